@@ -25,8 +25,8 @@ library_dependencies = [
 ]
 
 subdir('src')
-subdir('bench')
-subdir('packaging')
+subdir('tools/benchmarks')
+subdir('tools/packaging')
 
 # Here rather than in src/cli, so that the program lands at the top of the build folder.
 program = executable('lbeig', program_main,

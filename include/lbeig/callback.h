@@ -1,4 +1,4 @@
-/* The modes and the stability of a time step of your own. examples/own_step.c shows how. */
+/* The modes and the stability of a time step of your own; see docs/examples/own_step.c. */
 #ifndef LBEIG_CALLBACK_H
 #define LBEIG_CALLBACK_H
 

@@ -10,7 +10,7 @@ endforeach
 
 # The example sees the public headers alone, and fails unless its spectrum is the built-in one.
 test('stability-example',
-  executable('own_step', '../../examples/own_step.c',
+  executable('own_step', '../../docs/examples/own_step.c',
     include_directories: include_directories('../../include'),
     link_with: archive,
     dependencies: library_dependencies,

@@ -8,7 +8,7 @@ from harness import CORES, Bench, duration, report
 
 def time_step(bench: Bench, lattice: str, size: int, threads: int, steps: int) -> list[float]:
     """Seconds for a step while marching, for a step on its own, and for a copy of the state."""
-    program = str(bench.build / "bench" / "time-step")
+    program = str(bench.build / "tools" / "benchmarks" / "time-step")
     run = bench.run([program, lattice, str(size), str(threads), str(steps)], threads)
     return [float(word) for word in run.output.split()[:3]]
 

@@ -32,7 +32,8 @@ import('pkgconfig').generate(shared,
 install_subdir(top / 'include/lbeig', install_dir: get_option('includedir'))
 install_subdir(top / 'cases', install_dir: data_folder / 'lbeig')
 install_subdir(top / 'docs', install_dir: doc_folder)
-install_subdir(top / 'examples', install_dir: doc_folder)
+# The examples are also beside the manual, where users' scripts look for them.
+install_subdir(top / 'docs/examples', install_dir: doc_folder)
 install_data(top / 'README.md', install_dir: doc_folder)
 
 if meson.can_run_host_binaries()
