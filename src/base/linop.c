@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <string.h>
 
 struct polynomial polynomial_power(double identity, double step, int steps) {
@@ -43,6 +44,17 @@ lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p
     }
     free(power);
     return status;
+}
+
+struct linop linop_adjoint(const struct linop *op) {
+    assert(linop_has_adjoint(op));
+    struct linop view = *op;
+    view.apply = op->adjoint.apply;
+    view.polynomial = op->adjoint.polynomial;
+    view.restore = op->adjoint.restore;
+    view.adjoint = (struct linop_functions){op->apply, op->polynomial, op->restore};
+    view.destroy = NULL;
+    return view;
 }
 
 void linop_release(struct linop *op) {

@@ -14,19 +14,29 @@ struct polynomial {
 /* (identity I + step A)^steps. */
 struct polynomial polynomial_power(double identity, double step, int steps);
 
+typedef lbeig_status linop_product(void *context, const double *x, double *y, lbeig_error *error);
+typedef lbeig_status linop_polynomial_product(void *context, const struct polynomial *p,
+                                              const double *x, double *y, lbeig_error *error);
+typedef void linop_coordinates(void *context, const double *x, double *y);
+
 /* Vectors are arrays of linop_length() doubles. Input and output never overlap. An operator has
- * scratch space, so it serves one thread at a time. */
+ * scratch space, which its adjoint shares, so the two serve one thread at a time. */
 struct linop {
     size_t order;
     bool is_complex;
     void *context;
-    lbeig_status (*apply)(void *context, const double *x, double *y, lbeig_error *error);
+    linop_product *apply;
     /* Optional: y = p(A) x, faster than repeated calls of `apply`. */
-    lbeig_status (*polynomial)(void *context, const struct polynomial *p, const double *x,
-                               double *y, lbeig_error *error);
-    /* Optional, for a resolvent that works in coordinates of its own: maps x back to those of the
-     * operator it inverts. */
-    void (*restore)(void *context, const double *x, double *y);
+    linop_polynomial_product *polynomial;
+    /* Optional, for a real resolvent that works in coordinates of its own: maps its eigenvectors
+     * to those of the operator that it inverts. */
+    linop_coordinates *restore;
+    /* Optional: the same three for A^H, in the Euclidean inner product. */
+    struct linop_functions {
+        linop_product *apply;
+        linop_polynomial_product *polynomial;
+        linop_coordinates *restore;
+    } adjoint;
     /* Optional: frees the context. */
     void (*destroy)(void *context);
     /* If not NULL, `order` counts this process's part of a vector, and every call is collective. */
@@ -41,6 +51,14 @@ static inline lbeig_status linop_apply(const struct linop *op, const double *x, 
                                        lbeig_error *error) {
     return op->apply(op->context, x, y, error);
 }
+
+static inline bool linop_has_adjoint(const struct linop *op) {
+    return op->adjoint.apply != NULL;
+}
+
+/* A^H, as a view that borrows the operator. Its eigenvectors, restored if it has a `restore`, are
+ * the left ones of A, with the conjugate eigenvalues. */
+struct linop linop_adjoint(const struct linop *op);
 
 /* y = p(A) x. */
 lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p, const double *x,

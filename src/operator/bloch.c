@@ -1,5 +1,5 @@
-/* The step of a wave: one matrix product collides every node, and each row then gathers its terms
- * with the phases of their offsets. */
+/* One matrix product collides every node, and each row then gathers its terms with the phases of
+ * their offsets. */
 #include "operator/bloch.h"
 
 #include "base/memory.h"
@@ -17,32 +17,63 @@ struct bloch_term {
 
 struct bloch_step {
     const struct sector *sector;
+    bool is_complex;
     size_t count, capacity;
     struct bloch_term *terms;    /* [count] */
     double complex *populations; /* [2][q][nodes] before and after collision */
 };
+
+/* to <- C from, or to <- to + C^T from, at every node. */
+static void collide(const struct bloch_step *step, bool is_transposed, const double complex *from,
+                    double complex *to) {
+    const struct model *model = step->sector->model;
+    const int q = model->lattice.q;
+    const int width = 2 * (int)step->sector->nodes;
+    cblas_dgemm(CblasRowMajor, is_transposed ? CblasTrans : CblasNoTrans, CblasNoTrans, q, width, q,
+                1, &model->collision.matrix[0][0], MAX_Q, (const double *)from, width,
+                is_transposed, (double *)to, width);
+}
 
 static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
     (void)error;
     const struct bloch_step *step = context;
     const struct sector *sector = step->sector;
     const size_t q = (size_t)sector->model->lattice.q;
+    const size_t parts = step->is_complex ? 2 : 1;
     for (size_t node = 0; node < sector->nodes; node++) {
-        for (size_t j = 0; j < q; j++) {
-            memcpy(&step->populations[j * sector->nodes + node], x + 2 * (node * q + j),
-                   sizeof(double complex));
+        for (size_t j = 0; j < q; j++, x += parts) {
+            step->populations[j * sector->nodes + node] =
+                __builtin_complex(x[0], step->is_complex ? x[1] : 0.);
         }
     }
-    double *before = (double *)step->populations;
-    const int width = 2 * (int)sector->nodes;
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)q, width, (int)q, 1,
-                &sector->model->collision.matrix[0][0], MAX_Q, before, width, 0,
-                before + 2 * sector->order, width);
-    memset(y, 0, 2 * sector->order * sizeof *y);
+    collide(step, false, step->populations, step->populations + sector->order);
+    memset(y, 0, parts * sector->order * sizeof *y);
     for (const struct bloch_term *term = step->terms; term < step->terms + step->count; term++) {
         const double complex value = term->factor * step->populations[term->source];
-        y[2 * term->row] += creal(value);
-        y[2 * term->row + 1] += cimag(value);
+        y[parts * term->row] += creal(value);
+        if (step->is_complex) {
+            y[2 * term->row + 1] += cimag(value);
+        }
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status apply_adjoint(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    const struct bloch_step *step = context;
+    const struct sector *sector = step->sector;
+    const size_t q = (size_t)sector->model->lattice.q;
+    memset(step->populations, 0, 2 * sector->order * sizeof *step->populations);
+    for (const struct bloch_term *term = step->terms; term < step->terms + step->count; term++) {
+        step->populations[term->source] +=
+            conj(term->factor) * vector_get(x, step->is_complex, term->row);
+    }
+    collide(step, true, step->populations + sector->order, step->populations);
+    for (size_t node = 0; node < sector->nodes; node++) {
+        for (size_t j = 0; j < q; j++) {
+            vector_set(y, step->is_complex, node * q + j,
+                       step->populations[j * sector->nodes + node]);
+        }
     }
     return LBEIG_OK;
 }
@@ -68,22 +99,27 @@ static bool add_row(struct bloch_step *step, const struct walk *at, int j) {
             (struct bloch_term){.row = at->node * (size_t)sector->model->lattice.q + (size_t)j,
                                 .source = stage + (size_t)term->direction * sector->nodes +
                                           sector_node(sector, term->cell),
+                                .factor = term->weight,
                                 .weight = term->weight,
                                 .offset = {term->offset[0], term->offset[1], term->offset[2]}};
     }
     return true;
 }
 
-lbeig_status bloch_step_create(const struct sector *sector, struct linop *op, lbeig_error *error) {
+static lbeig_status create(const struct sector *sector, bool is_complex, struct linop *op,
+                           lbeig_error *error) {
+    *op = (struct linop){0};
     struct bloch_step *step = allocate(1, sizeof *step);
     if (!step) {
         return OUT_OF_MEMORY(error);
     }
     *op = (struct linop){.order = sector->order,
-                         .is_complex = true,
+                         .is_complex = is_complex,
                          .context = step,
                          .apply = apply,
+                         .adjoint.apply = apply_adjoint,
                          .destroy = destroy};
+    step->is_complex = is_complex;
     step->sector = sector;
     step->populations = allocate(2 * sector->order, sizeof *step->populations);
     bool allocated = step->populations != NULL;
@@ -92,7 +128,24 @@ lbeig_status bloch_step_create(const struct sector *sector, struct linop *op, lb
             allocated = allocated && add_row(step, &at, j);
         }
     }
-    return allocated ? LBEIG_OK : OUT_OF_MEMORY(error);
+    if (!allocated) {
+        linop_release(op);
+        return OUT_OF_MEMORY(error);
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status bloch_step_create(const struct sector *sector, struct linop *op, lbeig_error *error) {
+    return create(sector, true, op, error);
+}
+
+lbeig_status plain_step_create(const struct sector *sector, const double wave[3], struct linop *op,
+                               lbeig_error *error) {
+    TRY(create(sector, wave != NULL, op, error));
+    if (wave) {
+        bloch_step_set_wave(op, wave);
+    }
+    return LBEIG_OK;
 }
 
 void bloch_step_set_wave(const struct linop *step, const double wave[3]) {

@@ -9,7 +9,7 @@
  * and in either the value just written for (cell, j) sits in the other phase's slot for
  * (cell + offset_j, j). So one array is read and written once a step. This is the AA pattern, on
  * a helical grid. What it gets wrong, at walls, mirrors and periodic sides, is
- * overwritten by a patch. */
+ * overwritten by the boundary rows. */
 #ifndef OPERATOR_GRID_H
 #define OPERATOR_GRID_H
 

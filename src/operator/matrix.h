@@ -1,10 +1,9 @@
-/* The step written out: its matrix row by row, and the plain kernel that multiplies by those rows.
+/* The step written out: its matrix row by row.
  *
  * With a wave vector k, which runs along periodic axes, a state stands for f(x) exp(i k.x). */
 #ifndef OPERATOR_MATRIX_H
 #define OPERATOR_MATRIX_H
 
-#include "base/linop.h"
 #include "operator/sector.h"
 
 #include <complex.h>
@@ -24,10 +23,5 @@ void matrix_row(const struct sector *sector, const double wave[3], const int x[3
 
 /* The step without walls on a plane wave: diag(exp(-i k.c)) C, q x q by columns. */
 void bulk_matrix(const struct model *model, const double wave[3], double complex *matrix);
-
-/* The step as a slow and simple operator, which borrows the sector. It is complex if there is a
- * wave vector, and real if `wave` is NULL. */
-lbeig_status plain_step_create(const struct sector *sector, const double wave[3], struct linop *op,
-                               lbeig_error *error);
 
 #endif

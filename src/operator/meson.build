@@ -1,12 +1,12 @@
 library_sources += files(
   'bloch.c',
+  'boundary_rows.c',
   'dispatch.c',
   'grid.c',
   'halo.c',
   'kernel_matrix.c',
   'matrix.c',
   'model.c',
-  'patch.c',
   'resolvent/banded.c',
   'resolvent/capacitance.c',
   'resolvent/cosine.c',

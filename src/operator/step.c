@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/threads.h"
-#include "operator/patch.h"
+#include "operator/boundary_rows.h"
 
 #include <math.h>
 #include <omp.h>
@@ -16,7 +16,9 @@
 
 struct step {
     struct grid grid;
-    struct patch patch;
+    struct halo halo;
+    struct boundary_rows rows;
+    struct boundary_rows transposed_rows; /* built when they are first needed */
     const struct kernel *kernel;
     void *storage;
     double *state, *sum, *previous; /* [grid.slots] each, within `storage`; ghosts follow `state` */
@@ -27,6 +29,7 @@ struct runner {
     const struct step *step;
     const struct polynomial *polynomial;
     const struct kernel_matrix *matrix;
+    bool is_transposed;
     struct barrier *barrier;
     size_t thread, threads;
     int phase;
@@ -54,20 +57,25 @@ static void collide(const struct runner *runner) {
         step->kernel->run(runner->matrix, streams, step->grid.spans[s].begin,
                           step->grid.spans[s].end);
     }
+    wait_for_all(runner);
 }
 
-static double sum_terms(const struct patch_terms *terms, int phase, size_t row,
-                        const double *slots) {
-    double sum = 0;
-    for (uint32_t t = terms->start[row]; t < terms->start[row + 1]; t++) {
-        sum += terms->weight[t] * slots[terms->slot[phase][t]];
+static void sum_terms(const struct runner *runner, const struct slot_terms *terms, struct span rows,
+                      double scale) {
+    const double *state = runner->step->state;
+    const uint32_t *slot = terms->slot[runner->phase];
+    for (size_t r = rows.begin; r < rows.end; r++) {
+        double sum = 0;
+        for (uint32_t t = terms->start[r]; t < terms->start[r + 1]; t++) {
+            sum += terms->weight[t] * state[slot[t]];
+        }
+        terms->sum[r] = scale * sum;
     }
-    return sum;
 }
 
 /* Only the first thread talks to other processes. */
 static void tend_halo(const struct runner *runner, halo_stage *stage) {
-    const struct halo *halo = &runner->step->patch.halo;
+    const struct halo *halo = &runner->step->halo;
     if (!halo->team) {
         return;
     }
@@ -78,32 +86,52 @@ static void tend_halo(const struct runner *runner, halo_stage *stage) {
 }
 
 /* state <- scale A state, which ends in the other phase. */
-static void stream_and_collide(struct runner *runner) {
-    const struct patch *patch = &runner->step->patch;
-    double *state = runner->step->state;
-    const int phase = runner->phase;
-    const struct span rows = share_of(runner, patch->rows);
-    const bool reads_before = patch->before.count > 0;
+static void step_forward(struct runner *runner) {
+    const struct boundary_rows *rows = &runner->step->rows;
+    const uint32_t *target = rows->target[runner->phase];
+    const struct span mine = share_of(runner, rows->count);
+    const bool reads_before = rows->before.count > 0;
     if (reads_before) {
-        for (size_t r = rows.begin; r < rows.end; r++) {
-            patch->value[r] = runner->polynomial->step * sum_terms(&patch->before, phase, r, state);
-        }
+        sum_terms(runner, &rows->before, mine, runner->polynomial->step);
         wait_for_all(runner);
     }
     tend_halo(runner, halo_pack_before);
     collide(runner);
-    wait_for_all(runner);
     tend_halo(runner, halo_exchange);
-    for (size_t r = rows.begin; r < rows.end; r++) {
-        const double before = reads_before ? patch->value[r] : 0;
-        patch->value[r] = before + sum_terms(&patch->after, phase, r, state);
+    sum_terms(runner, &rows->after, mine, 1);
+    wait_for_all(runner);
+    for (size_t r = mine.begin; r < mine.end; r++) {
+        const double before = reads_before ? rows->before.sum[r] : 0;
+        runner->step->state[target[r]] = before + rows->after.sum[r];
     }
     wait_for_all(runner);
-    for (size_t r = rows.begin; r < rows.end; r++) {
-        state[patch->target[phase][r]] = patch->value[r];
+    runner->phase = !runner->phase;
+}
+
+/* state <- scale A^T state: the stages of the step that ends in this phase, each transposed, in
+ * reverse order. */
+static void step_transposed(struct runner *runner) {
+    runner->phase = !runner->phase;
+    const struct boundary_rows *rows = &runner->step->transposed_rows;
+    const uint32_t *target = rows->target[runner->phase];
+    const struct span mine = share_of(runner, rows->count);
+    const bool reads_before = rows->before.count > 0;
+    if (reads_before) {
+        sum_terms(runner, &rows->before, mine, runner->polynomial->step);
+    }
+    sum_terms(runner, &rows->after, mine, 1);
+    wait_for_all(runner);
+    for (size_t r = mine.begin; r < mine.end; r++) {
+        runner->step->state[target[r]] = rows->after.sum[r];
     }
     wait_for_all(runner);
-    runner->phase = !phase;
+    collide(runner);
+    if (reads_before) {
+        for (size_t r = mine.begin; r < mine.end; r++) {
+            runner->step->state[target[r]] += rows->before.sum[r];
+        }
+        wait_for_all(runner);
+    }
 }
 
 /* A state in the slots of some phase. */
@@ -139,7 +167,11 @@ static void advance(struct runner *runner, int steps) {
         if (identity != 0) {
             combine(runner, previous, false, 1, current(runner));
         }
-        stream_and_collide(runner);
+        if (runner->is_transposed) {
+            step_transposed(runner);
+        } else {
+            step_forward(runner);
+        }
         if (identity != 0) {
             combine(runner, current(runner), true, identity, previous);
         }
@@ -169,20 +201,18 @@ static int threads_for(const struct step *step, double steps) {
     return (int)fmin(threads_allowed(), 2 * order / THREADED_ORDER);
 }
 
-static lbeig_status apply_polynomial(void *context, const struct polynomial *p, const double *x,
-                                     double *y, lbeig_error *error) {
-    const struct step *step = context;
-    TRY(team_agree(step->patch.halo.team, error));
+static void march(const struct step *step, const struct polynomial *p, bool is_transposed,
+                  const double *x, double *y) {
     struct kernel_matrix matrix;
-    kernel_matrix_init(&matrix, step->grid.sector->model, p->step, false);
+    kernel_matrix_init(&matrix, step->grid.sector->model, p->step, is_transposed);
     grid_load(&step->grid, 0, x, step->state);
     const int threads = threads_for(step, p->first + (p->count - 1.) * p->stride);
     if (threads == 1) {
-        run_share((struct runner){step, p, &matrix, .threads = 1});
+        run_share((struct runner){step, p, &matrix, is_transposed, .threads = 1});
     } else {
         struct barrier barrier = {0};
 #pragma omp parallel num_threads(threads)
-        run_share((struct runner){step, p, &matrix, &barrier,
+        run_share((struct runner){step, p, &matrix, is_transposed, &barrier,
                                   .thread = (size_t)omp_get_thread_num(),
                                   .threads = (size_t)omp_get_num_threads()});
     }
@@ -191,6 +221,23 @@ static lbeig_status apply_polynomial(void *context, const struct polynomial *p, 
     } else {
         grid_store(&step->grid, 0, step->sum, y);
     }
+}
+
+static lbeig_status apply_polynomial(void *context, const struct polynomial *p, const double *x,
+                                     double *y, lbeig_error *error) {
+    const struct step *step = context;
+    TRY(team_agree(step->halo.team, error));
+    march(step, p, false, x, y);
+    return LBEIG_OK;
+}
+
+static lbeig_status transposed_polynomial(void *context, const struct polynomial *p,
+                                          const double *x, double *y, lbeig_error *error) {
+    struct step *step = context;
+    if (step->transposed_rows.count == 0) {
+        TRY(boundary_rows_init_transposed(&step->transposed_rows, &step->grid, error));
+    }
+    march(step, p, true, x, y);
     return LBEIG_OK;
 }
 
@@ -199,35 +246,9 @@ static lbeig_status apply_once(void *context, const double *x, double *y, lbeig_
     return apply_polynomial(context, &once, x, y, error);
 }
 
-static void spread_terms(const struct patch *patch, const struct patch_terms *terms,
-                         double *slots) {
-    for (size_t r = 0; r < patch->rows; r++) {
-        for (uint32_t t = terms->start[r]; t < terms->start[r + 1]; t++) {
-            slots[terms->slot[0][t]] += terms->weight[t] * patch->value[r];
-        }
-    }
-}
-
-/* The stages of stream_and_collide() from phase 0, each transposed, in reverse order. */
-void step_transpose(const struct linop *op, const double *x, double *y) {
-    const struct step *step = op->context;
-    const struct patch *patch = &step->patch;
-    struct kernel_matrix matrix;
-    kernel_matrix_init(&matrix, step->grid.sector->model, 1, true);
-    memset(step->state, 0, step->grid.slots * sizeof *step->state);
-    grid_load(&step->grid, 1, x, step->state);
-    for (size_t r = 0; r < patch->rows; r++) {
-        patch->value[r] = step->state[patch->target[0][r]];
-        step->state[patch->target[0][r]] = 0;
-    }
-    spread_terms(patch, &patch->after, step->state);
-#pragma omp parallel num_threads(threads_for(step, 1))
-    collide(&(struct runner){.step = step,
-                             .matrix = &matrix,
-                             .thread = (size_t)omp_get_thread_num(),
-                             .threads = (size_t)omp_get_num_threads()});
-    spread_terms(patch, &patch->before, step->state);
-    grid_store(&step->grid, 0, step->state, y);
+static lbeig_status transposed_once(void *context, const double *x, double *y, lbeig_error *error) {
+    const struct polynomial once = polynomial_power(0, 1, 1);
+    return transposed_polynomial(context, &once, x, y, error);
 }
 
 void step_use_kernel(const struct linop *op, const struct kernel *kernel) {
@@ -237,9 +258,10 @@ void step_use_kernel(const struct linop *op, const struct kernel *kernel) {
 
 static lbeig_status build(struct step *step, const struct sector *sector, lbeig_error *error) {
     TRY(grid_init(&step->grid, sector, error));
-    TRY(patch_init(&step->patch, &step->grid, error));
+    TRY(halo_init(&step->halo, &step->grid, error));
+    TRY(boundary_rows_init(&step->rows, &step->grid, &step->halo, error));
     const size_t slots = step->grid.slots;
-    step->storage = allocate(3 * slots + step->patch.halo.ghosts + CACHE_LINE, sizeof(double));
+    step->storage = allocate(3 * slots + step->halo.ghosts + CACHE_LINE, sizeof(double));
     if (!step->storage) {
         return OUT_OF_MEMORY(error);
     }
@@ -255,13 +277,16 @@ static void destroy(void *context) {
     struct step *step = context;
     if (step) {
         grid_release(&step->grid);
-        patch_release(&step->patch);
+        halo_release(&step->halo);
+        boundary_rows_release(&step->rows);
+        boundary_rows_release(&step->transposed_rows);
         free(step->storage);
         free(step);
     }
 }
 
 lbeig_status step_create(const struct sector *sector, struct linop *op, lbeig_error *error) {
+    *op = (struct linop){0};
     struct step *step = allocate(1, sizeof *step);
     const lbeig_status status = step ? build(step, sector, error) : OUT_OF_MEMORY(error);
     if (status != LBEIG_OK) {
@@ -274,5 +299,9 @@ lbeig_status step_create(const struct sector *sector, struct linop *op, lbeig_er
                          .polynomial = apply_polynomial,
                          .destroy = destroy,
                          .team = sector->model->team};
+    if (!op->team) {
+        op->adjoint.apply = transposed_once;
+        op->adjoint.polynomial = transposed_polynomial;
+    }
     return LBEIG_OK;
 }

@@ -7,15 +7,11 @@
 #include "operator/kernel.h"
 #include "operator/sector.h"
 
-/* The step of a sector, which it borrows, as a real operator with a fast `polynomial`. */
+/* The step of a sector, which it borrows, as a real operator with a fast `polynomial`. Its adjoint
+ * is as fast, and exists unless a team shares the sector. */
 lbeig_status step_create(const struct sector *sector, struct linop *op, lbeig_error *error);
 
-/* The rest take an operator made by step_create(). */
-
-/* y = A^T x, for a step that no team shares. */
-void step_transpose(const struct linop *op, const double *x, double *y);
-
-/* Replaces the fastest kernel by another. */
+/* Replaces the fastest kernel by another, in an operator made by step_create(). */
 void step_use_kernel(const struct linop *op, const struct kernel *kernel);
 
 #endif

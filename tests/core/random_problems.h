@@ -2,6 +2,7 @@
 #ifndef CORE_RANDOM_PROBLEMS_H
 #define CORE_RANDOM_PROBLEMS_H
 
+#include "base/linop.h"
 #include "base/memory.h"
 #include "base/random.h"
 #include "operator/sector.h"
@@ -99,6 +100,29 @@ static inline double *random_vectors(uint64_t *seed, size_t count, size_t length
     assert_non_null(values);
     random_fill(seed, count * length, values);
     return values;
+}
+
+/* <y, A x> = <A^H y, x> for random x and y, relative to the size of the images. */
+static inline void check_adjoint(const struct linop *op, uint64_t *seed, double tolerance) {
+    const struct linop adjoint = linop_adjoint(op);
+    const size_t length = linop_length(op);
+    double *x = random_vectors(seed, 4, length);
+    double *y = x + length;
+    double *images[2] = {y + length, y + 2 * length};
+    lbeig_error error;
+    assert_ok(linop_apply(op, x, images[0], &error), error);
+    assert_ok(linop_apply(&adjoint, y, images[1], &error), error);
+    double complex difference = 0;
+    double size = 0;
+    for (size_t i = 0; i < op->order; i++) {
+        const double complex forward = vector_get(images[0], op->is_complex, i);
+        const double complex backward = vector_get(images[1], op->is_complex, i);
+        difference += conj(vector_get(y, op->is_complex, i)) * forward -
+                      conj(backward) * vector_get(x, op->is_complex, i);
+        size += cabs(forward) + cabs(backward);
+    }
+    assert_near(cabs(difference), 0, tolerance * size);
+    free(x);
 }
 
 #endif

@@ -1,6 +1,6 @@
 /* Every resolvent must undo A - shift I, as the plain step applies it. */
 #include "core/random_problems.h"
-#include "operator/matrix.h"
+#include "operator/bloch.h"
 #include "operator/resolvent/resolvent.h"
 
 #include <cblas.h>

@@ -1,6 +1,6 @@
 /* The tuned step against the plain one, on random problems of every kind. */
 #include "core/random_problems.h"
-#include "operator/matrix.h"
+#include "operator/bloch.h"
 #include "operator/step.h"
 
 #include <cblas.h>
@@ -54,6 +54,13 @@ TEST(every_kernel_agrees_with_the_plain_one) {
     run_on_random_problems(compare_kernels);
 }
 
+static void use_adjoints(struct fixture *f, void (*check)(struct fixture *)) {
+    struct fixture adjoints = *f;
+    adjoints.tuned = linop_adjoint(&f->tuned);
+    adjoints.plain = linop_adjoint(&f->plain);
+    check(&adjoints);
+}
+
 static void compare_polynomials(struct fixture *f) {
     const double weights[] = {1, -0.5, 0.25};
     struct polynomial p = {.step = 0.6, .weights = weights};
@@ -71,15 +78,21 @@ TEST(marching_in_place_gives_the_polynomial) {
     run_on_random_problems(compare_polynomials);
 }
 
-static void compare_transposes(struct fixture *f) {
-    linop_apply(&f->plain, f->x, f->z, NULL);
-    const double forward = cblas_ddot((int)f->n, f->y, 1, f->z, 1);
-    step_transpose(&f->tuned, f->y, f->z);
-    assert_near(cblas_ddot((int)f->n, f->z, 1, f->x, 1), forward, 1e-11);
+static void compare_adjoints(struct fixture *f) {
+    struct linop bloch;
+    lbeig_error error;
+    assert_ok(plain_step_create(&f->sector, (double[]){0.3, -1.1, 2}, &bloch, &error), error);
+    check_adjoint(&bloch, &f->seed, 1e-14);
+    check_adjoint(&f->plain, &f->seed, 1e-14);
+    check_adjoint(&f->tuned, &f->seed, 1e-14);
+    use_adjoints(f, compare_kernels);
+    use_adjoints(f, compare_polynomials);
+    compare_polynomials(f);
+    linop_release(&bloch);
 }
 
-TEST(the_transpose_is_the_adjoint_of_the_plain_step) {
-    run_on_random_problems(compare_transposes);
+TEST(every_step_has_its_adjoint) {
+    run_on_random_problems(compare_adjoints);
 }
 
 static void unfold(const struct sector *sector, const struct sector *whole, const double *state,
@@ -130,26 +143,30 @@ TEST(a_fluid_at_rest_stays_at_rest) {
 }
 
 static void compare_threads(struct fixture *f) {
-    const struct polynomial p = {0.5, 0.5, 2, 3, 2, (double[]){0.5, 2}};
+    const struct polynomial p = {0.5, 0.5, 20, 13, 2, (double[]){0.5, 2}};
     lbeig_set_threads(1);
     linop_polynomial(&f->tuned, &p, f->x, f->y, NULL);
     lbeig_set_threads(3);
     linop_polynomial(&f->tuned, &p, f->x, f->z, NULL);
     assert_memory_equal(f->y, f->z, f->n * sizeof *f->y);
-    compare_transposes(f);
     lbeig_set_threads(1);
+}
+
+static void compare_threads_both_ways(struct fixture *f) {
+    compare_threads(f);
+    use_adjoints(f, compare_threads);
 }
 
 TEST(threads_do_not_change_a_bit) {
     const lbeig_problem problem = problem_of(LBEIG_DISK, 70.3, 0.5, "mr1");
-    run_on(&problem, 5, compare_threads);
+    run_on(&problem, 5, compare_threads_both_ways);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_agrees_with_the_plain_one),
         cmocka_unit_test(marching_in_place_gives_the_polynomial),
-        cmocka_unit_test(the_transpose_is_the_adjoint_of_the_plain_step),
+        cmocka_unit_test(every_step_has_its_adjoint),
         cmocka_unit_test(a_sector_steps_as_the_whole_domain_does),
         cmocka_unit_test(a_fluid_at_rest_stays_at_rest),
         cmocka_unit_test(threads_do_not_change_a_bit),

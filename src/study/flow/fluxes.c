@@ -42,7 +42,7 @@ static double share_of(const lbeig_fluxes *self, int sum, size_t i) {
     return self->sites[i / q].share[sum][is_parallel(lattice->c[i % q])];
 }
 
-static void survey(lbeig_fluxes *self) {
+static void list_sites(lbeig_fluxes *self) {
     const struct sector *sector = &self->sector;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         lbeig_flux_node node;
@@ -59,20 +59,22 @@ static void survey(lbeig_fluxes *self) {
 }
 
 /* A sum m.f changes by (A^T m - m).f, which is largest for f_j = +-w_j. */
-static double find_leak(const lbeig_fluxes *self, int sum) {
+static lbeig_status find_leak(lbeig_fluxes *self, int sum, lbeig_error *error) {
     const struct model *model = self->model;
     const size_t order = self->sector.order;
     for (size_t i = 0; i < order; i++) {
         self->before[i] = share_of(self, sum, i);
     }
-    step_transpose(&self->step, self->before, self->trial);
+    const struct linop adjoint = linop_adjoint(&self->step);
+    TRY(linop_apply(&adjoint, self->before, self->trial, error));
     double leak = 0;
     for (size_t i = 0; i < order; i++) {
         const double weight = model->lattice.w[i % (size_t)model->lattice.q];
         leak += weight * fabs(self->trial[i] - self->before[i]);
     }
     memset(self->before, 0, order * sizeof *self->before);
-    return leak / fmax((double)model->wall_links, 1);
+    mass_of(self, sum)->leak = leak / fmax((double)model->wall_links, 1);
+    return LBEIG_OK;
 }
 
 static void add_up(lbeig_fluxes *self) {
@@ -111,9 +113,9 @@ static lbeig_status build(lbeig_fluxes *self, const lbeig_problem *problem, lbei
                                     .nodes = self->sector.nodes,
                                     .wall_links = model->wall_links,
                                     .fallback_links = model->fallback_links};
-    survey(self);
+    list_sites(self);
     for (int sum = 0; sum < SUM_COUNT; sum++) {
-        mass_of(self, sum)->leak = find_leak(self, sum);
+        TRY(find_leak(self, sum, error));
     }
     add_up(self);
     return LBEIG_OK;

@@ -1,0 +1,209 @@
+#include "operator/boundary_rows.h"
+
+#include "base/memory.h"
+
+/* One term of a row. A row that discards what streaming left in its target opens with an entry of
+ * the kind DISCARD, which reads nothing. */
+struct entry {
+    uint32_t target[2], slot[2];
+    enum {
+        DISCARD,
+        BEFORE,
+        AFTER
+    } kind;
+    double weight;
+};
+
+struct entries {
+    const struct grid *grid;
+    struct halo *halo;
+    size_t count, capacity;
+    struct entry *entry; /* [count] */
+};
+
+static bool streams_plainly(const struct sector *sector, const int x[3], int j) {
+    const int *c = sector->model->lattice.c[j];
+    const int source[3] = {x[0] - c[0], x[1] - c[1], x[2] - c[2]};
+    for (int axis = 0; axis < 3; axis++) {
+        if (source[axis] < 0 || source[axis] >= sector->size[axis] ||
+            (c[axis] == 0 && sector->parity[axis] < 0 && sector_on_mirror(sector, x, axis))) {
+            return false;
+        }
+    }
+    return sector_is_fluid(sector, box_cell(sector->size, source));
+}
+
+static bool may_be_on_boundary(const struct sector *sector, const int x[3]) {
+    const struct domain *domain = &sector->model->domain;
+    for (int axis = 0; axis < 3; axis++) {
+        if (sector->parity[axis] && x[axis] == sector->size[axis] - 1) {
+            return true;
+        }
+    }
+    return sector->run_start || domain->cell[box_cell(domain->size, x)] == CELL_EDGE;
+}
+
+static bool list_row(struct entries *list, const struct walk *at, int j) {
+    const struct grid *grid = list->grid;
+    struct row row;
+    sector_row(grid->sector, at->x, j, &row);
+    if (!reserve(&list->entry, &list->capacity, list->count + 1 + (size_t)row.count,
+                 sizeof *list->entry)) {
+        return false;
+    }
+    const size_t cell = at->cell - grid->sector->first;
+    struct entry entry = {
+        .target = {(uint32_t)(grid->start[1][j] + cell), (uint32_t)(grid->start[0][j] + cell)}};
+    list->entry[list->count++] = entry;
+    for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
+        const bool is_own = sector_owns(grid->sector, term->cell);
+        const size_t ghost = is_own ? 0 : halo_request(list->halo, term);
+        for (int phase = 0; phase < 2; phase++) {
+            entry.slot[phase] = (uint32_t)(is_own ? grid_slot(grid, phase, term) : ghost);
+        }
+        entry.kind = is_own && term->quantity == BEFORE_COLLISION ? BEFORE : AFTER;
+        entry.weight = term->weight;
+        list->entry[list->count++] = entry;
+    }
+    return true;
+}
+
+static lbeig_status list_rows(struct entries *list, lbeig_error *error) {
+    const struct sector *sector = list->grid->sector;
+    list->count = 0;
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        const int directions = may_be_on_boundary(sector, at.x) ? sector->model->lattice.q : 0;
+        for (int j = 0; j < directions; j++) {
+            if (!streams_plainly(sector, at.x, j) && !list_row(list, &at, j)) {
+                return OUT_OF_MEMORY(error);
+            }
+        }
+    }
+    if (list->grid->slots + 2 * list->count > UINT32_MAX) {
+        return REFUSE(error, domain_size_setting(&sector->model->domain),
+                      "the step holds up to %u populations, and this one has %zu", UINT32_MAX,
+                      list->grid->slots);
+    }
+    return LBEIG_OK;
+}
+
+static bool allocate_terms(struct slot_terms *terms, size_t rows, size_t count) {
+    terms->start = allocate(rows + 1, sizeof *terms->start);
+    terms->slot[0] = allocate(count, sizeof *terms->slot[0]);
+    terms->slot[1] = allocate(count, sizeof *terms->slot[1]);
+    terms->weight = allocate(count, sizeof *terms->weight);
+    terms->sum = allocate(rows, sizeof *terms->sum);
+    return terms->start && terms->slot[0] && terms->slot[1] && terms->weight && terms->sum;
+}
+
+static void add_term(struct slot_terms *terms, const uint32_t slot[2], double weight) {
+    terms->slot[0][terms->count] = slot[0];
+    terms->slot[1][terms->count] = slot[1];
+    terms->weight[terms->count++] = weight;
+}
+
+/* The entries of a row are adjacent. Arrays have room for the worst case, at no cost in the pages
+ * that stay untouched. */
+static lbeig_status compress(const struct entries *list, struct boundary_rows *rows,
+                             lbeig_error *error) {
+    rows->target[0] = allocate(list->count, sizeof *rows->target[0]);
+    rows->target[1] = allocate(list->count, sizeof *rows->target[1]);
+    if (!rows->target[0] || !rows->target[1] ||
+        !allocate_terms(&rows->before, list->count, list->count) ||
+        !allocate_terms(&rows->after, list->count, 2 * list->count)) {
+        boundary_rows_release(rows);
+        return OUT_OF_MEMORY(error);
+    }
+    for (size_t i = 0; i < list->count; i++) {
+        const struct entry *entry = &list->entry[i];
+        if (i == 0 || entry->target[0] != entry[-1].target[0]) {
+            rows->target[0][rows->count] = entry->target[0];
+            rows->target[1][rows->count++] = entry->target[1];
+            if (entry->kind != DISCARD) {
+                add_term(&rows->after, entry->target, 1);
+            }
+        }
+        if (entry->kind != DISCARD) {
+            add_term(entry->kind == BEFORE ? &rows->before : &rows->after, entry->slot,
+                     entry->weight);
+        }
+        rows->before.start[rows->count] = (uint32_t)rows->before.count;
+        rows->after.start[rows->count] = (uint32_t)rows->after.count;
+    }
+    return LBEIG_OK;
+}
+
+/* Ghost slots are known only once all requests have been counted, so a team lists twice. */
+static lbeig_status list_with_halo(struct entries *list, lbeig_error *error) {
+    if (list->halo->team) {
+        TRY(list_rows(list, error));
+        TRY(halo_make_room(list->halo, error));
+    }
+    TRY(list_rows(list, error));
+    return halo_connect(list->halo, error);
+}
+
+lbeig_status boundary_rows_init(struct boundary_rows *rows, const struct grid *grid,
+                                struct halo *halo, lbeig_error *error) {
+    *rows = (struct boundary_rows){0};
+    struct entries list = {.grid = grid, .halo = halo};
+    lbeig_status status = list_with_halo(&list, error);
+    if (status == LBEIG_OK) {
+        status = compress(&list, rows, error);
+    }
+    free(list.entry);
+    return status;
+}
+
+/* If population j of a node does not arrive by streaming, then its opposite streams nowhere. After
+ * the collision that one lies where j's target is in the other phase. */
+static struct entry transposed(struct entry entry) {
+    if (entry.kind == DISCARD) {
+        return (struct entry){.target = {entry.target[1], entry.target[0]}};
+    }
+    return (struct entry){{entry.slot[0], entry.slot[1]},
+                          {entry.target[0], entry.target[1]},
+                          entry.kind,
+                          entry.weight};
+}
+
+static int by_target(const void *first, const void *second) {
+    const struct entry *a = first;
+    const struct entry *b = second;
+    if (a->target[0] != b->target[0]) {
+        return a->target[0] < b->target[0] ? -1 : 1;
+    }
+    return (int)a->kind - (int)b->kind;
+}
+
+lbeig_status boundary_rows_init_transposed(struct boundary_rows *rows, const struct grid *grid,
+                                           lbeig_error *error) {
+    *rows = (struct boundary_rows){0};
+    struct entries list = {.grid = grid};
+    lbeig_status status = list_rows(&list, error);
+    if (status == LBEIG_OK && list.entry) {
+        for (size_t i = 0; i < list.count; i++) {
+            list.entry[i] = transposed(list.entry[i]);
+        }
+        qsort(list.entry, list.count, sizeof *list.entry, by_target);
+        status = compress(&list, rows, error);
+    }
+    free(list.entry);
+    return status;
+}
+
+static void release_terms(struct slot_terms *terms) {
+    free(terms->start);
+    free(terms->slot[0]);
+    free(terms->slot[1]);
+    free(terms->weight);
+    free(terms->sum);
+}
+
+void boundary_rows_release(struct boundary_rows *rows) {
+    free(rows->target[0]);
+    free(rows->target[1]);
+    release_terms(&rows->before);
+    release_terms(&rows->after);
+    *rows = (struct boundary_rows){0};
+}

@@ -1,0 +1,39 @@
+/* The rows of the step that are not plain streaming on the grid: those at walls, mirrors, periodic
+ * sides and other processes' cells. A row overwrites one slot with a weighted sum of slots, some
+ * read before the collision and some after it. */
+#ifndef OPERATOR_BOUNDARY_ROWS_H
+#define OPERATOR_BOUNDARY_ROWS_H
+
+#include "operator/halo.h"
+
+#include <stdint.h>
+
+/* Compressed rows: row r has the terms from start[r] up to start[r + 1]. */
+struct slot_terms {
+    uint32_t *start;   /* [rows + 1] */
+    uint32_t *slot[2]; /* [count] for a step that leaves each phase */
+    double *weight;    /* [count] */
+    double *sum;       /* [rows] all are found before any is written */
+    size_t count;
+};
+
+struct boundary_rows {
+    size_t count;
+    uint32_t *target[2];      /* [count] for a step that leaves each phase */
+    struct slot_terms before; /* read before the collision */
+    struct slot_terms after;  /* read after it, or from the halo */
+};
+
+/* Requests from the halo the terms that other processes hold, and connects it. Collective. */
+lbeig_status boundary_rows_init(struct boundary_rows *rows, const struct grid *grid,
+                                struct halo *halo, lbeig_error *error);
+
+/* Their transpose, with a row for each slot that they read or whose population streams nowhere.
+ * Its `after` terms replace the slot before the transposed collision, and its `before` terms are
+ * added to it afterwards. */
+lbeig_status boundary_rows_init_transposed(struct boundary_rows *rows, const struct grid *grid,
+                                           lbeig_error *error);
+
+void boundary_rows_release(struct boundary_rows *rows);
+
+#endif
