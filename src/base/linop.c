@@ -63,3 +63,10 @@ void linop_release(struct linop *op) {
     }
     *op = (struct linop){0};
 }
+
+lbeig_status linop_conclude(struct linop *op, lbeig_status status) {
+    if (status != LBEIG_OK) {
+        linop_release(op);
+    }
+    return status;
+}

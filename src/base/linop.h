@@ -28,8 +28,9 @@ struct linop {
     linop_product *apply;
     /* Optional: y = p(A) x, faster than repeated calls of `apply`. */
     linop_polynomial_product *polynomial;
-    /* Optional, for a real resolvent that works in coordinates of its own: maps its eigenvectors
-     * to those of the operator that it inverts. */
+    /* Optional, for a resolvent that works in coordinates of its own: maps its eigenvectors to
+     * those of the operator that it inverts. It is a real map of `order` doubles, even if the
+     * resolvent is complex, so it takes the real and the imaginary part of a vector in turn. */
     linop_coordinates *restore;
     /* Optional: the same three for A^H, in the Euclidean inner product. */
     struct linop_functions {
@@ -66,5 +67,8 @@ lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p
 
 /* Frees what the operator owns and zeroes it. Accepts a zeroed one. */
 void linop_release(struct linop *op);
+
+/* Ends a constructor: passes on its status, and releases the operator if that is a failure. */
+lbeig_status linop_conclude(struct linop *op, lbeig_status status);
 
 #endif

@@ -128,11 +128,7 @@ static lbeig_status create(const struct sector *sector, bool is_complex, struct 
             allocated = allocated && add_row(step, &at, j);
         }
     }
-    if (!allocated) {
-        linop_release(op);
-        return OUT_OF_MEMORY(error);
-    }
-    return LBEIG_OK;
+    return linop_conclude(op, allocated ? LBEIG_OK : OUT_OF_MEMORY(error));
 }
 
 lbeig_status bloch_step_create(const struct sector *sector, struct linop *op, lbeig_error *error) {

@@ -100,17 +100,50 @@ static void substitute(const struct band *band, double complex *x) {
     }
 }
 
-static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
-    (void)error;
-    const struct band *band = context;
+/* The sum of conj(a_i) x_i, spelled out likewise. */
+static double complex inner_product(int count, const double complex *a, const double complex *x) {
+    double complex sum = 0;
+    for (int i = 0; i < count; i++) {
+        sum += creal(a[i]) * x[i] + cimag(a[i]) * __builtin_complex(cimag(x[i]), -creal(x[i]));
+    }
+    return sum;
+}
+
+/* x <- L^-H U^-H x. */
+static void substitute_adjoint(const struct band *band, double complex *x) {
+    for (int column = 0; column < band->order; column++) {
+        const int first = band->columns[column].first;
+        x[column] -= inner_product(column - first, entry(band, first, column), x + first);
+        x[column] *= conj(band->columns[column].reciprocal);
+    }
+    for (int column = band->order - 1; column >= 0; column--) {
+        const double complex pivot =
+            x[column] - inner_product(band->columns[column].last - column,
+                                      entry(band, column + 1, column), x + column + 1);
+        x[column] = x[band->pivots[column] - 1];
+        x[band->pivots[column] - 1] = pivot;
+    }
+}
+
+static lbeig_status solve(const struct band *band, bool is_adjoint, const double *x, double *y) {
     for (size_t i = 0; i < (size_t)band->order; i++) {
         band->work[i] = vector_get(x, band->is_complex, i);
     }
-    substitute(band, band->work);
+    (is_adjoint ? substitute_adjoint : substitute)(band, band->work);
     for (size_t i = 0; i < (size_t)band->order; i++) {
         vector_set(y, band->is_complex, i, band->work[i]);
     }
     return LBEIG_OK;
+}
+
+static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    return solve(context, false, x, y);
+}
+
+static lbeig_status apply_adjoint(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    return solve(context, true, x, y);
 }
 
 static void destroy(void *context) {
@@ -172,8 +205,9 @@ static lbeig_status create(const struct resolvent_request *request, struct linop
                          .is_complex = resolvent_is_complex(request),
                          .context = band,
                          .apply = apply,
+                         .adjoint.apply = apply_adjoint,
                          .destroy = destroy};
-    return factor(band, request, error);
+    return linop_conclude(op, factor(band, request, error));
 }
 
 const struct resolvent_method banded_resolvent = {suits, cost, create};

@@ -23,14 +23,18 @@ static struct wall_node *find_node(struct wall_row *row, int x, int y) {
     return &row->nodes[row->count++];
 }
 
-static void compile_row(const struct capacitance *self, const struct population *slot,
-                        struct wall_row *row) {
+static void compile_slot(const struct capacitance *self, size_t r) {
     const struct standing_waves *waves = self->waves;
+    const struct population *slot = &self->slots.slot[r];
+    struct wall_row *column = &self->u.row[r];
+    struct wall_row *row = &self->v.row[r];
+    row->wall = slot->x[0] == 0 && lattice_of(self)->c[slot->j][0] > 0 ? 0 : 1;
+    column->wall = row->wall;
     struct population images[8];
+    cblas_daxpy(COMPONENTS, wall_images(waves->sector, slot, images), &waves->analysis[0][slot->j],
+                COMPONENTS, find_node(column, slot->x[0], slot->x[1])->weight, 1);
     struct row correction;
     wall_correction(waves->sector->model, slot, &correction);
-    row->wall = slot->x[0] == 0 && lattice_of(self)->c[slot->j][0] > 0 ? 0 : 1;
-    row->images = wall_images(waves->sector, slot, images);
     for (const struct term *t = correction.terms; t < correction.terms + correction.count; t++) {
         const double *mix = t->quantity == AFTER_COLLISION ? waves->collided[t->direction]
                                                            : waves->synthesis[t->direction];
@@ -41,20 +45,14 @@ static void compile_row(const struct capacitance *self, const struct population 
 }
 
 /* Sums amplitudes [ky][kx] of component m over the wave numbers across a wall, at `count` nodes
- * from just outside it. The result is [node][wave number along the wall]. */
+ * from the first. The result is [node][wave number along the wall]. */
 static void sum_across(const struct standing_waves *waves, int wall, int m,
-                       const double *amplitudes, int count, double *lines) {
+                       const double *amplitudes, int first, int count, double *lines) {
     const int across = waves->axis[wall].count;
     const int along = waves->axis[!wall].count;
     cblas_dgemm(CblasRowMajor, CblasNoTrans, wall == 0 ? CblasTrans : CblasNoTrans, count, along,
-                across, 1, standing_wave(waves, wall, m, -NODES_OUTSIDE), across, amplitudes,
+                across, 1, standing_wave(waves, wall, m, first), across, amplitudes,
                 waves->axis[0].count, 0, lines, along);
-}
-
-/* How much of slot r's unit source goes into a channel. */
-static double channel_share(const struct capacitance *self, size_t r, int wall, int channel) {
-    const double share = self->waves->analysis[channel][self->slots.slot[r].j];
-    return self->rows[r].wall == wall ? self->rows[r].images * share : 0;
 }
 
 /* Work space for the columns of one channel. */
@@ -74,7 +72,6 @@ VECTORISED static void respond(const struct standing_waves *waves, const struct 
     const int partner = waves->sector->model->lattice.mirror[wall][channel->component];
     const double *even = standing_wave(waves, wall, channel->component, 0);
     const double *odd = standing_wave(waves, wall, partner, 0);
-    const double *weight = waves->axis[wall].weight;
     const int nx = waves->axis[0].count;
     for (int ky = 0; ky < waves->axis[1].count; ky++) {
         const double *from_even = standing_green(waves, ky, m, channel->component);
@@ -82,7 +79,7 @@ VECTORISED static void respond(const struct standing_waves *waves, const struct 
         double *line = channel->amplitudes + (ptrdiff_t)ky * nx;
         for (int kx = 0; kx < nx; kx++) {
             const int k = wall == 0 ? kx : ky;
-            line[kx] = weight[k] * (from_even[kx] * even[k] + from_odd[kx] * odd[k]);
+            line[kx] = from_even[kx] * even[k] + from_odd[kx] * odd[k];
         }
     }
 }
@@ -99,7 +96,7 @@ VECTORISED static void probe_profiles(const struct capacitance *self, const stru
     const struct standing_waves *waves = self->waves;
     const int wall = channel->wall;
     const int along = waves->axis[!wall].count;
-    const struct wall_row *row = &self->rows[r];
+    const struct wall_row *row = &self->v.row[r];
     double *restrict sum = channel->by_wave + r * (size_t)along;
     memset(sum, 0, (size_t)along * sizeof *sum);
     for (const struct wall_node *node = row->nodes; node < row->nodes + row->count; node++) {
@@ -111,9 +108,6 @@ VECTORISED static void probe_profiles(const struct capacitance *self, const stru
             }
         }
     }
-    for (int k = 0; k < along; k++) {
-        sum[k] *= waves->axis[!wall].weight[k];
-    }
 }
 
 static void add_channel(const struct capacitance *self, const struct channel *channel) {
@@ -123,7 +117,7 @@ static void add_channel(const struct capacitance *self, const struct channel *ch
     const size_t count = self->slots.count;
     for (int m = 0; m < COMPONENTS; m++) {
         respond(waves, channel, m);
-        sum_across(waves, wall, m, channel->amplitudes, waves->axis[wall].positions,
+        sum_across(waves, wall, m, channel->amplitudes, -NODES_OUTSIDE, waves->axis[wall].positions,
                    profile_of(waves, channel, m, -NODES_OUTSIDE));
     }
     for (size_t r = 0; r < count; r++) {
@@ -133,8 +127,8 @@ static void add_channel(const struct capacitance *self, const struct channel *ch
                 standing_wave(waves, !wall, channel->component, 0), along, channel->by_wave, along,
                 0, channel->by_node, (int)count);
     for (size_t r = 0; r < count; r++) {
-        const double share = channel_share(self, r, wall, channel->component);
-        if (share != 0) {
+        const double share = self->u.row[r].nodes[0].weight[channel->component];
+        if (self->u.row[r].wall == wall && share != 0) {
             const double *response =
                 channel->by_node + (size_t)self->slots.slot[r].x[!wall] * count;
             cblas_daxpy((int)count, share, response, 1, self->factors + r * count, 1);
@@ -168,14 +162,15 @@ static bool allocate_arrays(struct capacitance *self) {
     const struct wave_axis *axis = self->waves->axis;
     const size_t count = self->slots.count;
     self->longest = (size_t)axis[axis[1].positions > axis[0].positions].positions;
-    self->rows = allocate(count, sizeof *self->rows);
+    self->u = (struct wall_rows){0, 1, allocate(count, sizeof *self->u.row)};
+    self->v = (struct wall_rows){-NODES_OUTSIDE, TRACE_LINES, allocate(count, sizeof *self->v.row)};
     self->factors = allocate(count * count, sizeof *self->factors);
     self->pivots = allocate(count, sizeof *self->pivots);
     self->strength = allocate(count, sizeof *self->strength);
     self->lines = allocate(self->longest * 2 * COMPONENTS * TRACE_LINES, sizeof *self->lines);
     self->traces = allocate(self->longest * 2 * COMPONENTS * TRACE_LINES, sizeof *self->traces);
-    return self->rows && self->factors && self->pivots && self->strength && self->lines &&
-           self->traces;
+    return self->u.row && self->v.row && self->factors && self->pivots && self->strength &&
+           self->lines && self->traces;
 }
 
 lbeig_status capacitance_init(struct capacitance *self, const struct standing_waves *waves,
@@ -187,7 +182,7 @@ lbeig_status capacitance_init(struct capacitance *self, const struct standing_wa
     }
     const size_t count = self->slots.count;
     for (size_t r = 0; r < count; r++) {
-        compile_row(self, &self->slots.slot[r], &self->rows[r]);
+        compile_slot(self, r);
     }
     bool filled = true;
 #pragma omp parallel for reduction(&& : filled) num_threads(standing_setup_threads(waves))
@@ -209,7 +204,8 @@ lbeig_status capacitance_init(struct capacitance *self, const struct standing_wa
 
 void capacitance_release(struct capacitance *self) {
     free(self->slots.slot);
-    free(self->rows);
+    free(self->u.row);
+    free(self->v.row);
     free(self->factors);
     free(self->pivots);
     free(self->strength);
@@ -223,76 +219,89 @@ static double *part_of(const struct capacitance *self, double *array, int wall, 
     return array + (size_t)(wall * COMPONENTS + m) * TRACE_LINES * self->longest;
 }
 
-static void find_trace(const struct capacitance *self, int wall, int m, const double *y) {
+/* The value of component m at a node that one of `rows` reads. */
+static double *trace_at(const struct capacitance *self, const struct wall_rows *rows, int wall,
+                        const int x[2], int m) {
+    return part_of(self, self->traces, wall, m) + (size_t)(x[wall] - rows->first) * self->longest +
+           (size_t)(x[!wall] + NODES_OUTSIDE);
+}
+
+/* strength <- rows y. */
+static void read_walls(const struct capacitance *self, const struct wall_rows *rows,
+                       const double *y) {
     const struct standing_waves *waves = self->waves;
-    const struct wave_axis *along = &waves->axis[!wall];
-    double *lines = part_of(self, self->lines, wall, m);
-    sum_across(waves, wall, m, y + (size_t)m * waves->cells, TRACE_LINES, lines);
-    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, TRACE_LINES, along->positions,
-                along->count, 1, lines, along->count,
-                standing_wave(waves, !wall, m, -NODES_OUTSIDE), along->count, 0,
-                part_of(self, self->traces, wall, m), (int)self->longest);
-}
-
-static double probe_traces(const struct capacitance *self, const struct wall_row *row) {
-    double sum = 0;
-    for (const struct wall_node *node = row->nodes; node < row->nodes + row->count; node++) {
-        const size_t at = (size_t)(node->x[row->wall] + NODES_OUTSIDE) * self->longest +
-                          (size_t)(node->x[!row->wall] + NODES_OUTSIDE);
-        for (int m = 0; m < COMPONENTS; m++) {
-            sum += node->weight[m] * part_of(self, self->traces, row->wall, m)[at];
-        }
+#pragma omp parallel for
+    for (int part = 0; part < 2 * COMPONENTS; part++) {
+        const int wall = part % 2;
+        const int m = part / 2;
+        const struct wave_axis *along = &waves->axis[!wall];
+        double *lines = part_of(self, self->lines, wall, m);
+        sum_across(waves, wall, m, y + (size_t)m * waves->cells, rows->first, rows->lines, lines);
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, rows->lines, along->positions,
+                    along->count, 1, lines, along->count,
+                    standing_wave(waves, !wall, m, -NODES_OUTSIDE), along->count, 0,
+                    part_of(self, self->traces, wall, m), (int)self->longest);
     }
-    return sum;
-}
-
-/* Leaves in `lines` the amplitudes along a wall of component m of the sources. */
-static void analyse_sources(const struct capacitance *self, int wall, int m) {
-    const struct wave_axis *along = &self->waves->axis[!wall];
-    const int channel = lattice_of(self)->c[m][wall] < 0 ? lattice_of(self)->mirror[wall][m] : m;
-    double *by_node = part_of(self, self->traces, wall, m);
-    double *by_wave = part_of(self, self->lines, wall, m);
-    memset(by_node, 0, (size_t)along->count * sizeof *by_node);
     for (size_t r = 0; r < self->slots.count; r++) {
-        if (self->rows[r].wall == wall) {
-            by_node[self->slots.slot[r].x[!wall]] +=
-                channel_share(self, r, wall, channel) * self->strength[r];
+        const struct wall_row *row = &rows->row[r];
+        double sum = 0;
+        for (const struct wall_node *node = row->nodes; node < row->nodes + row->count; node++) {
+            for (int m = 0; m < COMPONENTS; m++) {
+                sum += node->weight[m] * *trace_at(self, rows, row->wall, node->x, m);
+            }
+        }
+        self->strength[r] = sum;
+    }
+}
+
+/* Leaves in `lines` the amplitudes along the walls of rows^T strength. */
+static void excite_walls(const struct capacitance *self, const struct wall_rows *rows) {
+    memset(self->traces, 0, self->longest * 2 * COMPONENTS * TRACE_LINES * sizeof *self->traces);
+    for (size_t r = 0; r < self->slots.count; r++) {
+        const struct wall_row *row = &rows->row[r];
+        for (const struct wall_node *node = row->nodes; node < row->nodes + row->count; node++) {
+            for (int m = 0; m < COMPONENTS; m++) {
+                *trace_at(self, rows, row->wall, node->x, m) += node->weight[m] * self->strength[r];
+            }
         }
     }
-    cblas_dgemv(CblasRowMajor, CblasTrans, along->count, along->count, 1,
-                standing_wave(self->waves, !wall, m, 0), along->count, by_node, 1, 0, by_wave, 1);
-    for (int k = 0; k < along->count; k++) {
-        by_wave[k] *= along->weight[k];
+#pragma omp parallel for
+    for (int part = 0; part < 2 * COMPONENTS; part++) {
+        const int wall = part % 2;
+        const int m = part / 2;
+        const struct wave_axis *along = &self->waves->axis[!wall];
+        for (size_t line = 0; line < (size_t)rows->lines; line++) {
+            cblas_dgemv(CblasRowMajor, CblasTrans, along->positions, along->count, 1,
+                        standing_wave(self->waves, !wall, m, -NODES_OUTSIDE), along->count,
+                        part_of(self, self->traces, wall, m) + line * self->longest, 1, 0,
+                        part_of(self, self->lines, wall, m) + line * self->longest, 1);
+        }
     }
 }
 
-void capacitance_solve(const struct capacitance *self, const double *y) {
+void capacitance_solve(const struct capacitance *self, bool is_transposed, const double *y) {
     const int n = (int)self->slots.count;
-#pragma omp parallel for
-    for (int part = 0; part < 2 * COMPONENTS; part++) {
-        find_trace(self, part % 2, part / 2, y);
-    }
-    for (int r = 0; r < n; r++) {
-        self->strength[r] = probe_traces(self, &self->rows[r]);
-    }
-    LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, self->factors, n, self->pivots, self->strength,
-                        n);
-#pragma omp parallel for
-    for (int part = 0; part < 2 * COMPONENTS; part++) {
-        analyse_sources(self, part % 2, part / 2);
-    }
+    read_walls(self, is_transposed ? &self->u : &self->v, y);
+    LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, is_transposed ? 'T' : 'N', n, 1, self->factors, n,
+                        self->pivots, self->strength, n);
+    excite_walls(self, is_transposed ? &self->v : &self->u);
 }
 
-void capacitance_sources(const struct capacitance *self, int ky, double *line, size_t stride) {
+VECTORISED void capacitance_sources(const struct capacitance *self, bool is_transposed, int ky,
+                                    double *line, size_t stride) {
     const struct standing_waves *waves = self->waves;
-    const double *weight = waves->axis[0].weight;
+    const struct wall_rows *rows = is_transposed ? &self->v : &self->u;
     for (int m = 0; m < COMPONENTS; m++, line += stride) {
-        const double *across_left = standing_wave(waves, 0, m, 0);
-        const double along_left = part_of(self, self->lines, 0, m)[ky];
-        const double across_bottom = standing_wave(waves, 1, m, 0)[ky] * waves->axis[1].weight[ky];
-        const double *along_bottom = part_of(self, self->lines, 1, m);
-        for (int kx = 0; kx < waves->axis[0].count; kx++) {
-            line[kx] = along_left * across_left[kx] * weight[kx] + across_bottom * along_bottom[kx];
+        for (int l = 0; l < rows->lines; l++) {
+            const size_t start = (size_t)l * self->longest;
+            const double *across_left = standing_wave(waves, 0, m, rows->first + l);
+            const double along_left = (part_of(self, self->lines, 0, m) + start)[ky];
+            const double across_bottom = standing_wave(waves, 1, m, rows->first + l)[ky];
+            const double *along_bottom = part_of(self, self->lines, 1, m) + start;
+            for (int kx = 0; kx < waves->axis[0].count; kx++) {
+                line[kx] = (l > 0 ? line[kx] : 0) + along_left * across_left[kx] +
+                           across_bottom * along_bottom[kx];
+            }
         }
     }
 }

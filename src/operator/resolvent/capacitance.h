@@ -8,12 +8,12 @@
 
 #include <lapacke.h>
 
-/* A row of V reads the lines from one node outside its wall to two nodes inside. */
+/* A column of U lies on the line of nodes next to its wall. A row of V reads the lines from one
+ * node outside its wall to two nodes inside. */
 #define TRACE_LINES 4
 
 struct wall_row {
-    int wall;   /* the axis across it */
-    int images; /* in the row's column of U */
+    int wall; /* the axis across it */
     int count;
     struct wall_node {
         int x[2];
@@ -21,16 +21,22 @@ struct wall_row {
     } nodes[TRACE_LINES];
 };
 
+/* V or U^T: a row for each slot, which reads so many lines from the first. */
+struct wall_rows {
+    int first, lines;
+    struct wall_row *row; /* [slots] */
+};
+
 struct capacitance {
     const struct standing_waves *waves;
     struct wall_slots slots;
-    struct wall_row *rows; /* [slots] */
-    double *factors;       /* [slots][slots] */
-    lapack_int *pivots;    /* [slots] */
-    double *strength;      /* [slots] */
-    double *lines;         /* [2][COMPONENTS][TRACE_LINES][longest] scratch */
-    double *traces;        /* the same */
-    size_t longest;        /* positions along the longer axis */
+    struct wall_rows u, v;
+    double *factors;    /* [slots][slots] */
+    lapack_int *pivots; /* [slots] */
+    double *strength;   /* [slots] */
+    double *lines;      /* [2][COMPONENTS][TRACE_LINES][longest] scratch */
+    double *traces;     /* the same */
+    size_t longest;     /* positions along the longer axis */
 };
 
 /* Release it even if this fails. */
@@ -38,10 +44,11 @@ lbeig_status capacitance_init(struct capacitance *self, const struct standing_wa
                               double shift, lbeig_error *error);
 void capacitance_release(struct capacitance *self);
 
-/* Finds the sources U (I + V G U)^-1 V y, which lie on the walls. */
-void capacitance_solve(const struct capacitance *self, const double *y);
+/* Finds the sources U (I + V G U)^-1 V y, or those of the transpose. They lie along the walls. */
+void capacitance_solve(const struct capacitance *self, bool is_transposed, const double *y);
 
 /* The amplitudes of those sources at one ky, as [m][kx] with `stride` between components. */
-void capacitance_sources(const struct capacitance *self, int ky, double *line, size_t stride);
+void capacitance_sources(const struct capacitance *self, bool is_transposed, int ky, double *line,
+                         size_t stride);
 
 #endif

@@ -9,7 +9,7 @@
 struct cosine {
     struct standing_waves waves;
     struct capacitance capacitance;
-    double *scratch; /* [COMPONENTS + 1][cells] */
+    double *scratch; /* [2 COMPONENTS + 1][cells] */
 };
 
 static bool suits(const struct resolvent_request *request) {
@@ -29,46 +29,74 @@ static struct resolvent_cost cost(const struct sector *sector) {
                                    .bytes = numbers * sizeof(double)};
 }
 
-/* y <- G x at one ky, or y <- y - G x. */
-VECTORISED static void multiply_line(const struct standing_waves *waves, int ky, const double *x,
-                                     bool subtracts, double *y) {
+/* y <- G x at one ky, or y <- y - G x. Likewise with G^T. */
+VECTORISED static void multiply_line(const struct standing_waves *waves, bool is_transposed, int ky,
+                                     const double *x, bool subtracts, double *y) {
     const int nx = waves->axis[0].count;
+    const int stride = is_transposed ? COMPONENTS * nx : nx;
     const size_t start = (size_t)ky * (size_t)nx;
     for (int m = 0; m < COMPONENTS; m++) {
-        const double *restrict green = standing_green(waves, ky, m, 0);
+        const double *restrict green =
+            is_transposed ? standing_green(waves, ky, 0, m) : standing_green(waves, ky, m, 0);
         const double *restrict from = x + start;
         double *restrict to = y + (size_t)m * waves->cells + start;
         for (int kx = 0; kx < nx; kx++) {
             double sum = 0;
             for (int k = 0; k < COMPONENTS; k++) {
-                sum += green[k * nx + kx] * from[(size_t)k * waves->cells + (size_t)kx];
+                sum += green[k * stride + kx] * from[(size_t)k * waves->cells + (size_t)kx];
             }
             to[kx] = subtracts ? to[kx] - sum : sum;
         }
     }
 }
 
-static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
-    (void)error;
-    const struct cosine *self = context;
+static lbeig_status solve(const struct cosine *self, bool is_transposed, const double *x,
+                          double *y) {
     const struct standing_waves *waves = &self->waves;
 #pragma omp parallel for
     for (int ky = 0; ky < waves->axis[1].count; ky++) {
-        multiply_line(waves, ky, x, false, y);
+        multiply_line(waves, is_transposed, ky, x, false, y);
     }
-    capacitance_solve(&self->capacitance, y);
+    capacitance_solve(&self->capacitance, is_transposed, y);
 #pragma omp parallel for
     for (int ky = 0; ky < waves->axis[1].count; ky++) {
         double *line = self->scratch + (ptrdiff_t)ky * waves->axis[0].count;
-        capacitance_sources(&self->capacitance, ky, line, waves->cells);
-        multiply_line(waves, ky, self->scratch, true, y);
+        capacitance_sources(&self->capacitance, is_transposed, ky, line, waves->cells);
+        multiply_line(waves, is_transposed, ky, self->scratch, true, y);
     }
     return LBEIG_OK;
+}
+
+static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    return solve(context, false, x, y);
+}
+
+static lbeig_status apply_adjoint(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    return solve(context, true, x, y);
 }
 
 static void restore(void *context, const double *x, double *y) {
     const struct cosine *self = context;
     standing_waves_to_state(&self->waves, x, self->scratch, y);
+}
+
+/* A left vector takes the transpose of the map from a state to its amplitudes. That is restore()
+ * but for the norms: a component mixes 2^|c|^2 populations, and a node on a mirror has no image. */
+static void restore_left(void *context, const double *x, double *y) {
+    const struct cosine *self = context;
+    const struct sector *sector = self->waves.sector;
+    double *symmetric = self->scratch + (COMPONENTS + 1) * self->waves.cells;
+    restore(context, x, symmetric);
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        const int mirrors = sector_on_mirror(sector, at.x, 0) + sector_on_mirror(sector, at.x, 1);
+        for (size_t j = 0; j < COMPONENTS; j++) {
+            const int *c = sector->model->lattice.c[j];
+            symmetric[at.node * COMPONENTS + j] /= 1 << (dot_int(c, c) + mirrors);
+        }
+    }
+    resolvent_extend_left(sector, symmetric, y);
 }
 
 static void destroy(void *context) {
@@ -77,6 +105,14 @@ static void destroy(void *context) {
     standing_waves_release(&self->waves);
     free(self->scratch);
     free(self);
+}
+
+static lbeig_status build(struct cosine *self, const struct sector *sector, double shift,
+                          lbeig_error *error) {
+    TRY(standing_waves_init(&self->waves, sector, shift, error));
+    TRY(capacitance_init(&self->capacitance, &self->waves, shift, error));
+    self->scratch = allocate((2 * COMPONENTS + 1) * self->waves.cells, sizeof *self->scratch);
+    return self->scratch ? LBEIG_OK : OUT_OF_MEMORY(error);
 }
 
 static lbeig_status create(const struct resolvent_request *request, struct linop *op,
@@ -89,12 +125,9 @@ static lbeig_status create(const struct resolvent_request *request, struct linop
                          .context = self,
                          .apply = apply,
                          .restore = restore,
+                         .adjoint = {.apply = apply_adjoint, .restore = restore_left},
                          .destroy = destroy};
-    const double shift = creal(request->shift);
-    TRY(standing_waves_init(&self->waves, request->sector, shift, error));
-    TRY(capacitance_init(&self->capacitance, &self->waves, shift, error));
-    self->scratch = allocate((COMPONENTS + 1) * self->waves.cells, sizeof *self->scratch);
-    return self->scratch ? LBEIG_OK : OUT_OF_MEMORY(error);
+    return linop_conclude(op, build(self, request->sector, creal(request->shift), error));
 }
 
 const struct resolvent_method cosine_resolvent = {suits, cost, create};

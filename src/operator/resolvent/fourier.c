@@ -143,33 +143,62 @@ static void place(const struct fourier *self, const struct population *populatio
     }
 }
 
-static void unfold(const struct fourier *self, const double *x) {
+/* The transpose of place(). */
+static double complex collect(const struct fourier *self, const struct population *population) {
+    struct population images[8];
+    const int count = wall_images(self->sector, population, images);
+    double complex sum = 0;
+    for (int i = 0; i < count; i++) {
+        sum += images[i].sign * *field_at(self, images[i].x, images[i].j);
+    }
+    return sum;
+}
+
+/* Fills the box from a state and its mirror images. The adjoint is the transpose of fold(). */
+static void unfold(const struct fourier *self, bool is_adjoint, const double *x) {
     const struct sector *sector = self->sector;
     memset(self->box.field, 0, field_bytes(self));
     size_t index = 0;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         for (int j = 0; j < self->box.q; j++) {
             const double complex value = vector_get(x, self->is_complex, index++);
-            if (sector_is_free(sector, at.x, j)) {
+            if (is_adjoint) {
+                *field_at(self, at.x, j) = value;
+            } else if (sector_is_free(sector, at.x, j)) {
                 place(self, &(struct population){{at.x[0], at.x[1], at.x[2]}, j, 1}, value);
             }
         }
     }
 }
 
-static void fold(const struct fourier *self, double *y) {
+/* Reads a state off the box. The adjoint is the transpose of unfold(). */
+static void fold(const struct fourier *self, bool is_adjoint, double *y) {
     const struct sector *sector = self->sector;
     size_t index = 0;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         for (int j = 0; j < self->box.q; j++) {
-            vector_set(y, self->is_complex, index++, *field_at(self, at.x, j));
+            double complex value = 0;
+            if (!is_adjoint) {
+                value = *field_at(self, at.x, j);
+            } else if (sector_is_free(sector, at.x, j)) {
+                value = collect(self, &(struct population){{at.x[0], at.x[1], at.x[2]}, j, 1});
+            }
+            vector_set(y, self->is_complex, index++, value);
         }
     }
 }
 
-/* field <- field - G U (I + V G U)^-1 V field. */
-static void correct_for_walls(const struct fourier *self) {
+/* Solves for `source` with the capacitance matrix, and moves the field to `spare`. */
+static void solve_capacitance(const struct fourier *self, char transposition) {
     const int n = (int)self->slots.count;
+    LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, transposition, n, 1, self->capacitance, n, self->pivots,
+                        self->source, n);
+    memcpy(self->spare, self->box.field, field_bytes(self));
+    memset(self->box.field, 0, field_bytes(self));
+}
+
+/* field <- U (I + V G U)^-1 V field. */
+static void find_sources(const struct fourier *self) {
     memset(self->source, 0, self->slots.count * sizeof *self->source);
     for (const struct probe *p = self->probes; p < self->probes + self->probe_count; p++) {
         const size_t cell = periodic_box_cell(&self->box, p->x[0], p->x[1], p->x[2]);
@@ -178,29 +207,56 @@ static void correct_for_walls(const struct fourier *self) {
         self->source[p->row] +=
             p->weight * (p->collided ? collide_at(self, cell, p->direction) : before);
     }
-    LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', n, 1, self->capacitance, n, self->pivots,
-                        self->source, n);
-    memcpy(self->spare, self->box.field, field_bytes(self));
-    memset(self->box.field, 0, field_bytes(self));
+    solve_capacitance(self, 'N');
     for (size_t r = 0; r < self->slots.count; r++) {
         place(self, &self->slots.slot[r], self->source[r]);
     }
-    periodic_box_solve(&self->box);
-    for (size_t i = 0; i < (size_t)self->box.q * self->box.cells; i++) {
-        self->box.field[i] = self->spare[i] - self->box.field[i];
+}
+
+/* field <- V^T (I + V G U)^-H U^T field. */
+static void find_adjoint_sources(const struct fourier *self) {
+    for (size_t r = 0; r < self->slots.count; r++) {
+        self->source[r] = collect(self, &self->slots.slot[r]);
     }
+    solve_capacitance(self, 'C');
+    for (const struct probe *p = self->probes; p < self->probes + self->probe_count; p++) {
+        const size_t cell = periodic_box_cell(&self->box, p->x[0], p->x[1], p->x[2]);
+        const double *collided = self->sector->model->collision.matrix[p->direction];
+        for (int k = 0; k < self->box.q; k++) {
+            const double share = p->collided ? collided[k] : k == p->direction;
+            self->box.field[(size_t)k * self->box.cells + cell] +=
+                share * p->weight * self->source[p->row];
+        }
+    }
+}
+
+static lbeig_status solve(const struct fourier *self, bool is_adjoint, const double *x, double *y) {
+    unfold(self, is_adjoint, x);
+    periodic_box_solve(&self->box, is_adjoint);
+    if (self->slots.count > 0) {
+        (is_adjoint ? find_adjoint_sources : find_sources)(self);
+        periodic_box_solve(&self->box, is_adjoint);
+        for (size_t i = 0; i < (size_t)self->box.q * self->box.cells; i++) {
+            self->box.field[i] = self->spare[i] - self->box.field[i];
+        }
+    }
+    fold(self, is_adjoint, y);
+    return LBEIG_OK;
 }
 
 static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
     (void)error;
+    return solve(context, false, x, y);
+}
+
+static lbeig_status apply_adjoint(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    return solve(context, true, x, y);
+}
+
+static void restore_left(void *context, const double *x, double *y) {
     const struct fourier *self = context;
-    unfold(self, x);
-    periodic_box_solve(&self->box);
-    if (self->slots.count > 0) {
-        correct_for_walls(self);
-    }
-    fold(self, y);
-    return LBEIG_OK;
+    resolvent_extend_left(self->sector, x, y);
 }
 
 static void destroy(void *context) {
@@ -242,8 +298,9 @@ static lbeig_status create(const struct resolvent_request *request, struct linop
                          .is_complex = self->is_complex,
                          .context = self,
                          .apply = apply,
+                         .adjoint = {.apply = apply_adjoint, .restore = restore_left},
                          .destroy = destroy};
-    return build(self, request->shift, error);
+    return linop_conclude(op, build(self, request->shift, error));
 }
 
 const struct resolvent_method fourier_resolvent = {suits, cost, create};

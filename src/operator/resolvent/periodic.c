@@ -95,14 +95,14 @@ void periodic_box_release(struct periodic_box *box) {
     *box = (struct periodic_box){0};
 }
 
-static void multiply_block(const struct periodic_box *box, size_t cell) {
+static void multiply_block(const struct periodic_box *box, bool is_adjoint, size_t cell) {
     const size_t q = (size_t)box->q;
     const double complex *block = box->blocks + cell * q * q;
     double complex product[MAX_Q] = {0};
     for (size_t k = 0; k < q; k++) {
         const double complex amplitude = box->field[k * box->cells + cell];
         for (size_t j = 0; j < q; j++) {
-            product[j] += block[k * q + j] * amplitude;
+            product[j] += (is_adjoint ? conj(block[j * q + k]) : block[k * q + j]) * amplitude;
         }
     }
     for (size_t j = 0; j < q; j++) {
@@ -110,11 +110,11 @@ static void multiply_block(const struct periodic_box *box, size_t cell) {
     }
 }
 
-void periodic_box_solve(const struct periodic_box *box) {
+void periodic_box_solve(const struct periodic_box *box, bool is_adjoint) {
     fftw_execute(box->forward);
 #pragma omp parallel for
     for (size_t cell = 0; cell < box->cells; cell++) {
-        multiply_block(box, cell);
+        multiply_block(box, is_adjoint, cell);
     }
     fftw_execute(box->backward);
 }

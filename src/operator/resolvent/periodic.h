@@ -25,8 +25,8 @@ lbeig_status periodic_box_init(struct periodic_box *box, const struct model *mod
                                double complex shift, lbeig_error *error);
 void periodic_box_release(struct periodic_box *box);
 
-/* field <- G field. */
-void periodic_box_solve(const struct periodic_box *box);
+/* field <- G field, or G^H field. */
+void periodic_box_solve(const struct periodic_box *box, bool is_adjoint);
 
 /* field <- the response to a unit of population j at the origin: the lattice Green's function. */
 void periodic_box_green(const struct periodic_box *box, int j);

@@ -1,6 +1,9 @@
 #include "operator/resolvent/resolvent.h"
 
 #include "base/threads.h"
+#include "operator/matrix.h"
+
+#include <string.h>
 
 /* In the leanest method. One that holds more has more to do, and takes threads sooner. */
 #define BYTES_PER_UNKNOWN 150
@@ -16,9 +19,32 @@ lbeig_status resolvent_create(const struct resolvent_request *request, struct li
                               lbeig_error *error) {
     const struct resolvent_method *method = resolvent_method_for(request);
     const bool withheld = threads_withhold(method->cost(request->sector).bytes / BYTES_PER_UNKNOWN);
+    *op = (struct linop){0};
     const lbeig_status status = method->create(request, op, error);
     threads_release(withheld);
     return status;
+}
+
+void resolvent_extend_left(const struct sector *sector, const double *x, double *y) {
+    const int last[3] = {sector->size[0] - 1, sector->size[1] - 1, sector->size[2] - 1};
+    if (!sector_on_mirror(sector, last, 0) && !sector_on_mirror(sector, last, 1) &&
+        !sector_on_mirror(sector, last, 2)) {
+        memcpy(y, x, sector->order * sizeof *y);
+        return;
+    }
+    const size_t q = (size_t)sector->model->lattice.q;
+    memset(y, 0, sector->order * sizeof *y);
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        for (size_t j = 0; j < q; j++, x++) {
+            struct matrix_row row;
+            matrix_row(sector, NULL, at.x, (int)j, &row);
+            for (int b = 0; b < row.count; b++) {
+                for (size_t k = 0; k < q; k++) {
+                    y[row.blocks[b].node * q + k] += creal(row.blocks[b].value[k]) * *x;
+                }
+            }
+        }
+    }
 }
 
 lbeig_status resolvent_singular(double complex shift, lbeig_error *error) {

@@ -18,8 +18,7 @@ struct resolvent_cost {
     double setup_seconds, apply_seconds, bytes;
 };
 
-/* The operator is real if the shift is and there is no wave vector. Release it even if `create`
- * fails. */
+/* The operator has an adjoint. It is real if the shift is and there is no wave vector. */
 struct resolvent_method {
     bool (*suits)(const struct resolvent_request *request);
     struct resolvent_cost (*cost)(const struct sector *sector);
@@ -41,6 +40,11 @@ lbeig_status resolvent_create(const struct resolvent_request *request, struct li
 static inline bool resolvent_is_complex(const struct resolvent_request *request) {
     return request->wave || cimag(request->shift) != 0;
 }
+
+/* Where nodes lie on a mirror, a resolvent may invert the step on the symmetric states alone. A
+ * left eigenvector x that holds on those becomes one that holds on all, y = A^T x. Elsewhere y = x.
+ */
+void resolvent_extend_left(const struct sector *sector, const double *x, double *y);
 
 /* The error for a factorisation that broke down. */
 lbeig_status resolvent_singular(double complex shift, lbeig_error *error);

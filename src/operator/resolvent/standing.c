@@ -42,20 +42,17 @@ static bool tabulate(struct wave_axis *axis, const struct circle *circle, int no
     const size_t entries = (size_t)axis->positions * (size_t)axis->count;
     axis->table[0] = allocate(entries, sizeof(double));
     axis->table[1] = allocate(entries, sizeof(double));
-    axis->weight = allocate((size_t)axis->count, sizeof(double));
-    if (!axis->table[0] || !axis->table[1] || !axis->weight) {
+    if (!axis->table[0] || !axis->table[1]) {
         return false;
     }
     size_t at = 0;
     for (int x = -NODES_OUTSIDE; x < axis->count + NODES_PAST; x++) {
         for (int i = 0; i < axis->count; i++, at++) {
             const long long angle = (2LL * i + 1) * (2 * x + 1 - nodes);
-            axis->table[0][at] = cosine_of(circle, angle);
-            axis->table[1][at] = sine_of(circle, angle);
+            const double scale = sqrt((2 * i + 1 == nodes ? 1. : 2.) / nodes);
+            axis->table[0][at] = scale * cosine_of(circle, angle);
+            axis->table[1][at] = scale * sine_of(circle, angle);
         }
-    }
-    for (int i = 0; i < axis->count; i++) {
-        axis->weight[i] = (2 * i + 1 == nodes ? 1. : 2.) / nodes;
     }
     return true;
 }
@@ -216,7 +213,6 @@ void standing_waves_release(struct standing_waves *waves) {
     for (int axis = 0; axis < 2; axis++) {
         free(waves->axis[axis].table[0]);
         free(waves->axis[axis].table[1]);
-        free(waves->axis[axis].weight);
     }
     free(waves->green);
     *waves = (struct standing_waves){0};

@@ -5,7 +5,8 @@
  * named after a direction: it mixes the mirror images of c_m, and is odd along the axes where c_m
  * is negative. Along an axis of N nodes it is a sum of cosines or of sines about the middle, as
  * its parity and the sector's require, with k = (2i + 1) pi / N. These waves are antiperiodic, so
- * that none has z = 1. A vector of amplitudes is laid out as [m][ky][kx]. */
+ * that none has z = 1, and have the norm 1 on the whole axis. A vector of amplitudes is laid out as
+ * [m][ky][kx]. */
 #ifndef RESOLVENT_STANDING_H
 #define RESOLVENT_STANDING_H
 
@@ -22,7 +23,6 @@ struct wave_axis {
     int count;        /* of wave numbers, and of nodes in the sector */
     int positions;    /* count + NODES_OUTSIDE + NODES_PAST */
     double *table[2]; /* [positions][count] cosines, sines */
-    double *weight;   /* [count] 1 over a wave's squared norm on the whole axis */
 };
 
 struct standing_waves {
