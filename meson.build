@@ -5,7 +5,11 @@ project('lbeig', 'c',
 )
 
 cc = meson.get_compiler('c')
-add_project_arguments('-D_DEFAULT_SOURCE', '-D_XOPEN_SOURCE=700', language: 'c')
+# POSIX with its XSI part, and the BSD extensions such as MAP_ANONYMOUS, which _XOPEN_SOURCE hides
+# unless each C library is asked for them in its own way.
+add_project_arguments('-D_XOPEN_SOURCE=700', '-D_DEFAULT_SOURCE', '-D_DARWIN_C_SOURCE',
+  language: 'c',
+)
 
 # For the product alone; tests are compiled with the plain warning level.
 strict_warnings = cc.get_supported_arguments(
@@ -15,8 +19,9 @@ strict_warnings = cc.get_supported_arguments(
 
 includes = include_directories('include', 'src')
 library_dependencies = [
-  dependency('arpack', include_type: 'system'),
+  # OpenBLAS comes first, so that its cblas.h and its routines win over the system's default BLAS.
   dependency('openblas', include_type: 'system'),
+  dependency('arpack', include_type: 'system'),
   dependency('lapacke', include_type: 'system'),
   dependency('fftw3'),
   dependency('openmp'),
