@@ -13,10 +13,35 @@ packages_for() {
     test) echo libcmocka-dev locales ;;
     mpi) echo libopenmpi-dev openmpi-bin libparpack2-dev ;;
     install) echo git g++ ;;
-    bench) echo python3-scipy python3-slepc4py-real time ;;
+    bench) echo python3-scipy python3-slepc4py-real time git ;;
     fuzz) echo clang libclang-rt-dev libomp-dev ;;
     lint) echo clang-format clang-tidy libomp-dev shellcheck flake8 mypy ;;
     esac
+}
+
+# Prints "NAME PATH" for each of the system's choices of a BLAS or a LAPACK.
+blas_choices() {
+    update-alternatives --get-selections | awk '$1 ~ /^lib(open)?(blas|lapack)\./ { print $1, $3 }'
+}
+
+# restore_blas CHOICES: Debian makes a new OpenBLAS the default of every program on the system.
+# lbeig links OpenBLAS by name, so the earlier choices can be put back.
+restore_blas() {
+    local name path
+    while read -r name path; do
+        if [[ -e $path ]] && ! grep -qxF "$name $path" <<<"$(blas_choices)"; then
+            echo "Keeping $path as the system's default"
+            as_root update-alternatives --quiet --set "$name" "$path"
+        fi
+    done <<<"$1"
+}
+
+as_root() {
+    if ((EUID == 0)); then
+        "$@"
+    else
+        sudo "$@"
+    fi
 }
 
 # Installs those of the named packages that are missing.
@@ -24,7 +49,7 @@ install_packages() {
     if ! command -v dpkg-query >/dev/null; then
         return 0 # Not Debian: Meson will name whatever is missing.
     fi
-    local present package missing=() as_root=()
+    local present package choices status=0 missing=()
     # What a package provides counts too, so that gnuplot-qt is not replaced by gnuplot-nox.
     present=$(dpkg-query -W -f '${db:Status-Status} ${Package} ${Provides} \n' |
         grep '^installed' | tr ',\n' '  ')
@@ -36,16 +61,16 @@ install_packages() {
     if ((${#missing[@]} == 0)); then
         return 0
     fi
-    if ((EUID != 0)); then
-        as_root=(sudo)
-    fi
-    echo "Installing ${missing[*]}"
-    "${as_root[@]}" apt-get update -qq || echo "apt-get update failed; using the lists at hand"
-    if ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    echo "Installing with apt-get, as root: ${missing[*]}"
+    choices=$(blas_choices)
+    as_root apt-get update -qq || echo "apt-get update failed; using the lists at hand"
+    if ! as_root env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}"; then
         echo "Could not install the packages. As root, run: apt-get install ${missing[*]}"
-        return 1
+        status=1
     fi
+    restore_blas "$choices"
+    return "$status"
 } >&2 </dev/null
 
 # install_for PURPOSE...
