@@ -62,7 +62,7 @@ foreach library : [['ARPACK-NG', 'arpack'], ['OpenBLAS', 'openblas'], ['LAPACKE'
   libraries += library[0] + ' ' + dependency(library[1]).version()
 endforeach
 if has_mpi
-  libraries += 'MPI with PARPACK ' + parpack.version()
+  libraries += 'MPI with PARPACK ' + parpack_version
 endif
 
 # An archive, so that tests reach everything but main().

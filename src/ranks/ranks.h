@@ -7,8 +7,9 @@
 
 #include <stdbool.h>
 
-/* What the launcher has put in the environment, which needs no MPI to read. */
-bool ranks_are_several(void);
+/* What the launcher has put in the environment, which needs no MPI to read. The number of ranks is
+ * 1 without a launcher, and 0 if only MPI can tell. */
+long ranks_announced(void);
 bool ranks_is_first(void);
 
 /* Joins the other processes, if there are several. A build without MPI refuses. */

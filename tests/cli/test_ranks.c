@@ -48,9 +48,24 @@ TEST(an_error_ends_every_rank_with_one_message) {
     assert_one_message(lbeig("-n 2 %s stokes -o missing/rows.csv", program()), 1, "cannot write");
     assert_one_message(lbeig("-n 2 %s acoustic", program()), 2, "without mpirun");
     assert_one_message(lbeig("-n 2 %s stokes --solver dense", program()), 2, "arnoldi");
-    const struct run last_alone =
-        lbeig("-n 2 %s stokes : -n 1 %s stokes --mask missing.png", program(), program());
-    assert_one_message(last_alone, 2, "missing.png");
+}
+
+/* A script gives one rank other arguments, since `mpirun A : B` can crash in Open MPI 5. */
+TEST(an_error_of_the_last_rank_alone_is_reported) {
+    write_file("last.sh", "[ $OMPI_COMM_WORLD_RANK = 2 ] && set -- \"$@\" --mask missing.png\n"
+                          "exec \"$@\"\n");
+    assert_one_message(lbeig("-n 3 sh last.sh %s stokes", program()), 2, "missing.png");
+}
+
+/* Without the variables that only mpirun sets, the ranks are started as by `srun --mpi=pmix`. */
+TEST(ranks_that_know_only_their_pmix_rank_work_together) {
+    const char *launch = "env -u OMPI_COMM_WORLD_RANK -u OMPI_COMM_WORLD_SIZE";
+    const char *rows = lbeig_csv("-n 2 %s %s stokes --N 17", launch, program());
+    assert_int_equal(csv_rows(rows), 1);
+    assert_one_message(lbeig("-n 2 %s %s acoustic", launch, program()), 2, "without mpirun");
+    assert_int_equal(csv_rows(lbeig_csv("-n 1 %s %s acoustic --N 20,30 --wall bb --xi 0.5 --s-nu 1",
+                                        launch, program())),
+                     2);
 }
 
 int main(void) {
@@ -58,6 +73,8 @@ int main(void) {
         cmocka_unit_test(two_and_three_ranks_print_the_serial_result_once),
         cmocka_unit_test(one_rank_writes_the_files),
         cmocka_unit_test(an_error_ends_every_rank_with_one_message),
+        cmocka_unit_test(an_error_of_the_last_rank_alone_is_reported),
+        cmocka_unit_test(ranks_that_know_only_their_pmix_rank_work_together),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

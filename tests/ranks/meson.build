@@ -4,7 +4,8 @@ mpirun = has_mpi ? find_program('mpirun', required: false, disabler: true) : dis
 mpi_environment = {
   'OMPI_ALLOW_RUN_AS_ROOT': '1',
   'OMPI_ALLOW_RUN_AS_ROOT_CONFIRM': '1',
-  'OMPI_MCA_rmaps_base_oversubscribe': '1',
+  'OMPI_MCA_rmaps_base_oversubscribe': '1',  # Open MPI 4
+  'PRTE_MCA_rmaps_default_mapping_policy': ':oversubscribe',  # Open MPI 5
   'OMPI_MCA_mpi_yield_when_idle': '1',
   'OMPI_MCA_pml': 'ob1',
   'OMPI_MCA_btl': 'self,vader',
