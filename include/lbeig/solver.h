@@ -28,7 +28,8 @@ typedef struct lbeig_solver {
 /* LBEIG_AUTO, a tolerance of 1e-10 and no progress function. */
 LBEIG_API lbeig_solver lbeig_solver_defaults(void);
 
-/* Sets the number of threads of the kernels that the calling thread starts, and of OpenBLAS. */
+/* Sets the number of threads of the kernels that the calling thread starts, and of OpenBLAS.
+ * Under `ulimit -v` or `ulimit -d` it is lowered until their work buffers fit. */
 LBEIG_API void lbeig_set_threads(int count);
 
 #endif

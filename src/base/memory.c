@@ -1,11 +1,13 @@
 #include "base/memory.h"
 
+#include "base/blas_buffers.h"
+#include "base/quota.h"
+#include "base/threads.h"
+
 #include <math.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #define HUGE_PAGE ((size_t)2 << 20)
@@ -52,32 +54,14 @@ bool reserve(void *items, size_t *capacity, size_t needed, size_t size) {
     return true;
 }
 
-/* The limit of a container, which physical memory does not show. */
-static double control_group_limit(const char *path) {
-    FILE *file = fopen(path, "r");
-    if (!file) {
-        return INFINITY;
-    }
-    char line[32] = "";
-    const unsigned long long bytes = fgets(line, sizeof line, file) ? strtoull(line, NULL, 10) : 0;
-    (void)fclose(file);
-    return bytes ? (double)bytes : INFINITY;
-}
-
 void memory_share(int processes) {
     sharers = processes;
 }
 
 double memory_limit(void) {
-    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    limit = fmin(limit, control_group_limit("/sys/fs/cgroup/memory.max"));
-    limit = fmin(limit, control_group_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
-    limit /= sharers;
-    struct rlimit address_space;
-    if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY) {
-        limit = fmin(limit, (double)address_space.rlim_cur);
-    }
-    return limit;
+    const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    const double share = fmin(physical, quota_of_control_groups("")) / sharers;
+    return fmin(share, quota_of_mappings() - blas_buffers_bytes());
 }
 
 /* Three, or as many as write a number of thousands without an exponent. */
@@ -86,6 +70,7 @@ static int digits_for(double number) {
 }
 
 lbeig_status memory_check(double bytes, const char *setting, const char *what, lbeig_error *error) {
+    TRY(threads_fit(error));
     /* Small problems come by the thousand, and are not worth the system calls. */
     if (bytes < 16e6 || bytes <= memory_limit()) {
         return LBEIG_OK;

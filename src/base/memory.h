@@ -21,7 +21,8 @@ void memory_share(int processes);
 /* Bytes that this process may use: the least of physical memory and the limits set on it. */
 double memory_limit(void);
 
-/* Refuses `setting` if `what` needs more than memory_limit(). */
+/* Refuses `setting` if `what` needs more than memory_limit(). It also calls threads_fit(), so a
+ * study that checks its memory before its first BLAS call cannot hang in that call. */
 lbeig_status memory_check(double bytes, const char *setting, const char *what, lbeig_error *error);
 
 #endif

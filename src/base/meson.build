@@ -1,1 +1,4 @@
-library_sources += files('error.c', 'linop.c', 'memory.c', 'random.c', 'threads.c', 'vector.c')
+library_sources += files(
+  'blas_buffers.c', 'error.c', 'linop.c', 'memory.c', 'quota.c', 'random.c', 'threads.c',
+  'vector.c',
+)

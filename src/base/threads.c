@@ -1,6 +1,11 @@
 #include "base/threads.h"
 
+#include "base/blas_buffers.h"
+
+#include <cblas.h>
+#include <lbeig/solver.h>
 #include <omp.h>
+#include <pthread.h>
 #include <sched.h>
 
 #define THREADED_NUMBERS 3e5
@@ -8,20 +13,61 @@
 
 static _Thread_local int withheld_threads;
 
+void lbeig_set_threads(int count) {
+    if (count > 0) {
+        const int fitting = blas_buffers_claim(count);
+        omp_set_num_threads(fitting ? fitting : 1);
+        openblas_set_num_threads(fitting ? fitting : 1);
+    }
+}
+
+lbeig_status threads_fit(lbeig_error *error) {
+    const int ours = threads_allowed(), theirs = openblas_get_num_threads();
+    const int wanted = ours > theirs ? ours : theirs;
+    const int fitting = blas_buffers_claim(wanted);
+    if (fitting < wanted) {
+        lbeig_set_threads(fitting < ours ? fitting : ours);
+    }
+    return fitting ? LBEIG_OK : blas_buffers_refuse(error);
+}
+
+/* The pthread variant of OpenBLAS ignores OpenMP, and has one count for the whole process. The
+ * first caller to withhold lowers it, and the last to release puts it back. */
+static void confine_blas(bool confined) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static int callers, threads;
+    if (openblas_get_parallel() != OPENBLAS_THREAD) {
+        return;
+    }
+    pthread_mutex_lock(&lock);
+    if (callers == 0) {
+        threads = openblas_get_num_threads();
+    }
+    callers += confined ? 1 : -1;
+    openblas_set_num_threads(callers > 0 ? 1 : threads);
+    pthread_mutex_unlock(&lock);
+}
+
 bool threads_withhold(double numbers) {
     if (numbers >= THREADED_NUMBERS || withheld_threads > 0) {
         return false;
     }
     withheld_threads = omp_get_max_threads();
     omp_set_num_threads(1);
+    confine_blas(true);
     return true;
 }
 
 void threads_release(bool withheld) {
     if (withheld) {
         omp_set_num_threads(withheld_threads);
+        confine_blas(false);
         withheld_threads = 0;
     }
+}
+
+bool threads_are_withheld(void) {
+    return withheld_threads > 0;
 }
 
 int threads_allowed(void) {

@@ -3,13 +3,19 @@
 #ifndef BASE_THREADS_H
 #define BASE_THREADS_H
 
+#include "base/error.h"
+
 #include <stdatomic.h>
 #include <stdbool.h>
+
+/* Gives up the threads for which a limit on memory has no room. Refuses if it has room for none. */
+lbeig_status threads_fit(lbeig_error *error);
 
 /* If the work is on fewer `numbers` than repay threads, confines the calling thread's BLAS and
  * OpenMP loops to one. Pass what it returns to threads_release(). */
 bool threads_withhold(double numbers);
 void threads_release(bool withheld);
+bool threads_are_withheld(void);
 
 /* The threads that the caller has allowed, whether or not they are withheld. */
 int threads_allowed(void);

@@ -22,6 +22,7 @@ static void note_what_tau_sets(const struct settings *settings, struct results *
 }
 
 static lbeig_status carry_out(const struct settings *settings, lbeig_error *error) {
+    lbeig_set_threads(sweep_threads(settings));
     if (settings->command->run) {
         return settings->command->run(settings, error);
     }

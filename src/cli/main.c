@@ -1,4 +1,5 @@
 /* The program: picks the command, and turns its outcome into a message and an exit status. */
+#include "base/blas_buffers.h"
 #include "cli/cases/case_file.h"
 #include "cli/command.h"
 #include "cli/console.h"
@@ -8,12 +9,33 @@
 #include "report/interrupt.h"
 
 #include <string.h>
+#include <unistd.h>
 
 enum {
     EXIT_DONE,
     EXIT_FAILED,
     EXIT_BAD_INPUT
 };
+
+#ifdef __linux__
+extern char **environ;
+
+/* The loader calls this before it initialises any library, even the one that sets `environ`. */
+static void check_room_to_start(int count, char **arguments, char **environment) {
+    (void)count;
+    (void)arguments;
+    environ = environment;
+    if (!blas_buffers_fit_at_start()) {
+        lbeig_error error;
+        blas_buffers_refuse(&error);
+        console_say("%s", error.message);
+        _exit(EXIT_BAD_INPUT);
+    }
+}
+
+__attribute__((used, section(".preinit_array"))) static void (*const before_libraries)(
+    int, char **, char **) = check_room_to_start;
+#endif
 
 static bool asks_for_help(const char *const *arguments) {
     for (; *arguments; arguments++) {

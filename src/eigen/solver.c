@@ -1,7 +1,5 @@
 #include "eigen/solver.h"
 
-#include <cblas.h>
-#include <omp.h>
 #include <stddef.h>
 
 #define LEAST_TOLERANCE 1e-15
@@ -9,13 +7,6 @@
 
 lbeig_solver lbeig_solver_defaults(void) {
     return (lbeig_solver){.route = LBEIG_AUTO, .tolerance = 1e-10};
-}
-
-void lbeig_set_threads(int count) {
-    if (count > 0) {
-        omp_set_num_threads(count);
-        openblas_set_num_threads(count);
-    }
 }
 
 lbeig_status solver_resolve(const lbeig_solver *given, lbeig_solver *solver, lbeig_error *error) {

@@ -6,7 +6,6 @@
 #include "eigen/arnoldi.h"
 
 #include <math.h>
-#include <omp.h>
 
 /* The largest entry of a perturbation over that of the state. Near the cube root of the rounding
  * unit, it balances rounding against the error of a central difference. */
@@ -23,10 +22,12 @@ struct linearised {
 
 static lbeig_status call(const lbeig_step *step, const double *x, double *y, lbeig_error *error) {
     /* The caller's step gets all its threads, even while the iteration does without. */
-    const int threads = omp_get_max_threads();
-    omp_set_num_threads(threads_allowed());
+    const bool withheld = threads_are_withheld();
+    threads_release(withheld);
     const int code = step->function(step->context, x, y);
-    omp_set_num_threads(threads);
+    if (withheld) {
+        threads_withhold(0);
+    }
     if (code != 0) {
         return FAIL(error, LBEIG_STOPPED, "the step function returned %d", code);
     }
