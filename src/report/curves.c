@@ -64,7 +64,8 @@ static void add_fit(struct figure *figure, const struct table *table, struct gro
 static void add_curve(struct figure *figure, const struct table *table, struct group group,
                       const char *x, const char *y, int colour) {
     const struct panel *panel = latest_panel(figure);
-    const struct power_law law = fit_power_law(table, group, x, y);
+    const struct power_law law =
+        panel->converges ? fit_convergence(table, group, x, y) : fit_power_law(table, group, x, y);
     enum layer_kind kind = group.count > MAX_MARKED_POINTS ? LAYER_LINE : LAYER_LINE_POINTS;
     char label[LABEL_SIZE];
     group_legend(table, group.rows[0], x, NULL, label, sizeof label);
@@ -73,6 +74,8 @@ static void add_curve(struct figure *figure, const struct table *table, struct g
         text_append(label, sizeof label, "%sslope %.2f", label[0] ? ": " : "", law.slope);
         add_fit(figure, table, group, x, law, colour);
         kind = LAYER_POINTS;
+    } else if (law.doubt != FIT_SOUND) {
+        text_append(label, sizeof label, "%s%s", label[0] ? ": " : "", fit_doubt_text(law.doubt));
     }
     figure_layer(figure, kind, colour, label);
     add_points(figure, table, group, x, y);

@@ -2,6 +2,7 @@ program_tests = [
   'acoustic',
   'case_files',
   'channels',
+  'convergence',
   'formats',
   'geometry',
   'listings',

@@ -20,7 +20,8 @@ TEST(poiseuille_shows_the_tables_at_their_settings_only) {
 }
 
 TEST(couette_finds_the_wall) {
-    assert_contains(lbeig("couette --wall bb --N 11,21").out, " 0.00\n"); /* its order */
+    assert_contains(lbeig("couette --wall bb --N 11,21").out,
+                    "No order where the error does not fall: bb.");
     const char *csv = lbeig_csv("couette --xi 0.3");
     assert_int_equal(csv_rows(csv), 7);
     for (size_t row = 0; row < 7; row++) {

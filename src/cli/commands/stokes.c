@@ -78,7 +78,8 @@ static void draw(const struct settings *settings, struct results *results) {
     } else if (results->summarised && settings_count(settings, "N") > 1 && has_reference) {
         summary_plot(&plan, results);
     } else if (size && has_reference && settings_count(settings, "xi") <= 3) {
-        const struct panel panel = {.x.logarithmic = true, .y.logarithmic = true};
+        const struct panel panel = {
+            .x.logarithmic = true, .y.logarithmic = true, .converges = true};
         plot_curves(&results->figure, rows, size, "rel_error", panel);
     } else {
         plot_curves(&results->figure, rows, swept ? swept : "mode",
@@ -89,14 +90,13 @@ static void draw(const struct settings *settings, struct results *results) {
 
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
-    if (refined_size(settings)) {
-        TRY(convergence_add(&results->rows, refined_size(settings), "gamma", error));
-    }
     if (settings_on(settings, "summary")) {
         TRY(summary_build(settings, &plan, false, results, error));
         if (isnan(table_number(&results->rows, 0, "reference"))) {
             results_warn(results, "--summary has no error to give where no reference is known");
         }
+    } else if (refined_size(settings)) {
+        TRY(convergence_add(results, refined_size(settings), error));
     }
     if (settings_find(settings, "plot")) {
         draw(settings, results);

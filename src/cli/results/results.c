@@ -72,6 +72,7 @@ void results_release(struct results *results) {
     table_release(&results->rows);
     table_release(&results->messages);
     table_release(&results->summary);
+    table_release(&results->signed_summary);
     for (size_t i = 0; i < MAX_VIEWS; i++) {
         table_release(&results->views[i]);
     }

@@ -18,6 +18,7 @@ struct results {
 
     struct table summary; /* written in place of the rows if `summarised` */
     bool summarised;
+    struct table signed_summary;   /* the same before its errors lose their signs, for fits */
     struct table views[MAX_VIEWS]; /* if there are any, the screen shows them instead of either */
     size_t view_count;
     char notes[1024]; /* lines for the screen, under the tables */

@@ -1,5 +1,6 @@
 #include "cli/results/summary.h"
 
+#include "cli/results/convergence.h"
 #include "cli/results/published.h"
 #include "input/number.h"
 #include "input/text.h"
@@ -14,9 +15,6 @@ enum {
     MAX_SIZES_ACROSS = 6
 };
 
-/* Errors below this are rounding, and have no order. */
-#define ROUNDING_LEVEL 1e-10
-
 static struct column column_of(const struct measure *measure, const char *suffix, char style,
                                int digits) {
     struct column column = {.style = style, .digits = digits};
@@ -27,6 +25,13 @@ static struct column column_of(const struct measure *measure, const char *suffix
 static void put(struct table *table, size_t row, struct column column, double number) {
     table_add_column(table, column);
     table_set(table, row, column.name, number);
+}
+
+static void copy_table(struct table *table, const struct table *from) {
+    table_copy_columns(table, from);
+    for (size_t row = 0; row < from->row_count; row++) {
+        table_copy_row(table, from, row);
+    }
 }
 
 static void copy_settings(struct table *table, const struct table *from, const char *except) {
@@ -69,16 +74,16 @@ static void put_status(struct table *table, size_t row, const struct table *from
     table_set_text(table, row, "status", status);
 }
 
+/* The error of a single xi keeps its sign for now. The worst of several has none. */
 static void put_worst(struct results *results, size_t row, struct group group,
                       const struct measure *measure, bool is_published) {
     const struct table *rows = &results->rows;
     struct table *summary = &results->summary;
     double worst = NAN, worst_xi = NAN, published = NAN;
     for (size_t i = 0; i < group.count; i++) {
-        const double gap =
-            fabs(table_number(rows, group.rows[i], measure->column) - measure->exact);
-        if (!isnan(gap) && !(gap <= worst)) {
-            worst = gap;
+        const double gap = table_number(rows, group.rows[i], measure->column) - measure->exact;
+        if (!isnan(gap) && !(fabs(gap) <= worst)) {
+            worst = group.count == 1 ? gap : fabs(gap);
             worst_xi = table_number(rows, group.rows[i], "xi");
         }
     }
@@ -114,16 +119,19 @@ static lbeig_status find_worst(const struct settings *settings, const struct sum
         put_status(summary, row, rows, group, group.count < complete ? "incomplete" : "ok");
     }
     groups_release(&groups);
+    table_add_column(summary, (struct column){"message", .role = COLUMN_DETAIL});
     return table_check(summary, error);
 }
 
+/* Fits the signed errors, and leaves their sizes. */
 static void put_order(struct table *summary, struct group group, const struct measure *measure) {
-    double order = -fit_power_law(summary, group, "N", measure->name).slope;
+    const struct power_law law = fit_convergence(summary, group, "N", measure->name);
+    const struct column order = column_of(measure, "_order", 'f', 2);
     for (size_t i = 0; i < group.count; i++) {
-        order = table_number(summary, group.rows[i], measure->name) < ROUNDING_LEVEL ? NAN : order;
-    }
-    for (size_t i = 0; i < group.count; i++) {
-        put(summary, group.rows[i], column_of(measure, "_order", 'f', 2), order);
+        const size_t row = group.rows[i];
+        table_set(summary, row, measure->name, fabs(table_number(summary, row, measure->name)));
+        put(summary, row, order, -law.slope);
+        convergence_explain(summary, row, order.name, law.doubt);
     }
 }
 
@@ -179,6 +187,8 @@ static void add_view(struct results *results, const struct groups *groups,
 lbeig_status summary_build(const struct settings *settings, const struct summary_plan *plan,
                            bool on_screen, struct results *results, lbeig_error *error) {
     TRY(find_worst(settings, plan, results, error));
+    copy_table(&results->signed_summary, &results->summary);
+    TRY(table_check(&results->signed_summary, error));
     struct groups groups;
     TRY(groups_find(&results->summary, "N", NULL, &groups, error));
     const size_t sizes = settings_count(settings, "N");
@@ -195,11 +205,10 @@ lbeig_status summary_build(const struct settings *settings, const struct summary
     }
     groups_release(&groups);
     if (on_screen && !across) {
-        struct table *view = &results->views[results->view_count++];
-        table_copy_columns(view, &results->summary);
-        for (size_t row = 0; row < results->summary.row_count; row++) {
-            table_copy_row(view, &results->summary, row);
-        }
+        copy_table(&results->views[results->view_count++], &results->summary);
+    }
+    if (on_screen || results->summarised) {
+        convergence_note(results, &results->summary);
     }
     return LBEIG_OK;
 }

@@ -4,12 +4,14 @@
 #include "report/groups.h"
 #include "report/plots.h"
 
+#include <math.h>
+
 /* Rounding errors stay below this in a channel of up to 10,000 nodes. */
 #define EXACT 1e-8
 
 static bool is_exact(const struct table *summary, struct group group, const char *column) {
     for (size_t i = 0; i < group.count; i++) {
-        if (!(table_number(summary, group.rows[i], column) < EXACT)) {
+        if (!(fabs(table_number(summary, group.rows[i], column)) < EXACT)) {
             return false;
         }
     }
@@ -19,7 +21,8 @@ static bool is_exact(const struct table *summary, struct group group, const char
 static void plot_measure(struct figure *figure, const struct table *summary,
                          const struct groups *groups, const struct measure *measure) {
     struct panel panel = {.x.logarithmic = true,
-                          .y = {.label = measure->label, .logarithmic = true}};
+                          .y = {.label = measure->label, .logarithmic = true},
+                          .converges = true};
     struct table inexact = {0};
     table_copy_columns(&inexact, summary);
     for (size_t i = 0; i < groups->count; i++) {
@@ -43,12 +46,12 @@ static void plot_measure(struct figure *figure, const struct table *summary,
 
 void summary_plot(const struct summary_plan *plan, struct results *results) {
     struct groups groups;
-    if (groups_find(&results->summary, "N", NULL, &groups, NULL) != LBEIG_OK) {
+    if (groups_find(&results->signed_summary, "N", NULL, &groups, NULL) != LBEIG_OK) {
         results->figure.failed = true;
         return;
     }
     for (const struct measure *measure = plan->measures; measure->name; measure++) {
-        plot_measure(&results->figure, &results->summary, &groups, measure);
+        plot_measure(&results->figure, &results->signed_summary, &groups, measure);
     }
     groups_release(&groups);
 }

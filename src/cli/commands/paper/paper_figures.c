@@ -74,7 +74,8 @@ static void draw_stokes_errors(struct figure *figure, struct table *rows) {
     /* The abscissa is N^2, so N must not tell the curves apart. */
     rows->columns[table_find(rows, "N")].role = COLUMN_DETAIL;
     const struct panel panel = {.x = {.label = "N^{2}", .logarithmic = true},
-                                .y = {.label = "|Γ_{LB} / Γ − 1|", .logarithmic = true}};
+                                .y = {.label = "|Γ_{LB} / Γ − 1|", .logarithmic = true},
+                                .converges = true};
     plot_curves(figure, rows, "nodes", "rel_error", panel);
 }
 
