@@ -99,14 +99,22 @@ class Bench:
                 for column in zip(*(measure() for _ in range(self.repeats)))]
 
 
-def check_agreement(ours: Sequence[complex], theirs: Sequence[complex], peer: str) -> None:
-    """Each of our eigenvalues must have one of its own among the peer's."""
+def disagreement(ours: Sequence[complex],
+                 theirs: Sequence[complex]) -> Optional[tuple[complex, complex]]:
+    """The first of our eigenvalues that has none of its own among theirs, and their nearest."""
     unmatched = list(theirs)
     for z in ours:
         nearest = min(unmatched, key=lambda other: abs(other - z))
         if abs(nearest - z) > AGREEMENT * abs(1 - z):
-            sys.exit(f"bench: lbeig has the eigenvalue {z}, and {peer} has {nearest}")
+            return z, nearest
         unmatched.remove(nearest)
+    return None
+
+
+def check_agreement(ours: Sequence[complex], theirs: Sequence[complex], peer: str) -> None:
+    pair = disagreement(ours, theirs)
+    if pair:
+        sys.exit(f"bench: lbeig has the eigenvalue {pair[0]}, and {peer} has {pair[1]}")
 
 
 def report(work: str, ours: str, peer: str, result: str, target: str, met: Optional[bool]) -> None:

@@ -1,29 +1,33 @@
-"""Times lbeig against its peers, and prints a Markdown table of medians."""
+"""Times lbeig against its peers or another commit, and prints Markdown tables of medians."""
 import argparse
 import platform
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Callable
 
+import against
 import bulk
 import kernels
 import solvers
 from harness import CORES, Bench
+from work import Work
 
-BENCHMARKS = {
-    "first": solvers.first_mode,
-    "thirty": solvers.thirty_modes,
-    "large": solvers.large_square,
-    "tables": solvers.tables,
-    "arnoldi": solvers.arnoldi,
-    "step": kernels.step_in_cache,
-    "bandwidth": kernels.step_in_memory,
-    "bulk": bulk.scan,
-    "cube": solvers.cube,
-    "large-cube": solvers.large_cube,
-    "bandwidth-3d": kernels.step_3d,
-    "ranks": solvers.ranks,
+# Each has its comparison with the peers, and lbeig's own part in that.
+BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
+    "first": (solvers.first_mode, [solvers.FIRST]),
+    "thirty": (solvers.thirty_modes, [solvers.THIRTY]),
+    "large": (solvers.large_square, [solvers.LARGE]),
+    "tables": (solvers.tables, [solvers.TABLES]),
+    "arnoldi": (solvers.arnoldi, [solvers.ARNOLDI]),
+    "step": (kernels.step_in_cache, [kernels.IN_CACHE, kernels.LONE]),
+    "bandwidth": (kernels.step_in_memory, [kernels.IN_MEMORY]),
+    "bulk": (bulk.scan, [bulk.SCAN]),
+    "cube": (solvers.cube, [solvers.SMALL_CUBE]),
+    "large-cube": (solvers.large_cube, [solvers.LARGE_CUBE]),
+    "bandwidth-3d": (kernels.step_3d, [kernels.IN_3D]),
+    "ranks": (solvers.ranks, [solvers.ONE_RANK, solvers.TWO_RANKS]),
 }
 
 
@@ -39,6 +43,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("names", nargs="*", metavar="NAME",
                         help=f"any of {', '.join(BENCHMARKS)}; all by default")
     parser.add_argument("--repeats", type=int, default=3, help="of each comparison (default 3)")
+    parser.add_argument("--against", metavar="REV",
+                        help="also build this commit, and time the two programs in turns")
+    parser.add_argument("--no-peers", action="store_true",
+                        help="with --against, leave out SciPy, SLEPc and NumPy")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     for name in arguments.names:
@@ -46,20 +54,47 @@ def parse_arguments() -> argparse.Namespace:
             parser.error(f"'{name}' is none of {', '.join(BENCHMARKS)}")
     if arguments.repeats < 1:
         parser.error("--repeats must be 1 or more")
+    if arguments.no_peers and not arguments.against:
+        parser.error("--no-peers leaves nothing to compare with; add --against REV")
+    if arguments.against:
+        try:
+            arguments.against = against.find_commit(arguments.against)
+        except subprocess.CalledProcessError:
+            parser.error(f"'{arguments.against}' is no commit of this repository")
     return arguments
+
+
+def compare_with_commit(bench: Bench, names: list[str], commit: str) -> None:
+    build = against.build_commit(commit, bench.scratch / commit)
+    theirs = Bench(build, bench.scratch, bench.repeats)
+    print()
+    against.print_header(commit)
+    for name in names:
+        for work in BENCHMARKS[name][1]:
+            against.compare(work, bench, theirs)
+
+
+def compare_with_peers(bench: Bench, names: list[str]) -> None:
+    print("\n| work | lbeig | against | result | target | |")
+    print("|---|---|---|---|---|---|", flush=True)
+    for name in names:
+        BENCHMARKS[name][0](bench)
 
 
 def main() -> None:
     arguments = parse_arguments()
-    print(f"{processor()}, {CORES} cores; medians of {arguments.repeats}\n")
-    print("| work | lbeig | against | result | target | |\n|---|---|---|---|---|---|", flush=True)
+    names = arguments.names or list(BENCHMARKS)
+    print(f"{processor()}, {CORES} cores; medians of {arguments.repeats}", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(arguments.build, Path(scratch), arguments.repeats)
         try:
-            for name in arguments.names or BENCHMARKS:
-                BENCHMARKS[name](bench)
+            if arguments.against:
+                compare_with_commit(bench, names, arguments.against)
+            if not arguments.no_peers:
+                compare_with_peers(bench, names)
         except subprocess.CalledProcessError as failure:
-            sys.exit(f"bench: {' '.join(failure.cmd)} failed:\n{failure.stderr}")
+            said = (failure.stdout or "") + failure.stderr
+            sys.exit(f"bench: {' '.join(failure.cmd)} failed:\n{said}")
 
 
 if __name__ == "__main__":

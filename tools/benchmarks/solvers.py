@@ -1,15 +1,25 @@
 """Whole runs of lbeig against general eigensolvers, and against itself on other sizes."""
 import itertools
-import os
 from typing import Any
 
 import scipy.sparse
 
 from harness import CORES, Bench, PeerRun, check_agreement, duration, report
+from work import Command
 
 SQUARE = "--wall bfl2 --xi 0.7 --N"
 CUBE = "--domain cube --wall bfl2 --xi 0.7 --N"
 SHIFT_INVERT_PEERS = ["SLEPc + UMFPACK", "SLEPc + MUMPS", "SciPy"]
+
+FIRST = Command("first Stokes mode, N = 256", f"stokes {SQUARE} 256")
+THIRTY = Command("30 Stokes modes, N = 256", f"stokes {SQUARE} 256 --modes 30")
+LARGE = Command("first Stokes mode, N = 1024", f"stokes {SQUARE} 1024")
+TABLES = Command("Tables 1–2", "acoustic --N 100,200,300")
+ARNOLDI = Command("`--solver arnoldi`, N = 64", f"stokes {SQUARE} 64 --solver arnoldi")
+SMALL_CUBE = Command("first mode of a cube, N = 16", f"stokes {CUBE} 16")
+LARGE_CUBE = Command("first mode of a cube, N = 64", f"stokes {CUBE} 64")
+ONE_RANK = Command("cube, N = 96, on one thread", f"stokes {CUBE} 96", threads=1)
+TWO_RANKS = Command("cube, N = 96, on 2 ranks", ONE_RANK.arguments, threads=1, ranks=2)
 
 
 def saved_matrix(bench: Bench, problem: str, name: str = "matrix") -> str:
@@ -37,10 +47,9 @@ def fastest_peer(bench: Bench, job: dict[str, Any], ours: list[complex]) -> tupl
     return min(times, key=lambda peer: times[peer])
 
 
-def against_shift_invert(bench: Bench, work: str, problem: str, modes: int, target: int) -> None:
-    command = f"stokes {problem} --modes {modes}"
-    first = bench.lbeig(command)
-    row = first.rows()[0]
+def against_shift_invert(bench: Bench, work: Command, problem: str, target: int) -> None:
+    first = work.run(bench)
+    row, modes = first.rows()[0], len(first.rows())
     # Where lbeig has used a filter, the peers get the shift that it would have taken.
     continuum = float(row["z_re"]) ** (float(row["reference"]) / float(row["gamma"]))
     job = {"matrix": saved_matrix(bench, problem), "shift": float(row["shift_re"] or continuum),
@@ -48,49 +57,49 @@ def against_shift_invert(bench: Bench, work: str, problem: str, modes: int, targ
     name, threads = fastest_peer(bench, job, first.eigenvalues())
 
     def measure() -> list[float]:
-        ours = bench.steady_lbeig(command)
+        ours = bench.steady_lbeig(work.arguments)
         peer = checked_peer(bench, name, job, ours.eigenvalues(), threads)
         return [ours.seconds, peer.seconds, peer.seconds / ours.seconds,
                 ours.megabytes, peer.megabytes]
     ours, theirs, ratio, our_memory, their_memory = bench.medians(measure)
-    report(work, duration(ours), f"{name}, {duration(theirs)}", f"{ratio:.0f}× faster",
+    report(work.title, duration(ours), f"{name}, {duration(theirs)}", f"{ratio:.0f}× faster",
            f"{target}×", ratio >= target)
-    if problem.startswith(SQUARE) and modes == 1:
+    if work is FIRST:
         report("its memory", f"{our_memory:.0f} MB", f"{their_memory:.0f} MB",
                f"1/{their_memory / our_memory:.0f}", "1/5", 5 * our_memory <= their_memory)
 
 
 def first_mode(bench: Bench) -> None:
-    against_shift_invert(bench, "first Stokes mode, N = 256", f"{SQUARE} 256", 1, 30)
+    against_shift_invert(bench, FIRST, f"{SQUARE} 256", 30)
 
 
 def thirty_modes(bench: Bench) -> None:
-    against_shift_invert(bench, "30 Stokes modes, N = 256", f"{SQUARE} 256", 30, 10)
+    against_shift_invert(bench, THIRTY, f"{SQUARE} 256", 10)
 
 
 def cube(bench: Bench) -> None:
-    against_shift_invert(bench, "first mode of a cube, N = 16", f"{CUBE} 16", 1, 30)
+    against_shift_invert(bench, SMALL_CUBE, f"{CUBE} 16", 30)
 
 
 def large_square(bench: Bench) -> None:
     def measure() -> list[float]:
-        small = bench.steady_lbeig(f"stokes {SQUARE} 256")
-        large = bench.lbeig(f"stokes {SQUARE} 1024")
+        small = bench.steady_lbeig(FIRST.arguments)
+        large = LARGE.run(bench)
         return [large.seconds, small.seconds, large.seconds / small.seconds, large.megabytes]
     large, small, ratio, memory = bench.medians(measure)
-    report("first Stokes mode, N = 1024", duration(large), f"itself at N = 256, {duration(small)}",
+    report(LARGE.title, duration(large), f"itself at N = 256, {duration(small)}",
            f"{ratio:.0f}× as long", "at most 40×", ratio <= 40)
     report("its memory", f"{memory:.0f} MB", "", "", "2 GB", memory < 2000)
 
 
 def large_cube(bench: Bench) -> None:
-    run = bench.lbeig(f"stokes {CUBE} 64")
-    report("first mode of a cube, N = 64", f"{duration(run.seconds)}, {run.megabytes:.0f} MB", "",
+    run = LARGE_CUBE.run(bench)
+    report(LARGE_CUBE.title, f"{duration(run.seconds)}, {run.megabytes:.0f} MB", "",
            "", "4 GB", run.megabytes < 4000)
 
 
 def tables(bench: Bench) -> None:
-    command = "acoustic --N 100,200,300"
+    command = TABLES.arguments
     rows = bench.lbeig(command).rows()
     problem = "--domain tube --wall {wall} --N {N} --xi {xi} --s-nu {s_nu}"
     job = {"matrices": [saved_matrix(bench, problem.format(**row), f"tube{index}")
@@ -102,12 +111,12 @@ def tables(bench: Bench) -> None:
         peer = checked_peer(bench, "SciPy tubes", job, ours.eigenvalues(), threads=1)
         return [ours.seconds, peer.seconds, peer.seconds / ours.seconds]
     ours, theirs, ratio = bench.medians(measure)
-    report(f"Tables 1–2, {len(rows)} eigenproblems", duration(ours), f"SciPy, {duration(theirs)}",
-           f"{ratio:.0f}× faster", "10×", ratio >= 10)
+    report(f"{TABLES.title}, {len(rows)} eigenproblems", duration(ours),
+           f"SciPy, {duration(theirs)}", f"{ratio:.0f}× faster", "10×", ratio >= 10)
 
 
 def arnoldi(bench: Bench) -> None:
-    command = f"stokes {SQUARE} 64 --solver arnoldi"
+    command = ARNOLDI.arguments
     row = bench.lbeig(command).rows()[0]
     job = {"matrix": saved_matrix(bench, f"{SQUARE} 64"), "samples": int(row["filter_samples"]),
            "stride": int(row["filter_stride"])}
@@ -117,21 +126,17 @@ def arnoldi(bench: Bench) -> None:
         peer = checked_peer(bench, "SciPy filter", job, ours.eigenvalues(), threads=1)
         return [ours.seconds, peer.seconds, peer.seconds / ours.seconds]
     ours, theirs, ratio = bench.medians(measure)
-    report("`--solver arnoldi`, N = 64", duration(ours), f"the filter in SciPy, {duration(theirs)}",
+    report(ARNOLDI.title, duration(ours), f"the filter in SciPy, {duration(theirs)}",
            f"{ratio:.0f}× faster", "20×", ratio >= 20)
 
 
 def ranks(bench: Bench) -> None:
-    command = f"stokes {CUBE} 96"
-    launcher = ["mpirun", "-n", "2"] + (["--allow-run-as-root"] if os.geteuid() == 0 else [])
-
     def measure() -> list[float]:
-        one = bench.lbeig(command, threads=1)
-        two = bench.lbeig(command, threads=1, launcher=launcher)
+        one, two = ONE_RANK.run(bench), TWO_RANKS.run(bench)
         check_agreement(two.eigenvalues(), one.eigenvalues(), "one rank")
         return [two.seconds, one.seconds, one.seconds / two.seconds, two.megabytes, one.megabytes]
     two, one, ratio, shared, whole = bench.medians(measure)
-    report("cube, N = 96, on 2 ranks", duration(two), f"one thread, {duration(one)}",
+    report(TWO_RANKS.title, duration(two), f"one thread, {duration(one)}",
            f"{ratio:.2f}× faster", "1.5×", ratio >= 1.5)
     report("memory of a rank", f"{shared:.0f} MB", f"{whole:.0f} MB", f"{shared / whole:.0%}",
            "at most 60%", shared <= 0.6 * whole)
