@@ -6,7 +6,7 @@
 
 /* The first whose rank is set counts. Slurm's own SLURM_PROCID is left out: it is also set for
  * batch scripts and for independent tasks, which MPI cannot join. */
-static const struct launcher {
+static const struct {
     const char *rank, *size;
 } launchers[] = {
     {"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"}, /* Open MPI */
@@ -16,26 +16,25 @@ static const struct launcher {
     {"PMIX_RANK", "SLURM_STEP_NUM_TASKS"},            /* srun --mpi=pmix, prun */
 };
 
-static const struct launcher *find_launcher(void) {
-    for (size_t i = 0; i < sizeof launchers / sizeof *launchers; i++) {
-        if (getenv(launchers[i].rank)) {
-            return &launchers[i];
-        }
-    }
-    return NULL;
-}
+/* Kept, because MPI rewrites the variables if it cannot reach the launcher. */
+static long rank;
 
 static long read_number(const char *variable) {
     const char *text = getenv(variable);
     return text ? strtol(text, NULL, 10) : 0;
 }
 
-long ranks_announced(void) {
-    const struct launcher *launcher = find_launcher();
-    return launcher ? read_number(launcher->size) : 1;
+long ranks_read_launcher(void) {
+    for (size_t i = 0; i < sizeof launchers / sizeof *launchers; i++) {
+        if (getenv(launchers[i].rank)) {
+            rank = read_number(launchers[i].rank);
+            return read_number(launchers[i].size);
+        }
+    }
+    rank = 0;
+    return 1;
 }
 
 bool ranks_is_first(void) {
-    const struct launcher *launcher = find_launcher();
-    return !launcher || read_number(launcher->rank) == 0;
+    return rank == 0;
 }

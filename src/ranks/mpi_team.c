@@ -103,7 +103,7 @@ static int count_on_this_machine(void) {
 
 lbeig_status ranks_start(lbeig_error *error) {
     static const struct arpack_routines parpack = {iterate, extract};
-    if (ranks_announced() == 1) {
+    if (ranks_read_launcher() == 1) {
         return LBEIG_OK;
     }
     int provided = 0;

@@ -7,9 +7,10 @@
 
 #include <stdbool.h>
 
-/* What the launcher has put in the environment, which needs no MPI to read. The number of ranks is
- * 1 without a launcher, and 0 if only MPI can tell. */
-long ranks_announced(void);
+/* Reads this process's rank from the environment, which needs no MPI; ranks_start() calls it.
+ * Returns the number of ranks: 1 without a launcher, and 0 if only MPI can tell. */
+long ranks_read_launcher(void);
+
 bool ranks_is_first(void);
 
 /* Joins the other processes, if there are several. A build without MPI refuses. */

@@ -2,7 +2,7 @@
 #include "ranks/ranks.h"
 
 lbeig_status ranks_start(lbeig_error *error) {
-    if (ranks_announced() > 1 || !ranks_is_first()) {
+    if (ranks_read_launcher() > 1 || !ranks_is_first()) {
         return REFUSE(error, NULL,
                       "this build has no MPI; install libopenmpi-dev and libparpack2-dev, and "
                       "configure with -Dmpi=enabled");

@@ -6,12 +6,15 @@
 
 static void expect_launcher(const char *rank, const char *size) {
     setenv(rank, "0", 1);
-    assert_int_equal(ranks_announced(), 0);
+    assert_int_equal(ranks_read_launcher(), 0);
     assert_true(ranks_is_first());
     setenv(rank, "2", 1);
+    assert_int_equal(ranks_read_launcher(), 0);
+    setenv(rank, "0", 1); /* as MPI does when it starts alone */
     assert_false(ranks_is_first());
+    setenv(rank, "2", 1);
     setenv(size, "3", 1);
-    assert_int_equal(ranks_announced(), 3);
+    assert_int_equal(ranks_read_launcher(), 3);
     assert_false(ranks_is_first());
     unsetenv(rank);
     unsetenv(size);
@@ -28,7 +31,7 @@ TEST(only_rank_0_is_first_with_or_without_a_size) {
 TEST(a_slurm_task_without_mpi_is_alone) {
     setenv("SLURM_PROCID", "1", 1);
     setenv("SLURM_STEP_NUM_TASKS", "4", 1);
-    assert_int_equal(ranks_announced(), 1);
+    assert_int_equal(ranks_read_launcher(), 1);
     assert_true(ranks_is_first());
 }
 
