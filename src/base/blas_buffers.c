@@ -14,6 +14,10 @@
 /* A buffer has 128 MiB and a few pages on x86-64, and no more on ARM. */
 #define BUFFER_BYTES ((size_t)129 << 20)
 
+/* Other libraries may be initialised before OpenBLAS. UCX, under Open MPI 5, then starts a thread
+ * and loads 10 MB of modules. This many buffers, and one stack, are left for that. */
+#define ROOM_FOR_OTHERS 0.25
+
 /* Under a limit, more threads than this are not used. It bounds the buffers held at once. */
 #define MOST_THREADS 64
 
@@ -45,14 +49,14 @@ static int pool_buffers(int threads) {
 }
 
 /* Whether so many more buffers and stacks of threads can be mapped. */
-static bool has_room_for(int buffers, int stacks) {
+static bool has_room_for(double buffers, int stacks) {
     pthread_attr_t defaults;
     size_t stack = 0;
     if (pthread_attr_init(&defaults) == 0) {
         pthread_attr_getstacksize(&defaults, &stack);
         pthread_attr_destroy(&defaults);
     }
-    const size_t bytes = (size_t)buffers * BUFFER_BYTES + (size_t)stacks * stack + 1;
+    const size_t bytes = (size_t)(buffers * (double)BUFFER_BYTES) + (size_t)stacks * stack + 1;
     const int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
     void *trial = mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
     return trial != MAP_FAILED && munmap(trial, bytes) == 0;
@@ -131,10 +135,10 @@ bool blas_buffers_fit_at_start(void) {
     const int threads = threads_asked_by("OMP_NUM_THREADS", INT_MAX);
     if (uses_openmp()) {
         /* A pool of several threads can give up a buffer to the caller. */
-        return has_room_for((int)fmax(threads, 2), 0);
+        return has_room_for(fmax(threads, 2) + ROOM_FOR_OTHERS, 1);
     }
     const int pool = threads_asked_by("OPENBLAS_NUM_THREADS", threads);
-    return has_room_for(pool, pool - 1);
+    return has_room_for(pool + ROOM_FOR_OTHERS, pool);
 }
 
 lbeig_status blas_buffers_refuse(lbeig_error *error) {

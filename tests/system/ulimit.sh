@@ -10,7 +10,7 @@ failed=0
 
 # The eigenvalues to eight digits, or the message.
 outcome() {
-    timeout -s KILL 60 "$program" "$@" --format csv 2>&1 | awk -F, '
+    timeout -s KILL 20 "$program" "$@" --format csv 2>&1 | awk -F, '
         /^lbeig: / { print }
         column && NF >= column { printf "%.8f\n", $column }
         { for (i = 1; i <= NF; i++) if ($i == "z_re") column = i }'
