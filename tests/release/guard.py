@@ -108,12 +108,12 @@ def main() -> int:
     names = ("lbeig", "cavity", "own_step")
     parser = argparse.ArgumentParser(usage=__doc__)
     for name in names:
-        parser.add_argument(name, type=os.path.abspath)
+        parser.add_argument(name, type=Path)
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--record", action="store_true")
     choice.add_argument("--only", default="")
     options = parser.parse_args()
-    programs = {name: getattr(options, name) for name in names}
+    programs = {name: str(getattr(options, name).absolute()) for name in names}
     commands = {line: exempt for line, exempt in read_commands().items() if options.only in line}
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = dict(zip(commands, pool.map(lambda line: run(line, programs), commands)))
