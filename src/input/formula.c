@@ -1,6 +1,7 @@
 #include "input/formula.h"
 
 #include "base/memory.h"
+#include "input/formula_constants.h"
 #include "input/formula_syntax.h"
 
 #include <math.h>
@@ -13,6 +14,7 @@ struct formula {
     pthread_mutex_t lock; /* the parser has one stack, and reads its variables from `values` */
     size_t count;
     double values[FORMULA_MAX_VARIABLES];
+    double *constants; /* which the parser reads as variables too */
     bool uses[FORMULA_MAX_VARIABLES];
     bool is_condition;
 };
@@ -88,7 +90,7 @@ static lbeig_status compile(struct formula *formula, const struct formula_syntax
     if (mupError(formula->parser)) {
         return refuse_grammar(formula->parser, syntax->plain, error);
     }
-    return LBEIG_OK;
+    return formula_hide_constants(formula->parser, syntax->plain, &formula->constants, error);
 }
 
 lbeig_status formula_create(const char *text, const char *const *variables, size_t count,
@@ -118,6 +120,7 @@ void formula_destroy(struct formula *formula) {
         mupRelease(formula->parser);
     }
     pthread_mutex_destroy(&formula->lock);
+    free(formula->constants);
     free(formula);
 }
 

@@ -83,14 +83,23 @@ static void respell(const char *text, char *plain) {
     }
 }
 
+/* What a pair of parentheses has held so far. */
+struct level {
+    bool compared;  /* the operand under way is a comparison */
+    bool takes_two; /* they belong to a function of exactly two arguments */
+    int commas;
+    const char *suspect; /* the digits before a comma that could be a decimal one, or NULL */
+};
+
 struct scan {
     char *at;
     const char *const *variables;
     size_t count;
     struct formula_syntax *syntax;
     int depth;
-    bool compared[FORMULA_MAX_DEPTH + 1]; /* the operand under way at each depth is a comparison */
-    bool branches;                        /* there is a '?' outside all parentheses */
+    struct level levels[FORMULA_MAX_DEPTH + 1];
+    bool awaits_two; /* the next parenthesis belongs to a function of two arguments */
+    bool branches;   /* there is a '?' outside all parentheses */
 };
 
 static const char digits[] = "0123456789";
@@ -99,33 +108,50 @@ static bool is_digit(char symbol) {
     return symbol >= '0' && symbol <= '9';
 }
 
+size_t formula_number_length(const char *text) {
+    const size_t mantissa = strspn(text, ".0123456789");
+    if (mantissa == 0 || text[mantissa] != 'e') {
+        return mantissa;
+    }
+    const size_t exponent = mantissa + 1 + (text[mantissa + 1] == '+' || text[mantissa + 1] == '-');
+    return is_digit(text[exponent]) ? exponent + strspn(text + exponent, digits) : mantissa;
+}
+
+static lbeig_status refuse_comma(const char *number, lbeig_error *error) {
+    return REFUSE(error, NULL,
+                  "'%.20s' looks like a decimal comma; write a point, "
+                  "or a blank after a comma that separates arguments",
+                  number);
+}
+
+/* Whether `text` would start with one number if its first comma were a point. */
+static bool may_have_decimal_comma(const char *text) {
+    const char *comma = text + strspn(text, digits);
+    return comma[0] == ',' && is_digit(comma[1]) && comma[1 + strspn(comma + 1, digits)] != '.';
+}
+
+/* Within parentheses, a doubtful comma is judged once the arguments are counted. */
 static lbeig_status scan_number(struct scan *scan, lbeig_error *error) {
     const char *start = scan->at;
-    scan->at += strspn(scan->at, ".0123456789");
-    if (*scan->at == 'e') {
-        char *exponent = scan->at + 1 + (scan->at[1] == '+' || scan->at[1] == '-');
-        if (is_digit(*exponent)) {
-            scan->at = exponent + strspn(exponent, digits);
-        }
+    struct level *level = &scan->levels[scan->depth];
+    scan->at += formula_number_length(start);
+    if (may_have_decimal_comma(start) && !level->suspect) {
+        level->suspect = start;
     }
-    const bool is_whole = start + strspn(start, digits) == scan->at;
-    if (is_whole && scan->at[0] == ',' && is_digit(scan->at[1])) {
-        return REFUSE(error, NULL,
-                      "'%.20s' looks like a decimal comma; write a point, "
-                      "or a blank after a comma that separates arguments",
-                      start);
-    }
-    return LBEIG_OK;
+    return level->suspect && scan->depth == 0 ? refuse_comma(start, error) : LBEIG_OK;
 }
 
 /* muParser wants no blank between a function and its parenthesis, so that moves up. */
-static lbeig_status scan_call(struct scan *scan, const char *name, lbeig_error *error) {
+static lbeig_status scan_call(struct scan *scan, const struct formula_function *function,
+                              lbeig_error *error) {
     char *parenthesis = scan->at + strspn(scan->at, " ");
     if (*parenthesis != '(') {
-        return REFUSE(error, NULL, "the function '%s' needs its arguments in parentheses", name);
+        return REFUSE(error, NULL, "the function '%s' needs its arguments in parentheses",
+                      function->name);
     }
     *parenthesis = ' ';
     *scan->at = '(';
+    scan->awaits_two = function->binary != NULL;
     return LBEIG_OK;
 }
 
@@ -155,8 +181,9 @@ static lbeig_status scan_name(struct scan *scan, lbeig_error *error) {
             return LBEIG_OK;
         }
     }
-    if (formula_function_find(name)) {
-        return scan_call(scan, name, error);
+    const struct formula_function *function = formula_function_find(name);
+    if (function) {
+        return scan_call(scan, function, error);
     }
     return strcmp(name, "pi") == 0 ? LBEIG_OK : refuse_name(scan, name, error);
 }
@@ -168,22 +195,32 @@ static lbeig_status scan_comparison(struct scan *scan, lbeig_error *error) {
     } else if (symbol == '=') {
         return REFUSE(error, NULL, "'=' would be an assignment; compare with ==, <= or >=");
     }
-    if (scan->compared[scan->depth]) {
+    if (scan->levels[scan->depth].compared) {
         return REFUSE(error, NULL, "comparisons cannot be chained; write a < b && b < c");
     }
-    scan->compared[scan->depth] = true;
+    scan->levels[scan->depth].compared = true;
     return LBEIG_OK;
+}
+
+static lbeig_status scan_closing(struct scan *scan, lbeig_error *error) {
+    if (scan->depth == 0) {
+        return REFUSE(error, NULL, "a ')' has no '(' before it");
+    }
+    const struct level *level = &scan->levels[scan->depth--];
+    const bool needs_its_comma = level->takes_two && level->commas == 1;
+    return level->suspect && !needs_its_comma ? refuse_comma(level->suspect, error) : LBEIG_OK;
 }
 
 static lbeig_status scan_parenthesis(struct scan *scan, lbeig_error *error) {
     if (*scan->at++ == ')') {
-        return --scan->depth < 0 ? REFUSE(error, NULL, "a ')' has no '(' before it") : LBEIG_OK;
+        return scan_closing(scan, error);
     }
     if (scan->depth == FORMULA_MAX_DEPTH) {
         return REFUSE(error, NULL, "parentheses are nested deeper than the limit of %d",
                       FORMULA_MAX_DEPTH);
     }
-    scan->compared[++scan->depth] = false;
+    scan->levels[++scan->depth] = (struct level){.takes_two = scan->awaits_two};
+    scan->awaits_two = false;
     return LBEIG_OK;
 }
 
@@ -196,7 +233,8 @@ static lbeig_status scan_separator(struct scan *scan, lbeig_error *error) {
                       "a decimal comma must be a point");
     }
     scan->branches = scan->branches || (symbol == '?' && scan->depth == 0);
-    scan->compared[scan->depth] = false;
+    scan->levels[scan->depth].compared = false;
+    scan->levels[scan->depth].commas += symbol == ',';
     return LBEIG_OK;
 }
 
@@ -245,6 +283,6 @@ lbeig_status formula_syntax_read(const char *text, const char *const *variables,
     if (scan.depth > 0) {
         return REFUSE(error, NULL, "a '(' is never closed");
     }
-    syntax->is_condition = scan.compared[0] && !scan.branches;
+    syntax->is_condition = scan.levels[0].compared && !scan.branches;
     return LBEIG_OK;
 }

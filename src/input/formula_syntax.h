@@ -19,6 +19,9 @@ extern const struct formula_function formula_functions[];
 /* NULL if there is none of that name. */
 const struct formula_function *formula_function_find(const char *name);
 
+/* The length of the unsigned number that starts `text`, which is in lower case; or 0. */
+size_t formula_number_length(const char *text);
+
 struct formula_syntax {
     char plain[2 * FORMULA_MAX_LENGTH + 1]; /* in ASCII and lower case */
     bool uses[FORMULA_MAX_VARIABLES];

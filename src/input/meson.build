@@ -3,6 +3,7 @@ library_sources += files(
   'comma.c',
   'decode.c',
   'formula.c',
+  'formula_constants.c',
   'formula_syntax.c',
   'ini_file.c',
   'mask.c',

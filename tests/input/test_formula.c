@@ -2,6 +2,8 @@
 #include "input/samples.h"
 #include "input/shape.h"
 
+#include <stdio.h>
+
 static const char *const variables[] = {"xi", "s_nu"};
 
 /* At xi = 1/4 and s_nu = 3/2. */
@@ -44,10 +46,45 @@ TEST(reads_formulas_as_people_type_them) {
     assert_true(isnan(value_of("max(1, sqrt(-xi), 2)")));
 }
 
+TEST(a_comma_with_one_reading_separates_arguments) {
+    assert_near(value_of("max(xi^2-1,0.1-xi^2)"), 0.0375, 1e-15);
+    assert_near(value_of("min(2,1.,3.5)"), 1, 0);
+    assert_near(value_of("hypot(3,4)"), 5, 0);
+    assert_near(value_of("pow (xi-1,2)"), 0.5625, 0);
+    assert_near(value_of("pow(max(xi, 1)+1,3)"), 8, 0);
+}
+
+TEST(any_number_but_zero_is_true) {
+    assert_near(value_of("0.5 && 1"), 1, 0);
+    assert_near(value_of("0 || -1/4"), 1, 0);
+    assert_near(value_of("sin(pi/6) && 2^-1"), 1, 0);
+    assert_near(value_of("1e10 && 0"), 0, 0);
+}
+
+TEST(arithmetic_is_done_as_it_is_written) {
+    for (int divisor = 1; divisor < 40; divisor++) {
+        char text[80];
+        snprintf(text, sizeof text, "abs((x - 0.3)/%d) + abs((y*3 - 0.1*3)*%d.1)", divisor,
+                 divisor);
+        lbeig_error error;
+        struct formula *shape = NULL;
+        assert_ok(shape_create(text, &shape, &error), error);
+        assert_near(shape_level(shape, (const double[]){0.3, 0.1, 0}), 0, 0);
+        formula_destroy(shape);
+    }
+    assert_near(value_of("xi + 1e17 - 1e17"), 0, 0);
+}
+
 TEST(names_the_cause) {
     const char *const cases[][2] = {
         {"0,5", "decimal comma"},
         {"max(xi, 0,5)", "decimal comma"},
+        {"max(xi-1,5)", "'1,5)' looks like a decimal comma"},
+        {"pow(xi,0,5)", "'0,5)' looks like a decimal comma"},
+        {"hypot(1,5e-1, 2)", "decimal comma"},
+        {"pow(2, (1,5))", "decimal comma"},
+        {"sqrt(1,5)", "decimal comma"},
+        {"1,0.5", "a comma belongs"},
         {"xi, 2", "a comma belongs"},
         {"(xi, 2)", "cannot read"},
         {"xi = 0.5 ? 1 : 2", "assignment"},
@@ -150,6 +187,9 @@ TEST(a_shape_is_a_level_and_not_a_condition) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reads_formulas_as_people_type_them),
+        cmocka_unit_test(a_comma_with_one_reading_separates_arguments),
+        cmocka_unit_test(any_number_but_zero_is_true),
+        cmocka_unit_test(arithmetic_is_done_as_it_is_written),
         cmocka_unit_test(names_the_cause),
         cmocka_unit_test(works_up_to_its_limits_and_refuses_past_them),
         cmocka_unit_test(random_formulas_agree_with_c),
