@@ -1,6 +1,7 @@
 #include "input/decode.h"
 
 #include "base/memory.h"
+#include "input/text.h"
 
 #include <stdint.h>
 #include <string.h>
@@ -11,7 +12,6 @@ enum {
     HIGH_SURROGATE = 0xD800,
     LOW_SURROGATE = 0xDC00,
     PAST_SURROGATES = 0xE000,
-    LAST_CODE_POINT = 0x10FFFF,
     DOS_END_OF_FILE = 0x1A
 };
 
@@ -51,30 +51,10 @@ static uint32_t take(struct decoder *decoder, size_t bytes, uint32_t code) {
     return code;
 }
 
-static bool is_surrogate(uint32_t code) {
-    return code >= HIGH_SURROGATE && code < PAST_SURROGATES;
-}
-
-static size_t utf8_length(uint32_t code) {
-    return 1U + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-}
-
 static uint32_t next_utf8(struct decoder *decoder) {
-    const unsigned lead = decoder->at[0];
-    if (lead < 0x80) {
-        return take(decoder, 1, lead);
-    }
-    const size_t length = 2U + (lead >= 0xE0) + (lead >= 0xF0);
-    bool valid = lead >= 0xC0 && lead < 0xF8 && length <= decoder->left;
-    uint32_t code = lead & (0x7FU >> length);
-    for (size_t i = 1; valid && i < length; i++) {
-        valid = (decoder->at[i] & 0xC0) == 0x80;
-        code = code << 6 | (decoder->at[i] & 0x3FU);
-    }
-    if (!valid || utf8_length(code) != length || is_surrogate(code) || code > LAST_CODE_POINT) {
-        return take(decoder, 1, REPLACEMENT);
-    }
-    return take(decoder, length, code);
+    uint32_t code = 0;
+    const size_t length = text_read_utf8(decoder->at, decoder->left, &code);
+    return length ? take(decoder, length, code) : take(decoder, 1, REPLACEMENT);
 }
 
 static uint32_t utf16_unit(const struct decoder *decoder, size_t index) {
@@ -88,7 +68,7 @@ static uint32_t next_utf16(struct decoder *decoder) {
         return take(decoder, 1, REPLACEMENT);
     }
     const uint32_t first = utf16_unit(decoder, 0);
-    if (!is_surrogate(first)) {
+    if (!text_is_surrogate(first)) {
         return take(decoder, 2, first);
     }
     const uint32_t second = decoder->left >= 4 ? utf16_unit(decoder, 1) : 0;
@@ -116,7 +96,7 @@ static void finish_line_end(struct decoder *decoder) {
 
 static char *put_utf8(char *out, uint32_t code) {
     static const unsigned char leads[] = {0, 0x00, 0xC0, 0xE0, 0xF0};
-    const size_t length = utf8_length(code);
+    const size_t length = text_utf8_length(code);
     for (size_t i = length - 1; i > 0; i--) {
         out[i] = (char)(0x80 | (code & 0x3F));
         code >>= 6;

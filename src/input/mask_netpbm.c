@@ -83,6 +83,17 @@ static lbeig_status refuse_excess(const struct reader *reader, lbeig_error *erro
                   reader->width, reader->height);
 }
 
+/* A plain PBM may end in any text that starts with a blank. A word of 0 and 1 is not taken for such
+ * text, because it more likely shows that the header is wrong. */
+static bool at_trailing_text(const struct reader *reader) {
+    const unsigned char *next = reader->at;
+    while (next < reader->end && (*next == '0' || *next == '1')) {
+        next++;
+    }
+    const bool is_pixels = next == reader->end || is_blank(*next) || *next == '#';
+    return reader->is_bitmap && is_blank(reader->at[-1]) && !is_pixels;
+}
+
 static lbeig_status read_plain(struct reader *reader, struct mask *mask, lbeig_error *error) {
     for (size_t cell = 0; cell < reader->width * reader->height; cell++) {
         size_t value = 0;
@@ -90,7 +101,8 @@ static lbeig_status read_plain(struct reader *reader, struct mask *mask, lbeig_e
         TRY(set_pixel(reader, mask, cell, value, error));
     }
     skip_blanks_and_comments(reader);
-    return reader->at == reader->end ? LBEIG_OK : refuse_excess(reader, error);
+    return reader->at == reader->end || at_trailing_text(reader) ? LBEIG_OK
+                                                                 : refuse_excess(reader, error);
 }
 
 static size_t raw_row_bytes(const struct reader *reader) {

@@ -6,6 +6,12 @@
 #include <stdio.h>
 #include <string.h>
 
+enum {
+    FIRST_SURROGATE = 0xD800,
+    LAST_SURROGATE = 0xDFFF,
+    LAST_CODE_POINT = 0x10FFFF
+};
+
 static const struct {
     const char *character;
     char ascii;
@@ -112,20 +118,39 @@ bool text_same_name(const char *first, const char *second) {
     return *first == '\0' && *second == '\0';
 }
 
+size_t text_utf8_length(uint32_t code) {
+    return 1U + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+}
+
+bool text_is_surrogate(uint32_t code) {
+    return code >= FIRST_SURROGATE && code <= LAST_SURROGATE;
+}
+
+size_t text_read_utf8(const unsigned char *bytes, size_t size, uint32_t *code) {
+    const unsigned lead = bytes[0];
+    if (lead < 0x80) {
+        *code = lead;
+        return 1;
+    }
+    const size_t length = 2U + (lead >= 0xE0) + (lead >= 0xF0);
+    bool valid = lead >= 0xC0 && lead < 0xF8 && length <= size;
+    *code = lead & (0x7FU >> length);
+    for (size_t i = 1; valid && i < length; i++) {
+        valid = (bytes[i] & 0xC0) == 0x80;
+        *code = *code << 6 | (bytes[i] & 0x3FU);
+    }
+    const bool is_character = !text_is_surrogate(*code) && *code <= LAST_CODE_POINT;
+    return valid && is_character && text_utf8_length(*code) == length ? length : 0;
+}
+
 void text_mend(char *text) {
     char *kept = text;
-    while (*text) {
-        const unsigned char first = (unsigned char)*text;
-        const size_t needed = 1U + (first >= 0xC0) + (first >= 0xE0) + (first >= 0xF0);
-        size_t length = 1;
-        while (length < needed && ((unsigned char)text[length] & 0xC0) == 0x80) {
-            length++;
-        }
-        if (length == needed && (first & 0xC0) != 0x80) {
-            memmove(kept, text, length);
-            kept += length;
-        }
-        text += length;
+    for (const char *end = text + strlen(text); text < end;) {
+        uint32_t code = 0;
+        const size_t length = text_read_utf8((unsigned char *)text, (size_t)(end - text), &code);
+        memmove(kept, text, length);
+        kept += length;
+        text += length ? length : 1;
     }
     *kept = '\0';
 }

@@ -8,7 +8,8 @@
 enum {
     CACHE_BITS = 11,
     BUFFER_SIZE = 1 << 16,
-    LONGEST_LINE = 128
+    LONGEST_LINE = 128,
+    LONGEST_COMMENT = 1000 /* in bytes; the format allows lines of 1024 characters */
 };
 
 /* Millions of entries share a few hundred values, so each is formatted once. */
@@ -44,15 +45,32 @@ static char *put_index(char *out, size_t index) {
     return out + 1;
 }
 
+/* A long comment goes on in the next line, and is not cut within a character of UTF-8. */
+static void write_comment(const char *comment, FILE *stream) {
+    size_t used = 0;
+    fputs("% ", stream);
+    for (; *comment; comment++, used++) {
+        const bool continues_character = ((unsigned char)*comment & 0xC0) == 0x80;
+        if (used >= LONGEST_COMMENT + (continues_character ? 3U : 0U)) {
+            fputs("\n% ", stream);
+            used = 0;
+        }
+        putc(*comment, stream);
+    }
+    putc('\n', stream);
+}
+
 static void write_header(const struct exported_step *matrix, const char *comment, FILE *stream) {
     fprintf(stream,
             "%%%%MatrixMarket matrix coordinate real general\n"
-            "%% One time step, f(t + 1) = A f(t), on the %s lattice.\n"
-            "%% %s\n"
+            "%% One time step, f(t + 1) = A f(t), on the %s lattice.\n",
+            matrix->lattice);
+    write_comment(comment, stream);
+    fprintf(stream,
             "%% Order of the unknowns: index %d * node + j + 1 is population j of a fluid node,\n"
             "%% before collision. Fluid nodes count from 0 with x fastest, then y, then z,\n"
             "%% in a box of %d x %d x %d. The velocities are:\n",
-            matrix->lattice, comment, matrix->q, matrix->size[0], matrix->size[1], matrix->size[2]);
+            matrix->q, matrix->size[0], matrix->size[1], matrix->size[2]);
     for (int j = 0; j < matrix->q; j++) {
         fprintf(stream, "%%   j = %d:", j);
         for (int axis = 0; axis < matrix->dimension; axis++) {

@@ -1,6 +1,7 @@
 #include "program.h"
 
 #include "base/random.h"
+#include "input/text.h"
 #include "report/fit.h"
 #include "report/formats.h"
 
@@ -74,6 +75,38 @@ TEST(json_escapes_text_and_has_no_nan) {
     table_release(&table);
 }
 
+TEST(json_is_utf8_whatever_a_name_holds) {
+    /* Overlong forms, a surrogate, two past the last character, one cut short, and Latin-1. */
+    const char *const broken[] = {
+        "<\xC0\xAF>",         "<\xE0\x80\xAF>",     "<\xF0\x8F\xBF\xBF>", "<\xED\xA0\x80>",
+        "<\xF4\x90\x80\x80>", "<\xF8\x88\x80\x80>", "<\xE2\x82>",         "<\xE4>"};
+    for (size_t i = 0; i < COUNT(broken); i++) {
+        const char *const names[] = {broken[i], "é€\uD7FF\uE000\U0010FFFF"};
+        struct table table = table_of(2, names, (double[]){1, 2});
+        const char *json = written(write_json, &table);
+        assert_contains(json, "\"<>\"");
+        assert_contains(json, names[1]);
+        table_release(&table);
+    }
+}
+
+TEST(matrix_market_holds_a_long_shape_in_short_lines) {
+    char shape[1600] = "x*x+y*y-0.9";
+    for (int i = 0; i < 300; i++) {
+        text_append(shape, sizeof shape, "+0×x");
+    }
+    const struct run run = lbeig("export --N 4 --shape %s", shape);
+    assert_int_equal(run.status, 0);
+    char joined[4000] = "";
+    for (const char *line = run.out; *line == '%'; line = strchr(line, '\n') + 1) {
+        const int length = (int)strcspn(line, "\n");
+        assert_in_range(length, 3, 1023);
+        assert_int_not_equal(line[2] & 0xC0, 0x80);
+        text_append(joined, sizeof joined, "%.*s", length - 2, line + 2);
+    }
+    assert_contains(joined, shape);
+}
+
 TEST(the_screen_aligns_and_states_shared_settings_once) {
     struct table table = table_of(2, (const char *[]){"é", "longer"}, (double[]){1, -100});
     assert_string_equal(written(screen_write, &table), "N = 8\n\n"
@@ -103,6 +136,8 @@ int main(void) {
         cmocka_unit_test(numbers_are_short_and_read_back),
         cmocka_unit_test(csv_keeps_text_as_text),
         cmocka_unit_test(json_escapes_text_and_has_no_nan),
+        cmocka_unit_test(json_is_utf8_whatever_a_name_holds),
+        cmocka_unit_test(matrix_market_holds_a_long_shape_in_short_lines),
         cmocka_unit_test(the_screen_aligns_and_states_shared_settings_once),
         cmocka_unit_test(extrapolation_is_exact_for_a_power_law),
     };

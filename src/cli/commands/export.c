@@ -3,13 +3,16 @@
 #include "cli/progress.h"
 #include "cli/settings/retype.h"
 #include "cli/sweep/sweep.h"
+#include "input/formula.h"
 #include "input/text.h"
 #include "report/file.h"
 #include "report/matrix_market.h"
 
+#include <limits.h>
+
 struct document {
     struct exported_step matrix;
-    char command_line[1024];
+    char command_line[FORMULA_MAX_LENGTH + 3 * PATH_MAX]; /* a shape, two paths and the rest */
 };
 
 static const struct option own_table[] = {
