@@ -1,5 +1,5 @@
 project('lbeig', 'c',
-  version: '0.1.0',
+  version: '0.2.0',
   meson_version: '>= 0.61',
   default_options: ['c_std=c11', 'buildtype=release', 'warning_level=3'],
 )
@@ -10,6 +10,11 @@ cc = meson.get_compiler('c')
 add_project_arguments('-D_XOPEN_SOURCE=700', '-D_DEFAULT_SOURCE', '-D_DARWIN_C_SOURCE',
   language: 'c',
 )
+
+# Invariants are asserted only where the tests are asked for: the library itself never aborts.
+if not get_option('tests').enabled()
+  add_project_arguments('-DNDEBUG', language: 'c')
+endif
 
 # For the product alone; tests are compiled with the plain warning level.
 strict_warnings = cc.get_supported_arguments(

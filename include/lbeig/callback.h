@@ -20,7 +20,8 @@ typedef struct lbeig_step {
 
 /* In both functions `solver` may be NULL for the defaults, and eigenvectors are stored, unless the
  * pointer is NULL, as `size` real parts followed by `size` imaginary parts, with norm 1. Kinds are
- * LBEIG_KIND_NONE, as the layout of the state is not known. */
+ * LBEIG_KIND_NONE, as the layout of the state is not known. The step has no transpose, so past
+ * some hundred unknowns errors are bounded by solving again with the step perturbed. */
 
 /* Writes the `count` modes of largest modulus to modes[count], repeated according to their
  * multiplicity, and their eigenvectors to vectors[count][2][size]. */

@@ -14,6 +14,7 @@ typedef struct lbeig_wave {
     double attenuation; /* per step */
     /* Those of the isothermal Navier-Stokes equations; NaN on a kinetic branch. */
     double reference_speed, reference_attenuation;
+    double error_bound; /* on z, as in lbeig_mode */
 } lbeig_wave;
 
 typedef struct lbeig_branches {

@@ -6,7 +6,7 @@
 
 /* The version of these headers. */
 #define LBEIG_VERSION_MAJOR 0
-#define LBEIG_VERSION_MINOR 1
+#define LBEIG_VERSION_MINOR 2
 #define LBEIG_VERSION_PATCH 0
 
 #include <lbeig/callback.h>

@@ -36,6 +36,11 @@ typedef struct lbeig_mode {
     double a_rel;     /* acoustic: gamma_r / (nu_l k^2 / 2) */
     double gamma;     /* stokes: gamma_r L^2 / nu */
     double reference; /* stokes: the continuum value of gamma, where it is known */
+    /* By how much a change of the step is amplified in z: 1 if the step is normal. */
+    double condition;
+    /* How far z may be from a true eigenvalue: condition x max(residual, rounding), or more where
+     * z is so ill-conditioned that it may be a multiple eigenvalue that rounding has split. */
+    double error_bound;
 } lbeig_mode;
 
 /* How a set of modes was obtained. */
@@ -51,6 +56,7 @@ typedef struct lbeig_summary {
     /* The last filter averaged so many states, so many steps apart; or both are 0. */
     int filter_samples, filter_stride;
     size_t applications; /* of the transformed operator, by ARPACK */
+    size_t wall_modes; /* stokes: modes bound to a wall that were met, and outlast the last mode */
 } lbeig_summary;
 
 /* A list of modes with their eigenvectors. It is independent of the problem it came from. */
@@ -74,6 +80,20 @@ LBEIG_API int lbeig_modes_count(const lbeig_modes *modes);
 LBEIG_API const lbeig_mode *lbeig_modes_get(const lbeig_modes *modes, int index);
 
 LBEIG_API const lbeig_summary *lbeig_modes_summary(const lbeig_modes *modes);
+
+typedef enum lbeig_vector_side {
+    LBEIG_RIGHT, /* A v = z v */
+    LBEIG_LEFT   /* w^H A = z w^H; kept only if the solver had `left_vectors` */
+} lbeig_vector_side;
+
+/* The number of unknowns of the whole domain: q for each fluid node. */
+LBEIG_API size_t lbeig_modes_order(const lbeig_modes *modes);
+
+/* Writes an eigenvector of mode `index` to vector[2][order], with norm 1: its real parts, and then
+ * its imaginary parts. Entry q node + j is population j of a fluid node, counted with x fastest. */
+LBEIG_API lbeig_status lbeig_modes_vector(const lbeig_modes *modes, int index,
+                                          lbeig_vector_side side, double *vector,
+                                          lbeig_error *error);
 
 /* Accepts NULL. */
 LBEIG_API void lbeig_modes_destroy(lbeig_modes *modes);

@@ -6,9 +6,10 @@
 #define LBEIG_SOLVER_H
 
 #include <lbeig/error.h>
+#include <stdbool.h>
 
 typedef enum lbeig_route {
-    LBEIG_AUTO,         /* the fastest route that fits in memory */
+    LBEIG_AUTO,         /* the fastest route that fits in memory, and the others if it fails */
     LBEIG_ARNOLDI,      /* ARPACK on a polynomial of the step */
     LBEIG_SHIFT_INVERT, /* ARPACK on the resolvent of the step */
     LBEIG_DENSE         /* LAPACK on the whole matrix */
@@ -23,6 +24,7 @@ typedef struct lbeig_solver {
     double tolerance;                 /* a pair has converged when |A v - z v| <= tolerance |v| */
     lbeig_progress_function progress; /* or NULL */
     void *progress_context;
+    bool left_vectors; /* keep each mode's left eigenvector too, for lbeig_modes_vector() */
 } lbeig_solver;
 
 /* LBEIG_AUTO, a tolerance of 1e-10 and no progress function. */

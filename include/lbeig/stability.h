@@ -12,9 +12,9 @@
 #include <lbeig/modes.h>
 
 typedef enum lbeig_verdict {
-    LBEIG_UNKNOWN, /* the solver could not decide */
+    LBEIG_UNKNOWN, /* the search failed, or an error bound reaches across the unit circle */
     LBEIG_STABLE,  /* the search covered the unit circle, and no mode lies outside it */
-    LBEIG_UNSTABLE /* a mode lies outside it, by far more than its residual */
+    LBEIG_UNSTABLE /* a mode lies outside it, by more than its error bound */
 } lbeig_verdict;
 
 /* "unknown", "stable" or "unstable". */

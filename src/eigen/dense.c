@@ -3,125 +3,143 @@
 #include "eigen/dense.h"
 
 #include "base/memory.h"
+#include "eigen/conditioning.h"
 
+#include <cblas.h>
 #include <lapacke.h>
 #include <math.h>
+#include <string.h>
+
+/* A conjugate pair this close to the real axis, relative to its size, is a double real eigenvalue
+ * that rounding has split. */
+#define SPLIT_BY_ROUNDING 1e-13
 
 /* Enough for LAPACK's blocked code, which small matrices do not reach. */
 static size_t work_length(size_t order) {
     return 140 * order + (order > 32 ? 4200 : 0);
 }
 
-static lbeig_status check_info(lapack_int info, lbeig_error *error) {
-    if (info != 0) {
+/* The arrays of one call. The vectors of each side start as LAPACK leaves them in the first half
+ * of their 2 order^2 doubles, or in all of them if they are complex. */
+struct call {
+    int n;
+    double *matrix;
+    double *right, *left; /* or NULL */
+    double *values;       /* [2][n], interleaved if complex */
+    double *work;         /* [3 n + 2 work_length] */
+};
+
+static lapack_int call_real(const struct call *call) {
+    const int n = call->n;
+    lapack_int low = 0;
+    lapack_int high = 0;
+    double norm = 0;
+    return LAPACKE_dgeevx_work(
+        LAPACK_COL_MAJOR, 'P', call->left ? 'V' : 'N', call->right ? 'V' : 'N', 'N', n,
+        call->matrix, n, call->values, call->values + n, call->left, n, call->right, n, &low, &high,
+        call->work, &norm, NULL, NULL, call->work + n, (int)work_length((size_t)n), NULL);
+}
+
+static lapack_int call_complex(const struct call *call) {
+    const int n = call->n;
+    lapack_int low = 0;
+    lapack_int high = 0;
+    double norm = 0;
+    return LAPACKE_zgeevx_work(LAPACK_COL_MAJOR, 'P', call->left ? 'V' : 'N',
+                               call->right ? 'V' : 'N', 'N', n, (double complex *)call->matrix, n,
+                               (double complex *)call->values, (double complex *)call->left, n,
+                               (double complex *)call->right, n, &low, &high, call->work, &norm,
+                               NULL, NULL, (double complex *)(call->work + 3 * n),
+                               (int)work_length((size_t)n), call->work + n);
+}
+
+/* Columns i and i + 1 hold the real and the imaginary part of the first of a conjugate pair. If
+ * that is a double real eigenvalue, both parts are real eigenvectors. */
+static void unpack_real(const struct call *call, double *vectors, struct eigenpair *pairs) {
+    const size_t n = (size_t)call->n;
+    for (size_t i = 0; i < n; i++) {
+        const double re = call->values[i];
+        const double im = call->values[n + i];
+        const bool is_real = fabs(im) <= SPLIT_BY_ROUNDING * fabs(re);
+        pairs[i].z = is_real ? re : re + I * im;
+        if (vectors && is_real) {
+            pairs[i].re = vectors + i * n;
+            cblas_dscal(call->n, 1 / cblas_dnrm2(call->n, pairs[i].re, 1), pairs[i].re, 1);
+        } else if (vectors && im > 0) {
+            pairs[i].re = vectors + i * n;
+            pairs[i].im = vectors + (i + 1) * n;
+        } else if (vectors) {
+            pairs[i].re = pairs[i - 1].re;
+            pairs[i].im = vectors + (n + i) * n;
+            cblas_daxpy(call->n, -1, pairs[i - 1].im, 1, pairs[i].im, 1);
+        }
+    }
+}
+
+/* Each column of interleaved numbers becomes its real parts followed by its imaginary parts. */
+static void unpack_complex(const struct call *call, double *vectors, struct eigenpair *pairs) {
+    const size_t n = (size_t)call->n;
+    for (size_t i = 0; i < n; i++) {
+        pairs[i].z = vector_get(call->values, true, i);
+        if (vectors) {
+            pairs[i].re = vectors + 2 * i * n;
+            pairs[i].im = pairs[i].re + n;
+            memcpy(call->work, pairs[i].re, 2 * n * sizeof *vectors);
+            cblas_dcopy(call->n, call->work, 2, pairs[i].re, 1);
+            cblas_dcopy(call->n, call->work + 1, 2, pairs[i].im, 1);
+        }
+    }
+}
+
+static lbeig_status solve(const struct call *call, bool is_complex, struct dense_solution *solution,
+                          lbeig_error *error) {
+    if ((is_complex ? call_complex(call) : call_real(call)) != 0) {
         return FAIL(error, LBEIG_NOT_CONVERGED,
                     "LAPACK's QR iteration did not converge; try another solver");
+    }
+    (is_complex ? unpack_complex : unpack_real)(call, call->right, solution->right);
+    (is_complex ? unpack_complex : unpack_real)(call, call->left, solution->left);
+    for (size_t i = 0; i < solution->order; i++) {
+        solution->left[i].z = conj(solution->left[i].z);
     }
     return LBEIG_OK;
 }
 
-/* Columns i and i + 1 hold the real and the imaginary part of a conjugate pair. Rounding can turn a
- * double real eigenvalue into such a pair, and then both parts are real eigenvectors. */
-static void unpack_pair(struct dense_solution *solution, size_t i) {
-    const size_t n = solution->order;
-    if (fabs(cimag(solution->values[i])) <= 1e-13 * fabs(creal(solution->values[i]))) {
-        solution->values[i] = creal(solution->values[i]);
-        solution->values[i + 1] = solution->values[i];
-        return;
-    }
-    solution->is_real[i] = false;
-    solution->is_real[i + 1] = false;
-    for (size_t k = i * n; solution->re && k < (i + 1) * n; k++) {
-        solution->im[k] = solution->re[k + n];
-        solution->im[k + n] = -solution->re[k + n];
-        solution->re[k + n] = solution->re[k];
-    }
-}
-
-static lbeig_status solve_real(double *matrix, struct dense_solution *solution,
-                               lbeig_error *error) {
-    const size_t order = solution->order;
-    double *space = allocate(3 * order + work_length(order), sizeof *space);
-    if (!space) {
-        return OUT_OF_MEMORY(error);
-    }
-    double *re = space;
-    double *im = space + order;
-    const int n = (int)order;
-    lapack_int low = 0;
-    lapack_int high = 0;
-    double norm = 0;
-    const lapack_int info =
-        LAPACKE_dgeevx_work(LAPACK_COL_MAJOR, 'P', 'N', solution->re ? 'V' : 'N', 'N', n, matrix, n,
-                            re, im, NULL, 1, solution->re, n, &low, &high, space + 2 * order, &norm,
-                            NULL, NULL, space + 3 * order, (int)work_length(order), NULL);
-    for (size_t i = 0; info == 0 && i < order; i++) {
-        solution->values[i] = re[i] + I * im[i];
-        solution->is_real[i] = true;
-        if (im[i] < 0) {
-            unpack_pair(solution, i - 1);
-        }
-    }
-    free(space);
-    return check_info(info, error);
-}
-
-static lbeig_status solve_complex(double *matrix, struct dense_solution *solution,
-                                  lbeig_error *error) {
-    const size_t order = solution->order;
-    const size_t entries = solution->re ? order * order : 0;
-    double complex *vectors = allocate(entries + work_length(order), sizeof *vectors);
-    double *space = allocate(3 * order, sizeof *space);
-    lbeig_status status = vectors && space ? LBEIG_OK : OUT_OF_MEMORY(error);
-    if (status == LBEIG_OK) {
-        const int n = (int)order;
-        lapack_int low = 0;
-        lapack_int high = 0;
-        double norm = 0;
-        const lapack_int info = LAPACKE_zgeevx_work(
-            LAPACK_COL_MAJOR, 'P', 'N', entries ? 'V' : 'N', 'N', n, (double complex *)matrix, n,
-            solution->values, NULL, 1, vectors, n, &low, &high, space, &norm, NULL, NULL,
-            vectors + entries, (int)work_length(order), space + order);
-        status = check_info(info, error);
-    }
-    for (size_t k = 0; status == LBEIG_OK && k < entries; k++) {
-        solution->re[k] = creal(vectors[k]);
-        solution->im[k] = cimag(vectors[k]);
-    }
-    free(vectors);
-    free(space);
-    return status;
-}
-
-lbeig_status dense_solve(size_t order, bool is_complex, double *matrix, bool with_vectors,
+lbeig_status dense_solve(size_t order, bool is_complex, double *matrix, enum dense_vectors vectors,
                          struct dense_solution *solution, lbeig_error *error) {
-    *solution = (struct dense_solution){.order = order};
+    *solution = (struct dense_solution){0};
     if (isinf(vector_largest((is_complex ? 2 : 1) * order * order, matrix))) {
         return FAIL(error, LBEIG_NOT_CONVERGED, "the step returned a number that is not finite");
     }
-    solution->values = allocate(order, sizeof *solution->values);
-    solution->is_real = allocate(order, sizeof *solution->is_real);
-    if (with_vectors) {
-        solution->re = allocate(order * order, sizeof *solution->re);
-        solution->im = allocate(order * order, sizeof *solution->im);
+    const size_t side = 2 * order * order;
+    const size_t scratch = 5 * order + 2 * work_length(order);
+    double *storage = allocate(scratch + vectors * side, sizeof *storage);
+    struct eigenpair *pairs = allocate(2 * order, sizeof *pairs);
+    *solution = (struct dense_solution){.order = order, .right = pairs, .storage = storage};
+    lbeig_status status = storage && pairs ? LBEIG_OK : OUT_OF_MEMORY(error);
+    if (status == LBEIG_OK) {
+        solution->left = pairs + order;
+        const struct call call = {.n = (int)order,
+                                  .matrix = matrix,
+                                  .right = vectors >= RIGHT_VECTORS ? storage + scratch : NULL,
+                                  .left = vectors == BOTH_VECTORS ? storage + scratch + side : NULL,
+                                  .values = storage,
+                                  .work = storage + 2 * order};
+        status = solve(&call, is_complex, solution, error);
     }
-    if (!solution->values || !solution->is_real ||
-        (with_vectors && (!solution->re || !solution->im))) {
-        return OUT_OF_MEMORY(error);
+    if (status != LBEIG_OK) {
+        dense_solution_release(solution);
     }
-    return is_complex ? solve_complex(matrix, solution, error)
-                      : solve_real(matrix, solution, error);
+    return status;
 }
 
 void dense_solution_release(struct dense_solution *solution) {
-    free(solution->values);
-    free(solution->re);
-    free(solution->im);
-    free(solution->is_real);
+    free(solution->right);
+    free(solution->storage);
     *solution = (struct dense_solution){0};
 }
 
-static lbeig_status solve_operator(const struct linop *op, bool with_vectors,
+static lbeig_status solve_operator(const struct linop *op, enum dense_vectors vectors,
                                    struct dense_solution *solution, lbeig_error *error) {
     const size_t length = linop_length(op);
     double *matrix = allocate((op->order + 1) * length, sizeof *matrix);
@@ -136,7 +154,7 @@ static lbeig_status solve_operator(const struct linop *op, bool with_vectors,
         vector_set(unit, op->is_complex, i, 0);
     }
     if (status == LBEIG_OK) {
-        status = dense_solve(op->order, op->is_complex, matrix, with_vectors, solution, error);
+        status = dense_solve(op->order, op->is_complex, matrix, vectors, solution, error);
     }
     free(matrix);
     return status;
@@ -144,16 +162,22 @@ static lbeig_status solve_operator(const struct linop *op, bool with_vectors,
 
 lbeig_status dense_radius(const struct linop *op, double *radius, lbeig_error *error) {
     struct dense_solution solution = {0};
-    const lbeig_status status = solve_operator(op, false, &solution, error);
+    const lbeig_status status = solve_operator(op, NO_VECTORS, &solution, error);
     *radius = 0;
     for (size_t i = 0; status == LBEIG_OK && i < op->order; i++) {
-        *radius = fmax(*radius, cabs(solution.values[i]));
+        *radius = fmax(*radius, cabs(solution.right[i].z));
     }
     dense_solution_release(&solution);
     return status;
 }
 
-lbeig_status dense_spectrum(const struct linop *op, struct spectrum *spectrum, lbeig_error *error) {
+/* The eigenvectors of both sides as LAPACK leaves them, and as they are kept. */
+double dense_bytes(const struct linop *op) {
+    return (op->is_complex ? 8 : 7) * (double)op->order * (double)op->order * sizeof(double);
+}
+
+lbeig_status dense_spectrum(const struct linop *op, bool keeps_left, struct spectrum *spectrum,
+                            lbeig_error *error) {
     const size_t n = op->order;
     if (n > MAX_DENSE_ORDER) {
         return REFUSE(error, "solver",
@@ -161,16 +185,18 @@ lbeig_status dense_spectrum(const struct linop *op, struct spectrum *spectrum, l
                       "fewer modes with another solver",
                       MAX_DENSE_ORDER, n);
     }
-    const double matrix_bytes = (double)(n * n * sizeof(double));
-    TRY(memory_check((op->is_complex ? 6 : 5) * matrix_bytes, "solver", "the dense solver", error));
+    TRY(memory_check(dense_bytes(op), "solver", "the dense solver", error));
     struct dense_solution solution = {0};
-    lbeig_status status = solve_operator(op, true, &solution, error);
+    lbeig_status status = solve_operator(op, BOTH_VECTORS, &solution, error);
     for (size_t i = 0; status == LBEIG_OK && i < n; i++) {
-        const struct eigenpair pair = {.z = solution.values[i],
-                                       .re = solution.re + i * n,
-                                       .im = solution.is_real[i] ? NULL : solution.im + i * n};
-        status = spectrum_add(spectrum, op, &pair, error);
+        status = spectrum_add(spectrum, op, &solution.right[i], error);
+    }
+    const struct spectrum left = {.count = n, .pairs = solution.left};
+    for (size_t i = 0; status == LBEIG_OK && i < n; i++) {
+        status = condition_from_left(&spectrum->pairs[i], &left, n, keeps_left, error);
     }
     dense_solution_release(&solution);
-    return status;
+    TRY(status);
+    bound_errors(spectrum, n);
+    return LBEIG_OK;
 }

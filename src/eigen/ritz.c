@@ -24,21 +24,20 @@ static lbeig_status project(struct projection *self, lbeig_error *error) {
         TRY(linop_apply(projected, basis_vector(basis, i), basis_vector(&self->images, i), error));
     }
     TRY(basis_project(basis, self->images.vectors, basis->count, self->matrix, error));
-    return dense_solve((size_t)basis->count, basis->is_complex, self->matrix, true, &self->solution,
-                       error);
+    return dense_solve((size_t)basis->count, basis->is_complex, self->matrix, RIGHT_VECTORS,
+                       &self->solution, error);
 }
 
 static lbeig_status add_pair(const struct projection *self, size_t index, struct spectrum *spectrum,
                              lbeig_error *error) {
-    const struct dense_solution *solution = &self->solution;
+    const struct eigenpair *small = &self->solution.right[index];
     const struct linop *resolvent = &self->transform->resolvent;
     const bool inverts = transform_inverts(self->transform);
-    const bool is_real = solution->is_real[index];
+    const bool is_real = !small->im;
     const size_t order = self->op->order;
-    const size_t column = index * solution->order;
     double *vector = self->scratch;
-    basis_combine(inverts ? &self->images : self->basis, solution->re + column,
-                  is_real ? NULL : solution->im + column, vector, vector + order);
+    basis_combine(inverts ? &self->images : self->basis, small->re, small->im, vector,
+                  vector + order);
     if (resolvent->restore) {
         resolvent->restore(resolvent->context, vector, vector + 2 * order);
         if (!is_real) {
@@ -46,8 +45,7 @@ static lbeig_status add_pair(const struct projection *self, size_t index, struct
         }
         vector += 2 * order;
     }
-    const double complex value = solution->values[index];
-    const struct eigenpair pair = {.z = inverts ? self->transform->shift + 1 / value : value,
+    const struct eigenpair pair = {.z = inverts ? self->transform->shift + 1 / small->z : small->z,
                                    .re = vector,
                                    .im = is_real ? NULL : vector + order};
     return spectrum_add(spectrum, self->op, &pair, error);

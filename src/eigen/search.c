@@ -3,19 +3,14 @@
 #include "base/memory.h"
 #include "base/threads.h"
 #include "eigen/arnoldi.h"
-#include "eigen/dense.h"
 #include "eigen/ritz.h"
 
+#include <assert.h>
 #include <float.h>
 #include <math.h>
 
-#define USUAL_SPARE 8
-#define USUAL_RESTARTS 100
-
-/* Up to this order LAPACK takes over where ARPACK has failed. */
-#define RESCUED_ORDER 1000
-
-#define LOOSEST_TOLERANCE 1e-8
+/* A search that needs more restarts than this has the wrong transform, and seldom ends well. */
+#define MOST_RESTARTS 100
 
 /* Gains this close are taken to be equal. */
 #define SAME_GAIN 1e-6
@@ -40,19 +35,14 @@ static lbeig_status apply_deflated(void *context, const double *x, double *y, lb
     return basis_deflate(&search->locked, y, self->coefficients, error);
 }
 
-double search_tolerance(const struct search *search) {
-    return fmin(search->solver->tolerance, LOOSEST_TOLERANCE);
-}
-
 static struct arnoldi_request make_request(const struct search *search, int count) {
     /* The residual under A can exceed that under a filter by a little. */
     const double margin = transform_inverts(&search->transform) ? 1 : 0.1;
-    return (struct arnoldi_request){
-        .wanted = count,
-        .subspace = 2 * count + (search->spare ? search->spare : USUAL_SPARE),
-        .max_restarts = search->max_restarts ? search->max_restarts : USUAL_RESTARTS,
-        .tolerance = fmax(margin * search_tolerance(search), DBL_EPSILON),
-        .seed = 1 + (uint64_t)search->locked.count};
+    return (struct arnoldi_request){.wanted = count,
+                                    .subspace = 2 * count + search->spare,
+                                    .max_restarts = MOST_RESTARTS,
+                                    .tolerance = fmax(margin * search->tolerance, DBL_EPSILON),
+                                    .seed = 1 + (uint64_t)search->locked.count};
 }
 
 /* Appends the new Schur vectors, cleared of the rounding that lies along the old ones. */
@@ -111,63 +101,40 @@ static lbeig_status run_arpack(struct search *search, const struct arnoldi_reque
     return status;
 }
 
-static lbeig_status solve_whole(struct search *search, lbeig_error *error) {
-    if (search->op->team) {
-        return REFUSE(error, "modes",
-                      "so many modes of so small a grid need the dense solver, "
-                      "which runs on one process");
-    }
-    TRY(solver_report(search->solver, -1, error));
-    TRY(dense_spectrum(search->op, &search->spectrum, error));
-    search->is_whole = true;
-    return LBEIG_OK;
+static const struct linop *iterated(const struct search *search) {
+    return transform_inverts(&search->transform) ? &search->transform.resolvent : search->op;
+}
+
+bool search_has_room(const struct search *search, int count) {
+    const size_t vectors = (size_t)search->locked.count + (size_t)(2 * count + search->spare);
+    /* A search that has had to go on is likely to go on again, and pays for each run. */
+    const size_t unknowns_per_vector = search->locked.count > 0 ? 5 : 2;
+    return unknowns_per_vector * vectors <= iterated(search)->order;
 }
 
 static lbeig_status extend(struct search *search, int count, lbeig_error *error) {
-    const struct transform *transform = &search->transform;
-    const bool inverts = transform_inverts(transform);
-    const struct linop *iterated = inverts ? &transform->resolvent : search->op;
     const struct arnoldi_request request = make_request(search, count);
-    const size_t vectors = (size_t)search->locked.count + (size_t)request.subspace;
     spectrum_release(&search->spectrum);
-    const size_t crowding = search->locked.count > 0 ? 5 : 2; /* from where LAPACK is quicker */
-    if ((!inverts && !transform->filter.count) || crowding * vectors > iterated->order) {
-        return solve_whole(search, error);
-    }
-    search->locked.order = iterated->order;
-    search->locked.is_complex = iterated->is_complex;
-    search->locked.team = iterated->team;
-    const lbeig_status status = run_arpack(search, &request, error);
-    if (status == LBEIG_NOT_CONVERGED && iterated->order <= RESCUED_ORDER && !iterated->team) {
-        return solve_whole(search, error);
-    }
-    TRY(status);
-    return ritz_pairs(search->op, transform, &search->locked, &search->spectrum, error);
+    search->locked.order = iterated(search)->order;
+    search->locked.is_complex = iterated(search)->is_complex;
+    search->locked.team = iterated(search)->team;
+    TRY(run_arpack(search, &request, error));
+    return ritz_pairs(search->op, &search->transform, &search->locked, &search->spectrum, error);
 }
 
 lbeig_status search_extend(struct search *search, int count, lbeig_error *error) {
-    if (search->is_whole) {
-        return LBEIG_OK;
-    }
+    assert(!search->is_whole && search_has_room(search, count));
     const bool withheld = threads_withhold((double)search->op->order);
     const lbeig_status status = extend(search, count, error);
     threads_release(withheld);
     return status;
 }
 
-bool search_covers(const struct search *search, double complex z) {
-    return search->is_whole ||
-           (search->floor > 0 && transform_gain(&search->transform, z) >= search->floor);
-}
-
-double search_vectors(int count) {
-    /* ARPACK's subspace, the images of what it finds, the pairs, and scratch. */
-    return (2. * count + USUAL_SPARE) + count + count + 6;
-}
-
 void search_release(struct search *search) {
     transform_release(&search->transform);
     spectrum_release(&search->spectrum);
     free(search->locked.vectors);
-    *search = (struct search){0};
+    search->locked = (struct basis){0};
+    search->floor = 0;
+    search->is_whole = false;
 }

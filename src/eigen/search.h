@@ -12,14 +12,17 @@
 #include "eigen/spectrum.h"
 #include "eigen/transform.h"
 
+/* Arnoldi vectors beyond twice those wanted. */
+#define USUAL_SPARE 8
+
 struct search {
     /* Set by the caller in a zeroed search. */
     const struct linop *op;
     const lbeig_solver *solver;
-    struct transform transform; /* owned. Left zeroed, the search is dense. */
-    bool is_simple;             /* no eigenvalue is multiple, so one run is proof enough */
-    int spare;                  /* Arnoldi vectors beyond twice those wanted; 0 for the usual */
-    int max_restarts;           /* 0 for the usual */
+    struct transform transform; /* owned */
+    double tolerance;           /* that ARPACK iterates to */
+    int spare;
+    bool is_simple; /* no eigenvalue is multiple, so one run is proof enough */
 
     struct spectrum spectrum; /* every pair found so far, in no order */
     bool is_whole;            /* it has them all, from LAPACK */
@@ -29,21 +32,19 @@ struct search {
     double floor; /* every pair of larger gain has been found */
 };
 
-/* Finds about `count` more pairs, and remakes the spectrum. A problem too small for ARPACK to find
- * so many is solved whole instead, as is a small one on which it fails. */
+/* Whether the operator is so much larger than the subspace for `count` more pairs that ARPACK can
+ * find them, and sooner than LAPACK would find all. */
+bool search_has_room(const struct search *search, int count);
+
+/* Finds about `count` more pairs, for which it must have room, and remakes the spectrum. */
 lbeig_status search_extend(struct search *search, int count, lbeig_error *error);
 
-/* Whether every eigenvalue with the gain of z, or more, has been found. */
-bool search_covers(const struct search *search, double complex z);
+/* Whether every eigenvalue of this gain, or more, has been found. */
+static inline bool search_covers(const struct search *search, double gain) {
+    return search->is_whole || (search->floor > 0 && gain >= search->floor);
+}
 
-/* The tolerance that it iterates to: the solver's, unless that is so loose that ARPACK would stop
- * before a mode had emerged, and so prove nothing. */
-double search_tolerance(const struct search *search);
-
-/* The vectors that a first search_extend() holds at once, for checking memory beforehand. */
-double search_vectors(int count);
-
-/* Accepts a zeroed search. */
+/* Drops the transform and all that was found with it. Accepts a zeroed search. */
 void search_release(struct search *search);
 
 #endif

@@ -22,7 +22,7 @@ lbeig_status solver_resolve(const lbeig_solver *given, lbeig_solver *solver, lbe
 }
 
 lbeig_status solver_report(const lbeig_solver *solver, double fraction, lbeig_error *error) {
-    if (solver->progress && solver->progress(solver->progress_context, fraction) != 0) {
+    if (solver && solver->progress && solver->progress(solver->progress_context, fraction) != 0) {
         return FAIL(error, LBEIG_STOPPED, "stopped by the progress function");
     }
     return LBEIG_OK;

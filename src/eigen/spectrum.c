@@ -6,17 +6,29 @@
 #include <math.h>
 #include <string.h>
 
+static double *duplicate(const double *values, size_t count) {
+    double *copy = values ? allocate(count, sizeof *copy) : NULL;
+    return copy ? memcpy(copy, values, count * sizeof *copy) : NULL;
+}
+
+static bool copy_vector(struct eigenpair *copy, const struct eigenpair *pair, size_t order) {
+    *copy = *pair;
+    copy->left = NULL;
+    copy->re = duplicate(pair->re, order);
+    copy->im = duplicate(pair->im, order);
+    return copy->re && (copy->im || !pair->im);
+}
+
 lbeig_status eigenpair_copy(struct eigenpair *copy, const struct eigenpair *pair, size_t order,
                             lbeig_error *error) {
-    *copy = *pair;
-    copy->re = allocate(order, sizeof *copy->re);
-    copy->im = pair->im ? allocate(order, sizeof *copy->im) : NULL;
-    if (!copy->re || (pair->im && !copy->im)) {
-        return OUT_OF_MEMORY(error);
+    bool is_copied = copy_vector(copy, pair, order);
+    if (is_copied && pair->left) {
+        copy->left = allocate(1, sizeof *copy->left);
+        is_copied = copy->left && copy_vector(copy->left, pair->left, order);
     }
-    memcpy(copy->re, pair->re, order * sizeof *copy->re);
-    if (pair->im) {
-        memcpy(copy->im, pair->im, order * sizeof *copy->im);
+    if (!is_copied) {
+        eigenpair_release(copy);
+        return OUT_OF_MEMORY(error);
     }
     return LBEIG_OK;
 }
@@ -76,15 +88,21 @@ lbeig_status spectrum_add(struct spectrum *spectrum, const struct linop *op,
     }
     struct eigenpair *pair = &spectrum->pairs[spectrum->count++];
     TRY(eigenpair_copy(pair, found, op->order, error));
+    pair->condition = NAN;
+    pair->error_bound = NAN;
     TRY(normalise(pair, op, error));
     return measure_residual(pair, op, error);
 }
 
 void eigenpair_release(struct eigenpair *pair) {
+    if (pair->left) {
+        free(pair->left->re);
+        free(pair->left->im);
+        free(pair->left);
+    }
     free(pair->re);
     free(pair->im);
-    pair->re = NULL;
-    pair->im = NULL;
+    *pair = (struct eigenpair){0};
 }
 
 void spectrum_release(struct spectrum *spectrum) {

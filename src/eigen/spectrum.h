@@ -8,6 +8,12 @@ struct eigenpair {
     double complex z;
     double residual; /* |A v - z v|, with |v| = 1 */
     double *re, *im; /* [order] each; `im` is NULL for a real vector */
+
+    /* Set by conditioning.h, and NaN or NULL before. */
+    double condition, error_bound;
+    struct eigenpair *left; /* owned: the pair of the adjoint, if it was asked for */
+
+    int label; /* for a study to remember what it has made of the pair; 0 at first */
 };
 
 struct spectrum {
@@ -22,7 +28,6 @@ lbeig_status spectrum_add(struct spectrum *spectrum, const struct linop *op,
 /* Empties it. Accepts a zeroed one. */
 void spectrum_release(struct spectrum *spectrum);
 
-/* Release the copy even if this fails. */
 lbeig_status eigenpair_copy(struct eigenpair *copy, const struct eigenpair *pair, size_t order,
                             lbeig_error *error);
 

@@ -5,46 +5,89 @@
 
 #include <math.h>
 
+/* The least h of a window is 1 over this. */
 #define GREATEST_SLOWDOWN 64
 
-/* A search applies its filter dozens of times, so a longer one would never end. */
-#define LONGEST_WINDOW 1e6
-
-/* The logarithm of a growth that no transient reaches. */
+/* Logarithms of growth: one that no transient reaches, and the most that a power may give, since
+ * more would drown the other modes in rounding. */
 #define PLAIN_GROWTH 20
+#define MOST_GROWTH 9
 
-struct transform transform_power(int steps, double radius) {
-    return (struct transform){.filter = polynomial_power(0, 1 / radius, steps)};
+/* Modes that a power leaves for each one wanted. Fewer would need a longer power, and many more a
+ * larger subspace than ARPACK is given. */
+#define SURVIVORS_PER_MODE 4
+
+/* Survivors that stop fading are taken to be neutral if they are few: one unknown in 20, within
+ * these bounds. More than that are modes that have not begun to fade. */
+#define NEUTRAL_SHARE 0.05
+#define FEW_NEUTRAL 40
+#define MOST_NEUTRAL 500
+
+/* Each mode holds about 1 / order of a random state's energy. So this is the logarithm of the
+ * amplification at which `count` modes survive. */
+static double amplification_with(const struct linop *op, double count) {
+    return log(count / (double)op->order) / 2;
 }
 
-/* Whether (1 - h) I + h A makes a random vector grow. Stable steps shrink one, as most of it is
- * kinetic. */
-static lbeig_status grows(const struct linop *op, double h, int steps, bool *growing,
-                          lbeig_error *error) {
+lbeig_status transform_power(struct transform *transform, const struct linop *op,
+                             const lbeig_solver *solver, int count, double most_steps,
+                             lbeig_error *error) {
+    *transform = (struct transform){0};
+    const double order = (double)op->order;
+    const double survivors = SURVIVORS_PER_MODE * fmax(count, SURVIVORS_PER_MODE);
+    const double neutral = fmin(fmax(NEUTRAL_SHARE * order, FEW_NEUTRAL), MOST_NEUTRAL);
+    const struct march_plan plan = {.first_steps = 3,
+                                    .stretch = 0.5,
+                                    .most_steps = most_steps,
+                                    .faded = amplification_with(op, survivors),
+                                    .grown = MOST_GROWTH,
+                                    .sought = SEEK_FADING,
+                                    .patient_above = amplification_with(op, neutral)};
     struct march march;
-    lbeig_status status = march_start(&march, op, error);
-    march.fraction = h;
-    while (status == LBEIG_OK && march.steps < steps && march.amplification < PLAIN_GROWTH) {
-        const int left = steps - march.steps;
-        status = march_advance(&march, left < march.leap ? left : march.leap, error);
+    TRY(march_run(op, solver, &plan, &march, error));
+    if (march.end == MARCH_OUT_OF_TIME &&
+        march.amplification > amplification_with(op, SURVIVORS_PER_MODE * survivors)) {
+        return FAIL(error, LBEIG_NOT_CONVERGED,
+                    "some %.0f modes hardly decay in %d steps, too many for ARPACK to tell apart; "
+                    "use the dense solver, a smaller domain or a larger viscosity",
+                    fmin(order * exp(2 * march.amplification), order), march.steps);
     }
-    *growing = march.amplification > 0;
-    march_release(&march);
-    return status;
+    const bool grows = march.end == MARCH_GROWN && march.rate > 0;
+    const double power = grows ? fmin(MOST_GROWTH / march.rate, march.steps) : march.steps;
+    transform->filter = polynomial_power(0, grows ? exp(-march.rate) : 1, (int)power | 1);
+    return LBEIG_OK;
+}
+
+/* Whether growth would swamp a window under (1 - h) I + h A: by its end a random state has gained
+ * norm, and still gains a factor e or more over such a time. A transient does only the first. */
+static lbeig_status is_swamped(const struct linop *op, double h, double duration, bool *swamped,
+                               lbeig_error *error) {
+    const int stretches = 16; /* a power of 2, so that doubling ends on the last step */
+    const int first_steps = (int)ceil(duration / h / stretches);
+    const struct march_plan plan = {.damping = 1 - h,
+                                    .first_steps = first_steps,
+                                    .stretch = 1,
+                                    .most_steps = stretches * first_steps,
+                                    .faded = -INFINITY,
+                                    .grown = PLAIN_GROWTH};
+    struct march march;
+    TRY(march_run(op, NULL, &plan, &march, error));
+    *swamped = march.amplification > 0 && march.rate * march.steps > 1;
+    return LBEIG_OK;
 }
 
 static lbeig_status find_damping(const struct linop *op, double duration, double *h,
                                  lbeig_error *error) {
     for (int slowdown = 1; slowdown <= GREATEST_SLOWDOWN; slowdown *= 2) {
         *h = 1. / slowdown;
-        bool growing = false;
-        TRY(grows(op, *h, (int)(duration / *h), &growing, error));
-        if (!growing) {
+        bool swamped = false;
+        TRY(is_swamped(op, *h, duration, &swamped, error));
+        if (!swamped) {
             return LBEIG_OK;
         }
     }
     return FAIL(error, LBEIG_NOT_CONVERGED,
-                "the scheme is so unstable that its growing modes swamp every filter; use the "
+                "a random state grows under every filter, and swamps the modes wanted; use the "
                 "shift-invert solver");
 }
 

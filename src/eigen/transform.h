@@ -4,6 +4,7 @@
 #define EIGEN_TRANSFORM_H
 
 #include "base/linop.h"
+#include "eigen/solver.h"
 
 struct transform {
     struct linop resolvent; /* owned; zeroed for a filter */
@@ -12,8 +13,16 @@ struct transform {
     double *weights; /* owned; the filter's */
 };
 
-/* The filter (A / radius)^steps. */
-struct transform transform_power(int steps, double radius);
+/* A search applies its filter dozens of times, so with a longer one it would never end. */
+#define LONGEST_POWER 2e5
+#define LONGEST_WINDOW 1e6
+
+/* The filter (A / radius)^m, for the `count` eigenvalues of largest modulus. They crowd the unit
+ * circle, where ARPACK cannot tell them apart, so a march finds an m that leaves few of them. It
+ * is odd, which keeps z = 1 and z = -1 apart. The radius is 1 unless the march plainly grows. */
+lbeig_status transform_power(struct transform *transform, const struct linop *op,
+                             const lbeig_solver *solver, int count, double most_steps,
+                             lbeig_error *error);
 
 /* An average of the states over `duration` steps, under a smooth window. It passes what decays
  * slowly and turns by about +-frequency a step, and stops what turns by 4 pi / duration more or

@@ -50,6 +50,20 @@ void table_add_column(struct table *table, struct column column) {
     table->columns[table->column_count++] = column;
 }
 
+void table_move_last(struct table *table, const char *name) {
+    const int found = table_find(table, name);
+    for (size_t i = (size_t)found; found >= 0 && i + 1 < table->column_count; i++) {
+        const struct column column = table->columns[i];
+        table->columns[i] = table->columns[i + 1];
+        table->columns[i + 1] = column;
+        for (size_t row = 0; row < table->row_count; row++) {
+            const struct cell cell = table->rows[row][i];
+            table->rows[row][i] = table->rows[row][i + 1];
+            table->rows[row][i + 1] = cell;
+        }
+    }
+}
+
 int table_find(const struct table *table, const char *name) {
     for (size_t column = 0; column < table->column_count; column++) {
         const char *candidate = table->columns[column].name;

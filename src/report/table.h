@@ -49,6 +49,9 @@ lbeig_status table_check(const struct table *table, lbeig_error *error);
 /* Does nothing if there is a column of that name already. */
 void table_add_column(struct table *table, struct column column);
 
+/* Moves a column, if there is one of that name, behind all the others. */
+void table_move_last(struct table *table, const char *name);
+
 /* The index of a column, or -1. */
 int table_find(const struct table *table, const char *name);
 

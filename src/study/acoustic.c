@@ -5,11 +5,20 @@
 #include "eigen/dense.h"
 #include "operator/matrix.h"
 #include "study/mode_list.h"
+#include "study/reciprocity.h"
 
 #include <math.h>
+#include <stdio.h>
 
 /* How many pairs a filter may pass before the wanted one. */
-#define MOST_PAIRS 64
+#define MOST_OTHER_PAIRS 64
+
+/* What rounding can leave on the imaginary part of a real eigenvalue. */
+#define IMAGINARY_ROUNDING 1e-12
+
+#define CONFUSION                                                                                  \
+    "sound mode %d could not be told from its neighbours; ask for fewer modes, raise N, or use "   \
+    "the dense solver"
 
 struct target {
     int number;
@@ -34,11 +43,13 @@ static lbeig_status predict(const struct model *model, int number, double comple
     double complex matrix[9];
     bulk_matrix(model, (double[]){wave_number(model, number), 0, 0}, matrix);
     struct dense_solution solution;
-    const lbeig_status status = dense_solve(3, true, (double *)matrix, false, &solution, error);
+    const lbeig_status status =
+        dense_solve(3, true, (double *)matrix, NO_VECTORS, &solution, error);
     *z = 1;
     for (int i = 0; status == LBEIG_OK && i < 3; i++) {
         /* The other sound wave is its conjugate, and the kinetic mode is real. */
-        *z = cimag(solution.values[i]) > cimag(*z) + 1e-12 ? solution.values[i] : *z;
+        const double complex value = solution.right[i].z;
+        *z = cimag(value) > cimag(*z) + IMAGINARY_ROUNDING ? value : *z;
     }
     dense_solution_release(&solution);
     return status;
@@ -63,48 +74,37 @@ static lbeig_status locate(const struct model *model, struct target *target, lbe
     return LBEIG_OK;
 }
 
-static const struct eigenpair *match(const struct spectrum *spectrum, const struct target *target) {
-    const struct eigenpair *nearest = NULL;
-    double distance = target->reach;
-    for (size_t i = 0; i < spectrum->count; i++) {
-        const struct eigenpair *pair = &spectrum->pairs[i];
-        if (cimag(pair->z) > 0 && cabs(pair->z - target->z) < distance) {
-            distance = cabs(pair->z - target->z);
-            nearest = pair;
-        }
-    }
-    return nearest;
-}
-
-static lbeig_status search_for(struct class_search *self, const struct target *target,
-                               lbeig_error *error) {
-    const double fundamental = SOUND_SPEED * wave_number(self->sector.model, 1);
-    const double duration = fmin(4 * M_PI / fundamental, 10 / -log(cabs(target->z)));
-    const struct aim aim = {target->z, {duration, carg(target->z), 1}, .count = 1, .searches = 1};
-    struct search *search = &self->search;
-    TRY(class_search_aim(self, &aim, error));
-    if (class_search_route(self) == LBEIG_SHIFT_INVERT) {
-        search->spare = 2;
-        return search_extend(search, 1, error);
-    }
-    do {
-        TRY(search_extend(search, 2 + (int)search->spectrum.count, error));
-    } while (!match(&search->spectrum, target) && search->spectrum.count < MOST_PAIRS &&
-             !search->is_whole);
+static lbeig_status is_in_reach(void *context, const struct pool *pool, struct eigenpair *pair,
+                                bool *accepted, lbeig_error *error) {
+    (void)pool;
+    (void)error;
+    const struct target *target = context;
+    *accepted = cimag(pair->z) > 0 && cabs(pair->z - target->z) < target->reach;
     return LBEIG_OK;
 }
 
-static lbeig_status record(lbeig_modes *list, const struct class_search *from,
+/* The window parts neighbouring modes, unless this one would fade to e^-10 under it. */
+static struct aim aim_at(const struct model *model, const struct target *target) {
+    const double fundamental = SOUND_SPEED * wave_number(model, 1);
+    const double duration = fmin(4 * M_PI / fundamental, 10 / -log(cabs(target->z)));
+    return (struct aim){.count = 1,
+                        .searches = 1,
+                        .filter = WINDOW_FILTER,
+                        .window = {duration, carg(target->z), 1},
+                        .shift = target->z,
+                        .is_pinpointed = true};
+}
+
+static lbeig_status record(lbeig_modes *list, struct selection *selection,
                            const struct target *target, lbeig_error *error) {
-    const struct eigenpair *pair = match(&from->search.spectrum, target);
-    if (!pair) {
-        return FAIL(error, LBEIG_NOT_CONVERGED,
-                    "sound mode %d could not be told from its neighbours; ask for fewer modes, "
-                    "raise N, or use the dense solver",
-                    target->number);
+    TRY(selection_complete(selection, error));
+    TRY(bound_by_reciprocity(selection, error));
+    if (selection->count == 0) {
+        return FAIL(error, LBEIG_NOT_CONVERGED, "%s", selection->crowding);
     }
-    TRY(mode_list_add(list, from, 0, pair, LBEIG_KIND_ACOUSTIC, error));
-    mode_list_account(list, from);
+    const struct class_search *class = selection->pools->owner;
+    TRY(mode_list_add(list, class, 0, selection->picks->pair, LBEIG_KIND_ACOUSTIC, error));
+    mode_list_account(list, class);
     lbeig_mode *mode = mode_list_last(list);
     const double k = wave_number(list->model, target->number);
     mode->k = k;
@@ -119,16 +119,26 @@ static lbeig_status find_mode(lbeig_modes *list, struct target *target, lbeig_er
     if (list->model->mirror[0]) {
         symmetry.parity[0] = target->number % 2 ? -1 : 1;
     }
-    struct class_search search;
-    lbeig_status status =
-        class_search_init(&search, list->model, &symmetry, NULL, &list->solver, error);
-    if (status == LBEIG_OK) {
-        status = search_for(&search, target, error);
-    }
-    if (status == LBEIG_OK) {
-        status = record(list, &search, target, error);
-    }
-    class_search_release(&search);
+    struct class_search class;
+    TRY(class_search_init(&class, list->model, &symmetry, NULL, &list->solver, error));
+    char confusion[sizeof CONFUSION + 16];
+    (void)snprintf(confusion, sizeof confusion, CONFUSION, target->number);
+    const struct pool pool = class_search_aim(&class, aim_at(list->model, target), true);
+    struct selection selection = {.pools = &pool,
+                                  .pool_count = 1,
+                                  .wanted = 1,
+                                  .is_near = true,
+                                  .target = target->z,
+                                  .accepts = is_in_reach,
+                                  .context = target,
+                                  .is_unique = true,
+                                  .is_aligned = true,
+                                  .limit = target->z * cexp(I * target->reach),
+                                  .most_others = MOST_OTHER_PAIRS,
+                                  .crowding = confusion};
+    const lbeig_status status = record(list, &selection, target, error);
+    free(selection.picks);
+    class_search_release(&class);
     return status;
 }
 

@@ -215,11 +215,7 @@ lbeig_status lbeig_modes_fields(const lbeig_modes *modes, int index, lbeig_field
                                 lbeig_error *error) {
     REQUIRE(error, fields);
     *fields = NULL;
-    REQUIRE(error, modes);
-    if (!lbeig_modes_get(modes, index)) {
-        return REFUSE(error, "mode", "there are %zu modes, and none has the index %d", modes->count,
-                      index);
-    }
+    TRY(mode_list_check_index(modes, index, error));
     lbeig_fields *made = allocate(1, sizeof *made);
     const struct model *model = modes->model;
     lbeig_status status =

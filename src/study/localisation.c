@@ -51,36 +51,45 @@ static void measure_distances(const struct sector *sector, lbeig_kind feature, d
     }
 }
 
-static bool is_bound(const struct sector *sector, const struct eigenpair *pair,
-                     const double *distance, double threshold) {
-    const struct lattice *lattice = &sector->model->lattice;
-    double energy = 0;
-    double weighted = 0;
-    double plain = 0;
-    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        for (int j = 0; j < lattice->q; j++) {
-            const size_t index = at.node * (size_t)lattice->q + (size_t)j;
-            const double share = squared_modulus(eigenpair_entry(pair, index)) / lattice->w[j];
-            energy += share;
-            weighted += share * distance[at.cell];
-        }
-        plain += distance[at.cell];
-    }
-    return weighted / energy < threshold * plain / (double)sector->nodes;
-}
-
-lbeig_status mode_localise(const struct sector *sector, const struct eigenpair *pair,
-                           lbeig_kind *kind, lbeig_error *error) {
+/* The mean distance of the mode's energy from a feature, over that of the nodes. */
+static lbeig_status relative_distance(const struct sector *sector, const struct eigenpair *pair,
+                                      lbeig_kind feature, double *ratio, lbeig_error *error) {
     double *distance = allocate(sector->cells, sizeof *distance);
     if (!distance) {
         return OUT_OF_MEMORY(error);
     }
-    measure_distances(sector, LBEIG_KIND_WALL, distance);
-    if (is_bound(sector, pair, distance, BOUND_TO_WALL)) {
-        measure_distances(sector, LBEIG_KIND_CORNER, distance);
-        const bool in_corner = is_bound(sector, pair, distance, BOUND_TO_CORNER);
-        *kind = in_corner ? LBEIG_KIND_CORNER : LBEIG_KIND_WALL;
+    measure_distances(sector, feature, distance);
+    const struct lattice *lattice = &sector->model->lattice;
+    enum {
+        ENERGY,
+        WEIGHTED,
+        NODES,
+        PLAIN,
+        SUMS
+    };
+    double sums[SUMS] = {[NODES] = (double)sector->nodes};
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        for (int j = 0; j < lattice->q; j++) {
+            const size_t index = at.node * (size_t)lattice->q + (size_t)j;
+            const double share = squared_modulus(eigenpair_entry(pair, index)) / lattice->w[j];
+            sums[ENERGY] += share;
+            sums[WEIGHTED] += share * distance[at.cell];
+        }
+        sums[PLAIN] += distance[at.cell];
     }
     free(distance);
+    TRY(team_sum(sector->model->team, sums, SUMS, error));
+    *ratio = sums[PLAIN] > 0 ? sums[WEIGHTED] / sums[ENERGY] * sums[NODES] / sums[PLAIN] : 1;
+    return LBEIG_OK;
+}
+
+lbeig_status mode_localise(const struct sector *sector, const struct eigenpair *pair,
+                           lbeig_kind *kind, lbeig_error *error) {
+    double ratio = 1;
+    TRY(relative_distance(sector, pair, LBEIG_KIND_WALL, &ratio, error));
+    if (ratio < BOUND_TO_WALL) {
+        TRY(relative_distance(sector, pair, LBEIG_KIND_CORNER, &ratio, error));
+        *kind = ratio < BOUND_TO_CORNER ? LBEIG_KIND_CORNER : LBEIG_KIND_WALL;
+    }
     return LBEIG_OK;
 }

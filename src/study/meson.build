@@ -1,13 +1,14 @@
 library_sources += files(
   'acoustic.c',
+  'class_search.c',
   'continuum.c',
+  'eigenvector.c',
   'export.c',
   'fields.c',
   'kind.c',
   'localisation.c',
   'mode_list.c',
-  'route.c',
-  'shear.c',
+  'reciprocity.c',
   'stokes.c',
   'symmetry.c',
 )

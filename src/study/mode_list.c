@@ -70,7 +70,9 @@ lbeig_mode mode_from_pair(const struct eigenpair *pair, double tolerance) {
                         .c_rel = NAN,
                         .a_rel = NAN,
                         .gamma = NAN,
-                        .reference = NAN};
+                        .reference = NAN,
+                        .condition = pair->condition,
+                        .error_bound = pair->error_bound};
 }
 
 lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, int copy,
@@ -101,19 +103,19 @@ lbeig_status mode_list_add_judged(lbeig_modes *list, const struct class_search *
     return mode_list_add(list, from, copy, &tidy, kind, error);
 }
 
-void mode_list_account(lbeig_modes *list, const struct class_search *search) {
-    const lbeig_route route = class_search_route(search);
-    list->summary.applications += search->search.applications;
-    if (route != LBEIG_DENSE) {
-        list->summary.route = route;
-    }
+void mode_list_account(lbeig_modes *list, const struct class_search *class) {
+    const lbeig_route route = class->routed.route;
+    const struct transform *transform = &class->routed.search.transform;
+    list->summary.applications += class->routed.search.applications;
     if (route == LBEIG_ARNOLDI) {
-        list->summary.filter_samples = search->search.transform.filter.count;
-        list->summary.filter_stride = search->search.transform.filter.stride;
+        list->summary.route = route;
+        list->summary.filter_samples = transform->filter.count;
+        list->summary.filter_stride = transform->filter.stride;
     }
     if (route == LBEIG_SHIFT_INVERT) {
-        list->summary.shift_re = creal(search->search.transform.shift);
-        list->summary.shift_im = cimag(search->search.transform.shift);
+        list->summary.route = route;
+        list->summary.shift_re = creal(transform->shift);
+        list->summary.shift_im = cimag(transform->shift);
     }
 }
 
@@ -123,6 +125,15 @@ int lbeig_modes_count(const lbeig_modes *modes) {
 
 const lbeig_mode *lbeig_modes_get(const lbeig_modes *modes, int index) {
     return index >= 0 && index < lbeig_modes_count(modes) ? &modes->entries[index].mode : NULL;
+}
+
+lbeig_status mode_list_check_index(const lbeig_modes *modes, int index, lbeig_error *error) {
+    REQUIRE(error, modes);
+    if (!lbeig_modes_get(modes, index)) {
+        return REFUSE(error, "mode", "there are %zu modes, and none has the index %d", modes->count,
+                      index);
+    }
+    return LBEIG_OK;
 }
 
 const lbeig_summary *lbeig_modes_summary(const lbeig_modes *modes) {

@@ -2,7 +2,7 @@
 #ifndef STUDY_MODE_LIST_H
 #define STUDY_MODE_LIST_H
 
-#include "study/route.h"
+#include "study/class_search.h"
 
 #include <lbeig/modes.h>
 
@@ -47,8 +47,11 @@ static inline lbeig_mode *mode_list_last(lbeig_modes *list) {
     return &list->entries[list->count - 1].mode;
 }
 
+/* Refuses a caller's index if there is no such mode. */
+lbeig_status mode_list_check_index(const lbeig_modes *modes, int index, lbeig_error *error);
+
 /* Enters a finished search in the summary. */
-void mode_list_account(lbeig_modes *list, const struct class_search *search);
+void mode_list_account(lbeig_modes *list, const struct class_search *class);
 
 /* Refuses a study of accuracy whose slowest mode decays at `rate`, if rounding would swamp that. */
 lbeig_status decay_check(double rate, lbeig_error *error);

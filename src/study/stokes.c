@@ -4,8 +4,9 @@
 #include "study/stokes.h"
 
 #include "study/continuum.h"
+#include "study/kind.h"
 #include "study/mode_list.h"
-#include "study/shear.h"
+#include "study/reciprocity.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -13,23 +14,58 @@
 /* The second mode of the vortex's class decays at least twice as fast as the vortex. */
 #define VORTEX_TOLERANCE 0.15
 
+/* Nodes of a class that each process must get, besides one for each mode wanted. */
 #define LEAST_SHARED_NODES 16
+
+/* So many modes are sought on any grid, whatever Weyl's law says of it. */
 #define FEW_MODES 100
+
+/* More spare Arnoldi vectors than this cost more than they save. */
 #define MOST_SPARE 48
 
-/* Pairs that a class may bring, besides four times those expected, before its search is given up.
- */
+/* Slow modes of other kinds that a class may bring before its search is given up. */
 #define MOST_OTHER_PAIRS 150
+
+/* A state that keeps less than this in a step is no flow. The shortest waves that count keep 1/8
+ * at tau = 1, and rounding scatters a multiple eigenvalue 0 to well below it. */
+#define LEAST_KEPT 0.05
 
 struct stokes {
     lbeig_modes *list;
     const struct model *model;
-    int wanted;
-    size_t most_pairs; /* of one class */
-    int class_count;
     struct class_search classes[MAX_CLASSES];
-    struct shear_modes shear; /* those found so far */
+    struct pool pools[MAX_CLASSES];
+    struct selection selection;
 };
+
+/* The least z of a shear mode. A stress that relaxes at s < 1 has its own eigenvalues at 1 - s, and
+ * half-way there they merge with those of the flow into elastic waves. */
+static double shear_limit(const struct model *model) {
+    return fmax(sqrt(fmax(1 - model->collision.rates.s_nu, 0)), LEAST_KEPT);
+}
+
+/* Shear does not oscillate, though close eigenvalues can merge into a pair. A residual near the
+ * decay rate marks no mode, but a blend of those that the filter stops. */
+static bool may_be_shear(const struct class_search *class, const struct eigenpair *pair) {
+    const double decay = 1 - creal(pair->z);
+    const bool is_slow = decay > 0 && creal(pair->z) > shear_limit(class->sector.model);
+    return is_slow && fabs(cimag(pair->z)) <= decay / 10 &&
+           pair->residual <= fmax(decay / 10, class->routed.search.tolerance);
+}
+
+/* Labels a pair with its kind. A mode that is bound to a wall can look like a shear flow. */
+static lbeig_status is_shear(void *context, const struct pool *pool, struct eigenpair *pair,
+                             bool *accepted, lbeig_error *error) {
+    (void)context;
+    const struct class_search *class = pool->owner;
+    if (pair->label == LBEIG_KIND_NONE && may_be_shear(class, pair)) {
+        lbeig_kind kind = LBEIG_KIND_NONE;
+        TRY(mode_kind(&class->sector, NULL, pair, &kind, error));
+        pair->label = (int)kind;
+    }
+    *accepted = pair->label == LBEIG_KIND_SHEAR;
+    return LBEIG_OK;
+}
 
 /* The decay per step of a mode whose scaled eigenvalue is 1. */
 static double unit_rate(const struct model *model) {
@@ -44,10 +80,6 @@ static double rate_at(const struct model *model, double wave_number) {
 /* About what the walls add to the wave number of Weyl's law. */
 static double wall_shift(const struct model *model) {
     return 3.6 * (double)model->wall_links / ((double)model->domain.nodes * model->lattice.q);
-}
-
-static lbeig_status collect(struct stokes *self, lbeig_error *error) {
-    return shear_collect(&self->shear, self->classes, self->class_count, error);
 }
 
 static double longest_side(const struct model *model) {
@@ -73,23 +105,25 @@ static struct window window_for(const struct model *model, double rate) {
     return (struct window){.duration = duration, .stride = (int)fmin(stride, 64) | 1};
 }
 
-static lbeig_status start_class(struct stokes *self, const struct symmetry_class *symmetry,
-                                const struct aim *aim, bool is_known, lbeig_error *error) {
-    struct class_search *search = &self->classes[self->class_count++];
-    TRY(class_search_init(search, self->model, symmetry, NULL, &self->list->solver, error));
-    TRY(class_search_aim(search, aim, error));
-    /* Next to a known eigenvalue, shift-invert needs hardly any subspace. */
-    const bool is_pinpointed = is_known && class_search_route(search) == LBEIG_SHIFT_INVERT;
-    search->search.spare = is_pinpointed ? 2 : spare_for(self->model);
-    return search_extend(&search->search, aim->count, error);
+static lbeig_status open_class(struct stokes *self, const struct symmetry_class *symmetry,
+                               struct aim aim, lbeig_error *error) {
+    const int index = self->selection.pool_count;
+    struct class_search *class = &self->classes[index];
+    TRY(class_search_init(class, self->model, symmetry, NULL, &self->list->solver, error));
+    aim.filter = WINDOW_FILTER;
+    aim.spare = spare_for(self->model);
+    self->pools[index] = class_search_aim(class, aim, true);
+    self->selection.pool_count++;
+    return LBEIG_OK;
 }
 
 static void release_classes(struct stokes *self) {
-    for (; self->class_count > 0; self->class_count--) {
-        mode_list_account(self->list, &self->classes[self->class_count - 1]);
-        class_search_release(&self->classes[self->class_count - 1]);
+    for (int i = self->selection.pool_count; i-- > 0;) {
+        mode_list_account(self->list, &self->classes[i]);
+        class_search_release(&self->classes[i]);
     }
-    self->shear.count = 0;
+    self->selection.pool_count = 0;
+    self->selection.count = 0;
 }
 
 /* In a square, disk, cube or ball the first mode is one vortex, odd across two mirrors, and its
@@ -99,112 +133,86 @@ static bool wants_only_the_vortex(const struct stokes *self) {
     const lbeig_collision *rates = &model->collision.rates;
     const int dimension = model->lattice.dimension;
     const double free_path = fmax(fmax(sigma_of(rates->s_nu), sigma_of(rates->s_q)), 0.8);
-    return self->wanted <= (dimension == 3 ? 3 : 1) && model->mirror[0] && model->swap[0][1] &&
-           model->swap[0][dimension - 1] && model->domain.size[0] >= 10 * free_path &&
+    return self->selection.wanted <= (dimension == 3 ? 3 : 1) && model->mirror[0] &&
+           model->swap[0][1] && model->swap[0][dimension - 1] &&
+           model->domain.size[0] >= 10 * free_path &&
            !isnan(continuum_eigenvalue(&model->domain, 0));
 }
 
 /* Leaves no modes if the vortex is not where it should be. */
 static lbeig_status find_vortex(struct stokes *self, lbeig_error *error) {
     const double rate = continuum_eigenvalue(&self->model->domain, 0) * unit_rate(self->model);
-    const struct aim aim = {exp(-rate), window_for(self->model, rate), .count = 1, .searches = 1};
+    const struct aim aim = {.count = 1,
+                            .searches = 1,
+                            .window = window_for(self->model, rate),
+                            .shift = exp(-rate),
+                            .is_pinpointed = true};
     struct symmetry_class classes[MAX_CLASSES];
     const int count = symmetry_classes(self->model, classes);
     for (int i = 0; i < count; i++) {
         const int *parity = classes[i].parity;
         if ((parity[0] < 0) + (parity[1] < 0) + (parity[2] < 0) == 2) {
-            TRY(start_class(self, &classes[i], &aim, true, error));
+            TRY(open_class(self, &classes[i], aim, error));
         }
     }
-    TRY(collect(self, error));
-    if (self->shear.count == 0 ||
-        fabs(log(cabs(self->shear.modes[0].pair->z)) + rate) > VORTEX_TOLERANCE * rate) {
+    TRY(selection_start(&self->selection, error));
+    const struct eigenpair *found = self->selection.count ? self->selection.picks->pair : NULL;
+    if (!found || fabs(log(cabs(found->z)) + rate) > VORTEX_TOLERANCE * rate) {
         release_classes(self);
     }
     return LBEIG_OK;
 }
 
-static lbeig_status start_all_classes(struct stokes *self, lbeig_error *error) {
+/* The shift lies half-way to the last mode wanted, so that it reaches that and z = 1 alike. */
+static lbeig_status search_all_classes(struct stokes *self, lbeig_error *error) {
     const struct model *model = self->model;
-    const struct domain *domain = &model->domain;
-    const double least = weyl_wave_number(domain, self->wanted);
+    const int wanted = (int)self->selection.wanted;
+    const double least = weyl_wave_number(&model->domain, wanted);
     const int shares = 1 << (model->mirror[0] + model->mirror[1] + model->mirror[2]);
     struct symmetry_class classes[MAX_CLASSES];
     const int count = symmetry_classes(model, classes);
-    const struct aim aim = {.shift = exp(-fmin(rate_at(model, least) / 2, 0.5)),
+    const struct aim aim = {.count = (wanted + (int)model->domain.pockets) / shares + 2,
+                            .searches = count,
                             .window = window_for(model, rate_at(model, least + wall_shift(model))),
-                            .count = (self->wanted + (int)domain->pockets) / shares + 2,
-                            .searches = count};
-    self->most_pairs = MOST_OTHER_PAIRS + 4 * (size_t)aim.count;
+                            .shift = exp(-fmin(rate_at(model, least) / 2, 0.5))};
     for (int i = 0; i < count; i++) {
-        TRY(solver_report(&self->list->solver, (double)i / count, error));
-        TRY(start_class(self, &classes[i], &aim, false, error));
+        TRY(open_class(self, &classes[i], aim, error));
     }
-    return collect(self, error);
+    return selection_complete(&self->selection, error);
 }
 
-/* How many more pairs a class needs, if `last` is the last eigenvalue wanted, or else the limit of
- * shear modes. One will do to confirm that no copy was missed among those it has. */
-static int pairs_lacking(const struct search *search, double last) {
-    if (search->is_whole || (last > 0 && search_covers(search, last) && search_covers(search, 1))) {
-        return 0;
-    }
-    const struct transform *transform = &search->transform;
-    const double needed = fmin(transform_gain(transform, last), transform_gain(transform, 1));
-    for (size_t i = 0; last > 0 && i < search->spectrum.count; i++) {
-        if (transform_gain(transform, search->spectrum.pairs[i].z) < needed) {
-            return 1;
+static size_t count_slower_wall_modes(const struct stokes *self, double complex z) {
+    size_t count = 0;
+    for (int i = 0; i < self->selection.pool_count; i++) {
+        const struct spectrum *spectrum = &self->classes[i].routed.search.spectrum;
+        for (size_t k = 0; k < spectrum->count; k++) {
+            const struct eigenpair *pair = &spectrum->pairs[k];
+            const bool is_bound =
+                pair->label == LBEIG_KIND_WALL || pair->label == LBEIG_KIND_CORNER;
+            count += is_bound && cabs(pair->z) > cabs(z) ? (size_t)self->pools[i].copies : 0;
         }
     }
-    return 2 + (int)search->spectrum.count / 2;
-}
-
-static lbeig_status extend(const struct stokes *self, struct search *search, int count,
-                           lbeig_error *error) {
-    if (search->spectrum.count > self->most_pairs) {
-        return FAIL(error, LBEIG_NOT_CONVERGED,
-                    "over %zu other modes decay as slowly as the Stokes modes wanted; lower the "
-                    "viscosity, refine the grid or ask for fewer modes",
-                    self->most_pairs);
-    }
-    return search_extend(search, count, error);
-}
-
-static lbeig_status search_all_classes(struct stokes *self, lbeig_error *error) {
-    TRY(start_all_classes(self, error));
-    for (bool extended = true; extended;) {
-        const bool has_enough = self->shear.count >= (size_t)self->wanted;
-        const double limit = shear_limit(self->model);
-        const double last = has_enough ? cabs(self->shear.modes[self->wanted - 1].pair->z) : limit;
-        extended = false;
-        for (int i = 0; i < self->class_count; i++) {
-            const int lacking = pairs_lacking(&self->classes[i].search, last);
-            if (lacking > 0) {
-                TRY(extend(self, &self->classes[i].search, lacking, error));
-                extended = true;
-            }
-        }
-        if (extended) {
-            TRY(collect(self, error));
-        }
-    }
-    return LBEIG_OK;
+    return count;
 }
 
 static lbeig_status hand_over(struct stokes *self, lbeig_error *error) {
-    if (self->shear.count < (size_t)self->wanted) {
-        return REFUSE(error, "modes", "this grid resolves %zu Stokes modes, not %d; refine it%s",
-                      self->shear.count, self->wanted,
-                      shear_limit(self->model) > 0 ? ", or lower the viscosity" : "");
+    struct selection *selection = &self->selection;
+    if (selection->count < selection->wanted) {
+        return REFUSE(error, "modes", "this grid resolves %zu Stokes modes, not %zu; refine it%s",
+                      selection->count, selection->wanted,
+                      shear_limit(self->model) > LEAST_KEPT ? ", or lower the viscosity" : "");
     }
-    for (int i = 0; i < self->wanted; i++) {
-        const struct shear_mode *found = &self->shear.modes[i];
-        TRY(mode_list_add(self->list, found->from, found->copy, found->pair, LBEIG_KIND_SHEAR,
+    TRY(bound_by_reciprocity(selection, error));
+    for (size_t i = 0; i < selection->wanted; i++) {
+        const struct pick *pick = &selection->picks[i];
+        TRY(mode_list_add(self->list, pick->pool->owner, pick->copy, pick->pair, LBEIG_KIND_SHEAR,
                           error));
         lbeig_mode *mode = mode_list_last(self->list);
         mode->gamma = mode->gamma_r / unit_rate(self->model);
-        mode->reference = continuum_eigenvalue(&self->model->domain, i);
+        mode->reference = continuum_eigenvalue(&self->model->domain, (int)i);
     }
+    const struct eigenpair *last = selection->picks[selection->wanted - 1].pair;
+    self->list->summary.wall_modes = count_slower_wall_modes(self, last->z);
     return LBEIG_OK;
 }
 
@@ -231,7 +239,8 @@ static lbeig_status check_request(const struct model *model, int wanted, lbeig_e
             "on this grid the number of modes must lie between 1 and %.0f, and %d does not", most,
             wanted);
     }
-    if (exp(-rate_at(model, weyl_wave_number(&model->domain, wanted))) < shear_limit(model)) {
+    const double fastest = exp(-rate_at(model, weyl_wave_number(&model->domain, wanted)));
+    if (model->collision.rates.s_nu < 1 && fastest < shear_limit(model)) {
         return REFUSE(error, "modes",
                       "Stokes mode %d would decay too fast for the stress to follow; refine the "
                       "grid, or lower the viscosity",
@@ -242,11 +251,10 @@ static lbeig_status check_request(const struct model *model, int wanted, lbeig_e
 }
 
 static lbeig_status solve(struct stokes *self, lbeig_error *error) {
-    TRY(check_request(self->model, self->wanted, error));
     if (wants_only_the_vortex(self)) {
         TRY(find_vortex(self, error));
     }
-    if (self->shear.count == 0) {
+    if (self->selection.count == 0) {
         TRY(search_all_classes(self, error));
     }
     return hand_over(self, error);
@@ -265,14 +273,26 @@ static lbeig_status share_out(lbeig_modes *list, int wanted, lbeig_error *error)
     return LBEIG_OK;
 }
 
-static lbeig_status study(lbeig_modes *list, const void *wanted, lbeig_error *error) {
-    struct stokes self = {.list = list, .model = list->model, .wanted = *(const int *)wanted};
+static lbeig_status study(lbeig_modes *list, const void *request, lbeig_error *error) {
+    const int wanted = *(const int *)request;
     if (list->model->team) {
-        TRY(share_out(list, self.wanted, error));
+        TRY(share_out(list, wanted, error));
     }
+    TRY(check_request(list->model, wanted, error));
+    struct stokes self = {.list = list, .model = list->model};
+    self.selection = (struct selection){
+        .pools = self.pools,
+        .wanted = (size_t)wanted,
+        .target = 1,
+        .accepts = is_shear,
+        .is_aligned = true,
+        .limit = shear_limit(list->model),
+        .most_others = MOST_OTHER_PAIRS,
+        .crowding = "too many other modes decay as slowly as the Stokes modes wanted; lower the "
+                    "viscosity, refine the grid or ask for fewer modes"};
     const lbeig_status status = solve(&self, error);
     release_classes(&self);
-    free(self.shear.modes);
+    free(self.selection.picks);
     return status;
 }
 

@@ -161,11 +161,12 @@ TEST(every_scheme_has_its_nominal_viscosities) {
         bulk_matrix(model, wave, matrix);
         struct dense_solution solution;
         lbeig_error error;
-        assert_ok(dense_solve(model->lattice.q, true, (double *)matrix, false, &solution, &error),
-                  error);
+        assert_ok(
+            dense_solve(model->lattice.q, true, (double *)matrix, NO_VECTORS, &solution, &error),
+            error);
         int hydrodynamic = 0;
         for (int j = 0; j < model->lattice.q; j++) {
-            const double complex rate = -clog(solution.values[j]);
+            const double complex rate = -clog(solution.right[j].z);
             if (cabs(rate) < 10 * k) {
                 const double sound = longitudinal_viscosity(&model->collision, dimension) / 2;
                 const bool turns = fabs(cimag(rate)) > k / 10;

@@ -1,6 +1,6 @@
 /* The three routes must agree with each other, from run to run and from thread to thread. */
 #include "core/random_problems.h"
-#include "study/route.h"
+#include "study/class_search.h"
 #include "support/faults.h"
 #include "support/studies.h"
 
@@ -92,12 +92,15 @@ TEST(the_short_cut_to_the_first_mode_finds_the_first_mode) {
 static lbeig_route route_taken(lbeig_problem problem, lbeig_route asked) {
     struct model *model = model_of(&problem);
     const lbeig_solver solver = {.route = asked, .tolerance = 1e-10};
-    const struct aim aim = {0.99, {.duration = 4, .stride = 1}, .count = 1, .searches = 1};
+    const struct aim aim = {.count = 1,
+                            .searches = 1,
+                            .filter = WINDOW_FILTER,
+                            .window = {.duration = 4, .stride = 1},
+                            .shift = 0.99};
     struct class_search search;
     lbeig_error error;
     assert_ok(class_search_init(&search, model, &whole_class, NULL, &solver, &error), error);
-    assert_ok(class_search_aim(&search, &aim, &error), error);
-    const lbeig_route route = class_search_route(&search);
+    const lbeig_route route = route_first(class_search_aim(&search, aim, true).routed);
     class_search_release(&search);
     model_destroy(model);
     return route;
@@ -152,7 +155,7 @@ static int stop_at_third_call(void *calls, double fraction) {
 TEST(the_progress_function_can_stop_a_study) {
     int calls = 0;
     const lbeig_problem problem = lbeig_problem_defaults();
-    const lbeig_solver solver = {LBEIG_AUTO, 1e-10, stop_at_third_call, &calls};
+    const lbeig_solver solver = {LBEIG_AUTO, 1e-10, stop_at_third_call, .progress_context = &calls};
     lbeig_modes *modes = NULL;
     assert_int_equal(lbeig_stokes(&problem, &solver, 4, &modes, NULL), LBEIG_STOPPED);
     assert_int_equal(calls, 3);

@@ -1,5 +1,6 @@
 /* The eigensolvers on an operator whose spectrum is written down. */
 #include "eigen/arnoldi.h"
+#include "eigen/dense.h"
 #include "eigen/search.h"
 #include "support/testing.h"
 
@@ -33,10 +34,20 @@ static lbeig_status search_down_to(struct model_matrix matrix, double modulus, i
                                    struct spectrum *found, lbeig_error *error) {
     const struct linop op = {ORDER, matrix.is_complex, &matrix, .apply = multiply};
     const lbeig_solver solver = lbeig_solver_defaults();
-    struct search search = {.op = &op, .solver = &solver, .transform = transform_power(3, 1)};
+    struct search search = {.op = &op,
+                            .solver = &solver,
+                            .transform.filter = polynomial_power(0, 1, 3),
+                            .tolerance = solver.tolerance,
+                            .spare = USUAL_SPARE};
     lbeig_status status = LBEIG_OK;
-    while (status == LBEIG_OK && !search_covers(&search, modulus)) {
-        status = search_extend(&search, at_a_time, error);
+    while (status == LBEIG_OK && !search_covers(&search, pow(modulus, 3))) {
+        search.is_whole = !search_has_room(&search, at_a_time);
+        if (search.is_whole) {
+            spectrum_release(&search.spectrum);
+            status = dense_spectrum(&op, false, &search.spectrum, error);
+        } else {
+            status = search_extend(&search, at_a_time, error);
+        }
     }
     if (found) {
         *found = search.spectrum;

@@ -125,16 +125,16 @@ TEST(a_moving_channel_bounds_a_strip_of_it) {
     assert_near(strip, unbounded, 0.01);
 }
 
-TEST(a_residual_that_cannot_decide_gives_unknown) {
+TEST(an_error_bound_that_cannot_decide_gives_unknown) {
     const struct {
-        double modulus, residual;
+        double modulus, error_bound;
         lbeig_verdict verdict;
-    } rows[] = {{1 + 1e-6, 1e-8, LBEIG_UNSTABLE}, {1 + 1e-6, 5e-7, LBEIG_UNKNOWN},
-                {1 - 1e-6, 5e-7, LBEIG_UNKNOWN},  {1 - 1e-6, 1e-8, LBEIG_STABLE},
+    } rows[] = {{1 + 1e-6, 1e-8, LBEIG_UNSTABLE}, {1 + 1e-6, 2e-6, LBEIG_UNKNOWN},
+                {1 - 1e-6, 2e-6, LBEIG_UNKNOWN},  {1 - 1e-6, 1e-8, LBEIG_STABLE},
                 {1 + 1e-13, 1e-12, LBEIG_STABLE}, {1, 1e-6, LBEIG_UNKNOWN}};
     for (size_t i = 0; i < COUNT(rows); i++) {
         lbeig_stability found = verdict_start();
-        const lbeig_mode mode = {.z_re = -rows[i].modulus, .residual = rows[i].residual};
+        const lbeig_mode mode = {.z_re = -rows[i].modulus, .error_bound = rows[i].error_bound};
         verdict_note(&found, &mode, NEUTRAL_BAND);
         assert_int_equal(found.verdict, rows[i].verdict);
         assert_int_equal(found.verdict == LBEIG_UNKNOWN, found.reason[0] != '\0');
@@ -142,10 +142,11 @@ TEST(a_residual_that_cannot_decide_gives_unknown) {
 }
 
 TEST(a_crowded_circle_gives_unknown_unless_lapack_may_step_in) {
-    const lbeig_problem problem = with_bgk(problem_of(LBEIG_SQUARE, 8, 0.5, "bb"), 0.5000002);
+    lbeig_problem problem = with_bgk(problem_of(LBEIG_SQUARE, 22, 0.5, "bb"), 0.5000002);
     const lbeig_stability found = assess_by(problem, LBEIG_ARNOLDI);
     assert_int_equal(found.verdict, LBEIG_UNKNOWN);
     assert_non_null(strstr(found.reason, "use the dense solver"));
+    problem.domain.n = 8;
     assert_int_equal(assess(problem).verdict, LBEIG_STABLE);
 }
 
@@ -193,7 +194,7 @@ int main(void) {
         cmocka_unit_test(three_dimensions_contain_two),
         cmocka_unit_test(the_direction_of_the_flow_does_not_matter_up_to_symmetry),
         cmocka_unit_test(a_moving_channel_bounds_a_strip_of_it),
-        cmocka_unit_test(a_residual_that_cannot_decide_gives_unknown),
+        cmocka_unit_test(an_error_bound_that_cannot_decide_gives_unknown),
         cmocka_unit_test(a_crowded_circle_gives_unknown_unless_lapack_may_step_in),
         cmocka_unit_test(marching_confirms_the_radius),
         cmocka_unit_test(bisection_finds_the_greatest_speed_of_d1q3),

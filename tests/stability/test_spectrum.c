@@ -32,9 +32,11 @@ static void consult(const lbeig_problem *problem, const double wave[3], struct r
         }
     }
     struct dense_solution solution;
-    assert_ok(dense_solve(n, wave != NULL, matrix, false, &solution, &error), error);
+    assert_ok(dense_solve(n, wave != NULL, matrix, NO_VECTORS, &solution, &error), error);
     referee->count = n;
-    memcpy(referee->z, solution.values, n * sizeof *referee->z);
+    for (size_t i = 0; i < n; i++) {
+        referee->z[i] = solution.right[i].z;
+    }
     dense_solution_release(&solution);
     free(matrix);
     sector_release(&sector);

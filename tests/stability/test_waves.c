@@ -13,12 +13,12 @@ static double lapack_radius(const struct model *model, const double wave[3]) {
     bulk_matrix(model, wave, matrix);
     struct dense_solution solution;
     lbeig_error error;
-    assert_ok(
-        dense_solve((size_t)model->lattice.q, true, (double *)matrix, false, &solution, &error),
-        error);
+    assert_ok(dense_solve((size_t)model->lattice.q, true, (double *)matrix, NO_VECTORS, &solution,
+                          &error),
+              error);
     double radius = 0;
     for (size_t i = 0; i < solution.order; i++) {
-        radius = fmax(radius, cabs(solution.values[i]));
+        radius = fmax(radius, cabs(solution.right[i].z));
     }
     dense_solution_release(&solution);
     return radius;

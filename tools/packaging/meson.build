@@ -3,15 +3,13 @@ top = meson.project_source_root()
 data_folder = get_option('datadir')
 doc_folder = data_folder / 'doc/lbeig'
 
-header_version = []
-foreach part : ['MAJOR', 'MINOR', 'PATCH']
-  header_version += cc.get_define('LBEIG_VERSION_' + part,
-    prefix: '#include <lbeig/lbeig.h>',
-    include_directories: includes,
-  )
+# The header is read as text, since Meson would cache a macro across versions.
+version_parts = meson.project_version().split('.')
+foreach part, index : {'MAJOR': 0, 'MINOR': 1, 'PATCH': 2}
+  assert(import('fs').read(top / 'include/lbeig/lbeig.h').contains(
+    '#define LBEIG_VERSION_@0@ @1@\n'.format(part, version_parts[index])),
+    'include/lbeig/lbeig.h and meson.build give different versions')
 endforeach
-assert('.'.join(header_version) == meson.project_version(),
-  'include/lbeig/lbeig.h and meson.build give different versions')
 
 # Raise `soversion` with any change to the layout of a public struct.
 shared = shared_library('lbeig',
@@ -21,8 +19,7 @@ shared = shared_library('lbeig',
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
   ),
   link_depends: 'exports.map',
-  version: meson.project_version(),
-  soversion: '0',
+  soversion: '1',
   install: true,
 )
 import('pkgconfig').generate(shared,

@@ -5,19 +5,13 @@
 #include "report/plots.h"
 
 static const struct column columns[] = {
-    {"mode", .role = COLUMN_INDEX},
-    {"k", COLUMN_RESULT, 'f', 6},
-    {"z_re", .role = COLUMN_DETAIL},
-    {"z_im", .role = COLUMN_DETAIL},
-    {"gamma_r", COLUMN_RESULT, 'e', 6},
-    {"gamma_i", COLUMN_RESULT, 'e', 6},
-    {"c_rel", COLUMN_RESULT, 'f', 10},
-    {"a_rel", COLUMN_RESULT, 'f', 8},
-    {"residual", COLUMN_RESULT, 'e', 1},
-    {"solver", .role = COLUMN_DETAIL},
-    {"shift_re", .role = COLUMN_DETAIL},
-    {"shift_im", .role = COLUMN_DETAIL},
-    {.name = ""},
+    {"mode", .role = COLUMN_INDEX},         {"k", COLUMN_RESULT, 'f', 6},
+    {"z_re", .role = COLUMN_DETAIL},        {"z_im", .role = COLUMN_DETAIL},
+    {"gamma_r", COLUMN_RESULT, 'e', 6},     {"gamma_i", COLUMN_RESULT, 'e', 6},
+    {"c_rel", COLUMN_RESULT, 'f', 10},      {"a_rel", COLUMN_RESULT, 'f', 8},
+    {"residual", COLUMN_RESULT, 'e', 1},    {"solver", .role = COLUMN_DETAIL},
+    {"shift_re", .role = COLUMN_DETAIL},    {"shift_im", .role = COLUMN_DETAIL},
+    {"error_bound", COLUMN_DETAIL, 'e', 1}, {.name = ""},
 };
 
 static const struct measure measures[] = {

@@ -12,25 +12,16 @@
 #include <stdio.h>
 
 static const struct column columns[] = {
-    {"mode", .role = COLUMN_INDEX},
-    {"z_re", COLUMN_RESULT, 'f', 10},
-    {"z_im", .role = COLUMN_DETAIL},
-    {"gamma", COLUMN_RESULT, 'f', 7},
-    {"reference", COLUMN_RESULT, 'f', 7},
-    {"rel_error", COLUMN_RESULT, 'e', 3},
-    {"residual", COLUMN_RESULT, 'e', 1},
-    {"symmetry", .role = COLUMN_RESULT},
-    {"solver", .role = COLUMN_CONTEXT},
-    {"fallback_links", .role = COLUMN_CONTEXT},
-    {"length", .role = COLUMN_DETAIL},
-    {"nodes", .role = COLUMN_DETAIL},
-    {"pockets", .role = COLUMN_CONTEXT},
-    {"shift_re", .role = COLUMN_DETAIL},
-    {"shift_im", .role = COLUMN_DETAIL},
-    {"filter_samples", .role = COLUMN_DETAIL},
-    {"filter_stride", .role = COLUMN_DETAIL},
-    {"applications", .role = COLUMN_DETAIL},
-    {.name = ""},
+    {"mode", .role = COLUMN_INDEX},           {"z_re", COLUMN_RESULT, 'f', 10},
+    {"z_im", .role = COLUMN_DETAIL},          {"gamma", COLUMN_RESULT, 'f', 7},
+    {"reference", COLUMN_RESULT, 'f', 7},     {"rel_error", COLUMN_RESULT, 'e', 3},
+    {"residual", COLUMN_RESULT, 'e', 1},      {"symmetry", .role = COLUMN_RESULT},
+    {"solver", .role = COLUMN_CONTEXT},       {"fallback_links", .role = COLUMN_CONTEXT},
+    {"length", .role = COLUMN_DETAIL},        {"nodes", .role = COLUMN_DETAIL},
+    {"pockets", .role = COLUMN_CONTEXT},      {"shift_re", .role = COLUMN_DETAIL},
+    {"shift_im", .role = COLUMN_DETAIL},      {"filter_samples", .role = COLUMN_DETAIL},
+    {"filter_stride", .role = COLUMN_DETAIL}, {"applications", .role = COLUMN_DETAIL},
+    {"error_bound", COLUMN_DETAIL, 'e', 1},   {.name = ""},
 };
 
 static const struct measure measures[] = {

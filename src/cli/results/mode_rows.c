@@ -29,6 +29,7 @@ size_t mode_rows_add(struct results *results, const struct point *point, const l
     } numbers[] = {
         {"mode", index + 1},
         {"residual", mode->residual},
+        {"error_bound", mode->error_bound},
         {"z_re", mode->z_re},
         {"z_im", mode->z_im},
         {"gamma_r", mode->gamma_r},
@@ -123,6 +124,10 @@ lbeig_status mode_rows_compute(mode_study study, const struct point *point, stru
         mode_rows_add(results, point, modes, index);
     }
     warn_of_rounding(results, lbeig_modes_get(modes, 0));
+    if (lbeig_modes_summary(modes)->wall_modes > 0) {
+        results_warn(results, "modes bound to the walls decay more slowly than these, and are not "
+                              "Stokes modes; 'lbeig modes --near 1' lists them");
+    }
     const lbeig_status status = mode_rows_keep_fields(results, point, modes, error);
     lbeig_modes_destroy(modes);
     return status;

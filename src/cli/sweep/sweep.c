@@ -171,6 +171,9 @@ static lbeig_status present(const struct settings *settings, struct results *res
     if (settings->command->present) {
         TRY(settings->command->present(settings, results, error));
     }
+    /* A column that came after the first release goes last, so that no other moves. */
+    table_move_last(&results->rows, "error_bound");
+    table_move_last(&results->summary, "error_bound");
     for (size_t row = 0; row < results->messages.row_count; row++) {
         console_say_once(table_text(&results->messages, row, "text"));
     }

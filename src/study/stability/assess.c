@@ -1,7 +1,7 @@
 /* The verdict on a problem: class by class, and at the wave vectors that a scan singles out. */
 #include "study/mode_list.h"
 #include "study/stability/bulk.h"
-#include "study/stability/outer.h"
+#include "study/stability/leading.h"
 #include "study/stability/scan.h"
 
 #include <math.h>
@@ -31,11 +31,12 @@ static lbeig_status note_pair(lbeig_modes *list, const struct class_search *clas
 
 static lbeig_status assess_class(lbeig_modes *list, struct class_search *class,
                                  lbeig_stability *stability, lbeig_error *error) {
-    const struct search *search = &class->search;
-    TRY(outer_decide(&class->search, NEUTRAL_BAND, stability, error));
+    const struct search *search = &class->routed.search;
+    const struct pool pool = class_search_aim(class, verdict_aim, false);
+    TRY(find_decisive(&pool, NEUTRAL_BAND, true, stability, error));
     mode_list_account(list, class);
     for (size_t i = 0; i < search->spectrum.count; i++) {
-        if (outer_matters(search, &search->spectrum.pairs[i], NEUTRAL_BAND)) {
+        if (search->spectrum.pairs[i].label == DECISIVE) {
             TRY(note_pair(list, class, &search->spectrum.pairs[i], stability, error));
         }
     }
@@ -47,17 +48,15 @@ static lbeig_status assess_classes(lbeig_modes *list, const double wave[3],
                                    lbeig_stability *stability, lbeig_error *error) {
     struct symmetry_class classes[MAX_CLASSES];
     const int count = symmetry_classes(list->model, classes);
-    lbeig_status status = LBEIG_OK;
-    for (int i = 0; status == LBEIG_OK && i < count; i++) {
+    for (int i = 0; i < count; i++) {
         TRY(solver_report(&list->solver, wave ? 1 : (double)i / count, error));
         struct class_search class;
-        status = class_search_init(&class, list->model, &classes[i], wave, &list->solver, error);
-        if (status == LBEIG_OK) {
-            status = assess_class(list, &class, stability, error);
-        }
+        TRY(class_search_init(&class, list->model, &classes[i], wave, &list->solver, error));
+        const lbeig_status status = assess_class(list, &class, stability, error);
         class_search_release(&class);
+        TRY(status);
     }
-    return status;
+    return LBEIG_OK;
 }
 
 static lbeig_status assess_waves(lbeig_modes *list, lbeig_stability *stability,

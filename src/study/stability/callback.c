@@ -1,8 +1,7 @@
 /* The modes and the stability of a caller's step function. */
 #include "study/mode_list.h"
+#include "study/stability/leading.h"
 #include "study/stability/linearised.h"
-#include "study/stability/outer.h"
-#include "study/stability/selection.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -18,13 +17,15 @@
 struct step_search {
     lbeig_solver solver;
     struct linop op;
-    struct search search;
+    struct routed_search routed;
+    struct pool pool;
     double drift;
 };
 
 static lbeig_status open_search(struct step_search *self, const lbeig_step *step,
                                 const lbeig_solver *solver, lbeig_error *error) {
-    *self = (struct step_search){.search = {.op = &self->op, .solver = &self->solver}};
+    *self = (struct step_search){.routed.search = {.op = &self->op, .solver = &self->solver},
+                                 .pool = {&self->routed, .copies = 1}};
     TRY(solver_resolve(solver, &self->solver, error));
     TRY(linearised_create(step, &self->op, &self->drift, error));
     if (step->state) {
@@ -34,7 +35,7 @@ static lbeig_status open_search(struct step_search *self, const lbeig_step *step
 }
 
 static void close_search(struct step_search *self) {
-    search_release(&self->search);
+    search_release(&self->routed.search);
     linop_release(&self->op);
 }
 
@@ -53,12 +54,13 @@ static lbeig_status find_modes(struct step_search *self, int count, lbeig_mode *
                       "the number of modes must lie between 1 and %zu, and %d does not", size,
                       count);
     }
-    const struct pool pool = {.search = &self->search, .copies = 1};
-    struct selection selection = {.pools = &pool, .pool_count = 1, .wanted = (size_t)count};
-    if (4 * selection.wanted <= size) {
-        TRY(outer_aim(&self->search, selection_share(&selection) + 2, error));
+    self->routed.aim = aim_at_outermost((size_t)count, size, 1);
+    struct selection selection = selection_of_first(&self->pool, (size_t)count);
+    selection.pool_count = 1;
+    lbeig_status status = selection_complete(&selection, error);
+    if (status == LBEIG_OK) {
+        status = selection_bound_errors(&selection, error);
     }
-    const lbeig_status status = selection_complete(&selection, error);
     for (size_t i = 0; status == LBEIG_OK && i < selection.wanted; i++) {
         modes[i] = mode_from_pair(selection.picks[i].pair, self->solver.tolerance);
         if (vectors) {
@@ -73,10 +75,8 @@ lbeig_status lbeig_step_modes(const lbeig_step *step, const lbeig_solver *solver
                               lbeig_mode *modes, double *vectors, lbeig_error *error) {
     REQUIRE(error, modes);
     struct step_search self;
-    lbeig_status status = open_search(&self, step, solver, error);
-    if (status == LBEIG_OK) {
-        status = find_modes(&self, count, modes, vectors, error);
-    }
+    TRY(open_search(&self, step, solver, error));
+    const lbeig_status status = find_modes(&self, count, modes, vectors, error);
     close_search(&self);
     return status;
 }
@@ -94,11 +94,13 @@ static void doubt_state(lbeig_stability *stability, double drift) {
 
 static lbeig_status assess(struct step_search *self, double band, lbeig_stability *stability,
                            double *vector, lbeig_error *error) {
-    TRY(outer_decide(&self->search, band, stability, error));
-    for (size_t i = 0; i < self->search.spectrum.count; i++) {
-        const struct eigenpair *pair = &self->search.spectrum.pairs[i];
+    const struct spectrum *spectrum = &self->routed.search.spectrum;
+    self->routed.aim = verdict_aim;
+    TRY(find_decisive(&self->pool, band, true, stability, error));
+    for (size_t i = 0; i < spectrum->count; i++) {
+        const struct eigenpair *pair = &spectrum->pairs[i];
         const lbeig_mode mode = mode_from_pair(pair, self->solver.tolerance);
-        if (verdict_note(stability, &mode, band) && vector) {
+        if (pair->label == DECISIVE && verdict_note(stability, &mode, band) && vector) {
             store_vector(pair, self->op.order, vector);
         }
     }

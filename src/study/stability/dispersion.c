@@ -1,7 +1,7 @@
 /* The branches of the bulk step along a ray of wave vectors. Eigenvalues cross, so a branch goes on
  * with the eigenvector most like its last one. */
 #include "eigen/dense.h"
-#include "operator/matrix.h"
+#include "study/class_search.h"
 
 #include <lbeig/dispersion.h>
 #include <math.h>
@@ -10,18 +10,22 @@
 
 /* A longer wave decays by less than rounding. */
 #define LEAST_K 1e-6
+
+/* Branches are named at a wave number where they are still apart, and followed in steps over which
+ * their eigenvectors change little. */
 #define FIRST_K 1e-4
 #define LONGEST_STRIDE 0.01
 
 struct branch {
     double complex z;
     double complex vector[MAX_Q]; /* with sum |f|^2 / w = 1 */
-    double residual;
+    double residual, error_bound;
     double phase; /* arg z, continued from k = 0 */
 };
 
 struct tracker {
     const struct model *model;
+    struct class_search node;
     double direction[3];
     double k; /* 0 before the first solve */
     struct branch branches[MAX_Q];
@@ -37,23 +41,16 @@ static double overlap(const struct lattice *lattice, const struct branch *a,
     return cabs(sum);
 }
 
-static void take_pair(const struct lattice *lattice, const double complex *matrix,
-                      const struct dense_solution *solution, int index, struct branch *branch) {
+static void take_pair(const struct lattice *lattice, const struct eigenpair *pair,
+                      struct branch *branch) {
     const int q = lattice->q;
-    branch->z = solution->values[index];
-    branch->phase = carg(branch->z);
+    *branch = (struct branch){.z = pair->z,
+                              .residual = pair->residual,
+                              .error_bound = pair->error_bound,
+                              .phase = carg(pair->z)};
     for (int j = 0; j < q; j++) {
-        branch->vector[j] = solution->re[index * q + j] + I * solution->im[index * q + j];
+        branch->vector[j] = eigenpair_entry(pair, (size_t)j);
     }
-    double squares = 0;
-    for (int j = 0; j < q; j++) {
-        double complex defect = -branch->z * branch->vector[j];
-        for (int i = 0; i < q; i++) {
-            defect += matrix[i * q + j] * branch->vector[i];
-        }
-        squares += squared_modulus(defect);
-    }
-    branch->residual = sqrt(squares);
     const double norm = sqrt(overlap(lattice, branch, branch));
     for (int j = 0; j < q; j++) {
         branch->vector[j] /= norm;
@@ -63,17 +60,13 @@ static void take_pair(const struct lattice *lattice, const double complex *matri
 static lbeig_status solve_at(struct tracker *tracker, double k, lbeig_error *error) {
     const struct lattice *lattice = &tracker->model->lattice;
     const double *n = tracker->direction;
-    double complex matrix[MAX_Q * MAX_Q];
-    double complex scratch[MAX_Q * MAX_Q];
-    bulk_matrix(tracker->model, (double[]){k * n[0], k * n[1], k * n[2]}, matrix);
-    memcpy(scratch, matrix, (size_t)(lattice->q * lattice->q) * sizeof *matrix);
-    struct dense_solution solution;
-    const lbeig_status status =
-        dense_solve((size_t)lattice->q, true, (double *)scratch, true, &solution, error);
+    class_search_set_wave(&tracker->node, (double[]){k * n[0], k * n[1], k * n[2]});
+    struct spectrum spectrum = {0};
+    const lbeig_status status = dense_spectrum(&tracker->node.step, false, &spectrum, error);
     for (int i = 0; status == LBEIG_OK && i < lattice->q; i++) {
-        take_pair(lattice, matrix, &solution, i, &tracker->found[i]);
+        take_pair(lattice, &spectrum.pairs[i], &tracker->found[i]);
     }
-    dense_solution_release(&solution);
+    spectrum_release(&spectrum);
     tracker->k = k;
     return status;
 }
@@ -154,7 +147,8 @@ static lbeig_wave describe(const struct tracker *tracker, int index) {
                        .speed = NAN,
                        .attenuation = 0 - log(cabs(branch->z)),
                        .reference_speed = NAN,
-                       .reference_attenuation = NAN};
+                       .reference_attenuation = NAN,
+                       .error_bound = branch->error_bound};
     if (index > model->lattice.dimension) {
         return wave;
     }
@@ -228,8 +222,12 @@ lbeig_status lbeig_dispersion(const lbeig_problem *problem, const double directi
     struct tracker tracker = {.model = model};
     lbeig_status status = set_direction(&tracker, direction, error);
     if (status == LBEIG_OK) {
+        status = class_search_init(&tracker.node, model, &whole_class, (double[3]){0}, NULL, error);
+    }
+    if (status == LBEIG_OK) {
         status = trace(&tracker, k, count, branches, error);
     }
+    class_search_release(&tracker.node);
     model_destroy(model);
     return status;
 }

@@ -1,6 +1,6 @@
 /* The growth of a random state in the whole domain, with no use of symmetry or of a solver. */
 #include "eigen/march.h"
-#include "study/route.h"
+#include "study/class_search.h"
 #include "study/stability/bulk.h"
 
 #include <lbeig/stability.h>
@@ -12,16 +12,17 @@
 #define FEWEST_STEPS 1000
 #define MOST_STEPS 200000
 
+/* An update of a complex step costs this many of a real one. */
+#define COMPLEX_COST 10
+
 /* The rate is that of the second half of the march. */
-static lbeig_status march_on(struct march *march, const lbeig_solver *solver, lbeig_error *error) {
-    const double cost = (march->op->is_complex ? 10. : 1.) * (double)march->op->order;
-    const double steps = fmin(fmax(MOST_WORK / cost, FEWEST_STEPS), MOST_STEPS);
-    TRY(march_advance(march, FEWEST_STEPS / 8, error));
-    while (2 * march->steps <= steps && fabs(march->amplification) < AMPLE_GROWTH) {
-        TRY(solver_report(solver, march->steps / steps, error));
-        TRY(march_advance(march, march->steps, error));
-    }
-    return LBEIG_OK;
+static struct march_plan plan_for(const struct linop *step) {
+    const double cost = (step->is_complex ? COMPLEX_COST : 1) * (double)step->order;
+    return (struct march_plan){.first_steps = FEWEST_STEPS / 8,
+                               .stretch = 1,
+                               .most_steps = fmin(fmax(MOST_WORK / cost, FEWEST_STEPS), MOST_STEPS),
+                               .faded = -AMPLE_GROWTH,
+                               .grown = AMPLE_GROWTH};
 }
 
 static lbeig_status measure(const struct model *model, const lbeig_solver *solver,
@@ -34,21 +35,15 @@ static lbeig_status measure(const struct model *model, const lbeig_solver *solve
         }
     }
     struct class_search whole;
-    struct march march = {0};
-    lbeig_status status = class_search_init(
-        &whole, model, &whole_class, model_is_unbounded(model) ? along : NULL, solver, error);
-    if (status == LBEIG_OK) {
-        status = march_start(&march, &whole.step, error);
-    }
-    if (status == LBEIG_OK) {
-        status = march_on(&march, solver, error);
-    }
-    if (status == LBEIG_OK) {
-        *growth = exp(march.rate);
-    }
-    march_release(&march);
+    TRY(class_search_init(&whole, model, &whole_class, model_is_unbounded(model) ? along : NULL,
+                          solver, error));
+    const struct march_plan plan = plan_for(&whole.step);
+    struct march march;
+    const lbeig_status status = march_run(&whole.step, solver, &plan, &march, error);
     class_search_release(&whole);
-    return status;
+    TRY(status);
+    *growth = exp(march.rate);
+    return LBEIG_OK;
 }
 
 lbeig_status lbeig_measure_growth(const lbeig_problem *problem, const lbeig_solver *solver,

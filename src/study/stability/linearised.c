@@ -11,6 +11,7 @@
  * unit, it balances rounding against the error of a central difference. */
 #define PERTURBATION 4e-6
 
+/* A linear step departs from linearity by no more than this, relative to its result. */
 #define NONLINEARITY 1e-10
 
 struct linearised {
@@ -117,9 +118,10 @@ lbeig_status linearised_create(const lbeig_step *step, struct linop *op, double 
     *op = (struct linop){.order = step->size, .context = self, .apply = apply, .destroy = destroy};
     self->step = step;
     self->perturbed = allocate(3 * step->size, sizeof *self->perturbed);
-    if (!self->perturbed) {
-        return OUT_OF_MEMORY(error);
+    lbeig_status status = self->perturbed ? LBEIG_OK : OUT_OF_MEMORY(error);
+    if (status == LBEIG_OK) {
+        self->image = self->perturbed + step->size;
+        status = step->state ? measure_drift(self, drift, error) : check_linearity(self, error);
     }
-    self->image = self->perturbed + step->size;
-    return step->state ? measure_drift(self, drift, error) : check_linearity(self, error);
+    return linop_conclude(op, status);
 }

@@ -7,7 +7,7 @@
 #include <lbeig/callback.h>
 
 /* Checks the step, which the operator borrows. *drift is how far one step moves its state, relative
- * to the state; 0 for a linear step. Release the operator even if this fails. */
+ * to the state; 0 for a linear step. */
 lbeig_status linearised_create(const lbeig_step *step, struct linop *op, double *drift,
                                lbeig_error *error);
 

@@ -2,11 +2,11 @@
 #include "base/memory.h"
 #include "eigen/dense.h"
 #include "study/mode_list.h"
-#include "study/stability/outer.h"
-#include "study/stability/selection.h"
+#include "study/stability/leading.h"
 
 #include <math.h>
 
+/* Seen from farther away, all eigenvalues have the same gain but for rounding. */
 #define FARTHEST_TARGET 1e6
 
 /* Arnoldi vectors. The point may lie in a cluster, which takes more than the usual. */
@@ -58,16 +58,6 @@ static lbeig_status check_request(const struct model *model, const lbeig_selecti
     return check_wave(model, request->wave, error);
 }
 
-static size_t count_spurious(const struct sector *sector) {
-    size_t count = 0;
-    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        for (int j = 0; j < sector->model->lattice.q; j++) {
-            count += !sector_is_free(sector, at.x, j);
-        }
-    }
-    return count;
-}
-
 /* The target may be an eigenvalue, as 1 is. The shift stands off it, away from 0, by about the
  * spacing of the slowest modes. */
 static double complex shift_beside(double complex target, const struct model *model) {
@@ -77,48 +67,37 @@ static double complex shift_beside(double complex target, const struct model *mo
     return target + outwards * M_1_PI / (width * width);
 }
 
-static lbeig_status aim_near(const struct listing *self, struct class_search *class,
-                             lbeig_error *error) {
-    if (outer_is_dense(&class->search)) {
-        return LBEIG_OK;
-    }
-    const struct aim aim = {.shift = shift_beside(self->selection.target, self->list->model),
-                            .count = selection_share(&self->selection),
-                            .searches = self->selection.pool_count};
-    class->search.spare = NEAR_SPARE;
-    const lbeig_status status = class_search_invert(class, &aim, error);
-    if (status == LBEIG_NOT_CONVERGED && outer_has_fallback(&class->search)) {
-        return outer_fall_back(&class->search, error);
-    }
-    return status;
-}
-
-static lbeig_status open_pools(struct listing *self, bool is_whole, lbeig_error *error) {
+static lbeig_status open_pools(struct listing *self, size_t total, lbeig_error *error) {
     struct selection *selection = &self->selection;
+    const struct model *model = self->list->model;
     struct symmetry_class classes[MAX_CLASSES];
-    const int count = symmetry_classes(self->list->model, classes);
-    for (int i = 0; i < count; i++) {
-        struct class_search *class = &self->classes[selection->pool_count++];
-        TRY(class_search_init(class, self->list->model, &classes[i], self->wave,
-                              &self->list->solver, error));
-        self->pools[i] =
-            (struct pool){&class->search, classes[i].copies, count_spurious(&class->sector)};
+    const int count = symmetry_classes(model, classes);
+    const int shares = 1 << (model->mirror[0] + model->mirror[1] + model->mirror[2]);
+    struct aim aim = aim_at_outermost(selection->wanted, total, shares);
+    const bool may_invert = selection->is_near && aim.filter != NO_FILTER;
+    aim.searches = count;
+    if (selection->is_near) {
+        aim.filter = NO_FILTER;
+        aim.shift = shift_beside(selection->target, model);
+        aim.spare = NEAR_SPARE;
     }
-    for (int i = 0; i < count && !is_whole; i++) {
-        TRY(selection->is_near
-                ? aim_near(self, &self->classes[i], error)
-                : outer_aim(&self->classes[i].search, selection_share(selection) + 2, error));
+    for (int i = 0; i < count; i++) {
+        struct class_search *class = &self->classes[i];
+        TRY(class_search_init(class, model, &classes[i], self->wave, &self->list->solver, error));
+        /* Kinetic eigenvalues can be multiple whatever the symmetry. */
+        class->routed.search.is_simple = false;
+        self->pools[selection->pool_count++] = class_search_aim(class, aim, may_invert);
     }
     return LBEIG_OK;
 }
 
-static lbeig_status select_modes(struct listing *self, bool is_whole, lbeig_error *error) {
-    TRY(open_pools(self, is_whole, error));
+static lbeig_status select_modes(struct listing *self, size_t total, lbeig_error *error) {
+    TRY(open_pools(self, total, error));
     TRY(selection_complete(&self->selection, error));
+    TRY(selection_bound_errors(&self->selection, error));
     for (size_t i = 0; i < self->selection.wanted; i++) {
         const struct pick *pick = &self->selection.picks[i];
-        TRY(mode_list_add_judged(self->list, &self->classes[pick->pool], pick->copy, pick->pair,
-                                 error));
+        TRY(mode_list_add_judged(self->list, pick->pool->owner, pick->copy, pick->pair, error));
     }
     return LBEIG_OK;
 }
@@ -130,11 +109,11 @@ static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *e
     const double *wave = request->wave;
     struct listing self = {.list = list};
     self.wave = wave[0] != 0 || wave[1] != 0 || wave[2] != 0 ? wave : NULL;
-    self.selection = (struct selection){.pools = self.pools,
-                                        .wanted = request->count ? (size_t)request->count : total,
-                                        .is_near = request->is_near,
-                                        .target = request->near_re + I * request->near_im};
-    const lbeig_status status = select_modes(&self, 4 * self.selection.wanted > total, error);
+    self.selection =
+        selection_of_first(self.pools, request->count ? (size_t)request->count : total);
+    self.selection.is_near = request->is_near;
+    self.selection.target = request->near_re + I * request->near_im;
+    const lbeig_status status = select_modes(&self, total, error);
     for (int i = 0; i < self.selection.pool_count; i++) {
         mode_list_account(list, &self.classes[i]);
         class_search_release(&self.classes[i]);

@@ -1,7 +1,7 @@
 #include "study/stability/probe.h"
 
 #include "eigen/march.h"
-#include "study/route.h"
+#include "study/class_search.h"
 
 #include <math.h>
 
@@ -11,11 +11,9 @@
 #define MOST_STEPS 2048
 
 /* While the state keeps growing, it is followed for up to this many updates. */
-#define MOST_WORK 1.5e8
+#define MOST_WORK 3e8
 
-/* Logarithms: of the growth over half a march that is worth following, and of that which no
- * transient reaches. */
-#define SUSPICIOUS 0.01
+/* The logarithm of a growth that no transient reaches: a millionfold. */
 #define CONCLUSIVE 13.8
 
 /* The logarithm of the growth over half a march that bears out a conclusive first look. Growth like
@@ -58,28 +56,27 @@ static lbeig_status shrink(lbeig_problem *problem, struct look *look, lbeig_erro
     return LBEIG_OK;
 }
 
-static bool is_worth_following(const struct march *march, const struct look *look) {
-    return march->rate * march->steps > 2 * SUSPICIOUS && march->rate > look->suspected_rate / 8 &&
-           march->amplification < CONCLUSIVE && march->steps * (double)march->op->order < MOST_WORK;
-}
-
-static lbeig_status follow(struct march *march, struct look *look, lbeig_error *error) {
-    const double order = (double)march->op->order;
+static lbeig_status follow(const struct linop *step, struct look *look, lbeig_error *error) {
+    const double order = (double)step->order;
     double steps = fmin(WORK / order, MOST_STEPS);
     if (look->suspected_rate > 0) {
-        steps = fmin(fmax(8 / look->suspected_rate, 8 * FEWEST_STEPS), MOST_WORK / order);
+        steps = fmin(fmax(8 / look->suspected_rate, 8 * FEWEST_STEPS), MOST_WORK / 2 / order);
     }
-    TRY(march_advance(march, (int)fmax(steps, FEWEST_STEPS) / 2, error));
-    double earlier_rate = 0;
-    do {
-        earlier_rate = march->rate;
-        TRY(march_advance(march, march->steps, error));
-    } while (is_worth_following(march, look));
+    const struct march_plan plan = {.rival = look->suspected_rate / 8,
+                                    .first_steps = (int)fmax(steps, FEWEST_STEPS) / 2,
+                                    .stretch = 1,
+                                    .most_steps = MOST_WORK / order,
+                                    .faded = -INFINITY,
+                                    .grown = CONCLUSIVE,
+                                    .sought = SEEK_GROWTH,
+                                    .patient_above = INFINITY};
+    struct march march;
+    TRY(march_run(step, NULL, &plan, &march, error));
     /* Growth like a power of time halves its rate as the time doubles. */
-    const bool is_steady = march->rate > fmax(0.75 * earlier_rate, 0);
-    const bool confirms = look->suspected_rate > 0 && march->rate * march->steps > 2 * CONFIRMING;
-    if (is_steady && (march->amplification >= CONCLUSIVE || confirms)) {
-        look->rate = march->rate;
+    const bool is_steady = march.rate > fmax(0.75 * march.earlier_rate, 0);
+    const bool confirms = look->suspected_rate > 0 && march.rate * march.steps > 2 * CONFIRMING;
+    if (is_steady && (march.amplification >= CONCLUSIVE || confirms)) {
+        look->rate = march.rate;
     }
     return LBEIG_OK;
 }
@@ -92,15 +89,8 @@ static lbeig_status march_model(const struct model *model, struct look *look, lb
         symmetry.parity[axis] = is_large && model->mirror[axis];
     }
     struct class_search class;
-    struct march march = {0};
-    lbeig_status status = class_search_init(&class, model, &symmetry, NULL, NULL, error);
-    if (status == LBEIG_OK) {
-        status = march_start(&march, &class.step, error);
-    }
-    if (status == LBEIG_OK) {
-        status = follow(&march, look, error);
-    }
-    march_release(&march);
+    TRY(class_search_init(&class, model, &symmetry, NULL, NULL, error));
+    const lbeig_status status = follow(&class.step, look, error);
     class_search_release(&class);
     return status;
 }

@@ -45,14 +45,14 @@ static bool take_solution(struct expansion *self, const struct dense_solution *s
     double complex factors[MAX_Q * MAX_Q];
     lapack_int pivots[MAX_Q];
     for (int i = 0; i < q * q; i++) {
-        self->right[i] = factors[i] = solution->re[i] + I * solution->im[i];
+        self->right[i] = factors[i] = eigenpair_entry(&solution->right[i / q], (size_t)(i % q));
         self->left[i] = i / q == i % q;
     }
     if (LAPACKE_zgesv_work(LAPACK_COL_MAJOR, q, q, factors, q, pivots, self->left, q) != 0) {
         return false;
     }
     for (int a = 0; a < q; a++) {
-        self->exponents[a] = clog(solution->values[a]);
+        self->exponents[a] = clog(solution->right[a].z);
         for (int axis = 0; axis < 3; axis++) {
             self->velocities[a][axis] =
                 coupling(self, a, a, (double[]){axis == 0, axis == 1, axis == 2});
@@ -97,7 +97,7 @@ static lbeig_status predict(const struct model *model, const double wave[3], dou
     bulk_matrix(model, wave, matrix);
     struct dense_solution solution;
     const lbeig_status status =
-        dense_solve((size_t)q, true, (double *)matrix, true, &solution, error);
+        dense_solve((size_t)q, true, (double *)matrix, RIGHT_VECTORS, &solution, error);
     struct expansion expansion = {.lattice = &model->lattice};
     const bool is_regular = status == LBEIG_OK && take_solution(&expansion, &solution);
     dense_solution_release(&solution);

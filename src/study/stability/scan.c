@@ -5,9 +5,9 @@
 
 #include "eigen/dense.h"
 #include "eigen/march.h"
-#include "study/route.h"
+#include "study/mode_list.h"
 #include "study/stability/bulk_scan.h"
-#include "study/stability/outer.h"
+#include "study/stability/leading.h"
 
 #include <math.h>
 
@@ -18,6 +18,7 @@
 /* Up to this order LAPACK finds the eigenvalues alone more quickly than ARPACK finds a few. */
 #define LARGEST_SMALL 80
 
+/* Of a march: the steps in which transients pass, and about what solving a larger class costs. */
 #define FIRST_STEPS 32
 #define LONGEST_MARCH 30000
 
@@ -28,60 +29,56 @@ struct walled_scan {
     struct class_search classes[MAX_CLASSES];
 };
 
-/* How much of FADED is left, beside a state that grows at the rate `rival`. */
-static double left_to_fade(const struct march *march, double rival) {
-    return FADED + march->amplification - rival * march->steps;
-}
-
-/* Marches for as long as the state can be expected to fade within a budget: what solving would
- * cost. */
-static lbeig_status try_to_fade(struct march *march, double rival, lbeig_error *error) {
-    const double order = (double)march->op->order;
-    const double budget = order <= LARGEST_SMALL ? order * order / 2 : LONGEST_MARCH;
-    TRY(march_advance(march, FIRST_STEPS, error));
-    while (left_to_fade(march, rival) > 0 && march->rate < rival &&
-           left_to_fade(march, rival) / (rival - march->rate) < budget - march->steps) {
-        TRY(march_advance(march, march->steps / 2, error));
+/* Leaves *radius NaN unless it is plainly below `known`, which is 1 or more. The march is given
+ * what solving would cost. */
+static lbeig_status estimate_by_marching(const struct linop *step, double known, double *radius,
+                                         lbeig_error *error) {
+    const double order = (double)step->order;
+    const struct march_plan plan = {.rival = log(known),
+                                    .first_steps = FIRST_STEPS,
+                                    .stretch = 0.5,
+                                    .most_steps =
+                                        order <= LARGEST_SMALL ? order * order / 2 : LONGEST_MARCH,
+                                    .faded = -FADED,
+                                    .grown = INFINITY,
+                                    .sought = SEEK_FADING,
+                                    .patient_above = INFINITY};
+    struct march march;
+    TRY(march_run(step, NULL, &plan, &march, error));
+    if (march.end == MARCH_FADED && march.rate < plan.rival) {
+        *radius = exp(march.rate);
     }
     return LBEIG_OK;
 }
 
-/* Leaves *radius NaN unless it is plainly below `known`, which is 1 or more. */
-static lbeig_status estimate_by_marching(const struct linop *step, double known, double *radius,
-                                         lbeig_error *error) {
-    struct march march;
-    lbeig_status status = march_start(&march, step, error);
-    if (status == LBEIG_OK) {
-        status = try_to_fade(&march, log(known), error);
-    }
-    if (left_to_fade(&march, log(known)) <= 0 && march.rate < log(known)) {
-        *radius = exp(march.rate);
-    }
-    march_release(&march);
-    return status;
-}
-
+/* Errors are bounded later, at the wave vector that the scan singles out. */
 static lbeig_status solve_large(const struct class_search *class, lbeig_stability *stability,
                                 double *radius, lbeig_error *error) {
-    struct search search = {.op = &class->step, .solver = class->search.solver};
-    const lbeig_status status = outer_decide(&search, NEUTRAL_BAND, stability, error);
+    struct routed_search routed = {
+        .search = {.op = &class->step, .solver = class->routed.search.solver}, .aim = verdict_aim};
+    const struct pool pool = {&routed, .copies = 1};
+    const lbeig_status status = find_decisive(&pool, NEUTRAL_BAND, false, stability, error);
     *radius = 0;
-    for (size_t i = 0; i < search.spectrum.count; i++) {
-        const struct eigenpair *pair = &search.spectrum.pairs[i];
-        if (standing_of(pair->z, pair->residual, NEUTRAL_BAND) == UNDECIDED) {
-            verdict_doubt_pair(stability, pair->z, pair->residual);
+    for (size_t i = 0; i < routed.search.spectrum.count; i++) {
+        const struct eigenpair *pair = &routed.search.spectrum.pairs[i];
+        if (pair->label != DECISIVE) {
+            continue;
+        }
+        if (standing_of(pair->z, pair->error_bound, NEUTRAL_BAND) == UNDECIDED) {
+            const lbeig_mode mode = mode_from_pair(pair, 0);
+            verdict_doubt_mode(stability, &mode);
         } else {
             *radius = fmax(*radius, cabs(pair->z));
         }
     }
-    search_release(&search);
+    search_release(&routed.search);
     return status;
 }
 
 static lbeig_status measure_class(const struct walled_scan *scan, const struct class_search *class,
                                   double *radius, lbeig_error *error) {
     *radius = NAN;
-    if (class->search.solver->route != LBEIG_DENSE) {
+    if (class->routed.search.solver->route != LBEIG_DENSE) {
         TRY(estimate_by_marching(&class->step, scan->known, radius, error));
     }
     if (!isnan(*radius)) {

@@ -1,33 +1,33 @@
 #include "study/stability/verdict.h"
 
 #include "base/error.h"
+#include "eigen/conditioning.h"
 #include "study/mode_list.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-/* The step is not normal, so an eigenvalue may be off by some multiple of its residual. */
-#define RESIDUAL_MARGIN 10
-
 const char *lbeig_verdict_name(lbeig_verdict verdict) {
     static const char *const names[] = {"unknown", "stable", "unstable"};
     return names[(unsigned)verdict <= LBEIG_UNSTABLE ? verdict : LBEIG_UNKNOWN];
 }
 
-enum standing standing_of(double complex z, double residual, double band) {
+enum standing standing_of(double complex z, double error_bound, double band) {
     const double excess = cabs(z) - 1;
     if (fabs(excess) <= band) {
-        return residual <= band ? NEUTRAL : UNDECIDED;
+        return error_bound <= band ? NEUTRAL : UNDECIDED;
     }
-    if (!(fabs(excess) > RESIDUAL_MARGIN * residual)) {
+    if (!(fabs(excess) > error_bound)) {
         return UNDECIDED;
     }
     return excess > 0 ? GROWING : DECAYING;
 }
 
 static lbeig_mode no_mode(void) {
-    return mode_from_pair(&(struct eigenpair){.z = NAN * (1 + I), .residual = NAN}, 0);
+    const struct eigenpair none = {
+        .z = NAN * (1 + I), .residual = NAN, .condition = NAN, .error_bound = NAN};
+    return mode_from_pair(&none, 0);
 }
 
 lbeig_stability verdict_start(void) {
@@ -75,24 +75,29 @@ static bool outranks(const lbeig_mode *mode, const lbeig_mode *other, double ban
     return mode->z_im > other->z_im + band;
 }
 
-void verdict_doubt_pair(lbeig_stability *stability, double complex z, double residual) {
+void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode) {
+    const char *cause = "lower the tolerance or use the dense solver";
+    if (mode->condition >= ILL_CONDITIONED) {
+        cause = "the step is far from normal, so disturbances grow for a while, whether or not any "
+                "grows for ever; march one to see how far, or use a smaller domain";
+    }
     lbeig_error text;
     error_record(&text, LBEIG_NOT_CONVERGED, NULL,
-                 "a mode lies %.1e from the unit circle, and its residual of %.1e cannot tell on "
-                 "which side; lower the tolerance or use the dense solver",
-                 fabs(cabs(z) - 1), residual);
+                 "a mode lies %.1e from the unit circle, and its error bound of %.1e cannot tell "
+                 "on which side; %s",
+                 fabs(cabs(eigenvalue_of(mode)) - 1), mode->error_bound, cause);
     verdict_doubt(stability, text.message);
 }
 
 bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, double band) {
-    const enum standing standing = standing_of(eigenvalue_of(mode), mode->residual, band);
+    const enum standing standing = standing_of(eigenvalue_of(mode), mode->error_bound, band);
     const bool was_unstable = stability->verdict == LBEIG_UNSTABLE;
     if (standing == GROWING) {
         stability->verdict = LBEIG_UNSTABLE;
     } else if (standing == NEUTRAL) {
         name_neutral(stability, mode);
     } else if (standing == UNDECIDED) {
-        verdict_doubt_pair(stability, eigenvalue_of(mode), mode->residual);
+        verdict_doubt_mode(stability, mode);
     } else if (outranks(mode, &stability->slowest, 1e-3 * band)) {
         stability->slowest = *mode;
     }

@@ -13,10 +13,10 @@ enum standing {
     DECAYING,
     NEUTRAL,
     GROWING,
-    UNDECIDED /* its residual is comparable to its distance from the unit circle */
+    UNDECIDED /* its error bound reaches across the unit circle, or out of the neutral band */
 };
 
-enum standing standing_of(double complex z, double residual, double band);
+enum standing standing_of(double complex z, double error_bound, double band);
 
 /* A verdict that is stable until something is noted against it. */
 lbeig_stability verdict_start(void);
@@ -27,8 +27,8 @@ bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, double ban
 /* Makes the verdict unknown, unless it is unstable. The first reason is kept. */
 void verdict_doubt(lbeig_stability *stability, const char *reason);
 
-/* The same, because of an UNDECIDED pair. */
-void verdict_doubt_pair(lbeig_stability *stability, double complex z, double residual);
+/* The same, because of an UNDECIDED mode. */
+void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode);
 
 /* Clears what the final verdict does not define. */
 void verdict_finish(lbeig_stability *stability);

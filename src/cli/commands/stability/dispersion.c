@@ -10,17 +10,12 @@
 #include <string.h>
 
 static const struct column columns[] = {
-    {"branch", .role = COLUMN_INDEX},
-    {"k", COLUMN_INDEX, 'g', 6},
-    {"speed", COLUMN_RESULT, 'f', 7},
-    {"reference_speed", COLUMN_RESULT, 'f', 7},
-    {"attenuation", COLUMN_RESULT, 'e', 4},
-    {"reference_attenuation", COLUMN_RESULT, 'e', 4},
-    {"kind", .role = COLUMN_DETAIL},
-    {"z_re", .role = COLUMN_DETAIL},
-    {"z_im", .role = COLUMN_DETAIL},
-    {"residual", .role = COLUMN_DETAIL},
-    {.name = ""},
+    {"branch", .role = COLUMN_INDEX},       {"k", COLUMN_INDEX, 'g', 6},
+    {"speed", COLUMN_RESULT, 'f', 7},       {"reference_speed", COLUMN_RESULT, 'f', 7},
+    {"attenuation", COLUMN_RESULT, 'e', 4}, {"reference_attenuation", COLUMN_RESULT, 'e', 4},
+    {"kind", .role = COLUMN_DETAIL},        {"z_re", .role = COLUMN_DETAIL},
+    {"z_im", .role = COLUMN_DETAIL},        {"residual", .role = COLUMN_DETAIL},
+    {"error_bound", COLUMN_DETAIL, 'e', 1}, {.name = ""},
 };
 
 static const struct option wave_table[] = {
@@ -70,6 +65,7 @@ static void add_wave(struct results *results, const struct point *point, const l
     table_set(rows, row, "z_re", wave->z_re);
     table_set(rows, row, "z_im", wave->z_im);
     table_set(rows, row, "residual", wave->residual);
+    table_set(rows, row, "error_bound", wave->error_bound);
 }
 
 static void add_branches(struct results *results, const struct point *point,

@@ -15,12 +15,19 @@
 #define LONGEST_USUAL_LIST 15000
 
 static const struct column columns[] = {
-    {"mode", .role = COLUMN_INDEX},      {"z_re", COLUMN_RESULT, 'f', 10},
-    {"z_im", COLUMN_RESULT, 'f', 10},    {"modulus", COLUMN_RESULT, 'f', 10},
-    {"gamma_r", COLUMN_RESULT, 'e', 4},  {"gamma_i", COLUMN_RESULT, 'f', 6},
-    {"kind", .role = COLUMN_RESULT},     {"symmetry", .role = COLUMN_RESULT},
-    {"residual", COLUMN_RESULT, 'e', 1}, {"solver", .role = COLUMN_CONTEXT},
-    {"nodes", .role = COLUMN_DETAIL},    {.name = ""},
+    {"mode", .role = COLUMN_INDEX},
+    {"z_re", COLUMN_RESULT, 'f', 10},
+    {"z_im", COLUMN_RESULT, 'f', 10},
+    {"modulus", COLUMN_RESULT, 'f', 10},
+    {"gamma_r", COLUMN_RESULT, 'e', 4},
+    {"gamma_i", COLUMN_RESULT, 'f', 6},
+    {"kind", .role = COLUMN_RESULT},
+    {"symmetry", .role = COLUMN_RESULT},
+    {"residual", COLUMN_RESULT, 'e', 1},
+    {"solver", .role = COLUMN_CONTEXT},
+    {"nodes", .role = COLUMN_DETAIL},
+    {"error_bound", COLUMN_RESULT, 'e', 1},
+    {.name = ""},
 };
 
 static const struct option selection_table[] = {

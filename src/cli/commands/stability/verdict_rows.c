@@ -25,6 +25,7 @@ const struct column verdict_columns[] = {
     {"slowest_gamma_r", .role = COLUMN_DETAIL},
     {"slowest_gamma_i", .role = COLUMN_DETAIL},
     {"wave_vectors", .role = COLUMN_DETAIL},
+    {"error_bound", COLUMN_RESULT, 'e', 1},
     {.name = ""},
 };
 
@@ -55,6 +56,7 @@ static void set_numbers(struct table *rows, size_t row, const lbeig_stability *s
         {"kz", stability->wave[2]},
         {"doubling_time", stability->doubling_time},
         {"residual", stability->leading.residual},
+        {"error_bound", stability->leading.error_bound},
         {"growth_rate", stability->verdict == LBEIG_UNKNOWN ? NAN : rate},
         {"slowest_gamma_r", stability->slowest.gamma_r},
         {"slowest_gamma_i", stability->slowest.gamma_i},

@@ -1,0 +1,233 @@
+#include "eigen/route.h"
+
+#include "base/memory.h"
+#include "base/threads.h"
+#include "eigen/arnoldi.h"
+#include "eigen/dense.h"
+
+#include <math.h>
+
+/* The longest that a route may be expected to take, if it is not the fastest: under LBEIG_AUTO or
+ * as the user's choice of shift-invert, and as LAPACK in place of the user's choice. */
+#define PATIENCE_SECONDS 120
+#define MOMENT_SECONDS 1.3
+
+/* With a looser tolerance ARPACK would stop before a mode had emerged, and so prove nothing. */
+#define LOOSEST_TOLERANCE 1e-8
+
+/* Spare Arnoldi vectors: next to a known eigenvalue, and among the survivors of a power. */
+#define PINPOINTED_SPARE 2
+#define POWER_SPARE 24
+
+/* The length of a power is known only after a march. This one is typical of a small domain. */
+#define USUAL_POWER 800
+
+struct cost {
+    double seconds; /* infinite if the route cannot answer */
+    double bytes;
+};
+
+/* The model of costs is fitted to lattice Boltzmann steps on one core. */
+static double step_seconds(const struct linop *op) {
+    return 2e-7 + 5e-10 * (double)op->order;
+}
+
+static double dense_seconds(const struct linop *op) {
+    const double order = (double)op->order;
+    return order * order * (3e-7 + 1e-9 * order);
+}
+
+static double expected_applications(const struct routed_search *self) {
+    return 12 + 4 * fmax(self->aim.count, (double)self->search.spectrum.count);
+}
+
+static int spare_for(const struct aim *aim, lbeig_route route) {
+    if (route == LBEIG_SHIFT_INVERT && aim->is_pinpointed) {
+        return PINPOINTED_SPARE;
+    }
+    if (route == LBEIG_ARNOLDI && aim->filter == POWER_FILTER) {
+        return POWER_SPARE;
+    }
+    return aim->spare ? aim->spare : USUAL_SPARE;
+}
+
+/* One search at work holds ARPACK's subspace, the images of what it finds, the pairs, and scratch.
+ * Each search keeps its basis, its pairs and the three states of its step. */
+static double krylov_vectors(const struct aim *aim, lbeig_route route) {
+    return (4. * aim->count + spare_for(aim, route) + 6) + aim->searches * (2. * aim->count + 3);
+}
+
+static struct cost cost_of(const struct routed_search *self, lbeig_route route) {
+    const struct linop *op = self->search.op;
+    const struct aim *aim = &self->aim;
+    const double applications = expected_applications(self);
+    const double vectors = krylov_vectors(aim, route) * (double)(op->order * sizeof(double));
+    if (route == LBEIG_ARNOLDI && aim->filter != NO_FILTER) {
+        const double steps = aim->filter == POWER_FILTER ? USUAL_POWER : aim->window.duration;
+        return (struct cost){applications * steps * step_seconds(op),
+                             (1 + op->is_complex) * vectors};
+    }
+    if (route == LBEIG_SHIFT_INVERT && aim->inverter.create && !op->team) {
+        const struct inverter *inverter = &aim->inverter;
+        const bool is_complex = op->is_complex || cimag(aim->shift) != 0;
+        return (struct cost){inverter->setup_seconds + applications * inverter->apply_seconds,
+                             aim->searches * inverter->bytes + (1 + is_complex) * vectors};
+    }
+    if (route == LBEIG_DENSE && op->order <= MAX_DENSE_ORDER && !op->team) {
+        return (struct cost){dense_seconds(op), dense_bytes(op)};
+    }
+    return (struct cost){INFINITY, 0};
+}
+
+/* The expected seconds of a route that has not been tried and fits; infinite for any other. */
+static double seconds_if_open(const struct routed_search *self, lbeig_route route) {
+    const struct cost cost = cost_of(self, route);
+    const bool is_too_long = route == LBEIG_ARNOLDI && self->aim.window.duration > LONGEST_WINDOW;
+    const bool fits = memory_check(cost.bytes, NULL, "", NULL) == LBEIG_OK;
+    return !self->is_tried[route] && fits && !is_too_long ? cost.seconds : INFINITY;
+}
+
+/* LBEIG_AUTO if no route is open that takes under `most_seconds`. */
+static lbeig_route fastest_open(const struct routed_search *self, double most_seconds) {
+    lbeig_route fastest = LBEIG_AUTO;
+    for (lbeig_route route = LBEIG_ARNOLDI; route <= LBEIG_DENSE; route++) {
+        const double seconds = seconds_if_open(self, route);
+        fastest = seconds < most_seconds ? route : fastest;
+        most_seconds = fmin(most_seconds, seconds);
+    }
+    return fastest;
+}
+
+/* Where nothing fits, this is the leanest route, whose start then says how much is lacking. */
+lbeig_route route_first(const struct routed_search *self) {
+    const lbeig_route asked = self->search.solver->route;
+    const bool has_filter = self->aim.filter != NO_FILTER;
+    if (asked == LBEIG_DENSE || (!has_filter && !self->aim.inverter.create)) {
+        return LBEIG_DENSE;
+    }
+    const lbeig_route leanest = has_filter ? LBEIG_ARNOLDI : LBEIG_SHIFT_INVERT;
+    if (asked == LBEIG_SHIFT_INVERT) {
+        const double bearable = fmax(PATIENCE_SECONDS, cost_of(self, leanest).seconds);
+        return seconds_if_open(self, asked) <= bearable ? asked : leanest;
+    }
+    const lbeig_route fastest = asked == LBEIG_AUTO ? fastest_open(self, INFINITY) : LBEIG_AUTO;
+    return fastest == LBEIG_AUTO ? leanest : fastest;
+}
+
+static lbeig_route next_route(const struct routed_search *self) {
+    if (self->route == LBEIG_DENSE) {
+        return LBEIG_AUTO;
+    }
+    if (self->search.solver->route == LBEIG_AUTO) {
+        return fastest_open(self, PATIENCE_SECONDS);
+    }
+    return seconds_if_open(self, LBEIG_DENSE) < MOMENT_SECONDS ? LBEIG_DENSE : LBEIG_AUTO;
+}
+
+static void switch_to(struct routed_search *self, lbeig_route route) {
+    search_release(&self->search);
+    self->route = route;
+    self->is_tried[route] = true;
+    self->seconds = 0;
+    self->rounds = 0;
+    self->blurred_rounds = 0;
+    self->search.spare = spare_for(&self->aim, route);
+    self->search.tolerance = fmin(self->search.solver->tolerance, LOOSEST_TOLERANCE);
+}
+
+bool route_fall_back(struct routed_search *self) {
+    const lbeig_route next = next_route(self);
+    if (next != LBEIG_AUTO) {
+        switch_to(self, next);
+    }
+    return next != LBEIG_AUTO;
+}
+
+/* What an iterative route may cost before LAPACK would have been quicker. */
+static double budget_seconds(const struct routed_search *self) {
+    const double seconds = seconds_if_open(self, LBEIG_DENSE);
+    const bool may_switch = self->search.solver->route == LBEIG_AUTO && seconds < PATIENCE_SECONDS;
+    return may_switch ? seconds : INFINITY;
+}
+
+static lbeig_status make_transform(struct routed_search *self, lbeig_error *error) {
+    const struct aim *aim = &self->aim;
+    const struct linop *op = self->search.op;
+    struct transform *transform = &self->search.transform;
+    const bool inverts = self->route == LBEIG_SHIFT_INVERT;
+    TRY(arnoldi_check_size((double)op->order, 2. * aim->count + self->search.spare,
+                           aim->size_setting, error));
+    TRY(memory_check(cost_of(self, self->route).bytes, aim->size_setting,
+                     inverts ? "shift-invert" : "the leanest solver for so many modes", error));
+    if (inverts) {
+        transform->shift = aim->shift;
+        return aim->inverter.create(aim->inverter.context, aim->shift, &transform->resolvent,
+                                    error);
+    }
+    if (aim->filter == WINDOW_FILTER) {
+        return transform_window(transform, op, &aim->window, error);
+    }
+    const double affordable =
+        budget_seconds(self) / (expected_applications(self) * step_seconds(op));
+    return transform_power(transform, op, self->search.solver, aim->count,
+                           fmin(affordable, LONGEST_POWER), error);
+}
+
+lbeig_status route_solve_whole(struct routed_search *self, lbeig_error *error) {
+    struct search *search = &self->search;
+    if (search->op->team) {
+        return REFUSE(error, "modes",
+                      "so many modes of so small a grid need the dense solver, "
+                      "which runs on one process");
+    }
+    switch_to(self, LBEIG_DENSE);
+    TRY(solver_report(search->solver, -1, error));
+    const bool withheld = threads_withhold((double)search->op->order);
+    const lbeig_status status =
+        dense_spectrum(search->op, search->solver->left_vectors, &search->spectrum, error);
+    threads_release(withheld);
+    search->is_whole = status == LBEIG_OK;
+    return status;
+}
+
+/* The transform, and its orthogonalisation against a subspace of so many vectors. */
+static double application_seconds(const struct routed_search *self, int vectors) {
+    const struct polynomial *filter = &self->search.transform.filter;
+    const double steps = filter->first + (filter->count - 1.) * filter->stride;
+    const bool inverts = self->route == LBEIG_SHIFT_INVERT;
+    return (inverts ? self->aim.inverter.apply_seconds : 0) +
+           (steps + vectors) * step_seconds(self->search.op);
+}
+
+static lbeig_status attempt(struct routed_search *self, int count, lbeig_error *error) {
+    struct search *search = &self->search;
+    if (self->route == LBEIG_DENSE || self->seconds > budget_seconds(self)) {
+        return route_solve_whole(self, error);
+    }
+    if (search->locked.count == 0) {
+        TRY(make_transform(self, error));
+        /* Where a mode plainly grows, it leaves the others too faint to find with it. */
+        const bool grows = self->aim.filter == POWER_FILTER && search->transform.filter.step < 1;
+        count = grows ? (count + 1) / 2 : count;
+    }
+    if (!search_has_room(search, count)) {
+        return route_solve_whole(self, error);
+    }
+    const size_t before = search->applications;
+    const double each = application_seconds(self, search->locked.count + 2 * count + search->spare);
+    TRY(search_extend(search, count, error));
+    self->rounds++;
+    self->seconds += (double)(search->applications - before) * each;
+    return LBEIG_OK;
+}
+
+lbeig_status route_extend(struct routed_search *self, int count, lbeig_error *error) {
+    if (self->route == LBEIG_AUTO) {
+        switch_to(self, route_first(self));
+    }
+    lbeig_status status = attempt(self, count, error);
+    while (status == LBEIG_NOT_CONVERGED && route_fall_back(self)) {
+        status = attempt(self, self->aim.count, error);
+    }
+    return status;
+}

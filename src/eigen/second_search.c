@@ -1,0 +1,170 @@
+#include "eigen/second_search.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "eigen/conditioning.h"
+
+#include <assert.h>
+#include <cblas.h>
+#include <math.h>
+
+/* A condition number is wanted to a digit or two, which rough left vectors give unless it is
+ * large. If one exceeds ROUGH_CONDITION, they are found again to the full tolerance. */
+#define ROUGH_TOLERANCE 1e-5
+#define ROUGH_CONDITION 100
+
+/* Two searches give one eigenvalue gains that differ by less than this share. */
+#define GAIN_SLACK 1e-3
+
+/* Runs in which the second search may catch up with the copies that the first has found. */
+#define MOST_RUNS 4
+
+/* One random perturbation may move an eigenvalue by less than is typical of its size. */
+#define LUCK_MARGIN 3
+
+static bool is_wanted(const struct search *search, const struct eigenpair *pair,
+                      double least_gain) {
+    return transform_gain(&search->transform, pair->z) >= (1 - GAIN_SLACK) * least_gain;
+}
+
+static int count_wanted(const struct search *search, double least_gain) {
+    int count = 0;
+    for (size_t i = 0; i < search->spectrum.count; i++) {
+        count += is_wanted(search, &search->spectrum.pairs[i], least_gain);
+    }
+    return count;
+}
+
+/* A search of `op` that borrows the transform of another. */
+static struct search search_like(const struct search *first, const struct linop *op) {
+    struct search second = {.op = op,
+                            .solver = first->solver,
+                            .transform = first->transform,
+                            .tolerance = first->tolerance,
+                            .spare = first->spare};
+    second.transform.weights = NULL;
+    second.transform.resolvent.destroy = NULL;
+    return second;
+}
+
+static lbeig_status catch_up(struct search *second, const struct search *first, double least_gain,
+                             lbeig_error *error) {
+    const int wanted = count_wanted(first, least_gain);
+    for (int run = 0; run < MOST_RUNS; run++) {
+        const int lacking = wanted - count_wanted(second, least_gain);
+        if (lacking <= 0 || !search_has_room(second, lacking)) {
+            break;
+        }
+        TRY(search_extend(second, lacking, error));
+    }
+    if (second->spectrum.count == 0) {
+        return FAIL(error, LBEIG_NOT_CONVERGED,
+                    "no error could be bounded for so many modes; use the dense solver");
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status find_left(struct search *search, double least_gain, double tolerance,
+                              double *largest_condition, lbeig_error *error) {
+    const struct linop adjoint = linop_adjoint(search->op);
+    struct search second = search_like(search, &adjoint);
+    second.tolerance = tolerance;
+    if (transform_inverts(&search->transform)) {
+        second.transform.resolvent = linop_adjoint(&search->transform.resolvent);
+        second.transform.shift = conj(search->transform.shift);
+    }
+    lbeig_status status = catch_up(&second, search, least_gain, error);
+    for (size_t i = 0; status == LBEIG_OK && i < search->spectrum.count; i++) {
+        struct eigenpair *pair = &search->spectrum.pairs[i];
+        if (is_wanted(search, pair, least_gain)) {
+            status = condition_from_left(pair, &second.spectrum, adjoint.order,
+                                         search->solver->left_vectors, error);
+            *largest_condition = fmax(*largest_condition, pair->condition);
+        }
+    }
+    search_release(&second);
+    return status;
+}
+
+static lbeig_status condition_by_adjoint(struct search *search, double least_gain,
+                                         lbeig_error *error) {
+    double largest = 0;
+    if (!search->solver->left_vectors) {
+        TRY(find_left(search, least_gain, ROUGH_TOLERANCE, &largest, error));
+        if (largest <= ROUGH_CONDITION) {
+            return LBEIG_OK;
+        }
+    }
+    return find_left(search, least_gain, search->tolerance, &largest, error);
+}
+
+/* A + U Q^T, where Q is the basis that a search has found and U is random, with entries of
+ * standard deviation e. It moves an eigenvalue by e times its condition number, typically. */
+struct perturbed {
+    const struct search *search;
+    double *random;       /* [count][order] U */
+    double *coefficients; /* [count] */
+};
+
+static lbeig_status apply_perturbed(void *context, const double *x, double *y, lbeig_error *error) {
+    const struct perturbed *self = context;
+    const struct basis *basis = &self->search->locked;
+    const int n = (int)basis->order;
+    TRY(linop_apply(self->search->op, x, y, error));
+    TRY(basis_project(basis, x, 1, self->coefficients, error));
+    cblas_dgemv(CblasColMajor, CblasNoTrans, n, basis->count, 1, self->random, n,
+                self->coefficients, 1, 1, y, 1);
+    return LBEIG_OK;
+}
+
+/* As large as the residuals, or the error of the search itself would hide its effect. */
+static double perturbation_for(const struct search *search) {
+    double size = STEP_ROUNDING;
+    for (size_t i = 0; i < search->spectrum.count; i++) {
+        size = fmax(size, fmin(search->spectrum.pairs[i].residual, search->tolerance));
+    }
+    return size;
+}
+
+static lbeig_status condition_by_perturbing(struct search *search, double least_gain,
+                                            lbeig_error *error) {
+    assert(!search->op->is_complex && !transform_inverts(&search->transform));
+    const size_t count = (size_t)search->locked.count;
+    const size_t entries = count * search->op->order;
+    double *random = allocate(entries + count, sizeof *random);
+    if (!random) {
+        return OUT_OF_MEMORY(error);
+    }
+    const double size = perturbation_for(search);
+    uint64_t seed = 7;
+    for (size_t i = 0; i < entries; i++) {
+        random[i] = copysign(size, random_uniform(&seed));
+    }
+    struct perturbed perturbed = {search, random, random + entries};
+    const struct linop op = {search->op->order, .context = &perturbed, .apply = apply_perturbed};
+    struct search second = search_like(search, &op);
+    const lbeig_status status = catch_up(&second, search, least_gain, error);
+    for (size_t i = 0; status == LBEIG_OK && i < search->spectrum.count; i++) {
+        struct eigenpair *pair = &search->spectrum.pairs[i];
+        if (is_wanted(search, pair, least_gain)) {
+            const double move = cabs(spectrum_nearest(&second.spectrum, pair->z)->z - pair->z);
+            /* It is taken against the pair's own residual, so that the bound exceeds the move. */
+            const double cause = fmin(size, fmax(pair->residual, STEP_ROUNDING));
+            pair->condition = fmax(LUCK_MARGIN * move / cause, 1);
+        }
+    }
+    search_release(&second);
+    free(random);
+    return status;
+}
+
+lbeig_status search_bound_errors(struct search *search, double least_gain, lbeig_error *error) {
+    assert(!search->op->team);
+    if (search->is_whole || count_wanted(search, least_gain) == 0) {
+        return LBEIG_OK;
+    }
+    TRY(linop_has_adjoint(search->op) ? condition_by_adjoint(search, least_gain, error)
+                                      : condition_by_perturbing(search, least_gain, error));
+    bound_errors(&search->spectrum, search->op->order);
+    return LBEIG_OK;
+}

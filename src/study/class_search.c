@@ -1,0 +1,71 @@
+#include "study/class_search.h"
+
+#include "operator/bloch.h"
+#include "operator/resolvent/resolvent.h"
+#include "operator/step.h"
+
+#include <string.h>
+
+lbeig_status class_search_init(struct class_search *self, const struct model *model,
+                               const struct symmetry_class *symmetry, const double wave[3],
+                               const lbeig_solver *solver, lbeig_error *error) {
+    *self = (struct class_search){.symmetry = *symmetry};
+    self->routed.search = (struct search){
+        .op = &self->step, .solver = solver, .is_simple = class_is_simple(model, symmetry)};
+    lbeig_status status = sector_init(&self->sector, model, symmetry->parity, error);
+    if (status == LBEIG_OK) {
+        status = (wave ? bloch_step_create : step_create)(&self->sector, &self->step, error);
+    }
+    if (status != LBEIG_OK) {
+        class_search_release(self);
+    } else if (wave) {
+        class_search_set_wave(self, wave);
+    }
+    return status;
+}
+
+void class_search_set_wave(struct class_search *self, const double wave[3]) {
+    memcpy(self->wave, wave, sizeof self->wave);
+    bloch_step_set_wave(&self->step, wave);
+}
+
+void class_search_release(struct class_search *self) {
+    search_release(&self->routed.search);
+    linop_release(&self->step);
+    sector_release(&self->sector);
+    *self = (struct class_search){0};
+}
+
+static lbeig_status invert(void *context, double complex shift, struct linop *resolvent,
+                           lbeig_error *error) {
+    const struct class_search *self = context;
+    const struct resolvent_request request = {&self->sector, class_search_wave(self), shift};
+    return resolvent_create(&request, resolvent, error);
+}
+
+/* The unknowns that symmetry fixes on a mirror. Each adds an eigenvalue 0 that is no mode. */
+static size_t count_spurious(const struct sector *sector) {
+    size_t count = 0;
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        const bool is_on_mirror = sector_on_mirror(sector, at.x, 0) ||
+                                  sector_on_mirror(sector, at.x, 1) ||
+                                  sector_on_mirror(sector, at.x, 2);
+        for (int j = 0; is_on_mirror && j < sector->model->lattice.q; j++) {
+            count += !sector_is_free(sector, at.x, j);
+        }
+    }
+    return count;
+}
+
+struct pool class_search_aim(struct class_search *self, struct aim aim, bool may_invert) {
+    const struct resolvent_request request = {&self->sector, class_search_wave(self), aim.shift};
+    const struct resolvent_method *method = resolvent_method_for(&request);
+    if (may_invert && method->suits(&request)) {
+        const struct resolvent_cost cost = method->cost(&self->sector);
+        aim.inverter =
+            (struct inverter){invert, self, cost.setup_seconds, cost.apply_seconds, cost.bytes};
+    }
+    aim.size_setting = domain_size_setting(&self->sector.model->domain);
+    self->routed.aim = aim;
+    return (struct pool){&self->routed, self, self->symmetry.copies, count_spurious(&self->sector)};
+}
