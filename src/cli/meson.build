@@ -26,6 +26,7 @@ program_sources += files(
   'commands/paper/paper_figures.c',
   'commands/paper/paper_tables.c',
   'commands/paper/reproduce.c',
+  'commands/stability/bulk_picture.c',
   'commands/stability/critical.c',
   'commands/stability/dispersion.c',
   'commands/stability/modes.c',

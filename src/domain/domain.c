@@ -6,15 +6,22 @@
 #include <math.h>
 #include <string.h>
 
-/* The level function at x + t c. */
-static double level_at(const struct domain *domain, const int x[3], const int c[3], double t) {
+double domain_level(const struct domain *domain, const double from_centre[3]) {
     double point[3] = {0};
     for (int axis = 0; axis < domain->dimension; axis++) {
-        const double from_centre = (x[axis] - domain->centre[axis]) + t * c[axis];
         const double period = domain->periodic[axis] ? domain->size[axis] : HUGE_VAL;
-        point[axis] = remainder(from_centre, period) / domain->unit;
+        point[axis] = remainder(from_centre[axis], period) / domain->unit;
     }
     return domain->level(domain->level_context, point);
+}
+
+/* The level function at x + t c. */
+static double level_at(const struct domain *domain, const int x[3], const int c[3], double t) {
+    double from_centre[3] = {0};
+    for (int axis = 0; axis < domain->dimension; axis++) {
+        from_centre[axis] = (x[axis] - domain->centre[axis]) + t * c[axis];
+    }
+    return domain_level(domain, from_centre);
 }
 
 static lbeig_status mark_fluid(struct domain *domain, lbeig_error *error) {

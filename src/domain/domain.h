@@ -49,6 +49,9 @@ const char *domain_size_setting(const struct domain *domain);
 /* The length of the box from wall to wall, or one period. */
 double domain_extent(const struct domain *domain, int axis);
 
+/* For a domain that has a level function: its value at a displacement from the centre, in links. */
+double domain_level(const struct domain *domain, const double from_centre[3]);
+
 /* Finds the fluid cells of a planned domain. */
 lbeig_status domain_fill(struct domain *domain, lbeig_error *error);
 

@@ -123,14 +123,8 @@ void plot_level(struct figure *figure, double y) {
         return;
     }
     const struct panel *panel = latest_panel(figure);
-    double low = INFINITY, high = -INFINITY;
-    for (size_t i = 0; i < panel->layer_count; i++) {
-        for (size_t j = 0; j < panel->layers[i].count; j++) {
-            low = fmin(low, panel->layers[i].items[j][0]);
-            high = fmax(high, panel->layers[i].items[j][0]);
-        }
-    }
+    const struct axis span = panel->x.low < panel->x.high ? panel->x : panel_span(panel, 0);
     figure_layer(figure, LAYER_GUIDE, COLOUR_GREY, NULL);
-    figure_point(figure, low, y);
-    figure_point(figure, high, y);
+    figure_point(figure, span.low, y);
+    figure_point(figure, span.high, y);
 }

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "scheme/closure.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -43,6 +44,21 @@ void figure_item(struct figure *figure, const double values[LAYER_VALUES]) {
 
 void figure_point(struct figure *figure, double x, double y) {
     figure_item(figure, (double[LAYER_VALUES]){x, y});
+}
+
+struct axis panel_span(const struct panel *panel, int coordinate) {
+    const bool logarithmic = coordinate ? panel->y.logarithmic : panel->x.logarithmic;
+    struct axis span = {.low = INFINITY, .high = -INFINITY};
+    for (size_t i = 0; i < panel->layer_count; i++) {
+        for (size_t j = 0; j < panel->layers[i].count; j++) {
+            const double *item = panel->layers[i].items[j];
+            if (isfinite(item[0]) && isfinite(item[1]) && (item[coordinate] > 0 || !logarithmic)) {
+                span.low = fmin(span.low, item[coordinate]);
+                span.high = fmax(span.high, item[coordinate]);
+            }
+        }
+    }
+    return span;
 }
 
 void figure_release(struct figure *figure) {

@@ -3,7 +3,7 @@
 #ifndef REPORT_FIGURE_H
 #define REPORT_FIGURE_H
 
-#include "base/error.h"
+#include "report/table.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -12,6 +12,7 @@ enum {
     MAX_PANELS = 12,
     LABEL_SIZE = 128,
     LAYER_VALUES = 5,
+    COLOUR_ORANGE = 0,
     COLOUR_BLACK = -1,
     COLOUR_GREY = -2
 };
@@ -20,6 +21,8 @@ enum {
 enum layer_kind {
     LAYER_LINE,        /* x, y */
     LAYER_POINTS,      /* x, y */
+    LAYER_DOTS,        /* x, y: small marks that run together along a line */
+    LAYER_RINGS,       /* x, y: marks that leave their middle in view */
     LAYER_LINE_POINTS, /* x, y */
     LAYER_GUIDE,       /* x, y: a thin dashed line, for fits and references */
     LAYER_ARROWS,      /* x, y, dx, dy */
@@ -44,6 +47,7 @@ struct axis {
 
 struct panel {
     char title[LABEL_SIZE];
+    const char *stamp; /* a word across the middle, or NULL; not copied */
     struct axis x, y, colour;
     double baseline; /* plot_curves() subtracts it from y */
     bool is_lineup;  /* x only sets points side by side, and has no scale */
@@ -58,6 +62,7 @@ struct panel {
 struct figure {
     size_t panel_count;
     struct panel panels[MAX_PANELS];
+    bool has_one_colour_bar; /* the panels share their scale of colour */
     bool failed;
     bool crowded; /* it failed for more panels than MAX_PANELS */
 };
@@ -68,6 +73,10 @@ void figure_layer(struct figure *figure, enum layer_kind kind, int colour, const
 void figure_item(struct figure *figure, const double values[LAYER_VALUES]);
 void figure_point(struct figure *figure, double x, double y);
 
+/* The least and the greatest x (0) or y (1) that the axis can show among the panel's items. With
+ * no such item, low exceeds high. */
+struct axis panel_span(const struct panel *panel, int coordinate);
+
 void figure_release(struct figure *figure);
 
 /* A built-in closure has the same colour in every figure. Any other name gives -1. */
@@ -76,7 +85,9 @@ int colour_of_wall(const char *name);
 /* Whether the extension is png, svg or pdf. */
 bool figure_can_write(const char *path);
 
-/* Draws with gnuplot. If that is missing, the error says what to install. */
-lbeig_status figure_write(const struct figure *figure, const char *path, lbeig_error *error);
+/* Draws with gnuplot. If that is missing, the error says what to install. The settings that all
+ * `rows` share stand above the panels. */
+lbeig_status figure_write(const struct figure *figure, const struct table *rows, const char *path,
+                          lbeig_error *error);
 
 #endif

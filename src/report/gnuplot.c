@@ -22,10 +22,12 @@ bool figure_can_write(const char *path) {
            strcasecmp(extension, "pdf") == 0;
 }
 
-/* Returns an errno value, or 0. */
+/* Returns an errno value, or 0. gnuplot reads its standard input a byte at a time, so that same
+ * file is given by name, if the system has a name for it. */
 static int start(const struct drawing *drawing, const int ends[2], pid_t *child) {
-    char program[] = "gnuplot", no_startup_file[] = "--default-settings";
-    char *const arguments[] = {program, no_startup_file, NULL};
+    char program[] = "gnuplot", no_startup_file[] = "--default-settings", input[] = "/dev/fd/0";
+    char *const arguments[] = {program, no_startup_file, access("/dev/fd", X_OK) ? NULL : input,
+                               NULL};
     const int streams[] = {fileno(drawing->script), ends[1], fileno(drawing->complaints)};
     posix_spawn_file_actions_t actions;
     int cause = posix_spawn_file_actions_init(&actions);
@@ -90,9 +92,9 @@ static lbeig_status draw(const void *content, FILE *stream, lbeig_error *error) 
 }
 
 static lbeig_status prepare(const struct drawing *drawing, const struct figure *figure,
-                            const char *path, lbeig_error *error) {
+                            const struct table *rows, const char *path, lbeig_error *error) {
     if (drawing->script && drawing->complaints) {
-        script_write(figure, file_extension(path), drawing->script);
+        script_write(figure, rows, file_extension(path), drawing->script);
         if (fflush(drawing->script) == 0 && !ferror(drawing->script) &&
             lseek(fileno(drawing->script), 0, SEEK_SET) == 0) {
             return LBEIG_OK;
@@ -101,7 +103,8 @@ static lbeig_status prepare(const struct drawing *drawing, const struct figure *
     return FAIL(error, LBEIG_IO_ERROR, "cannot write a temporary file: %s", strerror(errno));
 }
 
-lbeig_status figure_write(const struct figure *figure, const char *path, lbeig_error *error) {
+lbeig_status figure_write(const struct figure *figure, const struct table *rows, const char *path,
+                          lbeig_error *error) {
     if (figure->crowded) {
         return REFUSE(error, "plot",
                       "a figure holds %d panels at most; shorten the lists of the settings that "
@@ -115,7 +118,7 @@ lbeig_status figure_write(const struct figure *figure, const char *path, lbeig_e
         return FAIL(error, LBEIG_IO_ERROR, "there is nothing to draw in %s", path);
     }
     const struct drawing drawing = {tmpfile(), tmpfile()};
-    lbeig_status status = prepare(&drawing, figure, path, error);
+    lbeig_status status = prepare(&drawing, figure, rows, path, error);
     if (status == LBEIG_OK) {
         status = file_write(path, draw, &drawing, error);
     }

@@ -6,6 +6,10 @@
 
 #include <string.h>
 
+enum {
+    LONGEST_VALUE = 56 /* in a caption, so that it fits on a line above one panel */
+};
+
 /* qsort passes no context, so each item carries it. */
 struct keyed_row {
     const struct table *table;
@@ -86,21 +90,24 @@ static const char *symbol_of(const char *column) {
     return strchr(plot_label(column), '{') ? column : plot_label(column);
 }
 
+/* Adds "bfl2" or "N = 100" to a list. */
+static void list_cell(const char *name, struct cell cell, char *label, size_t size) {
+    if (cell.text) {
+        text_list(label, size, cell.text);
+    } else if (!cell_is_empty(cell)) {
+        text_list(label, size, name);
+        text_append(label, size, " = %.7g", cell.number);
+    }
+}
+
 static void describe(const struct table *table, size_t row, const char *first, const char *second,
                      bool has_symbols, char *label, size_t size) {
     label[0] = '\0';
     for (size_t i = 0; i < table->column_count; i++) {
-        const struct column *column = &table->columns[i];
-        const struct cell cell = table->rows[row][i];
-        if (!is_key(column, first, second) || cell_is_empty(cell) ||
-            (strcmp(column->name, "wall") != 0 && !table_varies(table, (int)i))) {
-            continue;
-        }
-        if (cell.text) {
-            text_list(label, size, cell.text);
-        } else {
-            text_list(label, size, has_symbols ? symbol_of(column->name) : column->name);
-            text_append(label, size, " = %g", cell.number);
+        const char *name = table->columns[i].name;
+        if (is_key(&table->columns[i], first, second) &&
+            (strcmp(name, "wall") == 0 || table_varies(table, (int)i))) {
+            list_cell(has_symbols ? symbol_of(name) : name, table->rows[row][i], label, size);
         }
     }
 }
@@ -113,4 +120,29 @@ void group_label(const struct table *table, size_t row, const char *first, const
 void group_legend(const struct table *table, size_t row, const char *first, const char *second,
                   char *label, size_t size) {
     describe(table, row, first, second, true, label, size);
+}
+
+/* Of what follows from the settings, only the lattice and the rates belong to the scheme. */
+static bool names_scheme(const struct column *column) {
+    const bool is_rate = strncmp(column->name, "s_", 2) == 0;
+    return column->role == COLUMN_SETTING ||
+           (column->role == COLUMN_CONTEXT && (is_rate || strcmp(column->name, "lattice") == 0));
+}
+
+void group_caption(const struct table *table, char *caption, size_t size) {
+    caption[0] = '\0';
+    for (size_t i = 0; table->row_count > 0 && i < table->column_count; i++) {
+        const char *name = symbol_of(table->columns[i].name);
+        const struct cell cell = table->rows[0][i];
+        if (!names_scheme(&table->columns[i]) || table_varies(table, (int)i)) {
+            continue;
+        }
+        if (cell.text) {
+            text_list(caption, size, name);
+            text_append(caption, size, " = %.*s%s", LONGEST_VALUE, cell.text,
+                        strlen(cell.text) > LONGEST_VALUE ? "…" : "");
+        } else {
+            list_cell(name, cell, caption, size);
+        }
+    }
 }

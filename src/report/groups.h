@@ -30,4 +30,7 @@ void group_label(const struct table *table, size_t row, const char *first, const
 void group_legend(const struct table *table, size_t row, const char *first, const char *second,
                   char *label, size_t size);
 
+/* The settings that all rows share, as a figure names them: "wall = dl, N = 41, ξ = 0.8, ...". */
+void group_caption(const struct table *table, char *caption, size_t size);
+
 #endif

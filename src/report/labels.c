@@ -18,6 +18,7 @@ const char *plot_label(const char *column) {
         {"gamma", "γ_{r} L^{2} / ν"},
         {"gamma_r", "γ_{r}"},
         {"gamma_i", "γ_{i}"},
+        {"given_radius", "radius"},
         {"length", "L"},
         {"s_q", "s_{q}"},
         {"s_e", "s_{e}"},

@@ -1,12 +1,16 @@
-/* A result as colour over two swept settings. */
+/* Growth as colour over two swept settings. */
 #include "base/memory.h"
 #include "input/number.h"
+#include "input/text.h"
 #include "report/groups.h"
 #include "report/labels.h"
 #include "report/plots.h"
 
 #include <math.h>
 #include <string.h>
+
+/* The scale starts so low that the weakest growth is darker than none. */
+#define PALEST_GROWTH 1e-8
 
 /* The different values of a setting, increasing, and the edges of their tiles. */
 struct ladder {
@@ -68,17 +72,39 @@ static size_t rung_of(const struct ladder *ladder, const struct table *table, si
     return found ? (size_t)(found - ladder->values) : 0;
 }
 
-static void add_tiles(struct figure *figure, const struct map *map, struct group group,
-                      const char *value, const char *verdict) {
+static bool has_verdict(const struct table *table, size_t row) {
+    return table_text_is(table, row, "verdict", "stable") ||
+           table_text_is(table, row, "verdict", "unstable");
+}
+
+/* A panel says so if it is stable throughout, or if some of its points have no verdict. */
+static struct panel titled(struct panel panel, const struct map *map, struct group group) {
+    group_legend(map->table, group.rows[0], map->x.column, map->y.column, panel.title,
+                 sizeof panel.title);
+    bool is_stable = true, is_decided = true;
+    for (size_t k = 0; k < group.count; k++) {
+        is_stable = is_stable && table_text_is(map->table, group.rows[k], "verdict", "stable");
+        is_decided = is_decided && has_verdict(map->table, group.rows[k]);
+    }
+    panel.stamp = is_stable ? "stable" : NULL;
+    if (!is_decided) {
+        text_list(panel.title, sizeof panel.title, "no verdict where white");
+    }
+    return panel;
+}
+
+static void add_tiles(struct figure *figure, const struct map *map, struct group group) {
     const double *x = map->x.edges, *y = map->y.edges;
     memset(map->verdicts, 0, map->x.count * map->y.count * sizeof *map->verdicts);
     figure_layer(figure, LAYER_TILES, 0, NULL);
     for (size_t k = 0; k < group.count; k++) {
         const size_t row = group.rows[k];
         const size_t i = rung_of(&map->x, map->table, row), j = rung_of(&map->y, map->table, row);
-        const double colour = table_number(map->table, row, value);
-        figure_item(figure, (double[]){x[i], x[i + 1], y[j], y[j + 1], colour});
-        map->verdicts[j * map->x.count + i] = verdict ? table_text(map->table, row, verdict) : NULL;
+        const double growth = fmax(table_number(map->table, row, "growth_rate"), PALEST_GROWTH);
+        if (has_verdict(map->table, row)) {
+            figure_item(figure, (double[]){x[i], x[i + 1], y[j], y[j + 1], growth});
+        }
+        map->verdicts[j * map->x.count + i] = table_text(map->table, row, "verdict");
     }
 }
 
@@ -102,26 +128,8 @@ static void add_boundary(struct figure *figure, const struct map *map) {
     }
 }
 
-/* All panels share one scale. */
-static void choose_colours(const struct table *table, const char *value, struct axis *colour) {
-    colour->label = colour->label ? colour->label : plot_label(value);
-    if (colour->low != colour->high) {
-        return;
-    }
-    double low = INFINITY, high = -INFINITY;
-    for (size_t row = 0; row < table->row_count; row++) {
-        const double number = table_number(table, row, value);
-        if (isfinite(number) && (number > 0 || !colour->logarithmic)) {
-            low = fmin(low, number);
-            high = fmax(high, number);
-        }
-    }
-    colour->low = low <= high ? low : 1;
-    colour->high = fmax(high, colour->low + 1e-3 * fabs(colour->low));
-}
-
 void plot_map(struct figure *figure, const struct table *table, const char *x, const char *y,
-              const char *value, const char *verdict, struct panel panel) {
+              struct panel panel) {
     struct map map = {.table = table, .x.column = x, .y.column = y};
     struct groups groups = {0};
     if (build_ladder(table, &map.x, &panel.x) && build_ladder(table, &map.y, &panel.y) &&
@@ -129,11 +137,11 @@ void plot_map(struct figure *figure, const struct table *table, const char *x, c
         map.verdicts = allocate(map.x.count * map.y.count, sizeof *map.verdicts);
     }
     figure->failed = figure->failed || !map.verdicts;
-    choose_colours(table, value, &panel.colour);
+    figure->has_one_colour_bar = true;
+    panel.colour = (struct axis){"growth per step (palest: none)", true, PALEST_GROWTH, 1};
     for (size_t i = 0; map.verdicts && i < groups.count && !figure->failed; i++) {
-        group_legend(table, groups.items[i].rows[0], x, y, panel.title, sizeof panel.title);
-        figure_panel(figure, panel);
-        add_tiles(figure, &map, groups.items[i], value, verdict);
+        figure_panel(figure, titled(panel, &map, groups.items[i]));
+        add_tiles(figure, &map, groups.items[i]);
         add_boundary(figure, &map);
     }
     groups_release(&groups);

@@ -14,6 +14,7 @@ program_sources = files(
   'matrix_market.c',
   'number.c',
   'picture.c',
+  'plane.c',
   'screen.c',
   'script.c',
   'spectrum.c',

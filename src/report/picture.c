@@ -1,5 +1,6 @@
 /* Pictures of a mode. */
 #include "input/text.h"
+#include "report/plane.h"
 #include "report/plots.h"
 
 #include <math.h>
@@ -10,38 +11,6 @@ enum {
     ARROWS = 20,
     STREAM_BANDS = 21
 };
-
-static const char *const axis_names[] = {"x", "y", "z"};
-
-/* A plane of cells: all of a 2D field, or a slice of a 3D one. */
-struct plane {
-    const lbeig_fields *fields;
-    int axis[2], size[2], normal, level;
-    size_t first, stride[2];
-};
-
-static struct plane plane_at(const lbeig_fields *fields, int normal, int level) {
-    const int *size = fields->size;
-    const size_t stride[] = {1, (size_t)size[0], (size_t)size[0] * (size_t)size[1]};
-    const int u = normal == 0 ? 1 : 0, v = normal == 2 ? 1 : 2;
-    return (struct plane){.fields = fields,
-                          .axis = {u, v},
-                          .size = {size[u], size[v]},
-                          .normal = normal,
-                          .level = level,
-                          .first = (size_t)level * stride[normal],
-                          .stride = {stride[u], stride[v]}};
-}
-
-static size_t cell_at(const struct plane *plane, int i, int j) {
-    return plane->first + (size_t)i * plane->stride[0] + (size_t)j * plane->stride[1];
-}
-
-typedef double (*cell_function)(const struct plane *plane, size_t cell);
-
-static double amplitude_at(const struct plane *plane, size_t cell) {
-    return plane->fields->amplitude[cell];
-}
 
 static double stream_at(const struct plane *plane, size_t cell) {
     return plane->fields->re.stream[cell];
@@ -66,126 +35,82 @@ static double speed_at(const struct plane *plane, size_t cell) {
     return hypot(plane_speed_at(plane, cell), through);
 }
 
-static double largest(const struct plane *plane, cell_function value, double *sum_of_squares) {
-    double peak = 0, sum = 0;
-    for (int j = 0; j < plane->size[1]; j++) {
-        for (int i = 0; i < plane->size[0]; i++) {
-            const double here = value(plane, cell_at(plane, i, j));
-            peak = fmax(peak, fabs(here));
-            sum += here * here;
+/* Marching squares: joins, in pairs, the spots where the wall crosses the sides of the square
+ * between pixels (i, j) and (i + 1, j + 1). `fluid` has a value for each pixel. */
+static void add_wall_piece(struct figure *figure, const struct plane *plane, bool fluid[][PIXELS],
+                           int i, int j) {
+    const int x[] = {i, i + 1, i + 1, i, i}, y[] = {j, j, j + 1, j + 1, j};
+    struct spot ends[4];
+    int count = 0;
+    for (int side = 0; side < 4; side++) {
+        const bool leaves = fluid[y[side]][x[side]];
+        if (leaves != fluid[y[side + 1]][x[side + 1]]) {
+            const struct spot a = plane_spot(plane, x[side], y[side], PIXELS, PIXELS);
+            const struct spot b = plane_spot(plane, x[side + 1], y[side + 1], PIXELS, PIXELS);
+            ends[count++] = leaves ? plane_find_wall(plane, a, b) : plane_find_wall(plane, b, a);
         }
     }
-    if (sum_of_squares) {
-        *sum_of_squares = sum;
+    for (int k = 0; k + 1 < count; k += 2) {
+        const struct spot a = ends[k], b = ends[k + 1];
+        figure_item(figure, (double[LAYER_VALUES]){a.x, a.y, b.x - a.x, b.y - a.y});
     }
-    return peak;
 }
 
-/* A plane that is one cell wide, as along a duct, would show nothing. */
-static struct plane fullest_plane(const lbeig_fields *fields, cell_function value) {
-    struct plane best = plane_at(fields, 2, 0);
-    double most = -1;
-    for (int normal = 2; fields->dimension == 3 && normal >= 0; normal--) {
-        for (int level = 0; level < fields->size[normal]; level++) {
-            const struct plane plane = plane_at(fields, normal, level);
-            double content = 0;
-            largest(&plane, value, &content);
-            if (plane.size[0] > 1 && plane.size[1] > 1 && content > most * (1 + 1e-6)) {
-                most = content;
-                best = plane;
-            }
-        }
-    }
-    return best;
+/* A plane so long that it would be a sliver at its true proportions. */
+static bool is_stretched(const struct plane *plane) {
+    return plane->size[0] >= 8 * plane->size[1] || plane->size[1] >= 8 * plane->size[0];
 }
 
-static bool is_fluid(const struct plane *plane, int i, int j) {
-    return i >= 0 && j >= 0 && i < plane->size[0] && j < plane->size[1] &&
-           plane->fields->fluid[cell_at(plane, i, j)];
-}
-
-/* Bilinear between the fluid nodes around (x, y), or NaN in a solid cell. */
-static double interpolate(const struct plane *plane, cell_function value, double x, double y) {
-    if (!is_fluid(plane, (int)lround(x), (int)lround(y))) {
-        return NAN;
-    }
-    double sum = 0, weights = 0;
-    for (int corner = 0; corner < 4; corner++) {
-        const int i = (int)floor(x) + corner % 2, j = (int)floor(y) + corner / 2;
-        if (is_fluid(plane, i, j)) {
-            const double weight = (1 - fabs(x - i)) * (1 - fabs(y - j));
-            sum += weight * value(plane, cell_at(plane, i, j));
-            weights += weight;
-        }
-    }
-    return sum / weights;
-}
-
-static double origin_of(const struct plane *plane, int side) {
-    return plane->fields->origin[plane->axis[side]];
-}
-
-static struct axis axis_of(const struct plane *plane, int side) {
-    const double low = origin_of(plane, side) - 0.5;
-    return (struct axis){axis_names[plane->axis[side]], false, low, low + plane->size[side]};
-}
-
+/* A panel with a value as colour, and the walls that lie inside its frame. */
 static void add_image(struct figure *figure, const struct plane *plane, cell_function value,
                       struct panel panel, const char *title) {
     snprintf(panel.title, sizeof panel.title, "%.100s", title);
     if (plane->fields->dimension == 3) {
-        text_append(panel.title, sizeof panel.title, ", slice %s = %g", axis_names[plane->normal],
+        text_append(panel.title, sizeof panel.title, ", slice %s = %g", axis_name(plane->normal),
                     plane->fields->origin[plane->normal] + plane->level);
     }
-    panel.x = axis_of(plane, 0);
-    panel.y = axis_of(plane, 1);
-    panel.equal_aspect = plane->size[0] < 8 * plane->size[1] && plane->size[1] < 8 * plane->size[0];
+    panel.x = plane_axis(plane, 0);
+    panel.y = plane_axis(plane, 1);
+    panel.equal_aspect = !is_stretched(plane);
     figure_panel(figure, panel);
     figure_layer(figure, LAYER_IMAGE, 0, NULL);
+    bool fluid[PIXELS][PIXELS];
     for (int j = 0; j < PIXELS; j++) {
         for (int i = 0; i < PIXELS; i++) {
-            const double x = (i + 0.5) * plane->size[0] / PIXELS - 0.5;
-            const double y = (j + 0.5) * plane->size[1] / PIXELS - 0.5;
-            figure_item(figure,
-                        (double[LAYER_VALUES]){origin_of(plane, 0) + x, origin_of(plane, 1) + y,
-                                               interpolate(plane, value, x, y)});
+            const struct spot spot = plane_spot(plane, i, j, PIXELS, PIXELS);
+            fluid[j][i] = plane_is_fluid(plane, spot);
+            figure_item(figure, (double[LAYER_VALUES]){spot.x, spot.y,
+                                                       plane_interpolate(plane, value, spot)});
+        }
+    }
+    figure_layer(figure, LAYER_SEGMENTS, COLOUR_BLACK, NULL);
+    for (int j = 0; j + 1 < PIXELS; j++) {
+        for (int i = 0; i + 1 < PIXELS; i++) {
+            add_wall_piece(figure, plane, fluid, i, j);
         }
     }
 }
 
-/* The sides of fluid cells that face a solid one. */
-static void add_outline(struct figure *figure, const struct plane *plane) {
-    figure_layer(figure, LAYER_SEGMENTS, COLOUR_GREY, NULL);
-    for (int j = 0; j < plane->size[1]; j++) {
-        for (int i = 0; i < plane->size[0]; i++) {
-            const double x = origin_of(plane, 0) + i - 0.5, y = origin_of(plane, 1) + j - 0.5;
-            if (i > 0 && is_fluid(plane, i, j) != is_fluid(plane, i - 1, j)) {
-                figure_item(figure, (double[LAYER_VALUES]){x, y, 0, 1});
-            }
-            if (j > 0 && is_fluid(plane, i, j) != is_fluid(plane, i, j - 1)) {
-                figure_item(figure, (double[LAYER_VALUES]){x, y, 1, 0});
-            }
-        }
-    }
-}
-
-/* On a grid of their own, centred so that a symmetric mode looks symmetric. */
+/* On a grid of their own, centred so that a symmetric mode looks symmetric. No arrow is longer than
+ * the spacing of that grid, which differs between the axes of a stretched picture. */
 static void add_arrows(struct figure *figure, const struct plane *plane) {
     const double step = fmax(1, fmax(plane->size[0], plane->size[1]) / ARROWS);
-    const double scale = 0.95 * step / largest(plane, speed_at, NULL);
-    const int columns = (int)lround(plane->size[0] / step),
-              rows = (int)lround(plane->size[1] / step);
+    const double step_x = is_stretched(plane) ? fmax(1, (double)plane->size[0] / ARROWS) : step;
+    const double step_y = is_stretched(plane) ? fmax(1, (double)plane->size[1] / ARROWS) : step;
+    const double in_plane = fmax(plane_largest(plane, across_at, NULL) / step_x,
+                                 plane_largest(plane, upward_at, NULL) / step_y);
+    const double scale = 0.95 / fmax(in_plane, plane_largest(plane, speed_at, NULL) / step);
+    const int columns = (int)lround(plane->size[0] / step_x),
+              rows = (int)lround(plane->size[1] / step_y);
     figure_layer(figure, LAYER_ARROWS, COLOUR_BLACK, NULL);
     for (int j = 0; j < rows; j++) {
         for (int i = 0; i < columns; i++) {
-            const double x = (i + 0.5) * plane->size[0] / columns - 0.5;
-            const double y = (j + 0.5) * plane->size[1] / rows - 0.5;
-            const double dx = scale * interpolate(plane, across_at, x, y);
-            const double dy = scale * interpolate(plane, upward_at, x, y);
-            if (hypot(dx, dy) > 0.08 * step) {
+            const struct spot spot = plane_spot(plane, i, j, columns, rows);
+            const double dx = scale * plane_interpolate(plane, across_at, spot);
+            const double dy = scale * plane_interpolate(plane, upward_at, spot);
+            if (hypot(dx / step_x, dy / step_y) > 0.08) {
                 figure_item(figure,
-                            (double[LAYER_VALUES]){origin_of(plane, 0) + x - dx / 2,
-                                                   origin_of(plane, 1) + y - dy / 2, dx, dy});
+                            (double[LAYER_VALUES]){spot.x - dx / 2, spot.y - dy / 2, dx, dy});
             }
         }
     }
@@ -193,7 +118,7 @@ static void add_arrows(struct figure *figure, const struct plane *plane) {
 
 static void add_profile(struct figure *figure, const lbeig_fields *fields, int axis,
                         const double *values, const char *name, const char *title) {
-    struct panel panel = {.x.label = axis_names[axis], .y.label = name};
+    struct panel panel = {.x.label = axis_name(axis), .y.label = name};
     snprintf(panel.title, sizeof panel.title, "%s", title);
     figure_panel(figure, panel);
     figure_layer(figure, fields->cells > 40 ? LAYER_LINE : LAYER_LINE_POINTS, COLOUR_BLACK, NULL);
@@ -227,7 +152,8 @@ static int main_component(const lbeig_fields *fields) {
     return best;
 }
 
-void plot_flow(struct figure *figure, const lbeig_fields *fields, const char *title) {
+void plot_flow(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
+               const char *title) {
     if (only_axis(fields) >= 0) {
         static const char *const labels[] = {"u_{x}", "u_{y}", "u_{z}"};
         const int axis = main_component(fields);
@@ -235,28 +161,27 @@ void plot_flow(struct figure *figure, const lbeig_fields *fields, const char *ti
                     title);
         return;
     }
-    const struct plane plane = fullest_plane(fields, plane_speed_at);
+    const struct plane plane = plane_holding_most(fields, domain, plane_speed_at);
     const bool flat = fields->dimension == 2;
     const cell_function value = flat ? stream_at : speed_at;
     /* The darkest colours are left unused, so that arrows show. */
-    const double peak = largest(&plane, value, NULL) * 1.25;
+    const double peak = plane_largest(&plane, value, NULL) * 1.25;
     const struct panel panel = {
         .colour = {flat ? "stream function" : "speed", false, flat ? -peak : 0, peak},
         .diverging = flat,
         .bands = flat ? STREAM_BANDS : 0};
     add_image(figure, &plane, value, panel, title);
-    add_outline(figure, &plane);
     add_arrows(figure, &plane);
 }
 
-void plot_amplitude(struct figure *figure, const lbeig_fields *fields, const char *title) {
+void plot_amplitude(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
+                    const char *title) {
     if (only_axis(fields) >= 0) {
         add_profile(figure, fields, only_axis(fields), fields->amplitude, "amplitude", title);
         return;
     }
-    const struct plane plane = fullest_plane(fields, amplitude_at);
+    const struct plane plane = plane_across_wall(fields, domain);
     const struct panel panel = {
-        .colour = {"amplitude", false, 0, largest(&plane, amplitude_at, NULL)}};
-    add_image(figure, &plane, amplitude_at, panel, title);
-    add_outline(figure, &plane);
+        .colour = {"amplitude", false, 0, plane_largest(&plane, plane_amplitude, NULL)}};
+    add_image(figure, &plane, plane_amplitude, panel, title);
 }

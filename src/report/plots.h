@@ -2,6 +2,7 @@
 #ifndef REPORT_PLOTS_H
 #define REPORT_PLOTS_H
 
+#include "domain/domain.h"
 #include "report/figure.h"
 #include "report/table.h"
 
@@ -21,16 +22,20 @@ void plot_level(struct figure *figure, double y);
 void plot_spectrum(struct figure *figure, const struct table *table, const char *by,
                    const char *title);
 
-/* Column `value` as colour over two settings, with a line wherever the text in column `verdict`
- * (or NULL) changes. Each value of the other settings gets a panel; figure_write() refuses more
- * than MAX_PANELS. */
+/* Column growth_rate as colour over two settings, with a line wherever column verdict changes. Each
+ * value of the other settings gets a panel; figure_write() refuses more than MAX_PANELS. */
 void plot_map(struct figure *figure, const struct table *table, const char *x, const char *y,
-              const char *value, const char *verdict, struct panel panel);
+              struct panel panel);
+
+/* In the pictures of a mode, `domain` says where the walls are. It need only be planned. */
 
 /* Velocity arrows over the stream function. In 3D, over the speed in the slice with most flow. */
-void plot_flow(struct figure *figure, const lbeig_fields *fields, const char *title);
+void plot_flow(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
+               const char *title);
 
-/* Where a mode lives: a curve in 1D, a map in 2D, and in 3D the slice that holds most of it. */
-void plot_amplitude(struct figure *figure, const lbeig_fields *fields, const char *title);
+/* Where a mode lives: a curve in 1D, a map in 2D, and in 3D a slice through its peak that crosses
+ * the nearest wall. */
+void plot_amplitude(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
+                    const char *title);
 
 #endif

@@ -1,12 +1,29 @@
 #include "report/script.h"
 
+#include "input/text.h"
+#include "report/groups.h"
+
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
 enum {
-    MAX_KEY_ENTRIES = 24
+    MAX_KEY_ENTRIES = 24,
+    CAPTION_SIZE = 1024,
+    CAPTION_WIDTH = 80 /* bytes in a line, for each column of panels */
 };
+
+/* In inches. */
+#define PANEL_WIDTH 5.6
+#define CAPTION_LINE 0.16
+
+/* The numbers on an axis have ten digits, which cannot label a smaller relative range. */
+#define NARROWEST_RANGE 1e-9
+
+/* A value off every scale, which stands for none where gnuplot would warn of a NaN. */
+#define FAR "1e300"
+
+#define WORD_JOINER "\u2060"
 
 /* The colour-blind-safe set of Okabe and Ito, with wine and indigo for its faint yellow. */
 static const char *const colours[] = {"#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#D55E00",
@@ -22,20 +39,38 @@ static const struct {
 } kinds[] = {
     [LAYER_LINE] = {2, "using 1:2 with lines lw 2"},
     [LAYER_POINTS] = {2, "using 1:2 with points ps 0.8"},
+    [LAYER_DOTS] = {2, "using 1:2 with points pt 7 ps 0.45"},
+    [LAYER_RINGS] = {2, "using 1:2 with points pt 6 ps 2"},
     [LAYER_LINE_POINTS] = {2, "using 1:2 with linespoints lw 2 ps 0.7"},
-    [LAYER_GUIDE] = {2, "using 1:2 with lines lw 1 dt (5,3)"},
+    [LAYER_GUIDE] = {2, "using 1:2 with lines lw 1 dt (12,10)"},
     [LAYER_ARROWS] = {4, "using 1:2:3:4 with vectors head filled size screen 0.012,18 lw 0.8"},
     [LAYER_SEGMENTS] = {4, "using 1:2:3:4 with vectors nohead lw 2"},
-    [LAYER_IMAGE] = {3, "using 1:2:3 with image"},
+    [LAYER_IMAGE] = {3, "nonuniform matrix using 1:2:($3 < " FAR " ? $3 : NaN) with image"},
     [LAYER_TILES] = {5, "using 1:3:1:2:3:4:5 with boxxyerror fs solid 1 lc palette"},
 };
 
-/* Every byte is an octal escape, so no quote, backquote or newline is ever read as syntax. */
+/* Whether gnuplot would take what starts here for a character's code, or leave it in SVG where XML
+ * forbids it. */
+static bool is_markup(const char *text) {
+    return strncmp(text, "]]>", 3) == 0 || strncmp(text, "&#", 2) == 0 ||
+           strncmp(text, "\\U+", 3) == 0;
+}
+
+/* A quoted string that is drawn as it reads. Every byte is an octal escape, so no quote, backquote
+ * or newline is ever syntax. An invisible character breaks up markup, and what is no character is
+ * left out. */
 static void put_text(const char *text, FILE *stream) {
+    char valid[CAPTION_SIZE];
+    snprintf(valid, sizeof valid, "%s", text ? text : "");
+    text_mend(valid);
     putc('"', stream);
-    for (; text && *text; text++) {
-        const unsigned byte = (unsigned char)*text;
-        fprintf(stream, "\\%03o", byte < ' ' ? ' ' : byte);
+    for (const char *at = valid; *at; at++) {
+        if (strncmp(at, "\xEF\xBF\xBE", 3) == 0 || strncmp(at, "\xEF\xBF\xBF", 3) == 0) {
+            at += 2; /* XML excludes U+FFFE and U+FFFF. */
+            continue;
+        }
+        const unsigned byte = (unsigned char)*at;
+        fprintf(stream, "\\%03o%s", byte < ' ' ? ' ' : byte, is_markup(at) ? WORD_JOINER : "");
     }
     putc('"', stream);
 }
@@ -69,11 +104,41 @@ static void write_items(const struct panel *panel, const struct layer *layer, FI
         }
         putc('\n', stream);
     }
-    fputs("e\n", stream);
+}
+
+/* A line of the x values, and then lines of a y and its pixels: a third of the numbers in a list.
+ */
+static void write_image(const struct layer *layer, FILE *stream) {
+    size_t width = 0;
+    putc('0', stream);
+    for (; width < layer->count && layer->items[width][1] == layer->items[0][1]; width++) {
+        fprintf(stream, " %.12g", layer->items[width][0]);
+    }
+    for (size_t row = 0; width > 0 && row < layer->count; row += width) {
+        fprintf(stream, "\n%.12g", layer->items[row][1]);
+        for (size_t i = row; i < row + width; i++) {
+            const double value = layer->items[i][2];
+            fprintf(stream, isfinite(value) ? " %.4g" : " " FAR, value);
+        }
+    }
+    putc('\n', stream);
+}
+
+/* A datablock for each layer of panel `index`. */
+static void write_data(const struct panel *panel, int index, FILE *stream) {
+    for (size_t i = 0; i < panel->layer_count; i++) {
+        fprintf(stream, "$layer_%d_%zu << END\n", index, i);
+        if (panel->layers[i].kind == LAYER_IMAGE) {
+            write_image(&panel->layers[i], stream);
+        } else {
+            write_items(panel, &panel->layers[i], stream);
+        }
+        fputs("END\n", stream);
+    }
 }
 
 static void write_style(const struct layer *layer, FILE *stream) {
-    fprintf(stream, "'-' %s", kinds[layer->kind].style);
+    fputs(kinds[layer->kind].style, stream);
     const int index = layer->colour < 0 ? COLOURS - 1 : layer->colour % COLOURS;
     if (layer->kind != LAYER_IMAGE && layer->kind != LAYER_TILES) {
         fprintf(stream, " lc rgb '%s'", layer->colour == COLOUR_GREY ? "#777777" : colours[index]);
@@ -90,16 +155,8 @@ static void write_style(const struct layer *layer, FILE *stream) {
 
 /* gnuplot marks whole decades only, which a list of N seldom spans. */
 static void write_close_ticks(const struct panel *panel, FILE *stream) {
-    double low = INFINITY, high = 0;
-    for (size_t i = 0; i < panel->layer_count; i++) {
-        const struct layer *layer = &panel->layers[i];
-        for (size_t j = 0; j < layer->count; j++) {
-            if (is_drawn(panel, layer, layer->items[j])) {
-                low = fmin(low, layer->items[j][0]);
-                high = fmax(high, layer->items[j][0]);
-            }
-        }
-    }
+    const struct axis span = panel_span(panel, 0);
+    const double low = span.low, high = span.high;
     if (high < low || high > 200 * low || panel->x.low != panel->x.high) {
         return;
     }
@@ -115,16 +172,32 @@ static void write_close_ticks(const struct panel *panel, FILE *stream) {
     fputs(")\n", stream);
 }
 
-static void write_axis(const char *name, const struct axis *axis, FILE *stream) {
+static void write_axis(const char *name, struct axis axis, FILE *stream) {
     fprintf(stream, "set %slabel ", name);
-    put_text(axis->label, stream);
-    fputs(axis->label && strchr(axis->label, '{') ? " enhanced\n" : " noenhanced\n", stream);
-    if (axis->logarithmic) {
+    put_text(axis.label, stream);
+    fputs(axis.label && strchr(axis.label, '{') ? " enhanced\n" : " noenhanced\n", stream);
+    if (axis.logarithmic) {
         fprintf(stream, "set logscale %s\nset format %s '10^{%%L}'\n", name, name);
     }
-    if (axis->low != axis->high) {
-        fprintf(stream, "set %srange [%.12g:%.12g]\n", name, axis->low, axis->high);
+    if (axis.low != axis.high) {
+        fprintf(stream, "set %srange [%.12g:%.12g]\n", name, axis.low, axis.high);
     }
+}
+
+/* The x (0) or y (1) axis, with room round items that all have one value there. */
+static struct axis widened(const struct panel *panel, int coordinate) {
+    struct axis axis = coordinate ? panel->y : panel->x;
+    if (axis.low != axis.high) {
+        return axis;
+    }
+    const struct axis span = panel_span(panel, coordinate);
+    const double value = span.low <= span.high ? span.low : 1;
+    if (span.high - span.low <= NARROWEST_RANGE * fabs(value)) {
+        const double room = value != 0 ? fabs(value) / 100 : 1;
+        axis.low = axis.logarithmic ? value / 10 : value - room;
+        axis.high = axis.logarithmic ? value * 10 : value + room;
+    }
+    return axis;
 }
 
 static int key_entries(const struct panel *panel) {
@@ -137,13 +210,15 @@ static int key_entries(const struct panel *panel) {
 
 static void write_frame(const struct panel *panel, FILE *stream) {
     fputs("unset logscale\nset autoscale\nset format '%.10h'\nset xtics nomirror out scale 0.6 "
-          "autofreq\nset title ",
+          "autofreq\nset ytics nomirror out scale 0.6\nset title ",
           stream);
     put_text(panel->title, stream);
-    fputs(" noenhanced\n", stream);
-    write_axis("x", &panel->x, stream);
-    write_axis("y", &panel->y, stream);
-    write_axis("cb", &panel->colour, stream);
+    fputs(" noenhanced\nset label 1 ", stream);
+    put_text(panel->stamp, stream);
+    fputs(" at graph 0.5,0.5 center front noenhanced font ','.(2 * text)\n", stream);
+    write_axis("x", widened(panel, 0), stream);
+    write_axis("y", widened(panel, 1), stream);
+    write_axis("cb", panel->colour, stream);
     if (panel->x.logarithmic) {
         write_close_ticks(panel, stream);
     }
@@ -160,50 +235,98 @@ static void write_frame(const struct panel *panel, FILE *stream) {
             panel->bands);
 }
 
-static void write_panel(const struct panel *panel, FILE *stream) {
+static void write_panel(const struct panel *panel, int index, FILE *stream) {
     write_frame(panel, stream);
     bool empty = true;
     for (size_t i = 0; i < panel->layer_count; i++) {
         if (has_items(panel, &panel->layers[i])) {
-            fputs(empty ? "plot " : ", ", stream);
+            fprintf(stream, "%s $layer_%d_%zu ", empty ? "plot" : ",", index, i);
             write_style(&panel->layers[i], stream);
             empty = false;
         }
     }
-    fputs(empty ? "plot [1:10] [1:10] NaN notitle\n" : "\n", stream);
-    for (size_t i = 0; i < panel->layer_count; i++) {
-        if (has_items(panel, &panel->layers[i])) {
-            write_items(panel, &panel->layers[i], stream);
-        }
-    }
+    fputs(empty ? "set label 1 'no values'\nunset xtics\nunset ytics\nplot " FAR " notitle\n"
+                : "\n",
+          stream);
 }
 
-/* Sizes in inches. */
+/* Sizes in inches. The variable `text` is the font size that looks alike in every format. */
 static void write_terminal(const char *format, double width, double height, FILE *stream) {
     if (strcasecmp(format, "pdf") == 0) {
-        fprintf(stream, "set terminal pdfcairo size %g,%g font 'sans,13'\n", width, height);
+        fprintf(stream, "text = 13\nset terminal pdfcairo size %g,%g font 'sans,'.text", width,
+                height);
     } else if (strcasecmp(format, "svg") == 0) {
-        fprintf(stream, "set terminal svg size %.0f,%.0f font 'sans-serif,13' background 'white'\n",
-                96 * width, 96 * height);
+        fprintf(
+            stream,
+            "text = 13\nset terminal svg size %.0f,%.0f font 'sans-serif,'.text background 'white'",
+            96 * width, 96 * height);
     } else {
         fprintf(stream,
-                "set terminal pngcairo size %.0f,%.0f font 'sans,10' fontscale 2 linewidth 2 "
-                "pointscale 2\n",
+                "text = 10\nset terminal pngcairo size %.0f,%.0f font 'sans,'.text fontscale 2 "
+                "linewidth 2 "
+                "pointscale 2",
                 200 * width, 200 * height);
     }
+    fputs(" rounded\n", stream);
 }
 
-void script_write(const struct figure *figure, const char *format, FILE *stream) {
+/* Breaks the caption into lines, in place, and returns how many. They end after a comma if one is
+ * near enough. Each is followed by a null character. */
+static int break_lines(char *caption, size_t width) {
+    int lines = caption[0] ? 1 : 0;
+    char *line = caption, *gap = NULL;
+    for (char *at = caption; *at; at++) {
+        gap = at[0] == ',' && at[1] == ' ' ? at + 1 : gap;
+        if (gap && gap < at && (size_t)(at - line) >= width) {
+            *gap = '\0';
+            line = gap + 1;
+            gap = NULL;
+            lines++;
+        }
+    }
+    return lines;
+}
+
+/* Fixed margins, in inches, leave room on the right for a bar as high as the top row. */
+static void write_shared_bar(double width, double height, double top, double row, FILE *stream) {
+    const double left = 0.9, right = 1.4, below = 0.7, above = 0.45, to_bar = 0.2, bar = 0.2;
+    fprintf(stream, " margins %g,%g,%g,%g spacing %g,%g\n", left / width, 1 - right / width,
+            below / height, 1 - (top + above) / height, left / width, (below + above) / height);
+    fprintf(stream, "set colorbox user origin screen %g,%g size screen %g,%g",
+            1 - (right - to_bar) / width, 1 - (top + row - below) / height, bar / width,
+            (row - below - above) / height);
+}
+
+void script_write(const struct figure *figure, const struct table *rows, const char *format,
+                  FILE *stream) {
     const int count = (int)figure->panel_count;
-    const int columns = count == 4 ? 2 : (int)fmin(count, 3);
-    const int rows = (count + columns - 1) / columns;
-    const double height = figure->panels[0].equal_aspect ? 4.8 : 4;
-    fputs("set encoding utf8\nset cblabel offset 1\n", stream);
-    write_terminal(format, 5.6 * columns, (height + 0.1 * key_entries(figure->panels)) * rows,
-                   stream);
-    fprintf(stream, "set tics nomirror out scale 0.6\nset multiplot layout %d,%d\n", rows, columns);
+    const int across = count == 4 ? 2 : (int)fmin(count, 3), down = (count + across - 1) / across;
+    char caption[CAPTION_SIZE];
+    group_caption(rows, caption, sizeof caption);
+    const int lines = break_lines(caption, (size_t)across * CAPTION_WIDTH);
+    const double row =
+        (figure->panels[0].equal_aspect ? 4.8 : 4) + 0.1 * key_entries(figure->panels);
+    const double top = CAPTION_LINE * (lines + 1), height = top + row * down;
+    fputs("set encoding utf8\nset cblabel offset 1\nset tics nomirror out scale 0.6\n", stream);
+    write_terminal(format, PANEL_WIDTH * across, height, stream);
     for (int i = 0; i < count; i++) {
-        write_panel(&figure->panels[i], stream);
+        write_data(&figure->panels[i], i, stream);
+    }
+    fputs("set multiplot title ''", stream);
+    const char *line = caption;
+    for (int i = 0; i < lines; i++, line += strlen(line) + 1) {
+        putc('.', stream);
+        put_text(line, stream);
+        fputs(".\"\\n \"", stream); /* The last break leaves a gap above the panels. */
+    }
+    fprintf(stream, " font ','.(text - 2) noenhanced layout %d,%d", down, across);
+    if (figure->has_one_colour_bar) {
+        write_shared_bar(PANEL_WIDTH * across, height, top, row, stream);
+    }
+    putc('\n', stream);
+    for (int i = 0; i < count; i++) {
+        write_panel(&figure->panels[i], i, stream);
+        fputs(figure->has_one_colour_bar ? "unset colorbox\n" : "", stream);
     }
     fputs("unset multiplot\n", stream);
 }

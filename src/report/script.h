@@ -7,6 +7,7 @@
 #include <stdio.h>
 
 /* The script holds its data and draws to standard output, as "png", "svg" or "pdf". */
-void script_write(const struct figure *figure, const char *format, FILE *stream);
+void script_write(const struct figure *figure, const struct table *rows, const char *format,
+                  FILE *stream);
 
 #endif

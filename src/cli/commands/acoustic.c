@@ -52,7 +52,7 @@ static void draw(const struct settings *settings, struct results *results) {
     if (settings_count(settings, "N") > 1) {
         summary_plot(&plan, results);
     } else if (results->fields) {
-        plot_flow(&results->figure, results->fields, "Standing wave");
+        plot_flow(&results->figure, results->fields, &results->domain, "Standing wave");
     } else {
         draw_curves(results, x ? x : "mode");
     }

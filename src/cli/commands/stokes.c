@@ -57,7 +57,7 @@ static void draw_mode(const struct settings *settings, struct results *results) 
     char title[LABEL_SIZE];
     snprintf(title, sizeof title, "Stokes mode %zu, gamma = %.4f", mode,
              table_number(&results->rows, mode - 1, "gamma"));
-    plot_flow(&results->figure, results->fields, title);
+    plot_flow(&results->figure, results->fields, &results->domain, title);
 }
 
 static void draw(const struct settings *settings, struct results *results) {

@@ -102,7 +102,7 @@ lbeig_status mode_rows_keep_fields(struct results *results, const struct point *
         return REFUSE(error, "mode", "must be at most %d, the number of modes listed",
                       lbeig_modes_count(modes));
     }
-    return lbeig_modes_fields(modes, index, &results->fields, error);
+    return results_keep_mode(results, modes, index, error);
 }
 
 /* z is known to a few roundings however small its residual, and gamma_r is its distance from 1. */

@@ -167,7 +167,7 @@ lbeig_status output_write(const struct settings *settings, const struct results 
         note_failure(file_write(fields, writer, results->fields, &cause), &cause, &last);
     }
     if (plot) {
-        note_failure(figure_write(&results->figure, plot, &cause), &cause, &last);
+        note_failure(figure_write(&results->figure, &results->rows, plot, &cause), &cause, &last);
     }
     note_failure(sweep_verdict(results, &cause), &cause, &last);
     if (error) {

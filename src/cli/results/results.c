@@ -3,6 +3,7 @@
 #include "cli/cases/paths.h"
 #include "cli/command.h"
 #include "input/text.h"
+#include "study/mode_list.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -117,6 +118,13 @@ size_t results_add_row(struct results *results, const struct point *point) {
     set_rates(rows, row, point);
     table_set_text(rows, row, "status", "ok");
     return row;
+}
+
+lbeig_status results_keep_mode(struct results *results, const lbeig_modes *modes, int index,
+                               lbeig_error *error) {
+    results->domain = modes->model->domain;
+    results->domain.cell = NULL;
+    return lbeig_modes_fields(modes, index, &results->fields, error);
 }
 
 void results_mark(struct results *results, size_t row, const char *status, const char *message) {

@@ -3,6 +3,7 @@
 #define CLI_RESULTS_H
 
 #include "cli/settings/point.h"
+#include "domain/domain.h"
 #include "report/figure.h"
 #include "report/table.h"
 
@@ -24,7 +25,8 @@ struct results {
     char notes[1024]; /* lines for the screen, under the tables */
 
     struct figure figure;
-    lbeig_fields *fields; /* for --fields */
+    lbeig_fields *fields; /* for --fields and --plot */
+    struct domain domain; /* where the walls of those fields are; it has no cells */
 
     size_t failed_rows; /* those whose status is not "ok" */
     bool refused;       /* a point turned out to be bad input */
@@ -38,6 +40,10 @@ void results_release(struct results *results);
 
 /* Appends a row that holds the point's settings and the status "ok", and returns its index. */
 size_t results_add_row(struct results *results, const struct point *point);
+
+/* Keeps the fields of a mode, and its domain. */
+lbeig_status results_keep_mode(struct results *results, const lbeig_modes *modes, int index,
+                               lbeig_error *error);
 
 /* Marks a row that is not to be trusted, so that the exit status is 1. */
 void results_mark(struct results *results, size_t row, const char *status, const char *message);

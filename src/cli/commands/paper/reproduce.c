@@ -103,7 +103,8 @@ static lbeig_status write_figure(struct job *job, const struct paper_figure *fig
         figure->draw(&results->figure, &results->rows);
     }
     lbeig_error cause;
-    if (figure_write(&results->figure, path_of(job, figure->name, job->pictures), &cause)) {
+    const char *picture = path_of(job, figure->name, job->pictures);
+    if (figure_write(&results->figure, &results->rows, picture, &cause)) {
         job->drawing = cause;
     }
     return LBEIG_OK;

@@ -115,7 +115,7 @@ static lbeig_status present(const struct settings *settings, struct results *res
         char title[LABEL_SIZE];
         snprintf(title, sizeof title, "Mode %zu (%s)", mode,
                  table_text(&results->rows, mode - 1, "kind"));
-        plot_amplitude(&results->figure, results->fields, title);
+        plot_amplitude(&results->figure, results->fields, &results->domain, title);
     }
     return LBEIG_OK;
 }

@@ -1,9 +1,8 @@
 #include "cli/commands/stability/pictures.h"
 
-#include "base/memory.h"
+#include "cli/commands/stability/bulk_picture.h"
 #include "cli/commands/stability/critical.h"
 #include "cli/commands/stability/verdict_rows.h"
-#include "input/text.h"
 #include "report/labels.h"
 #include "report/plots.h"
 #include "study/stability/bulk.h"
@@ -12,7 +11,6 @@
 #include <stdio.h>
 
 #define CURVE_INTERVALS 64
-#define IMAGE_INTERVALS 240
 
 static const char *const wave_labels[] = {"k_{x}", "k_{y}", "k_{z}"};
 
@@ -29,62 +27,21 @@ static lbeig_status draw_curve(const struct point *point, const lbeig_stability 
     figure_panel(figure, (struct panel){"Spectral radius", .x = {wave_labels[axis], .high = M_PI},
                                         .y.label = "largest |z|"});
     figure_layer(figure, LAYER_LINE, 0, NULL);
+    const double peak = fabs(stability->wave[axis]);
     for (int i = 0; i <= CURVE_INTERVALS; i++) {
-        selection.wave[axis] = M_PI * i / CURVE_INTERVALS;
+        /* The nearest sample moves to the peak, which may be thinner than their spacing. */
+        const bool is_at_peak = i == lround(peak / M_PI * CURVE_INTERVALS);
+        selection.wave[axis] = is_at_peak ? stability->wave[axis] : M_PI * i / CURVE_INTERVALS;
         lbeig_modes *modes = NULL;
         TRY(lbeig_spectrum(problem, &point->solver, &selection, &modes, error));
         const lbeig_mode *mode = lbeig_modes_get(modes, 0);
-        figure_point(figure, selection.wave[axis], mode->converged ? exp(-mode->gamma_r) : NAN);
+        figure_point(figure, fabs(selection.wave[axis]),
+                     mode->converged ? exp(-mode->gamma_r) : NAN);
         lbeig_modes_destroy(modes);
     }
     plot_level(figure, 1);
     figure_layer(figure, LAYER_POINTS, COLOUR_BLACK, NULL);
-    figure_point(figure, fabs(stability->wave[axis]), stability->radius);
-    return LBEIG_OK;
-}
-
-static lbeig_status add_radii(const lbeig_problem *problem, double kz, struct figure *figure,
-                              lbeig_error *error) {
-    const size_t side = IMAGE_INTERVALS + 1, count = side * side;
-    double *waves = allocate(4 * count, sizeof *waves);
-    if (!waves) {
-        return OUT_OF_MEMORY(error);
-    }
-    for (size_t i = 0; i < count; i++) {
-        const size_t row = i / side;
-        waves[3 * i] = M_PI * (2 * (double)(i % side) / IMAGE_INTERVALS - 1);
-        waves[3 * i + 1] = M_PI * (2 * (double)row / IMAGE_INTERVALS - 1);
-        waves[3 * i + 2] = kz;
-    }
-    double *radii = waves + 3 * count;
-    const lbeig_status status = bulk_radii(problem, count, waves, radii, error);
-    figure_layer(figure, LAYER_IMAGE, 0, NULL);
-    for (size_t i = 0; i < count; i++) {
-        figure_item(figure, (double[LAYER_VALUES]){waves[3 * i], waves[3 * i + 1], radii[i] - 1});
-    }
-    free(waves);
-    return status;
-}
-
-/* The plane of kx and ky through the leading mode. Equal growth and decay are equally dark. */
-static lbeig_status draw_plane(const struct point *point, const lbeig_stability *stability,
-                               struct figure *figure, lbeig_error *error) {
-    const double kz = isnan(stability->wave[2]) ? 0 : stability->wave[2];
-    const double reach = stability->verdict == LBEIG_UNSTABLE ? stability->radius - 1 : 0;
-    struct panel panel = {.x = {wave_labels[0], false, -M_PI, M_PI},
-                          .y = {wave_labels[1], false, -M_PI, M_PI},
-                          .colour = {"largest |z| - 1", false, -reach, reach},
-                          .equal_aspect = true,
-                          .diverging = reach > 0};
-    snprintf(panel.title, sizeof panel.title, "%s, radius %.7f",
-             lbeig_verdict_name(stability->verdict), stability->radius);
-    if (!isnan(stability->wave[2])) {
-        text_append(panel.title, sizeof panel.title, ", at kz = %.4f", kz);
-    }
-    figure_panel(figure, panel);
-    TRY(add_radii(&point->problem, kz, figure, error));
-    figure_layer(figure, LAYER_POINTS, COLOUR_BLACK, NULL);
-    figure_point(figure, stability->wave[0], stability->wave[1]);
+    figure_point(figure, peak, stability->radius);
     return LBEIG_OK;
 }
 
@@ -92,7 +49,7 @@ lbeig_status picture_problem(const struct point *point, const lbeig_stability *s
                              struct results *results, lbeig_error *error) {
     const double *wave = stability->wave;
     if (point_number(point, "domain", 0) == DOMAIN_BULK && !isnan(wave[1])) {
-        return draw_plane(point, stability, &results->figure, error);
+        return bulk_picture(&point->problem, stability, &results->figure, error);
     }
     for (int axis = 0; axis < 3; axis++) {
         if (!isnan(wave[axis])) {
@@ -105,7 +62,7 @@ lbeig_status picture_problem(const struct point *point, const lbeig_stability *s
         char title[LABEL_SIZE];
         snprintf(title, sizeof title, "%s mode (%s), |z| = %.7f", is_stable ? "Slowest" : "Leading",
                  lbeig_kind_name(mode->kind), exp(-mode->gamma_r));
-        plot_amplitude(&results->figure, results->fields, title);
+        plot_amplitude(&results->figure, results->fields, &results->domain, title);
     }
     return LBEIG_OK;
 }
@@ -146,17 +103,6 @@ static struct axis axis_of(const struct setting *setting) {
     return (struct axis){.logarithmic = low > 0 && high > 10 * low && middle < (low + high) / 3};
 }
 
-/* The scale starts so low that the weakest growth is darker than none. */
-static void draw_map(const struct settings *settings, const struct setting *axes[2],
-                     struct results *results) {
-    const char *y = results_swept_column(settings, &results->rows, NULL);
-    const char *x = results_swept_column(settings, &results->rows, y);
-    const struct panel panel = {.x = axis_of(axes[1]),
-                                .y = axis_of(axes[0]),
-                                .colour = {"growth per step (palest: none)", true, 1e-8, 1}};
-    plot_map(&results->figure, &results->rows, x, y, "growth_rate", "verdict", panel);
-}
-
 void picture_sweep(const struct settings *settings, struct results *results) {
     const struct setting *axes[2];
     find_axes(settings, axes);
@@ -164,11 +110,13 @@ void picture_sweep(const struct settings *settings, struct results *results) {
         return;
     }
     const struct option *critical = critical_option(settings);
+    const char *x = results_swept_column(settings, &results->rows, NULL);
     if (axes[1] && !critical) {
-        draw_map(settings, axes, results);
+        const char *slower = results_swept_column(settings, &results->rows, x);
+        plot_map(&results->figure, &results->rows, slower, x,
+                 (struct panel){.x = axis_of(axes[1]), .y = axis_of(axes[0])});
         return;
     }
-    const char *x = results_swept_column(settings, &results->rows, NULL);
     struct panel panel = {.x = axis_of(axes[0]), .y.label = "spectral radius"};
     if (critical) {
         const int column = table_find(&results->rows, results_column(settings, critical).name);

@@ -55,7 +55,7 @@ static lbeig_status show_mode(const struct point *point, const lbeig_stability *
         (!draws && !settings_find(settings, "fields"))) {
         return LBEIG_OK;
     }
-    TRY(lbeig_modes_fields(modes, telling_mode(stability, modes), &results->fields, error));
+    TRY(results_keep_mode(results, modes, telling_mode(stability, modes), error));
     return draws ? picture_problem(point, stability, results, error) : LBEIG_OK;
 }
 
