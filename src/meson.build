@@ -26,4 +26,5 @@ internals = declare_dependency(
 
 subdir('ranks')
 subdir('report')
+subdir('job')
 subdir('cli')

@@ -1,9 +1,9 @@
 #include "cli/help.h"
 
-#include "cli/command.h"
-#include "cli/settings/domains.h"
-#include "cli/settings/traits.h"
 #include "input/text.h"
+#include "job/settings/command.h"
+#include "job/settings/domains.h"
+#include "job/settings/relevance.h"
 
 #include <cblas.h>
 #include <string.h>

@@ -1,10 +1,10 @@
 /* The program: picks the command, and turns its outcome into a message and an exit status. */
 #include "base/blas_buffers.h"
-#include "cli/cases/case_file.h"
-#include "cli/command.h"
-#include "cli/console.h"
 #include "cli/help.h"
 #include "input/text.h"
+#include "job/cases/case_file.h"
+#include "job/console.h"
+#include "job/settings/command.h"
 #include "ranks/ranks.h"
 #include "report/interrupt.h"
 

@@ -13,6 +13,7 @@ program_sources = files(
   'map.c',
   'matrix_market.c',
   'number.c',
+  'paths.c',
   'picture.c',
   'plane.c',
   'screen.c',

@@ -1,6 +1,6 @@
 #include "program.h"
 
-#include "cli/results/published.h"
+#include "job/results/published.h"
 
 #include <stdlib.h>
 

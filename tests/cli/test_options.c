@@ -1,7 +1,7 @@
 #include "program.h"
 
 #include "base/random.h"
-#include "cli/command.h"
+#include "job/settings/command.h"
 
 #include <stdio.h>
 #include <stdlib.h>

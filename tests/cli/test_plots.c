@@ -1,6 +1,6 @@
 #include "program.h"
 
-#include "cli/commands/stability/bulk_picture.h"
+#include "job/commands/stability/bulk_picture.h"
 #include "report/plots.h"
 
 #include <math.h>

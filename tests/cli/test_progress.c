@@ -1,5 +1,5 @@
 /* The progress bar, on a pseudo-terminal. */
-#include "cli/progress.h"
+#include "job/progress.h"
 #include "program.h"
 
 #include <fcntl.h>

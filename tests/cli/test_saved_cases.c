@@ -1,6 +1,6 @@
 /* --save-case, and how --resume knows that a definition has changed. */
-#include "cli/command.h"
-#include "cli/sweep/checkpoint.h"
+#include "job/settings/command.h"
+#include "job/sweep/checkpoint.h"
 #include "program.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "program.h"
 
-#include "cli/command.h"
-#include "cli/sweep/sweep.h"
+#include "job/settings/command.h"
+#include "job/sweep/schedule.h"
 #include "report/interrupt.h"
 
 #include <signal.h>

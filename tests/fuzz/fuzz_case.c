@@ -1,7 +1,7 @@
 /* Case files, down to resolved settings, which must survive being saved and read again. */
-#include "cli/cases/case_file.h"
-#include "cli/settings/point.h"
 #include "fuzz.h"
+#include "job/cases/case_file.h"
+#include "job/settings/point.h"
 #include "scheme/closure.h"
 
 #include <stdlib.h>

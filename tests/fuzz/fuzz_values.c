@@ -1,7 +1,7 @@
 /* Lists and ranges. The first byte picks an option of `stokes`, and the rest is its value. */
-#include "cli/command.h"
 #include "fuzz.h"
 #include "input/comma.h"
+#include "job/settings/command.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,10 +1,10 @@
 /* Completion of commands, options, names and files, for bash, zsh and fish. */
 #include "describe.h"
 
-#include "cli/cases/case_file.h"
-#include "cli/command.h"
-#include "cli/settings/domains.h"
-#include "cli/settings/traits.h"
+#include "job/cases/case_file.h"
+#include "job/settings/command.h"
+#include "job/settings/domains.h"
+#include "job/settings/relevance.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
 #include "describe.h"
 
 #include "base/error.h"
-#include "cli/command.h"
 #include "cli/help.h"
+#include "job/settings/command.h"
 
 #include <stdlib.h>
 #include <string.h>

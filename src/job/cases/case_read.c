@@ -1,0 +1,130 @@
+/* From the [case] section of a file to settings. */
+#include "input/comma.h"
+#include "input/number.h"
+#include "input/text.h"
+#include "job/cases/case_file.h"
+#include "job/settings/command.h"
+
+static const char *const own_keys[] = {"command", "format-version"};
+
+static lbeig_status check_version(const struct ini_section *section, lbeig_error *error) {
+    const struct ini_entry *entry = ini_section_entry(section, "format-version");
+    double version = 0;
+    if (entry && (!number_parse(entry->value, &version) || version != CASE_FORMAT_VERSION)) {
+        return REFUSE_AT(error, entry->place,
+                         "this lbeig reads format-version %d, not '%.20s'; a later release may",
+                         CASE_FORMAT_VERSION, entry->value);
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status refuse_no_command(const struct ini_section *section, lbeig_error *error) {
+    for (size_t i = 0; i < section->count; i++) {
+        struct names known = {.typed = section->entries[i].key};
+        names_add(&known, "command", false);
+        if (known.nearest) {
+            return REFUSE_AT(error, section->entries[i].place,
+                             "unknown key '%.60s'; did you mean 'command'?", known.typed);
+        }
+    }
+    return REFUSE_AT(error, section->place,
+                     "[case] names no command; add a line such as 'command = stokes'");
+}
+
+static lbeig_status find_command(const struct ini_section *section, const struct command **command,
+                                 lbeig_error *error) {
+    const struct ini_entry *entry = ini_section_entry(section, "command");
+    if (!entry) {
+        return refuse_no_command(section, error);
+    }
+    TRY(place_blame(entry->place, command_find(entry->value, command, error), error));
+    if (*command == &run_command) {
+        return REFUSE_AT(error, entry->place,
+                         "a case file cannot run another; name a command such as stokes");
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status refuse_key(const struct command *command, const char *key, lbeig_error *error) {
+    if (command_any_option(key)) {
+        return REFUSE(error, NULL, "'%s' has no effect on %s; 'lbeig %s --help' lists its options",
+                      key, command->name, command->name);
+    }
+    if (key[0] == '-' && key[1] == '-' && command_option(command, key + 2)) {
+        return REFUSE(error, NULL, "a key has no dashes in front; write '%s'", key + 2);
+    }
+    struct names known = {.typed = key};
+    command_option_names(command, &known);
+    names_add(&known, own_keys[0], false);
+    names_add(&known, own_keys[1], false);
+    if (known.nearest) {
+        return REFUSE(error, NULL, "unknown key '%.60s'; did you mean '%s'?", key, known.nearest);
+    }
+    return REFUSE(error, NULL,
+                  "unknown key '%.60s'; [case] takes the options that 'lbeig %s --help' lists", key,
+                  command->name);
+}
+
+/* A formula has a rule of its own for commas; other texts, like --range, hold numbers. */
+bool case_file_misreads(const struct option *option, const char *value) {
+    const bool whole = option->type == OPTION_INTEGER;
+    const bool is_numeric = whole || option->type == OPTION_NUMBER ||
+                            (option->type == OPTION_TEXT && !text_same_name(option->name, "shape"));
+    return is_numeric && comma_is_ambiguous(value, whole);
+}
+
+static lbeig_status check_entry(const struct settings *settings, const struct ini_entry *entry,
+                                lbeig_error *error) {
+    const struct option *option = command_option(settings->command, entry->key);
+    if (!option) {
+        return refuse_key(settings->command, entry->key, error);
+    }
+    const struct setting *rival = settings_rival(settings, option);
+    if (rival && rival->option == option) {
+        return REFUSE(error, NULL, "the key '%s' repeats '%s' of %.200s", entry->key, option->name,
+                      rival->origin);
+    }
+    if (rival) {
+        return REFUSE(error, NULL, "'%s' contradicts '%s' of %.200s: both set %s, so give only one",
+                      entry->key, rival->option->name, rival->origin, option->quantity);
+    }
+    if (case_file_misreads(option, entry->value)) {
+        return REFUSE(error, NULL,
+                      "%s: '%.60s' is ambiguous; %s, and for a list put a space after each comma",
+                      option->name, entry->value,
+                      option->type == OPTION_INTEGER ? "write a number without commas"
+                                                     : "for a decimal comma write a point (1.5)");
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status put_entry(struct settings *settings, const struct ini_entry *entry,
+                              lbeig_error *error) {
+    if (text_same_name(entry->key, own_keys[0]) || text_same_name(entry->key, own_keys[1])) {
+        return LBEIG_OK;
+    }
+    TRY(place_blame(entry->place, check_entry(settings, entry, error), error));
+    char origin[PLACE_TEXT_SIZE];
+    place_describe(entry->place, origin);
+    return settings_put(settings, entry->key, entry->value, FROM_FILE, origin, error);
+}
+
+lbeig_status case_file_apply(struct settings *settings, lbeig_error *error) {
+    const struct ini_file *file = settings->definitions.case_file;
+    const struct ini_section *section = ini_file_section(file, "case", "");
+    if (section) {
+        TRY(check_version(section, error));
+    }
+    TRY(definitions_check_sections(file, error));
+    if (!section) {
+        const struct place start = {file->name, 1};
+        return REFUSE_AT(error, start,
+                         "there is no [case] section with a command; for its closures alone, give "
+                         "the file to any command with --closures");
+    }
+    TRY(find_command(section, &settings->command, error));
+    for (size_t i = 0; i < section->count; i++) {
+        TRY(put_entry(settings, &section->entries[i], error));
+    }
+    return LBEIG_OK;
+}

@@ -1,0 +1,119 @@
+/* From settings to the case file that repeats them. */
+#include "base/memory.h"
+#include "input/text.h"
+#include "job/cases/case_file.h"
+#include "job/settings/command.h"
+#include "report/paths.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Whether the reader finds `text` again between these quotes. */
+static bool reads_back(const char *text, const char *quote, bool is_heading) {
+    const size_t size = strlen(text) + 32;
+    char *sample = allocate(size, 1);
+    struct ini_file *file = NULL;
+    if (sample) {
+        snprintf(sample, size, is_heading ? "[a %s%s%s]" : "[a]\nb = %s%s%s", quote, text, quote);
+        const struct source source = {"", (const unsigned char *)sample, strlen(sample)};
+        (void)ini_file_parse(&source, &file, NULL);
+    }
+    const bool same = file && strcmp(text, is_heading ? file->sections[0].name
+                                                      : file->sections[0].entries[0].value) == 0;
+    ini_file_destroy(file);
+    free(sample);
+    return same;
+}
+
+static lbeig_status put_text(const char *text, bool is_heading, FILE *stream, lbeig_error *error) {
+    static const char *const quotes[] = {"", "\"", "'"};
+    for (size_t i = 0; i < sizeof quotes / sizeof *quotes; i++) {
+        if (reads_back(text, quotes[i], is_heading)) {
+            fprintf(stream, "%s%s%s%s\n", quotes[i], text, quotes[i], is_heading ? "]" : "");
+            return LBEIG_OK;
+        }
+    }
+    return REFUSE(error, "save-case", "'%.60s' cannot stand on one line of a case file", text);
+}
+
+static lbeig_status put_entry(const char *key, const char *value, FILE *stream,
+                              lbeig_error *error) {
+    fprintf(stream, "%s = ", key);
+    return put_text(value, false, stream, error);
+}
+
+/* With a blank after each comma, so that none is taken for a decimal one. */
+static void put_numbers(const struct setting *setting, FILE *stream) {
+    fprintf(stream, "%s = ", setting->option->name);
+    for (const char *at = setting->text; *at; at++) {
+        putc(*at, stream);
+        fputs(*at == ',' ? " " : "", stream);
+    }
+    putc('\n', stream);
+}
+
+/* A default stays a comment, since giving it can change what a command shows. */
+static lbeig_status put_setting(const struct settings *settings, const struct setting *setting,
+                                const char *path, FILE *stream, lbeig_error *error) {
+    const struct option *option = setting->option;
+    if (text_same_name(option->name, "save-case") || text_same_name(option->name, "closures") ||
+        text_same_name(option->name, "resume")) {
+        return LBEIG_OK;
+    }
+    fputs(setting->source == FROM_DEFAULT ? "# " : "", stream);
+    if (case_file_misreads(option, setting->text)) {
+        put_numbers(setting, stream);
+        return LBEIG_OK;
+    }
+    if (!text_same_name(option->name, "mask")) {
+        return put_entry(option->name, setting->text, stream, error);
+    }
+    char mask[PATH_MAX];
+    if (!path_relate(path, settings->definitions.mask_path, mask)) {
+        return FAIL(error, LBEIG_IO_ERROR, "cannot find the way from %.200s to the mask: %s", path,
+                    strerror(errno));
+    }
+    return put_entry(option->name, mask, stream, error);
+}
+
+static lbeig_status put_closure(const struct ini_section *section, FILE *stream,
+                                lbeig_error *error) {
+    fputs("\n[closure ", stream);
+    TRY(put_text(section->name, true, stream, error));
+    for (size_t i = 0; i < section->count; i++) {
+        TRY(put_entry(section->entries[i].key, section->entries[i].value, stream, error));
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status put_case(const struct settings *settings, const char *path, FILE *stream,
+                             lbeig_error *error) {
+    fprintf(stream,
+            "# Saved by lbeig %s, for 'lbeig run'. The keys in comments were left at their "
+            "defaults.\n\n[case]\nformat-version = %d\ncommand = %s\n",
+            LBEIG_VERSION, CASE_FORMAT_VERSION, settings->command->name);
+    for (size_t i = 0; i < settings->count; i++) {
+        TRY(put_setting(settings, &settings->items[i], path, stream, error));
+    }
+    const struct ini_file *closures = &settings->definitions.sections;
+    for (size_t i = 0; i < closures->count; i++) {
+        if (definitions_use(settings, settings->walls.user[i])) {
+            TRY(put_closure(&closures->sections[i], stream, error));
+        }
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status case_file_compose(const struct settings *settings, const char *path, char **text,
+                               lbeig_error *error) {
+    size_t size = 0;
+    *text = NULL;
+    FILE *stream = open_memstream(text, &size);
+    if (!stream) {
+        return OUT_OF_MEMORY(error);
+    }
+    const lbeig_status status = put_case(settings, path, stream, error);
+    const bool failed = ferror(stream);
+    return fclose(stream) != 0 || failed ? OUT_OF_MEMORY(error) : status;
+}

@@ -1,0 +1,178 @@
+#include "job/cases/definitions.h"
+
+#include "base/memory.h"
+#include "input/text.h"
+#include "job/settings/settings.h"
+#include "report/paths.h"
+#include "scheme/closure.h"
+
+#include <unistd.h>
+
+static lbeig_status add_closure(struct ini_file *view, const struct ini_section *section,
+                                lbeig_error *error) {
+    const struct ini_section *earlier = ini_file_section(view, "closure", section->name);
+    if (earlier) {
+        return REFUSE_AT(error, section->place, "the closure '%.60s' is defined at %.200s:%d too",
+                         section->name, earlier->place.name, earlier->place.line);
+    }
+    if (text_same_name(section->name, "all")) {
+        return REFUSE_AT(error, section->place,
+                         "'all' stands for every closure; choose another name");
+    }
+    if (!reserve(&view->sections, &view->capacity, view->count + 1, sizeof *section)) {
+        return OUT_OF_MEMORY(error);
+    }
+    view->sections[view->count++] = *section;
+    return LBEIG_OK;
+}
+
+static lbeig_status add_closures(struct ini_file *view, const struct ini_file *file,
+                                 lbeig_error *error) {
+    for (size_t i = 0; file && i < file->count; i++) {
+        if (text_same_name(file->sections[i].kind, "closure")) {
+            TRY(add_closure(view, &file->sections[i], error));
+        }
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status definitions_check_sections(const struct ini_file *file, lbeig_error *error) {
+    for (size_t i = 0; i < file->count; i++) {
+        const struct ini_section *section = &file->sections[i];
+        if (text_same_name(section->kind, "case") && section->name[0]) {
+            return REFUSE_AT(error, section->place, "[case] takes no name; a file holds one case");
+        }
+        if (!text_same_name(section->kind, "case") && !text_same_name(section->kind, "closure")) {
+            struct names known = {.typed = section->kind, .list = "[case], [closure NAME]"};
+            names_add(&known, "case", false);
+            names_add(&known, "closure", false);
+            return place_blame(section->place, names_refuse(&known, NULL, "section", error), error);
+        }
+    }
+    return LBEIG_OK;
+}
+
+/* A path in a case file starts at that file's folder. */
+static lbeig_status locate(const struct definitions *definitions, const struct setting *setting,
+                           const char *typed, char path[PATH_MAX], lbeig_error *error) {
+    const bool in_file = setting->source == FROM_FILE && definitions->case_file;
+    if (!typed[0]) {
+        return REFUSE(error, NULL, "a value is missing");
+    }
+    if (!path_follow(in_file ? definitions->case_file->name : NULL, typed, path)) {
+        return REFUSE(error, NULL, "the path is too long");
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status read_closure_file(struct definitions *definitions, const char *path,
+                                      lbeig_error *error) {
+    if (definitions->file_count == MAX_CLOSURE_FILES) {
+        return REFUSE(error, NULL, "more files than the limit of %d", MAX_CLOSURE_FILES);
+    }
+    TRY(ini_file_read(path, &definitions->files[definitions->file_count], error));
+    const struct ini_file *file = definitions->files[definitions->file_count++];
+    const size_t before = definitions->sections.count;
+    TRY(definitions_check_sections(file, error));
+    TRY(add_closures(&definitions->sections, file, error));
+    if (definitions->sections.count == before) {
+        return REFUSE(error, NULL, "%.200s has no [closure NAME] section", path);
+    }
+    return LBEIG_OK;
+}
+
+/* Commas separate files, unless a file has the whole list for its name. */
+static lbeig_status read_closure_list(struct definitions *definitions,
+                                      const struct setting *setting, char *list,
+                                      lbeig_error *error) {
+    char path[PATH_MAX];
+    if (locate(definitions, setting, list, path, error) == LBEIG_OK && access(path, F_OK) == 0) {
+        return read_closure_file(definitions, path, error);
+    }
+    while (list) {
+        TRY(locate(definitions, setting, text_trim(text_split(&list, ',')), path, error));
+        TRY(read_closure_file(definitions, path, error));
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status read_closures(struct definitions *definitions, const struct setting *setting,
+                                  lbeig_error *error) {
+    char *list = text_copy(setting->text);
+    const lbeig_status status =
+        list ? read_closure_list(definitions, setting, list, error) : OUT_OF_MEMORY(error);
+    free(list);
+    return status;
+}
+
+static lbeig_status read_shape(struct definitions *definitions, const struct setting *setting,
+                               lbeig_error *error) {
+    return shape_create(setting->text, &definitions->shape, error);
+}
+
+static lbeig_status read_mask(struct definitions *definitions, const struct setting *setting,
+                              lbeig_error *error) {
+    char path[PATH_MAX];
+    TRY(locate(definitions, setting, setting->text, path, error));
+    definitions->mask_path = text_copy(path);
+    return definitions->mask_path ? mask_read(path, &definitions->mask, error)
+                                  : OUT_OF_MEMORY(error);
+}
+
+lbeig_status definitions_load(struct settings *settings, lbeig_error *error) {
+    static const struct {
+        const char *option;
+        lbeig_status (*read)(struct definitions *, const struct setting *, lbeig_error *);
+    } readers[] = {{"closures", read_closures}, {"shape", read_shape}, {"mask", read_mask}};
+    struct definitions *definitions = &settings->definitions;
+    TRY(add_closures(&definitions->sections, definitions->case_file, error));
+    for (size_t i = 0; i < sizeof readers / sizeof *readers; i++) {
+        const struct setting *setting = settings_find(settings, readers[i].option);
+        const lbeig_status status =
+            setting ? readers[i].read(definitions, setting, error) : LBEIG_OK;
+        if (status != LBEIG_OK && error) {
+            error->setting = readers[i].option;
+        }
+        TRY(status);
+    }
+    TRY(closure_set_create(&definitions->sections, &definitions->closures, error));
+    settings->walls = (struct walls){definitions->closures->count,
+                                     (const lbeig_closure *const *)definitions->closures->closures};
+    return LBEIG_OK;
+}
+
+bool definitions_use(const struct settings *settings, const lbeig_closure *closure) {
+    const struct setting *wall = settings_find(settings, "wall");
+    for (size_t i = 0; wall && i < wall->values.count; i++) {
+        const lbeig_closure *used = walls_at(&settings->walls, (size_t)wall->values.items[i]);
+        for (; used; used = used->fallback) {
+            if (used == closure) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+void definitions_release(struct definitions *definitions) {
+    ini_file_destroy(definitions->case_file);
+    for (size_t i = 0; i < definitions->file_count; i++) {
+        ini_file_destroy(definitions->files[i]);
+    }
+    free(definitions->sections.sections);
+    closure_set_destroy(definitions->closures);
+    formula_destroy(definitions->shape);
+    mask_destroy(definitions->mask);
+    free(definitions->mask_path);
+    *definitions = (struct definitions){0};
+}
+
+bool definitions_come_from(const struct definitions *definitions, const char *path) {
+    for (size_t i = 0; i < definitions->file_count; i++) {
+        if (path_is_same(definitions->files[i]->name, path)) {
+            return true;
+        }
+    }
+    return (definitions->case_file && path_is_same(definitions->case_file->name, path)) ||
+           (definitions->mask_path && path_is_same(definitions->mask_path, path));
+}

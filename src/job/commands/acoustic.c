@@ -1,0 +1,95 @@
+/* lbeig acoustic: standing sound waves in a tube, and Tables 1 and 2 of the paper. */
+#include "job/results/mode_rows.h"
+#include "job/results/summary.h"
+#include "job/settings/command.h"
+#include "report/plots.h"
+
+static const struct column columns[] = {
+    {"mode", .role = COLUMN_INDEX},         {"k", COLUMN_RESULT, 'f', 6},
+    {"z_re", .role = COLUMN_DETAIL},        {"z_im", .role = COLUMN_DETAIL},
+    {"gamma_r", COLUMN_RESULT, 'e', 6},     {"gamma_i", COLUMN_RESULT, 'e', 6},
+    {"c_rel", COLUMN_RESULT, 'f', 10},      {"a_rel", COLUMN_RESULT, 'f', 8},
+    {"residual", COLUMN_RESULT, 'e', 1},    {"solver", .role = COLUMN_DETAIL},
+    {"shift_re", .role = COLUMN_DETAIL},    {"shift_im", .role = COLUMN_DETAIL},
+    {"error_bound", COLUMN_DETAIL, 'e', 1}, {.name = ""},
+};
+
+static const struct measure measures[] = {
+    {"c_error", "c_rel", 1, "Speed of sound: the largest |c_rel - 1| over xi",
+     "largest |c_{rel} − 1|", .paper_table = 1},
+    {"a_error", "a_rel", 1, "Attenuation: the largest |a_rel - 1| over xi", "largest |a_{rel} − 1|",
+     .paper_table = 2},
+    {0},
+};
+
+static bool is_published(const struct table *rows, size_t row) {
+    return table_number(rows, row, "s_nu") == 1.95 && table_number(rows, row, "mode") == 1;
+}
+
+static const struct summary_plan plan = {measures, is_published};
+
+static lbeig_status compute(const struct point *point, struct results *results,
+                            lbeig_error *error) {
+    return mode_rows_compute(lbeig_acoustic, point, results, error);
+}
+
+/* The values, and under them their errors, which tell the better closures apart. */
+static void draw_curves(struct results *results, const char *x) {
+    static const char *const error_labels[] = {"|c_{rel} − 1|", "|a_{rel} − 1|"};
+    for (int i = 0; i < 2; i++) {
+        plot_curves(&results->figure, &results->rows, x, measures[i].column, (struct panel){0});
+        plot_level(&results->figure, 1);
+    }
+    for (int i = 0; i < 2; i++) {
+        const struct panel panel = {.y = {.label = error_labels[i], .logarithmic = true},
+                                    .baseline = 1};
+        plot_curves(&results->figure, &results->rows, x, measures[i].column, panel);
+    }
+}
+
+static void draw(const struct settings *settings, struct results *results) {
+    const char *x = results_swept_column(settings, &results->rows, NULL);
+    if (settings_count(settings, "N") > 1) {
+        summary_plot(&plan, results);
+    } else if (results->fields) {
+        plot_flow(&results->figure, results->fields, &results->domain, "Standing wave");
+    } else {
+        draw_curves(results, x ? x : "mode");
+    }
+}
+
+static lbeig_status present(const struct settings *settings, struct results *results,
+                            lbeig_error *error) {
+    TRY(summary_build(settings, &plan, !settings_given(settings, "xi"), results, error));
+    if (summary_shows_published(results)) {
+        results_note(results,
+                     "Published values imply a single-precision pi, which lowers c_rel by 2.8e-8 "
+                     "and a_rel by 5.6e-8.");
+    }
+    if (settings_find(settings, "plot")) {
+        draw(settings, results);
+    }
+    return LBEIG_OK;
+}
+
+const struct command acoustic_command = {
+    .name = "acoustic",
+    .purpose = "speed and attenuation of sound between two walls (Tables 1-2)",
+    .description = "Finds the standing sound waves of a D1Q3 tube, and gives their speed c_rel and "
+                   "attenuation a_rel relative to Navier-Stokes. Without --xi the screen shows the "
+                   "worst case over xi, beside Tables 1 and 2 of Dubois and Lallemand (2008) at "
+                   "their settings.",
+    .example = "acoustic --N 100,200,300",
+    .groups = {&wall_options, &domain_options, &collision_options, &count_options, &solver_options,
+               &thread_options, &output_options, &summary_options, &plot_options, &field_options},
+    .defaults = {{"domain", "tube"},
+                 {"wall", "bb,bfl1,bfl2,dl"},
+                 {"N", "100"},
+                 {"xi", "0.01:1:0.01"},
+                 {"s-nu", "1.95"}},
+    .domains = DOMAIN(TUBE),
+    .columns = columns,
+    .check = mode_rows_check,
+    .compute = compute,
+    .present = present,
+};

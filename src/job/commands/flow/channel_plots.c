@@ -1,0 +1,70 @@
+#include "job/commands/flow/channel_plots.h"
+
+#include "report/groups.h"
+#include "report/plots.h"
+
+#include <math.h>
+
+enum {
+    MOST_MARKED_NODES = 50,
+    CURVE_POINTS = 100
+};
+
+void channel_plot_curves(struct figure *figure, const struct table *rows, const char *x,
+                         const struct summary_plan *plan) {
+    for (const struct measure *measure = plan->measures; measure->name; measure++) {
+        plot_curves(figure, rows, x, measure->column, (struct panel){0});
+        plot_level(figure, measure->exact);
+    }
+}
+
+/* The exact profile is the parabola through its values at any three nodes. */
+static void add_exact(struct figure *figure, const struct table *profiles, struct group group,
+                      const char *label) {
+    const size_t rows[] = {group.rows[0], group.rows[group.count / 2], group.rows[group.count - 1]};
+    double y[3], u[3];
+    for (int i = 0; i < 3; i++) {
+        y[i] = table_number(profiles, rows[i], "y");
+        u[i] = table_number(profiles, rows[i], "u_exact");
+    }
+    const double slope = (u[1] - u[0]) / (y[1] - y[0]);
+    const double bend = ((u[2] - u[1]) / (y[2] - y[1]) - slope) / (y[2] - y[0]);
+    const double length = table_number(profiles, rows[0], "length");
+    figure_layer(figure, LAYER_GUIDE, COLOUR_BLACK, label);
+    for (int i = 0; i <= CURVE_POINTS; i++) {
+        const double at = length * i / CURVE_POINTS;
+        figure_point(figure, at, u[0] + (at - y[0]) * (slope + bend * (at - y[1])));
+    }
+}
+
+/* Markers alone where they are few, so that the exact profile shows between them. */
+static void unjoin(struct figure *figure) {
+    const struct panel *panel = &figure->panels[figure->panel_count - 1];
+    for (size_t i = 0; i < panel->layer_count; i++) {
+        struct layer *layer = &panel->layers[i];
+        layer->kind = layer->count <= MOST_MARKED_NODES ? LAYER_POINTS : LAYER_LINE;
+    }
+}
+
+lbeig_status channel_plot_profiles(struct figure *figure, const struct table *profiles,
+                                   lbeig_error *error) {
+    struct groups groups;
+    TRY(groups_find(profiles, NULL, NULL, &groups, error));
+    struct panel panel = {.x.label = "distance from the lower wall"};
+    for (size_t i = 0; i < groups.count; i++) {
+        panel.x.high =
+            fmax(panel.x.high, table_number(profiles, groups.items[i].rows[0], "length"));
+    }
+    plot_curves(figure, profiles, "y", "u", panel);
+    if (!figure->failed) {
+        unjoin(figure);
+    }
+    for (size_t i = 0; i < groups.count; i++) {
+        add_exact(figure, profiles, groups.items[i], i == 0 ? "exact" : NULL);
+    }
+    groups_release(&groups);
+    panel.y.label = "u − exact u";
+    plot_curves(figure, profiles, "y", "u_error", panel);
+    plot_level(figure, 0);
+    return LBEIG_OK;
+}

@@ -1,0 +1,224 @@
+/* lbeig fluxes: a time step read as a finite-volume method, and the mass that the walls lose. */
+#include "base/memory.h"
+#include "base/random.h"
+#include "job/commands/flow/detail.h"
+#include "job/commands/flow/flux_rows.h"
+#include "job/results/summary.h"
+#include "job/settings/command.h"
+#include "report/plots.h"
+
+#include <math.h>
+
+enum {
+    STATE_PULSE,
+    STATE_RANDOM
+};
+
+enum {
+    PER_DOMAIN,
+    PER_NODE,
+    PER_LINK
+};
+
+/* Populations that start below 1 and pass this belong to an unstable scheme. */
+#define BLOWN_UP 1e6
+
+static const struct choice state_choices[] = {
+    {"pulse", STATE_PULSE}, {"random", STATE_RANDOM}, {0}};
+static const struct choice per_choices[] = {
+    {"domain", PER_DOMAIN}, {"node", PER_NODE}, {"link", PER_LINK}, {0}};
+
+static const struct option march_table[] = {
+    {"state", "NAMES", "the disturbance to start from", "pulse", .type = OPTION_CHOICE,
+     .arity = ARITY_SWEPT, .choices = state_choices},
+    {"steps", "NUMBERS", "the steps to report, in increasing order", "10", .type = OPTION_INTEGER,
+     .arity = ARITY_LIST, .allowed = {"[]", 1, 1e9}, .picks_rows = true},
+    {0},
+};
+
+static const struct option per_table[] = {
+    {"per", "NAME", "what gets a row", "domain", .type = OPTION_CHOICE, .choices = per_choices,
+     .incidental = true},
+    {0},
+};
+
+static const struct option_group march_options = {"March", march_table};
+static const struct option_group per_options = {"Output", per_table};
+
+static const struct measure measures[] = {
+    {"plain_leak", "plain_leak", .title = "The plain sum of the mass: its largest leak over xi"},
+    {"weighted_leak", "weighted_leak", .title = "The weighted sum: its largest leak over xi"},
+    {"split_leak", "split_leak", .title = "The split sum: its largest leak over xi"},
+    {0},
+};
+
+/* A bump of density, off centre so that no symmetry hides a leak. */
+static double pulse(const double position[3], const double low[3], const double high[3]) {
+    static const double centre[] = {0.3, 0.4, 0.45}, width = 0.25;
+    double exponent = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        if (high[axis] > low[axis]) {
+            const double place = (position[axis] - low[axis]) / (high[axis] - low[axis]);
+            exponent += pow((place - centre[axis]) / width, 2) / 2;
+        }
+    }
+    return exp(-exponent);
+}
+
+static void start(const lbeig_fluxes *fluxes, bool is_random, double *state) {
+    double low[3] = {INFINITY, INFINITY, INFINITY}, high[3] = {-INFINITY, -INFINITY, -INFINITY};
+    lbeig_flux_node node;
+    for (size_t i = 0; lbeig_fluxes_node(fluxes, i, &node); i++) {
+        for (int axis = 0; axis < 3; axis++) {
+            low[axis] = fmin(low[axis], node.position[axis]);
+            high[axis] = fmax(high[axis], node.position[axis]);
+        }
+    }
+    uint64_t seed = 1;
+    for (size_t i = 0; lbeig_fluxes_node(fluxes, i, &node); i++) {
+        const double density = pulse(node.position, low, high);
+        for (int j = 0; j < lbeig_fluxes_balance(fluxes)->q; j++) {
+            *state++ = node.links[j].weight * (is_random ? random_uniform(&seed) : density);
+        }
+    }
+}
+
+static bool has_blown_up(const double *state, size_t order) {
+    for (size_t i = 0; i < order; i++) {
+        if (fabs(state[i]) > BLOWN_UP) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Reports the listed steps, until the state blows up. */
+static lbeig_status follow(const struct point *point, lbeig_fluxes *fluxes, double *state,
+                           flux_reporter report, struct results *results, lbeig_error *error) {
+    const struct values *listed = &settings_find(point->settings, "steps")->values;
+    const lbeig_solver *solver = &point->solver;
+    const lbeig_balance *balance = lbeig_fluxes_balance(fluxes);
+    struct flux_step step = {.fluxes = fluxes};
+    for (size_t next = 0; next < listed->count;) {
+        TRY(lbeig_fluxes_step(fluxes, state, error));
+        step.number++;
+        if (step.number == 1) {
+            step.first = *balance;
+        }
+        if (has_blown_up(state, balance->nodes * (size_t)balance->q)) {
+            char place[256] = "";
+            point_describe(point, place, sizeof place);
+            report(point, &step, results);
+            results_warn(results, "the scheme is unstable%s%s, so its march ends at step %d",
+                         place[0] ? " at " : "", place, step.number);
+            break;
+        }
+        if (step.number == listed->items[next]) {
+            report(point, &step, results);
+            next++;
+        }
+        const double done = step.number / listed->items[listed->count - 1];
+        if (solver->progress && solver->progress(solver->progress_context, done)) {
+            return FAIL(error, LBEIG_STOPPED, "the march was stopped");
+        }
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status march(const struct point *point, flux_reporter report, struct results *results,
+                          lbeig_error *error) {
+    lbeig_fluxes *fluxes = NULL;
+    TRY(lbeig_fluxes_create(&point->problem, &fluxes, error));
+    const lbeig_balance *balance = lbeig_fluxes_balance(fluxes);
+    double *state = allocate(balance->nodes * (size_t)balance->q, sizeof *state);
+    lbeig_status status = state ? LBEIG_OK : OUT_OF_MEMORY(error);
+    if (status == LBEIG_OK) {
+        start(fluxes, point_number(point, "state", STATE_PULSE) == STATE_RANDOM, state);
+        status = follow(point, fluxes, state, report, results, error);
+    }
+    free(state);
+    lbeig_fluxes_destroy(fluxes);
+    return status;
+}
+
+static lbeig_status compute(const struct point *point, struct results *results,
+                            lbeig_error *error) {
+    return march(point, flux_rows_balance, results, error);
+}
+
+static lbeig_status add_detail(const struct point *point, struct results *detail,
+                               lbeig_error *error) {
+    const bool per_node = point_number(point, "per", PER_NODE) == PER_NODE;
+    return march(point, per_node ? flux_rows_nodes : flux_rows_links, detail, error);
+}
+
+static lbeig_status check(const struct point *point, lbeig_error *error) {
+    const struct values *steps = &settings_find(point->settings, "steps")->values;
+    for (size_t i = 1; i < steps->count; i++) {
+        if (steps->items[i] <= steps->items[i - 1]) {
+            return REFUSE(error, "steps", "must increase, and %.0f follows %.0f", steps->items[i],
+                          steps->items[i - 1]);
+        }
+    }
+    if (point_number(point, "per", PER_DOMAIN) == PER_DOMAIN) {
+        return detail_check(point, (double)steps->count, "steps", error);
+    }
+    if (settings_on(point->settings, "summary")) {
+        return REFUSE(error, "per", "contradicts --summary: each replaces the rows");
+    }
+    return detail_check(point, (double)steps->count * point_unknowns(point), "per", error);
+}
+
+/* The leaks against a setting; or else the gains as the march goes on. */
+static void draw(const struct settings *settings, struct results *results) {
+    static const char *const panels[][2][2] = {
+        {{"plain_gain", "gain of Σ ρ"}, {"weighted_gain", "gain of Σ |K| ρ"}},
+        {{"plain_leak", "leak of Σ ρ"}, {"weighted_leak", "leak of Σ |K| ρ"}}};
+    const char *swept = results_swept_column(settings, &results->rows, NULL);
+    const bool by_setting = swept && settings_count(settings, "steps") == 1;
+    for (int i = 0; i < 2; i++) {
+        const char *const *panel = panels[by_setting][i];
+        plot_curves(&results->figure, &results->rows, by_setting ? swept : "step", panel[0],
+                    (struct panel){.y.label = panel[1]});
+    }
+}
+
+static lbeig_status present(const struct settings *settings, struct results *results,
+                            lbeig_error *error) {
+    const int per = (int)settings_number(settings, "per", PER_DOMAIN);
+    if (settings_find(settings, "plot")) {
+        draw(settings, results);
+    }
+    if (settings_on(settings, "summary")) {
+        return summary_build(settings, &(struct summary_plan){measures, NULL}, false, results,
+                             error);
+    }
+    if (per == PER_DOMAIN) {
+        results_note(results,
+                     "A change is that of this state over the step. A leak is the worst change "
+                     "over all states,\nper cut link: it is 0 only if that sum of the mass is "
+                     "conserved.");
+        return LBEIG_OK;
+    }
+    results->summarised = true;
+    return detail_build(settings, per == PER_NODE ? flux_node_columns : flux_link_columns,
+                        add_detail, &results->summary, error);
+}
+
+const struct command fluxes_command = {
+    .name = "fluxes",
+    .purpose = "a step as a finite-volume method, and the mass that the walls gain or lose",
+    .description = "Marches a disturbance of a fluid at rest, and gives the change of its mass: as "
+                   "a plain sum, weighted by the control volumes K, and split between K and the "
+                   "diagonal volumes of D2Q9. --per node gives the volumes, partial densities and "
+                   "their defects, and --per link the fluxes psi and zeta.",
+    .example = "fluxes --xi 0.8 --steps 1:400 --plot mass.png -o mass.csv",
+    .groups = {&wall_options, &domain_options, &collision_options, &march_options, &thread_options,
+               &output_options, &summary_options, &per_options, &plot_options},
+    .defaults = {{"wall", "all"}, {"N", "16"}, {"xi", "0.8"}},
+    .domains = ALL_DOMAINS & ~DOMAIN(BULK),
+    .columns = flux_balance_columns,
+    .check = check,
+    .compute = compute,
+    .present = present,
+};

@@ -1,0 +1,208 @@
+#include "job/commands/stability/critical.h"
+
+#include "base/memory.h"
+#include "input/number.h"
+#include "input/text.h"
+#include "job/commands/stability/verdict_rows.h"
+#include "job/settings/command.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* A range without a step is tried at the ends of so many intervals. */
+#define INTERVALS 8
+
+/* Of a threshold, relative to the range. */
+#define PRECISION 1e-5
+
+static const char *const usual_ranges[][2] = {
+    {"xi", "0.02:1"}, {"tau", "0.5001:1"}, {"s-nu", "1:1.9996"}, {"nu", "0.00003:0.2"},
+    {"ux", "0:0.8"},  {"uy", "0:0.8"},     {"uz", "0:0.8"},
+};
+
+static bool can_be_critical(const struct option *option) {
+    return option->type == OPTION_NUMBER && option->arity == ARITY_SWEPT &&
+           strcmp(option->name, "tol") != 0;
+}
+
+const struct option *critical_option(const struct settings *settings) {
+    const char *name = settings_text(settings, "critical");
+    const struct option *option = name ? command_option(settings->command, name) : NULL;
+    return option && can_be_critical(option) ? option : NULL;
+}
+
+static lbeig_status refuse_name(const struct settings *settings, lbeig_error *error) {
+    struct names known = {.typed = settings_text(settings, "critical")};
+    const struct option *option = NULL;
+    for (size_t i = 0; (option = command_option_at(settings->command, i)); i++) {
+        if (can_be_critical(option)) {
+            names_add(&known, option->name, true);
+        }
+    }
+    return names_refuse(&known, "critical", "parameter", error);
+}
+
+static lbeig_status subdivide(struct values *values, lbeig_error *error) {
+    const double low = values->items[0], high = values->items[1];
+    if (!reserve(&values->items, &values->capacity, INTERVALS + 1, sizeof low)) {
+        return OUT_OF_MEMORY(error);
+    }
+    for (values->count = 0; values->count < INTERVALS; values->count++) {
+        values->items[values->count] = low + (high - low) * (double)values->count / INTERVALS;
+    }
+    values->items[values->count++] = high;
+    return LBEIG_OK;
+}
+
+/* The values to try, increasing. They are the caller's to free, after a failure too. */
+static lbeig_status read_range(const struct settings *settings, struct values *values,
+                               lbeig_error *error) {
+    const struct option *option = critical_option(settings);
+    char *text = text_copy(settings_text(settings, "range"));
+    if (!text) {
+        return OUT_OF_MEMORY(error);
+    }
+    char *colon = strchr(text, ':');
+    if (colon && colon == strrchr(text, ':') && !strchr(text, ',')) {
+        *colon = ',';
+    }
+    const lbeig_status status = values_parse(option, text, &settings->walls, values, error);
+    free(text);
+    TRY(status);
+    qsort(values->items, values->count, sizeof *values->items, number_compare);
+    if (values->items[0] == values->items[values->count - 1]) {
+        return REFUSE(error, option->name,
+                      "--critical needs a range, as LOW:HIGH or LOW:HIGH:STEP");
+    }
+    return values->count == 2 ? subdivide(values, error) : LBEIG_OK;
+}
+
+/* The later source wins. A saved case has --range beside the single value that stood in for it. */
+static lbeig_status find_range(struct settings *settings, const struct option *option,
+                               lbeig_error *error) {
+    const struct setting *range = settings_find(settings, "range");
+    const struct setting *own = settings_find(settings, option->name);
+    const char *text = own ? own->text : NULL;
+    if (range && (!own || own->source < range->source)) {
+        return LBEIG_OK;
+    }
+    if (range && own->source == range->source) {
+        const bool is_stand_in = own->source == FROM_FILE && !strpbrk(text, ":,");
+        return is_stand_in
+                   ? LBEIG_OK
+                   : REFUSE(error, "range", "contradicts --%s, so give only one", option->name);
+    }
+    for (size_t i = 0; !text && i < sizeof usual_ranges / sizeof *usual_ranges; i++) {
+        text = strcmp(usual_ranges[i][0], option->name) == 0 ? usual_ranges[i][1] : NULL;
+    }
+    if (!text) {
+        return REFUSE(error, "critical", "needs a range to search, as in --%s LOW:HIGH",
+                      option->name);
+    }
+    return settings_put(settings, "range", text, FROM_FLAG, NULL, error);
+}
+
+lbeig_status critical_prepare(struct settings *settings, lbeig_error *error) {
+    if (!settings_find(settings, "critical")) {
+        return settings_find(settings, "range")
+                   ? REFUSE(error, "range", "has no effect without --critical")
+                   : LBEIG_OK;
+    }
+    const struct option *option = critical_option(settings);
+    if (!option) {
+        return refuse_name(settings, error);
+    }
+    TRY(find_range(settings, option, error));
+    struct values values = {0};
+    lbeig_status status = read_range(settings, &values, error);
+    if (status == LBEIG_OK) {
+        /* The upper end stands in the sweep, where it is checked like any other value. */
+        char text[32];
+        snprintf(text, sizeof text, "%.15g", values.items[values.count - 1]);
+        settings_remove(settings, option->name);
+        status = settings_put(settings, option->name, text, FROM_FLAG, NULL, error);
+    }
+    free(values.items);
+    return status;
+}
+
+struct hunt {
+    struct point point; /* moved along the range */
+    const char *name;
+    struct results *results;
+    double precision;
+    int thresholds;
+};
+
+static lbeig_status member(void *context, double value, lbeig_problem *problem,
+                           lbeig_error *error) {
+    (void)error;
+    struct hunt *hunt = context;
+    point_move(&hunt->point, hunt->name, value);
+    *problem = verdict_problem(&hunt->point);
+    return LBEIG_OK;
+}
+
+/* The row is that of the first value found unstable, so it shows the mode that sets in. */
+static lbeig_status add_threshold(struct hunt *hunt, double stable, double unstable,
+                                  lbeig_error *error) {
+    lbeig_threshold threshold = {.stable = stable, .unstable = unstable};
+    TRY(lbeig_bisect(member, hunt, &hunt->point.solver, hunt->precision, &threshold, error));
+    point_move(&hunt->point, hunt->name, threshold.unstable);
+    TRY(verdict_rows_add(hunt->results, &hunt->point, &threshold.onset, error));
+    struct table *rows = &hunt->results->rows;
+    table_set(rows, rows->row_count - 1, "critical", threshold.stable);
+    table_set_text(rows, rows->row_count - 1, "stable_side", stable > unstable ? "above" : "below");
+    hunt->thresholds++;
+    return LBEIG_OK;
+}
+
+static lbeig_status add_no_threshold(struct hunt *hunt, const struct values *values,
+                                     const lbeig_stability *last, lbeig_error *error) {
+    TRY(verdict_rows_add(hunt->results, &hunt->point, last, error));
+    char text[256];
+    snprintf(text, sizeof text, "no threshold: %s at all %zu values of %s tried from %g to %g",
+             lbeig_verdict_name(last->verdict), values->count, hunt->name, values->items[0],
+             values->items[values->count - 1]);
+    struct table *rows = &hunt->results->rows;
+    table_set_text(rows, rows->row_count - 1, "stable_side",
+                   last->verdict == LBEIG_STABLE ? "all" : "none");
+    table_set_text(rows, rows->row_count - 1, "message", text);
+    if (hunt->point.settings->points == 1) {
+        results_warn(hunt->results, "%s", text);
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status search(struct hunt *hunt, const struct values *values, lbeig_error *error) {
+    const double *items = values->items;
+    hunt->precision = PRECISION * (items[values->count - 1] - items[0]);
+    lbeig_stability stability = {0};
+    for (size_t i = 0; i < values->count; i++) {
+        const lbeig_verdict before = stability.verdict;
+        lbeig_problem problem;
+        TRY(member(hunt, items[i], &problem, error));
+        TRY(lbeig_assess(&problem, &hunt->point.solver, &stability, NULL, error));
+        if (stability.verdict == LBEIG_UNKNOWN) {
+            return verdict_rows_add(hunt->results, &hunt->point, &stability, error);
+        }
+        if (i > 0 && stability.verdict != before) {
+            TRY(before == LBEIG_STABLE ? add_threshold(hunt, items[i - 1], items[i], error)
+                                       : add_threshold(hunt, items[i], items[i - 1], error));
+        }
+    }
+    return hunt->thresholds ? LBEIG_OK : add_no_threshold(hunt, values, &stability, error);
+}
+
+lbeig_status critical_compute(const struct point *point, struct results *results,
+                              lbeig_error *error) {
+    struct hunt hunt = {*point, critical_option(point->settings)->name, .results = results};
+    struct values values = {0};
+    lbeig_status status = read_range(point->settings, &values, error);
+    if (status == LBEIG_OK) {
+        status = search(&hunt, &values, error);
+    }
+    free(values.items);
+    return status;
+}

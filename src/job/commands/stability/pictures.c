@@ -1,0 +1,128 @@
+#include "job/commands/stability/pictures.h"
+
+#include "job/commands/stability/bulk_picture.h"
+#include "job/commands/stability/critical.h"
+#include "job/commands/stability/verdict_rows.h"
+#include "report/labels.h"
+#include "report/plots.h"
+#include "study/stability/bulk.h"
+
+#include <math.h>
+#include <stdio.h>
+
+#define CURVE_INTERVALS 64
+
+static const char *const wave_labels[] = {"k_{x}", "k_{y}", "k_{z}"};
+
+/* The radius along one axis, through the wave vector of the leading mode. */
+static lbeig_status draw_curve(const struct point *point, const lbeig_stability *stability,
+                               int axis, struct figure *figure, lbeig_error *error) {
+    const lbeig_problem given = verdict_problem(point);
+    lbeig_problem cell;
+    const lbeig_problem *problem = unbounded_problem(&given, &cell);
+    lbeig_selection selection = {.count = 1};
+    for (int a = 0; a < 3; a++) {
+        selection.wave[a] = isnan(stability->wave[a]) ? 0 : stability->wave[a];
+    }
+    figure_panel(figure, (struct panel){"Spectral radius", .x = {wave_labels[axis], .high = M_PI},
+                                        .y.label = "largest |z|"});
+    figure_layer(figure, LAYER_LINE, 0, NULL);
+    const double peak = fabs(stability->wave[axis]);
+    for (int i = 0; i <= CURVE_INTERVALS; i++) {
+        /* The nearest sample moves to the peak, which may be thinner than their spacing. */
+        const bool is_at_peak = i == lround(peak / M_PI * CURVE_INTERVALS);
+        selection.wave[axis] = is_at_peak ? stability->wave[axis] : M_PI * i / CURVE_INTERVALS;
+        lbeig_modes *modes = NULL;
+        TRY(lbeig_spectrum(problem, &point->solver, &selection, &modes, error));
+        const lbeig_mode *mode = lbeig_modes_get(modes, 0);
+        figure_point(figure, fabs(selection.wave[axis]),
+                     mode->converged ? exp(-mode->gamma_r) : NAN);
+        lbeig_modes_destroy(modes);
+    }
+    plot_level(figure, 1);
+    figure_layer(figure, LAYER_POINTS, COLOUR_BLACK, NULL);
+    figure_point(figure, peak, stability->radius);
+    return LBEIG_OK;
+}
+
+lbeig_status picture_problem(const struct point *point, const lbeig_stability *stability,
+                             struct results *results, lbeig_error *error) {
+    const double *wave = stability->wave;
+    if (point_number(point, "domain", 0) == DOMAIN_BULK && !isnan(wave[1])) {
+        return bulk_picture(&point->problem, stability, &results->figure, error);
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        if (!isnan(wave[axis])) {
+            TRY(draw_curve(point, stability, axis, &results->figure, error));
+        }
+    }
+    if (results->fields && results->fields->cells > 1) {
+        const bool is_stable = stability->slowest.kind != LBEIG_KIND_NONE;
+        const lbeig_mode *mode = is_stable ? &stability->slowest : &stability->leading;
+        char title[LABEL_SIZE];
+        snprintf(title, sizeof title, "%s mode (%s), |z| = %.7f", is_stable ? "Slowest" : "Leading",
+                 lbeig_kind_name(mode->kind), exp(-mode->gamma_r));
+        plot_amplitude(&results->figure, results->fields, &results->domain, title);
+    }
+    return LBEIG_OK;
+}
+
+/* The last two numbers that are swept, the last one first. Either may be NULL. */
+static void find_axes(const struct settings *settings, const struct setting *axes[2]) {
+    axes[0] = axes[1] = NULL;
+    for (const struct setting *item = settings->items; item < settings->items + settings->count;
+         item++) {
+        const enum option_type type = item->option->type;
+        if ((type == OPTION_NUMBER || type == OPTION_INTEGER) && item->values.count > 1) {
+            axes[1] = axes[0];
+            axes[0] = item;
+        }
+    }
+}
+
+lbeig_status picture_check(const struct settings *settings, lbeig_error *error) {
+    const struct setting *axes[2];
+    find_axes(settings, axes);
+    if (!axes[0] && (settings->points > 1 || critical_option(settings))) {
+        return REFUSE(error, "plot", "needs a number to draw against; give one a list or a range");
+    }
+    if (axes[0] && axes[1] && !critical_option(settings) &&
+        settings->points / axes[0]->values.count / axes[1]->values.count > MAX_PANELS) {
+        return REFUSE(error, "plot", "a map of --%s and --%s can have %d panels; sweep less",
+                      axes[1]->option->name, axes[0]->option->name, MAX_PANELS);
+    }
+    return LBEIG_OK;
+}
+
+/* Values that span more than a decade and lie mostly at its low end. */
+static struct axis axis_of(const struct setting *setting) {
+    const struct values *values = &setting->values;
+    const double first = values->items[0], last = values->items[values->count - 1];
+    const double low = fmin(first, last), high = fmax(first, last);
+    const double middle = values->items[values->count / 2];
+    return (struct axis){.logarithmic = low > 0 && high > 10 * low && middle < (low + high) / 3};
+}
+
+void picture_sweep(const struct settings *settings, struct results *results) {
+    const struct setting *axes[2];
+    find_axes(settings, axes);
+    if (!axes[0]) {
+        return;
+    }
+    const struct option *critical = critical_option(settings);
+    const char *x = results_swept_column(settings, &results->rows, NULL);
+    if (axes[1] && !critical) {
+        const char *slower = results_swept_column(settings, &results->rows, x);
+        plot_map(&results->figure, &results->rows, slower, x,
+                 (struct panel){.x = axis_of(axes[1]), .y = axis_of(axes[0])});
+        return;
+    }
+    struct panel panel = {.x = axis_of(axes[0]), .y.label = "spectral radius"};
+    if (critical) {
+        const int column = table_find(&results->rows, results_column(settings, critical).name);
+        panel.y.label = plot_label(results->rows.columns[column].name);
+        snprintf(panel.title, sizeof panel.title, "Threshold of stability");
+    }
+    plot_curves(&results->figure, &results->rows, x, critical ? "critical" : "radius", panel);
+    plot_level(&results->figure, critical ? NAN : 1);
+}

@@ -1,0 +1,146 @@
+/* lbeig stability: the spectral radius of the step, a verdict, and the mode behind it. */
+#include "job/commands/stability/critical.h"
+#include "job/commands/stability/pictures.h"
+#include "job/commands/stability/verdict_rows.h"
+#include "job/settings/command.h"
+
+#include <math.h>
+
+static const struct option question_table[] = {
+    {"critical", "OPTION", "find where the verdict changes over that option's range, LOW:HIGH",
+     .type = OPTION_TEXT, .column = "parameter"},
+    {"range", "LOW:HIGH", "another way to give that range", .type = OPTION_TEXT},
+    {"verify", NULL, "march a random state too, and give its measured growth per step",
+     .type = OPTION_SWITCH, .picks_rows = true},
+    {0},
+};
+
+static const struct option mode_table[] = {
+    {"fields", "FILE", "write the leading mode, or if all is stable the slowest, to .csv or .vtk",
+     .type = OPTION_FILE, .incidental = true},
+    {0},
+};
+
+static const struct option_group question_options = {"Stability", question_table};
+static const struct option_group mode_options = {"Output", mode_table};
+
+static lbeig_status check(const struct point *point, lbeig_error *error) {
+    const struct settings *settings = point->settings;
+    if (critical_option(settings) && settings_find(settings, "fields")) {
+        return REFUSE(error, "fields", "writes the mode of one problem, and --critical tries many");
+    }
+    if (critical_option(settings) && settings_on(settings, "summary")) {
+        return REFUSE(error, "summary", "contradicts --critical: each replaces the rows");
+    }
+    return settings_find(settings, "plot") ? picture_check(settings, error) : LBEIG_OK;
+}
+
+/* The slowest mode if there is one, or else the leading one. */
+static int telling_mode(const lbeig_stability *stability, const lbeig_modes *modes) {
+    for (int index = 0; index < lbeig_modes_count(modes); index++) {
+        const lbeig_mode *mode = lbeig_modes_get(modes, index);
+        if (mode->z_re == stability->slowest.z_re && mode->z_im == stability->slowest.z_im) {
+            return index;
+        }
+    }
+    return 0;
+}
+
+static lbeig_status show_mode(const struct point *point, const lbeig_stability *stability,
+                              const lbeig_modes *modes, struct results *results,
+                              lbeig_error *error) {
+    const struct settings *settings = point->settings;
+    const bool draws = settings_find(settings, "plot");
+    if (settings->points > 1 || lbeig_modes_count(modes) == 0 ||
+        (!draws && !settings_find(settings, "fields"))) {
+        return LBEIG_OK;
+    }
+    TRY(results_keep_mode(results, modes, telling_mode(stability, modes), error));
+    return draws ? picture_problem(point, stability, results, error) : LBEIG_OK;
+}
+
+static lbeig_status compute(const struct point *point, struct results *results,
+                            lbeig_error *error) {
+    if (critical_option(point->settings)) {
+        return critical_compute(point, results, error);
+    }
+    const lbeig_problem problem = verdict_problem(point);
+    lbeig_stability stability;
+    lbeig_modes *modes = NULL;
+    TRY(lbeig_assess(&problem, &point->solver, &stability, &modes, error));
+    lbeig_status status = verdict_rows_add(results, point, &stability, error);
+    if (status == LBEIG_OK) {
+        status = show_mode(point, &stability, modes, results, error);
+    }
+    lbeig_modes_destroy(modes);
+    return status;
+}
+
+static void hide(struct table *rows, const char *name) {
+    if (table_find(rows, name) >= 0) {
+        rows->columns[table_find(rows, name)].role = COLUMN_DETAIL;
+    }
+}
+
+/* The screen gives the threshold and the mode that sets in there. The option that was searched,
+ * and the rates that follow from it, no longer tell points apart. */
+static void present_thresholds(const struct settings *settings, struct results *results) {
+    static const char *const hidden[] = {"radius", "verdict", "doubling_time"};
+    struct table *rows = &results->rows;
+    for (size_t i = 0; i < sizeof hidden / sizeof *hidden; i++) {
+        hide(rows, hidden[i]);
+    }
+    hide(rows, results_column(settings, critical_option(settings)).name);
+    for (size_t i = 0; i < rows->column_count; i++) {
+        if (rows->columns[i].role == COLUMN_CONTEXT && table_varies(rows, (int)i)) {
+            rows->columns[i].role = COLUMN_DETAIL;
+        }
+    }
+    size_t thresholds = 0;
+    for (size_t row = 0; row < rows->row_count; row++) {
+        thresholds += isnan(table_number(rows, row, "critical")) ? 0 : 1;
+    }
+    if (thresholds > 0) {
+        results_note(results,
+                     "critical is the last stable %s, and the mode is the one that grows past it.",
+                     critical_option(settings)->name);
+    }
+    if (thresholds + results->failed_rows < rows->row_count) {
+        results_note(results,
+                     "A stable_side of all or none means that the range holds no threshold.");
+    }
+}
+
+static lbeig_status present(const struct settings *settings, struct results *results,
+                            lbeig_error *error) {
+    if (critical_option(settings)) {
+        present_thresholds(settings, results);
+    } else if (settings->points == 1) {
+        verdict_rows_explain(results);
+    }
+    if (settings->points > 1 && settings_find(settings, "plot")) {
+        picture_sweep(settings, results);
+    }
+    return settings_on(settings, "summary") ? verdict_rows_summarise(results, error) : LBEIG_OK;
+}
+
+const struct command stability_command = {
+    .name = "stability",
+    .purpose = "whether a scheme is stable, walls included, and if not, why",
+    .description =
+        "Gives the spectral radius of one step, a verdict (stable, unstable or unknown) and the "
+        "leading mode. The bulk, a channel and a duct are searched over all wave vectors; in the "
+        "last two, --ux moves the fluid and the walls together. Neutral modes, such as mass at "
+        "z = 1, are not growth. --plot shows where the mode lives, or a map if two numbers are "
+        "swept.",
+    .example = "stability --domain channel --N 16 --wall dl --critical xi --xi 0.2:1",
+    .groups = {&wall_options, &domain_options, &collision_options, &flow_options, &question_options,
+               &solver_options, &thread_options, &output_options, &summary_options, &plot_options,
+               &mode_options},
+    .domains = ALL_DOMAINS,
+    .columns = verdict_columns,
+    .prepare = critical_prepare,
+    .check = check,
+    .compute = compute,
+    .present = present,
+};

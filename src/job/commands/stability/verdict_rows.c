@@ -1,0 +1,134 @@
+#include "job/commands/stability/verdict_rows.h"
+
+#include "report/groups.h"
+
+#include <math.h>
+#include <string.h>
+
+const struct column verdict_columns[] = {
+    {"critical", COLUMN_RESULT, 'g', 5},
+    {"stable_side", .role = COLUMN_RESULT},
+    {"radius", COLUMN_RESULT, 'f', 7},
+    {"measured", COLUMN_RESULT, 'f', 7},
+    {"verdict", .role = COLUMN_RESULT},
+    {"kind", .role = COLUMN_RESULT},
+    {"z_re", COLUMN_RESULT, 'f', 5},
+    {"z_im", COLUMN_RESULT, 'f', 5},
+    {"kx", COLUMN_RESULT, 'f', 4},
+    {"ky", COLUMN_RESULT, 'f', 4},
+    {"kz", COLUMN_RESULT, 'f', 4},
+    {"doubling_time", COLUMN_RESULT, 'g', 4},
+    {"residual", COLUMN_RESULT, 'e', 1},
+    {"growth_rate", .role = COLUMN_DETAIL},
+    {"neutral", .role = COLUMN_DETAIL},
+    {"slowest_kind", .role = COLUMN_DETAIL},
+    {"slowest_gamma_r", .role = COLUMN_DETAIL},
+    {"slowest_gamma_i", .role = COLUMN_DETAIL},
+    {"wave_vectors", .role = COLUMN_DETAIL},
+    {"error_bound", COLUMN_RESULT, 'e', 1},
+    {.name = ""},
+};
+
+lbeig_problem verdict_problem(const struct point *point) {
+    static const lbeig_domain_kind boxes[] = {LBEIG_TUBE, LBEIG_RECTANGLE, LBEIG_BOX};
+    lbeig_problem problem = point->problem;
+    if (point_number(point, "domain", 0) == DOMAIN_PERIODIC) {
+        const int dimension = point_dimension(point);
+        problem.domain.kind = boxes[dimension - 1];
+        for (int axis = 0; axis < dimension; axis++) {
+            problem.domain.periodic[axis] = true;
+        }
+    }
+    return problem;
+}
+
+static void set_numbers(struct table *rows, size_t row, const lbeig_stability *stability) {
+    const double rate = stability->verdict == LBEIG_STABLE ? 0 : log(stability->radius);
+    const struct {
+        const char *column;
+        double value;
+    } numbers[] = {
+        {"radius", stability->radius},
+        {"z_re", stability->leading.z_re},
+        {"z_im", stability->leading.z_im},
+        {"kx", stability->wave[0]},
+        {"ky", stability->wave[1]},
+        {"kz", stability->wave[2]},
+        {"doubling_time", stability->doubling_time},
+        {"residual", stability->leading.residual},
+        {"error_bound", stability->leading.error_bound},
+        {"growth_rate", stability->verdict == LBEIG_UNKNOWN ? NAN : rate},
+        {"slowest_gamma_r", stability->slowest.gamma_r},
+        {"slowest_gamma_i", stability->slowest.gamma_i},
+        {"wave_vectors", (double)stability->wave_vectors},
+    };
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+        table_set(rows, row, numbers[i].column, numbers[i].value);
+    }
+}
+
+lbeig_status verdict_rows_add(struct results *results, const struct point *point,
+                              const lbeig_stability *stability, lbeig_error *error) {
+    double measured = NAN;
+    if (settings_on(point->settings, "verify") && !isnan(stability->radius)) {
+        const lbeig_problem problem = verdict_problem(point);
+        TRY(lbeig_measure_growth(&problem, &point->solver, stability->wave, &measured, error));
+    }
+    struct table *rows = &results->rows;
+    const size_t row = results_add_row(results, point);
+    set_numbers(rows, row, stability);
+    table_set(rows, row, "measured", measured);
+    table_set_text(rows, row, "verdict", lbeig_verdict_name(stability->verdict));
+    table_set_text(rows, row, "kind", lbeig_kind_name(stability->leading.kind));
+    table_set_text(rows, row, "neutral", stability->neutral);
+    table_set_text(rows, row, "slowest_kind", lbeig_kind_name(stability->slowest.kind));
+    if (stability->verdict == LBEIG_UNKNOWN) {
+        results_mark(results, row, "not converged", stability->reason);
+    }
+    return LBEIG_OK;
+}
+
+/* Growth is worst, by its rate; then comes a row without a verdict, which may hide growth. */
+static double severity(const struct table *rows, size_t row) {
+    if (table_text_is(rows, row, "verdict", "unstable")) {
+        return table_number(rows, row, "growth_rate");
+    }
+    return table_text_is(rows, row, "verdict", "stable") ? -1 : 0;
+}
+
+lbeig_status verdict_rows_summarise(struct results *results, lbeig_error *error) {
+    const struct table *rows = &results->rows;
+    struct groups groups;
+    TRY(groups_find(rows, "xi", NULL, &groups, error));
+    table_copy_columns(&results->summary, rows);
+    for (size_t i = 0; i < groups.count; i++) {
+        const struct group group = groups.items[i];
+        size_t worst = group.rows[0];
+        for (size_t j = 1; j < group.count; j++) {
+            worst = severity(rows, group.rows[j]) > severity(rows, worst) ? group.rows[j] : worst;
+        }
+        table_copy_row(&results->summary, rows, worst);
+    }
+    groups_release(&groups);
+    results->summarised = true;
+    results_note(results, "Each row is the worst over xi, or the first if all are stable.");
+    return LBEIG_OK;
+}
+
+void verdict_rows_explain(struct results *results) {
+    const struct table *rows = &results->rows;
+    const char *verdict = table_text(rows, 0, "verdict");
+    if (strcmp(verdict, "unstable") == 0) {
+        results_note(results, "Unstable: the leading mode (%s) doubles every %.4g steps.",
+                     table_text(rows, 0, "kind"), table_number(rows, 0, "doubling_time"));
+    }
+    if (strcmp(verdict, "stable") == 0 && table_text(rows, 0, "neutral")[0]) {
+        results_note(results, "Stable. Neutral modes, which do not grow: %s.",
+                     table_text(rows, 0, "neutral"));
+    }
+    const double slowest = table_number(rows, 0, "slowest_gamma_r");
+    if (!isnan(slowest)) {
+        results_note(results, "The slowest mode that decays (%s) halves every %.4g steps.",
+                     table_text(rows, 0, "slowest_kind"), log(2) / slowest);
+    }
+}

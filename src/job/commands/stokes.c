@@ -1,0 +1,116 @@
+/* lbeig stokes: the slowest shear modes of a fluid at rest, beside their continuum values. */
+#include "study/stokes.h"
+#include "job/results/convergence.h"
+#include "job/results/mode_rows.h"
+#include "job/results/summary.h"
+#include "job/results/unstable_ranges.h"
+#include "job/settings/command.h"
+#include "ranks/ranks.h"
+#include "report/plots.h"
+
+#include <math.h>
+#include <stdio.h>
+
+static const struct column columns[] = {
+    {"mode", .role = COLUMN_INDEX},           {"z_re", COLUMN_RESULT, 'f', 10},
+    {"z_im", .role = COLUMN_DETAIL},          {"gamma", COLUMN_RESULT, 'f', 7},
+    {"reference", COLUMN_RESULT, 'f', 7},     {"rel_error", COLUMN_RESULT, 'e', 3},
+    {"residual", COLUMN_RESULT, 'e', 1},      {"symmetry", .role = COLUMN_RESULT},
+    {"solver", .role = COLUMN_CONTEXT},       {"fallback_links", .role = COLUMN_CONTEXT},
+    {"length", .role = COLUMN_DETAIL},        {"nodes", .role = COLUMN_DETAIL},
+    {"pockets", .role = COLUMN_CONTEXT},      {"shift_re", .role = COLUMN_DETAIL},
+    {"shift_im", .role = COLUMN_DETAIL},      {"filter_samples", .role = COLUMN_DETAIL},
+    {"filter_stride", .role = COLUMN_DETAIL}, {"applications", .role = COLUMN_DETAIL},
+    {"error_bound", COLUMN_DETAIL, 'e', 1},   {.name = ""},
+};
+
+static const struct measure measures[] = {
+    {"gamma_error", "rel_error", 0, "Stokes eigenvalue: the largest |rel_error| over xi",
+     .label = "largest relative error"},
+    {0},
+};
+
+static const struct summary_plan plan = {measures, NULL};
+
+static lbeig_status stokes_on_ranks(const lbeig_problem *problem, const lbeig_solver *solver,
+                                    int count, lbeig_modes **modes, lbeig_error *error) {
+    return stokes_in_team(ranks_team(), problem, solver, count, modes, error);
+}
+
+static lbeig_status compute(const struct point *point, struct results *results,
+                            lbeig_error *error) {
+    return mode_rows_compute(stokes_on_ranks, point, results, error);
+}
+
+/* The setting that refines the grid, if it has several values. */
+static const char *refined_size(const struct settings *settings) {
+    if (settings_count(settings, "radius") > 1) {
+        return "radius";
+    }
+    const bool all_axes = !settings_find(settings, "Nx") && !settings_find(settings, "Ny") &&
+                          !settings_find(settings, "Nz");
+    return all_axes && settings_count(settings, "N") > 1 ? "N" : NULL;
+}
+
+static void draw_mode(const struct settings *settings, struct results *results) {
+    const size_t mode = (size_t)settings_number(settings, "mode", 1);
+    char title[LABEL_SIZE];
+    snprintf(title, sizeof title, "Stokes mode %zu, gamma = %.4f", mode,
+             table_number(&results->rows, mode - 1, "gamma"));
+    plot_flow(&results->figure, results->fields, &results->domain, title);
+}
+
+static void draw(const struct settings *settings, struct results *results) {
+    const struct table *rows = &results->rows;
+    const char *size = refined_size(settings), *swept = results_swept_column(settings, rows, NULL);
+    const bool has_reference = !isnan(table_number(rows, 0, "reference"));
+    if (results->fields) {
+        draw_mode(settings, results);
+    } else if (results->summarised && settings_count(settings, "N") > 1 && has_reference) {
+        summary_plot(&plan, results);
+    } else if (size && has_reference && settings_count(settings, "xi") <= 3) {
+        const struct panel panel = {
+            .x.logarithmic = true, .y.logarithmic = true, .converges = true};
+        plot_curves(&results->figure, rows, size, "rel_error", panel);
+    } else {
+        plot_curves(&results->figure, rows, swept ? swept : "mode",
+                    has_reference ? "rel_error" : "gamma", (struct panel){0});
+        plot_level(&results->figure, has_reference ? 0 : NAN);
+    }
+}
+
+static lbeig_status present(const struct settings *settings, struct results *results,
+                            lbeig_error *error) {
+    if (settings_on(settings, "summary")) {
+        TRY(summary_build(settings, &plan, false, results, error));
+        if (isnan(table_number(&results->rows, 0, "reference"))) {
+            results_warn(results, "--summary has no error to give where no reference is known");
+        }
+    } else if (refined_size(settings)) {
+        TRY(convergence_add(results, refined_size(settings), error));
+    }
+    if (settings_find(settings, "plot")) {
+        draw(settings, results);
+    }
+    /* What was refused may be too large to march. */
+    return results->refused ? LBEIG_OK : unstable_ranges_warn(settings, NULL, results, error);
+}
+
+const struct command stokes_command = {
+    .name = "stokes",
+    .purpose = "Stokes eigenvalues of a closed domain, beside their continuum values",
+    .description =
+        "Finds the slowest shear modes of a fluid at rest. gamma is the decay rate times "
+        "L^2/nu. A list of N or of radii adds the observed order and a Richardson "
+        "limit. The default rates cancel the fourth-order error: 1/s_nu - 1/2 = "
+        "sqrt(3)/6 and 1/s_q - 1/2 = sqrt(3)/3.",
+    .example = "stokes --N 41 --xi 0.3 --wall dl --modes 30",
+    .groups = {&wall_options, &domain_options, &collision_options, &count_options, &solver_options,
+               &thread_options, &output_options, &summary_options, &plot_options, &field_options},
+    .domains = ALL_DOMAINS & ~(DOMAIN(BULK) | DOMAIN(TUBE)),
+    .runs_on_ranks = true,
+    .columns = columns,
+    .check = mode_rows_check,
+    .compute = compute,
+    .present = present,
+};

@@ -1,0 +1,227 @@
+#include "job/results/summary.h"
+
+#include "input/number.h"
+#include "input/text.h"
+#include "job/results/convergence.h"
+#include "job/results/published.h"
+#include "report/fit.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Beyond this many N, the screen shows a row for each instead of a column. */
+enum {
+    MAX_SIZES_ACROSS = 6
+};
+
+static struct column column_of(const struct measure *measure, const char *suffix, char style,
+                               int digits) {
+    struct column column = {.style = style, .digits = digits};
+    snprintf(column.name, sizeof column.name, "%s%s", measure->name, suffix);
+    return column;
+}
+
+static void put(struct table *table, size_t row, struct column column, double number) {
+    table_add_column(table, column);
+    table_set(table, row, column.name, number);
+}
+
+static void copy_table(struct table *table, const struct table *from) {
+    table_copy_columns(table, from);
+    for (size_t row = 0; row < from->row_count; row++) {
+        table_copy_row(table, from, row);
+    }
+}
+
+static void copy_settings(struct table *table, const struct table *from, const char *except) {
+    for (size_t i = 0; i < from->column_count; i++) {
+        const struct column *column = &from->columns[i];
+        if ((column->role == COLUMN_SETTING || column->role == COLUMN_CONTEXT ||
+             column->role == COLUMN_INDEX) &&
+            strcmp(column->name, except) != 0) {
+            table_add_column(table, *column);
+        }
+    }
+}
+
+/* Appends a row for a whole group, with the cells on which all its rows agree. */
+static size_t add_common_row(struct table *table, const struct table *from, struct group group) {
+    const size_t row = table_add_row(table);
+    for (size_t column = 0; column < from->column_count; column++) {
+        const struct cell first = from->rows[group.rows[0]][column];
+        size_t agreeing = 1;
+        while (agreeing < group.count &&
+               cell_compare(first, from->rows[group.rows[agreeing]][column]) == 0) {
+            agreeing++;
+        }
+        if (agreeing == group.count) {
+            table_put(table, row, table_find(table, from->columns[column].name), first);
+        }
+    }
+    return row;
+}
+
+/* The last status in the group that is not "ok", or else `otherwise`. */
+static void put_status(struct table *table, size_t row, const struct table *from,
+                       struct group group, const char *otherwise) {
+    const char *status = otherwise;
+    for (size_t i = 0; i < group.count; i++) {
+        const char *own = table_text(from, group.rows[i], "status");
+        status = strcmp(own, "ok") == 0 ? status : own;
+    }
+    table_add_column(table, (struct column){"status", .role = COLUMN_STATUS});
+    table_set_text(table, row, "status", status);
+}
+
+/* The error of a single xi keeps its sign for now. The worst of several has none. */
+static void put_worst(struct results *results, size_t row, struct group group,
+                      const struct measure *measure, bool is_published) {
+    const struct table *rows = &results->rows;
+    struct table *summary = &results->summary;
+    double worst = NAN, worst_xi = NAN, published = NAN;
+    for (size_t i = 0; i < group.count; i++) {
+        const double gap = table_number(rows, group.rows[i], measure->column) - measure->exact;
+        if (!isnan(gap) && !(fabs(gap) <= worst)) {
+            worst = group.count == 1 ? gap : fabs(gap);
+            worst_xi = table_number(rows, group.rows[i], "xi");
+        }
+    }
+    const char *entry = published_entry(measure->paper_table, table_text(summary, row, "wall"),
+                                        table_number(summary, row, "N"));
+    if (is_published && entry) {
+        number_parse(entry, &published);
+    }
+    put(summary, row, column_of(measure, "", 'e', 6), worst);
+    if (measure->paper_table) {
+        put(summary, row, column_of(measure, "_published", 'e', 6), published);
+    }
+    put(summary, row, column_of(measure, "_xi", 0, 0), worst_xi);
+    put(summary, row, column_of(measure, "_order", 'f', 2), NAN);
+}
+
+static lbeig_status find_worst(const struct settings *settings, const struct summary_plan *plan,
+                               struct results *results, lbeig_error *error) {
+    const struct table *rows = &results->rows;
+    struct table *summary = &results->summary;
+    struct groups groups;
+    TRY(groups_find(rows, "xi", NULL, &groups, error));
+    copy_settings(summary, rows, "xi");
+    const bool comparable = plan->is_published && published_xi_grid(settings);
+    const size_t complete = settings_count(settings, "xi");
+    for (size_t i = 0; i < groups.count; i++) {
+        const struct group group = groups.items[i];
+        const size_t row = add_common_row(summary, rows, group);
+        const bool is_published = comparable && plan->is_published(rows, group.rows[0]);
+        for (const struct measure *measure = plan->measures; measure->name; measure++) {
+            put_worst(results, row, group, measure, is_published);
+        }
+        put_status(summary, row, rows, group, group.count < complete ? "incomplete" : "ok");
+    }
+    groups_release(&groups);
+    table_add_column(summary, (struct column){"message", .role = COLUMN_DETAIL});
+    return table_check(summary, error);
+}
+
+/* Fits the signed errors, and leaves their sizes. */
+static void put_order(struct table *summary, struct group group, const struct measure *measure) {
+    const struct power_law law = fit_convergence(summary, group, "N", measure->name);
+    const struct column order = column_of(measure, "_order", 'f', 2);
+    for (size_t i = 0; i < group.count; i++) {
+        const size_t row = group.rows[i];
+        table_set(summary, row, measure->name, fabs(table_number(summary, row, measure->name)));
+        put(summary, row, order, -law.slope);
+        convergence_explain(summary, row, order.name, law.doubt);
+    }
+}
+
+/* One line of a view: the values at each N, with the published ones as they were printed. */
+static void put_across(struct table *view, const struct table *summary, struct group group,
+                       const struct measure *measure) {
+    const size_t row = add_common_row(view, summary, group);
+    const struct column published = column_of(measure, "_published", 0, 0);
+    for (size_t i = 0; i < group.count; i++) {
+        const size_t from = group.rows[i];
+        const double n = table_number(summary, from, "N");
+        struct column computed = {.style = 'e', .digits = 6}, printed = {0};
+        snprintf(computed.name, sizeof computed.name, "N = %.0f", n);
+        snprintf(printed.name, sizeof printed.name, "published|%.0f", n);
+        put(view, row, computed, table_number(summary, from, measure->name));
+        table_add_column(view, printed);
+        if (!isnan(table_number(summary, from, published.name))) {
+            const char *wall = table_text(summary, from, "wall");
+            table_set_text(view, row, printed.name, published_entry(measure->paper_table, wall, n));
+        }
+    }
+    const struct column order = column_of(measure, "_order", 0, 0);
+    put(view, row, (struct column){"order", .style = 'f', .digits = 2},
+        table_number(summary, group.rows[0], order.name));
+    put_status(view, row, summary, group, "ok");
+}
+
+static void add_view(struct results *results, const struct groups *groups,
+                     const struct measure *measure) {
+    const struct table *summary = &results->summary;
+    const struct column published = column_of(measure, "_published", 0, 0);
+    struct table *view = &results->views[results->view_count++];
+    bool compared = false;
+    for (size_t row = 0; row < summary->row_count; row++) {
+        compared = compared || !isnan(table_number(summary, row, published.name));
+    }
+    if (compared) {
+        text_append(view->title, sizeof view->title, "Table %d. ", measure->paper_table);
+    }
+    text_append(view->title, sizeof view->title, "%s", measure->title);
+    copy_settings(view, summary, "N");
+    for (size_t i = 0; i < view->column_count; i++) {
+        /* Each line starts with its wall, and a mode that never changes goes above the table. */
+        struct column *column = &view->columns[i];
+        column->role = column->role == COLUMN_INDEX ? COLUMN_SETTING : column->role;
+        column->role = strcmp(column->name, "wall") == 0 ? COLUMN_INDEX : column->role;
+    }
+    for (size_t i = 0; i < groups->count; i++) {
+        put_across(view, summary, groups->items[i], measure);
+    }
+}
+
+lbeig_status summary_build(const struct settings *settings, const struct summary_plan *plan,
+                           bool on_screen, struct results *results, lbeig_error *error) {
+    TRY(find_worst(settings, plan, results, error));
+    copy_table(&results->signed_summary, &results->summary);
+    TRY(table_check(&results->signed_summary, error));
+    struct groups groups;
+    TRY(groups_find(&results->summary, "N", NULL, &groups, error));
+    const size_t sizes = settings_count(settings, "N");
+    results->summarised = settings_on(settings, "summary");
+    const bool across =
+        (on_screen || results->summarised) && sizes > 0 && sizes <= MAX_SIZES_ACROSS;
+    for (const struct measure *measure = plan->measures; measure->name; measure++) {
+        for (size_t i = 0; i < groups.count; i++) {
+            put_order(&results->summary, groups.items[i], measure);
+        }
+        if (across && results->view_count < MAX_VIEWS) {
+            add_view(results, &groups, measure);
+        }
+    }
+    groups_release(&groups);
+    if (on_screen && !across) {
+        copy_table(&results->views[results->view_count++], &results->summary);
+    }
+    if (on_screen || results->summarised) {
+        convergence_note(results, &results->summary);
+    }
+    return LBEIG_OK;
+}
+
+bool summary_shows_published(const struct results *results) {
+    const struct table *summary = &results->summary;
+    for (size_t i = 0; i < summary->column_count; i++) {
+        for (size_t row = 0; row < summary->row_count; row++) {
+            if (strstr(summary->columns[i].name, "_published") &&
+                !cell_is_empty(summary->rows[row][i])) {
+                return results->view_count > 0 || results->summarised;
+            }
+        }
+    }
+    return false;
+}

@@ -1,0 +1,157 @@
+#include "job/results/unstable_ranges.h"
+
+#include "base/memory.h"
+#include "input/text.h"
+#include "job/settings/command_line.h"
+#include "report/groups.h"
+#include "study/stability/probe.h"
+
+#include <math.h>
+
+enum {
+    FIRST_INTERVALS = 6
+};
+
+struct sample {
+    double xi;
+    size_t row;
+    double growth; /* per step; NaN unless probed */
+};
+
+/* One scheme, by increasing xi. */
+struct scan {
+    const struct settings *settings;
+    const struct table *points; /* a row for each, with its settings */
+    void (*adapt)(struct point *point);
+    size_t count;
+    struct sample *samples;
+};
+
+static int by_xi(const void *left, const void *right) {
+    const struct sample *a = left, *b = right;
+    return (a->xi > b->xi) - (a->xi < b->xi);
+}
+
+static void collect(struct scan *scan, struct group group) {
+    const struct table *rows = scan->points;
+    double largest = 0;
+    for (size_t i = 0; i < group.count; i++) {
+        largest = fmax(largest, table_number(rows, group.rows[i], "N"));
+    }
+    scan->count = 0;
+    for (size_t i = 0; i < group.count; i++) {
+        const size_t row = group.rows[i];
+        if (!(table_number(rows, row, "N") < largest)) {
+            scan->samples[scan->count++] = (struct sample){table_number(rows, row, "xi"), row, NAN};
+        }
+    }
+    qsort(scan->samples, scan->count, sizeof *scan->samples, by_xi);
+}
+
+static void find_point(const struct scan *scan, const struct sample *sample, struct point *point) {
+    point_at(scan->settings, sample->row, point);
+    if (scan->adapt) {
+        scan->adapt(point);
+    }
+}
+
+/* A probe that fails has seen no growth. */
+static bool grows(const struct scan *scan, size_t index) {
+    struct sample *sample = &scan->samples[index];
+    if (isnan(sample->growth)) {
+        struct point point;
+        find_point(scan, sample, &point);
+        (void)growth_probe(&point.problem, &sample->growth, NULL);
+    }
+    return sample->growth > 1;
+}
+
+/* Probes both ends, and closes in on the change if they differ. */
+static void bisect(const struct scan *scan, size_t low, size_t high) {
+    while (grows(scan, low) != grows(scan, high) && high - low > 1) {
+        const size_t middle = (low + high) / 2;
+        if (grows(scan, middle) == grows(scan, low)) {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+}
+
+/* Appends the runs of growing samples, and returns the fastest of them, or NULL. */
+static const struct sample *describe(const struct scan *scan, char *text, size_t size) {
+    const struct sample *first = NULL, *last = NULL, *fastest = NULL;
+    for (size_t i = 0; i <= scan->count; i++) {
+        const double growth = i < scan->count ? scan->samples[i].growth : 1;
+        if (growth > 1) {
+            last = &scan->samples[i];
+            first = first ? first : last;
+            fastest = fastest && fastest->growth >= growth ? fastest : last;
+        } else if (first && !isnan(growth)) {
+            text_append(text, size, "%s%g", text[0] ? " and " : "", first->xi);
+            if (last != first) {
+                text_append(text, size, " to %g", last->xi);
+            }
+            first = NULL;
+        }
+    }
+    return fastest;
+}
+
+static void examine(const struct scan *scan, struct results *results) {
+    const size_t last = scan->count - 1;
+    for (size_t i = 0; i < FIRST_INTERVALS; i++) {
+        bisect(scan, i * last / FIRST_INTERVALS, (i + 1) * last / FIRST_INTERVALS);
+    }
+    char ranges[256] = "", scheme[256], flags[640] = "";
+    const struct sample *fastest = describe(scan, ranges, sizeof ranges);
+    if (!fastest) {
+        return;
+    }
+    struct point point;
+    find_point(scan, fastest, &point);
+    retype_problem(&point, flags, sizeof flags);
+    group_label(scan->points, fastest->row, "xi", "N", scheme, sizeof scheme);
+    const bool has_xi = !isnan(fastest->xi);
+    results_warn(results,
+                 "%s is unstable%s%s: each step multiplies a disturbance by %s%.5g; to see why, "
+                 "run: lbeig stability%s",
+                 scheme, has_xi ? " at xi = " : "", has_xi ? ranges : "", last > 0 ? "up to " : "",
+                 fastest->growth, flags);
+}
+
+static lbeig_status examine_all(struct scan *scan, struct results *results, lbeig_error *error) {
+    struct groups groups;
+    TRY(table_check(scan->points, error));
+    TRY(groups_find(scan->points, "xi", "N", &groups, error));
+    for (size_t i = 0; i < groups.count; i++) {
+        collect(scan, groups.items[i]);
+        examine(scan, results);
+    }
+    groups_release(&groups);
+    return LBEIG_OK;
+}
+
+lbeig_status unstable_ranges_warn(const struct settings *settings,
+                                  void (*adapt)(struct point *point), struct results *results,
+                                  lbeig_error *error) {
+    if (settings->is_nested) {
+        return LBEIG_OK;
+    }
+    struct results blank = {0};
+    struct scan scan = {settings, &blank.rows, adapt, 0,
+                        allocate(settings->points, sizeof *scan.samples)};
+    lbeig_status status =
+        scan.samples ? results_prepare(&blank, settings, error) : OUT_OF_MEMORY(error);
+    for (size_t index = 0; status == LBEIG_OK && index < settings->points; index++) {
+        struct point point;
+        point_at(settings, index, &point);
+        results_add_row(&blank, &point);
+    }
+    if (status == LBEIG_OK) {
+        status = examine_all(&scan, results, error);
+    }
+    free(scan.samples);
+    results_release(&blank);
+    return status;
+}

@@ -1,0 +1,94 @@
+#include "job/settings/command_line.h"
+
+#include "input/text.h"
+#include "report/formats.h"
+#include "report/paths.h"
+
+#include <limits.h>
+#include <string.h>
+
+static bool is_plain(const char *word) {
+    for (; *word; word++) {
+        if (!text_is_letter(*word) && !strchr("0123456789+-_.,/:", *word)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A line break becomes a blank, as it is in a formula. */
+static void add_flag(const char *name, const char *value, char *text, size_t size) {
+    const char *quote = is_plain(value) ? "" : "'";
+    text_append(text, size, " --%s %s", name, quote);
+    for (; *value; value++) {
+        if (*value == '\'') {
+            text_append(text, size, "'\\''");
+        } else {
+            text_append(text, size, "%c", strchr("\r\n", *value) ? ' ' : *value);
+        }
+    }
+    text_append(text, size, "%s", quote);
+}
+
+static void add_number(const char *name, double value, char *text, size_t size) {
+    char number[NUMBER_SIZE];
+    number_format(value, number);
+    add_flag(name, number, text, size);
+}
+
+/* Without the detour through a case file's folder. */
+static void add_path(const char *name, const char *path, char *text, size_t size) {
+    char direct[PATH_MAX];
+    add_flag(name, path_relate(NULL, path, direct) ? direct : path, text, size);
+}
+
+static void add_setting(const struct point *point, const struct setting *setting, char *text,
+                        size_t size) {
+    const struct settings *settings = point->settings;
+    const char *name = setting->option->name;
+    const double value = point_number(point, name, 0);
+    const bool is_swept = setting->option->arity == ARITY_SWEPT;
+    const char *choice = is_swept ? settings_value_name(settings, setting, value) : NULL;
+    if (strcmp(name, "mask") == 0) {
+        add_path(name, settings->definitions.mask_path, text, size);
+    } else if (choice) {
+        add_flag(name, choice, text, size);
+    } else if (is_swept && strpbrk(setting->text, ",:")) {
+        add_number(name, value, text, size);
+    } else {
+        add_flag(name, setting->text, text, size); /* 25/14 stays a fraction. */
+    }
+}
+
+/* The sections of one file stand together. */
+static void add_closure_files(const struct ini_file *closures, char *text, size_t size) {
+    char files[PATH_MAX] = "";
+    for (size_t i = 0; i < closures->count; i++) {
+        const char *file = closures->sections[i].place.name;
+        if (i == 0 || file != closures->sections[i - 1].place.name) {
+            text_append(files, sizeof files, "%s%s", i ? "," : "", file);
+        }
+    }
+    add_flag("closures", files, text, size);
+}
+
+void retype_problem(const struct point *point, char *text, size_t size) {
+    static const struct option_group *const groups[] = {&wall_options, &domain_options,
+                                                        &collision_options, NULL};
+    if (!lbeig_closure_find(lbeig_closure_name(point->problem.wall))) {
+        add_closure_files(&point->settings->definitions.sections, text, size);
+    }
+    for (size_t i = 0; groups[i]; i++) {
+        for (const struct option *option = groups[i]->options; option->name; option++) {
+            const struct setting *setting = settings_find(point->settings, option->name);
+            if (setting && !option->incidental && point_has_rates(point, option->needs)) {
+                add_setting(point, setting, text, size);
+            }
+        }
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        if (point->problem.velocity[axis] != 0) {
+            add_number(flow_options.options[axis].name, point->problem.velocity[axis], text, size);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+#include "job/settings/domains.h"
+
+#include "job/settings/command.h"
+
+enum {
+    FLAT = TRAIT_WALLS | TRAIT_FLAT | TRAIT_N,
+    ROUND = TRAIT_WALLS | TRAIT_ROUND,
+    PLANE_BOX = FLAT | TRAIT_BOX | TRAIT_SIDES_X | TRAIT_SIDES_Y
+};
+
+static const struct {
+    lbeig_domain_kind kind;
+    int dimension;      /* without --lattice */
+    int most_dimension; /* with it */
+    unsigned traits;
+} domains[DOMAIN_COUNT] = {
+    [DOMAIN_BULK] = {LBEIG_BULK, 2, 3, 0},
+    [DOMAIN_PERIODIC] = {LBEIG_BULK, 2, 3, TRAIT_N | TRAIT_SIZES},
+    [DOMAIN_TUBE] = {LBEIG_TUBE, 1, 1, FLAT | TRAIT_SIDES_X},
+    [DOMAIN_CHANNEL] = {LBEIG_CHANNEL, 2, 3, FLAT | TRAIT_SIZES | TRAIT_SIDES_Y},
+    [DOMAIN_SQUARE] = {LBEIG_SQUARE, 2, 2, PLANE_BOX},
+    [DOMAIN_RECTANGLE] = {LBEIG_RECTANGLE, 2, 2, PLANE_BOX | TRAIT_SIZES},
+    [DOMAIN_DISK] = {LBEIG_DISK, 2, 2, ROUND},
+    [DOMAIN_LSHAPE] = {LBEIG_LSHAPE, 2, 2, FLAT},
+    [DOMAIN_CUBE] = {LBEIG_CUBE, 3, 3, PLANE_BOX | TRAIT_SIDES_Z},
+    [DOMAIN_BOX] = {LBEIG_BOX, 3, 3, PLANE_BOX | TRAIT_SIDES_Z | TRAIT_SIZES},
+    [DOMAIN_BALL] = {LBEIG_BALL, 3, 3, ROUND},
+    [DOMAIN_DUCT] = {LBEIG_DUCT, 3, 3, FLAT | TRAIT_SIZES | TRAIT_SIDES_Y | TRAIT_SIDES_Z},
+    [DOMAIN_SHAPE] = {LBEIG_SHAPE, 2, 3, PLANE_BOX | TRAIT_SIDES_Z | TRAIT_SIZES | TRAIT_SHAPE},
+    [DOMAIN_MASK] = {LBEIG_MASK, 2, 2, TRAIT_WALLS | TRAIT_BOX | TRAIT_MASK},
+};
+
+lbeig_domain_kind domains_kind(int domain) {
+    return domains[domain].kind;
+}
+
+const char *domains_lattice(int domain) {
+    static const char *const lattices[] = {"D1Q3", "D2Q9", "D3Q19"};
+    return lattices[domains[domain].dimension - 1];
+}
+
+unsigned domains_traits(const struct command *command, int domain, int dimension) {
+    const int most = domains[domain].most_dimension;
+    const int axes = dimension < most ? dimension : most;
+    const unsigned axis_traits = (axes > 1 ? TRAIT_Y : 0U) | (axes > 2 ? TRAIT_Z : 0U);
+    return (domains[domain].traits | axis_traits | TRAIT_RATES) & ~command->lacks;
+}
+
+void domains_list(const struct command *command, unsigned needs, struct names *names) {
+    for (int domain = 0; domain < DOMAIN_COUNT; domain++) {
+        if ((command->domains & 1U << domain) && !(needs & ~domains_traits(command, domain, 3))) {
+            names_add(names, choice_name(domain_choices, domain), true);
+        }
+    }
+}
+
+int domains_dimension(const struct settings *settings, int domain) {
+    const struct setting *lattice = settings_find(settings, "lattice");
+    int least = lattice ? 3 : domains[domain].dimension;
+    for (size_t i = 0; lattice && i < lattice->values.count; i++) {
+        const int dimension = (int)lattice->values.items[i] / 100;
+        least = dimension < least ? dimension : least;
+    }
+    return least;
+}
+
+static lbeig_status check_geometry(const struct settings *settings, int domain, int dimension,
+                                   lbeig_error *error) {
+    const char *name = choice_name(domain_choices, domain);
+    const struct formula *shape = settings->definitions.shape;
+    if ((domains[domain].traits & (TRAIT_SHAPE | TRAIT_MASK)) && !settings_find(settings, name)) {
+        return REFUSE(error, "domain", "a %s needs --%s %s", name, name,
+                      command_option(settings->command, name)->placeholder);
+    }
+    if (shape && shape_uses_z(shape) && dimension < 3) {
+        return REFUSE(error, "shape", "uses z, so --lattice must have three dimensions");
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status check_choice(const struct settings *settings, int domain, int dimension,
+                                 lbeig_error *error) {
+    const struct command *command = settings->command;
+    if (!(command->domains & 1U << domain)) {
+        struct names allowed = {0};
+        domains_list(command, 0, &allowed);
+        const char *name = choice_name(domain_choices, domain);
+        const bool is_implied = domain >= DOMAIN_SHAPE && settings_find(settings, name);
+        return REFUSE(error, is_implied ? name : "domain",
+                      "%s does not work on '%s'; choose from %s", command->name, name,
+                      allowed.list);
+    }
+    const int fewest = domains[domain].kind == LBEIG_BULK ? 1 : domains[domain].dimension;
+    if (dimension < fewest || dimension > domains[domain].most_dimension) {
+        return REFUSE(error, "lattice", "%s does not suit --domain %s, which takes one like %s",
+                      settings_text(settings, "lattice"), choice_name(domain_choices, domain),
+                      domains_lattice(domain));
+    }
+    const struct setting *periodic = settings_find(settings, "periodic");
+    for (size_t i = 0; periodic && i < periodic->values.count; i++) {
+        if (periodic->values.items[i] >= dimension) {
+            return REFUSE(error, "periodic", "--domain %s has no %c axis",
+                          choice_name(domain_choices, domain),
+                          'x' + (int)periodic->values.items[i]);
+        }
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status domains_check(const struct settings *settings, int domain, lbeig_error *error) {
+    const int dimension = domains_dimension(settings, domain);
+    TRY(check_choice(settings, domain, dimension, error));
+    return check_geometry(settings, domain, dimension, error);
+}

@@ -1,0 +1,24 @@
+/* What each choice of --domain stands for. A `domain` is an enum domain_choice. */
+#ifndef JOB_DOMAINS_H
+#define JOB_DOMAINS_H
+
+#include "job/settings/settings.h"
+
+lbeig_domain_kind domains_kind(int domain);
+
+/* The lattice of a domain for which none is given. */
+const char *domains_lattice(int domain);
+
+/* Its traits for this command on a lattice of so many dimensions, whatever the other options. */
+unsigned domains_traits(const struct command *command, int domain, int dimension);
+
+/* Lists the command's domains that can have these traits. */
+void domains_list(const struct command *command, unsigned needs, struct names *names);
+
+/* The fewest dimensions of any --lattice, or else the domain's own. */
+int domains_dimension(const struct settings *settings, int domain);
+
+/* Refuses a domain that does not suit the command, the lattice or the other options. */
+lbeig_status domains_check(const struct settings *settings, int domain, lbeig_error *error);
+
+#endif

@@ -1,0 +1,126 @@
+/* Options as data. One entry defines a flag, its help, its validation and its column. */
+#ifndef JOB_OPTION_H
+#define JOB_OPTION_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum option_type {
+    OPTION_NUMBER,
+    OPTION_INTEGER,
+    OPTION_CHOICE,
+    OPTION_WALL,
+    OPTION_SWITCH,
+    OPTION_TEXT,
+    OPTION_FILE
+};
+
+enum option_arity {
+    ARITY_ONE,
+    ARITY_SWEPT, /* a list or a range, with a point of the sweep for each value */
+    ARITY_LIST   /* a list or a range that every point gets whole */
+};
+
+/* What a problem must have for an option to have an effect on it. */
+enum trait {
+    TRAIT_WALLS = 1 << 0,
+    TRAIT_FLAT = 1 << 1,
+    TRAIT_N = 1 << 2,
+    TRAIT_SIZES = 1 << 3,
+    TRAIT_SIDES_X = 1 << 4, /* and the next two for y and z */
+    TRAIT_SIDES_Y = 1 << 5,
+    TRAIT_SIDES_Z = 1 << 6,
+    TRAIT_BOX = 1 << 7,
+    TRAIT_ROUND = 1 << 8,
+    TRAIT_Y = 1 << 9,
+    TRAIT_Z = 1 << 10,
+    TRAIT_ODD_RATE = 1 << 11,
+    TRAIT_EVEN_RATES = 1 << 12,
+    TRAIT_SHAPE = 1 << 13,
+    TRAIT_MASK = 1 << 14,
+    TRAIT_RATES = TRAIT_ODD_RATE | TRAIT_EVEN_RATES
+};
+
+/* A name with the value of the one before it is an alias. A list ends with {0}. */
+struct choice {
+    const char *name;
+    int value;
+};
+
+/* Without `ends`, any number will do. */
+struct interval {
+    const char *ends; /* "()", "(]", "[)" or "[]" */
+    double low, high;
+};
+
+struct option {
+    const char *name;        /* after "--", and as the key in a case file */
+    const char *placeholder; /* for the value, in help */
+    const char *help;
+    const char *fallback; /* the default as one would type it, or NULL */
+    const char *quantity; /* options that set the same quantity exclude each other */
+    const char *column;   /* the name of its column, if that is not its own */
+    const struct choice *choices;
+    struct interval allowed;
+    enum option_type type;
+    enum option_arity arity;
+    unsigned needs;  /* traits */
+    char letter;     /* after "-", or 0 */
+    bool incidental; /* changes no result, so it is no column and no part of a sweep's identity */
+    bool picks_rows; /* only says what to report, so it is no column either */
+};
+
+struct option_group {
+    const char *title;
+    const struct option *options; /* ends with {0} */
+};
+
+/* Shared by commands. A command's own options are in its file. */
+extern const struct option_group wall_options;      /* --wall, --closures */
+extern const struct option_group domain_options;    /* --domain, --N, --xi and the other sizes */
+extern const struct option_group collision_options; /* --collision and the rates */
+extern const struct option_group flow_options;      /* --ux, --uy, --uz */
+extern const struct option_group count_options;     /* --modes */
+extern const struct option_group solver_options;    /* --solver, --tol */
+extern const struct option_group thread_options;    /* --threads */
+extern const struct option_group output_options;    /* --format, --output, --resume */
+extern const struct option_group summary_options;   /* --summary */
+extern const struct option_group plot_options;      /* --plot */
+extern const struct option_group field_options;     /* --fields, --mode */
+extern const struct option_group case_options;      /* --save-case, which every command has */
+
+enum output_format {
+    FORMAT_TABLE,
+    FORMAT_CSV,
+    FORMAT_JSON
+};
+
+enum domain_choice {
+    DOMAIN_BULK,
+    DOMAIN_PERIODIC,
+    DOMAIN_TUBE,
+    DOMAIN_CHANNEL,
+    DOMAIN_SQUARE,
+    DOMAIN_RECTANGLE,
+    DOMAIN_DISK,
+    DOMAIN_LSHAPE,
+    DOMAIN_CUBE,
+    DOMAIN_BOX,
+    DOMAIN_BALL,
+    DOMAIN_DUCT,
+    DOMAIN_SHAPE,
+    DOMAIN_MASK,
+    DOMAIN_COUNT
+};
+
+/* Sets of domains. */
+#define DOMAIN(name) (1U << DOMAIN_##name)
+#define ALL_DOMAINS (DOMAIN(COUNT) - 1)
+
+extern const struct choice domain_choices[], collision_choices[], solver_choices[],
+    format_choices[];
+
+/* The first name with this value, or "". */
+const char *choice_name(const struct choice *choices, int value);
+
+#endif

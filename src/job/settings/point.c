@@ -1,0 +1,151 @@
+#include "job/settings/point.h"
+
+#include "input/text.h"
+#include "job/settings/domains.h"
+#include "job/settings/relevance.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+double point_number(const struct point *point, const char *name, double otherwise) {
+    const struct setting *setting = settings_find(point->settings, name);
+    return setting ? point->values[setting - point->settings->items] : otherwise;
+}
+
+static const char *point_name(const struct point *point, const char *name, const char *otherwise) {
+    const struct setting *setting = settings_find(point->settings, name);
+    return setting ? settings_value_name(point->settings, setting, point_number(point, name, 0))
+                   : otherwise;
+}
+
+/* The rate s for which 1/s - 1/2 = sigma. */
+static double rate_of(double sigma) {
+    return 1 / (sigma + 0.5);
+}
+
+static void read_collision(const struct point *point, lbeig_collision *collision) {
+    const double tau = point_number(point, "tau", 0), nu = point_number(point, "nu", 0);
+    const double magic = point_number(point, "magic", 0);
+    collision->kind = (lbeig_collision_kind)point_number(point, "collision", collision->kind);
+    collision->s_nu = point_number(point, "s-nu", collision->s_nu);
+    if (tau > 0 || nu > 0) {
+        collision->s_nu = tau > 0 ? 1 / tau : rate_of(3 * nu);
+    }
+    collision->s_q = magic > 0 ? rate_of(magic / (1 / collision->s_nu - 0.5))
+                               : point_number(point, "s-q", collision->s_q);
+    collision->s_e = point_number(point, "s-e", 0);
+    collision->s_eps = point_number(point, "s-eps", 0);
+}
+
+static void read_own_geometry(const struct definitions *definitions, lbeig_domain *domain) {
+    if (definitions->shape) {
+        domain->level = shape_level;
+        domain->level_context = definitions->shape;
+    }
+    if (definitions->mask) {
+        domain->mask = definitions->mask->cells;
+        memcpy(domain->size, definitions->mask->size, sizeof definitions->mask->size);
+    }
+}
+
+static void read_domain(const struct point *point, lbeig_problem *problem) {
+    static const struct {
+        const char *size, *offset, *low, *high, *velocity;
+    } axes[] = {{"Nx", "offset-x", "xi-left", "xi-right", "ux"},
+                {"Ny", "offset-y", "xi-bottom", "xi-top", "uy"},
+                {"Nz", "offset-z", "xi-back", "xi-front", "uz"}};
+    const int choice = (int)point_number(point, "domain", DOMAIN_SQUARE);
+    lbeig_domain *domain = &problem->domain;
+    problem->lattice = point_name(point, "lattice", domains_lattice(choice));
+    domain->kind = domains_kind(choice);
+    domain->n = (int)point_number(point, "N", domain->n);
+    domain->xi = point_number(point, "xi", domain->xi);
+    domain->radius = point_number(point, "radius", 0);
+    for (int axis = 0; axis < 3; axis++) {
+        domain->size[axis] = (int)point_number(point, axes[axis].size, 0);
+        domain->offset[axis] = point_number(point, axes[axis].offset, 0);
+        domain->side_xi[axis][0] = point_number(point, axes[axis].low, 0);
+        domain->side_xi[axis][1] = point_number(point, axes[axis].high, 0);
+        problem->velocity[axis] = point_number(point, axes[axis].velocity, 0);
+    }
+    const struct setting *periodic = settings_find(point->settings, "periodic");
+    for (size_t i = 0; periodic && i < periodic->values.count; i++) {
+        domain->periodic[(int)periodic->values.items[i]] = true;
+    }
+    read_own_geometry(&point->settings->definitions, domain);
+}
+
+static void read_problem(struct point *point) {
+    point->problem = lbeig_problem_defaults();
+    point->problem.wall = walls_at(&point->settings->walls, (size_t)point_number(point, "wall", 0));
+    read_collision(point, &point->problem.collision);
+    read_domain(point, &point->problem);
+    point->solver.route = (lbeig_route)point_number(point, "solver", point->solver.route);
+    point->solver.tolerance = point_number(point, "tol", point->solver.tolerance);
+}
+
+void point_at(const struct settings *settings, size_t index, struct point *point) {
+    point->settings = settings;
+    for (size_t i = settings->count; i-- > 0;) {
+        const struct setting *setting = &settings->items[i];
+        const size_t count = setting->values.count;
+        point->values[i] = count ? setting->values.items[0] : NAN;
+        if (count > 1 && setting->option->arity == ARITY_SWEPT) {
+            point->values[i] = setting->values.items[index % count];
+            index /= count;
+        }
+    }
+    point->solver = lbeig_solver_defaults();
+    read_problem(point);
+}
+
+void point_move(struct point *point, const char *name, double value) {
+    const struct setting *setting = settings_find(point->settings, name);
+    if (setting) {
+        point->values[setting - point->settings->items] = value;
+        read_problem(point);
+    }
+}
+
+void point_describe(const struct point *point, char *text, size_t size) {
+    const char *comma = "";
+    for (size_t i = 0; i < point->settings->count; i++) {
+        const struct setting *setting = &point->settings->items[i];
+        if (setting->option->arity != ARITY_SWEPT || setting->values.count < 2) {
+            continue;
+        }
+        const char *name = settings_value_name(point->settings, setting, point->values[i]);
+        text_append(text, size, "%s%s = ", comma, setting->option->name);
+        if (name) {
+            text_append(text, size, "%s", name);
+        } else {
+            text_append(text, size, "%.10g", point->values[i]);
+        }
+        comma = ", ";
+    }
+}
+
+/* A lattice is named "DdQq". */
+int point_dimension(const struct point *point) {
+    return point->problem.lattice[1] - '0';
+}
+
+bool point_has_rates(const struct point *point, unsigned needs) {
+    const bool has_more_rates = point_dimension(point) > 1;
+    const unsigned rates = has_more_rates ? traits_of_collision(point->problem.collision.kind) : 0;
+    return !(needs & TRAIT_RATES & ~rates);
+}
+
+double point_unknowns(const struct point *point) {
+    const lbeig_domain *domain = &point->problem.domain;
+    double unknowns = strtod(point->problem.lattice + strlen("DdQ"), NULL);
+    for (int axis = 0; axis < point_dimension(point); axis++) {
+        const bool is_along = (domain->kind == LBEIG_CHANNEL && axis != 1) ||
+                              (domain->kind == LBEIG_DUCT && axis == 0);
+        const double across = domain->radius > 0 ? 2 * domain->radius + 1 : domain->n;
+        const double usual = is_along ? 1 : across;
+        unknowns *= domain->size[axis] ? domain->size[axis] : usual;
+    }
+    return unknowns;
+}

@@ -1,0 +1,228 @@
+#include "job/settings/values.h"
+
+#include "base/memory.h"
+#include "input/number.h"
+#include "input/text.h"
+#include "scheme/closure.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+static const struct choice switch_choices[] = {{"yes", 1}, {"true", 1}, {"on", 1},
+                                               {"1", 1},   {"no", 0},   {"false", 0},
+                                               {"off", 0}, {"0", 0},    {0}};
+
+const lbeig_closure *walls_at(const struct walls *walls, size_t index) {
+    for (int i = 0; closure_builtin(i); i++) {
+        if (index-- == 0) {
+            return closure_builtin(i);
+        }
+    }
+    return index < walls->user_count ? walls->user[index] : NULL;
+}
+
+static const struct choice *choices_of(const struct option *option) {
+    return option->type == OPTION_SWITCH ? switch_choices : option->choices;
+}
+
+void values_names(const struct option *option, const struct walls *walls, struct names *names) {
+    if (option->type != OPTION_WALL) {
+        const struct choice *choices = choices_of(option);
+        for (int i = 0; choices && choices[i].name; i++) {
+            names_add(names, choices[i].name, i == 0 || choices[i].value != choices[i - 1].value);
+        }
+        return;
+    }
+    for (size_t i = 0; walls_at(walls, i); i++) {
+        names_add(names, walls_at(walls, i)->name, true);
+    }
+    for (int i = 0; closure_alias(i); i++) {
+        names_add(names, closure_alias(i), false);
+    }
+    names_add(names, "all", true);
+}
+
+void values_describe(const struct option *option, char *text, size_t size) {
+    const struct interval *allowed = &option->allowed;
+    if (!allowed->ends) {
+        return;
+    }
+    if (option->type == OPTION_INTEGER) {
+        text_append(text, size, "from %.0f to %.0f", allowed->low, allowed->high);
+    } else if (isinf(allowed->high)) {
+        text_append(text, size, "%s %g", allowed->ends[0] == '(' ? "above" : "at least",
+                    allowed->low);
+    } else {
+        text_append(text, size, "in %c%g, %g%c", allowed->ends[0], allowed->low, allowed->high,
+                    allowed->ends[1]);
+    }
+}
+
+static lbeig_status refuse_number(const struct option *option, const char *text,
+                                  lbeig_error *error) {
+    char allowed[96] = "";
+    values_describe(option, allowed, sizeof allowed);
+    return REFUSE(error, option->name, "'%.60s' is not a %snumber%s%s", text,
+                  option->type == OPTION_INTEGER ? "whole " : "", allowed[0] ? " " : "", allowed);
+}
+
+static lbeig_status refuse_length(const struct option *option, lbeig_error *error) {
+    return REFUSE(error, option->name, "too many values; a sweep can have %d points at most",
+                  MAX_POINTS);
+}
+
+static bool is_allowed(const struct option *option, double value) {
+    const struct interval *allowed = &option->allowed;
+    if (option->type == OPTION_INTEGER && value != floor(value)) {
+        return false;
+    }
+    return !allowed->ends ||
+           ((value > allowed->low || (value == allowed->low && allowed->ends[0] == '[')) &&
+            (value < allowed->high || (value == allowed->high && allowed->ends[1] == ']')));
+}
+
+static lbeig_status append(const struct option *option, double value, struct values *values,
+                           lbeig_error *error) {
+    if (!is_allowed(option, value)) {
+        char text[32];
+        snprintf(text, sizeof text, "%.15g", value);
+        return refuse_number(option, text, error);
+    }
+    if (values->count == MAX_POINTS) {
+        return refuse_length(option, error);
+    }
+    if (!reserve(&values->items, &values->capacity, values->count + 1, sizeof value)) {
+        return OUT_OF_MEMORY(error);
+    }
+    values->items[values->count++] = value;
+    return LBEIG_OK;
+}
+
+/* The power of ten that makes both numbers whole, or 0. Counting in that unit is exact, and one
+ * division then gives the double nearest to the decimal that the user means. */
+static double decimal_scale(double first, double step) {
+    double scale = 1;
+    for (int digits = 0; digits <= 22 && fmax(fabs(first), fabs(step)) * scale < 1e15; digits++) {
+        if (round(first * scale) / scale == first && round(step * scale) / scale == step) {
+            return scale;
+        }
+        scale *= 10;
+    }
+    return 0;
+}
+
+static lbeig_status append_range(const struct option *option, double first, double last,
+                                 double step, struct values *values, lbeig_error *error) {
+    const double steps = (last - first) / step, slack = 1e-9 + 1e-15 * fabs(last / step);
+    if (step == 0 || !(steps >= 0)) {
+        return REFUSE(error, option->name,
+                      "steps of %g do not lead from %g to %g; a range is FIRST:LAST:STEP", step,
+                      first, last);
+    }
+    if (steps + slack >= MAX_POINTS) {
+        return refuse_length(option, error);
+    }
+    const double scale = decimal_scale(first, step);
+    for (int i = 0; i <= steps + slack; i++) {
+        const double value =
+            scale > 0 ? (round(first * scale) + i * round(step * scale)) / scale : first + i * step;
+        TRY(append(option, fabs(steps - i) <= slack ? last : value, values, error));
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status parse_numbers(const struct option *option, char *text, struct values *values,
+                                  lbeig_error *error) {
+    double parts[3] = {0, 0, 1};
+    int count = 0;
+    for (; text && count < 3; count++) {
+        const char *part = text_split(&text, ':');
+        if (!number_parse(part, &parts[count])) {
+            return refuse_number(option, part, error);
+        }
+    }
+    if (text || (count == 2 && option->type != OPTION_INTEGER)) {
+        return REFUSE(error, option->name, "a range is FIRST:LAST:STEP, such as 0.1:1:0.1");
+    }
+    return count == 1 ? append(option, parts[0], values, error)
+                      : append_range(option, parts[0], parts[1], parts[2], values, error);
+}
+
+static lbeig_status parse_name(const struct option *option, const char *name,
+                               const struct walls *walls, struct values *values,
+                               lbeig_error *error) {
+    const size_t before = values->count;
+    for (const struct choice *choice = choices_of(option); choice && choice->name; choice++) {
+        if (text_same_name(name, choice->name)) {
+            return append(option, choice->value, values, error);
+        }
+    }
+    for (size_t i = 0; option->type == OPTION_WALL && walls_at(walls, i); i++) {
+        const lbeig_closure *wall = walls_at(walls, i);
+        if (text_same_name(name, "all") || text_same_name(name, wall->name) ||
+            wall == lbeig_closure_find(name)) {
+            TRY(append(option, (double)i, values, error));
+        }
+    }
+    if (values->count > before) {
+        return LBEIG_OK;
+    }
+    struct names known = {.typed = name};
+    values_names(option, walls, &known);
+    return names_refuse(&known, option->name, "name", error);
+}
+
+/* Cuts off the next item of a list. A closure's name keeps its own commas. */
+static char *next_item(char **text, const struct walls *walls) {
+    char *item = *text + (text_skip_blanks(*text) - *text);
+    size_t length = 0;
+    for (size_t i = 0; walls && i < walls->user_count; i++) {
+        const char *name = walls->user[i]->name;
+        const size_t own = strlen(name);
+        if (own > length && strncasecmp(item, name, own) == 0 &&
+            strchr(",", *text_skip_blanks(item + own))) {
+            length = own;
+        }
+    }
+    *text = item + length;
+    text_split(text, ',');
+    return text_trim(item);
+}
+
+static lbeig_status parse_list(const struct option *option, char *text, const struct walls *walls,
+                               struct values *values, lbeig_error *error) {
+    while (text) {
+        char *item = next_item(&text, option->type == OPTION_WALL ? walls : NULL);
+        if (!item[0]) {
+            return REFUSE(error, option->name, "a value is missing");
+        }
+        TRY(option->type == OPTION_NUMBER || option->type == OPTION_INTEGER
+                ? parse_numbers(option, item, values, error)
+                : parse_name(option, item, walls, values, error));
+    }
+    if (option->arity == ARITY_ONE && values->count > 1) {
+        return REFUSE(error, option->name, "takes one value, not a list or a range");
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status values_parse(const struct option *option, const char *text, const struct walls *walls,
+                          struct values *values, lbeig_error *error) {
+    if (option->type == OPTION_TEXT || option->type == OPTION_FILE) {
+        return text[0] ? LBEIG_OK : REFUSE(error, option->name, "a value is missing");
+    }
+    char *copy = text_copy(text);
+    if (!copy) {
+        return OUT_OF_MEMORY(error);
+    }
+    const lbeig_status status = parse_list(option, copy, walls, values, error);
+    free(copy);
+    if (status == LBEIG_BAD_INPUT && error && option->type == OPTION_NUMBER &&
+        strncmp(text, "0,", 2) == 0) {
+        text_append(error->message, sizeof error->message,
+                    " (a comma separates values; decimals take a point)");
+    }
+    return status;
+}
