@@ -4,6 +4,7 @@ library_parts = []
 subdir('base')
 subdir('scheme')
 subdir('domain')
+subdir('boundary')
 subdir('operator')
 subdir('eigen')
 subdir('study')

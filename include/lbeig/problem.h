@@ -65,6 +65,21 @@ typedef struct lbeig_domain {
 /* A rule for the populations that enter the fluid from a wall. */
 typedef struct lbeig_closure lbeig_closure;
 
+/* The low and the high side of the box along x, y and z, and every wall that is none of those: the
+ * rim of a disk, the notch of an L-shape, or the solid cells that a mask's fluid surrounds. A link
+ * takes the first side that it meets. Through a corner it takes the first of top, bottom, left,
+ * right, back and front. */
+typedef enum lbeig_side {
+    LBEIG_SIDE_LEFT,
+    LBEIG_SIDE_RIGHT,
+    LBEIG_SIDE_BOTTOM,
+    LBEIG_SIDE_TOP,
+    LBEIG_SIDE_BACK,
+    LBEIG_SIDE_FRONT,
+    LBEIG_SIDE_BODY,
+    LBEIG_SIDE_COUNT
+} lbeig_side;
+
 typedef struct lbeig_problem {
     /* "D1Q3", "D2Q9", "D3Q15", "D3Q19" or "D3Q27". NULL picks D1Q3, D2Q9 or D3Q19 by the domain. */
     const char *lattice;
@@ -72,6 +87,8 @@ typedef struct lbeig_problem {
     double velocity[3]; /* the uniform flow to linearise about; it must run along periodic axes */
     const lbeig_closure *wall;
     lbeig_domain domain;
+    /* A side's own closure; NULL means `wall`. It has no effect on a domain that lacks the side. */
+    const lbeig_closure *side_wall[LBEIG_SIDE_COUNT];
 } lbeig_problem;
 
 /* A 32 x 32 square at rest with half-way bounce-back, and TRT at the rates that cancel the

@@ -13,6 +13,18 @@
         }                                                                                          \
     } while (0)
 
+/* The same, but a failure first runs `undo`. With it constructors keep their contract: one that
+ * fails has released what it took, and leaves its object zeroed or NULL, which is safe to release.
+ */
+#define TRY_OR_UNDO(call, undo)                                                                    \
+    do {                                                                                           \
+        const lbeig_status try_status = (call);                                                    \
+        if (try_status != LBEIG_OK) {                                                              \
+            undo;                                                                                  \
+            return try_status;                                                                     \
+        }                                                                                          \
+    } while (0)
+
 /* Fills in `error`, which may be NULL. Numbers are formatted in the C locale. */
 void error_record(lbeig_error *error, lbeig_status status, const char *setting, const char *format,
                   ...) __attribute__((format(printf, 4, 5)));

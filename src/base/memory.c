@@ -4,6 +4,7 @@
 #include "base/quota.h"
 #include "base/threads.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -33,6 +34,19 @@ void *allocate(size_t count, size_t size) {
         prefer_huge_pages(block, count * size);
     }
     return block;
+}
+
+void *arena_allocate(struct arena *arena, size_t count, size_t size) {
+    assert((size_t)arena->count < sizeof arena->blocks / sizeof *arena->blocks);
+    void *block = allocate(count, size);
+    arena->failed = arena->failed || !block;
+    return arena->blocks[arena->count++] = block;
+}
+
+void arena_release(struct arena *arena) {
+    while (arena->count > 0) {
+        free(arena->blocks[--arena->count]);
+    }
 }
 
 bool reserve(void *items, size_t *capacity, size_t needed, size_t size) {

@@ -15,6 +15,20 @@ void *allocate(size_t count, size_t size);
  * goes. On failure the array is left as it was. */
 bool reserve(void *items, size_t *capacity, size_t needed, size_t size);
 
+/* Arrays that are checked and freed together. Zeroed, it is empty. */
+struct arena {
+    bool failed; /* some allocation has returned NULL */
+    int count;
+    void *blocks[16];
+};
+
+void *arena_allocate(struct arena *arena, size_t count, size_t size);
+void arena_release(struct arena *arena);
+
+static inline lbeig_status arena_status(const struct arena *arena, lbeig_error *error) {
+    return arena->failed ? OUT_OF_MEMORY(error) : LBEIG_OK;
+}
+
 /* Divides the machine's memory among so many processes. Call it before any thread starts. */
 void memory_share(int processes);
 

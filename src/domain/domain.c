@@ -6,6 +6,9 @@
 #include <math.h>
 #include <string.h>
 
+/* Bisection finds a wall to this fraction of a link, a few roundings of xi. */
+#define CUT_TOLERANCE 0x1p-50
+
 double domain_level(const struct domain *domain, const double from_centre[3]) {
     double point[3] = {0};
     for (int axis = 0; axis < domain->dimension; axis++) {
@@ -44,66 +47,93 @@ static lbeig_status mark_fluid(struct domain *domain, lbeig_error *error) {
         }
         domain->nodes += *cell++ != CELL_SOLID;
     } while (box_next(domain->size, x));
+    if (domain->nodes == 0) {
+        return REFUSE(error, "shape",
+                      "the shape is negative at no node, so there is no fluid (x spans [-1, 1])");
+    }
     return LBEIG_OK;
 }
 
-static bool is_on_side(const struct domain *domain, const int x[3]) {
+static bool is_edge(const struct domain *domain, const struct lattice *lattice, const int x[3]) {
     for (int axis = 0; axis < domain->dimension; axis++) {
-        if (x[axis] == 0 || x[axis] == domain->size[axis] - 1) {
+        if (x[axis] < lattice->reach || x[axis] >= domain->size[axis] - lattice->reach) {
+            return true;
+        }
+    }
+    for (int j = 1; j < lattice->q && domain->nodes < domain->cells; j++) {
+        const int *c = lattice->c[j];
+        const int y[3] = {x[0] + c[0], x[1] + c[1], x[2] + c[2]};
+        if (domain->cell[box_cell(domain->size, y)] == CELL_SOLID) {
             return true;
         }
     }
     return false;
 }
 
-static bool touches_solid(const struct domain *domain, const int x[3]) {
-    const int block[3] = {3, domain->dimension > 1 ? 3 : 1, domain->dimension > 2 ? 3 : 1};
-    int at[3] = {0};
-    do {
-        const int y[3] = {x[0] + at[0] - 1, x[1] + at[1] - block[1] / 2,
-                          x[2] + at[2] - block[2] / 2};
-        if (domain->cell[box_cell(domain->size, y)] == CELL_SOLID) {
-            return true;
+/* Marks every node that links join to `seed`. `stack` has room for all nodes. */
+static void flood(const struct domain *domain, const struct lattice *lattice, size_t seed,
+                  bool *reached, size_t *stack) {
+    size_t pending = 0;
+    stack[pending++] = seed;
+    reached[seed] = true;
+    while (pending > 0) {
+        int x[3];
+        box_position(domain->size, stack[--pending], x);
+        for (int j = 1; j < lattice->q; j++) {
+            const int *c = lattice->c[j];
+            int y[3] = {x[0] + c[0], x[1] + c[1], x[2] + c[2]};
+            if (domain_locate(domain, y) && !reached[box_cell(domain->size, y)]) {
+                stack[pending] = box_cell(domain->size, y);
+                reached[stack[pending++]] = true;
+            }
         }
-    } while (box_next(block, at));
-    return false;
+    }
 }
 
-static void mark_edges(struct domain *domain) {
-    const bool has_solid = domain->nodes < domain->cells;
-    unsigned char *cell = domain->cell;
-    int x[3] = {0};
-    do {
-        if (*cell && (is_on_side(domain, x) || (has_solid && touches_solid(domain, x)))) {
-            *cell = CELL_EDGE;
+static lbeig_status count_pockets(struct domain *domain, const struct lattice *lattice,
+                                  lbeig_error *error) {
+    if (domain->nodes == domain->cells) {
+        domain->pockets = 1;
+        return LBEIG_OK;
+    }
+    struct arena arena = {0};
+    bool *reached = arena_allocate(&arena, domain->cells, sizeof *reached);
+    size_t *stack = arena_allocate(&arena, domain->nodes, sizeof *stack);
+    for (size_t cell = 0; !arena.failed && cell < domain->cells; cell++) {
+        if (domain->cell[cell] != CELL_SOLID && !reached[cell]) {
+            flood(domain, lattice, cell, reached, stack);
+            domain->pockets++;
         }
-        cell++;
-    } while (box_next(domain->size, x));
+    }
+    arena_release(&arena);
+    return domain->pockets > 0 ? LBEIG_OK : OUT_OF_MEMORY(error);
 }
 
-lbeig_status domain_fill(struct domain *domain, lbeig_error *error) {
+lbeig_status domain_fill(struct domain *domain, const struct lattice *lattice, lbeig_error *error) {
     domain->cells = box_cells(domain->size);
     domain->cell = allocate(domain->cells, sizeof *domain->cell);
     if (!domain->cell) {
         return OUT_OF_MEMORY(error);
     }
     if (domain->mask || domain->level) {
-        TRY(mark_fluid(domain, error));
+        TRY_OR_UNDO(mark_fluid(domain, error), domain_release(domain));
     } else {
         memset(domain->cell, CELL_INTERIOR, domain->cells);
         domain->nodes = domain->cells;
     }
-    if (domain->nodes == 0) {
-        return REFUSE(error, "shape",
-                      "the shape is negative at no node, so there is no fluid (x spans [-1, 1])");
+    int x[3] = {0};
+    for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
+        if (domain->cell[cell] != CELL_SOLID && is_edge(domain, lattice, x)) {
+            domain->cell[cell] = CELL_EDGE;
+        }
     }
-    mark_edges(domain);
+    TRY_OR_UNDO(count_pockets(domain, lattice, error), domain_release(domain));
     return LBEIG_OK;
 }
 
 void domain_release(struct domain *domain) {
     free(domain->cell);
-    domain->cell = NULL;
+    *domain = (struct domain){0};
 }
 
 bool domain_locate(const struct domain *domain, int x[3]) {
@@ -126,11 +156,8 @@ bool domain_has_node(const struct domain *domain, const int x[3], const int c[3]
 /* Where the level function first stops being negative on (0, outside], by bisection. */
 static double find_crossing(const struct domain *domain, const int x[3], const int c[3],
                             double outside) {
-    if (level_at(domain, x, c, outside) < 0) {
-        return outside;
-    }
     double inside = 0;
-    while (outside - inside > 0x1p-50) {
+    while (outside - inside > CUT_TOLERANCE) {
         const double middle = (inside + outside) / 2;
         if (level_at(domain, x, c, middle) < 0) {
             inside = middle;
@@ -141,16 +168,22 @@ static double find_crossing(const struct domain *domain, const int x[3], const i
     return outside;
 }
 
-double domain_cut(const struct domain *domain, const int x[3], const int c[3]) {
-    double xi = domain->level ? 1 : 0.5;
-    bool leaves_box = false;
-    for (int axis = 0; axis < domain->dimension; axis++) {
-        const int next = x[axis] + c[axis];
-        if (!domain->periodic[axis] && (next < 0 || next >= domain->size[axis])) {
-            const double side = domain->side_xi[axis][next > 0];
-            xi = leaves_box ? fmin(xi, side) : side;
-            leaves_box = true;
+struct cut domain_cut(const struct domain *domain, const int x[3], const int c[3]) {
+    static const int corner_order[3] = {1, 0, 2};
+    struct cut cut = {domain->level ? 1 : 0.5, LBEIG_SIDE_BODY};
+    for (int i = 0; i < 3; i++) {
+        const int axis = corner_order[i];
+        const bool is_high = c[axis] > 0;
+        const int room = is_high ? domain->size[axis] - 1 - x[axis] : x[axis];
+        if (!domain->periodic[axis] && abs(c[axis]) > room) {
+            const double xi = (room + domain->side_xi[axis][is_high]) / abs(c[axis]);
+            if (cut.side == LBEIG_SIDE_BODY || xi < cut.xi) {
+                cut = (struct cut){xi, (lbeig_side)(2 * axis + is_high)};
+            }
         }
     }
-    return domain->level ? find_crossing(domain, x, c, xi) : xi;
+    if (domain->level && !(level_at(domain, x, c, cut.xi) < 0)) {
+        cut = (struct cut){find_crossing(domain, x, c, cut.xi), LBEIG_SIDE_BODY};
+    }
+    return cut;
 }

@@ -3,14 +3,14 @@
 #define DOMAIN_DOMAIN_H
 
 #include "base/error.h"
+#include "scheme/lattice.h"
 
-#include <lbeig/problem.h>
 #include <stddef.h>
 
 enum cell_kind {
     CELL_SOLID,
-    CELL_EDGE,    /* fluid, next to a solid cell or to the side of the box */
-    CELL_INTERIOR /* fluid, like all the cells round it */
+    CELL_EDGE,    /* fluid, with a link to a solid cell or through a side of the box */
+    CELL_INTERIOR /* fluid, like all the cells that it is linked to */
 };
 
 struct domain {
@@ -32,7 +32,8 @@ struct domain {
     size_t mask_stride[3];
 
     /* Set by domain_fill(). */
-    size_t cells, nodes, pockets;
+    size_t cells, nodes;
+    size_t pockets;      /* bodies of fluid that no link joins */
     unsigned char *cell; /* [cells] a cell_kind each, x fastest */
 };
 
@@ -53,7 +54,7 @@ double domain_extent(const struct domain *domain, int axis);
 double domain_level(const struct domain *domain, const double from_centre[3]);
 
 /* Finds the fluid cells of a planned domain. */
-lbeig_status domain_fill(struct domain *domain, lbeig_error *error);
+lbeig_status domain_fill(struct domain *domain, const struct lattice *lattice, lbeig_error *error);
 
 void domain_release(struct domain *domain);
 
@@ -63,9 +64,13 @@ bool domain_locate(const struct domain *domain, int x[3]);
 /* Whether x + steps c is a fluid node. */
 bool domain_has_node(const struct domain *domain, const int x[3], const int c[3], int steps);
 
-/* The fraction of the link from the fluid node x to x + c, which is none, that lies in the fluid.
- */
-double domain_cut(const struct domain *domain, const int x[3], const int c[3]);
+struct cut {
+    double xi; /* the fraction of the link that lies in the fluid */
+    lbeig_side side;
+};
+
+/* Where a wall cuts the link from the fluid node x to x + c, which is none. */
+struct cut domain_cut(const struct domain *domain, const int x[3], const int c[3]);
 
 /* Cells of any box are numbered with x fastest. */
 static inline size_t box_cells(const int size[3]) {

@@ -1,1 +1,1 @@
-library_sources += files('domain.c', 'plan.c', 'topology.c')
+library_sources += files('domain.c', 'plan.c')

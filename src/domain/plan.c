@@ -5,41 +5,13 @@
 #include <math.h>
 #include <string.h>
 
-#define MIN_NODES 3 /* the reach of the widest closure */
-#define MAX_NODES (INT_MAX / 4)
+#define MIN_NODES 3             /* the reach of the widest closure */
+#define MAX_NODES (INT_MAX / 4) /* so that an int holds the period 4 N of a standing wave */
 
 static const char *const size_settings[] = {"Nx", "Ny", "Nz"};
 static const char *const offset_settings[] = {"offset-x", "offset-y", "offset-z"};
 static const char *const xi_settings[3][2] = {
     {"xi-left", "xi-right"}, {"xi-bottom", "xi-top"}, {"xi-back", "xi-front"}};
-
-int domain_dimension(const lbeig_domain *settings) {
-    switch (settings->kind) {
-    case LBEIG_TUBE:
-        return 1;
-    case LBEIG_SQUARE:
-    case LBEIG_RECTANGLE:
-    case LBEIG_DISK:
-    case LBEIG_LSHAPE:
-        return 2;
-    case LBEIG_CUBE:
-    case LBEIG_BOX:
-    case LBEIG_BALL:
-    case LBEIG_DUCT:
-        return 3;
-    case LBEIG_MASK:
-        return settings->size[2] > 1 ? 3 : 2;
-    default:
-        return 0;
-    }
-}
-
-const char *domain_size_setting(const struct domain *domain) {
-    if (domain->kind == LBEIG_DISK || domain->kind == LBEIG_BALL) {
-        return "radius";
-    }
-    return domain->kind == LBEIG_MASK ? "mask" : "N";
-}
 
 static double unit_sphere(void *context, const double p[3]) {
     (void)context;
@@ -210,8 +182,37 @@ static lbeig_status plan_mask(struct domain *domain, const lbeig_domain *setting
     return LBEIG_OK;
 }
 
+static const struct kind {
+    int dimension;
+    const char *size_setting;
+    lbeig_status (*plan)(struct domain *domain, const lbeig_domain *settings, lbeig_error *error);
+} kinds[] = {
+    [LBEIG_BULK] = {0, "N", plan_box},      [LBEIG_TUBE] = {1, "N", plan_box},
+    [LBEIG_CHANNEL] = {0, "N", plan_box},   [LBEIG_SQUARE] = {2, "N", plan_box},
+    [LBEIG_RECTANGLE] = {2, "N", plan_box}, [LBEIG_DISK] = {2, "radius", plan_sphere},
+    [LBEIG_LSHAPE] = {2, "N", plan_shape},  [LBEIG_CUBE] = {3, "N", plan_box},
+    [LBEIG_BOX] = {3, "N", plan_box},       [LBEIG_BALL] = {3, "radius", plan_sphere},
+    [LBEIG_DUCT] = {3, "N", plan_box},      [LBEIG_SHAPE] = {0, "N", plan_shape},
+    [LBEIG_MASK] = {2, "mask", plan_mask},
+};
+
+int domain_dimension(const lbeig_domain *settings) {
+    if ((size_t)settings->kind >= sizeof kinds / sizeof *kinds) {
+        return 0;
+    }
+    return kinds[settings->kind].dimension +
+           (settings->kind == LBEIG_MASK && settings->size[2] > 1);
+}
+
+const char *domain_size_setting(const struct domain *domain) {
+    return kinds[domain->kind].size_setting;
+}
+
 lbeig_status domain_plan(struct domain *domain, const lbeig_domain *settings, int dimension,
                          lbeig_error *error) {
+    if ((size_t)settings->kind >= sizeof kinds / sizeof *kinds) {
+        return REFUSE(error, "domain", "%d is not a kind of domain", (int)settings->kind);
+    }
     *domain = (struct domain){.kind = settings->kind, .dimension = dimension, .size = {1, 1, 1}};
     for (int axis = 0; axis < 3; axis++) {
         if (settings->periodic[axis] && axis >= dimension) {
@@ -219,16 +220,5 @@ lbeig_status domain_plan(struct domain *domain, const lbeig_domain *settings, in
         }
         domain->periodic[axis] = settings->periodic[axis];
     }
-    switch (settings->kind) {
-    case LBEIG_DISK:
-    case LBEIG_BALL:
-        return plan_sphere(domain, settings, error);
-    case LBEIG_LSHAPE:
-    case LBEIG_SHAPE:
-        return plan_shape(domain, settings, error);
-    case LBEIG_MASK:
-        return plan_mask(domain, settings, error);
-    default:
-        return plan_box(domain, settings, error);
-    }
+    return kinds[settings->kind].plan(domain, settings, error);
 }

@@ -1,9 +1,9 @@
 #include "input/closure_set.h"
 
 #include "base/memory.h"
+#include "boundary/closure.h"
 #include "input/text.h"
 #include "input/user_closure.h"
-#include "scheme/closure.h"
 
 const lbeig_closure *closure_set_find(const struct closure_set *set, const char *name) {
     const lbeig_closure *found = lbeig_closure_find(name);
@@ -38,7 +38,7 @@ static lbeig_status link_fallback(const struct closure_set *set, lbeig_closure *
     }
     char known[sizeof error->message] = "";
     for (int i = 0; closure_builtin(i); i++) {
-        if (!closure_builtin(i)->balances_fluxes) {
+        if (!closure_builtin(i)->check) {
             text_list(known, sizeof known, closure_builtin(i)->name);
         }
     }

@@ -1,22 +1,12 @@
 #include "input/user_closure.h"
 
 #include "base/memory.h"
+#include "boundary/closure.h"
 #include "input/formula.h"
 #include "input/text.h"
-#include "scheme/closure.h"
-#include "scheme/collision.h"
 
 #include <pthread.h>
 #include <string.h>
-
-static const char *const term_names[TERM_COUNT] = {
-    [TERM_OUT0] = "out0",         [TERM_OUT1] = "out1",         [TERM_OUT2] = "out2",
-    [TERM_IN0] = "in0",           [TERM_IN1] = "in1",           [TERM_IN2] = "in2",
-    [TERM_PRE_OUT0] = "pre_out0", [TERM_PRE_OUT1] = "pre_out1", [TERM_PRE_OUT2] = "pre_out2",
-    [TERM_PRE_IN0] = "pre_in0",   [TERM_PRE_IN1] = "pre_in1",   [TERM_PRE_IN2] = "pre_in2",
-    [TERM_ODD] = "odd",           [TERM_EVEN] = "even",         [TERM_EQ_ODD0] = "eq_odd0",
-    [TERM_EQ_ODD1] = "eq_odd1",   [TERM_EQ_EVEN0] = "eq_even0", [TERM_EQ_EVEN1] = "eq_even1",
-};
 
 enum variable {
     XI,
@@ -92,12 +82,11 @@ static void evaluate(struct user_closure *user, double xi, const lbeig_collision
     user->evaluated = true;
 }
 
-static void user_coefficients(const lbeig_closure *closure, double xi, const lbeig_collision *rates,
-                              double coefficient[TERM_COUNT]) {
-    struct user_closure *user = closure->context;
+static void user_coefficients(const struct cut_link *link, double coefficient[TERM_COUNT]) {
+    struct user_closure *user = link->closure->context;
     pthread_mutex_lock(&user->lock);
-    if (!is_current(user, xi, rates)) {
-        evaluate(user, xi, rates);
+    if (!is_current(user, link->xi, link->rates)) {
+        evaluate(user, link->xi, link->rates);
     }
     memcpy(coefficient, user->coefficients, sizeof user->coefficients);
     pthread_mutex_unlock(&user->lock);
@@ -139,13 +128,13 @@ static lbeig_status compile(const struct user_closure *user, lbeig_term term,
     return status;
 }
 
-static int find_name(const char *const *names, size_t count, const char *name) {
-    for (size_t i = 0; i < count; i++) {
-        if (text_same_name(names[i], name)) {
-            return (int)i;
-        }
+/* The term of that name, or TERM_COUNT. */
+static int find_term(const char *name) {
+    int term = 0;
+    while (term < TERM_COUNT && !text_same_name(closure_terms[term].name, name)) {
+        term++;
     }
-    return -1;
+    return term;
 }
 
 /* NAME if `key` is "let NAME", else NULL. */
@@ -174,8 +163,11 @@ static lbeig_status add_let(struct user_closure *user, const char *typed, lbeig_
                       typed, FORMULA_MAX_NAME);
     }
     const size_t index = GIVEN_COUNT + user->let_count;
-    if (formula_reserves(name) || find_name(user->variables, index, name) >= 0 ||
-        find_name(term_names, TERM_COUNT, name) >= 0) {
+    bool is_taken = formula_reserves(name) || find_term(name) < TERM_COUNT;
+    for (size_t i = 0; i < index; i++) {
+        is_taken = is_taken || text_same_name(user->variables[i], name);
+    }
+    if (is_taken) {
         return REFUSE(error, NULL, "the name '%s' is taken; choose another", typed);
     }
     TRY(compile(user, term, &user->lets[user->let_count], error));
@@ -186,7 +178,7 @@ static lbeig_status add_let(struct user_closure *user, const char *typed, lbeig_
 static lbeig_status refuse_term(const char *name, lbeig_error *error) {
     char known[sizeof error->message] = "";
     for (int term = 0; term < TERM_COUNT; term++) {
-        text_list(known, sizeof known, term_names[term]);
+        text_list(known, sizeof known, closure_terms[term].name);
     }
     return REFUSE(error, NULL,
                   "unknown term '%.40s'; a closure has %s, a fallback, "
@@ -203,8 +195,8 @@ lbeig_status user_closure_add(lbeig_closure *closure, lbeig_term term, lbeig_err
     if (let) {
         return add_let(user, let, term, error);
     }
-    const int index = find_name(term_names, TERM_COUNT, term.name);
-    if (index < 0) {
+    const int index = find_term(term.name);
+    if (index == TERM_COUNT) {
         return refuse_term(term.name, error);
     }
     if (user->terms[index]) {
@@ -226,10 +218,9 @@ lbeig_status user_closure_finish(const lbeig_closure *closure, lbeig_error *erro
 
 lbeig_status user_closure_set_fallback(lbeig_closure *closure, const lbeig_closure *fallback,
                                        lbeig_error *error) {
-    if (fallback && fallback->balances_fluxes) {
+    if (fallback && fallback->check) {
         return REFUSE(error, NULL,
-                      "'%s' needs a whole flat wall and cannot be a fallback; "
-                      "its rule for a single link is cli",
+                      "'%s' does not suit every wall and cannot be a fallback; try cli",
                       fallback->name);
     }
     for (const lbeig_closure *next = fallback; next; next = next->fallback) {
@@ -255,12 +246,9 @@ lbeig_status lbeig_closure_create(const char *name, const lbeig_term *terms, int
                                   const lbeig_closure *fallback, lbeig_closure **closure,
                                   lbeig_error *error) {
     TRY(user_closure_begin(name, closure, error));
-    const lbeig_status status = define(*closure, terms, count, fallback, error);
-    if (status != LBEIG_OK) {
-        lbeig_closure_destroy(*closure);
-        *closure = NULL;
-    }
-    return status;
+    TRY_OR_UNDO(define(*closure, terms, count, fallback, error),
+                (lbeig_closure_destroy(*closure), *closure = NULL));
+    return LBEIG_OK;
 }
 
 void lbeig_closure_destroy(lbeig_closure *closure) {

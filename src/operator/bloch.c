@@ -88,7 +88,7 @@ static void destroy(void *context) {
 static bool add_row(struct bloch_step *step, const struct walk *at, int j) {
     const struct sector *sector = step->sector;
     struct row row;
-    sector_row(sector, at->x, j, &row);
+    sector_row(sector, at->x, j, true, &row);
     if (!reserve(&step->terms, &step->capacity, step->count + (size_t)row.count,
                  sizeof *step->terms)) {
         return false;

@@ -36,7 +36,7 @@ static bool streams_plainly(const struct sector *sector, const int x[3], int j) 
 static bool may_be_on_boundary(const struct sector *sector, const int x[3]) {
     const struct domain *domain = &sector->model->domain;
     for (int axis = 0; axis < 3; axis++) {
-        if (sector->parity[axis] && x[axis] == sector->size[axis] - 1) {
+        if (sector->parity[axis] && x[axis] >= sector->size[axis] - sector->model->lattice.reach) {
             return true;
         }
     }
@@ -46,7 +46,7 @@ static bool may_be_on_boundary(const struct sector *sector, const int x[3]) {
 static bool list_row(struct entries *list, const struct walk *at, int j) {
     const struct grid *grid = list->grid;
     struct row row;
-    sector_row(grid->sector, at->x, j, &row);
+    sector_row(grid->sector, at->x, j, true, &row);
     if (!reserve(&list->entry, &list->capacity, list->count + 1 + (size_t)row.count,
                  sizeof *list->entry)) {
         return false;

@@ -42,9 +42,10 @@ lbeig_status grid_init(struct grid *grid, const struct sector *sector, lbeig_err
     const struct lattice *lattice = &sector->model->lattice;
     const ptrdiff_t line = sector->size[0];
     const ptrdiff_t layer = line * sector->size[1];
-    const ptrdiff_t reach = 1 + (lattice->dimension > 1) * line + (lattice->dimension > 2) * layer;
+    const ptrdiff_t diagonal =
+        1 + (lattice->dimension > 1) * line + (lattice->dimension > 2) * layer;
     const size_t cells = sector->end - sector->first;
-    const size_t margin = round_up((size_t)reach, KERNEL_BLOCK);
+    const size_t margin = round_up((size_t)(lattice->reach * diagonal), KERNEL_BLOCK);
     /* Arrays start at different places in a page, or they would evict each other from cache. */
     const size_t stride = round_up(cells + 2 * margin, PAGE_DOUBLES) + 7 * KERNEL_BLOCK;
     *grid = (struct grid){.sector = sector, .cells = cells, .slots = stride * (size_t)lattice->q};

@@ -1,41 +1,49 @@
 #include "operator/matrix.h"
 
+#include <assert.h>
 #include <string.h>
 
-/* The block of `node`, inserted in order if the row has none yet. */
-static struct matrix_block *find_block(struct matrix_row *row, size_t node, int q) {
-    int at = 0;
-    while (at < row->count && row->blocks[at].node < node) {
-        at++;
+/* The values of a node's q columns, which are inserted in order if the row lacks them. */
+static double complex *find_block(struct matrix_walk *at, size_t node, int q) {
+    const size_t first = node * (size_t)q;
+    int i = 0;
+    while (i < at->count && at->column[i] < first) {
+        i += q;
     }
-    struct matrix_block *block = &row->blocks[at];
-    if (at == row->count || block->node != node) {
-        memmove(block + 1, block, (size_t)(row->count++ - at) * sizeof *block);
-        memset(block->value, 0, (size_t)q * sizeof *block->value);
-        block->node = node;
+    if (i == at->count || at->column[i] != first) {
+        assert(at->count < MAX_ROW_NODES * q);
+        memmove(&at->column[i + q], &at->column[i], (size_t)(at->count - i) * sizeof *at->column);
+        memmove(&at->value[i + q], &at->value[i], (size_t)(at->count - i) * sizeof *at->value);
+        at->count += q;
+        for (int k = 0; k < q; k++) {
+            at->column[i + k] = first + (size_t)k;
+            at->value[i + k] = 0;
+        }
     }
-    return block;
+    return &at->value[i];
 }
 
-void matrix_row(const struct sector *sector, const double wave[3], const int x[3], int j,
-                struct matrix_row *row) {
-    const int q = sector->model->lattice.q;
-    struct row sources;
-    sector_row(sector, x, j, &sources);
-    row->count = 0;
-    for (int t = 0; t < sources.count; t++) {
-        const struct term *term = &sources.terms[t];
-        double complex *value = find_block(row, sector_node(sector, term->cell), q)->value;
-        const double complex phase = wave ? cexp(I * dot_mixed(term->offset, wave)) : 1;
+/* The chain rule: each term's weight times the derivatives of what it reads. */
+bool matrix_next_row(struct matrix_walk *at) {
+    const struct model *model = at->sector->model;
+    if (!sector_next_row(at->sector, &at->row)) {
+        return false;
+    }
+    struct row row;
+    sector_row(at->sector, at->row.node.x, at->row.j, false, &row);
+    at->count = 0;
+    for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
+        const size_t node = sector_node(at->sector, term->cell);
+        const struct jacobians *jacobians =
+            at->jacobians_at ? at->jacobians_at(at->context, node) : &model->collision.uniform;
+        const double complex phase = at->wave ? cexp(I * dot_mixed(term->offset, at->wave)) : 1;
         const double complex weight = term->weight * phase;
-        if (term->quantity == BEFORE_COLLISION) {
-            value[term->direction] += weight;
-            continue;
-        }
-        for (int k = 0; k < q; k++) {
-            value[k] += weight * sector->model->collision.matrix[term->direction][k];
+        double complex *value = find_block(at, node, model->lattice.q);
+        for (int k = 0; k < model->lattice.q; k++) {
+            value[k] += weight * jacobians->of[term->quantity][term->direction][k];
         }
     }
+    return true;
 }
 
 void bulk_matrix(const struct model *model, const double wave[3], double complex *matrix) {

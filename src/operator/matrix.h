@@ -1,4 +1,4 @@
-/* The step written out: its matrix row by row.
+/* The one assembler of the step's Jacobian, which hands out its matrix row by row.
  *
  * With a wave vector k, which runs along periodic axes, a state stands for f(x) exp(i k.x). */
 #ifndef OPERATOR_MATRIX_H
@@ -6,20 +6,27 @@
 
 #include "operator/sector.h"
 
-#include <complex.h>
+/* `for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);)`. */
+struct matrix_walk {
+    const struct sector *sector;
+    const double *wave; /* optional */
+    /* Optional: the Jacobians at a node, if the flow is not the model's uniform one. */
+    const struct jacobians *(*jacobians_at)(void *context, size_t node);
+    void *context;
 
-/* A row reads at most three nodes. */
-struct matrix_row {
+    struct row_walk row;
     int count;
-    struct matrix_block {
-        size_t node;
-        double complex value[MAX_Q];
-    } blocks[3]; /* by increasing node */
+    size_t column[MAX_ROW_NODES * MAX_Q]; /* [count] increasing */
+    double complex value[MAX_ROW_NODES * MAX_Q];
 };
 
-/* The row of population j of the fluid node x. `wave` may be NULL. */
-void matrix_row(const struct sector *sector, const double wave[3], const int x[3], int j,
-                struct matrix_row *row);
+/* False after the last row. */
+bool matrix_next_row(struct matrix_walk *at);
+
+/* How far from the diagonal the entries of a line of nodes lie, if rows read `depth` links away. */
+static inline int matrix_half_width(const struct lattice *lattice, int depth) {
+    return (depth * lattice->reach + 1) * lattice->q - 1;
+}
 
 /* The step without walls on a plane wave: diag(exp(-i k.c)) C, q x q by columns. */
 void bulk_matrix(const struct model *model, const double wave[3], double complex *matrix);

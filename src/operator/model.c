@@ -1,12 +1,11 @@
 #include "operator/model.h"
 
 #include "base/memory.h"
-#include "domain/topology.h"
-#include "operator/rule.h"
 
 #include <limits.h>
 #include <math.h>
 
+/* The vectors of the smallest Krylov basis that is worth having. */
 #define LEAST_STATES 20
 
 static const char *const velocity_settings[] = {"ux", "uy", "uz"};
@@ -62,27 +61,6 @@ static lbeig_status check_velocity(const double velocity[3], const struct domain
     return LBEIG_OK;
 }
 
-static lbeig_status check_closure(const lbeig_closure *closure, const struct lattice *lattice,
-                                  const struct domain *domain, lbeig_error *error) {
-    if (!closure) {
-        return REFUSE(error, "wall",
-                      "there is no closure; try bb, bfl1, bfl2, cli, mr1, yli or dl");
-    }
-    if (closure->balances_fluxes && domain->curved) {
-        return REFUSE(error, "wall",
-                      "%s balances fluxes over control volumes cut by a flat wall along an axis, "
-                      "so it is not defined on a curved one; cli is its link-wise counterpart",
-                      closure->name);
-    }
-    if (closure->balances_fluxes && !lattice_has_planar_links(lattice)) {
-        return REFUSE(error, "wall",
-                      "%s is defined for links in the planes of the axes, as on D2Q9 and D3Q19, "
-                      "and %s has others",
-                      closure->name, lattice->name);
-    }
-    return LBEIG_OK;
-}
-
 /* The least that finding a mode needs: a small Krylov basis on the part of the box that mirrors
  * might leave, divided among the processes. */
 static lbeig_status check_size(const struct lattice *lattice, const struct domain *domain,
@@ -99,84 +77,56 @@ static lbeig_status check_size(const struct lattice *lattice, const struct domai
     return LBEIG_OK;
 }
 
-static lbeig_status plan(const lbeig_problem *problem, const struct team *team,
-                         struct lattice *lattice, struct domain *domain, lbeig_error *error) {
+static lbeig_status plan(const lbeig_problem *problem, struct model *model, lbeig_error *error) {
     REQUIRE(error, problem);
-    if ((unsigned)problem->domain.kind > LBEIG_MASK) {
-        return REFUSE(error, "domain", "%d is not a kind of domain", (int)problem->domain.kind);
-    }
     TRY(collision_check(&problem->collision, error));
-    TRY(problem_lattice(problem, lattice, error));
-    TRY(domain_plan(domain, &problem->domain, lattice->dimension, error));
-    TRY(check_velocity(problem->velocity, domain, error));
-    TRY(check_closure(problem->wall, lattice, domain, error));
-    return check_size(lattice, domain, team, error);
+    TRY(problem_lattice(problem, &model->lattice, error));
+    TRY(domain_plan(&model->domain, &problem->domain, model->lattice.dimension, error));
+    TRY(check_velocity(problem->velocity, &model->domain, error));
+    TRY(boundary_init(&model->boundary, problem, &model->lattice, &model->domain, error));
+    return check_size(&model->lattice, &model->domain, model->team, error);
 }
 
 lbeig_status problem_check_in_team(const struct team *team, const lbeig_problem *problem,
                                    lbeig_error *error) {
-    struct lattice lattice;
-    struct domain domain;
-    return plan(problem, team, &lattice, &domain, error);
+    return plan(problem, &(struct model){.team = team}, error);
 }
 
 lbeig_status lbeig_problem_check(const lbeig_problem *problem, lbeig_error *error) {
     return problem_check_in_team(NULL, problem, error);
 }
 
-static lbeig_status check_links(struct model *model, const int x[3], lbeig_error *error) {
-    for (int j = 1; j < model->lattice.q; j++) {
-        struct row rule;
-        model_rule(model, x, j, &rule);
-        model->wall_links += rule.xi > 0;
-        model->fallback_links += rule.fell_back;
-        for (int t = 0; t < rule.count; t++) {
-            if (!isfinite(rule.terms[t].weight)) {
-                return REFUSE(error, "wall", "a coefficient of %s is not finite at xi = %.10g",
-                              model->closure->name, rule.xi);
+/* Counts the cut links and checks their rules once, so that building a row cannot fail later. */
+static lbeig_status check_links(struct model *model, lbeig_error *error) {
+    const struct domain *domain = &model->domain;
+    int x[3] = {0};
+    for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
+        for (int j = 1; domain->cell[cell] == CELL_EDGE && j < model->lattice.q; j++) {
+            if (!domain_has_node(domain, x, model->lattice.c[j], -1)) {
+                struct row row;
+                boundary_row(&model->boundary, &model->collision, domain, x, j, &row);
+                TRY(boundary_check_row(&model->boundary, &model->lattice, domain, x, &row, error));
+                model->wall_links++;
+                model->fallback_links += row.fell_back;
             }
         }
     }
     return LBEIG_OK;
 }
 
-/* Counts the cut links and checks their rules once, so that building a row cannot fail later. */
-static lbeig_status survey_walls(struct model *model, lbeig_error *error) {
-    for (size_t cell = 0; cell < model->domain.cells; cell++) {
-        if (model->domain.cell[cell] == CELL_EDGE) {
-            int x[3];
-            box_position(model->domain.size, cell, x);
-            TRY(check_links(model, x, error));
-        }
-    }
-    return LBEIG_OK;
-}
-
-/* Collisions and closures are isotropic, so only the domain and the flow can break a symmetry. */
-static void find_symmetries(struct model *model) {
-    const struct domain *domain = &model->domain;
-    for (int a = 0; a < domain->dimension; a++) {
-        model->mirror[a] = !domain->periodic[a] && domain->size[a] > 2 &&
-                           domain_has_mirror(domain, &model->lattice, a);
-        for (int b = 0; b < a; b++) {
-            model->swap[a][b] = model->velocity[a] == model->velocity[b] &&
-                                domain_has_swap(domain, &model->lattice, a, b);
-            model->swap[b][a] = model->swap[a][b];
-        }
-    }
-}
-
 static lbeig_status build(struct model *model, const lbeig_problem *problem, lbeig_error *error) {
-    TRY(plan(problem, model->team, &model->lattice, &model->domain, error));
-    model->closure = problem->wall;
+    TRY(plan(problem, model, error));
+    collision_init(&model->collision, &model->lattice, &problem->collision, problem->velocity);
+    TRY(domain_fill(&model->domain, &model->lattice, error));
+    struct drive drive = {0};
     for (int axis = 0; axis < 3; axis++) {
         model->velocity[axis] = problem->velocity[axis];
+        for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
+            drive.wall_velocity[side][axis] = problem->velocity[axis];
+        }
     }
-    collision_init(&model->collision, &model->lattice, &problem->collision, problem->velocity);
-    TRY(domain_fill(&model->domain, error));
-    TRY(domain_count_pockets(&model->domain, &model->lattice, error));
-    find_symmetries(model);
-    return survey_walls(model, error);
+    model_set_drive(model, &drive);
+    return check_links(model, error);
 }
 
 lbeig_status model_create_in_team(const struct team *team, const lbeig_problem *problem,
@@ -186,12 +136,8 @@ lbeig_status model_create_in_team(const struct team *team, const lbeig_problem *
         return OUT_OF_MEMORY(error);
     }
     (*model)->team = team;
-    const lbeig_status status = build(*model, problem, error);
-    if (status != LBEIG_OK) {
-        model_destroy(*model);
-        *model = NULL;
-    }
-    return status;
+    TRY_OR_UNDO(build(*model, problem, error), (model_destroy(*model), *model = NULL));
+    return LBEIG_OK;
 }
 
 lbeig_status model_create(const lbeig_problem *problem, struct model **model, lbeig_error *error) {

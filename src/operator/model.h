@@ -1,25 +1,30 @@
-/* A problem made concrete: its lattice, collision matrix, domain and closure. */
+/* A problem made concrete: its lattice, collision, domain and boundary. */
 #ifndef OPERATOR_MODEL_H
 #define OPERATOR_MODEL_H
 
 #include "base/team.h"
-#include "domain/domain.h"
-#include "scheme/closure.h"
-#include "scheme/collision.h"
+#include "boundary/boundary.h"
+
+/* What sets the fluid in motion. */
+struct drive {
+    scalar force[3];
+    scalar wall_velocity[LBEIG_SIDE_COUNT][3];
+};
 
 struct model {
     struct lattice lattice;
     struct collision collision;
     struct domain domain;
-    const lbeig_closure *closure;
-    double velocity[3];
-    bool mirror[3];  /* the step commutes with the reflection of this axis, which has walls */
-    bool swap[3][3]; /* and with the exchange of these two axes */
+    struct boundary boundary;
+    double velocity[3]; /* of the uniform flow */
+    struct drive drive; /* at first no force, and walls that move with that flow */
+    bool mirror[3];     /* the step commutes with the reflection of this axis, which has walls */
+    bool swap[3][3];    /* and with the exchange of these two axes */
     size_t wall_links, fallback_links;
     const struct team *team; /* that shares out each sector, or NULL */
 };
 
-/* Checks the problem. The model borrows its closure and level function to build rows. */
+/* Checks the problem. The model borrows its closures and level function to build rows. */
 lbeig_status model_create(const lbeig_problem *problem, struct model **model, lbeig_error *error);
 
 /* The same and lbeig_problem_check(), for a problem that need only fit in the team's memory. */
@@ -33,6 +38,9 @@ lbeig_status problem_lattice(const lbeig_problem *problem, struct lattice *latti
                              lbeig_error *error);
 
 void model_destroy(struct model *model);
+
+/* Replaces the drive, and finds the mirrors and the swaps that the whole problem then has. */
+void model_set_drive(struct model *model, const struct drive *drive);
 
 static inline bool model_is_at_rest(const struct model *model) {
     return model->velocity[0] == 0 && model->velocity[1] == 0 && model->velocity[2] == 0;

@@ -58,11 +58,11 @@ lbeig_status sector_init(struct sector *sector, const struct model *model, const
     sector->cells = box_cells(sector->size);
     sector->end = sector->cells;
     if (model->team) {
-        TRY(divide(sector, model->team, error));
+        TRY_OR_UNDO(divide(sector, model->team, error), sector_release(sector));
     }
     sector->nodes = sector->end - sector->first;
     if (domain->nodes < domain->cells) {
-        TRY(number_nodes(sector, error));
+        TRY_OR_UNDO(number_nodes(sector, error), sector_release(sector));
     }
     sector->order = sector->nodes * (size_t)model->lattice.q;
     return LBEIG_OK;
@@ -71,8 +71,7 @@ lbeig_status sector_init(struct sector *sector, const struct model *model, const
 void sector_release(struct sector *sector) {
     free(sector->node);
     free(sector->run_start);
-    sector->node = NULL;
-    sector->run_start = NULL;
+    *sector = (struct sector){0};
 }
 
 int sector_owner(const struct sector *sector, size_t cell) {
@@ -123,17 +122,22 @@ bool sector_is_free(const struct sector *sector, const int x[3], int j) {
     return sector_fold(sector, node, &representative) != 0 && representative == j;
 }
 
-void sector_row(const struct sector *sector, const int x[3], int j, struct row *row) {
+void sector_row(const struct sector *sector, const int x[3], int j, bool linearises,
+                struct row *row) {
+    const struct model *model = sector->model;
     int node[3] = {x[0], x[1], x[2]};
     const int factor = sector_fold(sector, node, &j);
-    model_row(sector->model, node, j, row);
+    boundary_row(&model->boundary, &model->collision, &model->domain, node, j, row);
+    if (linearises) {
+        row_linearise(row, &model->collision);
+    }
     if (factor == 0) {
         row->count = 0;
     }
     for (int t = 0; t < row->count; t++) {
         struct term *term = &row->terms[t];
         int y[3] = {x[0] + term->offset[0], x[1] + term->offset[1], x[2] + term->offset[2]};
-        (void)domain_locate(&sector->model->domain, y);
+        (void)domain_locate(&model->domain, y);
         term->weight *= factor * bring_inside(sector, y, &term->direction);
         term->cell = box_cell(sector->size, y);
     }

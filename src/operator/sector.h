@@ -12,7 +12,7 @@
 #ifndef OPERATOR_SECTOR_H
 #define OPERATOR_SECTOR_H
 
-#include "operator/rule.h"
+#include "operator/model.h"
 
 #include <stdint.h>
 
@@ -28,12 +28,9 @@ struct sector {
     size_t *run_start; /* [processes + 1] the first cell of every run; NULL without a team */
 };
 
-/* `parity` is NULL for the whole domain, and 0 along axes where the model has no mirror. Release
- * the sector even if this fails. */
+/* `parity` is NULL for the whole domain, and 0 along axes where the model has no mirror. */
 lbeig_status sector_init(struct sector *sector, const struct model *model, const int parity[3],
                          lbeig_error *error);
-
-/* Accepts a zeroed sector. */
 void sector_release(struct sector *sector);
 
 static inline bool sector_owns(const struct sector *sector, size_t cell) {
@@ -75,6 +72,24 @@ static inline struct walk sector_walk(const struct sector *sector) {
     return at;
 }
 
+/* Visits the unknowns in order: `for (struct row_walk at = {0}; sector_next_row(sector, &at);)`. */
+struct row_walk {
+    struct walk node;
+    int j;
+    size_t index;
+};
+
+static inline bool sector_next_row(const struct sector *sector, struct row_walk *at) {
+    at->index += at->node.is_valid;
+    if (!at->node.is_valid) {
+        at->node = sector_walk(sector);
+    } else if (++at->j == sector->model->lattice.q) {
+        at->j = 0;
+        sector_advance(sector, &at->node);
+    }
+    return at->node.is_valid;
+}
+
 static inline bool sector_on_mirror(const struct sector *sector, const int x[3], int axis) {
     return sector->parity[axis] && 2 * x[axis] + 1 == sector->model->domain.size[axis];
 }
@@ -89,8 +104,10 @@ int sector_fold(const struct sector *sector, int x[3], int *j);
 /* Whether population j of a node of the sector stands for itself: it is not fixed by symmetry. */
 bool sector_is_free(const struct sector *sector, const int x[3], int j);
 
-/* model_row() of a node of the sector, with every term folded into it and given its cell. */
-void sector_row(const struct sector *sector, const int x[3], int j, struct row *row);
+/* boundary_row() of a node of the sector, after row_linearise() if it `linearises`, with every term
+ * folded into the sector and given its cell. */
+void sector_row(const struct sector *sector, const int x[3], int j, bool linearises,
+                struct row *row);
 
 /* The q populations that `state` gives to the fluid node x, anywhere in the domain; 0 if
  * another process holds them. */

@@ -1,7 +1,7 @@
 #include "report/figure.h"
 
 #include "base/memory.h"
-#include "scheme/closure.h"
+#include "boundary/closure.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,6 +1,4 @@
-#include "scheme/collision.h"
-
-#include "scheme/regularised.h"
+#include "scheme/methods.h"
 
 #include <string.h>
 
@@ -13,7 +11,7 @@ static lbeig_status check_rate(double rate, const char *setting, lbeig_error *er
 }
 
 lbeig_status collision_check(const lbeig_collision *settings, lbeig_error *error) {
-    if ((unsigned)settings->kind > LBEIG_RECURSIVE) {
+    if (!collision_method(settings->kind)) {
         return REFUSE(error, "collision", "%d is not a kind of collision", (int)settings->kind);
     }
     const lbeig_collision rates = collision_rates(settings);
@@ -23,119 +21,119 @@ lbeig_status collision_check(const lbeig_collision *settings, lbeig_error *error
     return check_rate(rates.s_eps, "s-eps", error);
 }
 
+static double rate_from(enum rate_source source, double given, double s_nu) {
+    return (double[]){[RATE_GIVEN] = given, [RATE_SHEAR] = s_nu, [RATE_ONE] = 1}[source];
+}
+
 lbeig_collision collision_rates(const lbeig_collision *settings) {
+    const struct collision_method *method = collision_method(settings->kind);
     lbeig_collision rates = *settings;
-    if (rates.kind != LBEIG_MRT || rates.s_e == 0) {
-        rates.s_e = rates.s_nu;
-    }
-    if (rates.kind != LBEIG_MRT || rates.s_eps == 0) {
-        rates.s_eps = rates.s_nu;
-    }
-    if (rates.kind == LBEIG_BGK) {
-        rates.s_q = rates.s_nu;
-    }
-    if (rates.kind == LBEIG_REGULARISED || rates.kind == LBEIG_RECURSIVE) {
-        rates.s_q = 1;
-        rates.s_eps = 1;
-    }
+    rates.s_q = rate_from(method->s_q, rates.s_q, rates.s_nu);
+    rates.s_e = rate_from(method->s_e, rates.s_e ? rates.s_e : rates.s_nu, rates.s_nu);
+    rates.s_eps = rate_from(method->s_eps, rates.s_eps ? rates.s_eps : rates.s_nu, rates.s_nu);
     return rates;
 }
 
 double longitudinal_viscosity(const struct collision *collision, int dimension) {
     const double shear = (dimension - 1) * sigma_of(collision->rates.s_nu);
-    return 2 * (shear + sigma_of(collision->rates.s_e)) / (3 * dimension);
+    return 2 * collision->lattice->cs2 * (shear + sigma_of(collision->rates.s_e)) / dimension;
 }
 
-/* The Jacobian at rho = 1 of w rho (1 + 3 c.u + 9 (c.u)^2 / 2 - 3 u^2 / 2), where u = j / rho. */
-static void set_equilibrium(struct collision *collision, const struct lattice *lattice,
-                            const double u[3]) {
-    const double speed_squared = u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
+static scalar conserved_sum(const struct lattice *lattice, int m, const scalar *f) {
+    scalar sum = 0;
     for (int j = 0; j < lattice->q; j++) {
-        const double cu = dot_mixed(lattice->c[j], u);
-        const double by_density = 1 - 4.5 * cu * cu + 1.5 * speed_squared;
-        for (int k = 0; k < lattice->q; k++) {
-            const double by_momentum = (3 + 9 * cu) * dot_int(lattice->c[j], lattice->c[k]) -
-                                       3 * dot_mixed(lattice->c[k], u);
-            collision->equilibrium[j][k] = lattice->w[j] * (by_density + by_momentum);
-        }
+        sum += lattice->invariant[m][j] * f[j];
     }
+    return sum;
 }
 
-/* Orthogonal projectors, in the plain inner product, as in the moments of Lallemand and Luo. */
-struct projectors {
-    double energy; /* on |c|^2 less its mean */
-    double stress; /* on the traceless part of c c */
-};
-
-static struct projectors second_order_projectors(const struct lattice *lattice, int j, int k) {
-    const int d = lattice->dimension;
-    double mean = 0;       /* of |c|^2 */
-    double fourth = 0;     /* sum of |c|^4 */
-    double normal = 0;     /* sum of c_x^4 - c_x^2 c_y^2: half the norm of c_x^2 - c_y^2 */
-    double tangential = 0; /* sum of c_x^2 c_y^2: the norm of c_x c_y */
-    for (int i = 0; i < lattice->q; i++) {
-        const int *c = lattice->c[i];
-        mean += (double)dot_int(c, c) / lattice->q;
-        fourth += dot_int(c, c) * dot_int(c, c);
-        normal += c[0] * c[0] * (1 - c[1] * c[1]);
-        tangential += c[0] * c[0] * c[1] * c[1];
-    }
-    const int *a = lattice->c[j];
-    const int *b = lattice->c[k];
-    struct projectors on = {0};
-    on.energy =
-        (dot_int(a, a) - mean) * (dot_int(b, b) - mean) / (fourth - lattice->q * mean * mean);
-    for (int m = 0; m < d; m++) {
-        on.stress += (a[m] * a[m] - (double)dot_int(a, a) / d) * b[m] * b[m] / normal;
-        for (int n = 0; n < m; n++) {
-            on.stress += a[m] * a[n] * b[m] * b[n] / tangential;
-        }
-    }
-    return on;
-}
-
-/* Odd moments relax at s_q, and even ones at s_eps but for the energy and the stress. What K does
- * to the conserved moments is immaterial, since f - f_eq has none. */
-static void set_moment_relaxation(struct collision *collision, const struct lattice *lattice) {
-    const lbeig_collision *s = &collision->rates;
+/* Adds an amount of conserved quantity m, and none of the others. */
+static void add_conserved(const struct lattice *lattice, int m, scalar amount, scalar *f) {
     for (int j = 0; j < lattice->q; j++) {
-        for (int k = 0; k < lattice->q; k++) {
-            const double even = 0.5 * ((j == k) + (lattice->opposite[j] == k));
-            const double odd = (j == k) - even;
-            const struct projectors on = second_order_projectors(lattice, j, k);
-            collision->relaxation[j][k] = (1 - s->s_q) * odd + (1 - s->s_eps) * even +
-                                          (s->s_eps - s->s_e) * on.energy +
-                                          (s->s_eps - s->s_nu) * on.stress;
-        }
+        f[j] += lattice->carrier[m][j] * amount;
     }
 }
 
-static void set_matrix(struct collision *collision, int q) {
-    for (int j = 0; j < q; j++) {
-        for (int k = 0; k < q; k++) {
-            long double sum = collision->equilibrium[j][k];
-            for (int i = 0; i < q; i++) {
-                const long double departure = (long double)(i == k) - collision->equilibrium[i][k];
-                sum += collision->relaxation[j][i] * departure;
+/* Rounding leaves some mass and momentum in the change, of the order of epsilon f. A flow answers
+ * such a force with a gain of N^2 / nu, so it is taken out again. */
+void collision_apply(const struct collision *collision, const scalar *f, const scalar force[3],
+                     struct readings *readings) {
+    const struct lattice *lattice = collision->lattice;
+    struct node_state node;
+    node.f = f;
+    node.force = force;
+    node.density = conserved_sum(lattice, 0, f);
+    const scalar volume = 1 / node.density;
+    scalar halfway[3];
+    for (int axis = 0; axis < 3; axis++) {
+        node.momentum[axis] = axis < lattice->dimension ? conserved_sum(lattice, 1 + axis, f) : 0;
+        node.velocity[axis] = node.momentum[axis] * volume;
+        halfway[axis] = node.momentum[axis] + force[axis] / 2;
+    }
+    collision->equilibrium(collision, &node, node.equilibrium);
+    for (int j = 0; j < lattice->q; j++) {
+        node.away[j] = f[j] - node.equilibrium[j];
+    }
+    scalar *change = readings->of[COLLISION_CHANGE];
+    collision->collide(collision, &node, change);
+    for (int j = 0; j < lattice->q; j++) {
+        change[j] -= f[j];
+    }
+    for (int m = 0; m < lattice->conserved; m++) {
+        add_conserved(lattice, m, -conserved_sum(lattice, m, change), change);
+    }
+    for (int j = 0; j < lattice->q; j++) {
+        readings->gain[j] = change[j] + lattice->w[j] / lattice->cs2 * along(lattice->c[j], force);
+        readings->of[AFTER_COLLISION][j] = f[j] + readings->gain[j];
+        readings->of[BEFORE_COLLISION][j] = f[j];
+        readings->of[EQUILIBRIUM][j] = node.equilibrium[j];
+        readings->of[MOMENTUM][j] = along(lattice->c[j], halfway);
+    }
+}
+
+void collision_differentiate(const struct collision *collision, const scalar *f,
+                             const scalar force[3], struct jacobians *jacobians) {
+    const int q = collision->lattice->q;
+    scalar moved[MAX_Q];
+    memcpy(moved, f, (size_t)q * sizeof *f);
+    for (int k = 0; k < q; k++) {
+        struct readings readings;
+        moved[k] += I * COMPLEX_STEP;
+        collision_apply(collision, moved, force, &readings);
+        moved[k] = f[k];
+        for (int quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
+            for (int j = 0; j < q; j++) {
+                jacobians->of[quantity][j][k] = cimag(readings.of[quantity][j]) / COMPLEX_STEP;
             }
-            collision->matrix[j][k] = (double)sum;
         }
     }
+}
+
+static const scalar no_force[3];
+
+void collision_uniform_flow(const struct collision *collision, const scalar velocity[3],
+                            scalar *f) {
+    struct node_state node = {.force = no_force, .density = 1};
+    memcpy(node.momentum, velocity, sizeof node.momentum);
+    memcpy(node.velocity, velocity, sizeof node.velocity);
+    collision->equilibrium(collision, &node, f);
 }
 
 void collision_init(struct collision *collision, const struct lattice *lattice,
                     const lbeig_collision *settings, const double velocity[3]) {
-    memset(collision, 0, sizeof *collision);
-    collision->rates = collision_rates(settings);
+    const struct collision_method *method = collision_method(settings->kind);
+    *collision = (struct collision){.lattice = lattice,
+                                    .rates = collision_rates(settings),
+                                    .equilibrium = method->equilibrium,
+                                    .collide = method->collide};
     if (lattice->dimension == 1) {
         collision->rates.s_e = settings->s_nu; /* D1Q3 has one moment to relax */
         collision->rates.s_eps = settings->s_nu;
     }
-    set_equilibrium(collision, lattice, velocity);
-    if (settings->kind == LBEIG_REGULARISED || settings->kind == LBEIG_RECURSIVE) {
-        regularise(collision, lattice, velocity);
-    } else {
-        set_moment_relaxation(collision, lattice);
+    if (method->prepare) {
+        method->prepare(collision);
     }
-    set_matrix(collision, lattice->q);
+    scalar f[MAX_Q];
+    collision_uniform_flow(collision, (scalar[]){velocity[0], velocity[1], velocity[2]}, f);
+    collision_differentiate(collision, f, no_force, &collision->uniform);
 }

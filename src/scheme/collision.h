@@ -1,29 +1,80 @@
-/* A collision, linearised about a uniform flow, as a q x q matrix:
- *
- *     f* = f_eq + K (f - f_eq),   f_eq = E f,   so that   C = E + K (I - E). */
+/* A collision is a function of a node's populations, and is stated nowhere else. It is written for
+ * complex numbers, so that its derivative along d is Im g(f + i h d) / h for a tiny h. Unlike a
+ * finite difference, this complex step cancels nothing and is exact to rounding. */
 #ifndef SCHEME_COLLISION_H
 #define SCHEME_COLLISION_H
 
 #include "base/error.h"
 #include "scheme/lattice.h"
 
-#include <lbeig/problem.h>
+#include <complex.h>
+
+typedef double complex scalar;
+
+/* The h: its square is far below rounding, and a flow of 1e-100 times it does not underflow. */
+#define COMPLEX_STEP 0x1p-150
+
+/* What a rule may read at a node, for each direction c. */
+enum quantity {
+    AFTER_COLLISION, /* with the body force F, which adds w c.F / c_s^2 */
+    BEFORE_COLLISION,
+    COLLISION_CHANGE, /* without the body force */
+    EQUILIBRIUM,
+    MOMENTUM, /* c . (j + F/2) */
+    QUANTITY_COUNT
+};
+
+struct readings {
+    scalar of[QUANTITY_COUNT][MAX_Q];
+    scalar gain[MAX_Q]; /* after less before, without the rounding of a subtraction */
+};
+
+/* Entry [quantity][j][k] is the derivative of the reading of direction j by population k. */
+struct jacobians {
+    double of[QUANTITY_COUNT][MAX_Q][MAX_Q];
+};
+
+struct collision;
+struct node_state;
+
+/* Finds q numbers from the state of a node. It must be analytic: no abs, conj or comparison. */
+typedef void node_function(const struct collision *self, const struct node_state *node,
+                           scalar result[]);
 
 struct collision {
-    lbeig_collision rates;            /* all four as they act, whatever the kind */
-    double equilibrium[MAX_Q][MAX_Q]; /* E */
-    double relaxation[MAX_Q][MAX_Q];  /* K */
-    double matrix[MAX_Q][MAX_Q];      /* C */
+    const struct lattice *lattice;
+    lbeig_collision rates; /* all four as they act, whatever the kind */
+    node_function *equilibrium, *collide;
+    double eps_j2;              /* of incompressible_equilibrium() */
+    double table[MAX_Q][MAX_Q]; /* what the method has prepared for itself */
+    union {
+        struct jacobians uniform;    /* at the uniform flow of density 1 */
+        double matrix[MAX_Q][MAX_Q]; /* C, the first of those */
+    };
 };
+
+/* He and Luo's, in j + F/2. On D2Q9 its moment eps is rho + eps_j2 |j|^2, usually with this: */
+#define USUAL_EPS_J2 (-3)
+node_function incompressible_equilibrium;
 
 lbeig_status collision_check(const lbeig_collision *settings, lbeig_error *error);
 
 /* The rates that `settings` imply for every moment. */
 lbeig_collision collision_rates(const lbeig_collision *settings);
 
-/* `settings` must have passed collision_check(). */
+/* `settings` must have passed collision_check(). The collision borrows the lattice. */
 void collision_init(struct collision *collision, const struct lattice *lattice,
                     const lbeig_collision *settings, const double velocity[3]);
+
+/* The populations of the uniform flow of density 1. */
+void collision_uniform_flow(const struct collision *collision, const scalar velocity[3], scalar *f);
+
+void collision_apply(const struct collision *collision, const scalar *f, const scalar force[3],
+                     struct readings *readings);
+
+/* At populations and a force that are real. */
+void collision_differentiate(const struct collision *collision, const scalar *f,
+                             const scalar force[3], struct jacobians *jacobians);
 
 /* Henon's parameter of a rate. */
 static inline double sigma_of(double rate) {
@@ -31,7 +82,7 @@ static inline double sigma_of(double rate) {
 }
 
 static inline double shear_viscosity(const struct collision *collision) {
-    return sigma_of(collision->rates.s_nu) / 3;
+    return collision->lattice->cs2 * sigma_of(collision->rates.s_nu);
 }
 
 /* nu_l, with which sound of wave number k decays as nu_l k^2 / 2. */

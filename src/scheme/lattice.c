@@ -1,5 +1,6 @@
 #include "scheme/lattice.h"
 
+#include <math.h>
 #include <stddef.h>
 #include <string.h>
 #include <strings.h>
@@ -15,15 +16,16 @@
 static const struct table {
     const char *name;
     int dimension, q;
-    double weight[4]; /* by |c|^2 */
+    double cs2;
+    double weight[3 * MAX_REACH * MAX_REACH + 1]; /* by |c|^2 */
     int c[MAX_Q][3];
 } tables[] = {
-    {"D1Q3", 1, 3, {2. / 3, 1. / 6}, {{0}, {1}, {-1}}},
-    {"D2Q9", 2, 9, {4. / 9, 1. / 9, 1. / 36},
+    {"D1Q3", 1, 3, 1. / 3, {2. / 3, 1. / 6}, {{0}, {1}, {-1}}},
+    {"D2Q9", 2, 9, 1. / 3, {4. / 9, 1. / 9, 1. / 36},
      {{0, 0}, {1, 0}, {0, 1}, {-1, 0}, {0, -1}, {1, 1}, {-1, 1}, {-1, -1}, {1, -1}}},
-    {"D3Q15", 3, 15, {2. / 9, 1. / 9, 0, 1. / 72}, {{0}, AXES, CORNERS}},
-    {"D3Q19", 3, 19, {1. / 3, 1. / 18, 1. / 36}, {{0}, AXES, EDGES}},
-    {"D3Q27", 3, 27, {8. / 27, 2. / 27, 1. / 54, 1. / 216}, {{0}, AXES, EDGES, CORNERS}},
+    {"D3Q15", 3, 15, 1. / 3, {2. / 9, 1. / 9, 0, 1. / 72}, {{0}, AXES, CORNERS}},
+    {"D3Q19", 3, 19, 1. / 3, {1. / 3, 1. / 18, 1. / 36}, {{0}, AXES, EDGES}},
+    {"D3Q27", 3, 27, 1. / 3, {8. / 27, 2. / 27, 1. / 54, 1. / 216}, {{0}, AXES, EDGES, CORNERS}},
 };
 /* clang-format on */
 
@@ -40,23 +42,27 @@ int lattice_direction(const struct lattice *lattice, const int c[3]) {
     return -1;
 }
 
-bool lattice_has_planar_links(const struct lattice *lattice) {
-    return lattice_direction(lattice, (int[]){1, 1, 1}) < 0;
-}
-
 static void derive(struct lattice *lattice, const struct table *table) {
-    lattice->name = table->name;
-    lattice->dimension = table->dimension;
-    lattice->q = table->q;
-    lattice->c = table->c;
+    *lattice = (struct lattice){.name = table->name,
+                                .dimension = table->dimension,
+                                .q = table->q,
+                                .c = table->c,
+                                .cs2 = table->cs2,
+                                .sound_speed = sqrt(table->cs2),
+                                .conserved = 1 + table->dimension};
     for (int j = 0; j < table->q; j++) {
         const int *c = table->c[j];
         lattice->w[j] = table->weight[dot_int(c, c)];
+        lattice->invariant[0][j] = 1;
+        lattice->carrier[0][j] = lattice->w[j];
         lattice->opposite[j] = lattice_direction(lattice, (int[]){-c[0], -c[1], -c[2]});
         for (int axis = 0; axis < 3; axis++) {
             int image[3] = {c[0], c[1], c[2]};
             image[axis] = -c[axis];
             lattice->mirror[axis][j] = lattice_direction(lattice, image);
+            lattice->reach = c[axis] > lattice->reach ? c[axis] : lattice->reach;
+            lattice->invariant[1 + axis][j] = c[axis];
+            lattice->carrier[1 + axis][j] = lattice->w[j] * c[axis] / table->cs2;
         }
     }
 }

@@ -1,19 +1,28 @@
-/* Velocity sets. All have the speed of sound 1/sqrt(3), and direction 0 is rest. */
+/* Velocity sets. Direction 0 is rest. */
 #ifndef SCHEME_LATTICE_H
 #define SCHEME_LATTICE_H
 
 #include <lbeig/problem.h>
 
 #define MAX_Q LBEIG_MAX_Q
+#define MAX_CONSERVED 4
+#define MAX_REACH 3
 #define SOUND_SPEED 0.57735026918962576451
 
 struct lattice {
     const char *name;
     int dimension, q;
-    const int (*c)[3];    /* [q] velocities; components past the dimension are 0 */
-    double w[MAX_Q];      /* weights */
-    int opposite[MAX_Q];  /* the direction -c */
-    int mirror[3][MAX_Q]; /* the direction with one component reversed */
+    const int (*c)[3];       /* [q] velocities; components past the dimension are 0 */
+    double w[MAX_Q];         /* weights */
+    int opposite[MAX_Q];     /* the direction -c */
+    int mirror[3][MAX_Q];    /* the direction with one component reversed */
+    int reach;               /* the largest component of a velocity */
+    double cs2, sound_speed; /* c_s^2, and c_s */
+
+    /* What a collision conserves: the mass, then the momentum along each axis. */
+    int conserved;
+    double invariant[MAX_CONSERVED][MAX_Q]; /* how much of each a unit of population j holds */
+    double carrier[MAX_CONSERVED][MAX_Q]; /* populations with a unit of one, and none of the rest */
 };
 
 /* The known names, from index 0; NULL past the end. */
@@ -24,9 +33,6 @@ bool lattice_init(struct lattice *lattice, const char *name);
 
 /* The direction with velocity c, or -1. */
 int lattice_direction(const struct lattice *lattice, const int c[3]);
-
-/* Whether every link lies in a plane of two axes, which Scheme 2 needs. */
-bool lattice_has_planar_links(const struct lattice *lattice);
 
 static inline int dot_int(const int a[3], const int b[3]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];

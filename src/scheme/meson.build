@@ -1,1 +1,1 @@
-library_sources += files('closure.c', 'collision.c', 'lattice.c', 'regularised.c')
+library_sources += files('collision.c', 'equilibrium.c', 'lattice.c', 'methods.c', 'regularised.c')

@@ -1,112 +1,121 @@
-/* The projected kind keeps the second Hermite moments P of f - f_eq. The recursive kind also gives
- * each higher Hermite moment, of multi-index n, the value it has in a Gaussian of mean u whose
- * covariance is perturbed by P:
+/* The regularised collisions rebuild f - f_eq from its second moments P alone. The projected kind
+ * is that of Latt and Chopard, Math. Comput. Simul. 72, 165 (2006). The recursive kind, of
+ * Malaspinas, arXiv:1505.06900, also gives each higher Hermite moment, of multi-index n, the value
+ * that it has in a Gaussian of mean u whose covariance is perturbed by P:
  *
- *     rho u^n  +  (1/2) P_ab d^2(u^n)/du_a du_b.
- *
- * D2Q9 and D3Q27 carry every n with entries up to 2; D3Q15 and D3Q19 only those of order 3. */
-#include "scheme/regularised.h"
+ *     rho u^n  +  (1/2) P_ab d^2(u^n)/du_a du_b. */
+#include "scheme/methods.h"
 
 #include <lapacke.h>
 #include <math.h>
 
-struct hermite_basis {
-    int count;
-    int index[MAX_Q][3];
-    double dual[MAX_Q][MAX_Q]; /* [count][q] populations with one moment 1 and the others 0 */
-};
+/* The singular values of the Hermite moments are either above 0.1 or rounding errors. */
+#define RANK_TOLERANCE 1e-10
 
-static double hermite(const int n[3], const int c[3]) {
-    double value = 1;
-    for (int axis = 0; axis < 3; axis++) {
-        const double factors[] = {1, c[axis], c[axis] * c[axis] - 1. / 3};
-        value *= factors[n[axis]];
-    }
-    return value;
-}
-
-static void list_higher_moments(struct hermite_basis *basis, const struct lattice *lattice) {
-    const int candidates = (int)lround(pow(3, lattice->dimension));
+/* D2Q9 and D3Q27 carry every n with entries up to 2; D3Q15 and D3Q19 only those of order 3. */
+static int list_higher_moments(const struct lattice *lattice, int n[MAX_Q][3]) {
+    const int candidates = lattice->dimension == 3 ? 27 : lattice->dimension == 2 ? 9 : 3;
+    int count = 0;
     for (int code = 0; code < candidates; code++) {
-        const int n[3] = {code % 3, code / 3 % 3, code / 9};
-        const int order = n[0] + n[1] + n[2];
-        if (order == 3 || (order > 3 && lattice->q == candidates)) {
-            for (int axis = 0; axis < 3; axis++) {
-                basis->index[basis->count][axis] = n[axis];
-            }
-            basis->count++;
-        }
+        n[count][0] = code % 3;
+        n[count][1] = code / 3 % 3;
+        n[count][2] = code / 9;
+        const int order = n[count][0] + n[count][1] + n[count][2];
+        count += order == 3 || (order > 3 && lattice->q == candidates);
     }
+    return count;
 }
 
-/* By least squares, because some moments vanish on D3Q19 and some coincide on D3Q15. */
-static void find_duals(struct hermite_basis *basis, const struct lattice *lattice) {
+/* Row m of the table gets the populations whose higher moment m is 1 and whose others are 0. They
+ * are found by least squares, because some moments vanish on D3Q19 and some coincide on D3Q15. */
+void recursive_prepare(struct collision *self) {
+    const struct lattice *lattice = self->lattice;
+    int n[MAX_Q][3];
+    const int count = list_higher_moments(lattice, n);
     double moments[MAX_Q][MAX_Q] = {{0}};
-    for (int m = 0; m < basis->count; m++) {
-        basis->dual[m][m] = 1;
+    for (int m = 0; m < count; m++) {
+        self->table[m][m] = 1;
         for (int j = 0; j < lattice->q; j++) {
-            moments[j][m] = sqrt(lattice->w[j]) * hermite(basis->index[m], lattice->c[j]);
+            moments[j][m] = sqrt(lattice->w[j]);
+            for (int axis = 0; axis < 3; axis++) {
+                const int c = lattice->c[j][axis];
+                const double hermite[] = {1, c, c * c - lattice->cs2};
+                moments[j][m] *= hermite[n[m][axis]];
+            }
         }
     }
     double singular[MAX_Q];
     double work[8 * MAX_Q];
     lapack_int rank = 0;
-    LAPACKE_dgelss_work(LAPACK_COL_MAJOR, basis->count, lattice->q, basis->count, moments[0], MAX_Q,
-                        basis->dual[0], MAX_Q, singular, 1e-10, &rank, work, 8 * MAX_Q);
-    for (int m = 0; m < basis->count; m++) {
+    LAPACKE_dgelss_work(LAPACK_COL_MAJOR, count, lattice->q, count, moments[0], MAX_Q,
+                        self->table[0], MAX_Q, singular, RANK_TOLERANCE, &rank, work, 8 * MAX_Q);
+    for (int m = 0; m < count; m++) {
         for (int j = 0; j < lattice->q; j++) {
-            basis->dual[m][j] *= sqrt(lattice->w[j]);
+            self->table[m][j] *= sqrt(lattice->w[j]);
         }
     }
 }
 
-/* The coefficients of 1, t and t^2 in (u + t v)^n. */
-static void expand_monomial(const int n[3], const double u[3], const double v[3],
-                            double taylor[3]) {
-    taylor[0] = 1;
-    taylor[1] = 0;
-    taylor[2] = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        for (int factor = 0; factor < n[axis]; factor++) {
-            taylor[2] = taylor[2] * u[axis] + taylor[1] * v[axis];
-            taylor[1] = taylor[1] * u[axis] + taylor[0] * v[axis];
-            taylor[0] *= u[axis];
+/* Adds the higher moments of the formula above. Each factor u_a of u^n updates the product, P
+ * times its gradient, and half of P times its second derivative. */
+static void add_higher_moments(const struct collision *self, scalar density, const scalar u[3],
+                               scalar stress[3][3], scalar *f) {
+    int n[MAX_Q][3];
+    const int count = list_higher_moments(self->lattice, n);
+    for (int m = 0; m < count; m++) {
+        scalar product = 1;
+        scalar first[3] = {0};
+        scalar second = 0;
+        for (int factor = 0; factor < n[m][0] + n[m][1] + n[m][2]; factor++) {
+            const int a = (factor >= n[m][0]) + (factor >= n[m][0] + n[m][1]);
+            second = second * u[a] + first[a];
+            for (int b = a; b < 3; b++) {
+                first[b] = first[b] * u[a] + product * stress[a][b];
+            }
+            product *= u[a];
+        }
+        for (int j = 0; j < self->lattice->q; j++) {
+            f[j] += self->table[m][j] * (density * product + second);
         }
     }
 }
 
-/* A unit of population k adds 1 to rho, c - u to u, and c c to P. */
-static void add_higher_moments(struct collision *collision, const struct lattice *lattice,
-                               const double u[3]) {
-    struct hermite_basis basis = {0};
-    list_higher_moments(&basis, lattice);
-    find_duals(&basis, lattice);
-    for (int k = 0; k < lattice->q; k++) {
-        const double c[3] = {lattice->c[k][0], lattice->c[k][1], lattice->c[k][2]};
-        for (int m = 0; m < basis.count; m++) {
-            const int *n = basis.index[m];
-            double taylor[3];
-            expand_monomial(n, u, c, taylor);
-            const double at_equilibrium = (1 - n[0] - n[1] - n[2]) * taylor[0] + taylor[1];
-            const double off_equilibrium = (1 - collision->rates.s_nu) * taylor[2];
-            for (int j = 0; j < lattice->q; j++) {
-                collision->equilibrium[j][k] += basis.dual[m][j] * at_equilibrium;
-                collision->relaxation[j][k] += basis.dual[m][j] * off_equilibrium;
+/* after = f_eq + w (c.P c - c_s^2 tr P) / (2 c_s^4), with the relaxed P, which goes to `stress`. */
+static void project(const struct collision *self, const struct node_state *node,
+                    scalar stress[3][3], scalar *after) {
+    const struct lattice *lattice = self->lattice;
+    for (int j = 0; j < lattice->q; j++) {
+        const scalar kept = (1 - self->rates.s_nu) * node->away[j];
+        for (int a = 0; a < lattice->dimension; a++) {
+            for (int b = 0; b < lattice->dimension; b++) {
+                stress[a][b] += lattice->c[j][a] * lattice->c[j][b] * kept;
             }
         }
     }
+    const scalar trace = stress[0][0] + stress[1][1] + stress[2][2];
+    const double norm = 2 * lattice->cs2 * lattice->cs2;
+    for (int j = 0; j < lattice->q; j++) {
+        const int *c = lattice->c[j];
+        const scalar traction[3] = {along(c, stress[0]), along(c, stress[1]), along(c, stress[2])};
+        after[j] = node->equilibrium[j] +
+                   lattice->w[j] / norm * (along(c, traction) - lattice->cs2 * trace);
+    }
 }
 
-void regularise(struct collision *collision, const struct lattice *lattice, const double u[3]) {
-    for (int j = 0; j < lattice->q; j++) {
-        for (int k = 0; k < lattice->q; k++) {
-            const int *c = lattice->c[k];
-            const int alignment = dot_int(lattice->c[j], c);
-            const double projection = 4.5 * (alignment * alignment - dot_int(c, c) / 3.);
-            collision->relaxation[j][k] = (1 - collision->rates.s_nu) * lattice->w[j] * projection;
-        }
-    }
-    if (collision->rates.kind == LBEIG_RECURSIVE && lattice->dimension > 1) {
-        add_higher_moments(collision, lattice, u);
-    }
+void regularised_collide(const struct collision *self, const struct node_state *node,
+                         scalar after[]) {
+    project(self, node, (scalar[3][3]){{0}}, after);
+}
+
+void recursive_equilibrium(const struct collision *self, const struct node_state *node,
+                           scalar f[]) {
+    usual_equilibrium(self, node, f);
+    add_higher_moments(self, node->density, node->velocity, (scalar[3][3]){{0}}, f);
+}
+
+void recursive_collide(const struct collision *self, const struct node_state *node,
+                       scalar after[]) {
+    scalar stress[3][3] = {{0}};
+    project(self, node, stress, after);
+    add_higher_moments(self, 0, node->velocity, stress, after);
 }

@@ -7,23 +7,16 @@
 
 /* Until the arrays exist, this only counts. Returns the number of entries. */
 static size_t write_rows(const struct sector *sector, struct exported_step *matrix) {
-    const size_t q = (size_t)matrix->q;
     size_t count = 0;
-    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        for (size_t j = 0; j < q; j++) {
-            struct matrix_row row;
-            matrix_row(sector, NULL, at.x, (int)j, &row);
-            for (size_t i = 0; i < (size_t)row.count * q; i++) {
-                const struct matrix_block *block = &row.blocks[i / q];
-                const double value = creal(block->value[i % q]);
-                if (value != 0 && matrix->value) {
-                    matrix->column[count] = block->node * q + i % q;
-                    matrix->value[count] = value;
-                }
-                count += value != 0;
+    for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);) {
+        for (int i = 0; i < at.count; i++) {
+            if (at.value[i] != 0 && matrix->value) {
+                matrix->column[count] = at.column[i];
+                matrix->value[count] = creal(at.value[i]);
             }
-            matrix->row_start[at.node * q + j + 1] = count;
+            count += at.value[i] != 0;
         }
+        matrix->row_start[at.row.index + 1] = count;
     }
     return count;
 }
@@ -66,7 +59,8 @@ lbeig_status export_step(const lbeig_problem *problem, struct exported_step *mat
     }
     sector_release(&sector);
     model_destroy(model);
-    return status;
+    TRY_OR_UNDO(status, exported_step_release(matrix));
+    return LBEIG_OK;
 }
 
 void exported_step_release(struct exported_step *matrix) {

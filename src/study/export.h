@@ -18,10 +18,8 @@ struct exported_step {
     double *value;              /* [row_start[order]] */
 };
 
-/* Fills *matrix, which exported_step_release() empties, after a failure too. */
 lbeig_status export_step(const lbeig_problem *problem, struct exported_step *matrix,
                          lbeig_error *error);
-
 void exported_step_release(struct exported_step *matrix);
 
 #endif

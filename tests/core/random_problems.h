@@ -26,12 +26,10 @@ static inline lbeig_collision random_collision(uint64_t *seed) {
 }
 
 /* Reads every term that a closure can, with weights that keep a fluid at rest. */
-static inline void every_term(const lbeig_closure *closure, double xi, const lbeig_collision *rates,
-                              double k[TERM_COUNT]) {
-    (void)closure;
+static inline void every_term(const struct cut_link *link, double k[TERM_COUNT]) {
     k[TERM_OUT0] = 1;
     for (int t = 1; t < TERM_COUNT; t++) {
-        k[t] = 0.1 * sin(t * xi + rates->s_q);
+        k[t] = 0.1 * sin(t * link->xi + link->rates->s_q);
         k[TERM_OUT0] -= t <= TERM_PRE_IN2 || t >= TERM_EQ_EVEN0 ? k[t] : 0;
     }
 }
@@ -70,6 +68,9 @@ static inline lbeig_problem random_problem(uint64_t *seed) {
     problem.lattice = dimension == 3 ? lattice_name(2 + one_of(seed, 3)) : NULL;
     const bool has_corner_links = dimension == 3 && strcmp(problem.lattice, "D3Q19") != 0;
     problem.wall = random_closure(seed, !is_round && !has_corner_links);
+    for (int side = 0; side < LBEIG_SIDE_COUNT && one_of(seed, 2); side++) {
+        problem.side_wall[one_of(seed, LBEIG_SIDE_COUNT)] = random_closure(seed, false);
+    }
     problem.domain.offset[0] = one_of(seed, 3) * 0.25;
     if (kind == LBEIG_TUBE || kind == LBEIG_RECTANGLE || kind == LBEIG_BOX) {
         randomise_box(seed, dimension, &problem);

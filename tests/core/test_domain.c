@@ -7,7 +7,7 @@ TEST(a_disk_holds_the_nodes_strictly_inside) {
     const lbeig_problem problem = problem_of(LBEIG_DISK, 5, 0.5, "bb");
     struct model *model = model_of(&problem);
     assert_int_equal(model->domain.nodes, 81 - 12);
-    assert_near(domain_cut(&model->domain, (int[]){8, 4, 0}, (int[]){1, 0, 0}), 1, 1e-14);
+    assert_near(domain_cut(&model->domain, (int[]){8, 4, 0}, (int[]){1, 0, 0}).xi, 1, 1e-14);
     model_destroy(model);
 }
 
@@ -27,7 +27,7 @@ TEST(cut_links_end_on_the_sphere) {
             double squared = 0;
             for (int axis = 0; axis < 3; axis++) {
                 squared +=
-                    pow(domain->origin[axis] + x[axis] + domain_cut(domain, x, c) * c[axis], 2);
+                    pow(domain->origin[axis] + x[axis] + domain_cut(domain, x, c).xi * c[axis], 2);
             }
             assert_near(sqrt(squared), 3.7, 1e-13);
             links++;

@@ -1,8 +1,8 @@
 /* Case files, down to resolved settings, which must survive being saved and read again. */
+#include "boundary/closure.h"
 #include "fuzz.h"
 #include "job/cases/case_file.h"
 #include "job/settings/point.h"
-#include "scheme/closure.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -30,8 +30,9 @@ static void evaluate(const struct settings *settings) {
     for (size_t i = 0; i < settings->walls.user_count; i++) {
         const lbeig_closure *closure = settings->walls.user[i];
         double coefficients[TERM_COUNT];
-        closure->coefficients(closure, point.problem.domain.xi, &point.problem.collision,
-                              coefficients);
+        closure->coefficients(
+            &(struct cut_link){closure, point.problem.domain.xi, .rates = &point.problem.collision},
+            coefficients);
     }
 }
 

@@ -1,7 +1,7 @@
 /* Steady Poiseuille flow with the shipped closures, by a D2Q9 TRT channel that shares nothing with
  * the library but their coefficients. */
+#include "boundary/closure.h"
 #include "input/samples.h"
-#include "scheme/closure.h"
 
 #include <lapacke.h>
 
@@ -61,7 +61,7 @@ static double slip(const lbeig_closure *closure, double xi, double sigma_nu, dou
     const lbeig_collision rates = {LBEIG_TRT, s_nu, 1 / (magic / sigma_nu + 0.5), s_nu, s_nu};
     const double force = 2 * sigma_nu / 3;
     double k[TERM_COUNT] = {0};
-    closure->coefficients(closure, xi, &rates, k);
+    closure->coefficients(&(struct cut_link){closure, xi, .rates = &rates}, k);
     double matrix[UNKNOWNS][UNKNOWNS];
     double unit[UNKNOWNS] = {0};
     double f[UNKNOWNS];

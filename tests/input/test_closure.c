@@ -1,7 +1,7 @@
 #include "base/random.h"
+#include "boundary/closure.h"
 #include "input/rest.h"
 #include "input/samples.h"
-#include "scheme/closure.h"
 
 static const lbeig_collision some_rates = {LBEIG_MRT, 1.25, 0.5, 1.6, 0.8};
 
@@ -15,7 +15,7 @@ static lbeig_closure *create(const lbeig_term *terms, int count) {
 static double coefficient(const lbeig_closure *closure, double xi, const lbeig_collision *rates,
                           int term) {
     double k[TERM_COUNT] = {0};
-    closure->coefficients(closure, xi, rates, k);
+    closure->coefficients(&(struct cut_link){closure, xi, .rates = rates}, k);
     return k[term];
 }
 
@@ -109,7 +109,7 @@ TEST(names_the_line_and_the_cause) {
         {"[closure a]\nlet k = 1\nlet  k = 2", "sample:3: the name 'k' is taken"},
         {"[closure a]\nlet a-b = 1", "sample:2: 'a-b' must be a letter"},
         {"[closure a]\nout0 = 1\nfallback = b", "sample:3: unknown fallback 'b'; choose from bb"},
-        {"[closure a]\nout0 = 1\nfallback = dl", "sample:3: 'dl' needs a whole flat wall"},
+        {"[closure a]\nout0 = 1\nfallback = dl", "sample:3: 'dl' does not suit every wall"},
         {"[closure a]\nout0 = 1\nfallback = a", "sample:3: the fallback 'a' leads back"},
         {"[closure a]\nout0 = 1\nfallback = b\n[closure b]\nout0 = 1\nfallback = a",
          "sample:6: the fallback 'a' leads back to 'b'"},

@@ -17,18 +17,11 @@ static void consult(const lbeig_problem *problem, const double wave[3], struct r
     struct sector sector;
     assert_ok(sector_init(&sector, model, NULL, &error), error);
     const size_t n = sector.order;
-    const size_t q = (size_t)model->lattice.q;
     double *matrix = calloc(2 * n * n, sizeof *matrix);
     assert_true(matrix && n <= COUNT(referee->z));
-    for (size_t i = 0; i < n; i++) {
-        int x[3];
-        box_position(sector.size, i / q, x);
-        struct matrix_row row;
-        matrix_row(&sector, wave, x, (int)(i % q), &row);
-        for (size_t t = 0; t < (size_t)row.count * q; t++) {
-            const struct matrix_block *block = &row.blocks[t / q];
-            vector_set(matrix, wave != NULL, (block->node * q + t % q) * n + i,
-                       block->value[t % q]);
+    for (struct matrix_walk at = {.sector = &sector, .wave = wave}; matrix_next_row(&at);) {
+        for (int i = 0; i < at.count; i++) {
+            vector_set(matrix, wave != NULL, at.column[i] * n + at.row.index, at.value[i]);
         }
     }
     struct dense_solution solution;

@@ -1,9 +1,9 @@
 #include "job/cases/cautions.h"
 
+#include "boundary/closure.h"
 #include "input/rest.h"
 #include "job/console.h"
 #include "job/settings/point.h"
-#include "scheme/closure.h"
 
 enum {
     RATE_SAMPLES = 7

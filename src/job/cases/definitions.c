@@ -1,10 +1,10 @@
 #include "job/cases/definitions.h"
 
 #include "base/memory.h"
+#include "boundary/closure.h"
 #include "input/text.h"
 #include "job/settings/settings.h"
 #include "report/paths.h"
-#include "scheme/closure.h"
 
 #include <unistd.h>
 

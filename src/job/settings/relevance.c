@@ -1,10 +1,10 @@
 #include "job/settings/relevance.h"
 
+#include "boundary/closure.h"
 #include "input/text.h"
 #include "job/console.h"
 #include "job/settings/command.h"
 #include "job/settings/domains.h"
-#include "scheme/closure.h"
 #include "scheme/lattice.h"
 
 enum {
@@ -148,17 +148,23 @@ static lbeig_status drop_idle(struct settings *settings, const struct setting *s
     return LBEIG_OK;
 }
 
-/* dl is for flat walls, on lattices whose links lie in the planes of the axes. */
-static bool suits_flux_balance(const struct settings *settings, unsigned traits) {
+static bool suits(const lbeig_closure *closure, const char *lattice_name, unsigned traits) {
+    struct lattice lattice;
+    const bool is_curved = traits & (TRAIT_ROUND | TRAIT_SHAPE);
+    return !lattice_init(&lattice, lattice_name) ||
+           closure_check(closure, &lattice, is_curved, NULL) == LBEIG_OK;
+}
+
+static bool suits_every_lattice(const struct settings *settings, const lbeig_closure *closure,
+                                unsigned traits) {
     const struct setting *lattice = settings_find(settings, "lattice");
     for (size_t i = 0; lattice && i < lattice->values.count; i++) {
         const char *name = settings_value_name(settings, lattice, lattice->values.items[i]);
-        struct lattice named;
-        if (lattice_init(&named, name) && !lattice_has_planar_links(&named)) {
+        if (!suits(closure, name, traits)) {
             return false;
         }
     }
-    return !(traits & (TRAIT_ROUND | TRAIT_SHAPE));
+    return lattice || suits(closure, traits & TRAIT_Z ? "D3Q19" : "D2Q9", traits);
 }
 
 /* "all", and a default list, mean those that are defined on this problem. */
@@ -166,13 +172,14 @@ static void narrow_walls(struct settings *settings, unsigned traits) {
     const struct setting *wall = settings_find(settings, "wall");
     const bool is_open =
         wall && (wall->source == FROM_DEFAULT || text_same_name(wall->text, "all"));
-    if (!is_open || suits_flux_balance(settings, traits)) {
+    if (!is_open) {
         return;
     }
     struct values *values = &settings->items[wall - settings->items].values;
     size_t kept = 0;
     for (size_t i = 0; i < values->count; i++) {
-        if (!walls_at(&settings->walls, (size_t)values->items[i])->balances_fluxes) {
+        if (suits_every_lattice(settings, walls_at(&settings->walls, (size_t)values->items[i]),
+                                traits)) {
             values->items[kept++] = values->items[i];
         }
     }

@@ -1,9 +1,9 @@
 #include "job/settings/values.h"
 
 #include "base/memory.h"
+#include "boundary/closure.h"
 #include "input/number.h"
 #include "input/text.h"
-#include "scheme/closure.h"
 
 #include <math.h>
 #include <stdio.h>

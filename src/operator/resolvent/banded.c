@@ -3,6 +3,7 @@
 #include "operator/matrix.h"
 #include "operator/resolvent/resolvent.h"
 
+#include <assert.h>
 #include <lapacke.h>
 
 /* One column of the factors. Pivoting fills few of the diagonals that it might. */
@@ -46,32 +47,25 @@ static struct resolvent_cost cost(const struct sector *sector) {
 static void measure_band(struct band *band, const struct sector *sector) {
     const struct model *model = sector->model;
     const bool is_half = sector->cells < model->domain.cells && !sector->node;
-    band->above = 3 * model->lattice.q - 1;
-    band->below = is_half ? 2 * model->lattice.q - 1 : band->above;
+    band->above = matrix_half_width(&model->lattice, MAX_DEPTH);
+    band->below = is_half ? matrix_half_width(&model->lattice, 1) : band->above;
     band->stride = 2 * band->below + band->above + 1;
 }
 
 static double complex *entry(const struct band *band, int row, int column) {
+    assert(row - column <= band->below + 1 && column - row <= band->below + band->above);
     return &band->entries[(size_t)column * (size_t)band->stride +
                           (size_t)(band->below + band->above + row - column)];
 }
 
 static void assemble(const struct band *band, const struct resolvent_request *request) {
-    const struct sector *sector = request->sector;
-    const int q = sector->model->lattice.q;
-    int index = 0;
-    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        for (int j = 0; j < q; j++) {
-            struct matrix_row row;
-            matrix_row(sector, request->wave, at.x, j, &row);
-            for (int b = 0; b < row.count; b++) {
-                for (int k = 0; k < q; k++) {
-                    *entry(band, index, (int)row.blocks[b].node * q + k) = row.blocks[b].value[k];
-                }
-            }
-            *entry(band, index, index) -= request->shift;
-            index++;
+    for (struct matrix_walk at = {.sector = request->sector, .wave = request->wave};
+         matrix_next_row(&at);) {
+        const int row = (int)at.row.index;
+        for (int i = 0; i < at.count; i++) {
+            *entry(band, row, (int)at.column[i]) = at.value[i];
         }
+        *entry(band, row, row) -= request->shift;
     }
 }
 

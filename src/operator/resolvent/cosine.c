@@ -6,6 +6,8 @@
 #include "operator/resolvent/capacitance.h"
 #include "operator/resolvent/resolvent.h"
 
+#include <string.h>
+
 struct cosine {
     struct standing_waves waves;
     struct capacitance capacitance;
@@ -15,7 +17,7 @@ struct cosine {
 static bool suits(const struct resolvent_request *request) {
     const struct sector *sector = request->sector;
     const struct model *model = sector->model;
-    return model->lattice.q == COMPONENTS && sector->parity[0] && sector->parity[1] &&
+    return strcmp(model->lattice.name, "D2Q9") == 0 && sector->parity[0] && sector->parity[1] &&
            model->domain.nodes == model->domain.cells && !resolvent_is_complex(request);
 }
 

@@ -32,17 +32,10 @@ void resolvent_extend_left(const struct sector *sector, const double *x, double 
         memcpy(y, x, sector->order * sizeof *y);
         return;
     }
-    const size_t q = (size_t)sector->model->lattice.q;
     memset(y, 0, sector->order * sizeof *y);
-    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        for (size_t j = 0; j < q; j++, x++) {
-            struct matrix_row row;
-            matrix_row(sector, NULL, at.x, (int)j, &row);
-            for (int b = 0; b < row.count; b++) {
-                for (size_t k = 0; k < q; k++) {
-                    y[row.blocks[b].node * q + k] += creal(row.blocks[b].value[k]) * *x;
-                }
-            }
+    for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);) {
+        for (int i = 0; i < at.count; i++) {
+            y[at.column[i]] += creal(at.value[i]) * x[at.row.index];
         }
     }
 }

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 
+#include <assert.h>
+
 static bool enters_from_wall(const struct sector *sector, const int x[3], int j) {
     const struct model *model = sector->model;
     return !domain_has_node(&model->domain, x, model->lattice.c[j], -1) &&
@@ -36,7 +38,9 @@ double estimate_wall_slots(const struct sector *sector) {
 
 void wall_correction(const struct model *model, const struct population *slot, struct row *row) {
     const int *c = model->lattice.c[slot->j];
-    model_row(model, slot->x, slot->j, row);
+    boundary_row(&model->boundary, &model->collision, &model->domain, slot->x, slot->j, row);
+    row_linearise(row, &model->collision);
+    assert(row->count < MAX_TERMS);
     row->terms[row->count++] = (struct term){.offset = {-c[0], -c[1], -c[2]},
                                              .direction = slot->j,
                                              .quantity = AFTER_COLLISION,

@@ -1,37 +1,47 @@
-/* The step of a driven channel, on states that are uniform along its walls.
+/* A driven channel, on states that are uniform along its walls: its step, its steady state and its
+ * velocity profile.
  *
  * A state holds q numbers for each node across the channel. They are departures from the uniform
  * flow of density 1 at the walls' mean speed, so that a weak flow keeps all its digits. */
 #ifndef STUDY_FLOW_CHANNEL_H
 #define STUDY_FLOW_CHANNEL_H
 
-#include "operator/rule.h"
+#include "base/memory.h"
+#include "operator/nonlinear.h"
 
 #include <lbeig/flow.h>
 
-/* Everything that a rule may read at one node, by quantity and direction. A rounding error in the
- * step acts like a force, to which the flow responds with a gain of N^2 / nu: hence long double. */
-struct readings {
-    long double value[MOMENTUM + 1][MAX_Q];
-};
-
 struct channel {
-    const struct model *model;
+    struct sector sector;
     lbeig_drive drive;
-    int nodes;
     double mean_speed;       /* of the walls */
-    double wall_term[MAX_Q]; /* what its wall adds to each entering population */
-    bool keeps_rest;         /* a fluid at rest is steady at any density */
+    scalar reference[MAX_Q]; /* the uniform flow; with linear equilibria, a fluid at rest */
+    double *state;           /* [nodes][q] at first 0 */
+    double drift;            /* the state is steady if step(state) = state + drift w */
+    double residual;         /* of that equation, over the largest entry of the state */
+
+    struct arena arena;
+    scalar *f, *change;        /* [nodes][q] scratch */
+    struct readings *readings; /* [nodes] scratch */
 };
 
-/* The channel borrows the model. */
-void channel_init(struct channel *channel, const struct model *model, const lbeig_drive *drive);
+/* Borrows the model, and gives it the drive and its equilibrium. */
+lbeig_status channel_init(struct channel *channel, struct model *model, const lbeig_drive *drive,
+                          lbeig_error *error);
+void channel_release(struct channel *channel);
 
-/* Collides the populations f of one node. The readings are quadratic in f. */
-void channel_collide(const struct channel *channel, const double *f, struct readings *readings);
-
-/* change = step(state) - state. `scratch` has room for the readings of every node. */
-void channel_change(const struct channel *channel, const double *state, struct readings *scratch,
+/* change = step(state) - state, with the drive or without it. The two may be one array. */
+void channel_change(const struct channel *channel, const double *state, bool is_driven,
                     double *change);
+
+/* Makes the channel's state steady, in this much memory. */
+lbeig_status steady_solve(struct channel *channel, lbeig_error *error);
+double steady_bytes(const struct model *model);
+
+/* F L^2 / (8 nu): the peak of Poiseuille flow. */
+double poiseuille_peak(const struct model *model, double force);
+
+/* Fills in the arrays of `flow` from the channel's state, and what is measured on them. */
+void profile_measure(const struct channel *channel, lbeig_flow *flow);
 
 #endif

@@ -1,16 +1,15 @@
 /* The study of steady channel flows: its checks, and its result. */
-#include "base/memory.h"
-#include "study/flow/profile.h"
-#include "study/flow/steady.h"
+#include "study/flow/channel.h"
 
 #include <math.h>
 
-#define USUAL_EPS_J2 (-3)
 #define LEAST_NODES 3 /* to fit a parabola */
 /* The condition number grows as N^2, and refinement would stall not far beyond this. */
 #define MOST_NODES 100000
 /* The squares of a weaker flow would underflow. */
 #define LEAST_DRIVE 1e-100
+/* Far beyond any coefficient in use, so a larger one is taken for a slip. */
+#define MOST_EPS_J2 100
 
 lbeig_drive lbeig_drive_defaults(void) {
     return (lbeig_drive){.force = 1e-5, .eps_j2 = USUAL_EPS_J2};
@@ -59,9 +58,9 @@ static lbeig_status check_drive(const lbeig_drive *drive, lbeig_error *error) {
 static lbeig_status check_nonlinear(const struct model *model, const lbeig_drive *drive,
                                     lbeig_error *error) {
     const struct lattice *lattice = &model->lattice;
-    if (!(fabs(drive->eps_j2) <= 100)) {
-        return REFUSE(error, "eps-j2", "the coefficient must lie in [-100, 100], and %g does not",
-                      drive->eps_j2);
+    if (!(fabs(drive->eps_j2) <= MOST_EPS_J2)) {
+        return REFUSE(error, "eps-j2", "the coefficient must lie in [-%d, %d], and %g does not",
+                      MOST_EPS_J2, MOST_EPS_J2, drive->eps_j2);
     }
     if (drive->eps_j2 != USUAL_EPS_J2 && lattice->dimension != 2) {
         return REFUSE(error, "eps-j2", "eps is a moment of D2Q9; %s keeps the usual equilibrium",
@@ -82,7 +81,6 @@ static lbeig_status check_nonlinear(const struct model *model, const lbeig_drive
     return LBEIG_OK;
 }
 
-/* *model is the caller's to destroy, even if this fails. */
 static lbeig_status prepare(const lbeig_problem *problem, const lbeig_drive *drive,
                             struct model **model, lbeig_error *error) {
     TRY(lbeig_problem_check(problem, error));
@@ -90,40 +88,43 @@ static lbeig_status prepare(const lbeig_problem *problem, const lbeig_drive *dri
     REQUIRE(error, drive);
     TRY(check_drive(drive, error));
     TRY(model_create(problem, model, error));
-    TRY(memory_check(steady_bytes(*model), "N", "the steady equations", error));
-    return drive->nonlinear ? check_nonlinear(*model, drive, error) : LBEIG_OK;
+    lbeig_status status = memory_check(steady_bytes(*model), "N", "the steady equations", error);
+    if (status == LBEIG_OK && drive->nonlinear) {
+        status = check_nonlinear(*model, drive, error);
+    }
+    TRY_OR_UNDO(status, (model_destroy(*model), *model = NULL));
+    return LBEIG_OK;
 }
 
 lbeig_status lbeig_channel_flow_check(const lbeig_problem *problem, const lbeig_drive *drive,
                                       lbeig_error *error) {
     struct model *model = NULL;
-    const lbeig_status status = prepare(problem, drive, &model, error);
+    TRY(prepare(problem, drive, &model, error));
     model_destroy(model);
-    return status;
+    return LBEIG_OK;
 }
 
-static lbeig_status record(const struct channel *channel, const struct steady_state *steady,
-                           lbeig_flow **flow, lbeig_error *error) {
-    const size_t nodes = (size_t)channel->nodes;
-    lbeig_flow *result = allocate(1, sizeof *result);
-    double *arrays = allocate(4 * nodes, sizeof *arrays);
-    if (!result || !arrays) {
-        free(result);
-        free(arrays);
+/* The arrays of the result follow it in one block. */
+static lbeig_status solve(struct channel *channel, lbeig_flow **flow, lbeig_error *error) {
+    TRY(steady_solve(channel, error));
+    const struct model *model = channel->sector.model;
+    const size_t nodes = model->domain.nodes;
+    *flow = allocate(1, sizeof **flow + 4 * nodes * sizeof(double));
+    if (!*flow) {
         return OUT_OF_MEMORY(error);
     }
-    *result = (lbeig_flow){.lattice = channel->model->lattice.name,
-                           .nodes = channel->nodes,
-                           .length = channel->model->domain.length,
-                           .y = arrays,
-                           .velocity = arrays + nodes,
-                           .exact = arrays + 2 * nodes,
-                           .density = arrays + 3 * nodes,
-                           .mass_drift = steady->drift,
-                           .residual = steady->residual,
-                           .fallback_links = channel->model->fallback_links};
-    profile_measure(channel, steady->state, result);
-    *flow = result;
+    double *arrays = (double *)(*flow + 1);
+    **flow = (lbeig_flow){.lattice = model->lattice.name,
+                          .nodes = (int)nodes,
+                          .length = model->domain.length,
+                          .y = arrays,
+                          .velocity = arrays + nodes,
+                          .exact = arrays + 2 * nodes,
+                          .density = arrays + 3 * nodes,
+                          .mass_drift = channel->drift,
+                          .residual = channel->residual,
+                          .fallback_links = model->fallback_links};
+    profile_measure(channel, *flow);
     return LBEIG_OK;
 }
 
@@ -132,24 +133,15 @@ lbeig_status lbeig_channel_flow(const lbeig_problem *problem, const lbeig_drive 
     REQUIRE(error, flow);
     *flow = NULL;
     struct model *model = NULL;
+    TRY(prepare(problem, drive, &model, error));
     struct channel channel;
-    struct steady_state steady = {0};
-    lbeig_status status = prepare(problem, drive, &model, error);
-    if (status == LBEIG_OK) {
-        channel_init(&channel, model, drive);
-        status = steady_solve(&channel, &steady, error);
-    }
-    if (status == LBEIG_OK) {
-        status = record(&channel, &steady, flow, error);
-    }
-    free(steady.state);
+    TRY_OR_UNDO(channel_init(&channel, model, drive, error), model_destroy(model));
+    const lbeig_status status = solve(&channel, flow, error);
+    channel_release(&channel);
     model_destroy(model);
     return status;
 }
 
 void lbeig_flow_destroy(lbeig_flow *flow) {
-    if (flow) {
-        free(flow->y);
-        free(flow);
-    }
+    free(flow);
 }

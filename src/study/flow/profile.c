@@ -1,4 +1,4 @@
-#include "study/flow/profile.h"
+#include "study/flow/channel.h"
 
 #include <math.h>
 
@@ -40,16 +40,16 @@ static double root(struct parabola p, double exact_slope) {
 }
 
 /* The velocities are left relative to the walls' mean speed. */
-static void read_nodes(const struct channel *channel, const double *state, lbeig_flow *flow) {
-    const struct lattice *lattice = &channel->model->lattice;
+static void read_nodes(const struct channel *channel, lbeig_flow *flow) {
+    const struct lattice *lattice = &channel->sector.model->lattice;
     for (int i = 0; i < flow->nodes; i++) {
         double density = 0;
         double momentum = 0;
         for (int j = 0; j < lattice->q; j++) {
-            density += state[i * lattice->q + j];
-            momentum += state[i * lattice->q + j] * lattice->c[j][0];
+            density += channel->state[i * lattice->q + j];
+            momentum += channel->state[i * lattice->q + j] * lattice->c[j][0];
         }
-        flow->y[i] = channel->model->domain.side_xi[1][0] + i;
+        flow->y[i] = channel->sector.model->domain.side_xi[1][0] + i;
         flow->density[i] = 1 + density;
         flow->velocity[i] = momentum + channel->drive.force / 2;
     }
@@ -69,15 +69,15 @@ double poiseuille_peak(const struct model *model, double force) {
     return force * length * length / (8 * shear_viscosity(&model->collision));
 }
 
-void profile_measure(const struct channel *channel, const double *state, lbeig_flow *flow) {
+void profile_measure(const struct channel *channel, lbeig_flow *flow) {
     const lbeig_drive *drive = &channel->drive;
     const double length = flow->length;
-    const double peak = poiseuille_peak(channel->model, drive->force);
+    const double peak = poiseuille_peak(channel->sector.model, drive->force);
     const double lower = drive->wall_speed[0] - channel->mean_speed;
     const double shear = (drive->wall_speed[1] - drive->wall_speed[0]) / length;
     const struct parabola exact = {lower, shear + 4 * peak / length, -4 * peak / (length * length)};
 
-    read_nodes(channel, state, flow);
+    read_nodes(channel, flow);
     struct parabola fitted = fit(flow, drive->force != 0);
     fitted.value -= lower;
     flow->wall_offset = root(fitted, exact.slope);

@@ -68,7 +68,7 @@ void volumes_describe(const struct model *model, const int x[3], lbeig_flux_node
         node->links[j] = (lbeig_flux_link){
             .c = {c[0], c[1], c[2]},
             .weight = lattice->w[j],
-            .xi = domain_has_node(domain, x, c, 1) ? 0 : domain_cut(domain, x, c)};
+            .xi = domain_has_node(domain, x, c, 1) ? 0 : domain_cut(domain, x, c).xi};
     }
     measure_box(lattice, node);
     measure_diamond(model, node);

@@ -1,0 +1,89 @@
+/* Wall closures: the rules for the links that a wall cuts.
+ *
+ * A link leaves the fluid node x in direction c and meets the wall at the fraction xi. The closure
+ * gives the population that enters x in direction -c, usually as a sum of the terms below. */
+#ifndef SCHEME_CLOSURE_H
+#define SCHEME_CLOSURE_H
+
+#include "boundary/row.h"
+
+enum closure_term {
+    /* After collision, direction c, at x, x - c and x - 2c. */
+    TERM_OUT0,
+    TERM_OUT1,
+    TERM_OUT2,
+    /* After collision, direction -c, at the same nodes. */
+    TERM_IN0,
+    TERM_IN1,
+    TERM_IN2,
+    /* The same six before collision. */
+    TERM_PRE_OUT0,
+    TERM_PRE_OUT1,
+    TERM_PRE_OUT2,
+    TERM_PRE_IN0,
+    TERM_PRE_IN1,
+    TERM_PRE_IN2,
+    /* Half the collision's change of direction c at x, minus (odd) or plus (even) half that of -c.
+     * A body force is no part of these changes. */
+    TERM_ODD,
+    TERM_EVEN,
+    /* The equilibrium of direction c at x and at x - c, split into its part that is odd in c,
+     * 3 w c.j, and its even part, w rho at rest. */
+    TERM_EQ_ODD0,
+    TERM_EQ_ODD1,
+    TERM_EQ_EVEN0,
+    TERM_EQ_EVEN1,
+    TERM_COUNT
+};
+
+/* A term reads `quantity` at x - depth c, with these weights for the directions c and -c. */
+extern const struct term_meaning {
+    const char *name;
+    enum quantity quantity;
+    int depth;
+    double outgoing, incoming;
+} closure_terms[TERM_COUNT];
+
+struct cut_link {
+    const lbeig_closure *closure;
+    double xi;
+    const lbeig_collision *rates; /* all four as they act, whatever the kind of collision */
+    /* Only a closure's `rule` may read the rest. */
+    const struct collision *collision;
+    const struct domain *domain;
+    const int *x;
+    int entering; /* the direction -c */
+};
+
+/* Adds the terms of the entering population to an empty row, or returns false and adds none. */
+typedef bool closure_rule(const struct cut_link *link, struct row *row);
+/* Refuses a lattice or a curved wall that the closure does not suit. */
+typedef lbeig_status closure_test(const lbeig_closure *closure, const struct lattice *lattice,
+                                  bool is_curved, lbeig_error *error);
+
+/* A link tries `rule`, then `coefficients`, then `fallback`. Any of them may be NULL, and several
+ * threads may call them at once. They must treat all axes and both of their senses alike. */
+struct lbeig_closure {
+    const char *name;
+    /* Sets those that are not 0. They are passed over if a term of theirs has no fluid node. */
+    void (*coefficients)(const struct cut_link *link, double coefficient[TERM_COUNT]);
+    const lbeig_closure *fallback; /* NULL means `bb` */
+    closure_rule *rule;            /* for terms off the line of the link */
+    closure_test *check;           /* NULL if it suits every wall, as a fallback must */
+    void *context;
+};
+
+closure_rule flux_balance_rule;
+closure_test flux_balance_check;
+
+static inline lbeig_status closure_check(const lbeig_closure *closure,
+                                         const struct lattice *lattice, bool is_curved,
+                                         lbeig_error *error) {
+    return closure->check ? closure->check(closure, lattice, is_curved, error) : LBEIG_OK;
+}
+
+/* The built-in closures and their aliases, from index 0; NULL past the end. */
+const lbeig_closure *closure_builtin(int index);
+const char *closure_alias(int index);
+
+#endif

@@ -1,0 +1,46 @@
+#include "boundary/row.h"
+
+#include <string.h>
+
+void row_add(struct row *row, const int offset[3], int direction, enum quantity quantity,
+             double weight) {
+    if (weight == 0) {
+        return;
+    }
+    for (struct term *term = row->terms; term < row->terms + row->count; term++) {
+        if (term->direction == direction && term->quantity == quantity &&
+            memcmp(term->offset, offset, sizeof term->offset) == 0) {
+            term->weight += weight;
+            return;
+        }
+    }
+    row->overflowed = row->count == MAX_TERMS - 1;
+    if (!row->overflowed) {
+        row->terms[row->count++] =
+            (struct term){{offset[0], offset[1], offset[2]}, direction, quantity, weight, 0};
+    }
+}
+
+/* The equilibrium and the momentum depend on conserved quantities alone, so they can be read after
+ * the collision. That spares the step a pass before it. */
+void row_linearise(struct row *row, const struct collision *collision) {
+    struct term stated[MAX_TERMS];
+    int count = 0;
+    const struct term *end = row->terms + row->count;
+    row->count = 0;
+    for (const struct term *term = row->terms; term < end; term++) {
+        const bool is_linear = term->quantity <= BEFORE_COLLISION;
+        *(is_linear ? &row->terms[row->count++] : &stated[count++]) = *term;
+    }
+    for (const struct term *term = stated; term < stated + count; term++) {
+        if (term->quantity == COLLISION_CHANGE) {
+            row_add(row, term->offset, term->direction, AFTER_COLLISION, term->weight);
+            row_add(row, term->offset, term->direction, BEFORE_COLLISION, -term->weight);
+            continue;
+        }
+        const double *slope = collision->uniform.of[term->quantity][term->direction];
+        for (int k = 0; k < collision->lattice->q; k++) {
+            row_add(row, term->offset, k, AFTER_COLLISION, term->weight * slope[k]);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+/* The mirrors and exchanges of axes that commute with the step. Collisions and closures are
+ * isotropic, so a symmetry need only preserve the fluid, the flow, the force, and the distance, the
+ * rule and the speed of the wall on every cut link. */
+#include "operator/model.h"
+
+#include <math.h>
+
+/* Wall distances closer than this are the same, but for the rounding of a level function. */
+#define SAME_CUT 1e-13
+
+/* Component a of the image is component source[a] of the original, times sign[a]. */
+struct isometry {
+    int source[3];
+    int sign[3];
+};
+
+static bool maps_vector(const struct isometry *map, const scalar from[3], const scalar to[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        if (to[axis] != map->sign[axis] * from[map->source[axis]]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool preserves_box(const struct domain *domain, const struct isometry *map) {
+    for (int axis = 0; axis < domain->dimension; axis++) {
+        const int from = map->source[axis];
+        const bool flipped = map->sign[axis] < 0;
+        if (domain->size[axis] != domain->size[from] ||
+            domain->periodic[axis] != domain->periodic[from] ||
+            domain->side_xi[axis][0] != domain->side_xi[from][flipped] ||
+            domain->side_xi[axis][1] != domain->side_xi[from][!flipped]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool maps_side(const struct model *model, const struct isometry *map, lbeig_side from,
+                      lbeig_side to) {
+    return model->boundary.closure[from] == model->boundary.closure[to] &&
+           maps_vector(map, model->drive.wall_velocity[from], model->drive.wall_velocity[to]);
+}
+
+static bool preserves_links(const struct model *model, const struct isometry *map, const int x[3],
+                            const int image[3]) {
+    for (int j = 1; j < model->lattice.q; j++) {
+        const int *c = model->lattice.c[j];
+        if (domain_has_node(&model->domain, x, c, 1)) {
+            continue;
+        }
+        const int turned[3] = {map->sign[0] * c[map->source[0]], map->sign[1] * c[map->source[1]],
+                               map->sign[2] * c[map->source[2]]};
+        const struct cut from = domain_cut(&model->domain, x, c);
+        const struct cut to = domain_cut(&model->domain, image, turned);
+        if (fabs(from.xi - to.xi) > SAME_CUT || !maps_side(model, map, from.side, to.side)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool is_symmetry(const struct model *model, const struct isometry *map) {
+    const struct domain *domain = &model->domain;
+    const scalar flow[3] = {model->velocity[0], model->velocity[1], model->velocity[2]};
+    if (!preserves_box(domain, map) || !maps_vector(map, flow, flow) ||
+        !maps_vector(map, model->drive.force, model->drive.force)) {
+        return false;
+    }
+    /* Unlike sides need a look at each link, because one of them owns the links through a corner.
+     */
+    bool is_plain_box = !domain->level && !domain->mask;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_BODY; side++) {
+        is_plain_box = is_plain_box && maps_side(model, map, side, LBEIG_SIDE_LEFT);
+    }
+    int x[3] = {0};
+    for (size_t cell = 0; cell < domain->cells && !is_plain_box; cell++) {
+        int image[3];
+        for (int axis = 0; axis < 3; axis++) {
+            const int from = x[map->source[axis]];
+            image[axis] = map->sign[axis] < 0 ? domain->size[axis] - 1 - from : from;
+        }
+        if (domain->cell[cell] != domain->cell[box_cell(domain->size, image)] ||
+            (domain->cell[cell] == CELL_EDGE && !preserves_links(model, map, x, image))) {
+            return false;
+        }
+        box_next(domain->size, x);
+    }
+    return true;
+}
+
+void model_set_drive(struct model *model, const struct drive *drive) {
+    const struct domain *domain = &model->domain;
+    model->drive = *drive;
+    for (int a = 0; a < domain->dimension; a++) {
+        struct isometry mirror = {{0, 1, 2}, {1, 1, 1}};
+        mirror.sign[a] = -1;
+        model->mirror[a] = !domain->periodic[a] && domain->size[a] > 2 * model->lattice.reach &&
+                           is_symmetry(model, &mirror);
+        for (int b = 0; b < a; b++) {
+            struct isometry swap = {{0, 1, 2}, {1, 1, 1}};
+            swap.source[a] = b;
+            swap.source[b] = a;
+            model->swap[a][b] = model->swap[b][a] = is_symmetry(model, &swap);
+        }
+    }
+}
