@@ -77,11 +77,73 @@ TEST(faults_of_the_step_are_reported) {
     }
 }
 
+/* y_i = b x_(i-1) + a x_i + c x_(i+1), with zero ends. Its eigenvalues are
+ * a + 2 sqrt(b c) cos(pi m / (size + 1)), and their condition numbers grow as (b / c)^(size / 2). */
+struct advection {
+    size_t size;
+    double b, a, c;
+};
+
+static int advect(void *context, const double *x, double *y) {
+    const struct advection *self = context;
+    for (size_t i = 0; i < self->size; i++) {
+        y[i] = self->a * x[i] + (i > 0 ? self->b * x[i - 1] : 0) +
+               (i + 1 < self->size ? self->c * x[i + 1] : 0);
+    }
+    return 0;
+}
+
+/* The radius must lie within the error bound, whatever the verdict. */
+static lbeig_stability assess_advection(struct advection advection, lbeig_route route) {
+    const lbeig_step step = {advection.size, advect, &advection, NULL};
+    const lbeig_solver solver = {.route = route, .tolerance = 1e-10};
+    lbeig_stability found;
+    lbeig_error error;
+    assert_ok(lbeig_step_assess(&step, &solver, &found, NULL, &error), error);
+    const double angle = M_PI / ((double)advection.size + 1);
+    const double radius = advection.a + 2 * sqrt(advection.b * advection.c) * cos(angle);
+    assert_near(found.radius, radius, found.leading.error_bound);
+    return found;
+}
+
+/* Its radius is 0.874, and rounding alone moves an eigenvalue outside the circle. */
+TEST(a_step_far_from_normal_is_never_called_unstable) {
+    static const size_t sizes[] = {100, 130, 300, 700};
+    for (size_t i = 0; i < 2 * COUNT(sizes); i++) {
+        const struct advection advection = {sizes[i / 2], 0.7, 0.5, 0.05};
+        const lbeig_stability found = assess_advection(advection, i % 2 ? LBEIG_ARNOLDI : LBEIG_AUTO);
+        assert_int_equal(found.verdict, LBEIG_UNKNOWN);
+        assert_non_null(strstr(found.reason, "disturbances grow for a while"));
+    }
+}
+
+TEST(a_step_less_far_from_normal_gets_its_verdict) {
+    for (lbeig_route route = LBEIG_AUTO; route <= LBEIG_ARNOLDI; route++) {
+        assert_int_equal(assess_advection((struct advection){20, 0.7, 0.5, 0.05}, route).verdict,
+                         LBEIG_STABLE);
+        assert_int_equal(assess_advection((struct advection){200, 0.3, 0.4, 0.27}, route).verdict,
+                         LBEIG_STABLE);
+        assert_int_equal(assess_advection((struct advection){200, 0.3, 0.5, 0.27}, route).verdict,
+                         LBEIG_UNSTABLE);
+    }
+}
+
+/* A Jordan block has an infinite condition number, and yet rounding moves it only so far. */
+TEST(a_short_jordan_block_gets_its_verdict) {
+    assert_int_equal(assess_advection((struct advection){3, 1, 0.5, 0}, LBEIG_AUTO).verdict,
+                     LBEIG_STABLE);
+    assert_int_equal(assess_advection((struct advection){3, 1, 1.5, 0}, LBEIG_AUTO).verdict,
+                     LBEIG_UNSTABLE);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_linear_step_gives_its_double_eigenvalues),
         cmocka_unit_test(a_nonlinear_step_is_linearised_about_its_state),
         cmocka_unit_test(a_state_that_is_not_steady_gives_unknown),
+        cmocka_unit_test(a_step_far_from_normal_is_never_called_unstable),
+        cmocka_unit_test(a_step_less_far_from_normal_gets_its_verdict),
+        cmocka_unit_test(a_short_jordan_block_gets_its_verdict),
         cmocka_unit_test(faults_of_the_step_are_reported),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
