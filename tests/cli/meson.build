@@ -42,10 +42,12 @@ foreach name : program_tests
   )
 endforeach
 
-test('cli-ranks',
-  executable('test_ranks', 'test_ranks.c', link_with: program_test_support, dependencies: test_support),
-  env: mpi_environment + {'LBEIG': mpirun.full_path(), 'LBEIG_PROGRAM': program.full_path()},
-  depends: program,
-  is_parallel: false,
-  timeout: 120,
-)
+if mpirun.found()
+  test('cli-ranks',
+    executable('test_ranks', 'test_ranks.c', link_with: program_test_support, dependencies: test_support),
+    env: mpi_environment + {'LBEIG': mpirun.full_path(), 'LBEIG_PROGRAM': program.full_path()},
+    depends: program,
+    is_parallel: false,
+    timeout: 120,
+  )
+endif

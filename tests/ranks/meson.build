@@ -1,4 +1,4 @@
-mpirun = has_mpi ? find_program('mpirun', required: false, disabler: true) : disabler()
+mpirun = find_program(has_mpi ? 'mpirun' : '', required: false)
 
 # Any number of ranks on this machine, through shared memory, as any user. Open MPI leaks.
 mpi_environment = {
@@ -15,7 +15,7 @@ mpi_environment = {
 team_test = executable('test_team', 'test_team.c',
   dependencies: [ranks, test_support, failing_allocator],
 )
-foreach count : ['2', '3']
+foreach count : mpirun.found() ? ['2', '3'] : []
   test('ranks-' + count, mpirun,
     args: ['-n', count, team_test],
     env: mpi_environment,

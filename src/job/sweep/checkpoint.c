@@ -51,9 +51,12 @@ static uint64_t mix_definitions(uint64_t hash, const struct definitions *definit
     return hash;
 }
 
+/* The release that last changed how a checkpoint is written. Later ones resume its files. */
+#define CHECKPOINT_FORMAT "0.1.0"
+
 /* A hash of all that the rows depend on. */
 static void identify(const struct settings *settings, char identity[IDENTITY_SIZE]) {
-    uint64_t hash = mix_text(0xCBF29CE484222325U, LBEIG_VERSION);
+    uint64_t hash = mix_text(0xCBF29CE484222325U, CHECKPOINT_FORMAT);
     hash = mix_definitions(hash, &settings->definitions);
     hash = mix_text(hash, settings->command->name);
     for (size_t i = 0; i < settings->count; i++) {
