@@ -143,11 +143,14 @@ bool route_fall_back(struct routed_search *self) {
     return next != LBEIG_AUTO;
 }
 
-/* What an iterative route may cost before LAPACK would have been quicker. */
+/* What an iterative route may cost before it gives way to LAPACK. Under LBEIG_AUTO that is what
+ * LAPACK would cost, so the two together take at most twice as long as the better. */
 static double budget_seconds(const struct routed_search *self) {
     const double seconds = seconds_if_open(self, LBEIG_DENSE);
-    const bool may_switch = self->search.solver->route == LBEIG_AUTO && seconds < PATIENCE_SECONDS;
-    return may_switch ? seconds : INFINITY;
+    if (self->search.solver->route == LBEIG_AUTO) {
+        return seconds < PATIENCE_SECONDS ? seconds : INFINITY;
+    }
+    return seconds < MOMENT_SECONDS ? MOMENT_SECONDS : INFINITY;
 }
 
 static lbeig_status make_transform(struct routed_search *self, lbeig_error *error) {
@@ -201,7 +204,7 @@ static double application_seconds(const struct routed_search *self, int vectors)
 
 static lbeig_status attempt(struct routed_search *self, int count, lbeig_error *error) {
     struct search *search = &self->search;
-    if (self->route == LBEIG_DENSE || self->seconds > budget_seconds(self)) {
+    if (self->route == LBEIG_DENSE) {
         return route_solve_whole(self, error);
     }
     if (search->locked.count == 0) {
@@ -215,10 +218,14 @@ static lbeig_status attempt(struct routed_search *self, int count, lbeig_error *
     }
     const size_t before = search->applications;
     const double each = application_seconds(self, search->locked.count + 2 * count + search->spare);
-    TRY(search_extend(search, count, error));
+    search->most_applications = (double)before + (budget_seconds(self) - self->seconds) / each;
+    const lbeig_status status = search_extend(search, count, error);
+    if ((double)search->applications > search->most_applications && status == LBEIG_NOT_CONVERGED) {
+        return route_solve_whole(self, error);
+    }
     self->rounds++;
     self->seconds += (double)(search->applications - before) * each;
-    return LBEIG_OK;
+    return status;
 }
 
 lbeig_status route_extend(struct routed_search *self, int count, lbeig_error *error) {

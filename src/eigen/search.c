@@ -26,6 +26,9 @@ static lbeig_status apply_deflated(void *context, const double *x, double *y, lb
     struct search *search = self->search;
     const struct transform *transform = &search->transform;
     TRY(solver_report(search->solver, -1, error));
+    if ((double)search->applications > search->most_applications) {
+        return FAIL(error, LBEIG_NOT_CONVERGED, "ARPACK took too long; use the dense solver");
+    }
     if (transform_inverts(transform)) {
         TRY(linop_apply(&transform->resolvent, x, y, error));
     } else {

@@ -22,7 +22,8 @@ struct search {
     struct transform transform; /* owned */
     double tolerance;           /* that ARPACK iterates to */
     int spare;
-    bool is_simple; /* no eigenvalue is multiple, so one run is proof enough */
+    double most_applications; /* after which it gives up; may be infinite */
+    bool is_simple;           /* no eigenvalue is multiple, so one run is proof enough */
 
     struct spectrum spectrum; /* every pair found so far, in no order */
     bool is_whole;            /* it has them all, from LAPACK */

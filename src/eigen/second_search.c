@@ -41,7 +41,8 @@ static struct search search_like(const struct search *first, const struct linop 
                             .solver = first->solver,
                             .transform = first->transform,
                             .tolerance = first->tolerance,
-                            .spare = first->spare};
+                            .spare = first->spare,
+                            .most_applications = first->most_applications};
     second.transform.weights = NULL;
     second.transform.resolvent.destroy = NULL;
     return second;

@@ -38,7 +38,8 @@ static lbeig_status search_down_to(struct model_matrix matrix, double modulus, i
                             .solver = &solver,
                             .transform.filter = polynomial_power(0, 1, 3),
                             .tolerance = solver.tolerance,
-                            .spare = USUAL_SPARE};
+                            .spare = USUAL_SPARE,
+                            .most_applications = INFINITY};
     lbeig_status status = LBEIG_OK;
     while (status == LBEIG_OK && !search_covers(&search, pow(modulus, 3))) {
         search.is_whole = !search_has_room(&search, at_a_time);

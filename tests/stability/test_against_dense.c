@@ -145,7 +145,8 @@ static void check_stokes(const lbeig_problem *problem, const lbeig_solver *solve
     lbeig_error error;
     lbeig_error refusal;
     if (lbeig_stokes(problem, &dense, count, &expected, &refusal) != LBEIG_OK) {
-        assert_refused(lbeig_stokes(problem, solver, count, &modes, &error), error, refusal.message);
+        assert_refused(lbeig_stokes(problem, solver, count, &modes, &error), error,
+                       refusal.message);
         return;
     }
     assert_ok(lbeig_stokes(problem, solver, count, &modes, &error), error);

@@ -78,7 +78,8 @@ TEST(faults_of_the_step_are_reported) {
 }
 
 /* y_i = b x_(i-1) + a x_i + c x_(i+1), with zero ends. Its eigenvalues are
- * a + 2 sqrt(b c) cos(pi m / (size + 1)), and their condition numbers grow as (b / c)^(size / 2). */
+ * a + 2 sqrt(b c) cos(pi m / (size + 1)), and their condition numbers grow as (b / c)^(size / 2).
+ */
 struct advection {
     size_t size;
     double b, a, c;
@@ -111,7 +112,8 @@ TEST(a_step_far_from_normal_is_never_called_unstable) {
     static const size_t sizes[] = {100, 130, 300, 700};
     for (size_t i = 0; i < 2 * COUNT(sizes); i++) {
         const struct advection advection = {sizes[i / 2], 0.7, 0.5, 0.05};
-        const lbeig_stability found = assess_advection(advection, i % 2 ? LBEIG_ARNOLDI : LBEIG_AUTO);
+        const lbeig_stability found =
+            assess_advection(advection, i % 2 ? LBEIG_ARNOLDI : LBEIG_AUTO);
         assert_int_equal(found.verdict, LBEIG_UNKNOWN);
         assert_non_null(strstr(found.reason, "disturbances grow for a while"));
     }
