@@ -7,7 +7,7 @@
 
 /* Roughness is 1 - cos k for a wave: 0 if it is uniform, 2 if it alternates. */
 #define UNIFORM_ROUGHNESS 1e-12
-#define STAGGERED_ROUGHNESS 1.5
+#define STAGGERED_ROUGHNESS (1.5 + 1e-6) /* a wave of three nodes is smooth, however rounded */
 
 /* Sound has half its energy in the density, and a Stokes mode a share of order nu^2 k^2. */
 #define ACOUSTIC_DENSITY_SHARE 0.25
