@@ -9,6 +9,9 @@ subdir('operator')
 subdir('eigen')
 subdir('study')
 subdir('input')
+subdir('ranks')  # It is for the program alone, so that the library needs no MPI.
+subdir('report')
+subdir('job')
 
 # The program and the tests link this archive, and so reach internal functions too.
 archive = static_library('lbeig-internals', library_sources,
@@ -25,7 +28,4 @@ internals = declare_dependency(
   dependencies: library_dependencies,
 )
 
-subdir('ranks')
-subdir('report')
-subdir('job')
 subdir('cli')

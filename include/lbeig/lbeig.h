@@ -8,6 +8,7 @@
 #define LBEIG_VERSION_MAJOR 0
 #define LBEIG_VERSION_MINOR 2
 #define LBEIG_VERSION_PATCH 0
+#define LBEIG_VERSION "0.2.0"
 
 #include <lbeig/callback.h>
 #include <lbeig/closure.h>
@@ -15,6 +16,7 @@
 #include <lbeig/error.h>
 #include <lbeig/flow.h>
 #include <lbeig/fluxes.h>
+#include <lbeig/job.h>
 #include <lbeig/modes.h>
 #include <lbeig/problem.h>
 #include <lbeig/solver.h>

@@ -1,14 +1,12 @@
 /* The program: picks the command, and turns its outcome into a message and an exit status. */
 #include "base/blas_buffers.h"
-#include "cli/help.h"
+#include "cli/cli.h"
 #include "input/text.h"
-#include "job/cases/case_file.h"
-#include "job/console.h"
-#include "job/settings/command.h"
+#include "job/job.h"
 #include "ranks/ranks.h"
-#include "report/interrupt.h"
+#include "report/file.h"
+#include "report/paths.h"
 
-#include <string.h>
 #include <unistd.h>
 
 enum {
@@ -28,7 +26,7 @@ static void check_room_to_start(int count, char **arguments, char **environment)
     if (!blas_buffers_fit_at_start()) {
         lbeig_error error;
         blas_buffers_refuse(&error);
-        console_say("%s", error.message);
+        console_say(NULL, error.message);
         _exit(EXIT_BAD_INPUT);
     }
 }
@@ -46,55 +44,76 @@ static bool asks_for_help(const char *const *arguments) {
     return false;
 }
 
-static lbeig_status dispatch(const char *const *arguments, struct settings *settings,
-                             lbeig_error *error) {
+/* Prints the help or the version if that is asked for. Otherwise it gives *job the arguments. */
+static lbeig_status read_request(const char *const *arguments, lbeig_job **job,
+                                 lbeig_error *error) {
     if (!arguments[0]) {
         if (ranks_is_first()) {
-            help_overview(NULL, stderr, error);
+            help_overview(stderr);
         }
         return REFUSE(error, NULL, "a command is missing");
     }
-    if (text_same_name(arguments[0], "--version") || strcmp(arguments[0], "-V") == 0) {
-        return file_write(NULL, help_version, NULL, error);
-    }
+    const bool is_version =
+        text_same_name(arguments[0], "--version") || strcmp(arguments[0], "-V") == 0;
     const bool help_first = text_same_name(arguments[0], "help");
     const char *name = arguments[help_first];
-    if (!name || (name[0] == '-' && asks_for_help(arguments))) {
-        return file_write(NULL, help_overview, NULL, error);
-    }
-    if (text_same_name(file_extension(name), "ini")) {
+    const bool is_general = is_version || !name || (name[0] == '-' && asks_for_help(arguments));
+    if (!is_general && path_has_extension(name, "ini")) {
         return REFUSE(error, NULL, "to run a case file, type 'lbeig run %.200s'", name);
     }
-    TRY(command_find(name, &settings->command, error));
-    if (help_first || asks_for_help(arguments)) {
-        return file_write(NULL, help_command, settings->command, error);
+    if (!is_general && !help_first && !asks_for_help(arguments)) {
+        TRY(lbeig_job_create(name, job, error));
+        return arguments_read(*job, arguments + 1, error);
     }
-    TRY(settings->command == &run_command ? run_put_arguments(settings, arguments + 1, error)
-                                          : settings_put_flags(settings, arguments + 1, error));
-    TRY(settings_resolve(settings, error));
-    if (ranks_team() && !settings->command->runs_on_ranks) {
-        return REFUSE(error, NULL, "only stokes runs on several ranks; start %s without mpirun",
-                      settings->command->name);
+    lbeig_command command;
+    TRY(is_general ? LBEIG_OK : lbeig_command_describe(name, &command, error));
+    if (ranks_is_first() && is_general) {
+        (is_version ? help_version : help_overview)(stdout);
+    } else if (ranks_is_first()) {
+        help_command(&command, stdout);
     }
-    return command_execute(settings, error);
+    return file_close(&(struct file){stdout, .is_borrowed = true}, LBEIG_OK, error);
+}
+
+static lbeig_status run(lbeig_job *job, lbeig_error *error) {
+    const lbeig_host host = {console_show_progress, console_say, .output = stdout,
+                             .may_fork = true};
+    job_join(job, ranks_team(), ranks_is_first());
+    console_start_bar(lbeig_job_command(job));
+    signals_watch(job);
+    const lbeig_status status = lbeig_job_run(job, &host, error);
+    signals_watch(NULL);
+    return status;
+}
+
+/* A reader that has had enough, like `head`, needs no message, nor does a row that gave its own. */
+static void report(const lbeig_job *job, lbeig_error *error) {
+    text_mend(error->message);
+    bool is_news = error->status != LBEIG_STOPPED;
+    for (size_t i = 0; is_news && lbeig_job_message(job, i); i++) {
+        is_news = strcmp(lbeig_job_message(job, i), error->message) != 0;
+    }
+    if (is_news) {
+        console_say(NULL, error->message);
+    }
 }
 
 int main(int count, char **arguments) {
-    struct settings settings = {0};
+    lbeig_job *job = NULL;
     lbeig_error error = {0};
-    interrupt_install();
+    signals_watch(NULL);
     lbeig_status status = ranks_start(&error);
     if (status == LBEIG_OK) {
-        status = dispatch((const char *const *)arguments + (count > 0), &settings, &error);
+        status = read_request((const char *const *)arguments + (count > 0), &job, &error);
         status = team_conclude(ranks_team(), status, &error);
     }
-    /* A reader that has had enough, like `head`, needs no message. */
-    if (status != LBEIG_OK && status != LBEIG_STOPPED && error.message[0]) {
-        char text[1024] = "";
-        console_describe(&settings, &error, text, sizeof text);
-        console_say("%s", text);
+    if (status == LBEIG_OK && job) {
+        status = run(job, &error);
     }
-    settings_release(&settings);
+    if (status != LBEIG_OK) {
+        report(job, &error);
+    }
+    lbeig_job_destroy(job);
     ranks_stop();
     /* The launcher reports the first rank's status, and would kill it if another failed sooner. */
     if (status == LBEIG_OK || !ranks_is_first()) {

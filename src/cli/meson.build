@@ -1,5 +1,3 @@
-program_sources += files('help.c')
-
 libraries = []
 foreach library : [['ARPACK-NG', 'arpack'], ['OpenBLAS', 'openblas'], ['LAPACKE', 'lapacke'],
                    ['FFTW', 'fftw3']]
@@ -10,11 +8,8 @@ if has_mpi
 endif
 
 # An archive, so that tests reach everything but main().
-program_archive = static_library('lbeig-program', program_sources,
-  c_args: strict_warnings + [
-    '-DLBEIG_VERSION="@0@"'.format(meson.project_version()),
-    '-DLBEIG_LIBRARIES="@0@"'.format(', '.join(libraries)),
-  ],
+program_archive = static_library('lbeig-program', 'arguments.c', 'console.c', 'help.c', 'signals.c',
+  c_args: strict_warnings + ['-DLBEIG_LIBRARIES="@0@"'.format(', '.join(libraries))],
   dependencies: internals,
 )
 program_internals = declare_dependency(link_with: program_archive, dependencies: [ranks, internals])

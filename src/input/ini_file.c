@@ -1,13 +1,9 @@
-/* inih splits each entry. It keeps only 200 bytes of a line and 50 of a heading, passes over empty
- * sections and knows no quotes, so lines, headings and comments are found here. */
 #include "input/ini_file.h"
 
 #include "base/memory.h"
 #include "input/decode.h"
 #include "input/text.h"
 
-#include <ini.h>
-#include <stdio.h>
 #include <string.h>
 
 const struct ini_section *ini_file_section(const struct ini_file *file, const char *kind,
@@ -124,25 +120,17 @@ static lbeig_status add_section(struct ini_file *file, char *line, struct place 
     return LBEIG_OK;
 }
 
-static int note_key_length(void *length, const char *section, const char *key, const char *value) {
-    (void)section;
-    (void)value;
-    *(size_t *)length = strlen(key);
-    return 1;
-}
-
 /* Leaves the key in `line`, and returns what follows its '=' or ':'. NULL if it is no entry. */
 static char *split_entry(char *line) {
     char head[INI_FILE_MAX_KEY + 2];
     (void)snprintf(head, sizeof head, "%s", line);
     cut_comment(head);
-    size_t key_length = 0;
-    if (ini_parse_string(head, note_key_length, &key_length) != 0 || key_length == 0) {
+    const size_t length = strcspn(head, "=:");
+    if (length == 0 || !head[length]) {
         return NULL;
     }
-    char *separator = strpbrk(line + key_length, "=:");
-    line[key_length] = '\0';
-    return separator ? separator + 1 : NULL;
+    line[length] = '\0';
+    return line + length + 1;
 }
 
 static lbeig_status parse_value(char *text, struct ini_entry *entry, lbeig_error *error) {
@@ -237,10 +225,8 @@ lbeig_status ini_file_parse(const struct source *source, struct ini_file **file,
 lbeig_status ini_file_read(const char *path, struct ini_file **file, lbeig_error *error) {
     *file = NULL;
     struct source source;
-    lbeig_status status = source_read(path, INI_FILE_MAX_BYTES, &source, error);
-    if (status == LBEIG_OK) {
-        status = ini_file_parse(&source, file, error);
-    }
+    TRY(source_read(path, INI_FILE_MAX_BYTES, &source, error));
+    const lbeig_status status = ini_file_parse(&source, file, error);
     source_release(&source);
     return status;
 }

@@ -128,10 +128,8 @@ lbeig_status mask_parse(const struct source *source, struct mask **mask, lbeig_e
 lbeig_status mask_read(const char *path, struct mask **mask, lbeig_error *error) {
     *mask = NULL;
     struct source source;
-    lbeig_status status = source_read(path, MASK_MAX_BYTES, &source, error);
-    if (status == LBEIG_OK) {
-        status = mask_parse(&source, mask, error);
-    }
+    TRY(source_read(path, MASK_MAX_BYTES, &source, error));
+    const lbeig_status status = mask_parse(&source, mask, error);
     source_release(&source);
     return status;
 }

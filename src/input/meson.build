@@ -18,7 +18,6 @@ library_sources += files(
   'user_closure.c',
 )
 library_dependencies += [
-  dependency('inih', include_type: 'system'),
   dependency('muparser', include_type: 'system'),
   dependency('libpng', include_type: 'system'),
 ]

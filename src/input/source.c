@@ -80,13 +80,16 @@ static lbeig_status read_stream(FILE *file, size_t limit, struct source *source,
 
 lbeig_status source_read(const char *path, size_t limit, struct source *source,
                          lbeig_error *error) {
-    *source = (struct source){.name = path};
     FILE *file = fopen(path, "rb");
+    *source = (struct source){.name = file ? path : NULL};
     if (!file) {
         return refuse_unreadable(path, error);
     }
     const lbeig_status status = read_stream(file, limit, source, error);
     (void)fclose(file);
+    if (status != LBEIG_OK) {
+        source_release(source);
+    }
     return status;
 }
 

@@ -13,7 +13,7 @@ struct source {
 };
 
 /* Reads a file or a pipe whole. One that cannot be read, or has more than `limit` bytes, is bad
- * input. The source borrows `path` as its name. Release it whatever the outcome. */
+ * input. The source borrows `path` as its name. A failure leaves it zeroed. */
 lbeig_status source_read(const char *path, size_t limit, struct source *source, lbeig_error *error);
 
 /* Frees what source_read() allocated. */

@@ -2,10 +2,6 @@
 
 #include "base/memory.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
-
 enum {
     FIRST_SURROGATE = 0xD800,
     LAST_SURROGATE = 0xDFFF,
@@ -162,11 +158,7 @@ char *text_copy(const char *text) {
 }
 
 void text_append(char *text, size_t size, const char *format, ...) {
-    const size_t used = strlen(text);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text + used, size - used, format, arguments);
-    va_end(arguments);
+    TEXT_APPEND_ARGUMENTS(text, size, format);
 }
 
 void text_list(char *list, size_t size, const char *item) {

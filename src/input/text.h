@@ -2,9 +2,12 @@
 #ifndef INPUT_TEXT_H
 #define INPUT_TEXT_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <string.h>
 
 /* Moves *text past one character and returns the ASCII that it stands for: ' ' for any blank,
  * non-breaking ones too, '"' and '\'' for typographic quotes, '-' for a minus or an en dash, '*'
@@ -59,6 +62,15 @@ char *text_copy(const char *text);
 /* Appends to the string in `text`, cutting what does not fit. */
 void text_append(char *text, size_t size, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* The same within a function that has `format` and `...` as its own last parameters. */
+#define TEXT_APPEND_ARGUMENTS(text, size, format)                                                  \
+    do {                                                                                           \
+        va_list arguments;                                                                         \
+        va_start(arguments, format);                                                               \
+        vsnprintf((text) + strlen(text), (size)-strlen(text), format, arguments);                  \
+        va_end(arguments);                                                                         \
+    } while (0)
 
 /* Adds `item` to a list with commas in a buffer of `size` bytes, as far as it fits. */
 void text_list(char *list, size_t size, const char *item);

@@ -1,10 +1,10 @@
-# A run reads settings/, with what cases/ defines, computes a command of commands/ at each point of
+# A job reads settings/, with what cases/ defines, computes a command of commands/ at each point of
 # a sweep/, and presents its results/.
-program_sources += files(
-  'console.c',
-  'execute.c',
+library_sources += files(
+  'catalogue.c',
+  'host.c',
+  'job.c',
   'output.c',
-  'progress.c',
   'cases/case_read.c',
   'cases/case_write.c',
   'cases/cautions.c',
@@ -16,7 +16,6 @@ program_sources += files(
   'commands/flow/channel_plots.c',
   'commands/flow/channel_rows.c',
   'commands/flow/couette.c',
-  'commands/flow/detail.c',
   'commands/flow/flux_rows.c',
   'commands/flow/fluxes.c',
   'commands/flow/poiseuille.c',
@@ -31,6 +30,7 @@ program_sources += files(
   'commands/stability/stability.c',
   'commands/stability/verdict_rows.c',
   'results/convergence.c',
+  'results/detail.c',
   'results/mode_rows.c',
   'results/published.c',
   'results/results.c',
@@ -40,17 +40,16 @@ program_sources += files(
   'settings/command.c',
   'settings/command_line.c',
   'settings/domains.c',
-  'settings/flags.c',
-  'settings/implied.c',
   'settings/names.c',
   'settings/option.c',
   'settings/point.c',
   'settings/relevance.c',
+  'settings/resolve.c',
   'settings/settings.c',
   'settings/values.c',
   'sweep/checkpoint.c',
-  'sweep/finished.c',
   'sweep/schedule.c',
+  'sweep/sweep.c',
   'sweep/transfer.c',
   'sweep/workers.c',
 )

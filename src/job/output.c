@@ -1,69 +1,48 @@
 #include "job/output.h"
 
-#include "input/text.h"
-#include "job/console.h"
-#include "job/settings/command.h"
+#include "job/cases/case_file.h"
+#include "job/cases/definitions.h"
 #include "job/sweep/checkpoint.h"
-#include "job/sweep/schedule.h"
-#include "report/fields.h"
 #include "report/formats.h"
 #include "report/paths.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 static const char *const destinations[] = {"output", "plot", "fields", "save-case"};
 enum {
     DESTINATIONS = sizeof destinations / sizeof *destinations
 };
 
-struct document {
-    enum output_format format;
-    const char *command;
-    const struct results *results;
-};
-
-static bool has_extension(const char *path, const char *extension) {
-    return text_same_name(file_extension(path), extension);
-}
-
-/* -1 if the extension names none. */
+/* -1 if there is no path, or its extension names none. */
 static int format_of_file(const char *path) {
     static const char *const extensions[] = {
-        [FORMAT_TABLE] = "txt", [FORMAT_CSV] = "csv", [FORMAT_JSON] = "json"};
-    for (int format = FORMAT_TABLE; format <= FORMAT_JSON; format++) {
-        if (has_extension(path, extensions[format])) {
+        [LBEIG_SCREEN] = "txt", [LBEIG_CSV] = "csv", [LBEIG_JSON] = "json"};
+    for (int format = LBEIG_SCREEN; path && format <= LBEIG_JSON; format++) {
+        if (path_has_extension(path, extensions[format])) {
             return format;
         }
     }
     return -1;
 }
 
-static enum output_format given_format(const struct settings *settings) {
-    return (enum output_format)settings_number(settings, "format", FORMAT_TABLE);
+static lbeig_status check_extension(lbeig_document document, const char *path, lbeig_error *error) {
+    if (path && document == LBEIG_PLOT && !path_has_extension(path, "png") &&
+        !path_has_extension(path, "svg") && !path_has_extension(path, "pdf")) {
+        return REFUSE(error, "plot", "'%.200s' must end in .png, .svg or .pdf", path);
+    }
+    if (path && document == LBEIG_FIELDS && !path_has_extension(path, "csv") &&
+        !path_has_extension(path, "vtk")) {
+        return REFUSE(error, "fields", "'%.200s' must end in .csv or .vtk", path);
+    }
+    return LBEIG_OK;
 }
 
-enum output_format output_format(const struct settings *settings) {
-    const char *path = settings_text(settings, "output");
-    if (path && format_of_file(path) >= 0) {
-        return (enum output_format)format_of_file(path);
-    }
-    return path && !settings_given(settings, "format") ? FORMAT_CSV : given_format(settings);
-}
-
-static lbeig_status check_names(const struct settings *settings, lbeig_error *error) {
-    const char *output = settings_text(settings, "output"), *plot = settings_text(settings, "plot");
-    const char *fields = settings_text(settings, "fields");
-    if (output && file_extension(output)[0] && format_of_file(output) < 0 &&
-        !settings_given(settings, "format")) {
-        return REFUSE(error, "output", "'%.200s' must end in .csv, .json or .txt, or have --format",
-                      output);
-    }
-    if (plot && !figure_can_write(plot)) {
-        return REFUSE(error, "plot", "'%.200s' must end in .png, .svg or .pdf", plot);
-    }
-    if (fields && !has_extension(fields, "csv") && !has_extension(fields, "vtk")) {
-        return REFUSE(error, "fields", "'%.200s' must end in .csv or .vtk", fields);
-    }
-    if (fields && settings->points > 1) {
-        return REFUSE(error, "fields", "writes one mode of one problem, so give no list or range");
+static lbeig_status check_not_input(const struct settings *settings, const char *option,
+                                    const char *path, lbeig_error *error) {
+    if (path && definitions_come_from(&settings->definitions, path)) {
+        return REFUSE(error, option,
+                      "would replace '%.200s', which is an input; choose another name", path);
     }
     return LBEIG_OK;
 }
@@ -71,10 +50,7 @@ static lbeig_status check_names(const struct settings *settings, lbeig_error *er
 lbeig_status output_check_clashes(const struct settings *settings, lbeig_error *error) {
     for (size_t i = 0; i < DESTINATIONS; i++) {
         const char *path = settings_text(settings, destinations[i]);
-        if (path && definitions_come_from(&settings->definitions, path)) {
-            return REFUSE(error, destinations[i],
-                          "would replace '%.200s', which is an input; choose another name", path);
-        }
+        TRY(check_not_input(settings, destinations[i], path, error));
         for (size_t j = 0; path && j < i; j++) {
             const char *other = settings_text(settings, destinations[j]);
             if (other && path_is_same(path, other)) {
@@ -86,91 +62,162 @@ lbeig_status output_check_clashes(const struct settings *settings, lbeig_error *
     return LBEIG_OK;
 }
 
+lbeig_status output_check_file(const struct settings *settings, const char *path,
+                               lbeig_error *error) {
+    struct host *host = settings->host;
+    return host->is_silent ? LBEIG_OK : file_check(path, &host->leftovers, error);
+}
+
 lbeig_status output_check(const struct settings *settings, lbeig_error *error) {
-    TRY(check_names(settings, error));
+    const char *output = settings_text(settings, "output");
+    if (output && path_extension(output)[0] && format_of_file(output) < 0 &&
+        !settings_given(settings, "format")) {
+        return REFUSE(error, "output", "'%.200s' must end in .csv, .json or .txt, or have --format",
+                      output);
+    }
+    TRY(check_extension(LBEIG_PLOT, settings_text(settings, "plot"), error));
+    TRY(check_extension(LBEIG_FIELDS, settings_text(settings, "fields"), error));
+    if (settings_find(settings, "fields") && settings->points > 1) {
+        return REFUSE(error, "fields", "writes one mode of one problem, so give no list or range");
+    }
     for (size_t i = 0; i < DESTINATIONS; i++) {
-        TRY(file_check(settings_text(settings, destinations[i]), error));
+        TRY(output_check_file(settings, settings_text(settings, destinations[i]), error));
     }
     return LBEIG_OK;
 }
 
-static lbeig_status write_document(const void *content, FILE *stream, lbeig_error *error) {
-    (void)error;
-    const struct document *document = content;
-    const struct results *results = document->results;
-    const struct table *table = results->summarised ? &results->summary : &results->rows;
-    if (document->format == FORMAT_CSV) {
-        csv_write(table, stream);
-    } else if (document->format == FORMAT_JSON) {
-        json_write(table, document->command, stream);
-    } else {
-        screen_write(results->view_count ? &results->views[0] : table, stream);
-        for (size_t i = 1; i < results->view_count; i++) {
-            putc('\n', stream);
-            screen_write(&results->views[i], stream);
-        }
-        fprintf(stream, "%s%s", results->notes[0] ? "\n" : "", results->notes);
-    }
-    return LBEIG_OK;
-}
-
-lbeig_status output_table(const char *path, enum output_format format, const char *command,
-                          const struct results *results, lbeig_error *error) {
-    return file_write(path, write_document, &(struct document){format, command, results}, error);
-}
-
-lbeig_status output_rows(const struct settings *settings, const struct results *results,
-                         lbeig_error *error) {
-    const char *path = settings_text(settings, "output"), *command = settings->command->name;
-    TRY(output_table(path, output_format(settings), command, results, error));
-    if (path && format_of_file(path) >= 0 && settings_given(settings, "format")) {
-        return output_table(NULL, given_format(settings), command, results, error);
-    }
-    return LBEIG_OK;
-}
-
-/* Whether every point was bad input, which must not replace an existing file. */
-static bool is_all_refused(const struct table *rows) {
-    for (size_t row = 0; row < rows->row_count; row++) {
-        if (!table_text_is(rows, row, "status", "refused")) {
-            return false;
-        }
-    }
-    return rows->row_count > 0;
-}
-
-/* Shows an earlier failure, to make room for the next. */
-static void note_failure(lbeig_status next, const lbeig_error *cause, lbeig_error *last) {
-    if (next == LBEIG_OK) {
+static void print_screen(const struct settings *settings, const struct results *results,
+                         FILE *stream) {
+    if (settings->command->print && results->is_complete) {
+        settings->command->print(settings, results, stream);
         return;
     }
-    if (last->status == LBEIG_IO_ERROR) {
-        console_say("%s", last->message);
+    screen_write(results->view_count ? &results->views[0] : results_table(results), stream);
+    for (size_t i = 1; i < results->view_count; i++) {
+        putc('\n', stream);
+        screen_write(&results->views[i], stream);
     }
-    *last = *cause;
+    fprintf(stream, "%s%s", results->notes[0] ? "\n" : "", results->notes);
 }
 
-lbeig_status output_write(const struct settings *settings, const struct results *results,
-                          lbeig_error *error) {
+static lbeig_status print_plot(const struct settings *settings, struct results *results,
+                               const struct file *file, lbeig_error *error) {
+    if (!settings->command->draw || !results->is_complete) {
+        return REFUSE(error, NULL, "%s has no plot%s", settings->command->name,
+                      settings->command->draw ? " unless it has finished" : "");
+    }
+    TRY(results->modes ? results_find_fields(results, error) : LBEIG_OK);
+    struct figure figure = {0};
+    settings->command->draw(settings, results, &figure);
+    const lbeig_status status = figure_write(&figure, &results->rows, file, error);
+    figure_release(&figure);
+    return status;
+}
+
+static lbeig_status print(const struct settings *settings, struct results *results,
+                          lbeig_document document, const struct file *file, lbeig_error *error) {
+    switch (document) {
+    case LBEIG_SCREEN:
+        print_screen(settings, results, file->stream);
+        return LBEIG_OK;
+    case LBEIG_CSV:
+        csv_write(results_table(results), file->stream);
+        return LBEIG_OK;
+    case LBEIG_JSON:
+        json_write(results_table(results), settings->command->name, file->stream);
+        return LBEIG_OK;
+    case LBEIG_PLOT:
+        return print_plot(settings, results, file, error);
+    case LBEIG_FIELDS:
+        TRY(results_find_fields(results, error));
+        (path_has_extension(file->path, "vtk") ? fields_write_vtk
+                                               : fields_write_csv)(results->fields, file->stream);
+        return LBEIG_OK;
+    case LBEIG_CASE:
+        return case_file_write(settings, file->path, file->stream, error);
+    }
+    return REFUSE(error, NULL, "%d is no lbeig_document", (int)document);
+}
+
+lbeig_status output_write(const struct settings *settings, struct results *results,
+                          lbeig_document document, const char *path, lbeig_error *error) {
+    struct host *host = settings->host;
+    struct file file = {.stream = host->given.output, .path = path, .is_borrowed = true};
+    const bool is_for_host = !path || strcmp(path, "-") == 0;
+    TRY(check_extension(document, path, error));
+    TRY(check_not_input(settings, NULL, path, error));
+    if (host->is_silent || (is_for_host && !file.stream)) {
+        return LBEIG_OK;
+    }
+    if (path_is_stream(path)) {
+        host_report_end(host);
+    }
+    TRY(is_for_host ? LBEIG_OK : file_open(&file, path, &host->leftovers, error));
+    return file_close(&file, print(settings, results, document, &file, error), error);
+}
+
+lbeig_status output_text(const struct settings *settings, struct results *results,
+                         lbeig_document document, const char *path, char **text,
+                         lbeig_error *error) {
+    size_t size = 0;
+    free(*text);
+    *text = NULL;
+    struct file file = {open_memstream(text, &size), path, .leftovers = &settings->host->leftovers};
+    if (!file.stream) {
+        return OUT_OF_MEMORY(error);
+    }
+    const lbeig_status status =
+        file_close(&file, print(settings, results, document, &file, error), error);
+    if (status != LBEIG_OK) {
+        free(*text);
+        *text = NULL;
+    }
+    return status;
+}
+
+/* The extension of -o says what the file holds, and --format then is for the host's output. */
+lbeig_status output_write_table(const struct settings *settings, struct results *results,
+                                lbeig_error *error) {
+    const char *path = settings_text(settings, "output");
+    const bool has_format = settings_given(settings, "format");
+    const lbeig_document format = (lbeig_document)settings_number(settings, "format", LBEIG_SCREEN);
+    if (format_of_file(path) < 0) {
+        const bool is_csv = path && !has_format && settings_find(settings, "format");
+        return output_write(settings, results, is_csv ? LBEIG_CSV : format, path, error);
+    }
+    TRY(output_write(settings, results, (lbeig_document)format_of_file(path), path, error));
+    return has_format ? output_write(settings, results, format, NULL, error) : LBEIG_OK;
+}
+
+/* Only one failure can be returned, so an earlier one becomes a message. */
+static void note_failure(struct host *host, const lbeig_error *next, lbeig_error *last) {
+    if (next->status != LBEIG_OK && last->status == LBEIG_IO_ERROR) {
+        host_say(host, "%s", last->message);
+    }
+    *last = next->status != LBEIG_OK ? *next : *last;
+}
+
+lbeig_status output_write_all(const struct settings *settings, struct results *results,
+                              lbeig_error *error) {
+    const struct table *rows = &results->rows;
     const char *plot = settings_text(settings, "plot"), *fields = settings_text(settings, "fields");
-    if (is_all_refused(&results->rows)) {
-        return sweep_verdict(results, error);
+    lbeig_error last = {0}, of_fields = {0}, of_plot = {0};
+    /* Input that was bad at every point must not replace an existing file. */
+    if (!settings->host->is_silent && table_count(rows, "status", "refused") < rows->row_count) {
+        if (output_write_table(settings, results, &last) == LBEIG_OK) {
+            checkpoint_remove(settings);
+        }
+        if (fields && results->fields) {
+            (void)output_write(settings, results, LBEIG_FIELDS, fields, &of_fields);
+        }
+        if (plot) {
+            (void)output_write(settings, results, LBEIG_PLOT, plot, &of_plot);
+        }
     }
-    lbeig_error cause, last = {0};
-    note_failure(output_rows(settings, results, &cause), &cause, &last);
-    if (last.status == LBEIG_OK) {
-        checkpoint_remove(settings);
-    }
-    if (fields && results->fields) {
-        const file_writer writer =
-            has_extension(fields, "vtk") ? fields_write_vtk : fields_write_csv;
-        note_failure(file_write(fields, writer, results->fields, &cause), &cause, &last);
-    }
-    if (plot) {
-        note_failure(figure_write(&results->figure, &results->rows, plot, &cause), &cause, &last);
-    }
-    note_failure(sweep_verdict(results, &cause), &cause, &last);
-    if (error) {
+    note_failure(settings->host, &of_fields, &last);
+    note_failure(settings->host, &of_plot, &last);
+    note_failure(settings->host, &results->verdict, &last);
+    if (error && last.status != LBEIG_OK) {
         *error = last;
     }
     return last.status;

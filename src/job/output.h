@@ -1,4 +1,4 @@
-/* Where results go: standard output, -o, --plot and --fields. */
+/* Where results go: the host's output, and the files of -o, --plot, --fields and --save-case. */
 #ifndef JOB_OUTPUT_H
 #define JOB_OUTPUT_H
 
@@ -7,23 +7,27 @@
 /* Refuses a file that would replace an input or another output. */
 lbeig_status output_check_clashes(const struct settings *settings, lbeig_error *error);
 
-/* Refuses unknown extensions and finds unwritable files, before the work is done. */
+/* Before the work is done, these refuse unknown extensions and find files that are unwritable. */
 lbeig_status output_check(const struct settings *settings, lbeig_error *error);
+lbeig_status output_check_file(const struct settings *settings, const char *path,
+                               lbeig_error *error);
 
-/* Writes everything, going on past a failure, and returns the last failure or else the verdict
- * on the rows. */
-lbeig_status output_write(const struct settings *settings, const struct results *results,
-                          lbeig_error *error);
+/* A path of NULL or "-" is the host's output, if it has one. */
+lbeig_status output_write(const struct settings *settings, struct results *results,
+                          lbeig_document document, const char *path, lbeig_error *error);
 
-/* The table alone, to -o and standard output. */
-lbeig_status output_rows(const struct settings *settings, const struct results *results,
+/* Replaces *text, which is the caller's to free, by what `path` would hold; on failure, by NULL. */
+lbeig_status output_text(const struct settings *settings, struct results *results,
+                         lbeig_document document, const char *path, char **text,
                          lbeig_error *error);
 
-/* The table alone, to one file. */
-lbeig_status output_table(const char *path, enum output_format format, const char *command,
-                          const struct results *results, lbeig_error *error);
+/* The table, as -o and --format ask. */
+lbeig_status output_write_table(const struct settings *settings, struct results *results,
+                                lbeig_error *error);
 
-/* The format in which the table is written, to -o if that is given. */
-enum output_format output_format(const struct settings *settings);
+/* That, the fields and the plot, going on past a failure. Returns the last failure, or else the
+ * verdict on the results. */
+lbeig_status output_write_all(const struct settings *settings, struct results *results,
+                              lbeig_error *error);
 
 #endif

@@ -11,6 +11,7 @@ has_mpi = mpi.found() and parpack.found()
 ranks = declare_dependency(
   link_with: static_library('lbeig-ranks', 'launcher.c', has_mpi ? 'mpi_team.c' : 'serial.c',
     c_args: strict_warnings,
-    dependencies: [internals, has_mpi ? [mpi, parpack] : []],
+    include_directories: includes,
+    dependencies: [library_dependencies, has_mpi ? [mpi, parpack] : []],
   ),
 )

@@ -2,7 +2,6 @@
 #include "input/number.h"
 #include "input/text.h"
 #include "report/fit.h"
-#include "report/labels.h"
 #include "report/plots.h"
 
 #include <math.h>
@@ -90,15 +89,17 @@ static void add_to_lineup(struct figure *figure, const struct table *table, size
     figure_point(figure, (double)place, height_of(panel, table_number(table, row, y)));
 }
 
+struct groups figure_groups(struct figure *figure, const struct table *table, const char *x) {
+    struct groups groups;
+    figure->failed = groups_find(table, x, NULL, &groups, NULL) != LBEIG_OK || figure->failed;
+    return groups;
+}
+
 void plot_curves(struct figure *figure, const struct table *table, const char *x, const char *y,
                  struct panel panel) {
     panel.x.label = panel.x.label ? panel.x.label : plot_label(x);
     panel.y.label = panel.y.label ? panel.y.label : plot_label(y);
-    struct groups groups;
-    if (groups_find(table, x, NULL, &groups, NULL) != LBEIG_OK) {
-        figure->failed = true;
-        return;
-    }
+    struct groups groups = figure_groups(figure, table, x);
     panel.is_lineup = groups.count > 0 && !table_varies(table, table_find(table, x));
     if (panel.is_lineup) {
         panel.x = (struct axis){.low = -0.5, .high = (double)groups.count - 0.5};

@@ -1,5 +1,3 @@
-#include "report/fields.h"
-
 #include "report/formats.h"
 
 enum {
@@ -55,9 +53,7 @@ static void put_position(const lbeig_fields *fields, size_t cell, FILE *stream) 
     }
 }
 
-lbeig_status fields_write_csv(const void *content, FILE *stream, lbeig_error *error) {
-    (void)error;
-    const lbeig_fields *fields = content;
+void fields_write_csv(const lbeig_fields *fields, FILE *stream) {
     struct quantity list[MAX_QUANTITIES];
     const int count = list_quantities(fields, list);
     fprintf(stream, "%.*s", 2 * fields->dimension - 1, "x,y,z");
@@ -79,12 +75,9 @@ lbeig_status fields_write_csv(const void *content, FILE *stream, lbeig_error *er
             fputs("\r\n", stream);
         }
     }
-    return LBEIG_OK;
 }
 
-lbeig_status fields_write_vtk(const void *content, FILE *stream, lbeig_error *error) {
-    (void)error;
-    const lbeig_fields *fields = content;
+void fields_write_vtk(const lbeig_fields *fields, FILE *stream) {
     struct quantity list[MAX_QUANTITIES];
     const int count = list_quantities(fields, list);
     fprintf(stream,
@@ -107,5 +100,4 @@ lbeig_status fields_write_vtk(const void *content, FILE *stream, lbeig_error *er
     for (size_t cell = 0; cell < fields->cells; cell++) {
         fputs(fields->fluid[cell] ? "1\n" : "0\n", stream);
     }
-    return LBEIG_OK;
 }

@@ -8,8 +8,13 @@
 #include <string.h>
 
 void figure_panel(struct figure *figure, struct panel panel) {
-    figure->crowded = figure->crowded || figure->panel_count == MAX_PANELS;
-    figure->failed = figure->failed || figure->crowded;
+    if (figure->panel_count == MAX_PANELS) {
+        figure->failed = true;
+        error_record(&figure->cause, LBEIG_BAD_INPUT, "plot",
+                     "a figure holds %d panels at most; shorten the lists of the settings that are "
+                     "not its axes",
+                     MAX_PANELS);
+    }
     if (!figure->failed) {
         figure->panels[figure->panel_count++] = panel;
     }

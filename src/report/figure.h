@@ -1,12 +1,10 @@
 /* A figure as data: panels, each with layers drawn in order. Like a table, a figure remembers a
- * failed allocation, which figure_write() reports. A zeroed figure is empty. */
+ * failure, which figure_write() reports. A zeroed figure is empty. */
 #ifndef REPORT_FIGURE_H
 #define REPORT_FIGURE_H
 
+#include "report/file.h"
 #include "report/table.h"
-
-#include <stdbool.h>
-#include <stddef.h>
 
 enum {
     MAX_PANELS = 12,
@@ -64,7 +62,7 @@ struct figure {
     struct panel panels[MAX_PANELS];
     bool has_one_colour_bar; /* the panels share their scale of colour */
     bool failed;
-    bool crowded; /* it failed for more panels than MAX_PANELS */
+    lbeig_error cause; /* of that, unless memory ran out */
 };
 
 /* Each of these adds to the latest of the one before. `label` may be NULL. */
@@ -82,12 +80,16 @@ void figure_release(struct figure *figure);
 /* A built-in closure has the same colour in every figure. Any other name gives -1. */
 int colour_of_wall(const char *name);
 
-/* Whether the extension is png, svg or pdf. */
-bool figure_can_write(const char *path);
+/* A typeset label for a column: "ξ" for xi, "c_{rel}" for c_rel, or else `column` itself. */
+const char *plot_label(const char *column);
 
-/* Draws with gnuplot. If that is missing, the error says what to install. The settings that all
- * `rows` share stand above the panels. */
-lbeig_status figure_write(const struct figure *figure, const struct table *rows, const char *path,
-                          lbeig_error *error);
+/* A script for gnuplot that holds its data and draws to standard output, as "png", "svg" or "pdf".
+ * The settings that all `rows` share stand above the panels. */
+void script_write(const struct figure *figure, const struct table *rows, const char *format,
+                  FILE *stream);
+
+/* Runs that script, in the format that the file's extension names. */
+lbeig_status figure_write(const struct figure *figure, const struct table *rows,
+                          const struct file *file, lbeig_error *error);
 
 #endif

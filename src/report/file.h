@@ -1,29 +1,44 @@
-/* Files that are written whole or not at all. A path of NULL or "-" is standard output.
- * Under mpirun only the first rank writes. */
+/* Files that are written whole or not at all: beside their place, and then renamed. A link stays a
+ * link. Devices and pipes are written directly. */
 #ifndef REPORT_FILE_H
 #define REPORT_FILE_H
 
 #include "base/error.h"
 
+#include <limits.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 
-/* Need not check its writes: the stream is checked afterwards. */
-typedef lbeig_status (*file_writer)(const void *content, FILE *stream, lbeig_error *error);
+/* What would be left behind if the process ended now; NULL and 0 for nothing. */
+struct leftovers {
+    _Atomic(const char *) temporary;
+    atomic_int child;
+};
 
-/* Writes beside the file and renames, so that a failure leaves an existing file as it was. A link
- * stays a link. Devices and pipes are written directly. If the reader of a pipe has left, the
- * result is LBEIG_STOPPED. */
-lbeig_status file_write(const char *path, file_writer writer, const void *content,
-                        lbeig_error *error);
+struct file {
+    FILE *stream;
+    const char *path; /* NULL for standard output */
+    struct leftovers *leftovers;
+    bool is_borrowed; /* the stream is to stay open */
+    char target[PATH_MAX];
+    char temporary[PATH_MAX + 32]; /* empty if the stream is written directly */
+};
 
-/* Fails as file_write() would for want of a folder or of permission, and changes nothing. */
-lbeig_status file_check(const char *path, lbeig_error *error);
+lbeig_status file_open(struct file *file, const char *path, struct leftovers *leftovers,
+                       lbeig_error *error);
 
-/* Whether this is a device, a pipe or a standard stream. */
-bool file_is_stream(const char *path);
+/* Puts the file in its place if `status`, which it passes on, is LBEIG_OK and no write to the
+ * stream has failed. If the reader of a pipe has left, the result is LBEIG_STOPPED. */
+lbeig_status file_close(struct file *file, lbeig_status status, lbeig_error *error);
 
-/* What follows the last dot of the file's name, or "". */
-const char *file_extension(const char *path);
+/* Fails as file_open() would for want of a folder or of permission, and changes nothing. */
+lbeig_status file_check(const char *path, struct leftovers *leftovers, lbeig_error *error);
+
+/* Safe in a signal handler. */
+void leftovers_remove(const struct leftovers *leftovers);
+
+/* Waits through any signal until a child has ended, and returns how, as waitpid() tells it. */
+int child_wait(int child);
 
 #endif

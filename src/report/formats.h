@@ -1,9 +1,11 @@
-/* A table as text. The writers leave errors on the stream, for file_write() to find. */
+/* Tables, fields and matrices as text. The writers leave errors on the stream, for file_close(). */
 #ifndef REPORT_FORMATS_H
 #define REPORT_FORMATS_H
 
 #include "report/table.h"
+#include "study/export.h"
 
+#include <lbeig/modes.h>
 #include <stdio.h>
 
 enum {
@@ -25,5 +27,13 @@ bool csv_read(struct table *table, FILE *stream);
 
 /* An object with format_version, command, columns and rows. Empty cells and infinities are null. */
 void json_write(const struct table *table, const char *command, FILE *stream);
+
+/* A mode's density, velocity and vorticity, with "_im" after the name of an imaginary part. CSV has
+ * a row for each fluid node. VTK has structured points in the legacy text format, and `fluid`. */
+void fields_write_csv(const lbeig_fields *fields, FILE *stream);
+void fields_write_vtk(const lbeig_fields *fields, FILE *stream);
+
+/* The coordinate format. Its header gives the order of the unknowns, and the line `comment`. */
+void matrix_market_write(const struct exported_step *matrix, const char *comment, FILE *stream);
 
 #endif

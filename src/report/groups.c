@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "input/text.h"
-#include "report/labels.h"
+#include "report/figure.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "report/labels.h"
+#include "report/figure.h"
 
 #include <string.h>
 

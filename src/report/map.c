@@ -2,8 +2,6 @@
 #include "base/memory.h"
 #include "input/number.h"
 #include "input/text.h"
-#include "report/groups.h"
-#include "report/labels.h"
 #include "report/plots.h"
 
 #include <math.h>

@@ -1,5 +1,3 @@
-#include "report/matrix_market.h"
-
 #include "report/formats.h"
 
 #include <stdint.h>

@@ -1,4 +1,4 @@
-program_sources = files(
+library_sources += files(
   'csv.c',
   'curves.c',
   'fields.c',
@@ -7,7 +7,6 @@ program_sources = files(
   'fit.c',
   'gnuplot.c',
   'groups.c',
-  'interrupt.c',
   'json.c',
   'labels.c',
   'map.c',

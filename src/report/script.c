@@ -1,10 +1,9 @@
-#include "report/script.h"
-
+/* A figure in gnuplot's language. */
 #include "input/text.h"
+#include "report/figure.h"
 #include "report/groups.h"
 
 #include <math.h>
-#include <string.h>
 #include <strings.h>
 
 enum {

@@ -1,5 +1,4 @@
 /* Eigenvalues against the unit circle. */
-#include "report/groups.h"
 #include "report/plots.h"
 
 #include <math.h>
@@ -61,11 +60,7 @@ static void add_classes(struct figure *figure, const struct table *table, const 
 }
 
 static void add_problems(struct figure *figure, const struct table *table) {
-    struct groups groups;
-    if (groups_find(table, "mode", NULL, &groups, NULL) != LBEIG_OK) {
-        figure->failed = true;
-        return;
-    }
+    struct groups groups = figure_groups(figure, table, "mode");
     for (size_t i = 0; i < groups.count; i++) {
         const struct group group = groups.items[i];
         char label[LABEL_SIZE];

@@ -3,23 +3,25 @@
 #include "base/memory.h"
 #include "input/text.h"
 
+#include <assert.h>
+#include <lbeig/job.h>
 #include <math.h>
-#include <string.h>
 
 static const struct cell empty_cell = {NULL, NAN};
 
-void table_clear_rows(struct table *table) {
-    for (size_t row = 0; row < table->row_count; row++) {
+void table_truncate(struct table *table, size_t count) {
+    assert(count <= table->row_count);
+    for (size_t row = count; row < table->row_count; row++) {
         for (size_t column = 0; column < table->column_count; column++) {
             free(table->rows[row][column].text);
         }
         free(table->rows[row]);
     }
-    table->row_count = 0;
+    table->row_count = count;
 }
 
 void table_release(struct table *table) {
-    table_clear_rows(table);
+    table_truncate(table, 0);
     free(table->rows);
     free(table->columns);
     *table = (struct table){0};
@@ -115,8 +117,8 @@ void table_set_text(struct table *table, size_t row, const char *column, const c
 }
 
 static struct cell cell_at(const struct table *table, size_t row, const char *name) {
-    const int column = table_find(table, name);
-    return row < table->row_count && column >= 0 ? table->rows[row][column] : empty_cell;
+    const int column = table && name ? table_find(table, name) : -1;
+    return column >= 0 && row < table->row_count ? table->rows[row][column] : empty_cell;
 }
 
 double table_number(const struct table *table, size_t row, const char *column) {
@@ -132,6 +134,14 @@ bool table_text_is(const struct table *table, size_t row, const char *column, co
     return strcmp(text, table_text(table, row, column)) == 0;
 }
 
+size_t table_count(const struct table *table, const char *column, const char *text) {
+    size_t count = 0;
+    for (size_t row = 0; row < table->row_count; row++) {
+        count += table_text_is(table, row, column, text);
+    }
+    return count;
+}
+
 void table_copy_columns(struct table *table, const struct table *from) {
     for (size_t column = 0; column < from->column_count; column++) {
         table_add_column(table, from->columns[column]);
@@ -144,6 +154,13 @@ size_t table_copy_row(struct table *table, const struct table *from, size_t row)
         table_put(table, added, (int)column, cell_at(from, row, table->columns[column].name));
     }
     return added;
+}
+
+void table_append(struct table *table, const struct table *from) {
+    table_copy_columns(table, from);
+    for (size_t row = 0; row < from->row_count; row++) {
+        table_copy_row(table, from, row);
+    }
 }
 
 bool cell_is_empty(struct cell cell) {
@@ -170,4 +187,34 @@ bool table_varies(const struct table *table, int column) {
         }
     }
     return false;
+}
+
+/* An lbeig_table is a struct table, whose members the public cannot see. */
+
+size_t lbeig_table_row_count(const lbeig_table *table) {
+    return table ? ((const struct table *)table)->row_count : 0;
+}
+
+const char *lbeig_table_column(const lbeig_table *table, size_t index) {
+    const struct table *own = (const struct table *)table;
+    return own && index < own->column_count ? own->columns[index].name : NULL;
+}
+
+double lbeig_table_number(const lbeig_table *table, size_t row, const char *column) {
+    return table_number((const struct table *)table, row, column);
+}
+
+const char *lbeig_table_text(const lbeig_table *table, size_t row, const char *column) {
+    return table_text((const struct table *)table, row, column);
+}
+
+bool lbeig_table_numbers(const lbeig_table *table, const char *column, double *numbers) {
+    const struct table *own = (const struct table *)table;
+    const int index = own && column && numbers ? table_find(own, column) : -1;
+    bool is_numeric = index >= 0;
+    for (size_t row = 0; is_numeric && row < own->row_count; row++) {
+        numbers[row] = own->rows[row][index].number;
+        is_numeric = !own->rows[row][index].text;
+    }
+    return is_numeric;
 }

@@ -43,7 +43,7 @@ struct table {
 };
 
 void table_release(struct table *table);
-void table_clear_rows(struct table *table);
+void table_truncate(struct table *table, size_t count); /* keeps the first rows */
 lbeig_status table_check(const struct table *table, lbeig_error *error);
 
 /* Does nothing if there is a column of that name already. */
@@ -66,8 +66,12 @@ double table_number(const struct table *table, size_t row, const char *column);
 const char *table_text(const struct table *table, size_t row, const char *column);
 bool table_text_is(const struct table *table, size_t row, const char *column, const char *text);
 
-/* Adds the columns of `from`, and none of its rows. */
+/* The rows that have this text in this column. */
+size_t table_count(const struct table *table, const char *column, const char *text);
+
+/* Both add the columns of `from`, and the second its rows too. */
 void table_copy_columns(struct table *table, const struct table *from);
+void table_append(struct table *table, const struct table *from);
 
 /* Appends a row with those cells of `from`'s row for which `table` has a column. */
 size_t table_copy_row(struct table *table, const struct table *from, size_t row);

@@ -30,6 +30,7 @@ foreach name : program_tests
   test('cli-' + name,
     executable('test_' + name, 'test_' + name + '.c',
       link_with: program_test_support,
+      link_args: name == 'sweep' ? '-Wl,--wrap=command_find' : [],
       dependencies: [program_internals, test_support],
     ),
     env: {

@@ -1,7 +1,7 @@
 #include "program.h"
 
 #include "base/random.h"
-#include "job/settings/command.h"
+#include "job/settings/values.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -71,11 +71,13 @@ TEST(bad_input_names_the_option_and_what_is_allowed) {
 
 TEST(every_command_has_help_with_an_example) {
     const struct run overview = lbeig("--help");
-    for (size_t i = 0; command_at(i); i++) {
-        const struct run run = lbeig("%s --help", command_at(i)->name);
+    for (size_t i = 0; lbeig_command_name(i); i++) {
+        lbeig_command command;
+        assert_int_equal(lbeig_command_describe(lbeig_command_name(i), &command, NULL), LBEIG_OK);
+        const struct run run = lbeig("%s --help", command.name);
         assert_int_equal(run.status, 0);
-        assert_contains(run.out, command_at(i)->example);
-        assert_contains(overview.out, command_at(i)->purpose);
+        assert_contains(run.out, command.example);
+        assert_contains(overview.out, command.purpose);
     }
     assert_contains(lbeig("--version").out, "ARPACK");
 }
@@ -142,18 +144,12 @@ TEST(lists_mix_numbers_fractions_and_ranges) {
 }
 
 TEST(flags_override_a_file_and_a_file_the_defaults) {
-    struct settings settings = {0};
-    lbeig_error error;
-    assert_ok(command_find("Acoustic", &settings.command, &error), error);
-    assert_ok(settings_put(&settings, "tau", "0.7", FROM_FILE, "my.ini:2", &error), error);
-    assert_ok(settings_put(&settings, "N", "8,9", FROM_FILE, "my.ini:3", &error), error);
-    assert_ok(settings_put_flags(&settings, (const char *[]){"--nu=0.1", NULL}, &error), error);
-    assert_ok(settings_resolve(&settings, &error), error);
-    assert_null(settings_find(&settings, "tau"));
-    assert_null(settings_find(&settings, "s-nu"));
-    assert_string_equal(settings_find(&settings, "N")->origin, "my.ini:3");
-    assert_int_equal(settings.points, 4 * 2 * 100);
-    settings_release(&settings);
+    write_file("my.ini", "[case]\ncommand = Acoustic\ntau = 0.7\nN = 8, 9\n");
+    const char *csv = lbeig_csv("run my.ini --nu=0.1");
+    assert_int_equal(csv_rows(csv), 4 * 2 * 100);
+    assert_near(csv_number(csv, 0, "s_nu"), 1 / (3 * 0.1 + 0.5), 1e-15);
+    assert_near(csv_number(csv, 0, "N"), 8, 0);
+    assert_null(strstr(csv, "tau"));
 }
 
 int main(void) {

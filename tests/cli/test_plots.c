@@ -1,6 +1,6 @@
 #include "program.h"
 
-#include "job/commands/stability/bulk_picture.h"
+#include "job/commands/stability/pictures.h"
 #include "report/plots.h"
 
 #include <math.h>
@@ -8,6 +8,14 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+
+static lbeig_status write_figure(const struct figure *figure, const struct table *rows,
+                                 const char *path, lbeig_error *error) {
+    struct leftovers leftovers = {0};
+    struct file file;
+    TRY(file_open(&file, path, &leftovers, error));
+    return file_close(&file, figure_write(figure, rows, &file, error), error);
+}
 
 static const struct table no_rows;
 
@@ -18,9 +26,9 @@ static const char *drawn(struct figure *figure, const char *name) {
     if (folder) {
         char path[1024];
         snprintf(path, sizeof path, "%s/%s.png", folder, name);
-        assert_ok(figure_write(figure, &no_rows, path, &error), error);
+        assert_ok(write_figure(figure, &no_rows, path, &error), error);
     }
-    assert_ok(figure_write(figure, &no_rows, "figure.svg", &error), error);
+    assert_ok(write_figure(figure, &no_rows, "figure.svg", &error), error);
     figure_release(figure);
     return read_file("figure.svg");
 }
@@ -89,7 +97,7 @@ TEST(no_text_breaks_the_xml_of_an_svg) {
         lbeig_error error;
         snprintf(panel.title, sizeof panel.title, "%s", texts[i][0]);
         plot_curves(&figure, &table, "xi", "z_im", panel);
-        assert_ok(figure_write(&figure, &table, "text.svg", &error), error);
+        assert_ok(write_figure(&figure, &table, "text.svg", &error), error);
         assert_null(strstr(read_file("text.svg"), texts[i][0]));
         assert_true(occurrences(read_file("text.svg"), texts[i][1]) >= 6);
         figure_release(&figure);
@@ -159,7 +167,7 @@ TEST(a_map_of_too_many_panels_is_refused) {
         table_set(&table, row, "tau", 1);
     }
     plot_map(&figure, &table, "xi", "tau", (struct panel){0});
-    assert_refused(figure_write(&figure, &table, "crowded.svg", &error), error,
+    assert_refused(write_figure(&figure, &table, "crowded.svg", &error), error,
                    "12 panels at most");
     assert_null(read_file("crowded.svg"));
     figure_release(&figure);
@@ -181,7 +189,9 @@ static void set_scene(struct scene *scene, lbeig_domain settings, int dimension)
     lbeig_error error;
     struct domain *domain = &scene->domain;
     assert_ok(domain_plan(domain, &settings, dimension, &error), error);
-    assert_ok(domain_fill(domain, &error), error);
+    struct lattice lattice;
+    assert_true(lattice_init(&lattice, dimension == 3 ? "D3Q19" : "D2Q9"));
+    assert_ok(domain_fill(domain, &lattice, &error), error);
     assert_true(domain->cells <= MOST_CELLS);
     scene->fields = (lbeig_fields){.dimension = dimension,
                                    .cells = domain->cells,

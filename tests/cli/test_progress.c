@@ -1,5 +1,5 @@
 /* The progress bar, on a pseudo-terminal. */
-#include "job/progress.h"
+#include "cli/cli.h"
 #include "program.h"
 
 #include <fcntl.h>
@@ -17,13 +17,10 @@ TEST(the_bar_moves_through_work_that_reports_nothing) {
     if (child == 0) {
         char key = 0;
         dup2(screen, STDERR_FILENO);
-        progress_start("outer");
-        progress_stage(1, 4);
-        progress_start("inner");
-        progress_keep_moving();
+        console_start_bar("outer");
+        console_show_progress(NULL, 0.25);
         const bool released = read(screen, &key, 1) == 1;
-        progress_end();
-        progress_end();
+        console_show_progress(NULL, 1);
         _exit(!released);
     }
     close(screen);

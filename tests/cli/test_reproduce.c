@@ -39,7 +39,7 @@ static size_t disagreements(const char *wall, double offset) {
     lbeig_error error;
     assert_ok(paper_table_compare(4, &rows, &table, &error), error);
     assert_int_equal(table.row_count, 1);
-    const size_t count = paper_table_disagreements(&table);
+    const size_t count = table_count(&table, "agrees", "no");
     table_release(&rows);
     table_release(&table);
     return count;

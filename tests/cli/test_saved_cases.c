@@ -1,8 +1,7 @@
 /* --save-case, and how --resume knows that a definition has changed. */
-#include "job/settings/command.h"
-#include "job/sweep/checkpoint.h"
 #include "program.h"
 
+#include <lbeig/job.h>
 #include <stdio.h>
 #include <sys/stat.h>
 
@@ -50,30 +49,30 @@ TEST(a_failure_leaves_an_earlier_case_as_it_was) {
     assert_fails("stokes --N 6 --save-case nowhere/new.ini", 1, "nowhere");
 }
 
-/* What a sweep leaves if it is interrupted after its last point. */
+static int stop_at_second_point(void *unused, double fraction) {
+    (void)unused;
+    return fraction >= 0.5;
+}
+
+/* What a sweep leaves if it is interrupted after its first point. */
 static void write_checkpoint(void) {
-    const char *const flags[] = {"--closures", "own.ini", "--wall",   "plain", "--mask",
-                                 "#1.txt",     "-o",      "rows.csv", NULL};
-    struct settings settings = {0};
-    struct results results = {0};
-    struct entry entry = {0};
-    struct ledger ledger = {.settings = &settings, .results = &results, .entries = &entry};
+    static const char *const settings[][2] = {
+        {"closures", "own.ini"}, {"wall", "plain,bb"}, {"mask", "#1.txt"}, {"output", "rows.csv"}};
+    lbeig_job *job = NULL;
     lbeig_error error;
     write_inputs();
-    assert_ok(command_find("stokes", &settings.command, &error), error);
-    assert_ok(settings_put_flags(&settings, flags, &error), error);
-    assert_ok(settings_resolve(&settings, &error), error);
-    assert_ok(results_prepare(&results, &settings, &error), error);
-    point_compute(&settings, 0, NULL, NULL, &results);
-    ledger_enter(&ledger, 0, 0);
-    assert_ok(checkpoint_save(&ledger, &error), error);
-    results_release(&results);
-    settings_release(&settings);
+    assert_ok(lbeig_job_create("stokes", &job, &error), error);
+    for (size_t i = 0; i < COUNT(settings); i++) {
+        assert_ok(lbeig_job_set(job, settings[i][0], settings[i][1], &error), error);
+    }
+    const lbeig_host host = {.progress = stop_at_second_point};
+    assert_int_equal(lbeig_job_run(job, &host, &error), LBEIG_STOPPED);
+    lbeig_job_destroy(job);
 }
 
 TEST(a_sweep_is_not_resumed_with_another_formula_or_mask) {
     const char *resume =
-        "stokes --closures own.ini --wall plain --mask #1.txt -o rows.csv --resume";
+        "stokes --closures own.ini --wall plain,bb --mask #1.txt -o rows.csv --resume";
     write_checkpoint();
     write_file("#1.txt", ".....\n.....\n.....\n#....\n");
     assert_fails(resume, 2, "rows.csv.partial");
@@ -82,7 +81,9 @@ TEST(a_sweep_is_not_resumed_with_another_formula_or_mask) {
                           "fallback = plain\n[closure plain]\npre_out0 = 1\n");
     assert_fails(resume, 2, "rows.csv.partial");
     write_inputs();
-    assert_int_equal(lbeig("%s", resume).status, 0);
+    const struct run run = lbeig("%s", resume);
+    assert_int_equal(run.status, 0);
+    assert_contains(run.err, "resuming after 1 of 2 points");
 }
 
 int main(void) {

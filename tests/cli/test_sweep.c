@@ -1,8 +1,7 @@
 #include "program.h"
 
-#include "job/settings/command.h"
-#include "job/sweep/schedule.h"
-#include "report/interrupt.h"
+#include "cli/cli.h"
+#include "job/results/results.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -15,11 +14,10 @@ static struct {
     double stamp; /* put in every row, to tell which run computed it */
 } fate;
 
-static const struct option toy_table[] = {
+static const struct option toy_options[] = {
     {"i", .type = OPTION_INTEGER, .arity = ARITY_SWEPT},
     {0},
 };
-static const struct option_group toy_options = {"Toy", toy_table};
 static const struct column toy_columns[] = {{.name = "result"}, {.name = "stamp"}, {.name = ""}};
 
 static lbeig_status toy_compute(const struct point *point, struct results *results,
@@ -36,23 +34,39 @@ static lbeig_status toy_compute(const struct point *point, struct results *resul
         kill(getppid(), SIGINT);
         pause();
     }
-    const size_t row = results_add_row(results, point);
+    const size_t row = rows_add(&results->rows, point);
     table_set(&results->rows, row, "result", i / 7);
     table_set(&results->rows, row, "stamp", fate.stamp);
-    results_warn(results, "the same at every point");
+    host_warn(point->settings->host, "the same at every point");
     return LBEIG_OK;
 }
 
 static const struct command toy = {.name = "toy",
-                                   .groups = {&toy_options, &thread_options, &output_options},
+                                   .groups = {toy_options, thread_options, output_options},
                                    .columns = toy_columns,
                                    .compute = toy_compute};
 
+/* The linker sends here the jobs that look for their command. */
+// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+lbeig_status __real_command_find(const char *name, const struct command **command,
+                                 lbeig_error *error);
+
+lbeig_status __wrap_command_find(const char *name, const struct command **command,
+                                 lbeig_error *error) {
+    *command = &toy;
+    return strcmp(name, toy.name) == 0 ? LBEIG_OK : __real_command_find(name, command, error);
+}
+// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
+
 static lbeig_status run_toy(const char *const *flags, lbeig_error *error) {
-    struct settings settings = {.command = &toy};
-    TRY(settings_put_flags(&settings, flags, error));
-    TRY(settings_resolve(&settings, error));
-    return command_execute(&settings, error);
+    lbeig_job *job = NULL;
+    TRY(lbeig_job_create("toy", &job, error));
+    TRY(arguments_read(job, flags, error));
+    signals_watch(job);
+    const lbeig_status status =
+        lbeig_job_run(job, &(lbeig_host){.message = console_say, .may_fork = true}, error);
+    signals_watch(NULL);
+    return status;
 }
 
 /* In a process of its own, with standard error in errors.txt. Returns the status or 128 + signal,
@@ -63,7 +77,6 @@ static int toy_sweep(const char *points, const char *flag) {
     if (process == 0) {
         lbeig_error error = {0};
         setpgid(0, 0);
-        interrupt_install();
         if (!freopen("errors.txt", "w", stderr) || setvbuf(stderr, NULL, _IONBF, 0) != 0) {
             _exit(127);
         }
@@ -148,18 +161,19 @@ TEST(a_missed_tolerance_is_marked_with_a_remedy) {
     assert_contains(run.err, "larger --tol");
 }
 
-/* The first call leaves OpenMP threads in this process, and the second forks. */
-TEST(one_command_can_call_others) {
-    static const char *const calls[][6] = {{"stokes", "--N", "40", "--threads", "2", NULL},
-                                           {"stokes", "--N", "40,41", "--threads", "4", NULL}};
+/* The first job leaves OpenMP threads in this process, and the second forks. */
+TEST(workers_can_follow_threads) {
+    static const char *const calls[][5] = {{"--N", "40", "--threads", "2", NULL},
+                                           {"--N", "40,41", "--threads", "4", NULL}};
     for (size_t i = 0; i < COUNT(calls); i++) {
-        struct results results = {0};
+        lbeig_job *job = NULL;
         lbeig_error error;
-        assert_ok(sweep_call(calls[i], &results, &error), error);
-        assert_int_equal(results.rows.row_count, i + 1);
-        assert_near(table_number(&results.rows, i, "rel_error"), 0, 0.01);
-        assert_int_equal(results.figure.panel_count, 1);
-        results_release(&results);
+        assert_ok(lbeig_job_create("stokes", &job, &error), error);
+        assert_ok(arguments_read(job, calls[i], &error), error);
+        assert_ok(lbeig_job_run(job, &(lbeig_host){.may_fork = true}, &error), error);
+        assert_int_equal(lbeig_table_row_count(lbeig_job_table(job)), i + 1);
+        assert_near(lbeig_table_number(lbeig_job_table(job), i, "rel_error"), 0, 0.01);
+        lbeig_job_destroy(job);
     }
 }
 
@@ -170,7 +184,7 @@ int main(void) {
         cmocka_unit_test(a_signal_to_the_program_leaves_no_process),
         cmocka_unit_test(rows_do_not_depend_on_threads_or_on_the_order_of_flags),
         cmocka_unit_test(a_missed_tolerance_is_marked_with_a_remedy),
-        cmocka_unit_test(one_command_can_call_others),
+        cmocka_unit_test(workers_can_follow_threads),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

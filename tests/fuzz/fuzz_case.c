@@ -2,7 +2,8 @@
 #include "boundary/closure.h"
 #include "fuzz.h"
 #include "job/cases/case_file.h"
-#include "job/settings/point.h"
+#include "job/output.h"
+#include "job/settings/resolve.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -16,8 +17,9 @@ static bool reaches_outside(const struct settings *settings, const char *name) {
 static bool resolve(const void *bytes, size_t size, struct settings *settings) {
     const struct source source = {"sample.ini", bytes, size};
     lbeig_error error = {0};
-    return is_accepted(ini_file_parse(&source, &settings->definitions.case_file, &error), &error) &&
-           is_accepted(case_file_apply(settings, &error), &error) &&
+    struct ini_file *file = NULL;
+    return is_accepted(ini_file_parse(&source, &file, &error), &error) &&
+           is_accepted(case_file_apply(settings, file, &error), &error) &&
            !reaches_outside(settings, "mask") && !reaches_outside(settings, "closures") &&
            is_accepted(settings_resolve(settings, &error), &error);
 }
@@ -27,8 +29,8 @@ static void evaluate(const struct settings *settings) {
     lbeig_error error = {0};
     point_at(settings, settings->points - 1, &point);
     (void)is_accepted(lbeig_problem_check(&point.problem, &error), &error);
-    for (size_t i = 0; i < settings->walls.user_count; i++) {
-        const lbeig_closure *closure = settings->walls.user[i];
+    for (size_t i = 0; i < settings->definitions.closures->count; i++) {
+        const lbeig_closure *closure = settings->definitions.closures->closures[i];
         double coefficients[TERM_COUNT];
         closure->coefficients(
             &(struct cut_link){closure, point.problem.domain.xi, .rates = &point.problem.collision},
@@ -37,7 +39,7 @@ static void evaluate(const struct settings *settings) {
 }
 
 static void check_round_trip(const struct settings *settings, const char *text) {
-    struct settings again = {0};
+    struct settings again = {.host = settings->host};
     const bool resolved = resolve(text, strlen(text), &again);
     assert(resolved && again.command == settings->command && again.points == settings->points);
     for (size_t i = 0; i < settings->count; i++) {
@@ -49,16 +51,19 @@ static void check_round_trip(const struct settings *settings, const char *text) 
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-    struct settings settings = {0};
+    struct host host = {0};
+    struct settings settings = {.host = &host};
     char *text = NULL;
     lbeig_error error = {0};
     if (resolve(bytes, size, &settings)) {
         evaluate(&settings);
-        if (is_accepted(case_file_compose(&settings, "saved.ini", &text, &error), &error)) {
+        if (is_accepted(output_text(&settings, NULL, LBEIG_CASE, "saved.ini", &text, &error),
+                        &error)) {
             check_round_trip(&settings, text);
         }
     }
     free(text);
     settings_release(&settings);
+    table_release(&host.messages);
     return 0;
 }

@@ -1,14 +1,14 @@
 /* Lists and ranges. The first byte picks an option of `stokes`, and the rest is its value. */
 #include "fuzz.h"
 #include "input/comma.h"
-#include "job/settings/command.h"
+#include "job/settings/settings.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 static void check_values(const struct option *option, const struct values *values) {
-    assert(values->count >= 1 && values->count <= MAX_POINTS);
+    assert(values->count >= 1 && values->count <= LBEIG_MAX_POINTS);
     for (size_t i = 0; i < values->count; i++) {
         const double value = values->items[i];
         assert(isfinite(value));
@@ -30,7 +30,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     assert(text);
     struct values values = {0};
     lbeig_error error = {0};
-    if (is_accepted(values_parse(option, text, &(struct walls){0}, &values, &error), &error)) {
+    if (is_accepted(values_parse(option, text, NULL, &values, &error), &error)) {
         check_values(option, &values);
     }
     const bool ambiguous = comma_is_ambiguous(text, option->type == OPTION_INTEGER);

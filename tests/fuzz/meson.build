@@ -4,6 +4,6 @@ foreach name : ['case', 'mask', 'values']
     target_type: '-fsanitize=fuzzer-no-link' in get_option('c_args') ? 'executable' : 'static_library',
     c_args: '-UNDEBUG',
     link_args: '-fsanitize=fuzzer',
-    dependencies: program_internals,
+    dependencies: internals,
   )
 endforeach

@@ -1,48 +1,42 @@
 /* Completion of commands, options, names and files, for bash, zsh and fish. */
 #include "describe.h"
 
-#include "job/cases/case_file.h"
-#include "job/settings/command.h"
-#include "job/settings/domains.h"
-#include "job/settings/relevance.h"
-
 #include <string.h>
 
-typedef void (*option_writer)(const struct command *command, const struct option *option,
-                              FILE *stream);
+typedef void (*option_writer)(const char *command, const lbeig_option *option, FILE *stream);
 
-/* Whether no command before the one at `index` has an option of this name. */
-static bool is_first(size_t index, const struct option *option) {
-    for (size_t i = 0; i < index; i++) {
-        if (command_option(command_at(i), option->name)) {
-            return false;
+/* Whether of all commands that have this option, the one at `index` is the first with most names.
+ */
+static bool is_widest(size_t index, const lbeig_option *option) {
+    lbeig_option other;
+    for (size_t i = 0; lbeig_command_name(i); i++) {
+        for (size_t j = 0; lbeig_command_option(lbeig_command_name(i), j, &other); j++) {
+            const size_t theirs = strlen(other.names), ours = strlen(option->names);
+            if (strcmp(other.name, option->name) == 0 &&
+                (theirs > ours || (theirs == ours && i < index))) {
+                return false;
+            }
         }
     }
     return true;
 }
 
 /* `run` takes the options of whichever command its file names. */
-static void write_options(const struct command *command, option_writer write, FILE *stream) {
-    for (size_t i = 0; command_at(i); i++) {
-        const struct option *option = NULL;
-        for (size_t j = 0; (option = command_option_at(command_at(i), j)); j++) {
-            const bool is_own = command_at(i) == command && traits_possible(command, option);
-            if (command == &run_command ? is_first(i, option) : is_own) {
-                write(command, option, stream);
+static void write_options(const char *command, option_writer write, FILE *stream) {
+    const bool is_run = strcmp(command, "run") == 0;
+    lbeig_option option;
+    for (size_t i = 0; lbeig_command_name(i); i++) {
+        for (size_t j = 0; lbeig_command_option(lbeig_command_name(i), j, &option); j++) {
+            if (is_run ? is_widest(i, &option) : strcmp(command, lbeig_command_name(i)) == 0) {
+                write(command, &option, stream);
             }
         }
     }
 }
 
 /* The names that the option takes, if any, with spaces between them. */
-static void write_names(const struct command *command, const struct option *option, FILE *stream) {
-    struct names names = {0};
-    if (option->choices == domain_choices && command != &run_command) {
-        domains_list(command, 0, &names);
-    } else if (option->type == OPTION_CHOICE || option->type == OPTION_WALL) {
-        values_names(option, &(struct walls){0}, &names);
-    }
-    for (const char *next = names.list; *next; next++) {
+static void write_names(const lbeig_option *option, FILE *stream) {
+    for (const char *next = option->names; *next; next++) {
         if (*next != ',') {
             putc(*next, stream);
         }
@@ -60,37 +54,35 @@ static void write_quoted(const char *text, const char *special, FILE *stream) {
     }
 }
 
-static void write_bash_flag(const struct command *command, const struct option *option,
-                            FILE *stream) {
+static void write_bash_flag(const char *command, const lbeig_option *option, FILE *stream) {
     (void)command;
     fprintf(stream, " --%s", option->name);
 }
 
-static void write_bash_value(const struct command *command, const struct option *option,
-                             FILE *stream) {
-    if (option->type == OPTION_SWITCH) {
+static void write_bash_value(const char *command, const lbeig_option *option, FILE *stream) {
+    (void)command;
+    if (option->type == LBEIG_OPTION_SWITCH) {
         return;
     }
     fprintf(stream, "        --%s", option->name);
     if (option->letter) {
         fprintf(stream, " | -%c", option->letter);
     }
-    fputs(option->type == OPTION_FILE ? ") files=yes words='" : ") words='", stream);
-    write_names(command, option, stream);
+    fputs(option->type == LBEIG_OPTION_FILE ? ") files=yes words='" : ") words='", stream);
+    write_names(option, stream);
     fputs("' ;;\n", stream);
 }
 
-static void write_bash_command(const struct command *command, FILE *stream) {
+static void write_bash_command(const lbeig_command *command, FILE *stream) {
     fprintf(stream, "    %s)\n        case $previous in\n", command->name);
-    write_options(command, write_bash_value, stream);
+    write_options(command->name, write_bash_value, stream);
     fprintf(stream, "        *) files=%s words='--help", command->operand ? "yes" : "");
-    write_options(command, write_bash_flag, stream);
+    write_options(command->name, write_bash_flag, stream);
     fputs("' ;;\n        esac\n        ;;\n", stream);
 }
 
-lbeig_status completion_bash(const void *unused, FILE *stream, lbeig_error *error) {
-    (void)unused;
-    (void)error;
+void completion_bash(FILE *stream) {
+    lbeig_command command;
     fputs("# Completion of lbeig for bash.\n"
           "_lbeig() {\n"
           "    local current=$2 previous=$3 command=${COMP_WORDS[1]} words='' files='' listed=''\n"
@@ -103,12 +95,12 @@ lbeig_status completion_bash(const void *unused, FILE *stream, lbeig_error *erro
           "    case $command in\n"
           "    help) words='--help --version",
           stream);
-    for (size_t i = 0; command_at(i); i++) {
-        fprintf(stream, " %s", command_at(i)->name);
+    for (size_t i = 0; describe_command(i, &command); i++) {
+        fprintf(stream, " %s", command.name);
     }
     fputs("' ;;\n", stream);
-    for (size_t i = 0; command_at(i); i++) {
-        write_bash_command(command_at(i), stream);
+    for (size_t i = 0; describe_command(i, &command); i++) {
+        write_bash_command(&command, stream);
     }
     fputs("    esac\n"
           "    if [[ $files && $current != -* ]]; then\n"
@@ -122,38 +114,36 @@ lbeig_status completion_bash(const void *unused, FILE *stream, lbeig_error *erro
           "}\n"
           "complete -F _lbeig lbeig\n",
           stream);
-    return LBEIG_OK;
 }
 
-static void write_zsh_option(const struct command *command, const struct option *option,
-                             FILE *stream) {
-    const bool has_value = option->type != OPTION_SWITCH;
+static void write_zsh_option(const char *command, const lbeig_option *option, FILE *stream) {
+    (void)command;
+    const bool has_value = option->type != LBEIG_OPTION_SWITCH;
     fputs(" \\\n        ", stream);
     if (option->letter) {
         fprintf(stream, "{-%c,--%s%s}'[", option->letter, option->name, has_value ? "=" : "");
     } else {
         fprintf(stream, "'--%s%s[", option->name, has_value ? "=" : "");
     }
-    write_quoted(option->help, "[]\\", stream);
+    write_quoted(option->purpose, "[]\\", stream);
     putc(']', stream);
-    if (option->type == OPTION_CHOICE || option->type == OPTION_WALL) {
+    if (option->type == LBEIG_OPTION_NAME) {
         fprintf(stream, ":%s:%scompadd - ", option->placeholder,
-                option->arity == ARITY_ONE ? "" : "_sequence ");
-        write_names(command, option, stream);
+                option->takes_list ? "_sequence " : "");
+        write_names(option, stream);
     } else if (has_value) {
         fprintf(stream, ":%s:%s", option->placeholder,
-                option->type == OPTION_FILE ? "_files" : " ");
+                option->type == LBEIG_OPTION_FILE ? "_files" : " ");
     }
     putc('\'', stream);
 }
 
-lbeig_status completion_zsh(const void *unused, FILE *stream, lbeig_error *error) {
-    (void)unused;
-    (void)error;
+void completion_zsh(FILE *stream) {
+    lbeig_command command;
     fputs("#compdef lbeig\nlocal -a subcommands=(\n", stream);
-    for (size_t i = 0; command_at(i); i++) {
-        fprintf(stream, "    '%s:", command_at(i)->name);
-        write_quoted(command_at(i)->purpose, "\\", stream);
+    for (size_t i = 0; describe_command(i, &command); i++) {
+        fprintf(stream, "    '%s:", command.name);
+        write_quoted(command.purpose, "\\", stream);
         fputs("'\n", stream);
     }
     fputs(")\n"
@@ -165,49 +155,44 @@ lbeig_status completion_zsh(const void *unused, FILE *stream, lbeig_error *error
           "((CURRENT--))\n"
           "case $words[1] in\n",
           stream);
-    for (size_t i = 0; command_at(i); i++) {
-        fprintf(stream, "%s)\n    _arguments --help%s", command_at(i)->name,
-                command_at(i)->operand ? " ':file:_files'" : "");
-        write_options(command_at(i), write_zsh_option, stream);
+    for (size_t i = 0; describe_command(i, &command); i++) {
+        fprintf(stream, "%s)\n    _arguments --help%s", command.name,
+                command.operand ? " ':file:_files'" : "");
+        write_options(command.name, write_zsh_option, stream);
         fputs("\n    ;;\n", stream);
     }
     fputs("esac\n", stream);
-    return LBEIG_OK;
 }
 
-static void write_fish_option(const struct command *command, const struct option *option,
-                              FILE *stream) {
-    fprintf(stream, "complete -c lbeig -n '__fish_seen_subcommand_from %s' -l %s", command->name,
+static void write_fish_option(const char *command, const lbeig_option *option, FILE *stream) {
+    fprintf(stream, "complete -c lbeig -n '__fish_seen_subcommand_from %s' -l %s", command,
             option->name);
     if (option->letter) {
         fprintf(stream, " -s %c", option->letter);
     }
-    if (option->type == OPTION_FILE) {
+    if (option->type == LBEIG_OPTION_FILE) {
         fputs(" -r -F", stream);
-    } else if (option->type != OPTION_SWITCH) {
+    } else if (option->type != LBEIG_OPTION_SWITCH) {
         fputs(" -x -a '", stream);
-        write_names(command, option, stream);
+        write_names(option, stream);
         putc('\'', stream);
     }
     fputs(" -d '", stream);
-    write_quoted(option->help, "\\", stream);
+    write_quoted(option->purpose, "\\", stream);
     fputs("'\n", stream);
 }
 
-lbeig_status completion_fish(const void *unused, FILE *stream, lbeig_error *error) {
-    (void)unused;
-    (void)error;
+void completion_fish(FILE *stream) {
+    lbeig_command command;
     fputs("# Completion of lbeig for fish.\ncomplete -c lbeig -f -l help\n", stream);
-    const struct command *command = NULL;
-    for (size_t i = 0; (command = command_at(i)); i++) {
-        fprintf(stream, "complete -c lbeig -n __fish_use_subcommand -a %s -d '", command->name);
-        write_quoted(command->purpose, "\\", stream);
+    for (size_t i = 0; describe_command(i, &command); i++) {
+        fprintf(stream, "complete -c lbeig -n __fish_use_subcommand -a %s -d '", command.name);
+        write_quoted(command.purpose, "\\", stream);
         fputs("'\n", stream);
-        if (command->operand) {
+        if (command.operand) {
             fprintf(stream, "complete -c lbeig -n '__fish_seen_subcommand_from %s' -F\n",
-                    command->name);
+                    command.name);
         }
-        write_options(command, write_fish_option, stream);
+        write_options(command.name, write_fish_option, stream);
     }
-    return LBEIG_OK;
 }

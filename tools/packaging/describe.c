@@ -6,7 +6,7 @@
 
 static const struct {
     const char *name;
-    file_writer write;
+    void (*write)(FILE *stream);
 } formats[] = {
     {"man", manual_write},
     {"bash", completion_bash},
@@ -14,14 +14,17 @@ static const struct {
     {"fish", completion_fish},
 };
 
+bool describe_command(size_t index, lbeig_command *command) {
+    return lbeig_command_describe(lbeig_command_name(index), command, NULL) == LBEIG_OK;
+}
+
 int main(int count, char **arguments) {
-    lbeig_error error = {.message = "usage: describe man|bash|zsh|fish"};
     for (size_t i = 0; count == 2 && i < sizeof formats / sizeof *formats; i++) {
-        if (strcmp(arguments[1], formats[i].name) == 0 &&
-            file_write(NULL, formats[i].write, NULL, &error) == LBEIG_OK) {
-            return EXIT_SUCCESS;
+        if (strcmp(arguments[1], formats[i].name) == 0) {
+            formats[i].write(stdout);
+            return fflush(stdout) == 0 && !ferror(stdout) ? EXIT_SUCCESS : EXIT_FAILURE;
         }
     }
-    fprintf(stderr, "%s\n", error.message);
+    fputs("usage: describe man|bash|zsh|fish\n", stderr);
     return EXIT_FAILURE;
 }

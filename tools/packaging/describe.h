@@ -1,12 +1,15 @@
-/* Files that the build writes from the tables of commands and options. All are file_writers. */
+/* Files that the build writes from the tables of commands and options. */
 #ifndef PACKAGING_DESCRIBE_H
 #define PACKAGING_DESCRIBE_H
 
-#include "report/file.h"
+#include <lbeig/lbeig.h>
 
-lbeig_status manual_write(const void *unused, FILE *stream, lbeig_error *error);
-lbeig_status completion_bash(const void *unused, FILE *stream, lbeig_error *error);
-lbeig_status completion_zsh(const void *unused, FILE *stream, lbeig_error *error);
-lbeig_status completion_fish(const void *unused, FILE *stream, lbeig_error *error);
+/* Command `index`, from 0. False past the end. */
+bool describe_command(size_t index, lbeig_command *command);
+
+void manual_write(FILE *stream);
+void completion_bash(FILE *stream);
+void completion_zsh(FILE *stream);
+void completion_fish(FILE *stream);
 
 #endif

@@ -1,9 +1,7 @@
 /* The man page. Each command's part is its --help, set in roff. */
 #include "describe.h"
 
-#include "base/error.h"
-#include "cli/help.h"
-#include "job/settings/command.h"
+#include "cli/cli.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -86,31 +84,32 @@ static void write_help(const char *help, FILE *stream) {
     }
 }
 
-static lbeig_status write_command(const struct command *command, FILE *stream, lbeig_error *error) {
+static void write_command(const lbeig_command *command, FILE *stream) {
     char *help = NULL;
     size_t size = 0;
     FILE *memory = open_memstream(&help, &size);
-    const lbeig_status status = memory ? help_command(command, memory, error) : LBEIG_NO_MEMORY;
-    const bool whole = memory && fclose(memory) == 0 && status == LBEIG_OK;
-    if (whole) {
-        fprintf(stream, ".SS \"lbeig %s\"\n", command->name);
-        write_help(help, stream);
+    if (memory) {
+        help_command(command, memory);
     }
+    if (!memory || fclose(memory) != 0) {
+        perror("describe");
+        exit(EXIT_FAILURE);
+    }
+    fprintf(stream, ".SS \"lbeig %s\"\n", command->name);
+    write_help(help, stream);
     free(help);
-    return whole ? LBEIG_OK : OUT_OF_MEMORY(error);
 }
 
-lbeig_status manual_write(const void *unused, FILE *stream, lbeig_error *error) {
-    (void)unused;
+void manual_write(FILE *stream) {
+    lbeig_command command;
     fputs(opening, stream);
-    for (size_t i = 0; command_at(i); i++) {
-        fprintf(stream, ".TP 12\n.B %s\n", command_at(i)->name);
-        write_line("R", command_at(i)->purpose, strlen(command_at(i)->purpose), stream);
+    for (size_t i = 0; describe_command(i, &command); i++) {
+        fprintf(stream, ".TP 12\n.B %s\n", command.name);
+        write_line("R", command.purpose, strlen(command.purpose), stream);
     }
     fputs(".SH COMMANDS\n", stream);
-    for (size_t i = 0; command_at(i); i++) {
-        TRY(write_command(command_at(i), stream, error));
+    for (size_t i = 0; describe_command(i, &command); i++) {
+        write_command(&command, stream);
     }
     fputs(closing, stream);
-    return LBEIG_OK;
 }

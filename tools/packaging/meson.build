@@ -5,9 +5,14 @@ doc_folder = data_folder / 'doc/lbeig'
 
 # The header is read as text, since Meson would cache a macro across versions.
 version_parts = meson.project_version().split('.')
-foreach part, index : {'MAJOR': 0, 'MINOR': 1, 'PATCH': 2}
+foreach suffix, value : {
+  '_MAJOR': version_parts[0],
+  '_MINOR': version_parts[1],
+  '_PATCH': version_parts[2],
+  '': '"@0@"'.format(meson.project_version()),
+}
   assert(import('fs').read(top / 'include/lbeig/lbeig.h').contains(
-    '#define LBEIG_VERSION_@0@ @1@\n'.format(part, version_parts[index])),
+    '#define LBEIG_VERSION@0@ @1@\n'.format(suffix, value)),
     'include/lbeig/lbeig.h and meson.build give different versions')
 endforeach
 
@@ -36,7 +41,6 @@ install_data(top / 'README.md', install_dir: doc_folder)
 if meson.can_run_host_binaries()
   describe = executable('describe', 'describe.c', 'completion.c', 'manual.c',
     c_args: strict_warnings + [
-      '-DLBEIG_VERSION="@0@"'.format(meson.project_version()),
       '-DDATA_FOLDER="@0@"'.format(get_option('prefix') / data_folder),
     ],
     dependencies: program_internals,

@@ -3,7 +3,7 @@
 #include "input/number.h"
 #include "input/text.h"
 #include "job/cases/case_file.h"
-#include "job/settings/command.h"
+#include "job/cases/definitions.h"
 
 static const char *const own_keys[] = {"command", "format-version"};
 
@@ -53,8 +53,7 @@ static lbeig_status refuse_key(const struct command *command, const char *key, l
     if (key[0] == '-' && key[1] == '-' && command_option(command, key + 2)) {
         return REFUSE(error, NULL, "a key has no dashes in front; write '%s'", key + 2);
     }
-    struct names known = {.typed = key};
-    command_option_names(command, &known);
+    struct names known = command_option_names(command, key);
     names_add(&known, own_keys[0], false);
     names_add(&known, own_keys[1], false);
     if (known.nearest) {
@@ -109,8 +108,8 @@ static lbeig_status put_entry(struct settings *settings, const struct ini_entry 
     return settings_put(settings, entry->key, entry->value, FROM_FILE, origin, error);
 }
 
-lbeig_status case_file_apply(struct settings *settings, lbeig_error *error) {
-    const struct ini_file *file = settings->definitions.case_file;
+static lbeig_status put_case(struct settings *settings, const struct ini_file *file,
+                             lbeig_error *error) {
     const struct ini_section *section = ini_file_section(file, "case", "");
     if (section) {
         TRY(check_version(section, error));
@@ -127,4 +126,20 @@ lbeig_status case_file_apply(struct settings *settings, lbeig_error *error) {
         TRY(put_entry(settings, &section->entries[i], error));
     }
     return LBEIG_OK;
+}
+
+lbeig_status case_file_apply(struct settings *settings, struct ini_file *file, lbeig_error *error) {
+    settings->definitions.case_file = file;
+    const lbeig_status status = put_case(settings, file, error);
+    if (status != LBEIG_OK) {
+        settings_release(settings);
+        settings->command = &run_command;
+    }
+    return status;
+}
+
+lbeig_status case_file_read(struct settings *settings, const char *path, lbeig_error *error) {
+    struct ini_file *file = NULL;
+    TRY(ini_file_read(path, &file, error));
+    return case_file_apply(settings, file, error);
 }

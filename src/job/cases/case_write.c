@@ -2,12 +2,11 @@
 #include "base/memory.h"
 #include "input/text.h"
 #include "job/cases/case_file.h"
-#include "job/settings/command.h"
+#include "job/cases/definitions.h"
 #include "report/paths.h"
 
 #include <errno.h>
-#include <stdio.h>
-#include <string.h>
+#include <lbeig/lbeig.h>
 
 /* Whether the reader finds `text` again between these quotes. */
 static bool reads_back(const char *text, const char *quote, bool is_heading) {
@@ -87,7 +86,7 @@ static lbeig_status put_closure(const struct ini_section *section, FILE *stream,
     return LBEIG_OK;
 }
 
-static lbeig_status put_case(const struct settings *settings, const char *path, FILE *stream,
+lbeig_status case_file_write(const struct settings *settings, const char *path, FILE *stream,
                              lbeig_error *error) {
     fprintf(stream,
             "# Saved by lbeig %s, for 'lbeig run'. The keys in comments were left at their "
@@ -98,22 +97,9 @@ static lbeig_status put_case(const struct settings *settings, const char *path, 
     }
     const struct ini_file *closures = &settings->definitions.sections;
     for (size_t i = 0; i < closures->count; i++) {
-        if (definitions_use(settings, settings->walls.user[i])) {
+        if (definitions_use(settings, settings->definitions.closures->closures[i])) {
             TRY(put_closure(&closures->sections[i], stream, error));
         }
     }
     return LBEIG_OK;
-}
-
-lbeig_status case_file_compose(const struct settings *settings, const char *path, char **text,
-                               lbeig_error *error) {
-    size_t size = 0;
-    *text = NULL;
-    FILE *stream = open_memstream(text, &size);
-    if (!stream) {
-        return OUT_OF_MEMORY(error);
-    }
-    const lbeig_status status = put_case(settings, path, stream, error);
-    const bool failed = ferror(stream);
-    return fclose(stream) != 0 || failed ? OUT_OF_MEMORY(error) : status;
 }

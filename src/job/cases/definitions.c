@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "boundary/closure.h"
+#include "input/shape.h"
 #include "input/text.h"
-#include "job/settings/settings.h"
 #include "report/paths.h"
 
 #include <unistd.h>
@@ -82,27 +82,19 @@ static lbeig_status read_closure_file(struct definitions *definitions, const cha
 }
 
 /* Commas separate files, unless a file has the whole list for its name. */
-static lbeig_status read_closure_list(struct definitions *definitions,
-                                      const struct setting *setting, char *list,
-                                      lbeig_error *error) {
-    char path[PATH_MAX];
-    if (locate(definitions, setting, list, path, error) == LBEIG_OK && access(path, F_OK) == 0) {
+static lbeig_status read_closures(struct definitions *definitions, const struct setting *setting,
+                                  lbeig_error *error) {
+    char path[PATH_MAX], copy[PATH_MAX];
+    TRY(locate(definitions, setting, setting->text, path, error));
+    if (access(path, F_OK) == 0) {
         return read_closure_file(definitions, path, error);
     }
-    while (list) {
+    snprintf(copy, sizeof copy, "%s", setting->text); /* It fits, as it did in `path`. */
+    for (char *list = copy; list;) {
         TRY(locate(definitions, setting, text_trim(text_split(&list, ',')), path, error));
         TRY(read_closure_file(definitions, path, error));
     }
     return LBEIG_OK;
-}
-
-static lbeig_status read_closures(struct definitions *definitions, const struct setting *setting,
-                                  lbeig_error *error) {
-    char *list = text_copy(setting->text);
-    const lbeig_status status =
-        list ? read_closure_list(definitions, setting, list, error) : OUT_OF_MEMORY(error);
-    free(list);
-    return status;
 }
 
 static lbeig_status read_shape(struct definitions *definitions, const struct setting *setting,
@@ -135,16 +127,14 @@ lbeig_status definitions_load(struct settings *settings, lbeig_error *error) {
         }
         TRY(status);
     }
-    TRY(closure_set_create(&definitions->sections, &definitions->closures, error));
-    settings->walls = (struct walls){definitions->closures->count,
-                                     (const lbeig_closure *const *)definitions->closures->closures};
-    return LBEIG_OK;
+    return closure_set_create(&definitions->sections, &definitions->closures, error);
 }
 
 bool definitions_use(const struct settings *settings, const lbeig_closure *closure) {
     const struct setting *wall = settings_find(settings, "wall");
     for (size_t i = 0; wall && i < wall->values.count; i++) {
-        const lbeig_closure *used = walls_at(&settings->walls, (size_t)wall->values.items[i]);
+        const lbeig_closure *used =
+            walls_at(settings->definitions.closures, (size_t)wall->values.items[i]);
         for (; used; used = used->fallback) {
             if (used == closure) {
                 return true;
@@ -152,19 +142,6 @@ bool definitions_use(const struct settings *settings, const lbeig_closure *closu
         }
     }
     return false;
-}
-
-void definitions_release(struct definitions *definitions) {
-    ini_file_destroy(definitions->case_file);
-    for (size_t i = 0; i < definitions->file_count; i++) {
-        ini_file_destroy(definitions->files[i]);
-    }
-    free(definitions->sections.sections);
-    closure_set_destroy(definitions->closures);
-    formula_destroy(definitions->shape);
-    mask_destroy(definitions->mask);
-    free(definitions->mask_path);
-    *definitions = (struct definitions){0};
 }
 
 bool definitions_come_from(const struct definitions *definitions, const char *path) {

@@ -1,8 +1,6 @@
 /* lbeig acoustic: standing sound waves in a tube, and Tables 1 and 2 of the paper. */
 #include "job/results/mode_rows.h"
 #include "job/results/summary.h"
-#include "job/settings/command.h"
-#include "report/plots.h"
 
 static const struct column columns[] = {
     {"mode", .role = COLUMN_INDEX},         {"k", COLUMN_RESULT, 'f', 6},
@@ -26,48 +24,47 @@ static bool is_published(const struct table *rows, size_t row) {
     return table_number(rows, row, "s_nu") == 1.95 && table_number(rows, row, "mode") == 1;
 }
 
-static const struct summary_plan plan = {measures, is_published};
-
 static lbeig_status compute(const struct point *point, struct results *results,
                             lbeig_error *error) {
-    return mode_rows_compute(lbeig_acoustic, point, results, error);
+    lbeig_modes *modes = NULL;
+    TRY(lbeig_acoustic(&point->problem, &point->solver, mode_rows_count(point), &modes, error));
+    mode_rows_warn(point, modes);
+    return mode_rows_add(results, point, modes, error);
 }
 
 /* The values, and under them their errors, which tell the better closures apart. */
-static void draw_curves(struct results *results, const char *x) {
+static void draw_curves(struct figure *figure, const struct results *results, const char *x) {
     static const char *const error_labels[] = {"|c_{rel} − 1|", "|a_{rel} − 1|"};
     for (int i = 0; i < 2; i++) {
-        plot_curves(&results->figure, &results->rows, x, measures[i].column, (struct panel){0});
-        plot_level(&results->figure, 1);
+        plot_curves(figure, &results->rows, x, measures[i].column, (struct panel){0});
+        plot_level(figure, 1);
     }
     for (int i = 0; i < 2; i++) {
         const struct panel panel = {.y = {.label = error_labels[i], .logarithmic = true},
                                     .baseline = 1};
-        plot_curves(&results->figure, &results->rows, x, measures[i].column, panel);
+        plot_curves(figure, &results->rows, x, measures[i].column, panel);
     }
 }
 
-static void draw(const struct settings *settings, struct results *results) {
-    const char *x = results_swept_column(settings, &results->rows, NULL);
+static void draw(const struct settings *settings, const struct results *results,
+                 struct figure *figure) {
+    const char *x = rows_swept_column(settings, &results->rows, NULL);
     if (settings_count(settings, "N") > 1) {
-        summary_plot(&plan, results);
+        summary_plot(settings, results, figure);
     } else if (results->fields) {
-        plot_flow(&results->figure, results->fields, &results->domain, "Standing wave");
+        plot_flow(figure, results->fields, results->domain, "Standing wave");
     } else {
-        draw_curves(results, x ? x : "mode");
+        draw_curves(figure, results, x ? x : "mode");
     }
 }
 
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
-    TRY(summary_build(settings, &plan, !settings_given(settings, "xi"), results, error));
+    TRY(summary_build(settings, !settings_given(settings, "xi"), results, error));
     if (summary_shows_published(results)) {
         results_note(results,
                      "Published values imply a single-precision pi, which lowers c_rel by 2.8e-8 "
                      "and a_rel by 5.6e-8.");
-    }
-    if (settings_find(settings, "plot")) {
-        draw(settings, results);
     }
     return LBEIG_OK;
 }
@@ -80,8 +77,8 @@ const struct command acoustic_command = {
                    "worst case over xi, beside Tables 1 and 2 of Dubois and Lallemand (2008) at "
                    "their settings.",
     .example = "acoustic --N 100,200,300",
-    .groups = {&wall_options, &domain_options, &collision_options, &count_options, &solver_options,
-               &thread_options, &output_options, &summary_options, &plot_options, &field_options},
+    .groups = {wall_options, domain_options, collision_options, count_options, solver_options,
+               thread_options, output_options, summary_options, plot_options, field_options},
     .defaults = {{"domain", "tube"},
                  {"wall", "bb,bfl1,bfl2,dl"},
                  {"N", "100"},
@@ -89,7 +86,10 @@ const struct command acoustic_command = {
                  {"s-nu", "1.95"}},
     .domains = DOMAIN(TUBE),
     .columns = columns,
+    .measures = measures,
+    .is_published = is_published,
     .check = mode_rows_check,
     .compute = compute,
     .present = present,
+    .draw = draw,
 };

@@ -1,34 +1,16 @@
 /* lbeig export: the matrix of one time step, for other eigensolvers. */
-#include "input/formula.h"
-#include "input/text.h"
-#include "job/progress.h"
-#include "job/settings/command.h"
-#include "job/settings/command_line.h"
+#include "job/output.h"
 #include "job/sweep/schedule.h"
-#include "report/file.h"
-#include "report/matrix_market.h"
+#include "report/formats.h"
+#include "report/paths.h"
 
-#include <limits.h>
+static const struct column columns[] = {{.name = "order"}, {.name = "entries"}, {.name = ""}};
 
-struct document {
-    struct exported_step matrix;
-    char command_line[FORMULA_MAX_LENGTH + 3 * PATH_MAX]; /* a shape, two paths and the rest */
-};
-
-static const struct option own_table[] = {
+static const struct option own_options[] = {
     {"output", "FILE", "write to a .mtx file instead of standard output", .letter = 'o',
-     .type = OPTION_FILE, .incidental = true},
+     .type = OPTION_FILE, .incidental = true, .heading = "Output"},
     {0},
 };
-
-static const struct option_group own_options = {"Output", own_table};
-
-static lbeig_status write_document(const void *content, FILE *stream, lbeig_error *error) {
-    (void)error;
-    const struct document *document = content;
-    matrix_market_write(&document->matrix, document->command_line, stream);
-    return LBEIG_OK;
-}
 
 static lbeig_status check_request(const struct settings *settings, lbeig_error *error) {
     for (size_t i = 0; i < settings->count; i++) {
@@ -39,33 +21,35 @@ static lbeig_status check_request(const struct settings *settings, lbeig_error *
         }
     }
     const char *path = settings_text(settings, "output");
-    const char *extension = path ? file_extension(path) : "";
-    if (extension[0] && !text_same_name(extension, "mtx") && !text_same_name(extension, "mm")) {
+    if (path && path_extension(path)[0] && !path_has_extension(path, "mtx") &&
+        !path_has_extension(path, "mm")) {
         return REFUSE(error, "output", "'%.200s' must end in .mtx, for Matrix Market", path);
     }
-    TRY(sweep_check(settings, error));
-    return file_check(path, error);
+    TRY(schedule_check(settings, error));
+    return output_check_file(settings, path, error);
 }
 
-static lbeig_status run(const struct settings *settings, lbeig_error *error) {
+static lbeig_status run(const struct settings *settings, struct results *results,
+                        lbeig_error *error) {
     TRY(check_request(settings, error));
     struct point point;
-    struct document document = {.command_line = "Made by: lbeig export"};
     point_at(settings, 0, &point);
-    retype_problem(&point, document.command_line, sizeof document.command_line);
-    lbeig_set_threads(sweep_threads(settings));
-    const char *path = settings_text(settings, "output");
-    progress_start("export");
-    if (!file_is_stream(path)) {
-        progress_keep_moving();
-    }
-    lbeig_status status = export_step(&point.problem, &document.matrix, error);
-    if (status == LBEIG_OK) {
-        status = file_write(path, write_document, &document, error);
-    }
-    progress_end();
-    exported_step_release(&document.matrix);
-    return status;
+    TRY(export_step(&point.problem, &results->matrix, error));
+    const size_t order = results->matrix.order;
+    rows_prepare(&results->rows, settings, columns);
+    const size_t row = rows_add(&results->rows, &point);
+    table_set(&results->rows, row, "order", (double)order);
+    table_set(&results->rows, row, "entries", (double)results->matrix.row_start[order]);
+    return table_check(&results->rows, error);
+}
+
+static void print(const struct settings *settings, const struct results *results, FILE *stream) {
+    /* There is room for a shape, two paths and the rest. */
+    char comment[FORMULA_MAX_LENGTH + 3 * PATH_MAX] = "Made by: lbeig export";
+    struct point point;
+    point_at(settings, 0, &point);
+    point_write_flags(&point, comment, sizeof comment);
+    matrix_market_write(&results->matrix, comment, stream);
 }
 
 const struct command export_command = {
@@ -74,8 +58,10 @@ const struct command export_command = {
     .description = "Writes the matrix A of one time step, f(t + 1) = A f(t), in the coordinate "
                    "format of Matrix Market. Its header gives the order of the unknowns.",
     .example = "export --N 64 --xi 0.7 --wall bfl2 -o step.mtx",
-    .groups = {&wall_options, &domain_options, &collision_options, &flow_options, &thread_options,
-               &own_options},
+    .groups = {wall_options, domain_options, collision_options, flow_options, thread_options,
+               own_options},
     .domains = ALL_DOMAINS & ~DOMAIN(BULK),
+    .columns = columns,
     .run = run,
+    .print = print,
 };

@@ -4,12 +4,11 @@
 #include "job/results/mode_rows.h"
 #include "job/results/summary.h"
 #include "job/results/unstable_ranges.h"
-#include "job/settings/command.h"
-#include "ranks/ranks.h"
-#include "report/plots.h"
 
 #include <math.h>
-#include <stdio.h>
+
+/* With more values than this, xi is the abscissa of a plot rather than the size. */
+#define MOST_XI_AS_CURVES 3
 
 static const struct column columns[] = {
     {"mode", .role = COLUMN_INDEX},           {"z_re", COLUMN_RESULT, 'f', 10},
@@ -30,16 +29,18 @@ static const struct measure measures[] = {
     {0},
 };
 
-static const struct summary_plan plan = {measures, NULL};
-
-static lbeig_status stokes_on_ranks(const lbeig_problem *problem, const lbeig_solver *solver,
-                                    int count, lbeig_modes **modes, lbeig_error *error) {
-    return stokes_in_team(ranks_team(), problem, solver, count, modes, error);
-}
-
 static lbeig_status compute(const struct point *point, struct results *results,
                             lbeig_error *error) {
-    return mode_rows_compute(stokes_on_ranks, point, results, error);
+    struct host *host = point->settings->host;
+    lbeig_modes *modes = NULL;
+    TRY(stokes_in_team(host->team, &point->problem, &point->solver, mode_rows_count(point), &modes,
+                       error));
+    mode_rows_warn(point, modes);
+    if (lbeig_modes_summary(modes)->wall_modes > 0) {
+        host_warn(host, "modes bound to the walls decay more slowly than these, and are not "
+                        "Stokes modes; 'lbeig modes --near 1' lists them");
+    }
+    return mode_rows_add(results, point, modes, error);
 }
 
 /* The setting that refines the grid, if it has several values. */
@@ -52,48 +53,42 @@ static const char *refined_size(const struct settings *settings) {
     return all_axes && settings_count(settings, "N") > 1 ? "N" : NULL;
 }
 
-static void draw_mode(const struct settings *settings, struct results *results) {
-    const size_t mode = (size_t)settings_number(settings, "mode", 1);
-    char title[LABEL_SIZE];
-    snprintf(title, sizeof title, "Stokes mode %zu, gamma = %.4f", mode,
-             table_number(&results->rows, mode - 1, "gamma"));
-    plot_flow(&results->figure, results->fields, &results->domain, title);
-}
-
-static void draw(const struct settings *settings, struct results *results) {
+static void draw(const struct settings *settings, const struct results *results,
+                 struct figure *figure) {
     const struct table *rows = &results->rows;
-    const char *size = refined_size(settings), *swept = results_swept_column(settings, rows, NULL);
+    const char *size = refined_size(settings), *swept = rows_swept_column(settings, rows, NULL);
     const bool has_reference = !isnan(table_number(rows, 0, "reference"));
     if (results->fields) {
-        draw_mode(settings, results);
+        char title[LABEL_SIZE];
+        snprintf(title, sizeof title, "Stokes mode %d, gamma = %.4f", results->shown_mode + 1,
+                 lbeig_modes_get(results->modes, results->shown_mode)->gamma);
+        plot_flow(figure, results->fields, results->domain, title);
     } else if (results->summarised && settings_count(settings, "N") > 1 && has_reference) {
-        summary_plot(&plan, results);
-    } else if (size && has_reference && settings_count(settings, "xi") <= 3) {
+        summary_plot(settings, results, figure);
+    } else if (size && has_reference && settings_count(settings, "xi") <= MOST_XI_AS_CURVES) {
         const struct panel panel = {
             .x.logarithmic = true, .y.logarithmic = true, .converges = true};
-        plot_curves(&results->figure, rows, size, "rel_error", panel);
+        plot_curves(figure, rows, size, "rel_error", panel);
     } else {
-        plot_curves(&results->figure, rows, swept ? swept : "mode",
-                    has_reference ? "rel_error" : "gamma", (struct panel){0});
-        plot_level(&results->figure, has_reference ? 0 : NAN);
+        plot_curves(figure, rows, swept ? swept : "mode", has_reference ? "rel_error" : "gamma",
+                    (struct panel){0});
+        plot_level(figure, has_reference ? 0 : NAN);
     }
 }
 
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
     if (settings_on(settings, "summary")) {
-        TRY(summary_build(settings, &plan, false, results, error));
+        TRY(summary_build(settings, false, results, error));
         if (isnan(table_number(&results->rows, 0, "reference"))) {
-            results_warn(results, "--summary has no error to give where no reference is known");
+            host_warn(settings->host, "--summary has no error to give where no reference is known");
         }
     } else if (refined_size(settings)) {
         TRY(convergence_add(results, refined_size(settings), error));
     }
-    if (settings_find(settings, "plot")) {
-        draw(settings, results);
-    }
     /* What was refused may be too large to march. */
-    return results->refused ? LBEIG_OK : unstable_ranges_warn(settings, NULL, results, error);
+    return results->verdict.status == LBEIG_BAD_INPUT ? LBEIG_OK
+                                                      : unstable_ranges_warn(settings, NULL, error);
 }
 
 const struct command stokes_command = {
@@ -105,12 +100,14 @@ const struct command stokes_command = {
         "limit. The default rates cancel the fourth-order error: 1/s_nu - 1/2 = "
         "sqrt(3)/6 and 1/s_q - 1/2 = sqrt(3)/3.",
     .example = "stokes --N 41 --xi 0.3 --wall dl --modes 30",
-    .groups = {&wall_options, &domain_options, &collision_options, &count_options, &solver_options,
-               &thread_options, &output_options, &summary_options, &plot_options, &field_options},
+    .groups = {wall_options, domain_options, collision_options, count_options, solver_options,
+               thread_options, output_options, summary_options, plot_options, field_options},
     .domains = ALL_DOMAINS & ~(DOMAIN(BULK) | DOMAIN(TUBE)),
     .runs_on_ranks = true,
     .columns = columns,
+    .measures = measures,
     .check = mode_rows_check,
     .compute = compute,
     .present = present,
+    .draw = draw,
 };

@@ -2,7 +2,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 #define TRUSTED_DIGITS 7
@@ -19,7 +18,7 @@ static void set_symmetry(struct table *rows, size_t row, const char *signs) {
     table_set_text(rows, row, "symmetry", strpbrk(letters, "eo") ? letters : "");
 }
 
-size_t mode_rows_add(struct results *results, const struct point *point, const lbeig_modes *modes,
+static void add_mode(struct table *rows, const struct point *point, const lbeig_modes *modes,
                      int index) {
     const lbeig_mode *mode = lbeig_modes_get(modes, index);
     const lbeig_summary *summary = lbeig_modes_summary(modes);
@@ -32,6 +31,7 @@ size_t mode_rows_add(struct results *results, const struct point *point, const l
         {"error_bound", mode->error_bound},
         {"z_re", mode->z_re},
         {"z_im", mode->z_im},
+        {"modulus", hypot(mode->z_re, mode->z_im)},
         {"gamma_r", mode->gamma_r},
         {"gamma_i", mode->gamma_i},
         {"k", mode->k},
@@ -50,8 +50,7 @@ size_t mode_rows_add(struct results *results, const struct point *point, const l
         {"filter_stride", summary->filter_stride ? (double)summary->filter_stride : NAN},
         {"applications", (double)summary->applications},
     };
-    struct table *rows = &results->rows;
-    const size_t row = results_add_row(results, point);
+    const size_t row = rows_add(rows, point);
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
         table_set(rows, row, numbers[i].column, numbers[i].value);
     }
@@ -63,9 +62,8 @@ size_t mode_rows_add(struct results *results, const struct point *point, const l
         snprintf(remedy, sizeof remedy,
                  "a residual is above the tolerance %g; try another --solver or a larger --tol",
                  point->solver.tolerance);
-        results_mark(results, row, "not converged", remedy);
+        rows_mark(rows, row, "not converged", remedy);
     }
-    return row;
 }
 
 int mode_rows_count(const struct point *point) {
@@ -74,13 +72,10 @@ int mode_rows_count(const struct point *point) {
     return (int)(given ? count : fmax(count, point_number(point, "mode", 1)));
 }
 
-static bool wants_fields(const struct settings *settings) {
-    return settings->points == 1 &&
-           (settings_find(settings, "fields") || settings_find(settings, "plot"));
-}
-
 lbeig_status mode_rows_check(const struct point *point, lbeig_error *error) {
-    if (settings_given(point->settings, "mode") && !wants_fields(point->settings)) {
+    const struct settings *settings = point->settings;
+    const bool is_shown = settings_find(settings, "fields") || settings_find(settings, "plot");
+    if (settings_given(settings, "mode") && (settings->points > 1 || !is_shown)) {
         return REFUSE(error, "mode",
                       "picks the mode for --plot or --fields of a single problem; --modes sets "
                       "how many are found");
@@ -92,43 +87,26 @@ lbeig_status mode_rows_check(const struct point *point, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-lbeig_status mode_rows_keep_fields(struct results *results, const struct point *point,
-                                   const lbeig_modes *modes, lbeig_error *error) {
-    if (!wants_fields(point->settings)) {
-        return LBEIG_OK;
+lbeig_status mode_rows_add(struct results *results, const struct point *point, lbeig_modes *modes,
+                           lbeig_error *error) {
+    const int count = lbeig_modes_count(modes), shown = (int)point_number(point, "mode", 1) - 1;
+    if (shown >= count) {
+        lbeig_modes_destroy(modes);
+        return REFUSE(error, "mode", "must be at most %d, the number of modes listed", count);
     }
-    const int index = (int)point_number(point, "mode", 1) - 1;
-    if (index >= lbeig_modes_count(modes)) {
-        return REFUSE(error, "mode", "must be at most %d, the number of modes listed",
-                      lbeig_modes_count(modes));
+    for (int index = 0; index < count; index++) {
+        add_mode(&results->rows, point, modes, index);
     }
-    return results_keep_mode(results, modes, index, error);
+    return results_keep_modes(results, point->settings, modes, shown, error);
 }
 
 /* z is known to a few roundings however small its residual, and gamma_r is its distance from 1. */
-static void warn_of_rounding(struct results *results, const lbeig_mode *slowest) {
-    const double digits = floor(log10(fabs(slowest->gamma_r) / DBL_EPSILON));
+void mode_rows_warn(const struct point *point, const lbeig_modes *modes) {
+    const double digits = floor(log10(fabs(lbeig_modes_get(modes, 0)->gamma_r) / DBL_EPSILON));
     if (digits < TRUSTED_DIGITS) {
-        results_warn(results,
-                     "a mode decays so slowly that rounding leaves only about %.0f digits of its "
-                     "rate; raise the viscosity or lower N for more",
-                     fmax(digits, 0));
+        host_warn(point->settings->host,
+                  "a mode decays so slowly that rounding leaves only about %.0f digits of its "
+                  "rate; raise the viscosity or lower N for more",
+                  fmax(digits, 0));
     }
-}
-
-lbeig_status mode_rows_compute(mode_study study, const struct point *point, struct results *results,
-                               lbeig_error *error) {
-    lbeig_modes *modes = NULL;
-    TRY(study(&point->problem, &point->solver, mode_rows_count(point), &modes, error));
-    for (int index = 0; index < lbeig_modes_count(modes); index++) {
-        mode_rows_add(results, point, modes, index);
-    }
-    warn_of_rounding(results, lbeig_modes_get(modes, 0));
-    if (lbeig_modes_summary(modes)->wall_modes > 0) {
-        results_warn(results, "modes bound to the walls decay more slowly than these, and are not "
-                              "Stokes modes; 'lbeig modes --near 1' lists them");
-    }
-    const lbeig_status status = mode_rows_keep_fields(results, point, modes, error);
-    lbeig_modes_destroy(modes);
-    return status;
 }

@@ -4,27 +4,18 @@
 
 #include "job/results/results.h"
 
-/* Adds the row of mode `index` and returns it. Of these columns, it fills those that the command
- * has: mode, kind, symmetry, residual, z_re, z_im, gamma_r, gamma_i, k, c_rel, a_rel, gamma,
- * reference, rel_error, solver, length, nodes, fallback_links, pockets, shift_re, shift_im. A mode
- * that did not converge is marked. */
-size_t mode_rows_add(struct results *results, const struct point *point, const lbeig_modes *modes,
-                     int index);
-
-/* --modes, or --mode if that is larger and --modes is not given. */
-int mode_rows_count(const struct point *point);
+/* Takes over `modes`, and adds a row for each, which is marked if it did not converge. It fills
+ * those of the command's columns that are named after a member of the mode or of its summary. */
+lbeig_status mode_rows_add(struct results *results, const struct point *point, lbeig_modes *modes,
+                           lbeig_error *error);
 
 /* A command's `check` of field_options. */
 lbeig_status mode_rows_check(const struct point *point, lbeig_error *error);
 
-/* For a single point with --fields or --plot, puts the fields of --mode in results->fields. */
-lbeig_status mode_rows_keep_fields(struct results *results, const struct point *point,
-                                   const lbeig_modes *modes, lbeig_error *error);
+/* --modes, or --mode if that is larger and --modes is not given. */
+int mode_rows_count(const struct point *point);
 
-/* The `compute` of a study such as lbeig_stokes: all of the above. */
-typedef lbeig_status (*mode_study)(const lbeig_problem *problem, const lbeig_solver *solver,
-                                   int count, lbeig_modes **modes, lbeig_error *error);
-lbeig_status mode_rows_compute(mode_study study, const struct point *point, struct results *results,
-                               lbeig_error *error);
+/* Warns if the first mode decays so slowly that rounding spoils its rate. */
+void mode_rows_warn(const struct point *point, const lbeig_modes *modes);
 
 #endif

@@ -1,16 +1,58 @@
 #include "job/results/results.h"
 
 #include "input/text.h"
-#include "job/settings/command.h"
 #include "report/paths.h"
 #include "study/mode_list.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
 
-struct column results_column(const struct settings *settings, const struct option *option) {
+void results_release(struct results *results) {
+    table_release(&results->rows);
+    table_release(&results->summary);
+    table_release(&results->signed_summary);
+    for (size_t i = 0; i < MAX_VIEWS; i++) {
+        table_release(&results->views[i]);
+    }
+    lbeig_modes_destroy(results->modes);
+    exported_step_release(&results->matrix);
+    lbeig_fields_destroy(results->fields);
+    *results = (struct results){0};
+}
+
+const struct table *results_table(const struct results *results) {
+    return results->summarised ? &results->summary : &results->rows;
+}
+
+lbeig_status results_find_fields(struct results *results, lbeig_error *error) {
+    if (!results->modes) {
+        return REFUSE(error, NULL,
+                      "there are no fields, since the job has no modes of one problem");
+    }
+    results->domain = &results->modes->model->domain;
+    return results->fields
+               ? LBEIG_OK
+               : lbeig_modes_fields(results->modes, results->shown_mode, &results->fields, error);
+}
+
+lbeig_status results_keep_modes(struct results *results, const struct settings *settings,
+                                lbeig_modes *modes, int shown, lbeig_error *error) {
+    if (settings->points > 1 || lbeig_modes_count(modes) == 0) {
+        lbeig_modes_destroy(modes);
+        return LBEIG_OK;
+    }
+    results->modes = modes;
+    results->shown_mode = shown;
+    /* Every rank helps to find fields, and only the first goes on to write them. */
+    const bool are_wanted = settings_find(settings, "fields") || settings_find(settings, "plot");
+    return are_wanted ? results_find_fields(results, error) : LBEIG_OK;
+}
+
+void results_note(struct results *results, const char *format, ...) {
+    TEXT_APPEND_ARGUMENTS(results->notes, sizeof results->notes, format);
+    text_append(results->notes, sizeof results->notes, "\n");
+}
+
+struct column rows_column(const struct settings *settings, const struct option *option) {
     struct column column = {.role = COLUMN_SETTING};
     const char *name = option->column ? option->column : option->name;
     for (size_t i = 0; name[i] && i + 1 < sizeof column.name; i++) {
@@ -38,73 +80,50 @@ static bool has_column(const struct setting *setting) {
     return !is_method || setting->values.count > 1;
 }
 
-static void add_setting_columns(struct table *rows, const struct settings *settings) {
+void rows_prepare(struct table *rows, const struct settings *settings,
+                  const struct column *columns) {
     static const char *const leading[] = {"wall",      "N",    "xi",  "domain", "lattice",
                                           "collision", "s-nu", "s-q", "s-e",    "s-eps"};
     for (size_t i = 0; i < sizeof leading / sizeof *leading; i++) {
         const struct option *option = command_option(settings->command, leading[i]);
         if (option) {
-            struct column column = results_column(settings, option);
+            struct column column = rows_column(settings, option);
             column.role = settings_find(settings, option->name) ? COLUMN_SETTING : COLUMN_CONTEXT;
             table_add_column(rows, column);
         }
     }
     for (size_t i = 0; i < settings->count; i++) {
         if (has_column(&settings->items[i])) {
-            table_add_column(rows, results_column(settings, settings->items[i].option));
+            table_add_column(rows, rows_column(settings, settings->items[i].option));
         }
     }
-}
-
-lbeig_status results_prepare(struct results *results, const struct settings *settings,
-                             lbeig_error *error) {
-    add_setting_columns(&results->rows, settings);
-    for (const struct column *column = settings->command->columns; column->name[0]; column++) {
-        table_add_column(&results->rows, *column);
+    for (; columns->name[0]; columns++) {
+        table_add_column(rows, *columns);
     }
-    table_add_column(&results->rows, (struct column){"status", .role = COLUMN_STATUS});
-    table_add_column(&results->rows, (struct column){"message", .role = COLUMN_DETAIL});
-    table_add_column(&results->messages, (struct column){.name = "text"});
-    TRY(table_check(&results->messages, error));
-    return table_check(&results->rows, error);
-}
-
-void results_release(struct results *results) {
-    table_release(&results->rows);
-    table_release(&results->messages);
-    table_release(&results->summary);
-    table_release(&results->signed_summary);
-    for (size_t i = 0; i < MAX_VIEWS; i++) {
-        table_release(&results->views[i]);
-    }
-    figure_release(&results->figure);
-    lbeig_fields_destroy(results->fields);
-    *results = (struct results){0};
 }
 
 /* The rates that the collision uses, given or not. */
 static void set_rates(struct table *rows, size_t row, const struct point *point) {
     const lbeig_collision *collision = &point->problem.collision;
     table_set(rows, row, "s_nu", collision->s_nu);
-    if (point_has_rates(point, TRAIT_ODD_RATE)) {
+    if (point_has_rates(point, HAS_ODD_RATE)) {
         table_set(rows, row, "s_q", collision->s_q);
     }
-    if (point_has_rates(point, TRAIT_EVEN_RATES)) {
+    if (point_has_rates(point, HAS_EVEN_RATES)) {
         table_set(rows, row, "s_e", collision->s_e > 0 ? collision->s_e : collision->s_nu);
         table_set(rows, row, "s_eps", collision->s_eps > 0 ? collision->s_eps : collision->s_nu);
     }
 }
 
-size_t results_add_row(struct results *results, const struct point *point) {
+size_t rows_add(struct table *rows, const struct point *point) {
     const struct settings *settings = point->settings;
-    struct table *rows = &results->rows;
     const size_t row = table_add_row(rows);
     for (size_t i = 0; i < settings->count; i++) {
         const struct setting *setting = &settings->items[i];
         if (!has_column(setting) || !point_has_rates(point, setting->option->needs)) {
             continue;
         }
-        const struct column column = results_column(settings, setting->option);
+        const struct column column = rows_column(settings, setting->option);
         const bool is_whole = setting->option->arity == ARITY_LIST || isnan(point->values[i]);
         const char *text =
             is_whole ? setting->text : settings_value_name(settings, setting, point->values[i]);
@@ -120,42 +139,16 @@ size_t results_add_row(struct results *results, const struct point *point) {
     return row;
 }
 
-lbeig_status results_keep_mode(struct results *results, const lbeig_modes *modes, int index,
-                               lbeig_error *error) {
-    results->domain = modes->model->domain;
-    results->domain.cell = NULL;
-    return lbeig_modes_fields(modes, index, &results->fields, error);
+void rows_mark(struct table *rows, size_t row, const char *status, const char *message) {
+    table_set_text(rows, row, "status", status);
+    table_set_text(rows, row, "message", message);
 }
 
-void results_mark(struct results *results, size_t row, const char *status, const char *message) {
-    table_set_text(&results->rows, row, "status", status);
-    table_set_text(&results->rows, row, "message", message);
-}
-
-void results_warn(struct results *results, const char *format, ...) {
-    char text[1024] = "warning: ";
-    const size_t used = strlen(text);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text + used, sizeof text - used, format, arguments);
-    va_end(arguments);
-    table_set_text(&results->messages, table_add_row(&results->messages), "text", text);
-}
-
-void results_note(struct results *results, const char *format, ...) {
-    char text[sizeof results->notes];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    text_append(results->notes, sizeof results->notes, "%s\n", text);
-}
-
-const char *results_swept_column(const struct settings *settings, const struct table *table,
-                                 const char *skipped) {
+const char *rows_swept_column(const struct settings *settings, const struct table *table,
+                              const char *skipped) {
     for (size_t i = settings->count; i-- > 0;) {
         const struct option *option = settings->items[i].option;
-        const struct column column = results_column(settings, option);
+        const struct column column = rows_column(settings, option);
         const int index = table_find(table, column.name);
         if ((option->type == OPTION_NUMBER || option->type == OPTION_INTEGER) &&
             option->arity == ARITY_SWEPT && settings->items[i].values.count > 1 && index >= 0 &&

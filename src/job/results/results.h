@@ -2,20 +2,20 @@
 #ifndef JOB_RESULTS_H
 #define JOB_RESULTS_H
 
-#include "domain/domain.h"
 #include "job/settings/point.h"
-#include "report/figure.h"
-#include "report/table.h"
+#include "report/plots.h"
+#include "study/export.h"
 
-#include <lbeig/modes.h>
+#include <lbeig/stability.h>
 
 enum {
     MAX_VIEWS = 4
 };
 
 struct results {
-    struct table rows;     /* the settings, the command's columns, `status` and `message` */
-    struct table messages; /* warnings and errors that are yet to be shown; one column, `text` */
+    struct table rows;   /* the settings, the command's columns, `status` and `message` */
+    bool is_complete;    /* every point has its rows, and the command has presented them */
+    lbeig_error verdict; /* what the run returns once they are written */
 
     struct table summary; /* written in place of the rows if `summarised` */
     bool summarised;
@@ -24,44 +24,58 @@ struct results {
     size_t view_count;
     char notes[1024]; /* lines for the screen, under the tables */
 
-    struct figure figure;
-    lbeig_fields *fields; /* for --fields and --plot */
-    struct domain domain; /* where the walls of those fields are; it has no cells */
-
-    size_t failed_rows; /* those whose status is not "ok" */
-    bool refused;       /* a point turned out to be bad input */
+    /* These are kept for a single problem only. */
+    lbeig_modes *modes;
+    int shown_mode;              /* the index of that for --fields and --plot */
+    lbeig_fields *fields;        /* of that mode, once results_find_fields() has been called */
+    const struct domain *domain; /* where their walls are */
+    lbeig_stability stability;
+    struct exported_step matrix;
 };
-
-/* Adds the columns of these settings and their command. */
-lbeig_status results_prepare(struct results *results, const struct settings *settings,
-                             lbeig_error *error);
 
 void results_release(struct results *results);
 
-/* Appends a row that holds the point's settings and the status "ok", and returns its index. */
-size_t results_add_row(struct results *results, const struct point *point);
+/* The summary, if it stands in place of the rows, or else the rows. */
+const struct table *results_table(const struct results *results);
 
-/* Keeps the fields of a mode, and its domain. */
-lbeig_status results_keep_mode(struct results *results, const lbeig_modes *modes, int index,
-                               lbeig_error *error);
+/* Takes over `modes`, and keeps them if the problem is a single one. */
+lbeig_status results_keep_modes(struct results *results, const struct settings *settings,
+                                lbeig_modes *modes, int shown, lbeig_error *error);
 
-/* Marks a row that is not to be trusted, so that the exit status is 1. */
-void results_mark(struct results *results, size_t row, const char *status, const char *message);
-
-/* For standard error, where the same text appears only once. */
-void results_warn(struct results *results, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+/* Refuses results that have no modes. */
+lbeig_status results_find_fields(struct results *results, lbeig_error *error);
 
 /* For the screen, under the tables. A line break is added. */
 void results_note(struct results *results, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* Gives a table the columns of the settings, and then `columns`, which end with an empty name. */
+void rows_prepare(struct table *rows, const struct settings *settings,
+                  const struct column *columns);
+
+/* Appends a row that holds the point's settings and the status "ok", and returns its index. */
+size_t rows_add(struct table *rows, const struct point *point);
+
+/* Marks a row that is not to be trusted, so that the run fails. */
+void rows_mark(struct table *rows, size_t row, const char *status, const char *message);
+
 /* The column that holds an option: "s_nu" for s-nu. */
-struct column results_column(const struct settings *settings, const struct option *option);
+struct column rows_column(const struct settings *settings, const struct option *option);
 
 /* The name of the column of the last numeric option but `skipped` that has several values, or
  * NULL: the natural x axis. It lasts as long as `table`. */
-const char *results_swept_column(const struct settings *settings, const struct table *table,
-                                 const char *skipped);
+const char *rows_swept_column(const struct settings *settings, const struct table *table,
+                              const char *skipped);
+
+/* Fills the empty `table` with the settings and `columns`, by computing every point again in this
+ * process. One that fails has no rows here, and is marked in the sweep's. */
+typedef lbeig_status (*detail_function)(const struct point *point, struct table *rows,
+                                        lbeig_error *error);
+lbeig_status detail_build(const struct settings *settings, const struct column *columns,
+                          detail_function fill, struct table *table, lbeig_error *error);
+
+/* Refuses `option` if every point of the sweep cannot have this many rows in memory. */
+lbeig_status detail_check(const struct point *point, double rows, const char *option,
+                          lbeig_error *error);
 
 #endif

@@ -27,13 +27,6 @@ static void put(struct table *table, size_t row, struct column column, double nu
     table_set(table, row, column.name, number);
 }
 
-static void copy_table(struct table *table, const struct table *from) {
-    table_copy_columns(table, from);
-    for (size_t row = 0; row < from->row_count; row++) {
-        table_copy_row(table, from, row);
-    }
-}
-
 static void copy_settings(struct table *table, const struct table *from, const char *except) {
     for (size_t i = 0; i < from->column_count; i++) {
         const struct column *column = &from->columns[i];
@@ -100,20 +93,21 @@ static void put_worst(struct results *results, size_t row, struct group group,
     put(summary, row, column_of(measure, "_order", 'f', 2), NAN);
 }
 
-static lbeig_status find_worst(const struct settings *settings, const struct summary_plan *plan,
-                               struct results *results, lbeig_error *error) {
+static lbeig_status find_worst(const struct settings *settings, struct results *results,
+                               lbeig_error *error) {
     const struct table *rows = &results->rows;
     struct table *summary = &results->summary;
     struct groups groups;
     TRY(groups_find(rows, "xi", NULL, &groups, error));
     copy_settings(summary, rows, "xi");
-    const bool comparable = plan->is_published && published_xi_grid(settings);
+    const struct command *command = settings->command;
+    const bool comparable = command->is_published && published_xi_grid(settings);
     const size_t complete = settings_count(settings, "xi");
     for (size_t i = 0; i < groups.count; i++) {
         const struct group group = groups.items[i];
         const size_t row = add_common_row(summary, rows, group);
-        const bool is_published = comparable && plan->is_published(rows, group.rows[0]);
-        for (const struct measure *measure = plan->measures; measure->name; measure++) {
+        const bool is_published = comparable && command->is_published(rows, group.rows[0]);
+        for (const struct measure *measure = command->measures; measure->name; measure++) {
             put_worst(results, row, group, measure, is_published);
         }
         put_status(summary, row, rows, group, group.count < complete ? "incomplete" : "ok");
@@ -184,10 +178,10 @@ static void add_view(struct results *results, const struct groups *groups,
     }
 }
 
-lbeig_status summary_build(const struct settings *settings, const struct summary_plan *plan,
-                           bool on_screen, struct results *results, lbeig_error *error) {
-    TRY(find_worst(settings, plan, results, error));
-    copy_table(&results->signed_summary, &results->summary);
+lbeig_status summary_build(const struct settings *settings, bool on_screen, struct results *results,
+                           lbeig_error *error) {
+    TRY(find_worst(settings, results, error));
+    table_append(&results->signed_summary, &results->summary);
     TRY(table_check(&results->signed_summary, error));
     struct groups groups;
     TRY(groups_find(&results->summary, "N", NULL, &groups, error));
@@ -195,7 +189,7 @@ lbeig_status summary_build(const struct settings *settings, const struct summary
     results->summarised = settings_on(settings, "summary");
     const bool across =
         (on_screen || results->summarised) && sizes > 0 && sizes <= MAX_SIZES_ACROSS;
-    for (const struct measure *measure = plan->measures; measure->name; measure++) {
+    for (const struct measure *measure = settings->command->measures; measure->name; measure++) {
         for (size_t i = 0; i < groups.count; i++) {
             put_order(&results->summary, groups.items[i], measure);
         }
@@ -205,7 +199,7 @@ lbeig_status summary_build(const struct settings *settings, const struct summary
     }
     groups_release(&groups);
     if (on_screen && !across) {
-        copy_table(&results->views[results->view_count++], &results->summary);
+        table_append(&results->views[results->view_count++], &results->summary);
     }
     if (on_screen || results->summarised) {
         convergence_note(results, &results->summary);

@@ -16,21 +16,16 @@ struct measure {
     bool can_vanish;   /* some schemes are exact, and a plot only names those */
 };
 
-struct summary_plan {
-    const struct measure *measures; /* ends with {0} */
-    /* Whether a row has the paper's settings, xi apart. NULL if the paper has no such table. */
-    bool (*is_published)(const struct table *rows, size_t row);
-};
-
-/* Fills results->summary. With --summary it replaces the rows, and then or if `on_screen` the
- * screen shows a table for each measure, with a column for each N. */
-lbeig_status summary_build(const struct settings *settings, const struct summary_plan *plan,
-                           bool on_screen, struct results *results, lbeig_error *error);
+/* Fills results->summary with the command's measures. With --summary it replaces the rows, and
+ * then or if `on_screen` the screen shows a table for each measure, with a column for each N. */
+lbeig_status summary_build(const struct settings *settings, bool on_screen, struct results *results,
+                           lbeig_error *error);
 
 /* Whether the screen shows a published value. */
 bool summary_shows_published(const struct results *results);
 
 /* For each measure a log-log panel against N, with fitted slopes. */
-void summary_plot(const struct summary_plan *plan, struct results *results);
+void summary_plot(const struct settings *settings, const struct results *results,
+                  struct figure *figure);
 
 #endif

@@ -1,8 +1,6 @@
 /* The worst cases against N. */
 #include "input/text.h"
 #include "job/results/summary.h"
-#include "report/groups.h"
-#include "report/plots.h"
 
 #include <math.h>
 
@@ -44,14 +42,11 @@ static void plot_measure(struct figure *figure, const struct table *summary,
     table_release(&inexact);
 }
 
-void summary_plot(const struct summary_plan *plan, struct results *results) {
-    struct groups groups;
-    if (groups_find(&results->signed_summary, "N", NULL, &groups, NULL) != LBEIG_OK) {
-        results->figure.failed = true;
-        return;
-    }
-    for (const struct measure *measure = plan->measures; measure->name; measure++) {
-        plot_measure(&results->figure, &results->signed_summary, &groups, measure);
+void summary_plot(const struct settings *settings, const struct results *results,
+                  struct figure *figure) {
+    struct groups groups = figure_groups(figure, &results->signed_summary, "N");
+    for (const struct measure *measure = settings->command->measures; measure->name; measure++) {
+        plot_measure(figure, &results->signed_summary, &groups, measure);
     }
     groups_release(&groups);
 }

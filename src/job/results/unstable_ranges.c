@@ -2,8 +2,6 @@
 
 #include "base/memory.h"
 #include "input/text.h"
-#include "job/settings/command_line.h"
-#include "report/groups.h"
 #include "study/stability/probe.h"
 
 #include <math.h>
@@ -98,7 +96,7 @@ static const struct sample *describe(const struct scan *scan, char *text, size_t
     return fastest;
 }
 
-static void examine(const struct scan *scan, struct results *results) {
+static void examine(const struct scan *scan) {
     const size_t last = scan->count - 1;
     for (size_t i = 0; i < FIRST_INTERVALS; i++) {
         bisect(scan, i * last / FIRST_INTERVALS, (i + 1) * last / FIRST_INTERVALS);
@@ -110,48 +108,40 @@ static void examine(const struct scan *scan, struct results *results) {
     }
     struct point point;
     find_point(scan, fastest, &point);
-    retype_problem(&point, flags, sizeof flags);
+    point_write_flags(&point, flags, sizeof flags);
     group_label(scan->points, fastest->row, "xi", "N", scheme, sizeof scheme);
     const bool has_xi = !isnan(fastest->xi);
-    results_warn(results,
-                 "%s is unstable%s%s: each step multiplies a disturbance by %s%.5g; to see why, "
-                 "run: lbeig stability%s",
-                 scheme, has_xi ? " at xi = " : "", has_xi ? ranges : "", last > 0 ? "up to " : "",
-                 fastest->growth, flags);
-}
-
-static lbeig_status examine_all(struct scan *scan, struct results *results, lbeig_error *error) {
-    struct groups groups;
-    TRY(table_check(scan->points, error));
-    TRY(groups_find(scan->points, "xi", "N", &groups, error));
-    for (size_t i = 0; i < groups.count; i++) {
-        collect(scan, groups.items[i]);
-        examine(scan, results);
-    }
-    groups_release(&groups);
-    return LBEIG_OK;
+    host_warn(scan->settings->host,
+              "%s is unstable%s%s: each step multiplies a disturbance by %s%.5g; to see why, "
+              "run: lbeig stability%s",
+              scheme, has_xi ? " at xi = " : "", has_xi ? ranges : "", last > 0 ? "up to " : "",
+              fastest->growth, flags);
 }
 
 lbeig_status unstable_ranges_warn(const struct settings *settings,
-                                  void (*adapt)(struct point *point), struct results *results,
-                                  lbeig_error *error) {
+                                  void (*adapt)(struct point *point), lbeig_error *error) {
     if (settings->is_nested) {
         return LBEIG_OK;
     }
-    struct results blank = {0};
-    struct scan scan = {settings, &blank.rows, adapt, 0,
-                        allocate(settings->points, sizeof *scan.samples)};
-    lbeig_status status =
-        scan.samples ? results_prepare(&blank, settings, error) : OUT_OF_MEMORY(error);
-    for (size_t index = 0; status == LBEIG_OK && index < settings->points; index++) {
+    struct table points = {0};
+    rows_prepare(&points, settings, &(struct column){0});
+    for (size_t index = 0; index < settings->points; index++) {
         struct point point;
         point_at(settings, index, &point);
-        results_add_row(&blank, &point);
+        rows_add(&points, &point);
     }
-    if (status == LBEIG_OK) {
-        status = examine_all(&scan, results, error);
+    struct scan scan = {settings, &points, adapt, 0,
+                        allocate(settings->points, sizeof *scan.samples)};
+    struct groups groups = {0};
+    const lbeig_status status = scan.samples && !points.failed
+                                    ? groups_find(&points, "xi", "N", &groups, error)
+                                    : OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < groups.count && !settings->host->is_cancelled; i++) {
+        collect(&scan, groups.items[i]);
+        examine(&scan);
     }
+    groups_release(&groups);
     free(scan.samples);
-    results_release(&blank);
+    table_release(&points);
     return status;
 }

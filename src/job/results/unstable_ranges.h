@@ -7,7 +7,6 @@
 /* Only the largest N is probed, at a few xi and then by bisection, so a narrow range can be missed.
  * `adapt`, unless NULL, turns a point's problem into the one whose stability matters. */
 lbeig_status unstable_ranges_warn(const struct settings *settings,
-                                  void (*adapt)(struct point *point), struct results *results,
-                                  lbeig_error *error);
+                                  void (*adapt)(struct point *point), lbeig_error *error);
 
 #endif

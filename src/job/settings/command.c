@@ -1,33 +1,17 @@
 #include "job/settings/command.h"
 
 #include "input/text.h"
-#include "job/settings/names.h"
 
-#include <string.h>
-
-/* Each is defined as NAME_command in a file NAME.c under commands/. */
-/* clang-format off */
-#define COMMANDS(X) \
-    X(acoustic) \
-    X(stokes) \
-    X(couette) \
-    X(poiseuille) \
-    X(fluxes) \
-    X(reproduce) \
-    X(stability) \
-    X(modes) \
-    X(dispersion) \
-    X(export) \
-    X(run) \
-    /* end */
-/* clang-format on */
-
-#define DECLARE(name) extern const struct command name##_command;
-#define ADDRESS(name) &name##_command,
-COMMANDS(DECLARE)
+/* Each is defined in a file of its name under commands/. */
+extern const struct command acoustic_command, stokes_command, couette_command, poiseuille_command,
+    fluxes_command, reproduce_command, stability_command, modes_command, dispersion_command,
+    export_command, run_command;
 
 const struct command *command_at(size_t index) {
-    static const struct command *const commands[] = {COMMANDS(ADDRESS) NULL};
+    static const struct command *const commands[] = {
+        &acoustic_command,   &stokes_command,    &couette_command,   &poiseuille_command,
+        &fluxes_command,     &reproduce_command, &stability_command, &modes_command,
+        &dispersion_command, &export_command,    &run_command};
     return index < sizeof commands / sizeof(const struct command *) ? commands[index] : NULL;
 }
 
@@ -42,23 +26,15 @@ lbeig_status command_find(const char *name, const struct command **command, lbei
     return names_refuse(&known, NULL, "command", error);
 }
 
-const struct option_group *command_group_at(const struct command *command, size_t index) {
-    if (index < MAX_GROUPS && command->groups[index]) {
-        return command->groups[index];
-    }
-    return index <= MAX_GROUPS && (index == 0 || command->groups[index - 1]) ? &case_options : NULL;
-}
-
 const struct option *command_option_at(const struct command *command, size_t index) {
-    const struct option_group *group = NULL;
-    for (size_t i = 0; (group = command_group_at(command, i)); i++) {
-        for (const struct option *option = group->options; option->name; option++) {
+    for (size_t i = 0; i < MAX_GROUPS && command->groups[i]; i++) {
+        for (const struct option *option = command->groups[i]; option->name; option++) {
             if (index-- == 0) {
                 return option;
             }
         }
     }
-    return NULL;
+    return index == 0 ? case_options : NULL;
 }
 
 const struct option *command_option(const struct command *command, const char *name) {
@@ -80,10 +56,12 @@ const struct option *command_any_option(const char *name) {
     return option;
 }
 
-void command_option_names(const struct command *command, struct names *names) {
+struct names command_option_names(const struct command *command, const char *typed) {
+    struct names names = {.typed = typed};
     for (size_t i = 0; command_option_at(command, i); i++) {
-        names_add(names, command_option_at(command, i)->name, false);
+        names_add(&names, command_option_at(command, i)->name, false);
     }
+    return names;
 }
 
 const char *command_default(const struct command *command, const struct option *option) {

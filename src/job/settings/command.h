@@ -3,8 +3,16 @@
 #ifndef JOB_COMMAND_H
 #define JOB_COMMAND_H
 
-#include "job/results/results.h"
-#include "job/settings/point.h"
+#include "job/settings/names.h"
+#include "job/settings/option.h"
+
+struct column;
+struct figure;
+struct measure;
+struct point;
+struct results;
+struct settings;
+struct table;
 
 enum {
     MAX_GROUPS = 16,
@@ -18,10 +26,10 @@ struct command {
     const char *example;     /* what follows "lbeig" */
 
     /* Of the options that are swept, the last varies fastest. */
-    const struct option_group *groups[MAX_GROUPS];
+    const struct option *groups[MAX_GROUPS];
     const char *defaults[MAX_DEFAULTS][2]; /* name and value, in place of the option's fallback */
     unsigned domains;                      /* DOMAIN(TUBE) | ..., or 0 without domain_options */
-    unsigned lacks;                        /* traits of those domains that mean nothing to it */
+    unsigned lacks;                        /* features of those domains that mean nothing to it */
 
     bool runs_on_ranks; /* `compute` is collective under mpirun */
 
@@ -31,27 +39,39 @@ struct command {
     /* Those after the settings, ending with {0}. */
     const struct column *columns;
 
+    /* Optional: what --summary gives, ending with {0}, and whether a row has the paper's settings.
+     */
+    const struct measure *measures;
+    bool (*is_published)(const struct table *rows, size_t row);
+
     /* Optional. May rewrite the settings as they were typed, before defaults are added. */
     lbeig_status (*prepare)(struct settings *settings, lbeig_error *error);
 
     /* Optional. Refuses a point before any work starts. */
     lbeig_status (*check)(const struct point *point, lbeig_error *error);
 
-    /* Adds the point's rows with results_add_row(). In a sweep it runs in another process, and
-     * only rows and messages come back; a single point may also leave a figure and fields. */
+    /* Adds the point's rows with rows_add(). A sweep may run it in another process, from which only
+     * rows and messages come back; a single point may also leave its modes. */
     lbeig_status (*compute)(const struct point *point, struct results *results, lbeig_error *error);
 
-    /* Optional. Given all rows, adds derived columns, a summary, notes and the figure. */
+    /* Optional. Given all rows, adds derived columns, a summary and notes. */
     lbeig_status (*present)(const struct settings *settings, struct results *results,
                             lbeig_error *error);
 
-    /* In place of all the above, for a command that is not a sweep. */
-    lbeig_status (*run)(const struct settings *settings, lbeig_error *error);
+    /* In place of the last three, for a command that is not a sweep. */
+    lbeig_status (*run)(const struct settings *settings, struct results *results,
+                        lbeig_error *error);
+
+    /* Optional. Adds the panels of the finished results to an empty figure. */
+    void (*draw)(const struct settings *settings, const struct results *results,
+                 struct figure *figure);
+
+    /* Optional. Writes what the screen shows in place of the tables. */
+    void (*print)(const struct settings *settings, const struct results *results, FILE *stream);
 };
 
 /* From index 0; NULL past the end. */
 const struct command *command_at(size_t index);
-const struct option_group *command_group_at(const struct command *command, size_t index);
 const struct option *command_option_at(const struct command *command, size_t index);
 
 /* In any letter case. An unknown name is refused with a suggestion. */
@@ -63,13 +83,10 @@ const struct option *command_option(const struct command *command, const char *n
 /* The same for the first command that has one. */
 const struct option *command_any_option(const char *name);
 
-/* Offers the command's options as suggestions. */
-void command_option_names(const struct command *command, struct names *names);
+/* Offers the command's options as suggestions for `typed`. */
+struct names command_option_names(const struct command *command, const char *typed);
 
 /* The value of an option that is not given, or NULL. */
 const char *command_default(const struct command *command, const struct option *option);
-
-/* Does all that the resolved settings ask for, output included. */
-lbeig_status command_execute(const struct settings *settings, lbeig_error *error);
 
 #endif

@@ -1,11 +1,8 @@
-#include "job/settings/command_line.h"
-
+/* A point as the flags that give it. */
 #include "input/text.h"
+#include "job/settings/point.h"
 #include "report/formats.h"
 #include "report/paths.h"
-
-#include <limits.h>
-#include <string.h>
 
 static bool is_plain(const char *word) {
     for (; *word; word++) {
@@ -72,14 +69,14 @@ static void add_closure_files(const struct ini_file *closures, char *text, size_
     add_flag("closures", files, text, size);
 }
 
-void retype_problem(const struct point *point, char *text, size_t size) {
-    static const struct option_group *const groups[] = {&wall_options, &domain_options,
-                                                        &collision_options, NULL};
+void point_write_flags(const struct point *point, char *text, size_t size) {
+    static const struct option *const groups[] = {wall_options, domain_options, collision_options,
+                                                  NULL};
     if (!lbeig_closure_find(lbeig_closure_name(point->problem.wall))) {
         add_closure_files(&point->settings->definitions.sections, text, size);
     }
     for (size_t i = 0; groups[i]; i++) {
-        for (const struct option *option = groups[i]->options; option->name; option++) {
+        for (const struct option *option = groups[i]; option->name; option++) {
             const struct setting *setting = settings_find(point->settings, option->name);
             if (setting && !option->incidental && point_has_rates(point, option->needs)) {
                 add_setting(point, setting, text, size);
@@ -88,7 +85,7 @@ void retype_problem(const struct point *point, char *text, size_t size) {
     }
     for (int axis = 0; axis < 3; axis++) {
         if (point->problem.velocity[axis] != 0) {
-            add_number(flow_options.options[axis].name, point->problem.velocity[axis], text, size);
+            add_number(flow_options[axis].name, point->problem.velocity[axis], text, size);
         }
     }
 }

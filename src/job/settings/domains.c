@@ -1,33 +1,33 @@
 #include "job/settings/domains.h"
 
-#include "job/settings/command.h"
+#include "input/shape.h"
 
 enum {
-    FLAT = TRAIT_WALLS | TRAIT_FLAT | TRAIT_N,
-    ROUND = TRAIT_WALLS | TRAIT_ROUND,
-    PLANE_BOX = FLAT | TRAIT_BOX | TRAIT_SIDES_X | TRAIT_SIDES_Y
+    FLAT = HAS_WALLS | HAS_FLAT | HAS_N,
+    ROUND = HAS_WALLS | HAS_ROUND,
+    PLANE_BOX = FLAT | HAS_BOX | HAS_SIDES_X | HAS_SIDES_Y
 };
 
 static const struct {
     lbeig_domain_kind kind;
     int dimension;      /* without --lattice */
     int most_dimension; /* with it */
-    unsigned traits;
+    unsigned features;
 } domains[DOMAIN_COUNT] = {
     [DOMAIN_BULK] = {LBEIG_BULK, 2, 3, 0},
-    [DOMAIN_PERIODIC] = {LBEIG_BULK, 2, 3, TRAIT_N | TRAIT_SIZES},
-    [DOMAIN_TUBE] = {LBEIG_TUBE, 1, 1, FLAT | TRAIT_SIDES_X},
-    [DOMAIN_CHANNEL] = {LBEIG_CHANNEL, 2, 3, FLAT | TRAIT_SIZES | TRAIT_SIDES_Y},
+    [DOMAIN_PERIODIC] = {LBEIG_BULK, 2, 3, HAS_N | HAS_SIZES},
+    [DOMAIN_TUBE] = {LBEIG_TUBE, 1, 1, FLAT | HAS_SIDES_X},
+    [DOMAIN_CHANNEL] = {LBEIG_CHANNEL, 2, 3, FLAT | HAS_SIZES | HAS_SIDES_Y},
     [DOMAIN_SQUARE] = {LBEIG_SQUARE, 2, 2, PLANE_BOX},
-    [DOMAIN_RECTANGLE] = {LBEIG_RECTANGLE, 2, 2, PLANE_BOX | TRAIT_SIZES},
+    [DOMAIN_RECTANGLE] = {LBEIG_RECTANGLE, 2, 2, PLANE_BOX | HAS_SIZES},
     [DOMAIN_DISK] = {LBEIG_DISK, 2, 2, ROUND},
     [DOMAIN_LSHAPE] = {LBEIG_LSHAPE, 2, 2, FLAT},
-    [DOMAIN_CUBE] = {LBEIG_CUBE, 3, 3, PLANE_BOX | TRAIT_SIDES_Z},
-    [DOMAIN_BOX] = {LBEIG_BOX, 3, 3, PLANE_BOX | TRAIT_SIDES_Z | TRAIT_SIZES},
+    [DOMAIN_CUBE] = {LBEIG_CUBE, 3, 3, PLANE_BOX | HAS_SIDES_Z},
+    [DOMAIN_BOX] = {LBEIG_BOX, 3, 3, PLANE_BOX | HAS_SIDES_Z | HAS_SIZES},
     [DOMAIN_BALL] = {LBEIG_BALL, 3, 3, ROUND},
-    [DOMAIN_DUCT] = {LBEIG_DUCT, 3, 3, FLAT | TRAIT_SIZES | TRAIT_SIDES_Y | TRAIT_SIDES_Z},
-    [DOMAIN_SHAPE] = {LBEIG_SHAPE, 2, 3, PLANE_BOX | TRAIT_SIDES_Z | TRAIT_SIZES | TRAIT_SHAPE},
-    [DOMAIN_MASK] = {LBEIG_MASK, 2, 2, TRAIT_WALLS | TRAIT_BOX | TRAIT_MASK},
+    [DOMAIN_DUCT] = {LBEIG_DUCT, 3, 3, FLAT | HAS_SIZES | HAS_SIDES_Y | HAS_SIDES_Z},
+    [DOMAIN_SHAPE] = {LBEIG_SHAPE, 2, 3, PLANE_BOX | HAS_SIDES_Z | HAS_SIZES | HAS_SHAPE},
+    [DOMAIN_MASK] = {LBEIG_MASK, 2, 2, HAS_WALLS | HAS_BOX | HAS_MASK},
 };
 
 lbeig_domain_kind domains_kind(int domain) {
@@ -39,19 +39,25 @@ const char *domains_lattice(int domain) {
     return lattices[domains[domain].dimension - 1];
 }
 
-unsigned domains_traits(const struct command *command, int domain, int dimension) {
+unsigned domains_features(const struct command *command, int domain, int dimension) {
     const int most = domains[domain].most_dimension;
     const int axes = dimension < most ? dimension : most;
-    const unsigned axis_traits = (axes > 1 ? TRAIT_Y : 0U) | (axes > 2 ? TRAIT_Z : 0U);
-    return (domains[domain].traits | axis_traits | TRAIT_RATES) & ~command->lacks;
+    const unsigned axis_features = (axes > 1 ? HAS_Y : 0U) | (axes > 2 ? HAS_Z : 0U);
+    return (domains[domain].features | axis_features | HAS_RATES) & ~command->lacks;
 }
 
 void domains_list(const struct command *command, unsigned needs, struct names *names) {
     for (int domain = 0; domain < DOMAIN_COUNT; domain++) {
-        if ((command->domains & 1U << domain) && !(needs & ~domains_traits(command, domain, 3))) {
+        if ((command->domains & 1U << domain) && !(needs & ~domains_features(command, domain, 3))) {
             names_add(names, choice_name(domain_choices, domain), true);
         }
     }
+}
+
+bool domains_can_use(const struct command *command, const struct option *option) {
+    struct names suitable = {0};
+    domains_list(command, option->needs, &suitable);
+    return !command->domains || suitable.list[0];
 }
 
 int domains_dimension(const struct settings *settings, int domain) {
@@ -68,7 +74,7 @@ static lbeig_status check_geometry(const struct settings *settings, int domain, 
                                    lbeig_error *error) {
     const char *name = choice_name(domain_choices, domain);
     const struct formula *shape = settings->definitions.shape;
-    if ((domains[domain].traits & (TRAIT_SHAPE | TRAIT_MASK)) && !settings_find(settings, name)) {
+    if ((domains[domain].features & (HAS_SHAPE | HAS_MASK)) && !settings_find(settings, name)) {
         return REFUSE(error, "domain", "a %s needs --%s %s", name, name,
                       command_option(settings->command, name)->placeholder);
     }

@@ -9,11 +9,14 @@ lbeig_domain_kind domains_kind(int domain);
 /* The lattice of a domain for which none is given. */
 const char *domains_lattice(int domain);
 
-/* Its traits for this command on a lattice of so many dimensions, whatever the other options. */
-unsigned domains_traits(const struct command *command, int domain, int dimension);
+/* Its features for this command on a lattice of so many dimensions, whatever the other options. */
+unsigned domains_features(const struct command *command, int domain, int dimension);
 
-/* Lists the command's domains that can have these traits. */
+/* Lists the command's domains that can have these features. */
 void domains_list(const struct command *command, unsigned needs, struct names *names);
+
+/* Whether the option has an effect on any of the command's domains. */
+bool domains_can_use(const struct command *command, const struct option *option);
 
 /* The fewest dimensions of any --lattice, or else the domain's own. */
 int domains_dimension(const struct settings *settings, int domain);

@@ -1,7 +1,5 @@
 #include "job/settings/option.h"
 
-#include <lbeig/problem.h>
-#include <lbeig/solver.h>
 #include <math.h>
 
 /* The kinds of swept number that several options share. */
@@ -62,7 +60,14 @@ static const struct choice lattice_choices[] = {
 static const struct choice axis_choices[] = {{"x", 0}, {"y", 1}, {"z", 2}, {0}};
 
 const struct choice format_choices[] = {
-    {"table", FORMAT_TABLE}, {"csv", FORMAT_CSV}, {"json", FORMAT_JSON}, {0}};
+    {"table", LBEIG_SCREEN}, {"csv", LBEIG_CSV}, {"json", LBEIG_JSON}, {0}};
+
+unsigned collision_features(lbeig_collision_kind kind) {
+    if (kind == LBEIG_MRT) {
+        return HAS_RATES;
+    }
+    return kind == LBEIG_TRT ? HAS_ODD_RATE : 0U;
+}
 
 const char *choice_name(const struct choice *choices, int value) {
     while (choices->name && choices->value != value) {
@@ -71,92 +76,93 @@ const char *choice_name(const struct choice *choices, int value) {
     return choices->name ? choices->name : "";
 }
 
-static const struct option wall_table[] = {
+const struct option wall_options[] = {
     {"wall", "NAMES", "the wall closure", "bb", .type = OPTION_WALL, .arity = ARITY_SWEPT,
-     .needs = TRAIT_WALLS},
+     .needs = HAS_WALLS, .heading = "Problem"},
     {"closures", "FILES", "case files whose [closure NAME] sections --wall may name",
-     .type = OPTION_FILE, .needs = TRAIT_WALLS, .incidental = true},
+     .type = OPTION_FILE, .needs = HAS_WALLS, .incidental = true},
     {0},
 };
 
-static const struct option domain_table[] = {
+const struct option domain_options[] = {
     {"domain", "NAME", "the shape of the fluid", "square", .type = OPTION_CHOICE,
-     .choices = domain_choices},
+     .choices = domain_choices, .heading = "Problem"},
     {"shape", "FORMULA", "or where a formula in x, y and z is negative, in a box from x = -1 to 1",
-     .type = OPTION_TEXT, .quantity = "the domain", .needs = TRAIT_SHAPE},
+     .type = OPTION_TEXT, .quantity = "the domain", .needs = HAS_SHAPE},
     {"mask", "FILE", "or the white of a PNG, PBM or PGM picture, or the 0 or . of a text grid",
-     .type = OPTION_FILE, .quantity = "the domain", .needs = TRAIT_MASK},
+     .type = OPTION_FILE, .quantity = "the domain", .needs = HAS_MASK},
     {"lattice", "NAMES", "the velocities (D1Q3, D2Q9 or D3Q19 by the domain, if not given)",
      .type = OPTION_CHOICE, .arity = ARITY_SWEPT, .choices = lattice_choices},
     {"N", "COUNTS", "nodes from wall to wall, which are N - 1 + 2 xi apart", "32", NODES,
-     .needs = TRAIT_N},
-    {"Nx", "COUNTS", "nodes along x, in place of N", NODES, .needs = TRAIT_SIZES},
-    {"Ny", "COUNTS", "nodes along y", NODES, .needs = TRAIT_SIZES | TRAIT_Y},
-    {"Nz", "COUNTS", "nodes along z", NODES, .needs = TRAIT_SIZES | TRAIT_Z},
-    {"radius", "VALUES", "of a disk or a ball", "16", ABOVE(0), .needs = TRAIT_ROUND},
+     .needs = HAS_N},
+    {"Nx", "COUNTS", "nodes along x, in place of N", NODES, .needs = HAS_SIZES},
+    {"Ny", "COUNTS", "nodes along y", NODES, .needs = HAS_SIZES | HAS_Y},
+    {"Nz", "COUNTS", "nodes along z", NODES, .needs = HAS_SIZES | HAS_Z},
+    {"radius", "VALUES", "of a disk or a ball", "16", ABOVE(0), .needs = HAS_ROUND},
     {"offset-x", "VALUES", "of its centre from a node, along x", .arity = ARITY_SWEPT,
-     .needs = TRAIT_ROUND},
-    {"offset-y", "VALUES", "along y", .arity = ARITY_SWEPT, .needs = TRAIT_ROUND},
-    {"offset-z", "VALUES", "along z", .arity = ARITY_SWEPT, .needs = TRAIT_ROUND | TRAIT_Z},
+     .needs = HAS_ROUND},
+    {"offset-y", "VALUES", "along y", .arity = ARITY_SWEPT, .needs = HAS_ROUND},
+    {"offset-z", "VALUES", "along z", .arity = ARITY_SWEPT, .needs = HAS_ROUND | HAS_Z},
     {"xi", "VALUES", "distance from the last node to a flat wall", "0.5", FRACTION,
-     .needs = TRAIT_FLAT},
-    {"xi-left", "VALUES", "xi of the wall at low x", FRACTION, .needs = TRAIT_SIDES_X},
-    {"xi-right", "VALUES", "xi of the wall at high x", FRACTION, .needs = TRAIT_SIDES_X},
-    {"xi-bottom", "VALUES", "xi of the wall at low y", FRACTION, .needs = TRAIT_SIDES_Y},
-    {"xi-top", "VALUES", "xi of the wall at high y", FRACTION, .needs = TRAIT_SIDES_Y},
-    {"xi-back", "VALUES", "xi of the wall at low z", FRACTION, .needs = TRAIT_SIDES_Z | TRAIT_Z},
-    {"xi-front", "VALUES", "xi of the wall at high z", FRACTION, .needs = TRAIT_SIDES_Z | TRAIT_Z},
+     .needs = HAS_FLAT},
+    {"xi-left", "VALUES", "xi of the wall at low x", FRACTION, .needs = HAS_SIDES_X},
+    {"xi-right", "VALUES", "xi of the wall at high x", FRACTION, .needs = HAS_SIDES_X},
+    {"xi-bottom", "VALUES", "xi of the wall at low y", FRACTION, .needs = HAS_SIDES_Y},
+    {"xi-top", "VALUES", "xi of the wall at high y", FRACTION, .needs = HAS_SIDES_Y},
+    {"xi-back", "VALUES", "xi of the wall at low z", FRACTION, .needs = HAS_SIDES_Z | HAS_Z},
+    {"xi-front", "VALUES", "xi of the wall at high z", FRACTION, .needs = HAS_SIDES_Z | HAS_Z},
     {"periodic", "AXES", "axes that wrap around instead of ending at walls", .type = OPTION_CHOICE,
-     .arity = ARITY_LIST, .choices = axis_choices, .needs = TRAIT_BOX},
+     .arity = ARITY_LIST, .choices = axis_choices, .needs = HAS_BOX},
     {0},
 };
 
-static const struct option collision_table[] = {
+const struct option collision_options[] = {
     {"collision", "NAMES", "the collision", "trt", .type = OPTION_CHOICE, .arity = ARITY_SWEPT,
-     .choices = collision_choices},
+     .choices = collision_choices, .heading = "Collision"},
     {"s-nu", "VALUES", "rate of the shear stress", RATE, .quantity = "the viscosity"},
     {"tau", "VALUES", "or its relaxation time 1/s_nu", ABOVE(0.5), .quantity = "the viscosity"},
     {"nu", "VALUES", "or the viscosity (tau - 1/2)/3", ABOVE(0), .quantity = "the viscosity"},
     {"s-q", "VALUES", "rate of the odd moments", RATE, .quantity = "the odd rate",
-     .needs = TRAIT_ODD_RATE | TRAIT_Y},
+     .needs = HAS_ODD_RATE | HAS_Y},
     {"magic", "VALUES", "or the product (1/s_nu - 1/2)(1/s_q - 1/2)", ABOVE(0),
-     .quantity = "the odd rate", .needs = TRAIT_ODD_RATE | TRAIT_Y},
+     .quantity = "the odd rate", .needs = HAS_ODD_RATE | HAS_Y},
     {"s-e", "VALUES", "rate of the energy (implies mrt; s_nu if not given)", RATE,
-     .needs = TRAIT_EVEN_RATES | TRAIT_Y},
+     .needs = HAS_EVEN_RATES | HAS_Y},
     {"s-eps", "VALUES", "the same for the other even moments", RATE,
-     .needs = TRAIT_EVEN_RATES | TRAIT_Y},
+     .needs = HAS_EVEN_RATES | HAS_Y},
     {0},
 };
 
-static const struct option flow_table[] = {
-    {"ux", "VALUES", "the uniform flow to linearise about, along x", WITHIN_ONE},
-    {"uy", "VALUES", "along y", WITHIN_ONE, .needs = TRAIT_Y},
-    {"uz", "VALUES", "along z", WITHIN_ONE, .needs = TRAIT_Z},
+const struct option flow_options[] = {
+    {"ux", "VALUES", "the uniform flow to linearise about, along x", WITHIN_ONE,
+     .heading = "Base flow"},
+    {"uy", "VALUES", "along y", WITHIN_ONE, .needs = HAS_Y},
+    {"uz", "VALUES", "along z", WITHIN_ONE, .needs = HAS_Z},
     {0},
 };
 
-static const struct option count_table[] = {
-    {"modes", "K", "how many modes to find", "1", NODES},
+const struct option count_options[] = {
+    {"modes", "K", "how many modes to find", "1", NODES, .heading = "Solver"},
     {0},
 };
 
-static const struct option solver_table[] = {
+const struct option solver_options[] = {
     {"solver", "NAME", "how to find eigenvalues", "auto", .type = OPTION_CHOICE,
-     .choices = solver_choices},
+     .choices = solver_choices, .heading = "Solver"},
     {"tol", "VALUES", "the largest residual |Av - zv|/|v| that counts as converged", "1e-10",
      .arity = ARITY_SWEPT, .allowed = {"[]", 1e-15, 1e-2}},
     {0},
 };
 
-static const struct option thread_table[] = {
+const struct option thread_options[] = {
     {"threads", "COUNT", "cores to use (OMP_NUM_THREADS, or all, if not given)",
-     .type = OPTION_INTEGER, .allowed = {"[]", 1, 1024}, .incidental = true},
+     .type = OPTION_INTEGER, .allowed = {"[]", 1, 1024}, .incidental = true, .heading = "Solver"},
     {0},
 };
 
-static const struct option output_table[] = {
+const struct option output_options[] = {
     {"format", "NAME", "of standard output", "table", .type = OPTION_CHOICE,
-     .choices = format_choices, .incidental = true},
+     .choices = format_choices, .incidental = true, .heading = "Output"},
     {"output", "FILE", "write the results to a .csv, .json or .txt file", .letter = 'o',
      .type = OPTION_FILE, .incidental = true},
     {"resume", NULL, "continue the interrupted sweep that was writing to -o FILE",
@@ -164,41 +170,28 @@ static const struct option output_table[] = {
     {0},
 };
 
-static const struct option summary_table[] = {
+const struct option summary_options[] = {
     {"summary", NULL, "give the worst case over xi instead of every row", .type = OPTION_SWITCH,
-     .incidental = true},
+     .incidental = true, .heading = "Output"},
     {0},
 };
 
-static const struct option plot_table[] = {
+const struct option plot_options[] = {
     {"plot", "FILE", "draw the results in a .png, .svg or .pdf file", .type = OPTION_FILE,
-     .incidental = true},
+     .incidental = true, .heading = "Output"},
     {0},
 };
 
-static const struct option field_table[] = {
+const struct option field_options[] = {
     {"fields", "FILE", "write a mode's density, velocity and vorticity to a .csv or .vtk file",
-     .type = OPTION_FILE, .incidental = true},
+     .type = OPTION_FILE, .incidental = true, .heading = "Output"},
     {"mode", "I", "the mode to draw or write (the first, if not given)", .type = OPTION_INTEGER,
      .allowed = {"[]", 1, 1e9}, .incidental = true},
     {0},
 };
 
-static const struct option case_table[] = {
+const struct option case_options[] = {
     {"save-case", "FILE", "write the case file that repeats this command, for 'lbeig run'",
-     .type = OPTION_FILE, .incidental = true},
+     .type = OPTION_FILE, .incidental = true, .heading = "Case files"},
     {0},
 };
-
-const struct option_group wall_options = {"Problem", wall_table};
-const struct option_group domain_options = {"Problem", domain_table};
-const struct option_group collision_options = {"Collision", collision_table};
-const struct option_group flow_options = {"Base flow", flow_table};
-const struct option_group count_options = {"Solver", count_table};
-const struct option_group solver_options = {"Solver", solver_table};
-const struct option_group thread_options = {"Solver", thread_table};
-const struct option_group output_options = {"Output", output_table};
-const struct option_group summary_options = {"Output", summary_table};
-const struct option_group plot_options = {"Output", plot_table};
-const struct option_group field_options = {"Output", field_table};
-const struct option_group case_options = {"Case files", case_table};

@@ -2,17 +2,16 @@
 #ifndef JOB_OPTION_H
 #define JOB_OPTION_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include <lbeig/job.h>
 
 enum option_type {
-    OPTION_NUMBER,
-    OPTION_INTEGER,
-    OPTION_CHOICE,
-    OPTION_WALL,
-    OPTION_SWITCH,
-    OPTION_TEXT,
-    OPTION_FILE
+    OPTION_NUMBER = LBEIG_OPTION_NUMBER,
+    OPTION_INTEGER = LBEIG_OPTION_INTEGER,
+    OPTION_CHOICE = LBEIG_OPTION_NAME,
+    OPTION_SWITCH = LBEIG_OPTION_SWITCH,
+    OPTION_TEXT = LBEIG_OPTION_TEXT,
+    OPTION_FILE = LBEIG_OPTION_FILE,
+    OPTION_WALL /* a choice that the user's closures extend */
 };
 
 enum option_arity {
@@ -22,23 +21,23 @@ enum option_arity {
 };
 
 /* What a problem must have for an option to have an effect on it. */
-enum trait {
-    TRAIT_WALLS = 1 << 0,
-    TRAIT_FLAT = 1 << 1,
-    TRAIT_N = 1 << 2,
-    TRAIT_SIZES = 1 << 3,
-    TRAIT_SIDES_X = 1 << 4, /* and the next two for y and z */
-    TRAIT_SIDES_Y = 1 << 5,
-    TRAIT_SIDES_Z = 1 << 6,
-    TRAIT_BOX = 1 << 7,
-    TRAIT_ROUND = 1 << 8,
-    TRAIT_Y = 1 << 9,
-    TRAIT_Z = 1 << 10,
-    TRAIT_ODD_RATE = 1 << 11,
-    TRAIT_EVEN_RATES = 1 << 12,
-    TRAIT_SHAPE = 1 << 13,
-    TRAIT_MASK = 1 << 14,
-    TRAIT_RATES = TRAIT_ODD_RATE | TRAIT_EVEN_RATES
+enum feature {
+    HAS_WALLS = 1 << 0,
+    HAS_FLAT = 1 << 1,
+    HAS_N = 1 << 2,
+    HAS_SIZES = 1 << 3,
+    HAS_SIDES_X = 1 << 4, /* and the next two for y and z */
+    HAS_SIDES_Y = 1 << 5,
+    HAS_SIDES_Z = 1 << 6,
+    HAS_BOX = 1 << 7,
+    HAS_ROUND = 1 << 8,
+    HAS_Y = 1 << 9,
+    HAS_Z = 1 << 10,
+    HAS_ODD_RATE = 1 << 11,
+    HAS_EVEN_RATES = 1 << 12,
+    HAS_SHAPE = 1 << 13,
+    HAS_MASK = 1 << 14,
+    HAS_RATES = HAS_ODD_RATE | HAS_EVEN_RATES
 };
 
 /* A name with the value of the one before it is an alias. A list ends with {0}. */
@@ -59,41 +58,31 @@ struct option {
     const char *help;
     const char *fallback; /* the default as one would type it, or NULL */
     const char *quantity; /* options that set the same quantity exclude each other */
+    const char *heading;  /* in help; the first option of a group has it */
     const char *column;   /* the name of its column, if that is not its own */
     const struct choice *choices;
     struct interval allowed;
     enum option_type type;
     enum option_arity arity;
-    unsigned needs;  /* traits */
+    unsigned needs;  /* features */
     char letter;     /* after "-", or 0 */
     bool incidental; /* changes no result, so it is no column and no part of a sweep's identity */
     bool picks_rows; /* only says what to report, so it is no column either */
 };
 
-struct option_group {
-    const char *title;
-    const struct option *options; /* ends with {0} */
-};
-
-/* Shared by commands. A command's own options are in its file. */
-extern const struct option_group wall_options;      /* --wall, --closures */
-extern const struct option_group domain_options;    /* --domain, --N, --xi and the other sizes */
-extern const struct option_group collision_options; /* --collision and the rates */
-extern const struct option_group flow_options;      /* --ux, --uy, --uz */
-extern const struct option_group count_options;     /* --modes */
-extern const struct option_group solver_options;    /* --solver, --tol */
-extern const struct option_group thread_options;    /* --threads */
-extern const struct option_group output_options;    /* --format, --output, --resume */
-extern const struct option_group summary_options;   /* --summary */
-extern const struct option_group plot_options;      /* --plot */
-extern const struct option_group field_options;     /* --fields, --mode */
-extern const struct option_group case_options;      /* --save-case, which every command has */
-
-enum output_format {
-    FORMAT_TABLE,
-    FORMAT_CSV,
-    FORMAT_JSON
-};
+/* Groups that commands share, each ending with {0}. A command's own options are in its file. */
+extern const struct option wall_options[];      /* --wall, --closures */
+extern const struct option domain_options[];    /* --domain, --N, --xi and the other sizes */
+extern const struct option collision_options[]; /* --collision and the rates */
+extern const struct option flow_options[];      /* --ux, --uy, --uz */
+extern const struct option count_options[];     /* --modes */
+extern const struct option solver_options[];    /* --solver, --tol */
+extern const struct option thread_options[];    /* --threads */
+extern const struct option output_options[];    /* --format, --output, --resume */
+extern const struct option summary_options[];   /* --summary */
+extern const struct option plot_options[];      /* --plot */
+extern const struct option field_options[];     /* --fields, --mode */
+extern const struct option case_options[];      /* --save-case, which every command has */
 
 enum domain_choice {
     DOMAIN_BULK,
@@ -122,5 +111,8 @@ extern const struct choice domain_choices[], collision_choices[], solver_choices
 
 /* The first name with this value, or "". */
 const char *choice_name(const struct choice *choices, int value);
+
+/* Which of HAS_RATES it has. */
+unsigned collision_features(lbeig_collision_kind kind);
 
 #endif

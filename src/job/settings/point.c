@@ -1,12 +1,12 @@
 #include "job/settings/point.h"
 
+#include "input/shape.h"
 #include "input/text.h"
 #include "job/settings/domains.h"
-#include "job/settings/relevance.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 double point_number(const struct point *point, const char *name, double otherwise) {
     const struct setting *setting = settings_find(point->settings, name);
@@ -78,7 +78,8 @@ static void read_domain(const struct point *point, lbeig_problem *problem) {
 
 static void read_problem(struct point *point) {
     point->problem = lbeig_problem_defaults();
-    point->problem.wall = walls_at(&point->settings->walls, (size_t)point_number(point, "wall", 0));
+    point->problem.wall =
+        walls_at(point->settings->definitions.closures, (size_t)point_number(point, "wall", 0));
     read_collision(point, &point->problem.collision);
     read_domain(point, &point->problem);
     point->solver.route = (lbeig_route)point_number(point, "solver", point->solver.route);
@@ -86,6 +87,7 @@ static void read_problem(struct point *point) {
 }
 
 void point_at(const struct settings *settings, size_t index, struct point *point) {
+    assert(index < settings->points);
     point->settings = settings;
     for (size_t i = settings->count; i-- > 0;) {
         const struct setting *setting = &settings->items[i];
@@ -97,6 +99,9 @@ void point_at(const struct settings *settings, size_t index, struct point *point
         }
     }
     point->solver = lbeig_solver_defaults();
+    point->solver.progress = host_report;
+    point->solver.progress_context = settings->host;
+    point->solver.left_vectors = settings->host->given.left_vectors && settings->points == 1;
     read_problem(point);
 }
 
@@ -133,8 +138,8 @@ int point_dimension(const struct point *point) {
 
 bool point_has_rates(const struct point *point, unsigned needs) {
     const bool has_more_rates = point_dimension(point) > 1;
-    const unsigned rates = has_more_rates ? traits_of_collision(point->problem.collision.kind) : 0;
-    return !(needs & TRAIT_RATES & ~rates);
+    const unsigned rates = has_more_rates ? collision_features(point->problem.collision.kind) : 0;
+    return !(needs & HAS_RATES & ~rates);
 }
 
 double point_unknowns(const struct point *point) {

@@ -4,13 +4,11 @@
 
 #include "job/settings/settings.h"
 
-#include <lbeig/solver.h>
-
 struct point {
     const struct settings *settings;
     double values[MAX_SETTINGS]; /* beside settings->items */
     lbeig_problem problem;
-    lbeig_solver solver; /* its progress function, if any, moves the progress bar */
+    lbeig_solver solver; /* it reports its progress to the host */
 };
 
 /* Point `index` of resolved settings. */
@@ -25,9 +23,12 @@ void point_move(struct point *point, const char *name, double value);
 /* Appends what tells this point from the rest of its sweep: "wall = bb, N = 8". */
 void point_describe(const struct point *point, char *text, size_t size);
 
+/* Appends the flags that give its problem, ready for a shell: " --wall dl --N 8 ...". */
+void point_write_flags(const struct point *point, char *text, size_t size);
+
 int point_dimension(const struct point *point);
 
-/* Whether its collision and lattice have the rates among these traits. */
+/* Whether its collision and lattice have the rates among these features. */
 bool point_has_rates(const struct point *point, unsigned needs);
 
 /* Populations in the box that bounds the domain. */

@@ -2,71 +2,56 @@
 
 #include "boundary/closure.h"
 #include "input/text.h"
-#include "job/console.h"
-#include "job/settings/command.h"
 #include "job/settings/domains.h"
 #include "scheme/lattice.h"
 
 enum {
-    SIDES = TRAIT_SIDES_X | TRAIT_SIDES_Y | TRAIT_SIDES_Z
+    SIDES = HAS_SIDES_X | HAS_SIDES_Y | HAS_SIDES_Z
 };
 
-bool traits_possible(const struct command *command, const struct option *option) {
-    struct names suitable = {0};
-    domains_list(command, option->needs, &suitable);
-    return !command->domains || suitable.list[0];
-}
-
-unsigned traits_of_collision(lbeig_collision_kind kind) {
-    if (kind == LBEIG_MRT) {
-        return TRAIT_RATES;
-    }
-    return kind == LBEIG_TRT ? TRAIT_ODD_RATE : 0U;
-}
-
 /* The rates that any of the collisions uses, so that bgk can be compared with a tuned trt. */
-static unsigned rate_traits(const struct settings *settings) {
+static unsigned rate_features(const struct settings *settings) {
     const struct setting *collision = settings_find(settings, "collision");
-    unsigned traits = 0;
+    unsigned features = 0;
     for (size_t i = 0; collision && i < collision->values.count; i++) {
-        traits |= traits_of_collision((lbeig_collision_kind)collision->values.items[i]);
+        features |= collision_features((lbeig_collision_kind)collision->values.items[i]);
     }
-    return traits;
+    return features;
 }
 
-/* What remains of a domain's traits once other options have had their say. */
-static unsigned remaining_traits(const struct settings *settings, int domain, int dimension) {
+/* A domain's features, less those that --Nx, --Ny, --Nz, --periodic and --collision take away. */
+static unsigned remaining_features(const struct settings *settings, int domain, int dimension) {
     static const char *const sizes[] = {"Nx", "Ny", "Nz"};
     const struct setting *periodic = settings_find(settings, "periodic");
-    unsigned traits = domains_traits(settings->command, domain, dimension);
+    unsigned features = domains_features(settings->command, domain, dimension);
     bool uses_n = false;
     for (int axis = 0; axis < 3 && axis < dimension; axis++) {
         const bool spans_n =
-            domain == DOMAIN_PERIODIC || (traits & (unsigned)TRAIT_SIDES_X << axis);
+            domain == DOMAIN_PERIODIC || (features & (unsigned)HAS_SIDES_X << axis);
         uses_n = uses_n || (spans_n && !settings_find(settings, sizes[axis]));
     }
-    if ((traits & TRAIT_SIZES) && !uses_n) {
-        traits &= ~(unsigned)TRAIT_N;
+    if ((features & HAS_SIZES) && !uses_n) {
+        features &= ~(unsigned)HAS_N;
     }
-    for (size_t i = 0; periodic && (traits & TRAIT_BOX) && i < periodic->values.count; i++) {
-        traits &= ~((unsigned)TRAIT_SIDES_X << (int)periodic->values.items[i]);
-        if (!(traits & (TRAIT_SIDES_X | TRAIT_SIDES_Y | (dimension > 2 ? TRAIT_SIDES_Z : 0U)))) {
-            const bool has_inner_walls = traits & (TRAIT_SHAPE | TRAIT_MASK);
-            traits &= ~(TRAIT_FLAT | (has_inner_walls ? 0U : TRAIT_WALLS));
+    for (size_t i = 0; periodic && (features & HAS_BOX) && i < periodic->values.count; i++) {
+        features &= ~((unsigned)HAS_SIDES_X << (int)periodic->values.items[i]);
+        if (!(features & (HAS_SIDES_X | HAS_SIDES_Y | (dimension > 2 ? HAS_SIDES_Z : 0U)))) {
+            const bool has_inner_walls = features & (HAS_SHAPE | HAS_MASK);
+            features &= ~(HAS_FLAT | (has_inner_walls ? 0U : HAS_WALLS));
         }
     }
-    return (traits & ~(unsigned)TRAIT_RATES) | rate_traits(settings);
+    return (features & ~(unsigned)HAS_RATES) | rate_features(settings);
 }
 
 static lbeig_status refuse_idle(const struct settings *settings, const struct option *option,
                                 int domain, unsigned missing, lbeig_error *error) {
     const char *name = option->name, *domain_name = choice_name(domain_choices, domain);
-    if (!traits_possible(settings->command, option)) {
+    if (!domains_can_use(settings->command, option)) {
         return REFUSE(error, name, "has no effect on %s; 'lbeig %s --help' lists its options",
                       settings->command->name, settings->command->name);
     }
-    const unsigned possible = domains_traits(settings->command, domain, 3);
-    if ((missing & (TRAIT_N | TRAIT_SIZES)) && (possible & TRAIT_ROUND)) {
+    const unsigned possible = domains_features(settings->command, domain, 3);
+    if ((missing & (HAS_N | HAS_SIZES)) && (possible & HAS_ROUND)) {
         return REFUSE(error, name, "has no effect on --domain %s, whose size is --radius",
                       domain_name);
     }
@@ -76,39 +61,39 @@ static lbeig_status refuse_idle(const struct settings *settings, const struct op
         return REFUSE(error, name, "has no effect on --domain %s; it is for %s", domain_name,
                       suitable.list);
     }
-    if (missing & (TRAIT_Y | TRAIT_Z)) {
+    if (missing & (HAS_Y | HAS_Z)) {
         return REFUSE(error, name, "has no effect unless --lattice has %s dimensions",
-                      missing & TRAIT_Z ? "three" : "two or three");
+                      missing & HAS_Z ? "three" : "two or three");
     }
-    if (missing & TRAIT_RATES) {
+    if (missing & HAS_RATES) {
         return REFUSE(error, name, "has no effect on --collision %s; it is for %s",
                       settings_text(settings, "collision"),
-                      missing & TRAIT_EVEN_RATES ? "mrt" : "trt and mrt");
+                      missing & HAS_EVEN_RATES ? "mrt" : "trt and mrt");
     }
-    if (missing & TRAIT_N) {
+    if (missing & HAS_N) {
         return REFUSE(error, name, "has no effect, since --Nx, --Ny or --Nz give every size");
     }
     return REFUSE(error, name, "has no effect, since --periodic %s leaves no such wall",
                   settings_text(settings, "periodic"));
 }
 
-/* Whether a flag, rather than the case file itself, took these traits away. */
+/* Whether a flag, rather than the case file itself, took these features away. */
 static bool is_flags_doing(const struct settings *settings, unsigned missing) {
     static const struct {
         const char *option;
-        unsigned traits;
-    } causes[] = {{"collision", TRAIT_RATES},
-                  {"domain", ~(unsigned)TRAIT_RATES},
-                  {"shape", ~(unsigned)TRAIT_RATES},
-                  {"mask", ~(unsigned)TRAIT_RATES},
-                  {"lattice", TRAIT_Y | TRAIT_Z},
-                  {"periodic", TRAIT_WALLS | TRAIT_FLAT | SIDES},
-                  {"Nx", TRAIT_N},
-                  {"Ny", TRAIT_N},
-                  {"Nz", TRAIT_N}};
+        unsigned features;
+    } causes[] = {{"collision", HAS_RATES},
+                  {"domain", ~(unsigned)HAS_RATES},
+                  {"shape", ~(unsigned)HAS_RATES},
+                  {"mask", ~(unsigned)HAS_RATES},
+                  {"lattice", HAS_Y | HAS_Z},
+                  {"periodic", HAS_WALLS | HAS_FLAT | SIDES},
+                  {"Nx", HAS_N},
+                  {"Ny", HAS_N},
+                  {"Nz", HAS_N}};
     for (size_t i = 0; i < sizeof causes / sizeof *causes; i++) {
         const struct setting *cause = settings_find(settings, causes[i].option);
-        if (cause && cause->source == FROM_FLAG && (missing & causes[i].traits)) {
+        if (cause && cause->source == FROM_FLAG && (missing & causes[i].features)) {
             return true;
         }
     }
@@ -117,10 +102,10 @@ static bool is_flags_doing(const struct settings *settings, unsigned missing) {
 
 /* So that one attempt shows all that must go. */
 static void add_other_idle(const struct settings *settings, const struct setting *refused,
-                           unsigned traits, lbeig_error *error) {
+                           unsigned features, lbeig_error *error) {
     char others[128] = "";
     for (const struct setting *setting = settings->items; setting < refused; setting++) {
-        if (setting->source == FROM_FLAG && (setting->option->needs & ~traits)) {
+        if (setting->source == FROM_FLAG && (setting->option->needs & ~features)) {
             text_list(others, sizeof others, "--");
             text_append(others, sizeof others, "%s", setting->option->name);
         }
@@ -132,43 +117,43 @@ static void add_other_idle(const struct settings *settings, const struct setting
 
 /* A key of a case file that a flag has made idle is dropped aloud, since no flag can remove it. */
 static lbeig_status drop_idle(struct settings *settings, const struct setting *setting, int domain,
-                              unsigned traits, lbeig_error *error) {
-    const unsigned missing = setting->option->needs & ~traits;
+                              unsigned features, lbeig_error *error) {
+    const unsigned missing = setting->option->needs & ~features;
     if (setting->source == FROM_FILE && is_flags_doing(settings, missing)) {
         lbeig_error reason;
         (void)refuse_idle(settings, setting->option, domain, missing, &reason);
-        console_say("warning: %s: %s is left out: it %s", setting->origin, setting->option->name,
-                    reason.message);
+        host_say(settings->host, "warning: %s: %s is left out: it %s", setting->origin,
+                 setting->option->name, reason.message);
     } else if (setting->source != FROM_DEFAULT) {
         const lbeig_status status = refuse_idle(settings, setting->option, domain, missing, error);
-        add_other_idle(settings, setting, traits, error);
+        add_other_idle(settings, setting, features, error);
         return status;
     }
     settings_remove(settings, setting->option->name);
     return LBEIG_OK;
 }
 
-static bool suits(const lbeig_closure *closure, const char *lattice_name, unsigned traits) {
+static bool suits(const lbeig_closure *closure, const char *lattice_name, unsigned features) {
     struct lattice lattice;
-    const bool is_curved = traits & (TRAIT_ROUND | TRAIT_SHAPE);
+    const bool is_curved = features & (HAS_ROUND | HAS_SHAPE);
     return !lattice_init(&lattice, lattice_name) ||
            closure_check(closure, &lattice, is_curved, NULL) == LBEIG_OK;
 }
 
 static bool suits_every_lattice(const struct settings *settings, const lbeig_closure *closure,
-                                unsigned traits) {
+                                unsigned features) {
     const struct setting *lattice = settings_find(settings, "lattice");
     for (size_t i = 0; lattice && i < lattice->values.count; i++) {
         const char *name = settings_value_name(settings, lattice, lattice->values.items[i]);
-        if (!suits(closure, name, traits)) {
+        if (!suits(closure, name, features)) {
             return false;
         }
     }
-    return lattice || suits(closure, traits & TRAIT_Z ? "D3Q19" : "D2Q9", traits);
+    return lattice || suits(closure, features & HAS_Z ? "D3Q19" : "D2Q9", features);
 }
 
 /* "all", and a default list, mean those that are defined on this problem. */
-static void narrow_walls(struct settings *settings, unsigned traits) {
+static void narrow_walls(struct settings *settings, unsigned features) {
     const struct setting *wall = settings_find(settings, "wall");
     const bool is_open =
         wall && (wall->source == FROM_DEFAULT || text_same_name(wall->text, "all"));
@@ -178,26 +163,28 @@ static void narrow_walls(struct settings *settings, unsigned traits) {
     struct values *values = &settings->items[wall - settings->items].values;
     size_t kept = 0;
     for (size_t i = 0; i < values->count; i++) {
-        if (suits_every_lattice(settings, walls_at(&settings->walls, (size_t)values->items[i]),
-                                traits)) {
+        if (suits_every_lattice(settings,
+                                walls_at(settings->definitions.closures, (size_t)values->items[i]),
+                                features)) {
             values->items[kept++] = values->items[i];
         }
     }
     values->count = kept;
 }
 
-lbeig_status traits_apply(struct settings *settings, lbeig_error *error) {
+lbeig_status relevance_check(struct settings *settings, lbeig_error *error) {
     if (!settings->command->domains) {
         return LBEIG_OK;
     }
     const int domain = (int)settings_number(settings, "domain", DOMAIN_SQUARE);
     TRY(domains_check(settings, domain, error));
-    const unsigned traits = remaining_traits(settings, domain, domains_dimension(settings, domain));
+    const unsigned features =
+        remaining_features(settings, domain, domains_dimension(settings, domain));
     for (size_t i = settings->count; i-- > 0;) {
-        if (settings->items[i].option->needs & ~traits) {
-            TRY(drop_idle(settings, &settings->items[i], domain, traits, error));
+        if (settings->items[i].option->needs & ~features) {
+            TRY(drop_idle(settings, &settings->items[i], domain, features, error));
         }
     }
-    narrow_walls(settings, traits);
+    narrow_walls(settings, features);
     return LBEIG_OK;
 }

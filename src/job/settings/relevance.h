@@ -5,12 +5,6 @@
 #include "job/settings/settings.h"
 
 /* Refuses a given option that has no effect, and removes a default that has none. */
-lbeig_status traits_apply(struct settings *settings, lbeig_error *error);
-
-/* Whether the option has an effect on any of the command's domains. */
-bool traits_possible(const struct command *command, const struct option *option);
-
-/* Which of TRAIT_RATES it has. */
-unsigned traits_of_collision(lbeig_collision_kind kind);
+lbeig_status relevance_check(struct settings *settings, lbeig_error *error);
 
 #endif

@@ -1,12 +1,8 @@
 #include "job/settings/settings.h"
 
 #include "input/text.h"
-#include "job/settings/command.h"
-#include "job/settings/implied.h"
-#include "job/settings/relevance.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 const struct setting *settings_find(const struct settings *settings, const char *name) {
     for (size_t i = 0; i < settings->count; i++) {
@@ -45,7 +41,7 @@ double settings_number(const struct settings *settings, const char *name, double
 const char *settings_value_name(const struct settings *settings, const struct setting *setting,
                                 double value) {
     if (setting->option->type == OPTION_WALL) {
-        return lbeig_closure_name(walls_at(&settings->walls, (size_t)value));
+        return lbeig_closure_name(walls_at(settings->definitions.closures, (size_t)value));
     }
     return setting->option->choices ? choice_name(setting->option->choices, (int)value) : NULL;
 }
@@ -66,11 +62,21 @@ void settings_release(struct settings *settings) {
     while (settings->count > 0) {
         settings_remove(settings, settings->items[0].option->name);
     }
-    definitions_release(&settings->definitions);
+    struct definitions *definitions = &settings->definitions;
+    ini_file_destroy(definitions->case_file);
+    for (size_t i = 0; i < definitions->file_count; i++) {
+        ini_file_destroy(definitions->files[i]);
+    }
+    free(definitions->sections.sections);
+    closure_set_destroy(definitions->closures);
+    formula_destroy(definitions->shape);
+    mask_destroy(definitions->mask);
+    free(definitions->mask_path);
+    *definitions = (struct definitions){0};
 }
 
-lbeig_status settings_option(const struct settings *settings, const char *name,
-                             const struct option **option, lbeig_error *error) {
+static lbeig_status find_option(const struct settings *settings, const char *name,
+                                const struct option **option, lbeig_error *error) {
     const struct command *command = settings->command;
     *option = command_option(command, name);
     if (*option) {
@@ -82,8 +88,7 @@ lbeig_status settings_option(const struct settings *settings, const char *name,
                       "has no effect on %s; 'lbeig %s --help' lists its options", command->name,
                       command->name);
     }
-    struct names known = {.typed = name};
-    command_option_names(command, &known);
+    struct names known = command_option_names(command, name);
     if (known.nearest) {
         return REFUSE(error, NULL, "unknown option '--%.60s'; did you mean '--%s'?", name,
                       known.nearest);
@@ -106,7 +111,11 @@ const struct setting *settings_rival(const struct settings *settings, const stru
 lbeig_status settings_put(struct settings *settings, const char *name, const char *text,
                           enum setting_source source, const char *origin, lbeig_error *error) {
     const struct option *option = NULL;
-    TRY(settings_option(settings, name, &option, error));
+    TRY(find_option(settings, name, &option, error));
+    if (!text) {
+        return REFUSE(error, option->name, "needs a value, as in --%s %s", option->name,
+                      option->placeholder ? option->placeholder : "yes");
+    }
     const struct setting *rival = settings_rival(settings, option);
     if (rival && rival->source > source) {
         return LBEIG_OK;
@@ -130,91 +139,21 @@ lbeig_status settings_put(struct settings *settings, const char *name, const cha
                                 .source = source,
                                 .origin = origin ? text_copy(origin) : NULL,
                                 .text = text_copy(text)};
-    return !setting->text || (origin && !setting->origin) ? OUT_OF_MEMORY(error) : LBEIG_OK;
-}
-
-static lbeig_status add_defaults(struct settings *settings, lbeig_error *error) {
-    const struct option *option = NULL;
-    for (size_t i = 0; (option = command_option_at(settings->command, i)); i++) {
-        const char *text = command_default(settings->command, option);
-        if (text && !settings_rival(settings, option)) {
-            TRY(settings_put(settings, option->name, text, FROM_DEFAULT, NULL, error));
-        }
+    if (!setting->text || (origin && !setting->origin)) {
+        settings_remove(settings, option->name);
+        return OUT_OF_MEMORY(error);
     }
     return LBEIG_OK;
 }
 
-/* So that the order of rows and columns does not depend on the order of the flags. */
-static void sort_as_declared(struct settings *settings) {
-    struct setting *next = settings->items;
-    const struct option *option = NULL;
-    for (size_t i = 0; (option = command_option_at(settings->command, i)); i++) {
-        const struct setting *found = settings_find(settings, option->name);
-        if (found) {
-            const struct setting moved = *found;
-            settings->items[found - settings->items] = *next;
-            *next++ = moved;
-        }
+lbeig_status settings_blame(const struct settings *settings, lbeig_status status,
+                            lbeig_error *error) {
+    const char *name = status != LBEIG_OK && error ? error->setting : NULL;
+    const struct setting *setting = name && settings ? settings_find(settings, name) : NULL;
+    if (setting && setting->origin) {
+        error_record(error, status, name, "%s: %s: %s", setting->origin, name, error->message);
+    } else if (name) {
+        error_record(error, status, name, "--%s: %s", name, error->message);
     }
-}
-
-static lbeig_status count_points(struct settings *settings, lbeig_error *error) {
-    settings->points = 1;
-    for (size_t i = 0; i < settings->count; i++) {
-        const struct setting *setting = &settings->items[i];
-        if (setting->option->arity != ARITY_SWEPT) {
-            continue;
-        }
-        if (setting->values.count > MAX_POINTS / settings->points) {
-            return REFUSE(
-                error, setting->option->name,
-                "with the other lists this is too long; a sweep can have %d points at most",
-                MAX_POINTS);
-        }
-        settings->points *= setting->values.count;
-    }
-    return LBEIG_OK;
-}
-
-/* So that a list reads the same in the output, however it was spaced. */
-static void drop_blanks(char *text) {
-    char *kept = text;
-    while (*text) {
-        const size_t blanks = (size_t)(text_skip_blanks(text) - text);
-        if (blanks == 0) {
-            *kept++ = *text++;
-        }
-        text += blanks;
-    }
-    *kept = '\0';
-}
-
-static lbeig_status parse_new_values(struct settings *settings, lbeig_error *error) {
-    for (size_t i = 0; i < settings->count; i++) {
-        struct setting *setting = &settings->items[i];
-        if (setting->values.count > 0) {
-            continue;
-        }
-        TRY(values_parse(setting->option, setting->text, &settings->walls, &setting->values,
-                         error));
-        if (setting->values.count > 0 && setting->option->type != OPTION_WALL) {
-            drop_blanks(setting->text);
-        }
-    }
-    return LBEIG_OK;
-}
-
-lbeig_status settings_resolve(struct settings *settings, lbeig_error *error) {
-    if (settings->command->prepare) {
-        TRY(settings->command->prepare(settings, error));
-    }
-    TRY(implied_geometry(settings, error));
-    TRY(definitions_load(settings, error));
-    TRY(parse_new_values(settings, error));
-    TRY(implied_defaults(settings, error));
-    TRY(add_defaults(settings, error));
-    TRY(parse_new_values(settings, error));
-    sort_as_declared(settings);
-    TRY(traits_apply(settings, error));
-    return count_points(settings, error);
+    return status;
 }

@@ -1,21 +1,25 @@
 /* The values that a command's options have been given, and where each came from.
  *
- * Start from {.command = ...}, put values in any order, and resolve once. */
+ * Start from a command and a host, put values in any order, and call settings_resolve() once. */
 #ifndef JOB_SETTINGS_H
 #define JOB_SETTINGS_H
 
-#include "job/cases/definitions.h"
+#include "input/formula.h"
+#include "input/mask.h"
+#include "job/host.h"
+#include "job/settings/command.h"
 #include "job/settings/values.h"
 
 enum {
-    MAX_SETTINGS = 64
+    MAX_SETTINGS = 64,
+    MAX_CLOSURE_FILES = 32
 };
 
 /* A later source overrides an earlier one. */
 enum setting_source {
     FROM_DEFAULT,
     FROM_FILE,
-    FROM_FLAG
+    FROM_FLAG /* or from lbeig_job_set() */
 };
 
 struct setting {
@@ -26,9 +30,21 @@ struct setting {
     struct values values;
 };
 
+/* What users define themselves: closures, a shape or a mask. It owns all that it points to. */
+struct definitions {
+    struct ini_file *case_file; /* the one that is run, or NULL */
+    size_t file_count;
+    struct ini_file *files[MAX_CLOSURE_FILES]; /* of --closures */
+    struct ini_file sections;                  /* a view of the closures of all these files */
+    struct closure_set *closures;              /* one for each of those sections */
+    struct formula *shape;
+    struct mask *mask;
+    char *mask_path; /* from the working folder */
+};
+
 struct settings {
     const struct command *command;
-    struct walls walls;
+    struct host *host;
     struct definitions definitions;
     size_t count;
     struct setting items[MAX_SETTINGS]; /* once resolved, in the order of the command's options */
@@ -36,21 +52,15 @@ struct settings {
     bool is_nested; /* run by another command, which wants the results and no advice */
 };
 
-/* The option of this name. An unknown one is refused with a suggestion. */
-lbeig_status settings_option(const struct settings *settings, const char *name,
-                             const struct option **option, lbeig_error *error);
-
-/* Copies `text` and `origin`. Refuses an option that one source gives twice. */
+/* Copies `text` and `origin`. Refuses an unknown name with a suggestion, a NULL text, and an option
+ * that one source gives twice. */
 lbeig_status settings_put(struct settings *settings, const char *name, const char *text,
                           enum setting_source source, const char *origin, lbeig_error *error);
 
-/* Puts command-line arguments, which end with NULL. */
-lbeig_status settings_put_flags(struct settings *settings, const char *const *arguments,
-                                lbeig_error *error);
-
-/* Reads the files and formulas that are named, adds defaults, parses all values, and refuses
- * options that have no effect. */
-lbeig_status settings_resolve(struct settings *settings, lbeig_error *error);
+/* Passes `status` on. If the error is about a setting, its message first gets the flag in front, or
+ * the file and line from which `settings`, unless NULL, have it. */
+lbeig_status settings_blame(const struct settings *settings, lbeig_status status,
+                            lbeig_error *error);
 
 void settings_remove(struct settings *settings, const char *name);
 void settings_release(struct settings *settings);

@@ -6,28 +6,27 @@
 #include "input/text.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <string.h>
 #include <strings.h>
 
 static const struct choice switch_choices[] = {{"yes", 1}, {"true", 1}, {"on", 1},
                                                {"1", 1},   {"no", 0},   {"false", 0},
                                                {"off", 0}, {"0", 0},    {0}};
 
-const lbeig_closure *walls_at(const struct walls *walls, size_t index) {
+const lbeig_closure *walls_at(const struct closure_set *walls, size_t index) {
     for (int i = 0; closure_builtin(i); i++) {
         if (index-- == 0) {
             return closure_builtin(i);
         }
     }
-    return index < walls->user_count ? walls->user[index] : NULL;
+    return walls && index < walls->count ? walls->closures[index] : NULL;
 }
 
 static const struct choice *choices_of(const struct option *option) {
     return option->type == OPTION_SWITCH ? switch_choices : option->choices;
 }
 
-void values_names(const struct option *option, const struct walls *walls, struct names *names) {
+void values_names(const struct option *option, const struct closure_set *walls,
+                  struct names *names) {
     if (option->type != OPTION_WALL) {
         const struct choice *choices = choices_of(option);
         for (int i = 0; choices && choices[i].name; i++) {
@@ -70,7 +69,7 @@ static lbeig_status refuse_number(const struct option *option, const char *text,
 
 static lbeig_status refuse_length(const struct option *option, lbeig_error *error) {
     return REFUSE(error, option->name, "too many values; a sweep can have %d points at most",
-                  MAX_POINTS);
+                  LBEIG_MAX_POINTS);
 }
 
 static bool is_allowed(const struct option *option, double value) {
@@ -90,7 +89,7 @@ static lbeig_status append(const struct option *option, double value, struct val
         snprintf(text, sizeof text, "%.15g", value);
         return refuse_number(option, text, error);
     }
-    if (values->count == MAX_POINTS) {
+    if (values->count == LBEIG_MAX_POINTS) {
         return refuse_length(option, error);
     }
     if (!reserve(&values->items, &values->capacity, values->count + 1, sizeof value)) {
@@ -121,7 +120,7 @@ static lbeig_status append_range(const struct option *option, double first, doub
                       "steps of %g do not lead from %g to %g; a range is FIRST:LAST:STEP", step,
                       first, last);
     }
-    if (steps + slack >= MAX_POINTS) {
+    if (steps + slack >= LBEIG_MAX_POINTS) {
         return refuse_length(option, error);
     }
     const double scale = decimal_scale(first, step);
@@ -151,7 +150,7 @@ static lbeig_status parse_numbers(const struct option *option, char *text, struc
 }
 
 static lbeig_status parse_name(const struct option *option, const char *name,
-                               const struct walls *walls, struct values *values,
+                               const struct closure_set *walls, struct values *values,
                                lbeig_error *error) {
     const size_t before = values->count;
     for (const struct choice *choice = choices_of(option); choice && choice->name; choice++) {
@@ -175,11 +174,11 @@ static lbeig_status parse_name(const struct option *option, const char *name,
 }
 
 /* Cuts off the next item of a list. A closure's name keeps its own commas. */
-static char *next_item(char **text, const struct walls *walls) {
+static char *next_item(char **text, const struct closure_set *walls) {
     char *item = *text + (text_skip_blanks(*text) - *text);
     size_t length = 0;
-    for (size_t i = 0; walls && i < walls->user_count; i++) {
-        const char *name = walls->user[i]->name;
+    for (size_t i = 0; walls && i < walls->count; i++) {
+        const char *name = walls->closures[i]->name;
         const size_t own = strlen(name);
         if (own > length && strncasecmp(item, name, own) == 0 &&
             strchr(",", *text_skip_blanks(item + own))) {
@@ -191,8 +190,9 @@ static char *next_item(char **text, const struct walls *walls) {
     return text_trim(item);
 }
 
-static lbeig_status parse_list(const struct option *option, char *text, const struct walls *walls,
-                               struct values *values, lbeig_error *error) {
+static lbeig_status parse_list(const struct option *option, char *text,
+                               const struct closure_set *walls, struct values *values,
+                               lbeig_error *error) {
     while (text) {
         char *item = next_item(&text, option->type == OPTION_WALL ? walls : NULL);
         if (!item[0]) {
@@ -208,8 +208,9 @@ static lbeig_status parse_list(const struct option *option, char *text, const st
     return LBEIG_OK;
 }
 
-lbeig_status values_parse(const struct option *option, const char *text, const struct walls *walls,
-                          struct values *values, lbeig_error *error) {
+lbeig_status values_parse(const struct option *option, const char *text,
+                          const struct closure_set *walls, struct values *values,
+                          lbeig_error *error) {
     if (option->type == OPTION_TEXT || option->type == OPTION_FILE) {
         return text[0] ? LBEIG_OK : REFUSE(error, option->name, "a value is missing");
     }
@@ -219,6 +220,10 @@ lbeig_status values_parse(const struct option *option, const char *text, const s
     }
     const lbeig_status status = parse_list(option, copy, walls, values, error);
     free(copy);
+    if (status != LBEIG_OK) {
+        free(values->items);
+        *values = (struct values){0};
+    }
     if (status == LBEIG_BAD_INPUT && error && option->type == OPTION_NUMBER &&
         strncmp(text, "0,", 2) == 0) {
         text_append(error->message, sizeof error->message,

@@ -1,25 +1,24 @@
 #include "job/sweep/checkpoint.h"
 
-#include "job/console.h"
-#include "job/progress.h"
-#include "job/settings/command.h"
-#include "report/file.h"
 #include "report/formats.h"
+#include "report/paths.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
+#include <omp.h>
 #include <string.h>
 #include <unistd.h>
 
 enum {
     IDENTITY_SIZE = 24,
-    SECONDS_BETWEEN_SAVES = 2
+    SECONDS_BETWEEN_SAVES = 2,
+    WORK_PER_SAVE = 50 /* however long the table grows, saving takes 2 % of the time at most */
 };
 
 bool checkpoint_path(const struct settings *settings, char path[PATH_MAX]) {
     const char *output = settings_text(settings, "output");
-    return output && !file_is_stream(output) &&
+    return output && command_option(settings->command, "resume") && !path_is_stream(output) &&
            snprintf(path, PATH_MAX, "%s.partial", output) < PATH_MAX;
 }
 
@@ -71,122 +70,140 @@ static void identify(const struct settings *settings, char identity[IDENTITY_SIZ
     snprintf(identity, IDENTITY_SIZE, "s%016" PRIx64, hash);
 }
 
-static lbeig_status write_table(const void *table, FILE *stream, lbeig_error *error) {
-    csv_write(table, stream);
-    return table_check(table, error);
+static bool is_sound(const struct table *rows, struct point_rows point) {
+    for (size_t row = point.first; row < point.first + point.count; row++) {
+        if (!table_text_is(rows, row, "status", "ok")) {
+            return false;
+        }
+    }
+    return true;
 }
 
-lbeig_status checkpoint_save(const struct ledger *ledger, lbeig_error *error) {
-    const struct table *rows = &ledger->results->rows;
+static lbeig_status write_table(const struct table *table, const char *path, struct host *host,
+                                lbeig_error *error) {
+    struct file file;
+    TRY(file_open(&file, path, &host->leftovers, error));
+    csv_write(table, file.stream);
+    return file_close(&file, table_check(table, error), error);
+}
+
+lbeig_status checkpoint_save(const struct sweep *sweep, lbeig_error *error) {
+    const struct table *rows = &sweep->results->rows;
     char path[PATH_MAX], identity[IDENTITY_SIZE];
-    if (!checkpoint_path(ledger->settings, path)) {
+    if (sweep->settings->host->is_silent || !checkpoint_path(sweep->settings, path)) {
         return LBEIG_OK;
     }
     TRY(table_check(rows, error));
-    identify(ledger->settings, identity);
+    identify(sweep->settings, identity);
     struct table saved = {0};
     table_copy_columns(&saved, rows);
     table_add_column(&saved, (struct column){.name = "point"});
     table_add_column(&saved, (struct column){.name = "sweep"});
-    for (size_t index = 0; index < ledger->settings->points; index++) {
-        const size_t count = ledger_is_sound(ledger, index) ? ledger->entries[index].count : 0;
+    for (size_t index = 0; index < sweep->settings->points; index++) {
+        const size_t count = is_sound(rows, sweep->points[index]) ? sweep->points[index].count : 0;
         for (size_t i = 0; i < count; i++) {
-            const size_t row = table_copy_row(&saved, rows, ledger->entries[index].first + i);
+            const size_t row = table_copy_row(&saved, rows, sweep->points[index].first + i);
             table_set(&saved, row, "point", (double)index);
             table_set_text(&saved, row, "sweep", identity);
         }
     }
-    const lbeig_status status = file_write(path, write_table, &saved, error);
+    const lbeig_status status = write_table(&saved, path, sweep->settings->host, error);
     table_release(&saved);
     return status;
 }
 
-void checkpoint_tick(struct ledger *ledger) {
-    const double start = seconds_now();
-    if (ledger->next_save == 0) {
-        ledger->next_save = start + SECONDS_BETWEEN_SAVES;
+void checkpoint_tick(struct sweep *sweep) {
+    const double start = omp_get_wtime();
+    if (sweep->next_save == 0) {
+        sweep->next_save = start + SECONDS_BETWEEN_SAVES;
     }
-    if (start < ledger->next_save) {
+    if (start < sweep->next_save) {
         return;
     }
     lbeig_error error;
-    if (checkpoint_save(ledger, &error) != LBEIG_OK) {
-        console_say_once(error.message);
+    if (checkpoint_save(sweep, &error) != LBEIG_OK) {
+        host_say_once(sweep->settings->host, error.message);
     }
-    /* However long the table grows, saving takes a fiftieth of the time at most. */
-    ledger->next_save = seconds_now() + fmax(SECONDS_BETWEEN_SAVES, 50 * (seconds_now() - start));
+    sweep->next_save =
+        omp_get_wtime() + fmax(SECONDS_BETWEEN_SAVES, WORK_PER_SAVE * (omp_get_wtime() - start));
 }
 
 /* Whether the rows are of this sweep, in the order of their points. */
-static bool belongs(const struct table *saved, const struct ledger *ledger) {
+static bool belongs(const struct table *saved, const struct sweep *sweep) {
     char identity[IDENTITY_SIZE];
-    identify(ledger->settings, identity);
+    identify(sweep->settings, identity);
     double previous = 0;
     for (size_t row = 0; row < saved->row_count; row++) {
         const double point = table_number(saved, row, "point");
         if (!table_text_is(saved, row, "sweep", identity) || point != floor(point) ||
-            point < previous || point >= (double)ledger->settings->points) {
+            point < previous || point >= (double)sweep->settings->points) {
             return false;
         }
         previous = point;
     }
-    return saved->column_count == ledger->results->rows.column_count + 2;
+    /* The first release saved no error bounds. */
+    const struct table *rows = &sweep->results->rows;
+    const bool is_older =
+        table_find(rows, "error_bound") >= 0 && table_find(saved, "error_bound") < 0;
+    return saved->column_count + is_older == rows->column_count + 2;
 }
 
-static void enter_saved(const struct table *saved, struct ledger *ledger) {
-    struct table *rows = &ledger->results->rows;
+static void enter_saved(const struct table *saved, struct sweep *sweep) {
+    struct table *rows = &sweep->results->rows;
     size_t first = rows->row_count;
     for (size_t row = 0; row < saved->row_count; row++) {
         const double point = table_number(saved, row, "point");
         table_copy_row(rows, saved, row);
         if (table_number(saved, row + 1, "point") != point) {
-            ledger_enter(ledger, (size_t)point, first);
+            sweep_finish_point(sweep, (size_t)point, first);
             first = rows->row_count;
         }
     }
 }
 
-static lbeig_status load(struct ledger *ledger, const char *path, FILE *stream,
-                         lbeig_error *error) {
+static lbeig_status load(struct sweep *sweep, const char *path, FILE *stream, lbeig_error *error) {
     struct table saved = {0};
     lbeig_status status = LBEIG_OK;
     if (!csv_read(&saved, stream)) {
         status = REFUSE(error, "resume", "%s is damaged; remove it to start afresh", path);
-    } else if (!belongs(&saved, ledger)) {
+    } else if (!belongs(&saved, sweep)) {
         status = REFUSE(error, "resume",
                         "%s holds a different sweep; repeat its options, or remove it to start "
                         "afresh",
                         path);
     } else {
-        enter_saved(&saved, ledger);
-        console_say("resuming after %zu of %zu points", ledger->finished, ledger->settings->points);
+        enter_saved(&saved, sweep);
+        host_say(sweep->settings->host, "resuming after %zu of %zu points", sweep->finished,
+                 sweep->settings->points);
     }
     table_release(&saved);
     return status;
 }
 
-lbeig_status checkpoint_load(struct ledger *ledger, lbeig_error *error) {
-    const bool resumes = settings_on(ledger->settings, "resume");
+lbeig_status checkpoint_load(struct sweep *sweep, lbeig_error *error) {
+    const bool resumes = settings_on(sweep->settings, "resume");
     char path[PATH_MAX];
-    if (!checkpoint_path(ledger->settings, path)) {
+    if (!checkpoint_path(sweep->settings, path)) {
         return resumes ? REFUSE(error, "resume", "needs the -o FILE of the interrupted sweep")
                        : LBEIG_OK;
     }
     if (!resumes) {
         if (access(path, F_OK) == 0) {
-            console_say("warning: starting afresh, though --resume would continue from %s", path);
+            host_say(sweep->settings->host,
+                     "warning: starting afresh, though --resume would continue from %s", path);
         }
         return LBEIG_OK;
     }
     FILE *stream = fopen(path, "r");
     if (!stream && errno == ENOENT) {
-        console_say("there is no %s to resume, so the sweep starts afresh", path);
+        host_say(sweep->settings->host, "there is no %s to resume, so the sweep starts afresh",
+                 path);
         return LBEIG_OK;
     }
     if (!stream) {
         return REFUSE(error, "resume", "cannot read %s: %s", path, strerror(errno));
     }
-    const lbeig_status status = load(ledger, path, stream, error);
+    const lbeig_status status = load(sweep, path, stream, error);
     fclose(stream);
     return status;
 }

@@ -3,7 +3,7 @@
 #ifndef JOB_CHECKPOINT_H
 #define JOB_CHECKPOINT_H
 
-#include "job/sweep/finished.h"
+#include "job/sweep/sweep.h"
 
 #include <limits.h>
 
@@ -11,13 +11,13 @@
 bool checkpoint_path(const struct settings *settings, char path[PATH_MAX]);
 
 /* With --resume, enters the saved points. Refuses those of another sweep. */
-lbeig_status checkpoint_load(struct ledger *ledger, lbeig_error *error);
+lbeig_status checkpoint_load(struct sweep *sweep, lbeig_error *error);
 
 /* Failed points are left out, to be tried again. */
-lbeig_status checkpoint_save(const struct ledger *ledger, lbeig_error *error);
+lbeig_status checkpoint_save(const struct sweep *sweep, lbeig_error *error);
 
 /* Saves now and then, so that little is lost even if the process is killed outright. */
-void checkpoint_tick(struct ledger *ledger);
+void checkpoint_tick(struct sweep *sweep);
 
 void checkpoint_remove(const struct settings *settings);
 

@@ -2,41 +2,31 @@
 
 #include "base/memory.h"
 #include "input/text.h"
-#include "job/console.h"
 #include "job/output.h"
-#include "job/progress.h"
-#include "job/settings/command.h"
 #include "job/sweep/checkpoint.h"
 #include "job/sweep/workers.h"
 #include "operator/model.h"
-#include "ranks/ranks.h"
-#include "report/interrupt.h"
 
 #include <math.h>
-#include <omp.h>
 
 /* From this size on, a point makes good use of several threads. */
 #define LARGE_UNKNOWNS 5e5
 
-int sweep_threads(const struct settings *settings) {
-    /* Asked once, since lbeig_set_threads() changes the answer. */
-    static int available;
-    if (!available) {
-        /* Ranks that are not bound to cores would each see them all. */
-        available = ranks_team() && !getenv("OMP_NUM_THREADS") ? 1 : omp_get_max_threads();
-    }
-    return (int)settings_number(settings, "threads", available);
-}
+/* A generous count of what a point holds, in vectors: a Krylov basis and more for each mode, or a
+ * few dense matrices. The workers together may take half of the memory. */
+#define BASIS_VECTORS 100
+#define COPIES 4
+#define MEMORY_SHARE 0.5
 
 static lbeig_status check_point(const struct point *point, lbeig_error *error) {
     const struct command *command = point->settings->command;
     if (command->domains) {
-        TRY(problem_check_in_team(ranks_team(), &point->problem, error));
+        TRY(problem_check_in_team(point->settings->host->team, &point->problem, error));
     }
     return command->check ? command->check(point, error) : LBEIG_OK;
 }
 
-lbeig_status sweep_check(const struct settings *settings, lbeig_error *error) {
+lbeig_status schedule_check(const struct settings *settings, lbeig_error *error) {
     for (size_t index = 0; index < settings->points; index++) {
         struct point point;
         point_at(settings, index, &point);
@@ -51,132 +41,147 @@ lbeig_status sweep_check(const struct settings *settings, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-/* A generous guess at the bytes that a point takes: a Krylov basis, or a few dense matrices. */
 static double memory_needed(const struct point *point) {
     const double unknowns = point_unknowns(point);
     const double vectors = point->solver.route == LBEIG_DENSE
-                               ? 4 * unknowns
-                               : 100 + 4 * point_number(point, "modes", 1);
+                               ? COPIES * unknowns
+                               : BASIS_VECTORS + COPIES * point_number(point, "modes", 1);
     return sizeof(double) * unknowns * vectors;
 }
 
 /* One worker for each thread, unless memory is short or one large point would keep the rest of
  * the cores waiting. */
-static int choose_workers(const struct ledger *ledger, int threads) {
+static int choose_workers(const struct sweep *sweep, int threads) {
     double total = 0, largest = 0, bytes = 1, count = 0;
-    for (size_t index = 0; index < ledger->settings->points; index++) {
-        if (!ledger->entries[index].finished) {
+    for (size_t index = 0; index < sweep->settings->points; index++) {
+        if (!sweep->points[index].finished) {
             struct point point;
-            point_at(ledger->settings, index, &point);
+            point_at(sweep->settings, index, &point);
             total += point_unknowns(&point);
             largest = fmax(largest, point_unknowns(&point));
             bytes = fmax(bytes, memory_needed(&point));
             count++;
         }
     }
-    double workers = fmin(fmin(threads, count), memory_limit() / (2 * bytes));
+    double workers = fmin(fmin(threads, count), MEMORY_SHARE * memory_limit() / bytes);
     if (largest >= LARGE_UNKNOWNS) {
         workers = fmin(workers, total / largest);
     }
     return (int)fmax(workers, 1);
 }
 
-static int show_progress(void *context, double fraction) {
-    const struct ledger *ledger = context;
-    const size_t points = ledger->settings->points;
-    progress_show(points == 1 ? fraction
-                              : ((double)ledger->finished + fmax(fraction, 0)) / (double)points);
-    return interrupt_pending();
-}
-
-/* Computes in this process whatever is unfinished. */
-static void finish_here(struct ledger *ledger, int threads) {
-    const struct settings *settings = ledger->settings;
-    for (size_t index = 0; index < settings->points; index++) {
-        const bool stops = interrupt_pending() || ledger->results->rows.failed;
-        if (team_conclude(ranks_team(), stops ? LBEIG_STOPPED : LBEIG_OK, NULL) != LBEIG_OK) {
+/* Computes in this process whatever is unfinished. Ranks agree before each point whether to go on.
+ */
+static void finish_here(struct sweep *sweep) {
+    struct host *host = sweep->settings->host;
+    const struct table *rows = &sweep->results->rows;
+    const struct span whole = host->span;
+    const double width = whole.width / (double)sweep->settings->points;
+    for (size_t index = 0; index < sweep->settings->points; index++) {
+        if (sweep->points[index].finished) {
+            continue;
+        }
+        host->span = (struct span){whole.start + width * (double)sweep->finished, width};
+        const lbeig_status wish = rows->failed || host_report(host, -1) ? LBEIG_STOPPED : LBEIG_OK;
+        const size_t first = rows->row_count;
+        if (team_conclude(host->team, wish, NULL) != LBEIG_OK || !sweep_compute(sweep, index)) {
+            host->is_cancelled = true;
             return;
         }
-        if (!ledger->entries[index].finished) {
-            const size_t first = ledger->results->rows.row_count;
-            lbeig_set_threads(threads);
-            point_compute(settings, index, show_progress, ledger, ledger->results);
-            ledger_enter(ledger, index, first);
-            checkpoint_tick(ledger);
-        }
+        sweep_finish_point(sweep, index, first);
+        checkpoint_tick(sweep);
     }
+    host->span = (struct span){whole.start + whole.width, 0};
 }
 
-static void compute_all(struct ledger *ledger) {
-    const struct settings *settings = ledger->settings;
-    const int threads = sweep_threads(settings);
-    progress_start(settings->command->name);
-    interrupt_defer(settings->points > 1);
-    if (settings->points > 1 && !ranks_team()) {
-        const int workers = choose_workers(ledger, threads);
-        workers_run(ledger, workers, threads / workers);
+static void compute_all(struct sweep *sweep) {
+    struct host *host = sweep->settings->host;
+    host->is_sweeping = sweep->settings->points > 1;
+    if (host->is_sweeping && host->given.may_fork && !host->team) {
+        const int workers = choose_workers(sweep, host->threads);
+        workers_run(sweep, workers, host->threads / workers);
     }
-    if (ledger->finished < settings->points) {
-        progress_keep_moving();
-    }
-    finish_here(ledger, threads);
-    progress_end();
-    interrupt_defer(false);
+    finish_here(sweep);
+    host->is_sweeping = false;
 }
 
-/* After a signal: the finished rows go beside the output file, or else to standard output. */
-static void keep_finished(struct ledger *ledger) {
-    const struct settings *settings = ledger->settings;
+static lbeig_status keep_finished(const struct sweep *sweep, lbeig_error *error) {
+    const struct settings *settings = sweep->settings;
     char path[PATH_MAX];
     const bool resumable = checkpoint_path(settings, path);
-    lbeig_error error;
-    lbeig_status status = ledger_sort(ledger, &error);
-    if (status == LBEIG_OK && ledger->finished > 0) {
-        status = resumable ? checkpoint_save(ledger, &error)
-                           : output_rows(settings, ledger->results, &error);
+    lbeig_error cause = {0};
+    if (sweep->finished > 0 && !settings->is_nested) {
+        (void)(resumable ? checkpoint_save(sweep, &cause)
+                         : output_write_table(settings, sweep->results, &cause));
     }
-    console_say("interrupted after %zu of %zu points", ledger->finished, settings->points);
-    if (status != LBEIG_OK) {
-        console_say("%s", error.message);
-    } else if (resumable && ledger->finished > 0) {
-        console_say("they are kept in %s; add --resume to continue", path);
+    host_say(settings->host, "interrupted after %zu of %zu points", sweep->finished,
+             settings->points);
+    if (cause.status != LBEIG_OK) {
+        host_say(settings->host, "%s", cause.message);
+    } else if (resumable && sweep->finished > 0) {
+        host_say(settings->host, "they are kept in %s; add --resume to continue", path);
     }
+    return FAIL(error, LBEIG_STOPPED, "the job was cancelled");
 }
 
 /* Ranks on several machines need not have found the same checkpoint. */
-static lbeig_status check_in_step(const struct ledger *ledger, lbeig_error *error) {
-    const struct team *team = ranks_team();
-    double finished = (double)ledger->finished;
+static lbeig_status check_in_step(const struct sweep *sweep, lbeig_error *error) {
+    const struct team *team = sweep->settings->host->team;
+    double finished = (double)sweep->finished;
     TRY(team_sum(team, &finished, 1, error));
-    if (finished != (double)ledger->finished * team_size(team)) {
+    if (finished != (double)sweep->finished * team_size(team)) {
         return REFUSE(error, "resume", "every rank must see the same partial file");
     }
     return team_agree(team, error);
 }
 
-static lbeig_status fill_ledger(struct ledger *ledger, lbeig_error *error) {
-    TRY(results_prepare(ledger->results, ledger->settings, error));
-    TRY(checkpoint_load(ledger, error));
-    TRY(check_in_step(ledger, error));
-    compute_all(ledger);
-    if (interrupt_pending()) {
-        keep_finished(ledger);
-        interrupt_deliver();
+static lbeig_status fill_rows(struct sweep *sweep, lbeig_error *error) {
+    struct table *rows = &sweep->results->rows;
+    rows_prepare(rows, sweep->settings, sweep->settings->command->columns);
+    table_add_column(rows, (struct column){"status", .role = COLUMN_STATUS});
+    table_add_column(rows, (struct column){"message", .role = COLUMN_DETAIL});
+    TRY(table_check(rows, error));
+    TRY(checkpoint_load(sweep, error));
+    TRY(check_in_step(sweep, error));
+    compute_all(sweep);
+    TRY(sweep_sort(sweep, error));
+    return sweep->settings->host->is_cancelled ? keep_finished(sweep, error) : LBEIG_OK;
+}
+
+static void judge(const struct table *rows, lbeig_error *verdict) {
+    const size_t marked = rows->row_count - table_count(rows, "status", "ok");
+    const lbeig_status status =
+        table_count(rows, "status", "refused") ? LBEIG_BAD_INPUT : LBEIG_NOT_CONVERGED;
+    if (marked > 0 && rows->row_count == 1) {
+        error_record(verdict, status, NULL, "%s", table_text(rows, 0, "message"));
+    } else if (marked > 0) {
+        error_record(verdict, status, NULL, "%zu of %zu rows have no result to trust", marked,
+                     rows->row_count);
     }
-    return ledger_sort(ledger, error);
+}
+
+/* Those who think in tau often mean BGK. */
+static void note_what_tau_sets(const struct settings *settings, struct results *results) {
+    const bool is_chosen = settings_given(settings, "collision") ||
+                           settings_given(settings, "s-q") || settings_given(settings, "magic");
+    if (settings_given(settings, "tau") && !is_chosen &&
+        table_text_is(&results->rows, 0, "collision", "trt") &&
+        !table_text_is(&results->rows, 0, "lattice", "D1Q3")) {
+        results_note(results,
+                     "--tau sets only the shear rate of trt. For BGK add --collision bgk.");
+    }
 }
 
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
+    judge(&results->rows, &results->verdict);
     if (settings->command->present) {
         TRY(settings->command->present(settings, results, error));
     }
+    note_what_tau_sets(settings, results);
     /* A column that came after the first release goes last, so that no other moves. */
     table_move_last(&results->rows, "error_bound");
     table_move_last(&results->summary, "error_bound");
-    for (size_t row = 0; row < results->messages.row_count; row++) {
-        console_say_once(table_text(&results->messages, row, "text"));
-    }
     for (size_t i = 0; i < results->view_count; i++) {
         TRY(table_check(&results->views[i], error));
     }
@@ -184,47 +189,12 @@ static lbeig_status present(const struct settings *settings, struct results *res
     return table_check(&results->rows, error);
 }
 
-lbeig_status sweep_run(const struct settings *settings, struct results *results,
-                       lbeig_error *error) {
-    struct ledger ledger = {.settings = settings,
-                            .results = results,
-                            .entries = allocate(settings->points, sizeof *ledger.entries)};
-    if (!ledger.entries) {
-        return OUT_OF_MEMORY(error);
-    }
-    const lbeig_status status = fill_ledger(&ledger, error);
-    free(ledger.entries);
-    return status == LBEIG_OK && ranks_is_first() ? present(settings, results, error) : status;
-}
-
-lbeig_status sweep_verdict(const struct results *results, lbeig_error *error) {
-    if (results->failed_rows == 0) {
-        return LBEIG_OK;
-    }
-    const lbeig_status status = results->refused ? LBEIG_BAD_INPUT : LBEIG_NOT_CONVERGED;
-    if (results->rows.row_count == 1) {
-        return FAIL(error, status, "%s", ""); /* The row's own message has been shown. */
-    }
-    return FAIL(error, status, "%zu of %zu rows have no result to trust", results->failed_rows,
-                results->rows.row_count);
-}
-
-static lbeig_status call(struct settings *settings, const char *const *arguments,
-                         struct results *results, lbeig_error *error) {
-    TRY(command_find(arguments[0], &settings->command, error));
-    TRY(settings_put_flags(settings, arguments + 1, error));
-    if (command_option(settings->command, "plot")) {
-        TRY(settings_put(settings, "plot", "unwritten.svg", FROM_DEFAULT, NULL, error));
-    }
-    TRY(settings_resolve(settings, error));
-    TRY(sweep_check(settings, error));
-    TRY(sweep_run(settings, results, error));
-    return sweep_verdict(results, error);
-}
-
-lbeig_status sweep_call(const char *const *arguments, struct results *results, lbeig_error *error) {
-    struct settings settings = {.is_nested = true};
-    const lbeig_status status = call(&settings, arguments, results, error);
-    settings_release(&settings);
-    return status;
+lbeig_status schedule_run(const struct settings *settings, struct results *results,
+                          lbeig_error *error) {
+    struct sweep sweep = {settings, results,
+                          .points = allocate(settings->points, sizeof *sweep.points)};
+    const lbeig_status status = sweep.points ? fill_rows(&sweep, error) : OUT_OF_MEMORY(error);
+    free(sweep.points);
+    return status == LBEIG_OK && !settings->host->is_silent ? present(settings, results, error)
+                                                            : status;
 }

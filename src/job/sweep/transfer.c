@@ -2,63 +2,80 @@
 
 #include "base/memory.h"
 
+#include <stdint.h>
 #include <string.h>
 
-/* A table is its number of rows, then for each cell a number and a string, which may be empty. */
+/* What follows a header is the text of a message, or else for each cell of a point's rows a number
+ * and a string, which may be empty. */
+struct header {
+    size_t size;  /* with what follows */
+    size_t point; /* SIZE_MAX for a message */
+};
 
-static bool put(struct bytes *bytes, const void *data, size_t size) {
-    if (!reserve(&bytes->data, &bytes->capacity, bytes->count + size, 1)) {
-        return false;
+static void put(struct bytes *bytes, const void *data, size_t size) {
+    bytes->failed =
+        bytes->failed || !reserve(&bytes->data, &bytes->capacity, bytes->count + size, 1);
+    if (!bytes->failed) {
+        memcpy(bytes->data + bytes->count, data, size);
+        bytes->count += size;
     }
-    memcpy(bytes->data + bytes->count, data, size);
-    bytes->count += size;
-    return true;
 }
 
-static bool put_table(struct bytes *bytes, const struct table *table) {
-    bool stored = !table->failed && put(bytes, &table->row_count, sizeof table->row_count);
-    for (size_t row = 0; row < table->row_count; row++) {
-        for (size_t column = 0; stored && column < table->column_count; column++) {
-            const struct cell *cell = &table->rows[row][column];
+void transfer_put_message(void *outbox, const char *text) {
+    const struct header header = {sizeof header + strlen(text) + 1, SIZE_MAX};
+    put(outbox, &header, sizeof header);
+    put(outbox, text, strlen(text) + 1);
+}
+
+void transfer_put_rows(struct bytes *outbox, size_t point, const struct table *rows) {
+    const size_t start = outbox->count;
+    put(outbox, &(struct header){0}, sizeof(struct header));
+    for (size_t row = 0; row < rows->row_count; row++) {
+        for (size_t column = 0; column < rows->column_count; column++) {
+            const struct cell *cell = &rows->rows[row][column];
             const char *text = cell->text ? cell->text : "";
-            stored = put(bytes, &cell->number, sizeof cell->number) &&
-                     put(bytes, text, strlen(text) + 1);
+            put(outbox, &cell->number, sizeof cell->number);
+            put(outbox, text, strlen(text) + 1);
         }
     }
-    return stored;
-}
-
-bool parcel_pack(struct bytes *bytes, size_t point, const struct results *results) {
-    struct parcel_header header = {.point = point};
-    bytes->count = 0;
-    if (!put(bytes, &header, sizeof header) || !put_table(bytes, &results->rows) ||
-        !put_table(bytes, &results->messages)) {
-        return false;
+    outbox->failed = outbox->failed || rows->failed;
+    if (!outbox->failed) {
+        memcpy(outbox->data + start, &(struct header){outbox->count - start, point},
+               sizeof(struct header));
     }
-    header.size = bytes->count;
-    memcpy(bytes->data, &header, sizeof header);
-    return true;
 }
 
-static const char *take_table(const char *next, struct table *table) {
-    size_t count = 0;
-    memcpy(&count, next, sizeof count);
-    next += sizeof count;
-    for (size_t i = 0; i < count; i++) {
-        const size_t row = table_add_row(table);
-        for (size_t column = 0; column < table->column_count; column++) {
+static void take_rows(char *next, const char *end, size_t point, struct sweep *sweep) {
+    struct table *rows = &sweep->results->rows;
+    const size_t first = rows->row_count;
+    while (next < end) {
+        const size_t row = table_add_row(rows);
+        for (size_t column = 0; column < rows->column_count; column++) {
             struct cell cell;
             memcpy(&cell.number, next, sizeof cell.number);
             next += sizeof cell.number;
-            cell.text = *next ? (char *)next : NULL;
+            cell.text = *next ? next : NULL;
             next += strlen(next) + 1;
-            table_put(table, row, (int)column, cell);
+            table_put(rows, row, (int)column, cell);
         }
     }
-    return next;
+    sweep_finish_point(sweep, point, first);
 }
 
-void parcel_unpack(const char *parcel, struct results *results) {
-    const char *messages = take_table(parcel + sizeof(struct parcel_header), &results->rows);
-    take_table(messages, &results->messages);
+void transfer_take(struct bytes *inbox, struct sweep *sweep) {
+    size_t used = 0;
+    for (struct header header; inbox->count - used >= sizeof header; used += header.size) {
+        char *start = inbox->data + used;
+        memcpy(&header, start, sizeof header);
+        if (header.size > inbox->count - used) {
+            break;
+        }
+        if (header.point == SIZE_MAX) {
+            host_say_once(sweep->settings->host, start + sizeof header);
+        } else {
+            take_rows(start + sizeof header, start + header.size, header.point, sweep);
+        }
+    }
+    inbox->count -= used;
+    memmove(inbox->data, inbox->data + used, inbox->count);
 }

@@ -1,23 +1,22 @@
-/* The rows and messages of a point as bytes, on their way from a worker to its parent. */
+/* Rows and messages as bytes, on their way from a worker to its parent. */
 #ifndef JOB_TRANSFER_H
 #define JOB_TRANSFER_H
 
-#include "job/results/results.h"
+#include "job/sweep/sweep.h"
 
+/* Like a table, it remembers that an allocation failed. */
 struct bytes {
     size_t count, capacity;
     char *data;
+    bool failed;
 };
 
-struct parcel_header {
-    size_t size; /* of the whole parcel */
-    size_t point;
-};
+/* Appends to the struct bytes at `outbox`. This is the message function of a worker's host. */
+void transfer_put_message(void *outbox, const char *text);
 
-/* Replaces the contents of `bytes`. False if memory ran out, now or while `results` were made. */
-bool parcel_pack(struct bytes *bytes, size_t point, const struct results *results);
+void transfer_put_rows(struct bytes *outbox, size_t point, const struct table *rows);
 
-/* Appends the rows and messages of a whole parcel to results with the same columns. */
-void parcel_unpack(const char *parcel, struct results *results);
+/* Gives the sweep all that has arrived whole, and leaves the rest in `inbox`. */
+void transfer_take(struct bytes *inbox, struct sweep *sweep);
 
 #endif

@@ -1,38 +1,34 @@
 #include "job/sweep/workers.h"
 
 #include "base/memory.h"
-#include "job/progress.h"
+#include "input/text.h"
 #include "job/sweep/checkpoint.h"
 #include "job/sweep/transfer.h"
-#include "report/interrupt.h"
 
 #include <math.h>
 #include <omp.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdatomic.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #ifdef __linux__
-#include <stdint.h>
 #include <sys/prctl.h>
 #endif
 
 enum {
-    READ_SIZE = 1 << 16,
-    NAP_MILLISECONDS = 2,
-    WAIT_MILLISECONDS = 50
+    READ_SIZE = 1 << 16,   /* what a pipe holds */
+    NAP_MILLISECONDS = 2,  /* waking for each quick point would take a core from the workers */
+    WAIT_MILLISECONDS = 50 /* between reports of progress while nothing arrives */
 };
 
 /* In memory that all the processes share. */
-struct board {
+struct shared {
     atomic_size_t next_point;
-    struct desk {
+    struct task {
         atomic_size_t point;     /* the one in hand, or SIZE_MAX */
         _Atomic double fraction; /* of it that is done */
-    } desks[];
+    } tasks[];                   /* one for each worker */
 };
 
 struct worker {
@@ -41,45 +37,48 @@ struct worker {
 };
 
 struct pool {
-    struct ledger *ledger;
+    struct sweep *sweep;
     int count, threads, running;
-    struct board *board;
+    struct shared *shared;
     struct worker *workers; /* [count] */
     struct pollfd *pipes;   /* [count], with -1 where there is no process */
 };
 
+/* A worker is the host of the points that it computes. */
+struct worker_host {
+    struct bytes outbox; /* first, for transfer_put_message() */
+    struct task *task;
+};
+
 static int post_progress(void *context, double fraction) {
-    struct desk *desk = context;
-    desk->fraction = fmax(fraction, 0);
+    ((struct worker_host *)context)->task->fraction = fmax(fraction, 0);
     return 0;
 }
 
-static bool send_all(int descriptor, const struct bytes *bytes) {
-    for (size_t sent = 0; sent < bytes->count;) {
-        const ssize_t written = write(descriptor, bytes->data + sent, bytes->count - sent);
-        if (written < 0) {
-            return false;
-        }
-        sent += (size_t)written;
-    }
-    return true;
-}
-
-/* The life of a worker: take the next point, send its rows, and repeat. */
-static _Noreturn void work(const struct pool *pool, struct desk *desk, int descriptor) {
-    const struct settings *settings = pool->ledger->settings;
-    struct results results = {0};
-    struct bytes parcel = {0};
-    bool going = results_prepare(&results, settings, NULL) == LBEIG_OK;
+/* The life of a worker: take the next point, send its rows, and repeat. It has its own copy of
+ * the sweep. */
+static _Noreturn void work(const struct pool *pool, struct task *task, FILE *pipe) {
+    const struct sweep *sweep = pool->sweep;
+    struct table *rows = &sweep->results->rows;
+    struct worker_host own = {.task = task};
+    struct bytes *outbox = &own.outbox;
+    sweep->settings->host->given =
+        (lbeig_host){post_progress, transfer_put_message, .context = &own};
+    sweep->settings->host->span = (struct span){0, 1};
     lbeig_set_threads(pool->threads);
-    for (size_t index = 0; going && (index = pool->board->next_point++) < settings->points;) {
-        if (!pool->ledger->entries[index].finished) {
-            desk->point = index;
-            point_compute(settings, index, post_progress, desk, &results);
-            desk->fraction = 0;
-            going = parcel_pack(&parcel, index, &results) && send_all(descriptor, &parcel);
-            table_clear_rows(&results.rows);
-            table_clear_rows(&results.messages);
+    rows->row_count = 0; /* Freeing them would copy the pages that they share with the parent. */
+    bool going = pipe;
+    for (size_t index = 0;
+         going && (index = pool->shared->next_point++) < sweep->settings->points;) {
+        if (!sweep->points[index].finished) {
+            task->point = index;
+            going = sweep_compute(sweep, index);
+            task->fraction = 0;
+            transfer_put_rows(outbox, index, rows);
+            going = going && !outbox->failed && fwrite(outbox->data, outbox->count, 1, pipe) == 1 &&
+                    fflush(pipe) == 0;
+            outbox->count = 0;
+            table_truncate(rows, 0);
         }
     }
     _exit(!going);
@@ -103,19 +102,19 @@ static void become_worker(const struct pool *pool, pid_t parent) {
     }
 }
 
-static void hire(struct pool *pool, int slot) {
-    struct desk *desk = &pool->board->desks[slot];
+static void start_worker(struct pool *pool, int slot) {
+    struct task *task = &pool->shared->tasks[slot];
     int ends[2];
     if (pipe(ends) != 0) {
         return;
     }
-    desk->point = SIZE_MAX;
-    desk->fraction = 0;
+    task->point = SIZE_MAX;
+    task->fraction = 0;
     pool->pipes[slot].fd = ends[0];
     const pid_t parent = getpid(), process = fork();
     if (process == 0) {
         become_worker(pool, parent);
-        work(pool, desk, ends[1]);
+        work(pool, task, fdopen(ends[1], "w"));
     }
     close(ends[1]);
     if (process < 0) {
@@ -128,11 +127,10 @@ static void hire(struct pool *pool, int slot) {
 }
 
 /* Returns how the process ended, as waitpid() tells it. */
-static int dismiss(struct pool *pool, int slot) {
+static int reap_worker(struct pool *pool, int slot) {
     struct worker *worker = &pool->workers[slot];
-    int ending = 0;
     close(pool->pipes[slot].fd);
-    waitpid(worker->process, &ending, 0);
+    const int ending = child_wait(worker->process);
     worker->process = 0;
     worker->inbox.count = 0;
     pool->pipes[slot].fd = -1;
@@ -140,61 +138,47 @@ static int dismiss(struct pool *pool, int slot) {
     return ending;
 }
 
-static void record_crash(struct ledger *ledger, size_t index, int ending) {
+static void record_crash(struct sweep *sweep, size_t index, int ending) {
     const bool killed = WIFSIGNALED(ending) && WTERMSIG(ending) == SIGKILL;
-    const size_t first = ledger->results->rows.row_count;
-    lbeig_error error;
-    error_record(&error, LBEIG_STOPPED, NULL, "the process that computed a point died (%s)%s",
-                 WIFSIGNALED(ending) ? strsignal(WTERMSIG(ending)) : "it exited",
-                 killed ? ", perhaps for want of memory; try fewer --threads" : "");
+    struct table *rows = &sweep->results->rows;
+    const size_t first = rows->row_count;
+    char text[256] = "";
+    text_append(text, sizeof text, "the process that computed a point died (%s)%s",
+                WIFSIGNALED(ending) ? strsignal(WTERMSIG(ending)) : "it exited",
+                killed ? ", perhaps for want of memory; try fewer --threads" : "");
     struct point point;
-    point_at(ledger->settings, index, &point);
-    point_fail(&point, "crashed", &error, ledger->results);
-    ledger_enter(ledger, index, first);
+    point_at(sweep->settings, index, &point);
+    rows_mark(rows, rows_add(rows, &point), "crashed", text);
+    sweep_finish_point(sweep, index, first);
 }
 
 /* A worker has closed its pipe. If it died with a point in hand, another takes its place. */
-static void see_off(struct pool *pool, int slot) {
-    const int ending = dismiss(pool, slot);
-    const size_t index = pool->board->desks[slot].point;
-    if (index == SIZE_MAX || interrupt_pending()) {
+static void replace_worker(struct pool *pool, int slot) {
+    const int ending = reap_worker(pool, slot);
+    const size_t index = pool->shared->tasks[slot].point;
+    if (index == SIZE_MAX || pool->sweep->settings->host->is_cancelled) {
         return;
     }
-    if (!pool->ledger->entries[index].finished) {
-        record_crash(pool->ledger, index, ending);
+    if (!pool->sweep->points[index].finished) {
+        record_crash(pool->sweep, index, ending);
     }
-    if (pool->board->next_point < pool->ledger->settings->points) {
-        hire(pool, slot);
+    if (pool->shared->next_point < pool->sweep->settings->points) {
+        start_worker(pool, slot);
     }
-}
-
-static void open_parcels(struct ledger *ledger, struct bytes *inbox) {
-    size_t used = 0;
-    for (struct parcel_header header; inbox->count - used >= sizeof header; used += header.size) {
-        memcpy(&header, inbox->data + used, sizeof header);
-        if (header.size > inbox->count - used) {
-            break;
-        }
-        const size_t first = ledger->results->rows.row_count;
-        parcel_unpack(inbox->data + used, ledger->results);
-        ledger_enter(ledger, header.point, first);
-    }
-    inbox->count -= used;
-    memmove(inbox->data, inbox->data + used, inbox->count);
 }
 
 static void receive(struct pool *pool, int slot) {
     struct bytes *inbox = &pool->workers[slot].inbox;
     if (!reserve(&inbox->data, &inbox->capacity, inbox->count + READ_SIZE, 1)) {
-        pool->ledger->results->rows.failed = true;
+        pool->sweep->results->rows.failed = true;
         return;
     }
     const ssize_t got = read(pool->pipes[slot].fd, inbox->data + inbox->count, READ_SIZE);
     if (got > 0) {
         inbox->count += (size_t)got;
-        open_parcels(pool->ledger, inbox);
+        transfer_take(inbox, pool->sweep);
     } else {
-        see_off(pool, slot);
+        replace_worker(pool, slot);
     }
 }
 
@@ -207,9 +191,9 @@ static bool wait_for(const struct pool *pool, short events, int milliseconds) {
 }
 
 static void supervise(struct pool *pool) {
-    struct ledger *ledger = pool->ledger;
-    while (pool->running > 0 && !interrupt_pending() && !ledger->results->rows.failed) {
-        /* Waking for each quick point would take a core from the workers. */
+    struct sweep *sweep = pool->sweep;
+    struct host *host = sweep->settings->host;
+    while (pool->running > 0 && !host->is_cancelled && !sweep->results->rows.failed) {
         wait_for(pool, 0, NAP_MILLISECONDS);
         const bool ready = wait_for(pool, POLLIN, WAIT_MILLISECONDS);
         double in_hand = 0;
@@ -217,10 +201,10 @@ static void supervise(struct pool *pool) {
             if (ready && pool->pipes[slot].revents) {
                 receive(pool, slot);
             }
-            in_hand += pool->board->desks[slot].fraction;
+            in_hand += pool->shared->tasks[slot].fraction;
         }
-        progress_show(((double)ledger->finished + in_hand) / (double)ledger->settings->points);
-        checkpoint_tick(ledger);
+        host_report(host, ((double)sweep->finished + in_hand) / (double)sweep->settings->points);
+        checkpoint_tick(sweep);
     }
 }
 
@@ -231,33 +215,33 @@ static void run(struct pool *pool) {
         pool->pipes[slot].fd = -1;
     }
     for (int slot = 0; slot < pool->count; slot++) {
-        hire(pool, slot);
+        start_worker(pool, slot);
     }
     supervise(pool);
     for (int slot = 0; slot < pool->count; slot++) {
         if (pool->workers[slot].process) {
             kill(pool->workers[slot].process, SIGKILL);
-            dismiss(pool, slot);
+            reap_worker(pool, slot);
         }
         free(pool->workers[slot].inbox.data);
     }
 }
 
-void workers_run(struct ledger *ledger, int count, int threads) {
-    const size_t shared = sizeof(struct board) + (size_t)count * sizeof(struct desk);
+void workers_run(struct sweep *sweep, int count, int threads) {
+    const size_t size = sizeof(struct shared) + (size_t)count * sizeof(struct task);
     struct pool pool = {
-        .ledger = ledger,
+        .sweep = sweep,
         .count = count,
         .threads = threads,
-        .board = mmap(NULL, shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0),
+        .shared = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0),
         .workers = allocate((size_t)count, sizeof *pool.workers),
         .pipes = allocate((size_t)count, sizeof *pool.pipes),
     };
-    if (pool.board != MAP_FAILED && pool.workers && pool.pipes) {
+    if (pool.shared != MAP_FAILED && pool.workers && pool.pipes) {
         run(&pool);
     }
-    if (pool.board != MAP_FAILED) {
-        munmap(pool.board, shared);
+    if (pool.shared != MAP_FAILED) {
+        munmap(pool.shared, size);
     }
     free(pool.workers);
     free(pool.pipes);

@@ -3,11 +3,11 @@
 #ifndef JOB_WORKERS_H
 #define JOB_WORKERS_H
 
-#include "job/sweep/finished.h"
+#include "job/sweep/sweep.h"
 
-/* Computes the ledger's unfinished points in `count` processes of `threads` threads each, until a
- * signal is pending. No process outlives the call. Points are left unfinished if the system
+/* Computes the sweep's unfinished points in `count` processes of `threads` threads each, until
+ * the job is cancelled. No process outlives the call. Points are left unfinished if the system
  * refuses processes or memory. */
-void workers_run(struct ledger *ledger, int count, int threads);
+void workers_run(struct sweep *sweep, int count, int threads);
 
 #endif

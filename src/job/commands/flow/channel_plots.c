@@ -1,7 +1,5 @@
-#include "job/commands/flow/channel_plots.h"
-
-#include "report/groups.h"
-#include "report/plots.h"
+/* Figures of steady channel flows. */
+#include "job/commands/flow/channel_rows.h"
 
 #include <math.h>
 
@@ -9,14 +7,6 @@ enum {
     MOST_MARKED_NODES = 50,
     CURVE_POINTS = 100
 };
-
-void channel_plot_curves(struct figure *figure, const struct table *rows, const char *x,
-                         const struct summary_plan *plan) {
-    for (const struct measure *measure = plan->measures; measure->name; measure++) {
-        plot_curves(figure, rows, x, measure->column, (struct panel){0});
-        plot_level(figure, measure->exact);
-    }
-}
 
 /* The exact profile is the parabola through its values at any three nodes. */
 static void add_exact(struct figure *figure, const struct table *profiles, struct group group,
@@ -46,10 +36,9 @@ static void unjoin(struct figure *figure) {
     }
 }
 
-lbeig_status channel_plot_profiles(struct figure *figure, const struct table *profiles,
-                                   lbeig_error *error) {
-    struct groups groups;
-    TRY(groups_find(profiles, NULL, NULL, &groups, error));
+/* Velocities over the exact profile, and their errors. */
+static void plot_profiles(struct figure *figure, const struct table *profiles) {
+    struct groups groups = figure_groups(figure, profiles, NULL);
     struct panel panel = {.x.label = "distance from the lower wall"};
     for (size_t i = 0; i < groups.count; i++) {
         panel.x.high =
@@ -66,5 +55,24 @@ lbeig_status channel_plot_profiles(struct figure *figure, const struct table *pr
     panel.y.label = "u − exact u";
     plot_curves(figure, profiles, "y", "u_error", panel);
     plot_level(figure, 0);
-    return LBEIG_OK;
+}
+
+void channel_draw(const struct settings *settings, const struct results *results,
+                  struct figure *figure) {
+    const char *swept = rows_swept_column(settings, &results->rows, NULL);
+    if (settings_on(settings, "profile")) {
+        plot_profiles(figure, &results->summary);
+    } else if (settings_count(settings, "N") > 1) {
+        summary_plot(settings, results, figure);
+    } else if (swept) {
+        for (const struct measure *each = settings->command->measures; each->name; each++) {
+            plot_curves(figure, &results->rows, swept, each->column, (struct panel){0});
+            plot_level(figure, each->exact);
+        }
+    } else {
+        struct table profiles = {0};
+        figure->failed = channel_profiles(settings, &profiles, &figure->cause) != LBEIG_OK;
+        plot_profiles(figure, &profiles);
+        table_release(&profiles);
+    }
 }

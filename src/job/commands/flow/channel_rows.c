@@ -1,7 +1,5 @@
 #include "job/commands/flow/channel_rows.h"
 
-#include "job/commands/flow/channel_plots.h"
-#include "job/commands/flow/detail.h"
 #include "job/results/unstable_ranges.h"
 
 #include <lbeig/flow.h>
@@ -9,9 +7,9 @@
 
 static const struct choice equilibrium_choices[] = {{"linear", false}, {"nonlinear", true}, {0}};
 
-static const struct option drive_table[] = {
+const struct option drive_options[] = {
     {"u-bottom", "VALUES", "speed of the lower wall, along x", .arity = ARITY_SWEPT,
-     .allowed = {"()", -1, 1}},
+     .allowed = {"()", -1, 1}, .heading = "Flow"},
     {"u-top", "VALUES", "of the upper wall", .arity = ARITY_SWEPT, .allowed = {"()", -1, 1}},
     {"ux", "VALUES", "a speed added to both walls", .arity = ARITY_SWEPT, .allowed = {"()", -1, 1}},
     {"equilibrium", "NAMES", "the equilibria", "linear", .type = OPTION_CHOICE,
@@ -21,14 +19,11 @@ static const struct option drive_table[] = {
     {0},
 };
 
-static const struct option profile_table[] = {
+const struct option profile_options[] = {
     {"profile", NULL, "give the flow at every node instead of its fit", .type = OPTION_SWITCH,
-     .incidental = true},
+     .incidental = true, .heading = "Output"},
     {0},
 };
-
-const struct option_group drive_options = {"Flow", drive_table};
-const struct option_group profile_options = {"Output", profile_table};
 
 static const struct column profile_columns[] = {
     {"y", COLUMN_RESULT, 'f', 4},
@@ -88,7 +83,7 @@ lbeig_status channel_rows_compute(const struct point *point, struct results *res
     lbeig_flow *flow = NULL;
     TRY(solve(point, &flow, error));
     struct table *rows = &results->rows;
-    const size_t row = results_add_row(results, point);
+    const size_t row = rows_add(rows, point);
     table_set(rows, row, "wall_offset", flow->wall_offset);
     table_set(rows, row, "u_max", flow->u_max);
     table_set(rows, row, "u_max_rel", flow->u_max_rel);
@@ -98,25 +93,24 @@ lbeig_status channel_rows_compute(const struct point *point, struct results *res
     table_set(rows, row, "length", flow->length);
     table_set(rows, row, "fallback_links", (double)flow->fallback_links);
     if (isnan(flow->wall_offset)) {
-        results_warn(results,
-                     "wall_offset is empty where the fit never has the lower wall's speed");
+        host_warn(point->settings->host,
+                  "wall_offset is empty where the fit never has the lower wall's speed");
     }
     lbeig_flow_destroy(flow);
     return LBEIG_OK;
 }
 
-static lbeig_status add_profile(const struct point *point, struct results *detail,
-                                lbeig_error *error) {
+static lbeig_status add_profile(const struct point *point, struct table *rows, lbeig_error *error) {
     lbeig_flow *flow = NULL;
     TRY(solve(point, &flow, error));
     for (int i = 0; i < flow->nodes; i++) {
-        const size_t row = results_add_row(detail, point);
-        table_set(&detail->rows, row, "y", flow->y[i]);
-        table_set(&detail->rows, row, "u", flow->velocity[i]);
-        table_set(&detail->rows, row, "u_exact", flow->exact[i]);
-        table_set(&detail->rows, row, "u_error", flow->velocity[i] - flow->exact[i]);
-        table_set(&detail->rows, row, "density", flow->density[i]);
-        table_set(&detail->rows, row, "length", flow->length);
+        const size_t row = rows_add(rows, point);
+        table_set(rows, row, "y", flow->y[i]);
+        table_set(rows, row, "u", flow->velocity[i]);
+        table_set(rows, row, "u_exact", flow->exact[i]);
+        table_set(rows, row, "u_error", flow->velocity[i] - flow->exact[i]);
+        table_set(rows, row, "density", flow->density[i]);
+        table_set(rows, row, "length", flow->length);
     }
     lbeig_flow_destroy(flow);
     return LBEIG_OK;
@@ -129,41 +123,22 @@ static void linearise(struct point *point) {
     point->problem.velocity[0] = drive.nonlinear ? mean : 0;
 }
 
-static lbeig_status draw(const struct settings *settings, const struct summary_plan *plan,
-                         struct results *results, lbeig_error *error) {
-    const char *swept = results_swept_column(settings, &results->rows, NULL);
-    if (settings_on(settings, "profile")) {
-        return channel_plot_profiles(&results->figure, &results->summary, error);
-    }
-    if (settings_count(settings, "N") > 1) {
-        summary_plot(plan, results);
-        return LBEIG_OK;
-    }
-    if (swept) {
-        channel_plot_curves(&results->figure, &results->rows, swept, plan);
-        return LBEIG_OK;
-    }
-    struct table profiles = {0};
-    lbeig_status status = detail_build(settings, profile_columns, add_profile, &profiles, error);
-    if (status == LBEIG_OK) {
-        status = channel_plot_profiles(&results->figure, &profiles, error);
-    }
-    table_release(&profiles);
-    return status;
+lbeig_status channel_profiles(const struct settings *settings, struct table *table,
+                              lbeig_error *error) {
+    return detail_build(settings, profile_columns, add_profile, table, error);
 }
 
-lbeig_status channel_rows_present(const struct settings *settings, const struct summary_plan *plan,
-                                  struct results *results, lbeig_error *error) {
+lbeig_status channel_rows_present(const struct settings *settings, struct results *results,
+                                  lbeig_error *error) {
     if (settings_on(settings, "profile")) {
         results->summarised = true;
-        TRY(detail_build(settings, profile_columns, add_profile, &results->summary, error));
+        TRY(channel_profiles(settings, &results->summary, error));
     } else {
-        TRY(summary_build(settings, plan, !settings_given(settings, "xi"), results, error));
+        TRY(summary_build(settings, !settings_given(settings, "xi"), results, error));
     }
     if (settings_given(settings, "ux") && !settings_given(settings, "equilibrium")) {
-        results_warn(results, "with linear equilibria --ux only shifts the profile; "
-                              "--equilibrium nonlinear tests Galilean invariance");
+        host_warn(settings->host, "with linear equilibria --ux only shifts the profile; "
+                                  "--equilibrium nonlinear tests Galilean invariance");
     }
-    TRY(unstable_ranges_warn(settings, linearise, results, error));
-    return settings_find(settings, "plot") ? draw(settings, plan, results, error) : LBEIG_OK;
+    return unstable_ranges_warn(settings, linearise, error);
 }

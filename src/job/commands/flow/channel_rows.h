@@ -4,8 +4,8 @@
 
 #include "job/results/summary.h"
 
-extern const struct option_group drive_options;   /* the walls' speeds and the equilibria */
-extern const struct option_group profile_options; /* --profile */
+extern const struct option drive_options[];   /* the walls' speeds and the equilibria */
+extern const struct option profile_options[]; /* --profile */
 
 /* The channel of Tables 3 and 4, among a command's defaults. */
 /* clang-format off */
@@ -20,8 +20,16 @@ lbeig_status channel_rows_check(const struct point *point, lbeig_error *error);
 lbeig_status channel_rows_compute(const struct point *point, struct results *results,
                                   lbeig_error *error);
 
-/* A command's `present`: the summary or the profiles, warnings of instability, and the figure. */
-lbeig_status channel_rows_present(const struct settings *settings, const struct summary_plan *plan,
-                                  struct results *results, lbeig_error *error);
+/* A command's `present`: the summary or the profiles, and warnings of instability. */
+lbeig_status channel_rows_present(const struct settings *settings, struct results *results,
+                                  lbeig_error *error);
+
+/* Fills an empty table with a row for each node of each point. */
+lbeig_status channel_profiles(const struct settings *settings, struct table *table,
+                              lbeig_error *error);
+
+/* A command's `draw`. */
+void channel_draw(const struct settings *settings, const struct results *results,
+                  struct figure *figure);
 
 #endif

@@ -1,6 +1,5 @@
 /* lbeig couette: steady flow between sliding walls. */
 #include "job/commands/flow/channel_rows.h"
-#include "job/settings/command.h"
 
 static const struct column columns[] = {
     {"wall_offset", COLUMN_RESULT, 'e', 6},
@@ -18,11 +17,6 @@ static const struct measure measures[] = {
     {0},
 };
 
-static lbeig_status present(const struct settings *settings, struct results *results,
-                            lbeig_error *error) {
-    return channel_rows_present(settings, &(struct summary_plan){measures, NULL}, results, error);
-}
-
 const struct command couette_command = {
     .name = "couette",
     .purpose = "where the walls seem to be, in steady flow between sliding walls",
@@ -30,13 +24,15 @@ const struct command couette_command = {
                    "wall_offset is where that line has the lower wall's speed, less the wall's "
                    "nominal position. Without --xi the screen shows the worst case over xi.",
     .example = "couette --xi 0.3 --wall bb,dl --profile",
-    .groups = {&wall_options, &domain_options, &collision_options, &drive_options, &thread_options,
-               &output_options, &summary_options, &profile_options, &plot_options},
+    .groups = {wall_options, domain_options, collision_options, drive_options, thread_options,
+               output_options, summary_options, profile_options, plot_options},
     .defaults = {CHANNEL_DEFAULTS, {"wall", "all"}, {"u-bottom", "-0.05"}, {"u-top", "0.05"}},
     .domains = DOMAIN(CHANNEL),
-    .lacks = TRAIT_SIZES,
+    .lacks = HAS_SIZES,
     .columns = columns,
+    .measures = measures,
     .check = channel_rows_check,
     .compute = channel_rows_compute,
-    .present = present,
+    .present = channel_rows_present,
+    .draw = channel_draw,
 };

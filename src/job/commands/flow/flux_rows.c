@@ -1,7 +1,5 @@
 #include "job/commands/flow/flux_rows.h"
 
-#include <stdio.h>
-
 /* clang-format off */
 #define SMALL(name) {name, COLUMN_RESULT, 'e', 3}
 #define MEASURE(name) {name, COLUMN_RESULT, 'g', 6}
@@ -44,9 +42,8 @@ struct line {
 };
 
 static struct line add_line(const struct point *point, const struct flux_step *step,
-                            struct results *results) {
-    const struct line line = {&results->rows, results_add_row(results, point),
-                              step->first.dimension};
+                            struct table *rows) {
+    const struct line line = {rows, rows_add(rows, point), step->first.dimension};
     table_set(line.table, line.row, "step", step->number);
     return line;
 }
@@ -71,9 +68,9 @@ static void put_mass(struct line line, const char *name, lbeig_mass mass, lbeig_
 }
 
 void flux_rows_balance(const struct point *point, const struct flux_step *step,
-                       struct results *results) {
+                       struct table *rows) {
     const lbeig_balance *balance = lbeig_fluxes_balance(step->fluxes);
-    const struct line line = add_line(point, step, results);
+    const struct line line = add_line(point, step, rows);
     put_mass(line, "plain", balance->plain, step->first.plain);
     put_mass(line, "weighted", balance->weighted, step->first.weighted);
     put_mass(line, "split", balance->split, step->first.split);
@@ -82,11 +79,10 @@ void flux_rows_balance(const struct point *point, const struct flux_step *step,
     table_set(line.table, line.row, "fallback_links", (double)balance->fallback_links);
 }
 
-void flux_rows_nodes(const struct point *point, const struct flux_step *step,
-                     struct results *results) {
+void flux_rows_nodes(const struct point *point, const struct flux_step *step, struct table *rows) {
     lbeig_flux_node node;
     for (size_t i = 0; lbeig_fluxes_node(step->fluxes, i, &node); i++) {
-        const struct line line = add_line(point, step, results);
+        const struct line line = add_line(point, step, rows);
         put_vector(line, "", node.position);
         table_set(line.table, line.row, "volume", node.parallel.volume);
         table_set(line.table, line.row, "wall_measure", node.parallel.wall);
@@ -101,13 +97,12 @@ void flux_rows_nodes(const struct point *point, const struct flux_step *step,
     }
 }
 
-void flux_rows_links(const struct point *point, const struct flux_step *step,
-                     struct results *results) {
+void flux_rows_links(const struct point *point, const struct flux_step *step, struct table *rows) {
     lbeig_flux_node node;
     for (size_t i = 0; lbeig_fluxes_node(step->fluxes, i, &node); i++) {
         for (int j = 1; j < step->first.q; j++) {
             const lbeig_flux_link *link = &node.links[j];
-            const struct line line = add_line(point, step, results);
+            const struct line line = add_line(point, step, rows);
             put_vector(line, "", node.position);
             put_vector(line, "c_", (double[]){link->c[0], link->c[1], link->c[2]});
             if (link->xi > 0) {

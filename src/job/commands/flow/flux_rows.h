@@ -17,14 +17,11 @@ struct flux_step {
 };
 
 typedef void (*flux_reporter)(const struct point *point, const struct flux_step *step,
-                              struct results *results);
+                              struct table *rows);
 
 /* Reporters, for the three lists of columns. */
-void flux_rows_balance(const struct point *point, const struct flux_step *step,
-                       struct results *results);
-void flux_rows_nodes(const struct point *point, const struct flux_step *step,
-                     struct results *results);
-void flux_rows_links(const struct point *point, const struct flux_step *step,
-                     struct results *results);
+void flux_rows_balance(const struct point *point, const struct flux_step *step, struct table *rows);
+void flux_rows_nodes(const struct point *point, const struct flux_step *step, struct table *rows);
+void flux_rows_links(const struct point *point, const struct flux_step *step, struct table *rows);
 
 #endif

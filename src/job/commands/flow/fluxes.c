@@ -1,11 +1,9 @@
 /* lbeig fluxes: a time step read as a finite-volume method, and the mass that the walls lose. */
 #include "base/memory.h"
 #include "base/random.h"
-#include "job/commands/flow/detail.h"
+#include "eigen/solver.h"
 #include "job/commands/flow/flux_rows.h"
 #include "job/results/summary.h"
-#include "job/settings/command.h"
-#include "report/plots.h"
 
 #include <math.h>
 
@@ -28,22 +26,19 @@ static const struct choice state_choices[] = {
 static const struct choice per_choices[] = {
     {"domain", PER_DOMAIN}, {"node", PER_NODE}, {"link", PER_LINK}, {0}};
 
-static const struct option march_table[] = {
+static const struct option march_options[] = {
     {"state", "NAMES", "the disturbance to start from", "pulse", .type = OPTION_CHOICE,
-     .arity = ARITY_SWEPT, .choices = state_choices},
+     .arity = ARITY_SWEPT, .choices = state_choices, .heading = "March"},
     {"steps", "NUMBERS", "the steps to report, in increasing order", "10", .type = OPTION_INTEGER,
      .arity = ARITY_LIST, .allowed = {"[]", 1, 1e9}, .picks_rows = true},
     {0},
 };
 
-static const struct option per_table[] = {
+static const struct option per_options[] = {
     {"per", "NAME", "what gets a row", "domain", .type = OPTION_CHOICE, .choices = per_choices,
-     .incidental = true},
+     .incidental = true, .heading = "Output"},
     {0},
 };
-
-static const struct option_group march_options = {"March", march_table};
-static const struct option_group per_options = {"Output", per_table};
 
 static const struct measure measures[] = {
     {"plain_leak", "plain_leak", .title = "The plain sum of the mass: its largest leak over xi"},
@@ -94,9 +89,8 @@ static bool has_blown_up(const double *state, size_t order) {
 
 /* Reports the listed steps, until the state blows up. */
 static lbeig_status follow(const struct point *point, lbeig_fluxes *fluxes, double *state,
-                           flux_reporter report, struct results *results, lbeig_error *error) {
+                           flux_reporter report, struct table *rows, lbeig_error *error) {
     const struct values *listed = &settings_find(point->settings, "steps")->values;
-    const lbeig_solver *solver = &point->solver;
     const lbeig_balance *balance = lbeig_fluxes_balance(fluxes);
     struct flux_step step = {.fluxes = fluxes};
     for (size_t next = 0; next < listed->count;) {
@@ -108,24 +102,22 @@ static lbeig_status follow(const struct point *point, lbeig_fluxes *fluxes, doub
         if (has_blown_up(state, balance->nodes * (size_t)balance->q)) {
             char place[256] = "";
             point_describe(point, place, sizeof place);
-            report(point, &step, results);
-            results_warn(results, "the scheme is unstable%s%s, so its march ends at step %d",
-                         place[0] ? " at " : "", place, step.number);
+            report(point, &step, rows);
+            host_warn(point->settings->host,
+                      "the scheme is unstable%s%s, so its march ends at step %d",
+                      place[0] ? " at " : "", place, step.number);
             break;
         }
         if (step.number == listed->items[next]) {
-            report(point, &step, results);
+            report(point, &step, rows);
             next++;
         }
-        const double done = step.number / listed->items[listed->count - 1];
-        if (solver->progress && solver->progress(solver->progress_context, done)) {
-            return FAIL(error, LBEIG_STOPPED, "the march was stopped");
-        }
+        TRY(solver_report(&point->solver, step.number / listed->items[listed->count - 1], error));
     }
     return LBEIG_OK;
 }
 
-static lbeig_status march(const struct point *point, flux_reporter report, struct results *results,
+static lbeig_status march(const struct point *point, flux_reporter report, struct table *rows,
                           lbeig_error *error) {
     lbeig_fluxes *fluxes = NULL;
     TRY(lbeig_fluxes_create(&point->problem, &fluxes, error));
@@ -134,7 +126,7 @@ static lbeig_status march(const struct point *point, flux_reporter report, struc
     lbeig_status status = state ? LBEIG_OK : OUT_OF_MEMORY(error);
     if (status == LBEIG_OK) {
         start(fluxes, point_number(point, "state", STATE_PULSE) == STATE_RANDOM, state);
-        status = follow(point, fluxes, state, report, results, error);
+        status = follow(point, fluxes, state, report, rows, error);
     }
     free(state);
     lbeig_fluxes_destroy(fluxes);
@@ -143,10 +135,10 @@ static lbeig_status march(const struct point *point, flux_reporter report, struc
 
 static lbeig_status compute(const struct point *point, struct results *results,
                             lbeig_error *error) {
-    return march(point, flux_rows_balance, results, error);
+    return march(point, flux_rows_balance, &results->rows, error);
 }
 
-static lbeig_status add_detail(const struct point *point, struct results *detail,
+static lbeig_status add_detail(const struct point *point, struct table *detail,
                                lbeig_error *error) {
     const bool per_node = point_number(point, "per", PER_NODE) == PER_NODE;
     return march(point, per_node ? flux_rows_nodes : flux_rows_links, detail, error);
@@ -170,15 +162,16 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
 }
 
 /* The leaks against a setting; or else the gains as the march goes on. */
-static void draw(const struct settings *settings, struct results *results) {
+static void draw(const struct settings *settings, const struct results *results,
+                 struct figure *figure) {
     static const char *const panels[][2][2] = {
         {{"plain_gain", "gain of Σ ρ"}, {"weighted_gain", "gain of Σ |K| ρ"}},
         {{"plain_leak", "leak of Σ ρ"}, {"weighted_leak", "leak of Σ |K| ρ"}}};
-    const char *swept = results_swept_column(settings, &results->rows, NULL);
+    const char *swept = rows_swept_column(settings, &results->rows, NULL);
     const bool by_setting = swept && settings_count(settings, "steps") == 1;
     for (int i = 0; i < 2; i++) {
         const char *const *panel = panels[by_setting][i];
-        plot_curves(&results->figure, &results->rows, by_setting ? swept : "step", panel[0],
+        plot_curves(figure, &results->rows, by_setting ? swept : "step", panel[0],
                     (struct panel){.y.label = panel[1]});
     }
 }
@@ -186,12 +179,8 @@ static void draw(const struct settings *settings, struct results *results) {
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
     const int per = (int)settings_number(settings, "per", PER_DOMAIN);
-    if (settings_find(settings, "plot")) {
-        draw(settings, results);
-    }
     if (settings_on(settings, "summary")) {
-        return summary_build(settings, &(struct summary_plan){measures, NULL}, false, results,
-                             error);
+        return summary_build(settings, false, results, error);
     }
     if (per == PER_DOMAIN) {
         results_note(results,
@@ -213,12 +202,14 @@ const struct command fluxes_command = {
                    "diagonal volumes of D2Q9. --per node gives the volumes, partial densities and "
                    "their defects, and --per link the fluxes psi and zeta.",
     .example = "fluxes --xi 0.8 --steps 1:400 --plot mass.png -o mass.csv",
-    .groups = {&wall_options, &domain_options, &collision_options, &march_options, &thread_options,
-               &output_options, &summary_options, &per_options, &plot_options},
+    .groups = {wall_options, domain_options, collision_options, march_options, thread_options,
+               output_options, summary_options, per_options, plot_options},
     .defaults = {{"wall", "all"}, {"N", "16"}, {"xi", "0.8"}},
     .domains = ALL_DOMAINS & ~DOMAIN(BULK),
     .columns = flux_balance_columns,
+    .measures = measures,
     .check = check,
     .compute = compute,
     .present = present,
+    .draw = draw,
 };

@@ -1,16 +1,13 @@
 /* lbeig poiseuille: steady flow under a body force, and Tables 3 and 4 of the paper. */
 #include "job/commands/flow/channel_rows.h"
-#include "job/settings/command.h"
 
 #include <math.h>
 
-static const struct option force_table[] = {
+static const struct option force_options[] = {
     {"force", "VALUES", "the body force, along x", "1e-5", .arity = ARITY_SWEPT,
-     .allowed = {"()", -1, 1}},
+     .allowed = {"()", -1, 1}, .heading = "Flow"},
     {0},
 };
-
-static const struct option_group force_options = {"Flow", force_table};
 
 static const struct column columns[] = {
     {"wall_offset", COLUMN_RESULT, 'e', 6},
@@ -50,12 +47,6 @@ static bool is_published(const struct table *rows, size_t row) {
            table_text_is(rows, row, "equilibrium", "linear");
 }
 
-static lbeig_status present(const struct settings *settings, struct results *results,
-                            lbeig_error *error) {
-    const struct summary_plan plan = {measures, is_published};
-    return channel_rows_present(settings, &plan, results, error);
-}
-
 const struct command poiseuille_command = {
     .name = "poiseuille",
     .purpose = "peak velocity and wall position of a forced channel flow (Tables 3-4)",
@@ -65,13 +56,16 @@ const struct command poiseuille_command = {
                    "the screen shows the worst case over xi, beside Tables 3 and 4 of Dubois and "
                    "Lallemand (2008) at their settings.",
     .example = "poiseuille --N 11,21,31",
-    .groups = {&wall_options, &domain_options, &collision_options, &force_options, &drive_options,
-               &thread_options, &output_options, &summary_options, &profile_options, &plot_options},
+    .groups = {wall_options, domain_options, collision_options, force_options, drive_options,
+               thread_options, output_options, summary_options, profile_options, plot_options},
     .defaults = {CHANNEL_DEFAULTS, {"wall", "cli,bfl1,bfl2,mr1,dl"}},
     .domains = DOMAIN(CHANNEL),
-    .lacks = TRAIT_SIZES,
+    .lacks = HAS_SIZES,
     .columns = columns,
+    .measures = measures,
+    .is_published = is_published,
     .check = channel_rows_check,
     .compute = channel_rows_compute,
-    .present = present,
+    .present = channel_rows_present,
+    .draw = channel_draw,
 };

@@ -1,11 +1,6 @@
 #include "job/commands/paper/paper_figures.h"
 
 #include "input/text.h"
-#include "report/labels.h"
-#include "report/plots.h"
-
-#include <stdio.h>
-#include <string.h>
 
 enum {
     POINTS_PER_MARKER = 10

@@ -7,7 +7,7 @@
 struct paper_figure {
     const char *name; /* of its files */
     const char *title, *caption;
-    const char *arguments[16]; /* for sweep_call() */
+    const char *arguments[16]; /* as they follow "lbeig" */
     /* Adds panels to an empty figure. NULL keeps the command's own. */
     void (*draw)(struct figure *figure, struct table *rows);
 };

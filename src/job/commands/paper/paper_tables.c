@@ -83,18 +83,6 @@ lbeig_status paper_table_compare(int number, const struct table *rows, struct ta
     return table_check(table, error);
 }
 
-static bool agrees(const struct table *table, size_t row) {
-    return table_text_is(table, row, "agrees", "yes");
-}
-
-size_t paper_table_disagreements(const struct table *table) {
-    size_t count = 0;
-    for (size_t row = 0; row < table->row_count; row++) {
-        count += !agrees(table, row);
-    }
-    return count;
-}
-
 void paper_table_write(int number, const struct table *table, FILE *stream) {
     const struct quantity *quantity = &quantities[number - 1];
     const bool has_pi = quantity->pi_power > 0;
@@ -110,6 +98,6 @@ void paper_table_write(int number, const struct table *table, FILE *stream) {
             fprintf(stream, " %.7e |", table_number(table, row, "compared"));
         }
         fprintf(stream, " %s | %s |\n", published_entry(number, wall, n),
-                agrees(table, row) ? "yes" : "**no**");
+                table_text_is(table, row, "agrees", "yes") ? "yes" : "**no**");
     }
 }

@@ -12,8 +12,6 @@
 lbeig_status paper_table_compare(int number, const struct table *rows, struct table *table,
                                  lbeig_error *error);
 
-size_t paper_table_disagreements(const struct table *table);
-
 /* A section of a Markdown page. */
 void paper_table_write(int number, const struct table *table, FILE *stream);
 

@@ -1,11 +1,10 @@
-#include "job/commands/stability/bulk_picture.h"
-
+/* The spectral radius of the bulk as an image over wave vectors. */
 #include "base/memory.h"
 #include "input/text.h"
+#include "job/commands/stability/pictures.h"
 #include "study/stability/bulk.h"
 
 #include <math.h>
-#include <string.h>
 
 enum {
     SIDE = 241,

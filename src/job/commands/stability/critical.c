@@ -4,11 +4,8 @@
 #include "input/number.h"
 #include "input/text.h"
 #include "job/commands/stability/verdict_rows.h"
-#include "job/settings/command.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 /* A range without a step is tried at the ends of so many intervals. */
 #define INTERVALS 8
@@ -55,7 +52,7 @@ static lbeig_status subdivide(struct values *values, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-/* The values to try, increasing. They are the caller's to free, after a failure too. */
+/* The values to try, increasing. They are the caller's to free. */
 static lbeig_status read_range(const struct settings *settings, struct values *values,
                                lbeig_error *error) {
     const struct option *option = critical_option(settings);
@@ -67,7 +64,8 @@ static lbeig_status read_range(const struct settings *settings, struct values *v
     if (colon && colon == strrchr(text, ':') && !strchr(text, ',')) {
         *colon = ',';
     }
-    const lbeig_status status = values_parse(option, text, &settings->walls, values, error);
+    const lbeig_status status =
+        values_parse(option, text, settings->definitions.closures, values, error);
     free(text);
     TRY(status);
     qsort(values->items, values->count, sizeof *values->items, number_compare);
@@ -127,7 +125,7 @@ lbeig_status critical_prepare(struct settings *settings, lbeig_error *error) {
     return status;
 }
 
-struct hunt {
+struct threshold_search {
     struct point point; /* moved along the range */
     const char *name;
     struct results *results;
@@ -138,70 +136,72 @@ struct hunt {
 static lbeig_status member(void *context, double value, lbeig_problem *problem,
                            lbeig_error *error) {
     (void)error;
-    struct hunt *hunt = context;
-    point_move(&hunt->point, hunt->name, value);
-    *problem = verdict_problem(&hunt->point);
+    struct threshold_search *search = context;
+    point_move(&search->point, search->name, value);
+    *problem = verdict_problem(&search->point);
     return LBEIG_OK;
 }
 
 /* The row is that of the first value found unstable, so it shows the mode that sets in. */
-static lbeig_status add_threshold(struct hunt *hunt, double stable, double unstable,
+static lbeig_status add_threshold(struct threshold_search *search, double stable, double unstable,
                                   lbeig_error *error) {
     lbeig_threshold threshold = {.stable = stable, .unstable = unstable};
-    TRY(lbeig_bisect(member, hunt, &hunt->point.solver, hunt->precision, &threshold, error));
-    point_move(&hunt->point, hunt->name, threshold.unstable);
-    TRY(verdict_rows_add(hunt->results, &hunt->point, &threshold.onset, error));
-    struct table *rows = &hunt->results->rows;
+    TRY(lbeig_bisect(member, search, &search->point.solver, search->precision, &threshold, error));
+    point_move(&search->point, search->name, threshold.unstable);
+    TRY(verdict_rows_add(search->results, &search->point, &threshold.onset, error));
+    struct table *rows = &search->results->rows;
     table_set(rows, rows->row_count - 1, "critical", threshold.stable);
     table_set_text(rows, rows->row_count - 1, "stable_side", stable > unstable ? "above" : "below");
-    hunt->thresholds++;
+    search->thresholds++;
     return LBEIG_OK;
 }
 
-static lbeig_status add_no_threshold(struct hunt *hunt, const struct values *values,
+static lbeig_status add_no_threshold(struct threshold_search *search, const struct values *values,
                                      const lbeig_stability *last, lbeig_error *error) {
-    TRY(verdict_rows_add(hunt->results, &hunt->point, last, error));
+    TRY(verdict_rows_add(search->results, &search->point, last, error));
     char text[256];
     snprintf(text, sizeof text, "no threshold: %s at all %zu values of %s tried from %g to %g",
-             lbeig_verdict_name(last->verdict), values->count, hunt->name, values->items[0],
+             lbeig_verdict_name(last->verdict), values->count, search->name, values->items[0],
              values->items[values->count - 1]);
-    struct table *rows = &hunt->results->rows;
+    struct table *rows = &search->results->rows;
     table_set_text(rows, rows->row_count - 1, "stable_side",
                    last->verdict == LBEIG_STABLE ? "all" : "none");
     table_set_text(rows, rows->row_count - 1, "message", text);
-    if (hunt->point.settings->points == 1) {
-        results_warn(hunt->results, "%s", text);
+    if (search->point.settings->points == 1) {
+        host_warn(search->point.settings->host, "%s", text);
     }
     return LBEIG_OK;
 }
 
-static lbeig_status search(struct hunt *hunt, const struct values *values, lbeig_error *error) {
+static lbeig_status find_thresholds(struct threshold_search *search, const struct values *values,
+                                    lbeig_error *error) {
     const double *items = values->items;
-    hunt->precision = PRECISION * (items[values->count - 1] - items[0]);
+    search->precision = PRECISION * (items[values->count - 1] - items[0]);
     lbeig_stability stability = {0};
     for (size_t i = 0; i < values->count; i++) {
         const lbeig_verdict before = stability.verdict;
         lbeig_problem problem;
-        TRY(member(hunt, items[i], &problem, error));
-        TRY(lbeig_assess(&problem, &hunt->point.solver, &stability, NULL, error));
+        TRY(member(search, items[i], &problem, error));
+        TRY(lbeig_assess(&problem, &search->point.solver, &stability, NULL, error));
         if (stability.verdict == LBEIG_UNKNOWN) {
-            return verdict_rows_add(hunt->results, &hunt->point, &stability, error);
+            return verdict_rows_add(search->results, &search->point, &stability, error);
         }
         if (i > 0 && stability.verdict != before) {
-            TRY(before == LBEIG_STABLE ? add_threshold(hunt, items[i - 1], items[i], error)
-                                       : add_threshold(hunt, items[i], items[i - 1], error));
+            TRY(before == LBEIG_STABLE ? add_threshold(search, items[i - 1], items[i], error)
+                                       : add_threshold(search, items[i], items[i - 1], error));
         }
     }
-    return hunt->thresholds ? LBEIG_OK : add_no_threshold(hunt, values, &stability, error);
+    return search->thresholds ? LBEIG_OK : add_no_threshold(search, values, &stability, error);
 }
 
 lbeig_status critical_compute(const struct point *point, struct results *results,
                               lbeig_error *error) {
-    struct hunt hunt = {*point, critical_option(point->settings)->name, .results = results};
+    struct threshold_search search = {*point, critical_option(point->settings)->name,
+                                      .results = results};
     struct values values = {0};
     lbeig_status status = read_range(point->settings, &values, error);
     if (status == LBEIG_OK) {
-        status = search(&hunt, &values, error);
+        status = find_thresholds(&search, &values, error);
     }
     free(values.items);
     return status;

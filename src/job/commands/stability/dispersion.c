@@ -1,12 +1,9 @@
 /* lbeig dispersion: the speed and attenuation of plane waves, beside Navier-Stokes. */
 #include "base/memory.h"
-#include "job/settings/command.h"
-#include "report/groups.h"
-#include "report/plots.h"
+#include "job/results/results.h"
 
 #include <lbeig/dispersion.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 static const struct column columns[] = {
@@ -18,18 +15,16 @@ static const struct column columns[] = {
     {"error_bound", COLUMN_DETAIL, 'e', 1}, {.name = ""},
 };
 
-static const struct option wave_table[] = {
+static const struct option wave_options[] = {
     {"k", "VALUES", "the wave numbers", "0.05:3.1:0.05", .arity = ARITY_LIST,
-     .allowed = {"(]", 0, 2 * M_PI}, .picks_rows = true},
+     .allowed = {"(]", 0, 2 * M_PI}, .picks_rows = true, .heading = "Waves"},
     {"direction", "X,Y,Z", "of the wave vector (x, if not given)", .arity = ARITY_LIST,
      .quantity = "the direction"},
     {"angle", "VALUES", "or its angle from x towards y, in degrees", .arity = ARITY_SWEPT,
-     .quantity = "the direction", .needs = TRAIT_Y},
+     .quantity = "the direction", .needs = HAS_Y},
     {"kinetic", NULL, "list the kinetic branches too", .type = OPTION_SWITCH, .picks_rows = true},
     {0},
 };
-
-static const struct option_group wave_options = {"Waves", wave_table};
 
 static lbeig_status read_direction(const struct point *point, double direction[3],
                                    lbeig_error *error) {
@@ -54,7 +49,7 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
 static void add_wave(struct results *results, const struct point *point, const lbeig_wave *wave,
                      const char *branch) {
     struct table *rows = &results->rows;
-    const size_t row = results_add_row(results, point);
+    const size_t row = rows_add(rows, point);
     table_set_text(rows, row, "branch", branch);
     table_set_text(rows, row, "kind", lbeig_kind_name(wave->kind));
     table_set(rows, row, "k", wave->k);
@@ -114,8 +109,8 @@ static void add_points(struct figure *figure, const struct table *rows, struct g
 }
 
 /* The kinetic branches are a grey background. */
-static void draw(struct figure *figure, const struct table *rows, const struct groups *groups,
-                 const char *column, const char *reference) {
+static void add_curves(struct figure *figure, const struct table *rows, const struct groups *groups,
+                       const char *column, const char *reference) {
     int colour = 0;
     for (size_t i = 0; i < groups->count; i++) {
         const struct group group = groups->items[i];
@@ -133,20 +128,15 @@ static void draw(struct figure *figure, const struct table *rows, const struct g
     }
 }
 
-static lbeig_status present(const struct settings *settings, struct results *results,
-                            lbeig_error *error) {
-    if (!settings_find(settings, "plot")) {
-        return LBEIG_OK;
-    }
-    struct groups groups;
-    TRY(groups_find(&results->rows, "k", NULL, &groups, error));
-    struct figure *figure = &results->figure;
+static void draw(const struct settings *settings, const struct results *results,
+                 struct figure *figure) {
+    (void)settings;
+    struct groups groups = figure_groups(figure, &results->rows, "k");
     figure_panel(figure, (struct panel){.x.label = "k", .y.label = "phase speed"});
-    draw(figure, &results->rows, &groups, "speed", "reference_speed");
+    add_curves(figure, &results->rows, &groups, "speed", "reference_speed");
     figure_panel(figure, (struct panel){.x.label = "k", .y.label = "attenuation per step"});
-    draw(figure, &results->rows, &groups, "attenuation", "reference_attenuation");
+    add_curves(figure, &results->rows, &groups, "attenuation", "reference_attenuation");
     groups_release(&groups);
-    return LBEIG_OK;
 }
 
 const struct command dispersion_command = {
@@ -156,12 +146,12 @@ const struct command dispersion_command = {
                    "vector, each by its eigenvector, so that branches keep their names where they "
                    "cross. A negative attenuation is growth.",
     .example = "dispersion --collision bgk --tau 0.51 --ux 0.2 --angle 30 --plot waves.png",
-    .groups = {&domain_options, &collision_options, &flow_options, &wave_options, &thread_options,
-               &output_options, &plot_options},
+    .groups = {domain_options, collision_options, flow_options, wave_options, thread_options,
+               output_options, plot_options},
     .defaults = {{"domain", "bulk"}},
     .domains = DOMAIN(BULK),
     .columns = columns,
     .check = check,
     .compute = compute,
-    .present = present,
+    .draw = draw,
 };

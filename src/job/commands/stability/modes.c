@@ -1,13 +1,9 @@
 /* lbeig modes: the spectrum of the step, whole or in part. */
 #include "input/number.h"
 #include "job/results/mode_rows.h"
-#include "job/settings/command.h"
-#include "report/plots.h"
 #include "study/stability/bulk.h"
 
-#include <lbeig/stability.h>
 #include <math.h>
-#include <stdio.h>
 
 #define USUAL_NEAR_COUNT 10
 
@@ -30,18 +26,16 @@ static const struct column columns[] = {
     {.name = ""},
 };
 
-static const struct option selection_table[] = {
+static const struct option selection_options[] = {
     {"modes", "K", "how many to list, largest |z| first (all, or 10 with --near, if not given)",
-     .type = OPTION_INTEGER, .arity = ARITY_SWEPT, .allowed = {"[]", 1, 1e9}},
+     .type = OPTION_INTEGER, .arity = ARITY_SWEPT, .allowed = {"[]", 1, 1e9}, .heading = "Modes"},
     {"near", "Z", "list those nearest to a point, such as -1 or 0.9+0.2i", .type = OPTION_TEXT},
     {"kx", "VALUES", "the wave number along x, in the bulk, a channel or a duct",
      .arity = ARITY_SWEPT},
-    {"ky", "VALUES", "along y", .arity = ARITY_SWEPT, .needs = TRAIT_Y},
-    {"kz", "VALUES", "along z", .arity = ARITY_SWEPT, .needs = TRAIT_Z},
+    {"ky", "VALUES", "along y", .arity = ARITY_SWEPT, .needs = HAS_Y},
+    {"kz", "VALUES", "along z", .arity = ARITY_SWEPT, .needs = HAS_Z},
     {0},
 };
-
-static const struct option_group selection_options = {"Modes", selection_table};
 
 static lbeig_status read_selection(const struct point *point, lbeig_selection *selection,
                                    lbeig_error *error) {
@@ -75,7 +69,8 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
     return mode_rows_check(point, error);
 }
 
-static lbeig_status find_modes(const struct point *point, lbeig_modes **modes, lbeig_error *error) {
+static lbeig_status compute(const struct point *point, struct results *results,
+                            lbeig_error *error) {
     lbeig_selection selection;
     TRY(read_selection(point, &selection, error));
     lbeig_problem cell;
@@ -85,39 +80,22 @@ static lbeig_status find_modes(const struct point *point, lbeig_modes **modes, l
         point_unknowns(point) > USUAL_NEAR_COUNT) {
         selection.count = (int)fmax(USUAL_NEAR_COUNT, point_number(point, "mode", 1));
     }
-    return lbeig_spectrum(problem, &point->solver, &selection, modes, error);
-}
-
-static lbeig_status compute(const struct point *point, struct results *results,
-                            lbeig_error *error) {
     lbeig_modes *modes = NULL;
-    TRY(find_modes(point, &modes, error));
-    const lbeig_status status = mode_rows_keep_fields(results, point, modes, error);
-    for (int index = 0; status == LBEIG_OK && index < lbeig_modes_count(modes); index++) {
-        const lbeig_mode *mode = lbeig_modes_get(modes, index);
-        const size_t row = mode_rows_add(results, point, modes, index);
-        table_set(&results->rows, row, "modulus", hypot(mode->z_re, mode->z_im));
-    }
-    lbeig_modes_destroy(modes);
-    return status;
+    TRY(lbeig_spectrum(problem, &point->solver, &selection, &modes, error));
+    return mode_rows_add(results, point, modes, error);
 }
 
-static lbeig_status present(const struct settings *settings, struct results *results,
-                            lbeig_error *error) {
-    (void)error;
-    if (!settings_find(settings, "plot")) {
-        return LBEIG_OK;
-    }
+static void draw(const struct settings *settings, const struct results *results,
+                 struct figure *figure) {
     const char *coloured_by = settings->points == 1 ? "kind" : NULL;
-    plot_spectrum(&results->figure, &results->rows, coloured_by, "Eigenvalues of one step");
+    plot_spectrum(figure, &results->rows, coloured_by, "Eigenvalues of one step");
     if (results->fields && settings_given(settings, "mode")) {
         const size_t mode = (size_t)settings_number(settings, "mode", 1);
         char title[LABEL_SIZE];
         snprintf(title, sizeof title, "Mode %zu (%s)", mode,
                  table_text(&results->rows, mode - 1, "kind"));
-        plot_amplitude(&results->figure, results->fields, &results->domain, title);
+        plot_amplitude(figure, results->fields, results->domain, title);
     }
-    return LBEIG_OK;
 }
 
 const struct command modes_command = {
@@ -128,13 +106,12 @@ const struct command modes_command = {
                    "--mode also where that mode lives. The bulk, a channel and a duct are taken at "
                    "one wave vector.",
     .example = "modes --N 64 --wall dl --xi 0.5 --near -1 --modes 12",
-    .groups = {&wall_options, &domain_options, &collision_options, &flow_options,
-               &selection_options, &solver_options, &thread_options, &output_options, &plot_options,
-               &field_options},
+    .groups = {wall_options, domain_options, collision_options, flow_options, selection_options,
+               solver_options, thread_options, output_options, plot_options, field_options},
     .defaults = {{"N", "12"}, {"radius", "6"}},
     .domains = ALL_DOMAINS,
     .columns = columns,
     .check = check,
     .compute = compute,
-    .present = present,
+    .draw = draw,
 };

@@ -1,14 +1,10 @@
 #include "job/commands/stability/pictures.h"
 
-#include "job/commands/stability/bulk_picture.h"
 #include "job/commands/stability/critical.h"
 #include "job/commands/stability/verdict_rows.h"
-#include "report/labels.h"
-#include "report/plots.h"
 #include "study/stability/bulk.h"
 
 #include <math.h>
-#include <stdio.h>
 
 #define CURVE_INTERVALS 64
 
@@ -45,24 +41,25 @@ static lbeig_status draw_curve(const struct point *point, const lbeig_stability 
     return LBEIG_OK;
 }
 
-lbeig_status picture_problem(const struct point *point, const lbeig_stability *stability,
-                             struct results *results, lbeig_error *error) {
+static lbeig_status draw_problem(const struct point *point, const struct results *results,
+                                 struct figure *figure, lbeig_error *error) {
+    const lbeig_stability *stability = &results->stability;
     const double *wave = stability->wave;
     if (point_number(point, "domain", 0) == DOMAIN_BULK && !isnan(wave[1])) {
-        return bulk_picture(&point->problem, stability, &results->figure, error);
+        return bulk_picture(&point->problem, stability, figure, error);
     }
     for (int axis = 0; axis < 3; axis++) {
         if (!isnan(wave[axis])) {
-            TRY(draw_curve(point, stability, axis, &results->figure, error));
+            TRY(draw_curve(point, stability, axis, figure, error));
         }
     }
-    if (results->fields && results->fields->cells > 1) {
+    if (results->fields->cells > 1) {
         const bool is_stable = stability->slowest.kind != LBEIG_KIND_NONE;
         const lbeig_mode *mode = is_stable ? &stability->slowest : &stability->leading;
         char title[LABEL_SIZE];
         snprintf(title, sizeof title, "%s mode (%s), |z| = %.7f", is_stable ? "Slowest" : "Leading",
                  lbeig_kind_name(mode->kind), exp(-mode->gamma_r));
-        plot_amplitude(&results->figure, results->fields, &results->domain, title);
+        plot_amplitude(figure, results->fields, results->domain, title);
     }
     return LBEIG_OK;
 }
@@ -103,26 +100,39 @@ static struct axis axis_of(const struct setting *setting) {
     return (struct axis){.logarithmic = low > 0 && high > 10 * low && middle < (low + high) / 3};
 }
 
-void picture_sweep(const struct settings *settings, struct results *results) {
+static void draw_sweep(const struct settings *settings, const struct results *results,
+                       struct figure *figure) {
     const struct setting *axes[2];
     find_axes(settings, axes);
     if (!axes[0]) {
         return;
     }
     const struct option *critical = critical_option(settings);
-    const char *x = results_swept_column(settings, &results->rows, NULL);
+    const char *x = rows_swept_column(settings, &results->rows, NULL);
     if (axes[1] && !critical) {
-        const char *slower = results_swept_column(settings, &results->rows, x);
-        plot_map(&results->figure, &results->rows, slower, x,
+        const char *slower = rows_swept_column(settings, &results->rows, x);
+        plot_map(figure, &results->rows, slower, x,
                  (struct panel){.x = axis_of(axes[1]), .y = axis_of(axes[0])});
         return;
     }
     struct panel panel = {.x = axis_of(axes[0]), .y.label = "spectral radius"};
     if (critical) {
-        const int column = table_find(&results->rows, results_column(settings, critical).name);
+        const int column = table_find(&results->rows, rows_column(settings, critical).name);
         panel.y.label = plot_label(results->rows.columns[column].name);
         snprintf(panel.title, sizeof panel.title, "Threshold of stability");
     }
-    plot_curves(&results->figure, &results->rows, x, critical ? "critical" : "radius", panel);
-    plot_level(&results->figure, critical ? NAN : 1);
+    plot_curves(figure, &results->rows, x, critical ? "critical" : "radius", panel);
+    plot_level(figure, critical ? NAN : 1);
+}
+
+void picture_draw(const struct settings *settings, const struct results *results,
+                  struct figure *figure) {
+    struct point point;
+    point_at(settings, 0, &point);
+    if (picture_check(settings, &figure->cause) != LBEIG_OK ||
+        (results->modes && draw_problem(&point, results, figure, &figure->cause) != LBEIG_OK)) {
+        figure->failed = true;
+    } else if (!results->modes) {
+        draw_sweep(settings, results, figure);
+    }
 }

@@ -4,17 +4,16 @@
 
 #include "job/results/results.h"
 
-#include <lbeig/stability.h>
-
-/* For a single problem: the radius over the wave vectors if there are any, and where the mode in
- * results->fields lives if there is more than one node. */
-lbeig_status picture_problem(const struct point *point, const lbeig_stability *stability,
-                             struct results *results, lbeig_error *error);
-
-/* Refuses a sweep that picture_sweep() cannot draw. */
+/* Refuses a sweep that picture_draw() cannot draw. */
 lbeig_status picture_check(const struct settings *settings, lbeig_error *error);
 
-/* Curves over one swept number, or a map over two. */
-void picture_sweep(const struct settings *settings, struct results *results);
+/* For a single problem, the radius over any wave vectors and where the mode lives. For a sweep,
+ * curves over one swept number, or a map over two. */
+void picture_draw(const struct settings *settings, const struct results *results,
+                  struct figure *figure);
+
+/* Adds a panel with the plane of kx and ky through the leading mode. */
+lbeig_status bulk_picture(const lbeig_problem *problem, const lbeig_stability *stability,
+                          struct figure *figure, lbeig_error *error);
 
 #endif

@@ -2,27 +2,23 @@
 #include "job/commands/stability/critical.h"
 #include "job/commands/stability/pictures.h"
 #include "job/commands/stability/verdict_rows.h"
-#include "job/settings/command.h"
 
 #include <math.h>
 
-static const struct option question_table[] = {
+static const struct option question_options[] = {
     {"critical", "OPTION", "find where the verdict changes over that option's range, LOW:HIGH",
-     .type = OPTION_TEXT, .column = "parameter"},
+     .type = OPTION_TEXT, .column = "parameter", .heading = "Stability"},
     {"range", "LOW:HIGH", "another way to give that range", .type = OPTION_TEXT},
     {"verify", NULL, "march a random state too, and give its measured growth per step",
      .type = OPTION_SWITCH, .picks_rows = true},
     {0},
 };
 
-static const struct option mode_table[] = {
+static const struct option mode_options[] = {
     {"fields", "FILE", "write the leading mode, or if all is stable the slowest, to .csv or .vtk",
-     .type = OPTION_FILE, .incidental = true},
+     .type = OPTION_FILE, .incidental = true, .heading = "Output"},
     {0},
 };
-
-static const struct option_group question_options = {"Stability", question_table};
-static const struct option_group mode_options = {"Output", mode_table};
 
 static lbeig_status check(const struct point *point, lbeig_error *error) {
     const struct settings *settings = point->settings;
@@ -46,34 +42,17 @@ static int telling_mode(const lbeig_stability *stability, const lbeig_modes *mod
     return 0;
 }
 
-static lbeig_status show_mode(const struct point *point, const lbeig_stability *stability,
-                              const lbeig_modes *modes, struct results *results,
-                              lbeig_error *error) {
-    const struct settings *settings = point->settings;
-    const bool draws = settings_find(settings, "plot");
-    if (settings->points > 1 || lbeig_modes_count(modes) == 0 ||
-        (!draws && !settings_find(settings, "fields"))) {
-        return LBEIG_OK;
-    }
-    TRY(results_keep_mode(results, modes, telling_mode(stability, modes), error));
-    return draws ? picture_problem(point, stability, results, error) : LBEIG_OK;
-}
-
 static lbeig_status compute(const struct point *point, struct results *results,
                             lbeig_error *error) {
     if (critical_option(point->settings)) {
         return critical_compute(point, results, error);
     }
     const lbeig_problem problem = verdict_problem(point);
-    lbeig_stability stability;
+    lbeig_stability *stability = &results->stability;
     lbeig_modes *modes = NULL;
-    TRY(lbeig_assess(&problem, &point->solver, &stability, &modes, error));
-    lbeig_status status = verdict_rows_add(results, point, &stability, error);
-    if (status == LBEIG_OK) {
-        status = show_mode(point, &stability, modes, results, error);
-    }
-    lbeig_modes_destroy(modes);
-    return status;
+    TRY(lbeig_assess(&problem, &point->solver, stability, &modes, error));
+    TRY(results_keep_modes(results, point->settings, modes, telling_mode(stability, modes), error));
+    return verdict_rows_add(results, point, stability, error);
 }
 
 static void hide(struct table *rows, const char *name) {
@@ -90,7 +69,7 @@ static void present_thresholds(const struct settings *settings, struct results *
     for (size_t i = 0; i < sizeof hidden / sizeof *hidden; i++) {
         hide(rows, hidden[i]);
     }
-    hide(rows, results_column(settings, critical_option(settings)).name);
+    hide(rows, rows_column(settings, critical_option(settings)).name);
     for (size_t i = 0; i < rows->column_count; i++) {
         if (rows->columns[i].role == COLUMN_CONTEXT && table_varies(rows, (int)i)) {
             rows->columns[i].role = COLUMN_DETAIL;
@@ -105,7 +84,7 @@ static void present_thresholds(const struct settings *settings, struct results *
                      "critical is the last stable %s, and the mode is the one that grows past it.",
                      critical_option(settings)->name);
     }
-    if (thresholds + results->failed_rows < rows->row_count) {
+    if (thresholds < table_count(rows, "status", "ok")) {
         results_note(results,
                      "A stable_side of all or none means that the range holds no threshold.");
     }
@@ -117,9 +96,6 @@ static lbeig_status present(const struct settings *settings, struct results *res
         present_thresholds(settings, results);
     } else if (settings->points == 1) {
         verdict_rows_explain(results);
-    }
-    if (settings->points > 1 && settings_find(settings, "plot")) {
-        picture_sweep(settings, results);
     }
     return settings_on(settings, "summary") ? verdict_rows_summarise(results, error) : LBEIG_OK;
 }
@@ -134,13 +110,14 @@ const struct command stability_command = {
         "z = 1, are not growth. --plot shows where the mode lives, or a map if two numbers are "
         "swept.",
     .example = "stability --domain channel --N 16 --wall dl --critical xi --xi 0.2:1",
-    .groups = {&wall_options, &domain_options, &collision_options, &flow_options, &question_options,
-               &solver_options, &thread_options, &output_options, &summary_options, &plot_options,
-               &mode_options},
+    .groups = {wall_options, domain_options, collision_options, flow_options, question_options,
+               solver_options, thread_options, output_options, summary_options, plot_options,
+               mode_options},
     .domains = ALL_DOMAINS,
     .columns = verdict_columns,
     .prepare = critical_prepare,
     .check = check,
     .compute = compute,
     .present = present,
+    .draw = picture_draw,
 };

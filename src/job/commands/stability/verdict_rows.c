@@ -1,7 +1,5 @@
 #include "job/commands/stability/verdict_rows.h"
 
-#include "report/groups.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -75,7 +73,7 @@ lbeig_status verdict_rows_add(struct results *results, const struct point *point
         TRY(lbeig_measure_growth(&problem, &point->solver, stability->wave, &measured, error));
     }
     struct table *rows = &results->rows;
-    const size_t row = results_add_row(results, point);
+    const size_t row = rows_add(rows, point);
     set_numbers(rows, row, stability);
     table_set(rows, row, "measured", measured);
     table_set_text(rows, row, "verdict", lbeig_verdict_name(stability->verdict));
@@ -83,7 +81,7 @@ lbeig_status verdict_rows_add(struct results *results, const struct point *point
     table_set_text(rows, row, "neutral", stability->neutral);
     table_set_text(rows, row, "slowest_kind", lbeig_kind_name(stability->slowest.kind));
     if (stability->verdict == LBEIG_UNKNOWN) {
-        results_mark(results, row, "not converged", stability->reason);
+        rows_mark(&results->rows, row, "not converged", stability->reason);
     }
     return LBEIG_OK;
 }

@@ -4,8 +4,6 @@
 
 #include "job/results/results.h"
 
-#include <lbeig/stability.h>
-
 extern const struct column verdict_columns[];
 
 /* The point's problem for lbeig_assess(), which would take a periodic box for the bulk. */

@@ -1,0 +1,152 @@
+#include "job/settings/resolve.h"
+
+#include "input/shape.h"
+#include "input/text.h"
+#include "job/cases/definitions.h"
+#include "job/settings/domains.h"
+#include "job/settings/relevance.h"
+
+/* `name` is both an option and a choice of --domain. Keeps the one of the two that counts. */
+static lbeig_status imply_domain(struct settings *settings, const char *name, lbeig_error *error) {
+    const struct setting *domain = settings_find(settings, "domain");
+    const struct setting *own = settings_find(settings, name);
+    const bool agrees = domain && text_same_name(domain->text, name);
+    if (!own || agrees) {
+        return LBEIG_OK;
+    }
+    if (domain && domain->source == own->source) {
+        return REFUSE(error, name, "contradicts --domain %.60s, so give only one", domain->text);
+    }
+    if (domain && domain->source > own->source) {
+        settings_remove(settings, name);
+        return LBEIG_OK;
+    }
+    settings_remove(settings, "domain");
+    return settings_put(settings, "domain", name, FROM_DEFAULT, NULL, error);
+}
+
+/* A box of the dimension that the lattice or the sizes ask for. */
+static int implied_box(const struct settings *settings) {
+    const int dimension = domains_dimension(settings, DOMAIN_SQUARE);
+    const bool has_sides = settings_find(settings, "Nx") || settings_find(settings, "Ny");
+    if (dimension == 1) {
+        return DOMAIN_TUBE;
+    }
+    if (settings_find(settings, "Nz") || (dimension == 3 && has_sides)) {
+        return DOMAIN_BOX;
+    }
+    if (dimension == 3) {
+        return DOMAIN_CUBE;
+    }
+    return has_sides ? DOMAIN_RECTANGLE : DOMAIN_SQUARE;
+}
+
+static lbeig_status imply(struct settings *settings, const char *name, const char *value,
+                          lbeig_error *error) {
+    return settings_find(settings, name)
+               ? LBEIG_OK
+               : settings_put(settings, name, value, FROM_DEFAULT, NULL, error);
+}
+
+/* Adds the collision, lattice and domain that the given values, once parsed, ask for. */
+static lbeig_status add_implied(struct settings *settings, lbeig_error *error) {
+    if (settings_find(settings, "s-e") || settings_find(settings, "s-eps")) {
+        TRY(imply(settings, "collision", "mrt", error));
+    }
+    if (settings->definitions.shape && shape_uses_z(settings->definitions.shape)) {
+        return imply(settings, "lattice", domains_lattice(DOMAIN_BOX), error);
+    }
+    const unsigned domains = settings->command->domains;
+    const int box = implied_box(settings);
+    if ((domains & DOMAIN(SQUARE)) && (domains & 1U << box)) {
+        TRY(imply(settings, "domain", choice_name(domain_choices, box), error));
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status add_defaults(struct settings *settings, lbeig_error *error) {
+    const struct option *option = NULL;
+    for (size_t i = 0; (option = command_option_at(settings->command, i)); i++) {
+        const char *text = command_default(settings->command, option);
+        if (text && !settings_rival(settings, option)) {
+            TRY(settings_put(settings, option->name, text, FROM_DEFAULT, NULL, error));
+        }
+    }
+    return LBEIG_OK;
+}
+
+/* So that the order of rows and columns does not depend on the order of the flags. */
+static void sort_as_declared(struct settings *settings) {
+    struct setting *next = settings->items;
+    const struct option *option = NULL;
+    for (size_t i = 0; (option = command_option_at(settings->command, i)); i++) {
+        const struct setting *found = settings_find(settings, option->name);
+        if (found) {
+            const struct setting moved = *found;
+            settings->items[found - settings->items] = *next;
+            *next++ = moved;
+        }
+    }
+}
+
+static lbeig_status count_points(struct settings *settings, lbeig_error *error) {
+    settings->points = 1;
+    for (size_t i = 0; i < settings->count; i++) {
+        const struct setting *setting = &settings->items[i];
+        if (setting->option->arity != ARITY_SWEPT) {
+            continue;
+        }
+        if (setting->values.count > LBEIG_MAX_POINTS / settings->points) {
+            return REFUSE(
+                error, setting->option->name,
+                "with the other lists this is too long; a sweep can have %d points at most",
+                LBEIG_MAX_POINTS);
+        }
+        settings->points *= setting->values.count;
+    }
+    return LBEIG_OK;
+}
+
+/* So that a list reads the same in the output, however it was spaced. */
+static void drop_blanks(char *text) {
+    char *kept = text;
+    while (*text) {
+        const size_t blanks = (size_t)(text_skip_blanks(text) - text);
+        if (blanks == 0) {
+            *kept++ = *text++;
+        }
+        text += blanks;
+    }
+    *kept = '\0';
+}
+
+static lbeig_status parse_new_values(struct settings *settings, lbeig_error *error) {
+    for (size_t i = 0; i < settings->count; i++) {
+        struct setting *setting = &settings->items[i];
+        if (setting->values.count > 0) {
+            continue;
+        }
+        TRY(values_parse(setting->option, setting->text, settings->definitions.closures,
+                         &setting->values, error));
+        if (setting->values.count > 0 && setting->option->type != OPTION_WALL) {
+            drop_blanks(setting->text);
+        }
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status settings_resolve(struct settings *settings, lbeig_error *error) {
+    if (settings->command->prepare) {
+        TRY(settings->command->prepare(settings, error));
+    }
+    TRY(imply_domain(settings, "shape", error));
+    TRY(imply_domain(settings, "mask", error));
+    TRY(definitions_load(settings, error));
+    TRY(parse_new_values(settings, error));
+    TRY(add_implied(settings, error));
+    TRY(add_defaults(settings, error));
+    TRY(parse_new_values(settings, error));
+    sort_as_declared(settings);
+    TRY(relevance_check(settings, error));
+    return count_points(settings, error);
+}
