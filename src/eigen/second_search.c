@@ -10,7 +10,7 @@
 
 /* A condition number is wanted to a digit or two, which rough left vectors give unless it is
  * large. If one exceeds ROUGH_CONDITION, they are found again to the full tolerance. */
-#define ROUGH_TOLERANCE 1e-5
+#define ROUGH_TOLERANCE 1e-4
 #define ROUGH_CONDITION 100
 
 /* Two searches give one eigenvalue gains that differ by less than this share. */
@@ -70,6 +70,7 @@ static lbeig_status find_left(struct search *search, double least_gain, double t
     const struct linop adjoint = linop_adjoint(search->op);
     struct search second = search_like(search, &adjoint);
     second.tolerance = tolerance;
+    second.spare = tolerance == ROUGH_TOLERANCE ? USUAL_SPARE : second.spare;
     if (transform_inverts(&search->transform)) {
         second.transform.resolvent = linop_adjoint(&search->transform.resolvent);
         second.transform.shift = conj(search->transform.shift);
