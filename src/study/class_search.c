@@ -61,7 +61,7 @@ struct pool class_search_aim(struct class_search *self, struct aim aim, bool may
     const struct resolvent_request request = {&self->sector, class_search_wave(self), aim.shift};
     const struct resolvent_method *method = resolvent_method_for(&request);
     if (may_invert && method->suits(&request)) {
-        const struct resolvent_cost cost = method->cost(&self->sector);
+        const struct resolvent_cost cost = method->cost(&request);
         aim.inverter =
             (struct inverter){invert, self, cost.setup_seconds, cost.apply_seconds, cost.bytes};
     }

@@ -111,6 +111,14 @@ TEST(the_band_inverts_the_step_on_a_line_of_nodes) {
     }
 }
 
+TEST(dissection_inverts_the_step_on_any_domain) {
+    uint64_t seed = 10;
+    for (int checked = 0; checked < 300;) {
+        const lbeig_problem problem = random_problem(&seed);
+        check_sector(&dissection_resolvent, &problem, NULL, &seed, &checked);
+    }
+}
+
 static void step_channel(int length, const double *wave, const double *x, double *y) {
     lbeig_problem problem = problem_of(LBEIG_CHANNEL, 5, 0.3, "dl");
     problem.velocity[0] = 0.1;
@@ -158,6 +166,7 @@ int main(void) {
         cmocka_unit_test(ffts_invert_the_step_on_any_domain),
         cmocka_unit_test(standing_waves_invert_the_step_on_a_rectangle),
         cmocka_unit_test(the_band_inverts_the_step_on_a_line_of_nodes),
+        cmocka_unit_test(dissection_inverts_the_step_on_any_domain),
         cmocka_unit_test(a_wave_vector_stands_for_a_longer_channel),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -34,7 +34,8 @@ static bool suits(const struct resolvent_request *request) {
     return false;
 }
 
-static struct resolvent_cost cost(const struct sector *sector) {
+static struct resolvent_cost cost(const struct resolvent_request *request) {
+    const struct sector *sector = request->sector;
     const double width = 3. * sector->model->lattice.q;
     const double entries = (double)sector->order * 3 * width;
     return (struct resolvent_cost){.setup_seconds = 1e-9 * entries * width,

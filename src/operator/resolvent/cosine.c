@@ -21,7 +21,8 @@ static bool suits(const struct resolvent_request *request) {
            model->domain.nodes == model->domain.cells && !resolvent_is_complex(request);
 }
 
-static struct resolvent_cost cost(const struct sector *sector) {
+static struct resolvent_cost cost(const struct resolvent_request *request) {
+    const struct sector *sector = request->sector;
     const double cells = (double)sector->cells;
     const double slots = estimate_wall_slots(sector);
     const double side = sector->size[sector->size[1] > sector->size[0]];

@@ -34,7 +34,8 @@ static bool suits(const struct resolvent_request *request) {
     return !request->wave;
 }
 
-static struct resolvent_cost cost(const struct sector *sector) {
+static struct resolvent_cost cost(const struct resolvent_request *request) {
+    const struct sector *sector = request->sector;
     int size[3];
     periodic_box_size(&sector->model->domain, size);
     const double cells = (double)box_cells(size);

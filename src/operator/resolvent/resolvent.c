@@ -12,13 +12,16 @@ const struct resolvent_method *resolvent_method_for(const struct resolvent_reque
     if (banded_resolvent.suits(request)) {
         return &banded_resolvent;
     }
+    if (!fourier_resolvent.suits(request)) {
+        return &dissection_resolvent;
+    }
     return cosine_resolvent.suits(request) ? &cosine_resolvent : &fourier_resolvent;
 }
 
 lbeig_status resolvent_create(const struct resolvent_request *request, struct linop *op,
                               lbeig_error *error) {
     const struct resolvent_method *method = resolvent_method_for(request);
-    const bool withheld = threads_withhold(method->cost(request->sector).bytes / BYTES_PER_UNKNOWN);
+    const bool withheld = threads_withhold(method->cost(request).bytes / BYTES_PER_UNKNOWN);
     *op = (struct linop){0};
     const lbeig_status status = method->create(request, op, error);
     threads_release(withheld);

@@ -21,14 +21,15 @@ struct resolvent_cost {
 /* The operator has an adjoint. It is real if the shift is and there is no wave vector. */
 struct resolvent_method {
     bool (*suits)(const struct resolvent_request *request);
-    struct resolvent_cost (*cost)(const struct sector *sector);
+    struct resolvent_cost (*cost)(const struct resolvent_request *request);
     lbeig_status (*create)(const struct resolvent_request *request, struct linop *op,
                            lbeig_error *error);
 };
 
 extern const struct resolvent_method banded_resolvent;  /* a line of nodes */
 extern const struct resolvent_method cosine_resolvent;  /* a quarter of a rectangle, real shift */
-extern const struct resolvent_method fourier_resolvent; /* anything */
+extern const struct resolvent_method fourier_resolvent; /* a uniform step without a wave vector */
+extern const struct resolvent_method dissection_resolvent; /* anything */
 
 /* The fastest method that suits. */
 const struct resolvent_method *resolvent_method_for(const struct resolvent_request *request);

@@ -1,0 +1,145 @@
+#include "operator/resolvent/block.h"
+
+#include "base/vector.h"
+#include "base/vectorised.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <string.h>
+
+/* A product with an inverse is faster than two triangular solves, but its residual grows with the
+ * inverse's entries. Past this size of them the factors are kept instead. */
+#define LARGEST_INVERSE 100
+
+static size_t column_bytes(struct block a) {
+    return (size_t)a.rows * (size_t)a.parts * sizeof *a.at;
+}
+
+void block_set_identity(struct block a) {
+    for (int j = 0; j < a.columns; j++) {
+        memset(block_entry(a, 0, j), 0, column_bytes(a));
+        *block_entry(a, j, j) = 1;
+    }
+}
+
+void block_complement(struct block from, struct block to) {
+    for (int j = 0; j < from.columns; j++) {
+        const double *source = block_entry(from, 0, j);
+        double *target = block_entry(to, 0, j);
+        for (int i = 0; i < from.rows * from.parts; i++) {
+            target[i] = -source[i];
+        }
+        *block_entry(to, j, j) += 1;
+    }
+}
+
+void block_copy(struct block from, struct block to) {
+    for (int j = 0; from.rows > 0 && j < from.columns; j++) {
+        memcpy(block_entry(to, 0, j), block_entry(from, 0, j), column_bytes(from));
+    }
+}
+
+void block_copy_adjoint(struct block from, struct block to) {
+    if (from.rows == 0 || from.columns == 0) {
+        return;
+    }
+    if (from.parts == 2) {
+        cblas_zomatcopy(CblasColMajor, CblasConjTrans, from.rows, from.columns,
+                        (const double[]){1, 0}, from.at, from.stride, to.at, to.stride);
+    } else {
+        cblas_domatcopy(CblasColMajor, CblasTrans, from.rows, from.columns, 1, from.at, from.stride,
+                        to.at, to.stride);
+    }
+}
+
+void block_scatter(struct block from, const int *rows, const int *columns, struct block to) {
+    for (int j = 0; from.rows > 0 && j < from.columns; j++) {
+        const double *source = block_entry(from, 0, j);
+        double *target = block_entry(to, 0, columns[j]);
+        for (int i = 0; from.parts == 1 && i < from.rows; i++) {
+            target[rows[i]] = source[i];
+        }
+        for (int i = 0; from.parts == 2 && i < from.rows; i++) {
+            ((double complex *)target)[rows[i]] = ((const double complex *)source)[i];
+        }
+    }
+}
+
+void block_multiply(double factor, struct block a, struct block b, double kept, struct block c) {
+    if (c.parts == 2) {
+        cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, c.rows, c.columns, a.columns,
+                    (const double[]){factor, 0}, a.at, a.stride, b.at, b.stride,
+                    (const double[]){kept, 0}, c.at, c.stride);
+    } else {
+        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, c.rows, c.columns, a.columns, factor,
+                    a.at, a.stride, b.at, b.stride, kept, c.at, c.stride);
+    }
+}
+
+void block_apply(struct block a, bool is_adjoint, const double *x, double *y) {
+    const double one[2] = {1, 0};
+    if (a.parts == 2) {
+        cblas_zgemv(CblasColMajor, is_adjoint ? CblasConjTrans : CblasNoTrans, a.rows, a.columns,
+                    one, a.at, a.stride, x, 1, one, y, 1);
+    } else {
+        cblas_dgemv(CblasColMajor, is_adjoint ? CblasTrans : CblasNoTrans, a.rows, a.columns, 1,
+                    a.at, a.stride, x, 1, 1, y, 1);
+    }
+}
+
+static bool decompose(struct block a, lapack_int *pivots) {
+    if (a.parts == 2) {
+        return LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, a.rows, a.rows, (double complex *)a.at,
+                                   a.stride, pivots) == 0;
+    }
+    return LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, a.rows, a.rows, a.at, a.stride, pivots) == 0;
+}
+
+static void substitute(const struct divisor *divisor, bool is_adjoint, struct block x) {
+    const struct block a = divisor->block;
+    if (a.parts == 2) {
+        LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, is_adjoint ? 'C' : 'N', a.rows, x.columns,
+                            (double complex *)a.at, a.stride, divisor->pivots,
+                            (double complex *)x.at, x.stride);
+    } else {
+        LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, is_adjoint ? 'T' : 'N', a.rows, x.columns, a.at,
+                            a.stride, divisor->pivots, x.at, x.stride);
+    }
+}
+
+bool divisor_prepare(struct divisor *divisor, double *work) {
+    const struct block a = divisor->block;
+    divisor->is_inverted = a.rows == 0;
+    if (a.rows > 0 && !decompose(a, divisor->pivots)) {
+        return false;
+    }
+    if (a.rows > 0 && a.rows <= MOST_INVERTED) {
+        const struct block inverse = block_at(work, a.rows, a.rows, a.parts);
+        block_set_identity(inverse);
+        substitute(divisor, false, inverse);
+        if (vector_largest((size_t)(block_end(inverse) - work), work) <= LARGEST_INVERSE) {
+            block_copy(inverse, a);
+            divisor->is_inverted = true;
+        }
+    }
+    return true;
+}
+
+void divisor_apply(const struct divisor *a, bool is_adjoint, const double *x, double *y) {
+    if (a->is_inverted) {
+        memset(y, 0, column_bytes(a->block));
+        block_apply(a->block, is_adjoint, x, y);
+    } else {
+        memcpy(y, x, column_bytes(a->block));
+        substitute(a, is_adjoint, block_at(y, a->block.rows, 1, a->block.parts));
+    }
+}
+
+void divisor_divide(const struct divisor *a, struct block x, struct block y) {
+    if (a->is_inverted) {
+        block_multiply(1, a->block, x, 0, y);
+    } else {
+        block_copy(x, y);
+        substitute(a, false, y);
+    }
+}

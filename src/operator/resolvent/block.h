@@ -1,0 +1,96 @@
+/* Dense matrices, real or complex, for code that is written once for both. Any may be empty. */
+#ifndef RESOLVENT_BLOCK_H
+#define RESOLVENT_BLOCK_H
+
+#include <lapacke.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+/* A view of a matrix that is stored by columns. */
+struct block {
+    double *at;
+    int rows, columns;
+    int stride; /* numbers from one column to the next */
+    int parts;  /* doubles in a number: 1, or 2 if it is complex */
+};
+
+static inline struct block block_at(double *at, int rows, int columns, int parts) {
+    return (struct block){at, rows, columns, rows > 0 ? rows : 1, parts};
+}
+
+/* For a block without gaps: where the next may start. */
+static inline double *block_end(struct block a) {
+    return a.at + (size_t)a.rows * (size_t)a.columns * (size_t)a.parts;
+}
+
+static inline double *block_entry(struct block a, int row, int column) {
+    return a.at + ((size_t)column * (size_t)a.stride + (size_t)row) * (size_t)a.parts;
+}
+
+static inline struct block block_part(struct block a, int row, int column, int rows, int columns) {
+    double *at = rows > 0 && columns > 0 ? block_entry(a, row, column) : a.at;
+    return (struct block){at, rows, columns, a.stride, a.parts};
+}
+
+void block_set_identity(struct block a);
+
+/* to <- I - from. */
+void block_complement(struct block from, struct block to);
+
+void block_copy(struct block from, struct block to);
+void block_copy_adjoint(struct block from, struct block to);
+
+/* Entry (i, j) goes to (rows[i], columns[j]). */
+void block_scatter(struct block from, const int *rows, const int *columns, struct block to);
+
+/* c <- factor a b + kept c. */
+void block_multiply(double factor, struct block a, struct block b, double kept, struct block c);
+
+/* y <- y + a x, or y + a^H x. */
+void block_apply(struct block a, bool is_adjoint, const double *x, double *y);
+
+/* The same for one short column a, where a call would cost more than the arithmetic. */
+static inline void column_add(int parts, int rows, const double *restrict a,
+                              const double *restrict x, double *restrict y) {
+    for (int i = 0; parts == 1 && i < rows; i++) {
+        y[i] += a[i] * x[0];
+    }
+    for (int i = 0; parts == 2 && i < 2 * rows; i += 2) {
+        y[i] += a[i] * x[0] - a[i + 1] * x[1];
+        y[i + 1] += a[i] * x[1] + a[i + 1] * x[0];
+    }
+}
+
+static inline void column_dot(int parts, int rows, const double *a, const double *x, double *y) {
+    double re = 0, im = 0;
+    for (int i = 0; i < parts * rows; i++) {
+        re += a[i] * x[i];
+    }
+    for (int i = 0; parts == 2 && i < 2 * rows; i += 2) {
+        im += a[i] * x[i + 1] - a[i + 1] * x[i];
+    }
+    y[0] += re;
+    if (parts == 2) {
+        y[1] += im;
+    }
+}
+
+/* A square matrix, made ready to divide by. */
+struct divisor {
+    struct block block; /* the inverse, or else the factors L and U */
+    lapack_int *pivots; /* [rows] */
+    bool is_inverted;
+};
+
+/* The largest order that is inverted outright. */
+#define MOST_INVERTED 128
+
+/* Replaces the block. `work` has room for a copy of it, or of one of that order if that is less.
+ * False if the matrix is singular. */
+bool divisor_prepare(struct divisor *divisor, double *work);
+
+/* y <- a^-1 x, or a^-H x, for one column or for several. */
+void divisor_apply(const struct divisor *a, bool is_adjoint, const double *x, double *y);
+void divisor_divide(const struct divisor *a, struct block x, struct block y);
+
+#endif
