@@ -2,8 +2,7 @@
 #include "base/random.h"
 #include "eigen/dense.h"
 #include "operator/matrix.h"
-#include "study/stability/bulk_scan.h"
-#include "study/stability/small_radius.h"
+#include "study/waves/waves.h"
 #include "support/problems.h"
 
 #include <lbeig/dispersion.h>
@@ -40,7 +39,8 @@ TEST(the_quick_radius_is_that_of_lapack) {
             const double turns = 2 * random_uniform(&seed);
             waves[j] = (j / 3 % 2 ? turns : round(turns)) * M_PI / 2;
         }
-        bulk_measure(model, 10, waves, radii);
+        lbeig_error error;
+        assert_ok(bulk_radii(&problem, 10, waves, radii, &error), error);
         for (int j = 0; j < 10; j++) {
             assert_near(radii[j], lapack_radius(model, waves + 3 * j), 1e-12);
         }
@@ -49,9 +49,9 @@ TEST(the_quick_radius_is_that_of_lapack) {
 }
 
 TEST(the_quick_radius_survives_a_cycle_and_zero) {
-    struct lanes matrices[16] = {[1].re = {2}, [6].re = {2}, [11].re = {2}, [12].re = {2}};
-    double radii[LANES];
-    small_radii(4, matrices, radii);
+    double complex matrices[2][MAX_Q * MAX_Q] = {{[1] = 2, [6] = 2, [11] = 2, [12] = 2}};
+    double radii[2];
+    small_radii(4, 2, matrices, radii);
     assert_near(radii[0], 2, 1e-14);
     assert_near(radii[1], 0, 1e-14);
 }

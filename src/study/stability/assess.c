@@ -1,14 +1,9 @@
-/* The verdict on a problem: class by class, and at the wave vectors that a scan singles out. */
+/* The verdict on a problem: class by class, and at the wave vectors that a search singles out. */
 #include "study/mode_list.h"
-#include "study/stability/bulk.h"
 #include "study/stability/leading.h"
-#include "study/stability/scan.h"
+#include "study/waves/waves.h"
 
 #include <math.h>
-
-struct assessment {
-    lbeig_stability *stability;
-};
 
 static void move_to_front(lbeig_modes *list) {
     const struct mode_entry last = list->entries[list->count - 1];
@@ -59,26 +54,16 @@ static lbeig_status assess_classes(lbeig_modes *list, const double wave[3],
     return LBEIG_OK;
 }
 
-static lbeig_status assess_waves(lbeig_modes *list, lbeig_stability *stability,
-                                 lbeig_error *error) {
-    struct summit summit;
-    TRY(scan_waves(list->model, &list->solver, &summit, stability, error));
-    stability->wave_vectors = summit.evaluations;
-    if (summit.top.height > 0 || summit.neutral_count == 0) {
-        return assess_classes(list, summit.top.wave, stability, error);
-    }
-    for (int i = 0; i < summit.neutral_count; i++) {
-        TRY(assess_classes(list, summit.neutral[i], stability, error));
-    }
-    return LBEIG_OK;
-}
-
+/* The request points to the address of the verdict. */
 static lbeig_status study(lbeig_modes *list, const void *request, lbeig_error *error) {
-    lbeig_stability *stability = ((const struct assessment *)request)->stability;
-    if (model_is_unbounded(list->model)) {
-        TRY(assess_waves(list, stability, error));
-    } else {
-        TRY(assess_classes(list, NULL, stability, error));
+    lbeig_stability *stability = *(lbeig_stability *const *)request;
+    const bool is_unbounded = model_is_unbounded(list->model);
+    struct decisive_waves found = {.count = 1};
+    if (is_unbounded) {
+        TRY(wave_search(list->model, &list->solver, &found, stability, error));
+    }
+    for (int i = 0; i < found.count; i++) {
+        TRY(assess_classes(list, is_unbounded ? found.wave[i] : NULL, stability, error));
     }
     verdict_finish(stability);
     return LBEIG_OK;
@@ -93,8 +78,8 @@ lbeig_status lbeig_assess(const lbeig_problem *problem, const lbeig_solver *solv
     *stability = verdict_start();
     lbeig_problem cell;
     lbeig_modes *list = NULL;
-    const lbeig_status status = mode_list_run(unbounded_problem(problem, &cell), solver, study,
-                                              &(struct assessment){stability}, &list, error);
+    const lbeig_status status =
+        mode_list_run(unbounded_problem(problem, &cell), solver, study, &stability, &list, error);
     if (status != LBEIG_OK) {
         *stability = verdict_start();
         verdict_doubt(stability, "the analysis failed");

@@ -1,7 +1,7 @@
 /* The growth of a random state in the whole domain, with no use of symmetry or of a solver. */
 #include "eigen/march.h"
 #include "study/class_search.h"
-#include "study/stability/bulk.h"
+#include "study/waves/waves.h"
 
 #include <lbeig/stability.h>
 #include <math.h>

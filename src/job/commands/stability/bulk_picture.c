@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include "input/text.h"
 #include "job/commands/stability/pictures.h"
-#include "study/stability/bulk.h"
+#include "study/waves/waves.h"
 
 #include <math.h>
 

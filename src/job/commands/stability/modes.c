@@ -1,7 +1,7 @@
 /* lbeig modes: the spectrum of the step, whole or in part. */
 #include "input/number.h"
 #include "job/results/mode_rows.h"
-#include "study/stability/bulk.h"
+#include "study/waves/waves.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 
 #include "job/commands/stability/critical.h"
 #include "job/commands/stability/verdict_rows.h"
-#include "study/stability/bulk.h"
+#include "study/waves/waves.h"
 
 #include <math.h>
 

@@ -1,18 +1,30 @@
-/* Householder's reduction to Hessenberg form, then QR sweeps with Wilkinson's shift, with all lanes
- * in step. The shift is explicit, so a zero on the subdiagonal needs no special care. Matrices are
- * taken by rows. */
-#include "study/stability/small_radius.h"
-
-#include "base/vector.h"
+/* The spectral radii of a few small complex matrices at once. A search needs thousands, and at
+ * these orders LAPACK spends most of its time on scaling, checks and calls.
+ *
+ * Householder's reduction to Hessenberg form is followed by QR sweeps with Wilkinson's shift. The
+ * shift is explicit, so a zero on the subdiagonal needs no special care. Matrices are taken by
+ * rows; their transposes have the same eigenvalues. */
 #include "base/vectorised.h"
+#include "study/waves/waves.h"
 
 #include <float.h>
 #include <math.h>
 
+/* An eigenvalue takes about three sweeps. Every so often an exceptional shift, in no special
+ * direction, breaks the cycles of matrices like permutations. */
 #define MOST_SWEEPS 300
+#define EXCEPTIONAL_PERIOD 10
+#define EXCEPTIONAL_DIRECTION (0.6 + 0.3 * I)
 
 /* Added to an entry so that a vector of zeros has a direction. Its square does not underflow. */
 #define TINY 1e-100
+
+typedef double lane_vector __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
+
+/* One entry of each matrix, side by side, so that vector instructions take them together. */
+struct lanes {
+    lane_vector re, im;
+};
 
 static inline double complex get(const struct lanes *x, int l) {
     return __builtin_complex(x->re[l], x->im[l]);
@@ -168,9 +180,8 @@ static bool split_off(int n, struct lanes *a, int last, const lane_vector *negli
                 set(corner - 1, l, 0);
                 continue;
             }
-            /* An odd shift now and then breaks the cycles of matrices like permutations. */
-            const double nudge = sweeps % 10 ? 0 : cabs(get(corner - 1, l));
-            set(&shift, l, wilkinson_shift(n, corner, l) + nudge * (0.6 + 0.3 * I));
+            const double nudge = sweeps % EXCEPTIONAL_PERIOD ? 0 : cabs(get(corner - 1, l));
+            set(&shift, l, wilkinson_shift(n, corner, l) + nudge * EXCEPTIONAL_DIRECTION);
             is_split = false;
         }
         if (is_split) {
@@ -196,12 +207,20 @@ VECTORISED static bool triangulate(int n, struct lanes *a) {
     return true;
 }
 
-void small_radii(int order, struct lanes *matrices, double radii[LANES]) {
-    const bool converged = triangulate(order, matrices);
-    for (int l = 0; l < LANES; l++) {
+void small_radii(int order, size_t count, double complex (*matrices)[MAX_Q * MAX_Q],
+                 double *radii) {
+    struct lanes a[MAX_Q * MAX_Q];
+    /* Spare lanes repeat the first matrix, so that they need no sweeps of their own. */
+    for (int i = 0; i < order * order; i++) {
+        for (int l = 0; l < LANES; l++) {
+            set(&a[i], l, matrices[l < (int)count ? l : 0][i]);
+        }
+    }
+    const bool converged = triangulate(order, a);
+    for (int l = 0; l < (int)count; l++) {
         double largest = 0;
         for (int k = 0; k < order; k++) {
-            largest = fmax(largest, squared_modulus(get(&matrices[k * order + k], l)));
+            largest = fmax(largest, squared_modulus(get(&a[k * order + k], l)));
         }
         radii[l] = converged ? sqrt(largest) : NAN;
     }

@@ -1,19 +1,22 @@
-/* The step at k + d is exp(-i d.c) times that at k. In the eigenvectors V of the latter, and to
+/* Resonances: the wave vectors at which two branches of the bulk step have the same phase.
+ *
+ * The step at k + d is exp(-i d.c) times that at k. In the eigenvectors V of the latter, and to
  * first order, its logarithm is diag(log z) - i d.B with B = V^-1 diag(c) V. The diagonal of B
  * holds the group velocities, which tell where two phases meet; its 2 x 2 block tells what grows
  * there. */
-#include "study/stability/resonance.h"
-
 #include "eigen/dense.h"
 #include "operator/matrix.h"
+#include "study/waves/waves.h"
 
 #include <lapacke.h>
 #include <math.h>
 
-/* Each prediction corrects the error of second order that the last one made. */
+/* Each prediction corrects the error of second order that the last one made, so it need
+ * only reach a share as far. */
 #define PREDICTIONS 3
+#define REACH_SHARE 0.25
 
-/* The share of its damping that a branch may keep at a meeting worth a look. */
+/* The share of its damping that a branch may keep at a resonance that is worth scoring. */
 #define KEPT_DAMPING 0.8
 
 struct expansion {
@@ -24,7 +27,7 @@ struct expansion {
     double complex velocities[MAX_Q][3];
 };
 
-struct meeting {
+struct resonance {
     double growth; /* per step */
     double offset[3];
 };
@@ -62,7 +65,7 @@ static bool take_solution(struct expansion *self, const struct dense_solution *s
 }
 
 /* The nearest point where the phases of branches a and b agree. */
-static struct meeting meet(const struct expansion *self, int a, int b, double reach) {
+static struct resonance meet(const struct expansion *self, int a, int b, double reach) {
     const double gap = remainder(cimag(self->exponents[a] - self->exponents[b]), 2 * M_PI);
     double closing[3];
     double speed = 0;
@@ -70,13 +73,13 @@ static struct meeting meet(const struct expansion *self, int a, int b, double re
         closing[axis] = creal(self->velocities[a][axis] - self->velocities[b][axis]);
         speed += closing[axis] * closing[axis];
     }
-    struct meeting meeting = {.growth = -INFINITY};
+    struct resonance resonance = {.growth = -INFINITY};
     if (!(gap * gap < reach * reach * speed)) {
-        return meeting;
+        return resonance;
     }
-    const double *d = meeting.offset;
+    const double *d = resonance.offset;
     for (int axis = 0; axis < 3; axis++) {
-        meeting.offset[axis] = gap * closing[axis] / speed;
+        resonance.offset[axis] = gap * closing[axis] / speed;
     }
     const double rate_a = creal(self->exponents[a]) + cimag(coupling(self, a, a, d));
     const double rate_b = creal(self->exponents[b]) + cimag(coupling(self, b, b, d));
@@ -85,13 +88,13 @@ static struct meeting meet(const struct expansion *self, int a, int b, double re
         csqrt(half * half - coupling(self, a, b, d) * coupling(self, b, a, d));
     const double growth = (rate_a + rate_b) / 2 + creal(root);
     if (growth > KEPT_DAMPING * fmin(fmax(rate_a, rate_b), 0)) {
-        meeting.growth = growth;
+        resonance.growth = growth;
     }
-    return meeting;
+    return resonance;
 }
 
 static lbeig_status predict(const struct model *model, const double wave[3], double reach,
-                            struct meeting *best, lbeig_error *error) {
+                            struct resonance *best, lbeig_error *error) {
     const int q = model->lattice.q;
     double complex matrix[MAX_Q * MAX_Q];
     bulk_matrix(model, wave, matrix);
@@ -101,21 +104,21 @@ static lbeig_status predict(const struct model *model, const double wave[3], dou
     struct expansion expansion = {.lattice = &model->lattice};
     const bool is_regular = status == LBEIG_OK && take_solution(&expansion, &solution);
     dense_solution_release(&solution);
-    *best = (struct meeting){.growth = -INFINITY};
+    *best = (struct resonance){.growth = -INFINITY};
     for (int a = 0; is_regular && a < q; a++) {
         for (int b = 0; b < a; b++) {
-            const struct meeting meeting = meet(&expansion, a, b, reach);
-            *best = meeting.growth > best->growth ? meeting : *best;
+            const struct resonance resonance = meet(&expansion, a, b, reach);
+            *best = resonance.growth > best->growth ? resonance : *best;
         }
     }
     return status;
 }
 
-lbeig_status resonance_seek(const struct model *model, double reach, double wave[3], bool *found,
+lbeig_status resonance_find(const struct model *model, double reach, double wave[3], bool *found,
                             lbeig_error *error) {
     *found = false;
     for (int i = 0; i < PREDICTIONS; i++) {
-        struct meeting best;
+        struct resonance best;
         TRY(predict(model, wave, reach, &best, error));
         if (best.growth == -INFINITY) {
             break;
@@ -124,7 +127,7 @@ lbeig_status resonance_seek(const struct model *model, double reach, double wave
         for (int axis = 0; axis < 3; axis++) {
             wave[axis] += best.offset[axis];
         }
-        reach /= 4;
+        reach *= REACH_SHARE;
     }
     return LBEIG_OK;
 }

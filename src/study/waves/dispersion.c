@@ -160,7 +160,7 @@ static lbeig_wave describe(const struct tracker *tracker, int index) {
     if (index < 2) {
         const double viscosity = longitudinal_viscosity(&model->collision, model->domain.dimension);
         wave.kind = LBEIG_KIND_ACOUSTIC;
-        wave.reference_speed += index == 0 ? SOUND_SPEED : -SOUND_SPEED;
+        wave.reference_speed += (index == 0 ? 1 : -1) * model->lattice.sound_speed;
         wave.reference_attenuation = viscosity * k * k / 2;
     } else {
         wave.kind = LBEIG_KIND_SHEAR;
