@@ -67,8 +67,9 @@ static bool has_room_for(double buffers, int stacks) {
 static bool claim(int threads, double limit) {
     const int total = pool_buffers(threads) + threads;
     const int missing = total > mapped ? total - mapped : 0;
-    const bool is_dear = threads > 1 && missing > 0 && total * (double)BUFFER_BYTES > limit / 2;
-    if (is_dear || !has_room_for(missing, (uses_openmp() ? 1 : 2) * (threads - 1))) {
+    const bool is_too_large =
+        threads > 1 && missing > 0 && total * (double)BUFFER_BYTES > limit / 2;
+    if (is_too_large || !has_room_for(missing, (uses_openmp() ? 1 : 2) * (threads - 1))) {
         return false;
     }
     /* Holding at once all that the pool does not hold makes OpenBLAS map the missing ones. */

@@ -13,6 +13,9 @@
 
 #define HUGE_PAGE ((size_t)2 << 20)
 
+/* Smaller problems come by the thousand, and are not worth the system calls of a check. */
+#define UNCHECKED_BYTES 16e6
+
 static int sharers = 1;
 
 /* Faulting a large array in 4 kB at a time costs more than most of the work done on it. */
@@ -85,8 +88,7 @@ static int digits_for(double number) {
 
 lbeig_status memory_check(double bytes, const char *setting, const char *what, lbeig_error *error) {
     TRY(threads_fit(error));
-    /* Small problems come by the thousand, and are not worth the system calls. */
-    if (bytes < 16e6 || bytes <= memory_limit()) {
+    if (bytes < UNCHECKED_BYTES || bytes <= memory_limit()) {
         return LBEIG_OK;
     }
     const double needed = bytes / 1e9;

@@ -1,4 +1,3 @@
 library_sources += files(
-  'blas_buffers.c', 'error.c', 'linop.c', 'memory.c', 'quota.c', 'random.c', 'threads.c',
-  'vector.c',
+  'blas_buffers.c', 'error.c', 'linop.c', 'memory.c', 'quota.c', 'threads.c', 'vector.c',
 )

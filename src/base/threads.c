@@ -2,13 +2,17 @@
 
 #include "base/blas_buffers.h"
 
+#include <assert.h>
 #include <cblas.h>
 #include <lbeig/solver.h>
 #include <omp.h>
 #include <pthread.h>
 #include <sched.h>
 
+/* Work on fewer numbers than this is over before threads have repaid their barriers. */
 #define THREADED_NUMBERS 3e5
+
+/* A partner that is running arrives within so many spins. After them the core is offered to it. */
 #define PATIENT_SPINS 20000
 
 static _Thread_local int withheld_threads;
@@ -60,6 +64,7 @@ bool threads_withhold(double numbers) {
 
 void threads_release(bool withheld) {
     if (withheld) {
+        assert(withheld_threads > 0);
         omp_set_num_threads(withheld_threads);
         confine_blas(false);
         withheld_threads = 0;

@@ -7,7 +7,6 @@
 #define MAX_Q LBEIG_MAX_Q
 #define MAX_CONSERVED 4
 #define MAX_REACH 3
-#define SOUND_SPEED 0.57735026918962576451
 
 struct lattice {
     const char *name;

@@ -16,6 +16,11 @@
 /* What rounding can leave on the imaginary part of a real eigenvalue. */
 #define IMAGINARY_ROUNDING 1e-12
 
+/* A window of this many periods of the first mode parts neighbouring modes. It is cut short where
+ * the wanted mode would fade under it by more than exp(-MOST_FADING). */
+#define WINDOW_PERIODS 2
+#define MOST_FADING 10
+
 #define CONFUSION                                                                                  \
     "sound mode %d could not be told from its neighbours; ask for fewer modes, raise N, or use "   \
     "the dense solver"
@@ -23,8 +28,8 @@
 struct target {
     int number;
     double complex z;
-    double lead;  /* the angle by which z has been turned from the bulk eigenvalue */
-    double reach; /* an eigenvalue this near is the mode, and no neighbour of it */
+    double phase_error; /* of the walls, by which z is turned from the bulk eigenvalue */
+    double reach;       /* an eigenvalue this near is the mode, and no neighbour of it */
 };
 
 static double wave_number(const struct model *model, int number) {
@@ -40,13 +45,14 @@ static double sound_decay(const struct model *model, int number) {
 /* The bulk eigenvalue with the largest imaginary part. */
 static lbeig_status predict(const struct model *model, int number, double complex *z,
                             lbeig_error *error) {
-    double complex matrix[9];
+    const int q = model->lattice.q;
+    double complex matrix[MAX_Q * MAX_Q];
     bulk_matrix(model, (double[]){wave_number(model, number), 0, 0}, matrix);
     struct dense_solution solution;
     const lbeig_status status =
-        dense_solve(3, true, (double *)matrix, NO_VECTORS, &solution, error);
+        dense_solve((size_t)q, true, (double *)matrix, NO_VECTORS, &solution, error);
     *z = 1;
-    for (int i = 0; status == LBEIG_OK && i < 3; i++) {
+    for (int i = 0; status == LBEIG_OK && i < q; i++) {
         /* The other sound wave is its conjugate, and the kinetic mode is real. */
         const double complex value = solution.right[i].z;
         *z = cimag(value) > cimag(*z) + IMAGINARY_ROUNDING ? value : *z;
@@ -70,7 +76,7 @@ static lbeig_status locate(const struct model *model, struct target *target, lbe
             number);
     }
     target->reach = cabs(target->z - neighbour) / 2;
-    target->z *= cexp(I * target->lead);
+    target->z *= cexp(I * target->phase_error);
     return LBEIG_OK;
 }
 
@@ -83,10 +89,10 @@ static lbeig_status is_in_reach(void *context, const struct pool *pool, struct e
     return LBEIG_OK;
 }
 
-/* The window parts neighbouring modes, unless this one would fade to e^-10 under it. */
 static struct aim aim_at(const struct model *model, const struct target *target) {
-    const double fundamental = SOUND_SPEED * wave_number(model, 1);
-    const double duration = fmin(4 * M_PI / fundamental, 10 / -log(cabs(target->z)));
+    const double fundamental = model->lattice.sound_speed * wave_number(model, 1);
+    const double duration =
+        fmin(WINDOW_PERIODS * 2 * M_PI / fundamental, MOST_FADING / -log(cabs(target->z)));
     return (struct aim){.count = 1,
                         .searches = 1,
                         .filter = WINDOW_FILTER,
@@ -108,7 +114,7 @@ static lbeig_status record(lbeig_modes *list, struct selection *selection,
     lbeig_mode *mode = mode_list_last(list);
     const double k = wave_number(list->model, target->number);
     mode->k = k;
-    mode->c_rel = mode->gamma_i / (SOUND_SPEED * k);
+    mode->c_rel = mode->gamma_i / (list->model->lattice.sound_speed * k);
     mode->a_rel = mode->gamma_r / sound_decay(list->model, target->number);
     return LBEIG_OK;
 }
@@ -164,7 +170,7 @@ static lbeig_status study(lbeig_modes *list, const void *request, lbeig_error *e
     for (struct target target = {.number = 1}; target.number <= count; target.number++) {
         TRY(solver_report(&list->solver, (target.number - 1.) / count, error));
         TRY(find_mode(list, &target, error));
-        target.lead += mode_list_last(list)->gamma_i - carg(target.z);
+        target.phase_error += mode_list_last(list)->gamma_i - carg(target.z);
     }
     return LBEIG_OK;
 }

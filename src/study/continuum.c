@@ -22,9 +22,18 @@ static const double ball[] = {20.190728556, 20.190728556, 20.190728556, 33.21746
 /* (-1, 1)^2 less a quadrant, as listed in the fem4m toolbox. */
 static const double lshape[] = {32.13269465, 37.018335};
 
+/* The flows sin(m pi y) sin(n pi z) along a duct of unit square section, as m^2 + n^2, to just past
+ * the last eigenvalue of the square. */
+static const int axial_flows[] = {2,  5,  5,  8,  10, 10, 13, 13, 17, 17, 18, 20, 20, 25,
+                                  25, 26, 26, 29, 29, 32, 34, 34, 37, 37, 40, 40, 41, 41,
+                                  45, 45, 50, 50, 50, 52, 52, 53, 53, 58, 58, 61, 61, 65};
+
 /* The unit cube: Legendre-Galerkin, good to about 1e-5. */
 static const double cube[] = {62.17342, 62.17342, 62.17342,  91.62988,  91.62988, 96.31674,
                               96.31674, 96.31674, 108.24112, 108.24112, 108.24112};
+
+/* Sides that differ by less than this, in links, differ by rounding. */
+#define EQUAL_LENGTH 1e-9
 
 #define LOOK_UP(table, index)                                                                      \
     ((size_t)(index) < sizeof(table) / sizeof *(table) ? (table)[index] : (double)NAN)
@@ -32,37 +41,18 @@ static const double cube[] = {62.17342, 62.17342, 62.17342,  91.62988,  91.62988
 static bool has_equal_closed_sides(const struct domain *domain, int first_axis) {
     for (int axis = first_axis; axis < domain->dimension; axis++) {
         if (domain->periodic[axis] ||
-            fabs(domain_extent(domain, axis) - domain_extent(domain, first_axis)) > 1e-9) {
+            fabs(domain_extent(domain, axis) - domain_extent(domain, first_axis)) > EQUAL_LENGTH) {
             return false;
         }
     }
     return true;
 }
 
-/* How many flows along a duct of unit square section, sin(m pi y) sin(n pi z), have
- * m^2 + n^2 up to this. */
-static int count_axial_modes(int sum_of_squares) {
-    int count = 0;
-    for (int m = 1; m * m < sum_of_squares; m++) {
-        count += (int)sqrt(sum_of_squares - m * m);
-    }
-    return count;
-}
-
-/* Of the eigenvalues pi^2 (m^2 + n^2) of those flows, number `index`. */
-static double axial_eigenvalue(int index) {
-    int sum_of_squares = 2;
-    while (count_axial_modes(sum_of_squares) <= index) {
-        sum_of_squares++;
-    }
-    return M_PI * M_PI * sum_of_squares;
-}
-
-/* A duct has them between the modes of its section. */
+/* The spectrum of a duct merges the flows along it with the modes of its section. */
 static double duct_eigenvalue(int index) {
     int axial = 0;
     for (int across = 0;;) {
-        const double along = axial_eigenvalue(axial);
+        const double along = M_PI * M_PI * LOOK_UP(axial_flows, axial);
         const double section = LOOK_UP(square, across);
         if (axial + across == index || isnan(section)) {
             return along < section ? along : section;

@@ -5,8 +5,12 @@
 #include <math.h>
 #include <string.h>
 
+/* The real and the imaginary part each have a density, a stream function, and two vectors. */
 #define ARRAYS_PER_PART 8
 #define ARRAYS (1 + 2 * ARRAYS_PER_PART)
+
+/* Values that differ by less than this share differ by the error of the eigenvector. */
+#define NOISE 1e-6
 
 static double *lay_out_part(lbeig_field_part *part, double *storage, size_t cells) {
     part->density = storage;
@@ -38,24 +42,28 @@ static lbeig_status lay_out(lbeig_fields *fields, const struct domain *domain, l
     return LBEIG_OK;
 }
 
-/* Adds one node's moments to a part, and its energy to the amplitude. */
+/* Sets the moments of a part, and adds its energy to the amplitude. */
 static void take_moments(lbeig_fields *fields, const lbeig_field_part *part,
-                         const struct sector *sector, const int axes[3], const double *state,
-                         const int x[3]) {
+                         const struct sector *sector, const int axes[3], const double *state) {
     const struct model *model = sector->model;
-    const size_t cell = box_cell(fields->size, x);
-    int solved[3];
-    for (int axis = 0; axis < 3; axis++) {
-        solved[axes[axis]] = x[axis];
-    }
-    double f[MAX_Q];
-    sector_populations(sector, state, solved, f);
-    for (int j = 0; j < model->lattice.q; j++) {
-        fields->amplitude[cell] += f[j] * f[j] / model->lattice.w[j];
-        part->density[cell] += f[j];
+    int x[3] = {0};
+    for (size_t cell = 0; cell < fields->cells; cell++, box_next(fields->size, x)) {
+        if (!fields->fluid[cell]) {
+            continue;
+        }
+        int solved[3];
         for (int axis = 0; axis < 3; axis++) {
-            const double relative = model->lattice.c[j][axes[axis]] - model->velocity[axis];
-            part->velocity[axis][cell] += relative * f[j];
+            solved[axes[axis]] = x[axis];
+        }
+        double f[MAX_Q];
+        sector_populations(sector, state, solved, f);
+        for (int j = 0; j < model->lattice.q; j++) {
+            fields->amplitude[cell] += f[j] * f[j] / model->lattice.w[j];
+            part->density[cell] += f[j];
+            for (int axis = 0; axis < 3; axis++) {
+                const double relative = model->lattice.c[j][axes[axis]] - model->velocity[axis];
+                part->velocity[axis][cell] += relative * f[j];
+            }
         }
     }
 }
@@ -64,19 +72,11 @@ static double complex largest_of(const double *re, const double *im, size_t coun
     double complex largest = 0;
     for (size_t i = 0; i < count; i++) {
         /* The first of values that symmetry makes equal, so that the sign is repeatable. */
-        if (squared_modulus(re[i] + I * im[i]) > (1 + 1e-6) * squared_modulus(largest)) {
+        if (squared_modulus(re[i] + I * im[i]) > (1 + NOISE) * squared_modulus(largest)) {
             largest = re[i] + I * im[i];
         }
     }
     return largest;
-}
-
-static void rescale(double *re, double *im, size_t count, double complex factor) {
-    for (size_t i = 0; i < count; i++) {
-        const double complex value = factor * (re[i] + I * im[i]);
-        re[i] = creal(value);
-        im[i] = cimag(value);
-    }
 }
 
 /* A purely kinetic mode has neither flow nor density, and is scaled by its amplitude. */
@@ -88,13 +88,18 @@ static void normalise(lbeig_fields *fields) {
         peak = fmax(peak, fields->amplitude[cell]);
     }
     double complex unit = largest_of(fields->re.velocity[0], fields->im.velocity[0], 3 * cells);
-    if (cabs(unit) <= 1e-6 * peak) {
+    if (cabs(unit) <= NOISE * peak) {
         unit = largest_of(fields->re.density, fields->im.density, cells);
     }
-    if (cabs(unit) <= 1e-6 * peak) {
+    if (cabs(unit) <= NOISE * peak) {
         unit = peak > 0 ? peak : 1;
     }
-    rescale(fields->re.density, fields->im.density, ARRAYS_PER_PART * cells, 1 / unit);
+    const double complex factor = 1 / unit;
+    for (size_t i = 0; i < ARRAYS_PER_PART * cells; i++) {
+        const double complex value = factor * (fields->re.density[i] + I * fields->im.density[i]);
+        fields->re.density[i] = creal(value);
+        fields->im.density[i] = cimag(value);
+    }
     for (size_t cell = 0; cell < cells; cell++) {
         fields->amplitude[cell] /= cabs(unit);
     }
@@ -177,29 +182,17 @@ static void add_wave_vorticity(const lbeig_fields *fields, const double wave[3])
     }
 }
 
-static lbeig_status unfold(lbeig_fields *fields, const struct model *model,
-                           const struct mode_entry *entry, lbeig_error *error) {
-    struct sector sector;
-    const lbeig_status status = sector_init(&sector, model, entry->parity, error);
-    int x[3] = {0};
-    for (size_t cell = 0; status == LBEIG_OK && cell < fields->cells; cell++) {
-        if (fields->fluid[cell]) {
-            take_moments(fields, &fields->re, &sector, entry->axes, entry->pair.re, x);
-        }
-        if (fields->fluid[cell] && fields->is_complex) {
-            take_moments(fields, &fields->im, &sector, entry->axes, entry->pair.im, x);
-        }
-        box_next(fields->size, x);
-    }
-    sector_release(&sector);
-    return status;
-}
-
 static lbeig_status fill(lbeig_fields *fields, const struct model *model,
                          const struct mode_entry *entry, lbeig_error *error) {
     TRY(lay_out(fields, &model->domain, error));
     fields->is_complex = entry->pair.im != NULL;
-    TRY(unfold(fields, model, entry, error));
+    struct sector sector;
+    TRY(sector_init(&sector, model, entry->parity, error));
+    take_moments(fields, &fields->re, &sector, entry->axes, entry->pair.re);
+    if (fields->is_complex) {
+        take_moments(fields, &fields->im, &sector, entry->axes, entry->pair.im);
+    }
+    sector_release(&sector);
     /* Each process has filled in its own nodes. The arrays follow the amplitude in memory. */
     TRY(team_sum(model->team, fields->amplitude, ARRAYS * fields->cells, error));
     normalise(fields);
@@ -218,15 +211,11 @@ lbeig_status lbeig_modes_fields(const lbeig_modes *modes, int index, lbeig_field
     TRY(mode_list_check_index(modes, index, error));
     lbeig_fields *made = allocate(1, sizeof *made);
     const struct model *model = modes->model;
-    lbeig_status status =
+    const lbeig_status status =
         made ? fill(made, model, &modes->entries[index], error) : OUT_OF_MEMORY(error);
-    status = team_conclude(model->team, status, error);
-    if (status == LBEIG_OK) {
-        *fields = made;
-    } else {
-        lbeig_fields_destroy(made);
-    }
-    return status;
+    TRY_OR_UNDO(team_conclude(model->team, status, error), lbeig_fields_destroy(made));
+    *fields = made;
+    return LBEIG_OK;
 }
 
 void lbeig_fields_destroy(lbeig_fields *fields) {

@@ -1,7 +1,6 @@
 #include "study/kind.h"
 
 #include "base/memory.h"
-#include "study/localisation.h"
 
 #include <math.h>
 
@@ -9,11 +8,16 @@
 #define UNIFORM_ROUGHNESS 1e-12
 #define STAGGERED_ROUGHNESS (1.5 + 1e-6) /* a wave of three nodes is smooth, however rounded */
 
+/* A mode is conserved if z is 1 to rounding; or, if it is uniform, to a solver's loosest error. */
+#define CONSERVED_GAP 1e-13
+#define UNIFORM_CONSERVED_GAP 1e-6
+
 /* Sound has half its energy in the density, and a Stokes mode a share of order nu^2 k^2. */
 #define ACOUSTIC_DENSITY_SHARE 0.25
 
-/* Other modes are kinetic with less than half their energy in the density and the flow. Shear on a
+/* A mode is kinetic with less than this share of its energy in the density and the flow. Shear on a
  * coarse grid carries much of it in the stress, and is still shear. */
+#define LEAST_FLUID_SHARE 0.5
 #define LEAST_SHEAR_SHARE 0.1
 
 /* Walls overdamp sound in a slender or a porous domain. It then has little density and much curl,
@@ -24,21 +28,34 @@
 /* Where the only node with all its neighbours lies on a mirror, divergence and curl both vanish. */
 #define ROUNDING_SHARE 1e-9
 
-/* rho and sqrt(3) u, so that each one's square is an energy. */
-struct macroscopic {
-    double complex value[4];
+/* Flow that alternates along different axes in different components is rough along none. But it
+ * changes sign at every step: its z lies within this slope of the negative real axis. */
+#define ALTERNATING_SLOPE 0.1
+
+/* The mean distance of the energy over that of the nodes, below which a mode is bound. */
+#define BOUND_TO_WALL 0.4
+#define BOUND_TO_CORNER 0.25
+
+/* The distance of every cell from a wall or a corner that the domain does not have. */
+#define FAR 1e9
+
+/* A mode at one node. */
+struct moments {
+    double complex value[4]; /* rho and u / c_s, so that each one's square is an energy */
+    double energy;
 };
 
-struct survey {
+struct analysis {
     const struct sector *sector;
     const double *wave;
-    struct macroscopic *field; /* [nodes] */
+    struct moments *field; /* [nodes] */
+    double *distance;      /* [cells] */
     union {
         struct {
             double energy, density, flow;
             double differences[3], sums[3]; /* between neighbours along each axis */
             double divergence, curl;
-            double slope, work[2]; /* |grad rho|^2, and re and im of conj(sqrt(3) u) . grad rho */
+            double slope, work[2]; /* |grad rho|^2, and re and im of conj(u / c_s) . grad rho */
         };
         double totals[14]; /* the same, to be summed over a team */
     };
@@ -50,164 +67,220 @@ const char *lbeig_kind_name(lbeig_kind kind) {
     return (unsigned)kind <= LBEIG_KIND_CORNER ? names[kind] : "";
 }
 
-static void survey_node(struct survey *survey, const struct eigenpair *pair, size_t node) {
-    const struct model *model = survey->sector->model;
+static void take_moments(struct analysis *self, const struct eigenpair *pair) {
+    const struct model *model = self->sector->model;
     const struct lattice *lattice = &model->lattice;
-    double complex *value = survey->field[node].value;
-    for (int j = 0; j < lattice->q; j++) {
-        const double complex f = eigenpair_entry(pair, node * (size_t)lattice->q + (size_t)j);
-        survey->energy += squared_modulus(f) / lattice->w[j];
-        value[0] += f;
-        for (int axis = 0; axis < lattice->dimension; axis++) {
-            value[1 + axis] += (lattice->c[j][axis] - model->velocity[axis]) / SOUND_SPEED * f;
+    double velocity[MAX_Q][3];
+    for (int i = 0; i < 3 * lattice->q; i++) {
+        const double relative = lattice->c[i / 3][i % 3] - model->velocity[i % 3];
+        velocity[i / 3][i % 3] = relative / lattice->sound_speed;
+    }
+    for (size_t node = 0; node < self->sector->nodes; node++) {
+        struct moments here = {0};
+        for (int j = 0; j < lattice->q; j++) {
+            const double complex f = eigenpair_entry(pair, node * (size_t)lattice->q + (size_t)j);
+            here.energy += squared_modulus(f) / lattice->w[j];
+            here.value[0] += f;
+            for (int axis = 0; axis < 3; axis++) {
+                here.value[1 + axis] += velocity[j][axis] * f;
+            }
         }
-    }
-    survey->density += squared_modulus(value[0]);
-    for (int axis = 0; axis < lattice->dimension; axis++) {
-        survey->flow += squared_modulus(value[1 + axis]);
+        self->field[node] = here;
+        self->energy += here.energy;
+        self->density += squared_modulus(here.value[0]);
+        self->flow += squared_modulus(here.value[1]) + squared_modulus(here.value[2]) +
+                      squared_modulus(here.value[3]);
     }
 }
 
-/* The fields one node along an axis. False at a wall, or at another process's node. */
-static bool look_along(const struct survey *survey, const int x[3], int axis, int step,
-                       struct macroscopic *there) {
-    const struct sector *sector = survey->sector;
+/* The moments one step along an axis; NULL at a wall, or at another process's node. Those that a
+ * mirror or the wave changes are written to `image`. */
+static inline const double complex *neighbour(const struct analysis *self, const int x[3], int axis,
+                                              int step, double complex image[4]) {
+    const struct sector *sector = self->sector;
     int y[3] = {x[0] + step * (axis == 0), x[1] + step * (axis == 1), x[2] + step * (axis == 2)};
-    if (!domain_locate(&sector->model->domain, y)) {
-        return false;
+    const bool is_inside = y[axis] >= 0 && y[axis] < sector->size[axis];
+    if (!is_inside && !domain_locate(&sector->model->domain, y)) {
+        return NULL;
     }
-    int rest = 0;
-    const bool is_image =
-        y[0] >= sector->size[0] || y[1] >= sector->size[1] || y[2] >= sector->size[2];
-    double complex factor = is_image ? sector_reflect(sector, axis, y, &rest) : 1;
-    if (survey->wave) {
-        factor *= cexp(I * (step * survey->wave[axis]));
-    }
+    const bool is_mirrored = y[axis] >= sector->size[axis];
+    const int parity = is_mirrored ? sector_reflect(sector, axis, y, &(int){0}) : 1;
     const size_t cell = box_cell(sector->size, y);
-    if (!sector_owns(sector, cell)) {
-        return false;
+    if (!sector_is_fluid(sector, cell)) {
+        return NULL;
     }
-    const struct macroscopic *kept = &survey->field[sector_node(sector, cell)];
+    const double complex *kept = self->field[sector_node(sector, cell)].value;
+    if (!is_mirrored && !self->wave) {
+        return kept;
+    }
+    const double complex factor = parity * (self->wave ? cexp(I * (step * self->wave[axis])) : 1);
     for (int i = 0; i < 4; i++) {
-        there->value[i] = (is_image && i == 1 + axis ? -factor : factor) * kept->value[i];
+        image[i] = (is_mirrored && i == 1 + axis ? -factor : factor) * kept[i];
     }
-    return true;
+    return image;
 }
 
-static void add_derivatives(struct survey *survey, double complex gradient[3][3]) {
-    survey->divergence += squared_modulus(gradient[0][0] + gradient[1][1] + gradient[2][2]);
-    for (int a = 0; a < 3; a++) {
-        const int b = (a + 1) % 3;
-        survey->curl += squared_modulus(gradient[a][b] - gradient[b][a]);
+static void add_link(struct analysis *self, const int x[3], int axis, const double complex *here,
+                     const double complex *ahead) {
+    const struct sector *sector = self->sector;
+    for (int i = 0; i < 4; i++) {
+        self->differences[axis] += squared_modulus(ahead[i] - here[i]);
+        self->sums[axis] += squared_modulus(ahead[i]) + squared_modulus(here[i]);
     }
-}
-
-/* How much of the link ahead of x is the sector's own, and not its mirror image's. */
-static double link_share(const struct sector *sector, const int x[3], int axis) {
+    /* This share of the link is the sector's own, and the rest is its mirror image's. */
     double share = sector->parity[axis] && x[axis] + 1 == sector->size[axis] ? 0.5 : 1;
     for (int other = 0; other < 3; other++) {
         if (sector_on_mirror(sector, x, other)) {
             share *= other == axis ? 0 : 0.5;
         }
     }
-    return share;
-}
-
-static void add_link(struct survey *survey, const int x[3], int axis, const double complex *here,
-                     const double complex *ahead) {
-    for (int i = 0; i < 4; i++) {
-        survey->differences[axis] += squared_modulus(ahead[i] - here[i]);
-        survey->sums[axis] += squared_modulus(ahead[i]) + squared_modulus(here[i]);
-    }
-    const double share = link_share(survey->sector, x, axis);
     const double complex rise = ahead[0] - here[0];
     const double complex work = conj(ahead[1 + axis] + here[1 + axis]) / 2 * rise;
-    survey->slope += share * squared_modulus(rise);
-    survey->work[0] += share * creal(work);
-    survey->work[1] += share * cimag(work);
+    self->slope += share * squared_modulus(rise);
+    self->work[0] += share * creal(work);
+    self->work[1] += share * cimag(work);
 }
 
-static void survey_neighbours(struct survey *survey, const int x[3], size_t node) {
-    const double complex *here = survey->field[node].value;
+/* Divergence and curl are taken by central differences, at nodes that have all their neighbours. */
+static void add_differences(struct analysis *self, const int x[3], size_t node) {
     double complex gradient[3][3] = {{0}};
     bool is_surrounded = true;
-    for (int axis = 0; axis < survey->sector->model->lattice.dimension; axis++) {
-        struct macroscopic ahead;
-        struct macroscopic behind;
-        const bool has_ahead = look_along(survey, x, axis, 1, &ahead);
-        if (has_ahead) {
-            add_link(survey, x, axis, here, ahead.value);
+    for (int axis = 0; axis < self->sector->model->lattice.dimension; axis++) {
+        double complex images[2][4];
+        const double complex *ahead = neighbour(self, x, axis, 1, images[0]);
+        const double complex *behind = neighbour(self, x, axis, -1, images[1]);
+        if (ahead) {
+            add_link(self, x, axis, self->field[node].value, ahead);
         }
-        is_surrounded = is_surrounded && has_ahead && look_along(survey, x, axis, -1, &behind);
+        is_surrounded = is_surrounded && ahead && behind;
         for (int i = 0; is_surrounded && i < 3; i++) {
-            gradient[axis][i] = ahead.value[1 + i] - behind.value[1 + i];
+            gradient[axis][i] = ahead[1 + i] - behind[1 + i];
         }
     }
     if (is_surrounded) {
-        add_derivatives(survey, gradient);
+        self->divergence += squared_modulus(gradient[0][0] + gradient[1][1] + gradient[2][2]);
+        for (int a = 0; a < 3; a++) {
+            self->curl += squared_modulus(gradient[a][(a + 1) % 3] - gradient[(a + 1) % 3][a]);
+        }
     }
 }
 
 /* By the balance of mass, u . grad rho sums to (z - 1) |rho|^2 as well. A coarse grid inflates the
  * sum itself, and a leaking wall this other form, so the smaller is taken. */
-static bool follows_gradient(const struct survey *survey, double complex z) {
-    const double summed = hypot(survey->work[0], survey->work[1]);
-    const double work = fmin(summed, cabs(z - 1) * survey->density / SOUND_SPEED);
-    return work * work > POTENTIAL_SHARE * survey->flow * survey->slope;
+static bool follows_gradient(const struct analysis *self, double complex z) {
+    const double balance = cabs(z - 1) * self->density / self->sector->model->lattice.sound_speed;
+    const double work = fmin(hypot(self->work[0], self->work[1]), balance);
+    return work * work > POTENTIAL_SHARE * self->flow * self->slope;
 }
 
-static lbeig_kind judge(const struct survey *survey, double complex z) {
+/* The kind of a mode, wherever it lives. */
+static lbeig_kind classify(const struct analysis *self, double complex z) {
     double roughness = 0;
     for (int axis = 0; axis < 3; axis++) {
-        if (survey->sums[axis] > 0) {
-            roughness = fmax(roughness, survey->differences[axis] / survey->sums[axis]);
+        if (self->sums[axis] > 0) {
+            roughness = fmax(roughness, self->differences[axis] / self->sums[axis]);
         }
     }
-    const double macroscopic = survey->density + survey->flow;
-    if (cabs(z - 1) < (roughness < UNIFORM_ROUGHNESS ? 1e-6 : 1e-13)) {
+    if (cabs(z - 1) < (roughness < UNIFORM_ROUGHNESS ? UNIFORM_CONSERVED_GAP : CONSERVED_GAP)) {
         return LBEIG_KIND_CONSERVED;
     }
+    const double fluid = self->density + self->flow;
     const bool is_smooth = roughness <= STAGGERED_ROUGHNESS;
-    const bool is_solenoidal = survey->density <= ACOUSTIC_DENSITY_SHARE * macroscopic &&
-                               survey->divergence <= survey->curl + ROUNDING_SHARE * survey->flow &&
-                               !follows_gradient(survey, z);
-    const double least_share = is_smooth && is_solenoidal && creal(z) > 0 ? LEAST_SHEAR_SHARE : 0.5;
-    if (macroscopic < least_share * survey->energy) {
+    const bool is_solenoidal = self->density <= ACOUSTIC_DENSITY_SHARE * fluid &&
+                               self->divergence <= self->curl + ROUNDING_SHARE * self->flow &&
+                               !follows_gradient(self, z);
+    const bool may_be_shear = is_smooth && is_solenoidal && creal(z) > 0;
+    if (fluid < (may_be_shear ? LEAST_SHEAR_SHARE : LEAST_FLUID_SHARE) * self->energy) {
         return LBEIG_KIND_KINETIC;
     }
-    if (!is_smooth) {
+    if (!is_smooth || fabs(cimag(z)) < -ALTERNATING_SLOPE * creal(z)) {
         return LBEIG_KIND_STAGGERED;
     }
     return is_solenoidal ? LBEIG_KIND_SHEAR : LBEIG_KIND_ACOUSTIC;
 }
 
-lbeig_status mode_nature(const struct sector *sector, const double wave[3],
-                         const struct eigenpair *pair, lbeig_kind *kind, lbeig_error *error) {
-    struct survey survey = {.sector = sector, .wave = wave};
-    survey.field = allocate(sector->nodes, sizeof *survey.field);
-    if (!survey.field) {
-        return OUT_OF_MEMORY(error);
+/* `feature` is wall or corner. A flat wall cuts one link along an axis; a corner cuts two, or none
+ * if it juts into the fluid. */
+static bool touches(const struct model *model, const int x[3], lbeig_kind feature) {
+    const struct lattice *lattice = &model->lattice;
+    if (model->domain.cell[box_cell(model->domain.size, x)] != CELL_EDGE) {
+        return false;
     }
-    for (size_t node = 0; node < sector->nodes; node++) {
-        survey_node(&survey, pair, node);
+    int cut = 0;
+    int cut_along_axes = 0;
+    for (int j = 1; j < lattice->q; j++) {
+        if (!domain_has_node(&model->domain, x, lattice->c[j], 1)) {
+            cut++;
+            cut_along_axes += dot_int(lattice->c[j], lattice->c[j]) == 1;
+        }
     }
+    return cut > 0 &&
+           (feature == LBEIG_KIND_WALL || (!model->domain.curved && cut_along_axes != 1));
+}
+
+/* The city-block distance of every cell from a feature, by a pass forwards and one backwards. */
+static void measure_distances(const struct sector *sector, lbeig_kind feature, double *distance) {
+    const int *size = sector->size;
+    const ptrdiff_t stride[3] = {1, size[0], (ptrdiff_t)size[0] * size[1]};
+    for (int way = 1; way >= -1; way -= 2) {
+        int x[3] = {0}; /* counted from where the pass begins */
+        for (size_t i = 0; i < sector->cells; i++, box_next(size, x)) {
+            double *here = &distance[way > 0 ? i : sector->cells - 1 - i];
+            if (way > 0) {
+                *here = touches(sector->model, x, feature) ? 0 : FAR;
+            }
+            for (int axis = 0; axis < 3; axis++) {
+                if (x[axis] > 0 && here[-way * stride[axis]] + 1 < *here) {
+                    *here = here[-way * stride[axis]] + 1;
+                }
+            }
+        }
+    }
+}
+
+/* The mean distance of the mode's energy from a feature, over that of the nodes. */
+static lbeig_status relative_distance(const struct analysis *self, lbeig_kind feature,
+                                      double *ratio, lbeig_error *error) {
+    const struct sector *sector = self->sector;
+    measure_distances(sector, feature, self->distance);
+    /* The distances weighted by energy, the plain distances, and the nodes. */
+    double sums[3] = {0, 0, (double)sector->nodes};
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        survey_neighbours(&survey, at.x, at.node);
+        sums[0] += self->field[at.node].energy * self->distance[at.cell];
+        sums[1] += self->distance[at.cell];
     }
-    free(survey.field);
-    TRY(team_sum(sector->model->team, survey.totals, sizeof survey.totals / sizeof(double), error));
-    *kind = judge(&survey, pair->z);
+    TRY(team_sum(sector->model->team, sums, 3, error));
+    *ratio = sums[1] > 0 ? sums[0] / self->energy * sums[2] / sums[1] : 1;
+    return LBEIG_OK;
+}
+
+static lbeig_status analyse(struct analysis *self, const struct eigenpair *pair, lbeig_kind *kind,
+                            lbeig_error *error) {
+    const struct sector *sector = self->sector;
+    take_moments(self, pair);
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        add_differences(self, at.x, at.node);
+    }
+    TRY(team_sum(sector->model->team, self->totals, sizeof self->totals / sizeof(double), error));
+    *kind = classify(self, pair->z);
+    double ratio = 1;
+    if (*kind != LBEIG_KIND_CONSERVED) {
+        TRY(relative_distance(self, LBEIG_KIND_WALL, &ratio, error));
+    }
+    if (ratio < BOUND_TO_WALL) {
+        TRY(relative_distance(self, LBEIG_KIND_CORNER, &ratio, error));
+        *kind = ratio < BOUND_TO_CORNER ? LBEIG_KIND_CORNER : LBEIG_KIND_WALL;
+    }
     return LBEIG_OK;
 }
 
 lbeig_status mode_kind(const struct sector *sector, const double wave[3],
                        const struct eigenpair *pair, lbeig_kind *kind, lbeig_error *error) {
-    TRY(mode_nature(sector, wave, pair, kind, error));
-    /* Flow that alternates along different axes in different components is rough along none, but
-     * it shows by changing sign at every step. */
-    const bool alternates = fabs(cimag(pair->z)) < -creal(pair->z) / 10;
-    if (alternates && (*kind == LBEIG_KIND_SHEAR || *kind == LBEIG_KIND_ACOUSTIC)) {
-        *kind = LBEIG_KIND_STAGGERED;
-    }
-    return *kind == LBEIG_KIND_CONSERVED ? LBEIG_OK : mode_localise(sector, pair, kind, error);
+    struct analysis self = {sector, wave, .field = allocate(sector->nodes, sizeof *self.field),
+                            .distance = allocate(sector->cells, sizeof *self.distance)};
+    const lbeig_status status =
+        self.field && self.distance ? analyse(&self, pair, kind, error) : OUT_OF_MEMORY(error);
+    free(self.field);
+    free(self.distance);
+    return status;
 }

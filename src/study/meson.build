@@ -6,7 +6,6 @@ library_sources += files(
   'export.c',
   'fields.c',
   'kind.c',
-  'localisation.c',
   'mode_list.c',
   'reciprocity.c',
   'stokes.c',

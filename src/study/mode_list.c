@@ -39,13 +39,9 @@ lbeig_status mode_list_run_in_team(const struct team *team, const lbeig_problem 
     if (status == LBEIG_OK) {
         status = study(list, request, error);
     }
-    status = team_conclude(team, status, error);
-    if (status == LBEIG_OK) {
-        *modes = list;
-    } else {
-        lbeig_modes_destroy(list);
-    }
-    return status;
+    TRY_OR_UNDO(team_conclude(team, status, error), lbeig_modes_destroy(list));
+    *modes = list;
+    return LBEIG_OK;
 }
 
 lbeig_status decay_check(double rate, lbeig_error *error) {
@@ -77,11 +73,16 @@ lbeig_mode mode_from_pair(const struct eigenpair *pair, double tolerance) {
 
 lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, int copy,
                            const struct eigenpair *pair, lbeig_kind kind, lbeig_error *error) {
+    struct eigenpair tidy = *pair;
+    if (kind == LBEIG_KIND_NONE) {
+        TRY(mode_kind(&from->sector, class_search_wave(from), pair, &kind, error));
+        tidy.z = fabs(cimag(pair->z)) < IMAGINARY_ROUNDING ? creal(pair->z) : pair->z;
+    }
     if (!reserve(&list->entries, &list->capacity, list->count + 1, sizeof *list->entries)) {
         return OUT_OF_MEMORY(error);
     }
     struct mode_entry *entry = &list->entries[list->count++];
-    *entry = (struct mode_entry){.mode = mode_from_pair(pair, list->solver.tolerance)};
+    *entry = (struct mode_entry){.mode = mode_from_pair(&tidy, list->solver.tolerance)};
     entry->mode.kind = kind;
     memcpy(entry->parity, from->symmetry.parity, sizeof entry->parity);
     memcpy(entry->wave, from->wave, sizeof entry->wave);
@@ -89,18 +90,7 @@ lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, i
     for (int axis = 0; axis < list->model->lattice.dimension; axis++) {
         entry->mode.symmetry[axis] = "-.+"[entry->parity[entry->axes[axis]] + 1];
     }
-    return eigenpair_copy(&entry->pair, pair, from->sector.order, error);
-}
-
-lbeig_status mode_list_add_judged(lbeig_modes *list, const struct class_search *from, int copy,
-                                  const struct eigenpair *pair, lbeig_error *error) {
-    lbeig_kind kind = LBEIG_KIND_NONE;
-    TRY(mode_kind(&from->sector, class_search_wave(from), pair, &kind, error));
-    struct eigenpair tidy = *pair;
-    if (fabs(cimag(tidy.z)) < IMAGINARY_ROUNDING) {
-        tidy.z = creal(tidy.z);
-    }
-    return mode_list_add(list, from, copy, &tidy, kind, error);
+    return eigenpair_copy(&entry->pair, &tidy, from->sector.order, error);
 }
 
 void mode_list_account(lbeig_modes *list, const struct class_search *class) {

@@ -34,14 +34,10 @@ static inline lbeig_status mode_list_run(const lbeig_problem *problem, const lbe
     return mode_list_run_in_team(NULL, problem, solver, study, request, modes, error);
 }
 
-/* Appends a copy of a pair, as copy number `copy` of its class. The study then completes
- * mode_list_last(). */
+/* Appends a copy of a pair, as copy number `copy` of its class. A `kind` of none is judged from the
+ * vector. The study then completes mode_list_last(). */
 lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, int copy,
                            const struct eigenpair *pair, lbeig_kind kind, lbeig_error *error);
-
-/* The same, with the kind judged from the vector. */
-lbeig_status mode_list_add_judged(lbeig_modes *list, const struct class_search *from, int copy,
-                                  const struct eigenpair *pair, lbeig_error *error);
 
 static inline lbeig_mode *mode_list_last(lbeig_modes *list) {
     return &list->entries[list->count - 1].mode;

@@ -99,7 +99,8 @@ static int spare_for(const struct model *model) {
  * longer window does. It is sampled as seldom as viscosity damps the aliases. */
 static struct window window_for(const struct model *model, double rate) {
     const double width = longest_side(model);
-    const double duration = fmax(fmin(fmax(3 * width / SOUND_SPEED, 0.5 / rate), 10 / rate), 4);
+    const double duration =
+        fmax(fmin(fmax(3 * width / model->lattice.sound_speed, 0.5 / rate), 10 / rate), 4);
     const double viscosity = longitudinal_viscosity(&model->collision, model->lattice.dimension);
     const double stride = fmin(sqrt(viscosity * duration), duration / 16);
     return (struct window){.duration = duration, .stride = (int)fmin(stride, 64) | 1};

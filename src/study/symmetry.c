@@ -1,5 +1,6 @@
 #include "study/symmetry.h"
 
+#include <assert.h>
 #include <string.h>
 
 const struct symmetry_class whole_class = {.copies = 1, .axes = {{0, 1, 2}}};
@@ -22,6 +23,7 @@ static void add_copies(const struct model *model, struct symmetry_class *symmetr
             axes[b] = symmetry->axes[copy][a];
             if (model->swap[a][b] && !seen[odd_axes(symmetry->parity, axes)]) {
                 seen[odd_axes(symmetry->parity, axes)] = true;
+                assert((size_t)symmetry->copies < sizeof symmetry->axes / sizeof axes);
                 memcpy(symmetry->axes[symmetry->copies++], axes, sizeof axes);
             }
         }

@@ -5,18 +5,15 @@
 
 #include <math.h>
 
-static void move_to_front(lbeig_modes *list) {
-    const struct mode_entry last = list->entries[list->count - 1];
-    list->entries[list->count - 1] = list->entries[0];
-    list->entries[0] = last;
-}
-
+/* The leading mode is kept first in the list. */
 static lbeig_status note_pair(lbeig_modes *list, const struct class_search *class,
                               const struct eigenpair *pair, lbeig_stability *stability,
                               lbeig_error *error) {
-    TRY(mode_list_add_judged(list, class, 0, pair, error));
+    TRY(mode_list_add(list, class, 0, pair, LBEIG_KIND_NONE, error));
     if (verdict_note(stability, mode_list_last(list), NEUTRAL_BAND)) {
-        move_to_front(list);
+        const struct mode_entry last = list->entries[list->count - 1];
+        list->entries[list->count - 1] = list->entries[0];
+        list->entries[0] = last;
         for (int axis = 0; axis < 3; axis++) {
             stability->wave[axis] = axis_is_unbounded(list->model, axis) ? class->wave[axis] : NAN;
         }

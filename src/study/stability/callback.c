@@ -1,42 +1,139 @@
-/* The modes and the stability of a caller's step function. */
+/* The modes and the stability of a caller's step function F. If it is not linear, its Jacobian at
+ * the caller's state is applied by central differences. */
+#include "base/memory.h"
+#include "base/random.h"
+#include "base/threads.h"
+#include "eigen/arnoldi.h"
 #include "study/mode_list.h"
 #include "study/stability/leading.h"
-#include "study/stability/linearised.h"
 
+#include <lbeig/callback.h>
 #include <math.h>
-#include <stdlib.h>
 
-/* What finite differences can reach. */
+/* The largest entry of a perturbation over that of the state. Near the cube root of the rounding
+ * unit, it balances rounding against the error of a central difference. */
+#define PERTURBATION 4e-6
+
+/* The residual that such differences can reach, and so the least growth that they can show. */
 #define DIFFERENCE_TOLERANCE 1e-8
 #define DIFFERENCE_BAND 1e-7
 
-/* A state that one step changes by more than this is not steady. */
+/* A vector of zeros is perturbed as one of this size, which keeps the difference finite. */
+#define LEAST_ENTRY 1e-200
+
+/* A state that one step changes by more than this share is not steady. */
 #define MOST_DRIFT 1e-6
+
+/* A linear step departs from linearity by no more than this, relative to its result. */
+#define NONLINEARITY 1e-10
 
 /* Its parts point at each other, so it must not be moved. */
 struct step_search {
+    const lbeig_step *step;
+    double scale;           /* the largest entry of the state, or 1 if that is 0 */
+    double drift;           /* how far one step moves the state, over that scale */
+    double *input, *output; /* [size] and [2][size], in one block */
     lbeig_solver solver;
     struct linop op;
     struct routed_search routed;
     struct pool pool;
-    double drift;
 };
 
-static lbeig_status open_search(struct step_search *self, const lbeig_step *step,
-                                const lbeig_solver *solver, lbeig_error *error) {
-    *self = (struct step_search){.routed.search = {.op = &self->op, .solver = &self->solver},
-                                 .pool = {&self->routed, .copies = 1}};
-    TRY(solver_resolve(solver, &self->solver, error));
-    TRY(linearised_create(step, &self->op, &self->drift, error));
-    if (step->state) {
-        self->solver.tolerance = fmax(self->solver.tolerance, DIFFERENCE_TOLERANCE);
+static lbeig_status call(const lbeig_step *step, const double *x, double *y, lbeig_error *error) {
+    /* The caller's step gets all its threads, even while the iteration does without. */
+    const bool withheld = threads_are_withheld();
+    threads_release(withheld);
+    const int code = step->function(step->context, x, y);
+    if (withheld) {
+        threads_withhold(0);
+    }
+    return code ? FAIL(error, LBEIG_STOPPED, "the step function returned %d", code) : LBEIG_OK;
+}
+
+/* y = (F(state + h x) - F(state - h x)) / 2 h. */
+static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
+    const struct step_search *self = context;
+    const lbeig_step *step = self->step;
+    if (!step->state) {
+        return call(step, x, y, error);
+    }
+    const double h = PERTURBATION * self->scale / fmax(vector_largest(step->size, x), LEAST_ENTRY);
+    for (int sign = 1; sign >= -1; sign -= 2) {
+        for (size_t i = 0; i < step->size; i++) {
+            self->input[i] = step->state[i] + sign * h * x[i];
+        }
+        TRY(call(step, self->input, sign > 0 ? y : self->output, error));
+    }
+    for (size_t i = 0; i < step->size; i++) {
+        y[i] = (y[i] - self->output[i]) * (0.5 / h);
     }
     return LBEIG_OK;
 }
 
-static void close_search(struct step_search *self) {
+static lbeig_status measure_drift(struct step_search *self, lbeig_error *error) {
+    const lbeig_step *step = self->step;
+    TRY(call(step, step->state, self->output, error));
+    const double largest = vector_largest(step->size, step->state);
+    if (isinf(largest) || isinf(vector_largest(step->size, self->output))) {
+        return REFUSE(error, NULL, "the state, or the step from it, is not finite");
+    }
+    self->scale = largest > 0 ? largest : 1;
+    for (size_t i = 0; i < step->size; i++) {
+        self->drift = fmax(self->drift, fabs(self->output[i] - step->state[i]) / self->scale);
+    }
+    return LBEIG_OK;
+}
+
+/* F(-2 x) = -2 F(x) fails for a constant term, as for any power but the first. */
+static lbeig_status check_linearity(const struct step_search *self, lbeig_error *error) {
+    const size_t size = self->step->size;
+    double *doubled = self->output + size;
+    random_fill(&(uint64_t){1}, size, self->input);
+    TRY(call(self->step, self->input, self->output, error));
+    for (size_t i = 0; i < size; i++) {
+        self->input[i] *= -2;
+    }
+    TRY(call(self->step, self->input, doubled, error));
+    const double allowed = NONLINEARITY * vector_largest(size, doubled);
+    for (size_t i = 0; i < size; i++) {
+        if (!(fabs(doubled[i] + 2 * self->output[i]) <= allowed)) {
+            return REFUSE(error, NULL,
+                          "the step is not linear in entry %zu; give it a steady state to be "
+                          "linearised about",
+                          i);
+        }
+    }
+    return LBEIG_OK;
+}
+
+static void step_search_release(struct step_search *self) {
     search_release(&self->routed.search);
-    linop_release(&self->op);
+    free(self->input);
+    *self = (struct step_search){0};
+}
+
+static lbeig_status step_search_init(struct step_search *self, const lbeig_step *step,
+                                     const lbeig_solver *solver, lbeig_error *error) {
+    *self = (struct step_search){0};
+    lbeig_solver settings;
+    TRY(solver_resolve(solver, &settings, error));
+    if (!step || !step->function || step->size == 0) {
+        return REFUSE(error, NULL, "a step needs a function, and a size of 1 or more");
+    }
+    TRY(arnoldi_check_size((double)step->size, 1, NULL, error));
+    settings.tolerance = fmax(settings.tolerance, step->state ? DIFFERENCE_TOLERANCE : 0);
+    double *block = allocate(3 * step->size, sizeof *block);
+    TRY(block ? LBEIG_OK : OUT_OF_MEMORY(error));
+    *self = (struct step_search){.step = step,
+                                 .input = block,
+                                 .output = block + step->size,
+                                 .solver = settings,
+                                 .op = {.order = step->size, .context = self, .apply = apply},
+                                 .routed.search = {.op = &self->op, .solver = &self->solver},
+                                 .pool = {&self->routed, .copies = 1}};
+    TRY_OR_UNDO(step->state ? measure_drift(self, error) : check_linearity(self, error),
+                step_search_release(self));
+    return LBEIG_OK;
 }
 
 static void store_vector(const struct eigenpair *pair, size_t size, double *vector) {
@@ -75,13 +172,13 @@ lbeig_status lbeig_step_modes(const lbeig_step *step, const lbeig_solver *solver
                               lbeig_mode *modes, double *vectors, lbeig_error *error) {
     REQUIRE(error, modes);
     struct step_search self;
-    TRY(open_search(&self, step, solver, error));
+    TRY(step_search_init(&self, step, solver, error));
     const lbeig_status status = find_modes(&self, count, modes, vectors, error);
-    close_search(&self);
+    step_search_release(&self);
     return status;
 }
 
-/* Growth about a state that moves on says nothing either way. */
+/* Growth or decay about a state that is not steady says nothing, so even "unstable" is undone. */
 static void doubt_state(lbeig_stability *stability, double drift) {
     lbeig_error text;
     error_record(&text, LBEIG_NOT_CONVERGED, NULL,
@@ -92,8 +189,9 @@ static void doubt_state(lbeig_stability *stability, double drift) {
     verdict_doubt(stability, text.message);
 }
 
-static lbeig_status assess(struct step_search *self, double band, lbeig_stability *stability,
-                           double *vector, lbeig_error *error) {
+static lbeig_status assess(struct step_search *self, lbeig_stability *stability, double *vector,
+                           lbeig_error *error) {
+    const double band = self->step->state ? DIFFERENCE_BAND : NEUTRAL_BAND;
     const struct spectrum *spectrum = &self->routed.search.spectrum;
     self->routed.aim = verdict_aim;
     TRY(find_decisive(&self->pool, band, true, stability, error));
@@ -116,14 +214,13 @@ lbeig_status lbeig_step_assess(const lbeig_step *step, const lbeig_solver *solve
     REQUIRE(error, stability);
     *stability = verdict_start();
     struct step_search self;
-    lbeig_status status = open_search(&self, step, solver, error);
+    lbeig_status status = step_search_init(&self, step, solver, error);
     if (status == LBEIG_OK) {
-        const double band = step->state ? DIFFERENCE_BAND : NEUTRAL_BAND;
-        status = assess(&self, band, stability, vector, error);
+        status = assess(&self, stability, vector, error);
     }
     if (status != LBEIG_OK) {
         verdict_doubt(stability, "the analysis failed");
     }
-    close_search(&self);
+    step_search_release(&self);
     return status;
 }

@@ -1,24 +1,24 @@
 /* The growth of a random state in the whole domain, with no use of symmetry or of a solver. */
 #include "eigen/march.h"
-#include "study/class_search.h"
 #include "study/waves/waves.h"
 
-#include <lbeig/stability.h>
 #include <math.h>
 
-/* The march ends at this logarithm of growth, or after this many updates of one unknown. */
+/* The march ends at this logarithm of growth, beside which the start is forgotten, or after a few
+ * seconds of updates of one unknown, within bounds on its steps. */
 #define AMPLE_GROWTH 2000
 #define MOST_WORK 4e9
+#define FIRST_STEPS 125
 #define FEWEST_STEPS 1000
 #define MOST_STEPS 200000
 
 /* An update of a complex step costs this many of a real one. */
 #define COMPLEX_COST 10
 
-/* The rate is that of the second half of the march. */
+/* Each stretch doubles the march, and the rate is that of the last. */
 static struct march_plan plan_for(const struct linop *step) {
     const double cost = (step->is_complex ? COMPLEX_COST : 1) * (double)step->order;
-    return (struct march_plan){.first_steps = FEWEST_STEPS / 8,
+    return (struct march_plan){.first_steps = FIRST_STEPS,
                                .stretch = 1,
                                .most_steps = fmin(fmax(MOST_WORK / cost, FEWEST_STEPS), MOST_STEPS),
                                .faded = -AMPLE_GROWTH,

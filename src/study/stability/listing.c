@@ -9,8 +9,11 @@
 /* Seen from farther away, all eigenvalues have the same gain but for rounding. */
 #define FARTHEST_TARGET 1e6
 
-/* Arnoldi vectors. The point may lie in a cluster, which takes more than the usual. */
+/* Spare Arnoldi vectors for a search near a point. It may lie in a cluster, which needs many. */
 #define NEAR_SPARE 20
+
+/* A narrower domain counts as this wide, which keeps the shift close to its target. */
+#define LEAST_WIDTH 10
 
 struct listing {
     lbeig_modes *list;
@@ -62,7 +65,7 @@ static lbeig_status check_request(const struct model *model, const lbeig_selecti
  * spacing of the slowest modes. */
 static double complex shift_beside(double complex target, const struct model *model) {
     const int *size = model->domain.size;
-    const double width = fmax(fmax(size[0], fmax(size[1], size[2])), 10);
+    const double width = fmax(fmax(size[0], fmax(size[1], size[2])), LEAST_WIDTH);
     const double complex outwards = target == 0 ? 1 : target / cabs(target);
     return target + outwards * M_1_PI / (width * width);
 }
@@ -97,7 +100,8 @@ static lbeig_status select_modes(struct listing *self, size_t total, lbeig_error
     TRY(selection_bound_errors(&self->selection, error));
     for (size_t i = 0; i < self->selection.wanted; i++) {
         const struct pick *pick = &self->selection.picks[i];
-        TRY(mode_list_add_judged(self->list, pick->pool->owner, pick->copy, pick->pair, error));
+        TRY(mode_list_add(self->list, pick->pool->owner, pick->copy, pick->pair, LBEIG_KIND_NONE,
+                          error));
     }
     return LBEIG_OK;
 }

@@ -3,7 +3,6 @@ library_sources += files(
   'callback.c',
   'growth.c',
   'leading.c',
-  'linearised.c',
   'listing.c',
   'probe.c',
   'threshold.c',

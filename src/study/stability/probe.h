@@ -1,4 +1,4 @@
-/* A look for instability that takes a few milliseconds, for studies of accuracy to warn with. */
+/* A test for instability that takes a few milliseconds, for studies of accuracy to warn with. */
 #ifndef STABILITY_PROBE_H
 #define STABILITY_PROBE_H
 

@@ -8,6 +8,13 @@
 #include <stdio.h>
 #include <string.h>
 
+/* A neutral eigenvalue this near the real axis is named as +1 or -1. A defective one is split by
+ * the root of the rounding error. */
+#define REAL_BAND 1e-6
+
+/* Rates of decay can be as small as the neutral band, so they tie only within this share of it. */
+#define DECAY_TIE 1e-3
+
 const char *lbeig_verdict_name(lbeig_verdict verdict) {
     static const char *const names[] = {"unknown", "stable", "unstable"};
     return names[(unsigned)verdict <= LBEIG_UNSTABLE ? verdict : LBEIG_UNKNOWN];
@@ -43,9 +50,10 @@ static double complex eigenvalue_of(const lbeig_mode *mode) {
     return mode->z_re + I * mode->z_im;
 }
 
+/* Adds a neutral mode to the list of their names, if it is new and there is room. */
 static void name_neutral(lbeig_stability *stability, const lbeig_mode *mode) {
     const char *place = "on the circle";
-    if (fabs(mode->z_im) < 1e-6) {
+    if (fabs(mode->z_im) < REAL_BAND) {
         place = mode->z_re > 0 ? "at +1" : "at -1";
     }
     char name[32];
@@ -98,9 +106,10 @@ bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, double ban
         name_neutral(stability, mode);
     } else if (standing == UNDECIDED) {
         verdict_doubt_mode(stability, mode);
-    } else if (outranks(mode, &stability->slowest, 1e-3 * band)) {
+    } else if (outranks(mode, &stability->slowest, DECAY_TIE * band)) {
         stability->slowest = *mode;
     }
+    /* A mode that surely grows leads all that do not, whatever their moduli. */
     const bool leads = was_unstable != (standing == GROWING)
                            ? !was_unstable
                            : outranks(mode, &stability->leading, band);
