@@ -1,7 +1,5 @@
 #include "base/linop.h"
 
-#include "base/memory.h"
-
 #include <assert.h>
 #include <string.h>
 
@@ -62,6 +60,39 @@ void linop_release(struct linop *op) {
         op->destroy(op->context);
     }
     *op = (struct linop){0};
+}
+
+static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    ((struct linop_base *)context)->multiply(context, false, x, y);
+    return LBEIG_OK;
+}
+
+static lbeig_status apply_adjoint(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    ((struct linop_base *)context)->multiply(context, true, x, y);
+    return LBEIG_OK;
+}
+
+static void destroy(void *context) {
+    struct linop_base *base = context;
+    if (base->release) {
+        base->release(context);
+    }
+    arena_release(&base->arena);
+    free(base);
+}
+
+void *linop_create(struct linop *op, size_t order, bool is_complex, size_t size,
+                   linop_multiply *multiply) {
+    struct linop_base *base = allocate(1, size);
+    *op = (struct linop){0};
+    if (base) {
+        base->multiply = multiply;
+        *op = (struct linop){
+            order, is_complex, base, apply, .adjoint.apply = apply_adjoint, .destroy = destroy};
+    }
+    return base;
 }
 
 lbeig_status linop_conclude(struct linop *op, lbeig_status status) {

@@ -2,6 +2,7 @@
 #ifndef BASE_LINOP_H
 #define BASE_LINOP_H
 
+#include "base/memory.h"
 #include "base/vector.h"
 
 /* p(A) = sum over i < count of weights[i] B^(first + i stride), where B = identity I + step A. */
@@ -67,6 +68,20 @@ lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p
 
 /* Frees what the operator owns and zeroes it. Accepts a zeroed one. */
 void linop_release(struct linop *op);
+
+/* y = A x, or y = A^H x. */
+typedef void linop_multiply(const void *context, bool is_adjoint, const double *x, double *y);
+
+struct linop_base {
+    struct arena arena;
+    linop_multiply *multiply;
+    void (*release)(void *context); /* optional, for what is not in the arena */
+};
+
+/* Makes an operator and its adjoint from `multiply`. Returns its context, or NULL: `size` zeroed
+ * bytes for a struct whose first member is a linop_base. */
+void *linop_create(struct linop *op, size_t order, bool is_complex, size_t size,
+                   linop_multiply *multiply);
 
 /* Ends a constructor: passes on its status, and releases the operator if that is a failure. */
 lbeig_status linop_conclude(struct linop *op, lbeig_status status);

@@ -41,9 +41,25 @@ void *allocate(size_t count, size_t size) {
 
 void *arena_allocate(struct arena *arena, size_t count, size_t size) {
     assert((size_t)arena->count < sizeof arena->blocks / sizeof *arena->blocks);
-    void *block = allocate(count, size);
-    arena->failed = arena->failed || !block;
-    return arena->blocks[arena->count++] = block;
+    void *block = arena->failed ? NULL : allocate(count, size);
+    arena->failed = !block;
+    arena->blocks[arena->count] = block;
+    arena->count += !arena->failed;
+    return block;
+}
+
+bool arena_reserve(struct arena *arena, void *items, size_t *capacity, size_t needed, size_t size) {
+    if (needed > *capacity && !arena->failed) {
+        assert((size_t)arena->count < sizeof arena->blocks / sizeof *arena->blocks);
+        int i = 0;
+        while (i < arena->count && memcmp(&arena->blocks[i], items, sizeof(void *)) != 0) {
+            i++;
+        }
+        arena->failed = !reserve(items, capacity, needed, size);
+        memcpy(&arena->blocks[i], items, sizeof(void *));
+        arena->count += i == arena->count;
+    }
+    return !arena->failed;
 }
 
 void arena_release(struct arena *arena) {

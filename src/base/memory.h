@@ -15,14 +15,17 @@ void *allocate(size_t count, size_t size);
  * goes. On failure the array is left as it was. */
 bool reserve(void *items, size_t *capacity, size_t needed, size_t size);
 
-/* Arrays that are checked and freed together. Zeroed, it is empty. */
+/* Arrays that are checked and freed together. Zeroed, it is empty. A part of an object that takes
+ * its arrays from the object's arena has nothing to release. */
 struct arena {
-    bool failed; /* some allocation has returned NULL */
+    bool failed; /* an allocation has returned NULL, as all later ones will */
     int count;
-    void *blocks[16];
+    void *blocks[40];
 };
 
 void *arena_allocate(struct arena *arena, size_t count, size_t size);
+/* reserve() for an array of the arena, which starts as NULL. */
+bool arena_reserve(struct arena *arena, void *items, size_t *capacity, size_t needed, size_t size);
 void arena_release(struct arena *arena);
 
 static inline lbeig_status arena_status(const struct arena *arena, lbeig_error *error) {

@@ -1,5 +1,4 @@
-/* The step as a list of terms, which is simple and fast on a few nodes. It also acts on the states
- * f(x) exp(i k.x) of a wave vector k, which runs along periodic axes. */
+/* The step on the states f(x) exp(i k.x) of a wave vector k, which runs along periodic axes. */
 #ifndef OPERATOR_BLOCH_H
 #define OPERATOR_BLOCH_H
 
@@ -10,9 +9,5 @@
 lbeig_status bloch_step_create(const struct sector *sector, struct linop *op, lbeig_error *error);
 
 void bloch_step_set_wave(const struct linop *step, const double wave[3]);
-
-/* The same at this wave vector, or a real operator if `wave` is NULL. */
-lbeig_status plain_step_create(const struct sector *sector, const double wave[3], struct linop *op,
-                               lbeig_error *error);
 
 #endif

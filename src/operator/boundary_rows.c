@@ -1,7 +1,5 @@
 #include "operator/boundary_rows.h"
 
-#include "base/memory.h"
-
 /* One term of a row. A row that discards what streaming left in its target opens with an entry of
  * the kind DISCARD, which reads nothing. */
 struct entry {
@@ -87,13 +85,13 @@ static lbeig_status list_rows(struct entries *list, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-static bool allocate_terms(struct slot_terms *terms, size_t rows, size_t count) {
-    terms->start = allocate(rows + 1, sizeof *terms->start);
-    terms->slot[0] = allocate(count, sizeof *terms->slot[0]);
-    terms->slot[1] = allocate(count, sizeof *terms->slot[1]);
-    terms->weight = allocate(count, sizeof *terms->weight);
-    terms->sum = allocate(rows, sizeof *terms->sum);
-    return terms->start && terms->slot[0] && terms->slot[1] && terms->weight && terms->sum;
+static void allocate_terms(struct slot_terms *terms, size_t rows, size_t count,
+                           struct arena *arena) {
+    terms->start = arena_allocate(arena, rows + 1, sizeof *terms->start);
+    terms->slot[0] = arena_allocate(arena, count, sizeof *terms->slot[0]);
+    terms->slot[1] = arena_allocate(arena, count, sizeof *terms->slot[1]);
+    terms->weight = arena_allocate(arena, count, sizeof *terms->weight);
+    terms->sum = arena_allocate(arena, rows, sizeof *terms->sum);
 }
 
 static void add_term(struct slot_terms *terms, const uint32_t slot[2], double weight) {
@@ -105,15 +103,13 @@ static void add_term(struct slot_terms *terms, const uint32_t slot[2], double we
 /* The entries of a row are adjacent. Arrays have room for the worst case, at no cost in the pages
  * that stay untouched. */
 static lbeig_status compress(const struct entries *list, struct boundary_rows *rows,
-                             lbeig_error *error) {
-    rows->target[0] = allocate(list->count, sizeof *rows->target[0]);
-    rows->target[1] = allocate(list->count, sizeof *rows->target[1]);
-    if (!rows->target[0] || !rows->target[1] ||
-        !allocate_terms(&rows->before, list->count, list->count) ||
-        !allocate_terms(&rows->after, list->count, 2 * list->count)) {
-        boundary_rows_release(rows);
-        return OUT_OF_MEMORY(error);
-    }
+                             struct arena *arena, lbeig_error *error) {
+    *rows = (struct boundary_rows){0};
+    rows->target[0] = arena_allocate(arena, list->count, sizeof *rows->target[0]);
+    rows->target[1] = arena_allocate(arena, list->count, sizeof *rows->target[1]);
+    allocate_terms(&rows->before, list->count, list->count, arena);
+    allocate_terms(&rows->after, list->count, 2 * list->count, arena);
+    TRY(arena_status(arena, error));
     for (size_t i = 0; i < list->count; i++) {
         const struct entry *entry = &list->entry[i];
         if (i == 0 || entry->target[0] != entry[-1].target[0]) {
@@ -131,28 +127,6 @@ static lbeig_status compress(const struct entries *list, struct boundary_rows *r
         rows->after.start[rows->count] = (uint32_t)rows->after.count;
     }
     return LBEIG_OK;
-}
-
-/* Ghost slots are known only once all requests have been counted, so a team lists twice. */
-static lbeig_status list_with_halo(struct entries *list, lbeig_error *error) {
-    if (list->halo->team) {
-        TRY(list_rows(list, error));
-        TRY(halo_make_room(list->halo, error));
-    }
-    TRY(list_rows(list, error));
-    return halo_connect(list->halo, error);
-}
-
-lbeig_status boundary_rows_init(struct boundary_rows *rows, const struct grid *grid,
-                                struct halo *halo, lbeig_error *error) {
-    *rows = (struct boundary_rows){0};
-    struct entries list = {.grid = grid, .halo = halo};
-    lbeig_status status = list_with_halo(&list, error);
-    if (status == LBEIG_OK) {
-        status = compress(&list, rows, error);
-    }
-    free(list.entry);
-    return status;
 }
 
 /* If population j of a node does not arrive by streaming, then its opposite streams nowhere. After
@@ -176,34 +150,29 @@ static int by_target(const void *first, const void *second) {
     return (int)a->kind - (int)b->kind;
 }
 
-lbeig_status boundary_rows_init_transposed(struct boundary_rows *rows, const struct grid *grid,
-                                           lbeig_error *error) {
-    *rows = (struct boundary_rows){0};
-    struct entries list = {.grid = grid};
-    lbeig_status status = list_rows(&list, error);
-    if (status == LBEIG_OK && list.entry) {
+/* Ghost slots are known only once all requests have been counted, so a team lists twice. */
+static lbeig_status list_with_halo(struct entries *list, struct arena *arena, lbeig_error *error) {
+    TRY(halo_init(list->halo, list->grid, arena, error));
+    TRY(list_rows(list, error));
+    TRY(halo_make_room(list->halo, arena, error));
+    TRY(list_rows(list, error));
+    return halo_connect(list->halo, error);
+}
+
+lbeig_status boundary_rows_init(struct boundary_rows *rows, const struct grid *grid,
+                                bool is_transposed, struct halo *halo, struct arena *arena,
+                                lbeig_error *error) {
+    struct entries list = {.grid = grid, .halo = halo};
+    TRY_OR_UNDO(grid->sector->model->team ? list_with_halo(&list, arena, error)
+                                          : list_rows(&list, error),
+                free(list.entry));
+    if (is_transposed && list.entry) {
         for (size_t i = 0; i < list.count; i++) {
             list.entry[i] = transposed(list.entry[i]);
         }
         qsort(list.entry, list.count, sizeof *list.entry, by_target);
-        status = compress(&list, rows, error);
     }
+    const lbeig_status status = compress(&list, rows, arena, error);
     free(list.entry);
     return status;
-}
-
-static void release_terms(struct slot_terms *terms) {
-    free(terms->start);
-    free(terms->slot[0]);
-    free(terms->slot[1]);
-    free(terms->weight);
-    free(terms->sum);
-}
-
-void boundary_rows_release(struct boundary_rows *rows) {
-    free(rows->target[0]);
-    free(rows->target[1]);
-    release_terms(&rows->before);
-    release_terms(&rows->after);
-    *rows = (struct boundary_rows){0};
 }

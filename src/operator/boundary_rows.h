@@ -24,16 +24,13 @@ struct boundary_rows {
     struct slot_terms after;  /* read after it, or from the halo */
 };
 
-/* Requests from the halo the terms that other processes hold, and connects it. Collective. */
+/* Under a team it also builds the halo of the terms that other processes hold, and is collective.
+ *
+ * The transpose has a row for each slot that is read or whose population streams nowhere. Its
+ * `after` terms replace the slot before the transposed collision, and its `before` terms are added
+ * to it afterwards. */
 lbeig_status boundary_rows_init(struct boundary_rows *rows, const struct grid *grid,
-                                struct halo *halo, lbeig_error *error);
-
-/* Their transpose, with a row for each slot that they read or whose population streams nowhere.
- * Its `after` terms replace the slot before the transposed collision, and its `before` terms are
- * added to it afterwards. */
-lbeig_status boundary_rows_init_transposed(struct boundary_rows *rows, const struct grid *grid,
-                                           lbeig_error *error);
-
-void boundary_rows_release(struct boundary_rows *rows);
+                                bool is_transposed, struct halo *halo, struct arena *arena,
+                                lbeig_error *error);
 
 #endif

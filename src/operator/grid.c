@@ -1,11 +1,12 @@
 #include "operator/grid.h"
 
-#include "base/memory.h"
 #include "operator/kernel.h"
 
 /* Spans are the units in which threads share the work. */
 #define MAX_SPAN 512
+/* Arrays start at different places in a page, or they would evict each other from cache. */
 #define PAGE_DOUBLES 512
+#define STAGGER (7 * KERNEL_BLOCK)
 
 static size_t round_up(size_t count, size_t multiple) {
     return (count + multiple - 1) / multiple * multiple;
@@ -20,7 +21,7 @@ static bool block_has_fluid(const struct sector *sector, size_t begin) {
     return false;
 }
 
-static lbeig_status list_spans(struct grid *grid, lbeig_error *error) {
+static void list_spans(struct grid *grid, struct arena *arena) {
     size_t capacity = 0;
     for (size_t cell = 0; cell < grid->cells; cell += KERNEL_BLOCK) {
         if (!block_has_fluid(grid->sector, cell)) {
@@ -29,16 +30,14 @@ static lbeig_status list_spans(struct grid *grid, lbeig_error *error) {
         struct span *last = grid->span_count ? &grid->spans[grid->span_count - 1] : NULL;
         if (last && last->end == cell && last->end - last->begin < MAX_SPAN) {
             last->end += KERNEL_BLOCK;
-        } else if (reserve(&grid->spans, &capacity, grid->span_count + 1, sizeof *grid->spans)) {
+        } else if (arena_reserve(arena, &grid->spans, &capacity, grid->span_count + 1,
+                                 sizeof *grid->spans)) {
             grid->spans[grid->span_count++] = (struct span){cell, cell + KERNEL_BLOCK};
-        } else {
-            return OUT_OF_MEMORY(error);
         }
     }
-    return LBEIG_OK;
 }
 
-lbeig_status grid_init(struct grid *grid, const struct sector *sector, lbeig_error *error) {
+void grid_init(struct grid *grid, const struct sector *sector, struct arena *arena) {
     const struct lattice *lattice = &sector->model->lattice;
     const ptrdiff_t line = sector->size[0];
     const ptrdiff_t layer = line * sector->size[1];
@@ -46,8 +45,7 @@ lbeig_status grid_init(struct grid *grid, const struct sector *sector, lbeig_err
         1 + (lattice->dimension > 1) * line + (lattice->dimension > 2) * layer;
     const size_t cells = sector->end - sector->first;
     const size_t margin = round_up((size_t)(lattice->reach * diagonal), KERNEL_BLOCK);
-    /* Arrays start at different places in a page, or they would evict each other from cache. */
-    const size_t stride = round_up(cells + 2 * margin, PAGE_DOUBLES) + 7 * KERNEL_BLOCK;
+    const size_t stride = round_up(cells + 2 * margin, PAGE_DOUBLES) + STAGGER;
     *grid = (struct grid){.sector = sector, .cells = cells, .slots = stride * (size_t)lattice->q};
     for (int j = 0; j < lattice->q; j++) {
         const int *c = lattice->c[j];
@@ -55,12 +53,7 @@ lbeig_status grid_init(struct grid *grid, const struct sector *sector, lbeig_err
         grid->start[0][j] = (size_t)j * stride + margin;
         grid->start[1][j] = (size_t)lattice->opposite[j] * stride + margin - (size_t)offset;
     }
-    return list_spans(grid, error);
-}
-
-void grid_release(struct grid *grid) {
-    free(grid->spans);
-    grid->spans = NULL;
+    list_spans(grid, arena);
 }
 
 void grid_load(const struct grid *grid, int phase, const double *state, double *slots) {

@@ -13,6 +13,7 @@
 #ifndef OPERATOR_GRID_H
 #define OPERATOR_GRID_H
 
+#include "base/memory.h"
 #include "operator/sector.h"
 
 struct grid {
@@ -26,8 +27,7 @@ struct grid {
     } * spans; /* [span_count] short runs of cells that cover the fluid */
 };
 
-lbeig_status grid_init(struct grid *grid, const struct sector *sector, lbeig_error *error);
-void grid_release(struct grid *grid);
+void grid_init(struct grid *grid, const struct sector *sector, struct arena *arena);
 
 /* Where a step that leaves `phase` finds a term of this process, before or after collision. */
 static inline size_t grid_slot(const struct grid *grid, int phase, const struct term *term) {

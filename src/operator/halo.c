@@ -1,7 +1,5 @@
 #include "operator/halo.h"
 
-#include "base/memory.h"
-
 static double name_of(const struct term *term) {
     const size_t population = term->cell * MAX_Q + (size_t)term->direction;
     return (double)(2 * population + (term->quantity == BEFORE_COLLISION));
@@ -14,18 +12,14 @@ static struct term term_named(double name) {
                          .quantity = code % 2 ? BEFORE_COLLISION : AFTER_COLLISION};
 }
 
-lbeig_status halo_init(struct halo *halo, const struct grid *grid, lbeig_error *error) {
+lbeig_status halo_init(struct halo *halo, const struct grid *grid, struct arena *arena,
+                       lbeig_error *error) {
     *halo = (struct halo){.team = grid->sector->model->team, .grid = grid};
-    if (!halo->team) {
-        return LBEIG_OK;
-    }
     const size_t processes = (size_t)halo->team->size;
-    halo->requested = allocate(processes, sizeof *halo->requested);
-    halo->received_start = allocate(processes + 1, sizeof *halo->received_start);
-    halo->sent_start = allocate(processes + 1, sizeof *halo->sent_start);
-    if (!halo->requested || !halo->received_start || !halo->sent_start) {
-        return OUT_OF_MEMORY(error);
-    }
+    halo->requested = arena_allocate(arena, 3 * (processes + 1), sizeof *halo->requested);
+    TRY(arena_status(arena, error));
+    halo->received_start = halo->requested + processes + 1;
+    halo->sent_start = halo->received_start + processes + 1;
     return LBEIG_OK;
 }
 
@@ -38,55 +32,34 @@ size_t halo_request(struct halo *halo, const struct term *term) {
     return halo->grid->slots + ghost;
 }
 
-lbeig_status halo_make_room(struct halo *halo, lbeig_error *error) {
-    if (!halo->team) {
-        return LBEIG_OK;
-    }
-    for (int p = 0; p < halo->team->size; p++) {
-        halo->ghosts += halo->requested[p];
-        halo->received_start[p + 1] = halo->ghosts;
-        halo->requested[p] = 0;
-    }
-    halo->names = allocate(halo->ghosts, sizeof *halo->names);
-    return halo->names ? LBEIG_OK : OUT_OF_MEMORY(error);
-}
-
-/* Sets sent_start, by sending each process the number of terms that are wanted of it. */
-static lbeig_status learn_counts(const struct halo *halo, lbeig_error *error) {
-    const size_t processes = (size_t)halo->team->size;
-    size_t *one_each = allocate(processes + 1, sizeof *one_each);
-    double *counts = allocate(2 * processes, sizeof *counts);
-    const lbeig_status status =
-        one_each && counts ? team_agree(halo->team, error) : OUT_OF_MEMORY(error);
-    if (status == LBEIG_OK) {
-        for (size_t p = 0; p < processes; p++) {
-            one_each[p + 1] = p + 1;
-            counts[p] = (double)halo->requested[p];
-        }
-        halo->team->exchange(counts, one_each, counts + processes, one_each);
-        for (size_t p = 0; p < processes; p++) {
-            halo->sent_start[p + 1] = halo->sent_start[p] + (size_t)counts[processes + p];
-        }
-    }
-    free(one_each);
-    free(counts);
-    return status;
-}
-
 static size_t offer_count(const struct halo *halo) {
     return halo->sent_start[halo->team->size];
 }
 
+lbeig_status halo_make_room(struct halo *halo, struct arena *arena, lbeig_error *error) {
+    const size_t processes = (size_t)halo->team->size;
+    size_t *one_each = arena_allocate(arena, processes + 1, sizeof *one_each);
+    double *counts = arena_allocate(arena, 2 * processes, sizeof *counts);
+    TRY(arena_status(arena, error));
+    for (size_t p = 0; p < processes; p++) {
+        one_each[p + 1] = p + 1;
+        counts[p] = (double)halo->requested[p];
+        halo->ghosts += halo->requested[p];
+        halo->received_start[p + 1] = halo->ghosts;
+        halo->requested[p] = 0;
+    }
+    TRY(team_agree(halo->team, error));
+    halo->team->exchange(counts, one_each, counts + processes, one_each);
+    for (size_t p = 0; p < processes; p++) {
+        halo->sent_start[p + 1] = halo->sent_start[p] + (size_t)counts[processes + p];
+    }
+    halo->names = arena_allocate(arena, halo->ghosts, sizeof *halo->names);
+    halo->offers = arena_allocate(arena, offer_count(halo), sizeof *halo->offers);
+    halo->sent = arena_allocate(arena, offer_count(halo), sizeof *halo->sent);
+    return arena_status(arena, error);
+}
+
 lbeig_status halo_connect(struct halo *halo, lbeig_error *error) {
-    if (!halo->team) {
-        return LBEIG_OK;
-    }
-    TRY(learn_counts(halo, error));
-    halo->offers = allocate(offer_count(halo), sizeof *halo->offers);
-    halo->sent = allocate(offer_count(halo), sizeof *halo->sent);
-    if (!halo->offers || !halo->sent) {
-        return OUT_OF_MEMORY(error);
-    }
     TRY(team_agree(halo->team, error));
     halo->team->exchange(halo->names, halo->received_start, halo->sent, halo->sent_start);
     for (size_t i = 0; i < offer_count(halo); i++) {
@@ -96,16 +69,6 @@ lbeig_status halo_connect(struct halo *halo, lbeig_error *error) {
             .is_early = term.quantity == BEFORE_COLLISION};
     }
     return LBEIG_OK;
-}
-
-void halo_release(struct halo *halo) {
-    free(halo->requested);
-    free(halo->received_start);
-    free(halo->sent_start);
-    free(halo->names);
-    free(halo->offers);
-    free(halo->sent);
-    *halo = (struct halo){0};
 }
 
 static void pack(const struct halo *halo, int phase, bool early, double scale,

@@ -1,5 +1,5 @@
 /* The terms of a step that other processes hold. Their values arrive once a step in ghost slots,
- * which follow the grid's own. Without a team it stays empty.
+ * which follow the grid's own. Without a team it stays zeroed.
  *
  * It is built in two passes over the same terms: halo_init(), halo_request() for each,
  * halo_make_room(), halo_request() for each again, and halo_connect(). */
@@ -23,17 +23,15 @@ struct halo {
     double *sent;       /* [sent] */
 };
 
-lbeig_status halo_init(struct halo *halo, const struct grid *grid, lbeig_error *error);
+lbeig_status halo_init(struct halo *halo, const struct grid *grid, struct arena *arena,
+                       lbeig_error *error);
 
 /* In the second pass, returns the term's ghost slot. */
 size_t halo_request(struct halo *halo, const struct term *term);
 
-lbeig_status halo_make_room(struct halo *halo, lbeig_error *error);
-
-/* Tells each process what is wanted of it. Collective. */
+/* These two tell each process how much is wanted of it, and what. They are collective. */
+lbeig_status halo_make_room(struct halo *halo, struct arena *arena, lbeig_error *error);
 lbeig_status halo_connect(struct halo *halo, lbeig_error *error);
-
-void halo_release(struct halo *halo);
 
 /* Before and after a collision that is multiplied by `scale`. The second is collective. */
 typedef void halo_stage(const struct halo *halo, int phase, double scale, double *slots);

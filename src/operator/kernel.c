@@ -41,7 +41,7 @@ SPECIALISED lanes dot(int count, const double *row, const lanes *values) {
 }
 
 SPECIALISED void multiply_full(int q, const double *matrix, double *const stream[], size_t cell) {
-    lanes f[MAX_Q];
+    lanes f[MAX_Q] = {0};
     UNROLLED
     for (int k = 0; k < q; k++) {
         f[k] = load(stream[k] + cell);
@@ -55,8 +55,8 @@ SPECIALISED void multiply_full(int q, const double *matrix, double *const stream
 SPECIALISED void multiply_paired(int q, const double *matrix, double *const stream[], size_t cell) {
     const int h = q / 2;
     const double *odd_matrix = matrix + (h + 1) * (h + 1);
-    lanes sums[MAX_Q / 2 + 1];
-    lanes differences[MAX_Q / 2];
+    lanes sums[MAX_Q / 2 + 1] = {0};
+    lanes differences[MAX_Q / 2] = {0};
     sums[0] = load(stream[0] + cell);
     UNROLLED
     for (int i = 0; i < h; i++) {
@@ -90,7 +90,7 @@ SPECIALISED void sweep(int q, const struct kernel_matrix *matrix, double *const 
     }
 }
 
-/* A case for each size of lattice. */
+/* A case for each built-in lattice. Any other q takes the same loops, with bounds that vary. */
 void KERNEL_NAME(const struct kernel_matrix *matrix, double *const streams[], size_t begin,
                  size_t end) {
     switch (matrix->q) {
@@ -106,7 +106,10 @@ void KERNEL_NAME(const struct kernel_matrix *matrix, double *const streams[], si
     case 19:
         sweep(19, matrix, streams, begin, end);
         break;
+    case 27:
+        sweep(27, matrix, streams, begin, end);
+        break;
     default:
-        sweep(MAX_Q, matrix, streams, begin, end);
+        sweep(matrix->q < MAX_Q ? matrix->q : MAX_Q, matrix, streams, begin, end);
     }
 }

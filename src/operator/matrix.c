@@ -35,7 +35,7 @@ bool matrix_next_row(struct matrix_walk *at) {
     for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
         const size_t node = sector_node(at->sector, term->cell);
         const struct jacobians *jacobians =
-            at->jacobians_at ? at->jacobians_at(at->context, node) : &model->collision.uniform;
+            at->base ? at->base->jacobians_at(at->base->context, node) : &model->collision.uniform;
         const double complex phase = at->wave ? cexp(I * dot_mixed(term->offset, at->wave)) : 1;
         const double complex weight = term->weight * phase;
         double complex *value = find_block(at, node, model->lattice.q);

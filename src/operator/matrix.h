@@ -6,13 +6,17 @@
 
 #include "operator/sector.h"
 
+/* A state to linearise about, known by the Jacobians at each node. */
+struct base_flow {
+    const struct jacobians *(*jacobians_at)(void *context, size_t node);
+    void *context;
+};
+
 /* `for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);)`. */
 struct matrix_walk {
     const struct sector *sector;
-    const double *wave; /* optional */
-    /* Optional: the Jacobians at a node, if the flow is not the model's uniform one. */
-    const struct jacobians *(*jacobians_at)(void *context, size_t node);
-    void *context;
+    const double *wave;           /* optional */
+    const struct base_flow *base; /* optional, in place of the model's uniform flow */
 
     struct row_walk row;
     int count;

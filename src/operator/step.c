@@ -1,6 +1,5 @@
 #include "operator/step.h"
 
-#include "base/memory.h"
 #include "base/threads.h"
 #include "operator/boundary_rows.h"
 
@@ -15,13 +14,13 @@
 #define CACHE_LINE 64
 
 struct step {
+    struct linop_base base;
     struct grid grid;
     struct halo halo;
     struct boundary_rows rows;
     struct boundary_rows transposed_rows; /* built when they are first needed */
     const struct kernel *kernel;
-    void *storage;
-    double *state, *sum, *previous; /* [grid.slots] each, within `storage`; ghosts follow `state` */
+    double *state, *sum, *previous; /* [grid.slots] each; ghosts follow `state` */
 };
 
 /* One thread's view of a polynomial in progress. */
@@ -235,7 +234,8 @@ static lbeig_status transposed_polynomial(void *context, const struct polynomial
                                           const double *x, double *y, lbeig_error *error) {
     struct step *step = context;
     if (step->transposed_rows.count == 0) {
-        TRY(boundary_rows_init_transposed(&step->transposed_rows, &step->grid, error));
+        TRY(boundary_rows_init(&step->transposed_rows, &step->grid, true, NULL, &step->base.arena,
+                               error));
     }
     march(step, p, true, x, y);
     return LBEIG_OK;
@@ -257,51 +257,26 @@ void step_use_kernel(const struct linop *op, const struct kernel *kernel) {
 }
 
 static lbeig_status build(struct step *step, const struct sector *sector, lbeig_error *error) {
-    TRY(grid_init(&step->grid, sector, error));
-    TRY(halo_init(&step->halo, &step->grid, error));
-    TRY(boundary_rows_init(&step->rows, &step->grid, &step->halo, error));
+    struct arena *arena = &step->base.arena;
+    grid_init(&step->grid, sector, arena);
+    TRY(boundary_rows_init(&step->rows, &step->grid, false, &step->halo, arena, error));
     const size_t slots = step->grid.slots;
-    step->storage = allocate(3 * slots + step->halo.ghosts + CACHE_LINE, sizeof(double));
-    if (!step->storage) {
-        return OUT_OF_MEMORY(error);
-    }
-    const size_t past_line = (uintptr_t)step->storage % CACHE_LINE;
-    step->sum = (double *)step->storage + (CACHE_LINE - past_line) / sizeof(double);
+    double *storage =
+        arena_allocate(arena, 3 * slots + step->halo.ghosts + CACHE_LINE, sizeof *storage);
+    TRY(arena_status(arena, error));
+    step->sum = storage + (CACHE_LINE - (uintptr_t)storage % CACHE_LINE) / sizeof *storage;
     step->previous = step->sum + slots;
     step->state = step->previous + slots;
     step->kernel = kernel_available(0);
     return LBEIG_OK;
 }
 
-static void destroy(void *context) {
-    struct step *step = context;
-    if (step) {
-        grid_release(&step->grid);
-        halo_release(&step->halo);
-        boundary_rows_release(&step->rows);
-        boundary_rows_release(&step->transposed_rows);
-        free(step->storage);
-        free(step);
-    }
-}
-
 lbeig_status step_create(const struct sector *sector, struct linop *op, lbeig_error *error) {
-    *op = (struct linop){0};
-    struct step *step = allocate(1, sizeof *step);
-    const lbeig_status status = step ? build(step, sector, error) : OUT_OF_MEMORY(error);
-    if (status != LBEIG_OK) {
-        destroy(step);
-        return status;
-    }
-    *op = (struct linop){.order = sector->order,
-                         .context = step,
-                         .apply = apply_once,
-                         .polynomial = apply_polynomial,
-                         .destroy = destroy,
-                         .team = sector->model->team};
-    if (!op->team) {
-        op->adjoint.apply = transposed_once;
-        op->adjoint.polynomial = transposed_polynomial;
-    }
-    return LBEIG_OK;
+    struct step *step = linop_create(op, sector->order, false, sizeof *step, NULL);
+    op->team = sector->model->team;
+    op->apply = apply_once;
+    op->polynomial = apply_polynomial;
+    op->adjoint.apply = op->team ? NULL : transposed_once;
+    op->adjoint.polynomial = op->team ? NULL : transposed_polynomial;
+    return linop_conclude(op, step ? build(step, sector, error) : OUT_OF_MEMORY(error));
 }

@@ -39,7 +39,8 @@ void class_search_release(struct class_search *self) {
 static lbeig_status invert(void *context, double complex shift, struct linop *resolvent,
                            lbeig_error *error) {
     const struct class_search *self = context;
-    const struct resolvent_request request = {&self->sector, class_search_wave(self), shift};
+    const struct resolvent_request request = {&self->sector, class_search_wave(self),
+                                              .shift = shift};
     return resolvent_create(&request, resolvent, error);
 }
 
@@ -58,7 +59,8 @@ static size_t count_spurious(const struct sector *sector) {
 }
 
 struct pool class_search_aim(struct class_search *self, struct aim aim, bool may_invert) {
-    const struct resolvent_request request = {&self->sector, class_search_wave(self), aim.shift};
+    const struct resolvent_request request = {&self->sector, class_search_wave(self),
+                                              .shift = aim.shift};
     const struct resolvent_method *method = resolvent_method_for(&request);
     if (may_invert && method->suits(&request)) {
         const struct resolvent_cost cost = method->cost(&self->sector);

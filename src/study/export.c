@@ -5,22 +5,6 @@
 
 #include <string.h>
 
-/* Until the arrays exist, this only counts. Returns the number of entries. */
-static size_t write_rows(const struct sector *sector, struct exported_step *matrix) {
-    size_t count = 0;
-    for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);) {
-        for (int i = 0; i < at.count; i++) {
-            if (at.value[i] != 0 && matrix->value) {
-                matrix->column[count] = at.column[i];
-                matrix->value[count] = creal(at.value[i]);
-            }
-            count += at.value[i] != 0;
-        }
-        matrix->row_start[at.row.index + 1] = count;
-    }
-    return count;
-}
-
 static lbeig_status assemble(const struct sector *sector, struct exported_step *matrix,
                              lbeig_error *error) {
     const struct model *model = sector->model;
@@ -34,16 +18,22 @@ static lbeig_status assemble(const struct sector *sector, struct exported_step *
     TRY(memory_check((double)sector->order * matrix->q * entry_bytes,
                      domain_size_setting(&model->domain), "the matrix", error));
     matrix->row_start = allocate(sector->order + 1, sizeof *matrix->row_start);
-    if (!matrix->row_start) {
-        return OUT_OF_MEMORY(error);
+    size_t count = 0;
+    size_t capacity[2] = {0};
+    for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);) {
+        const size_t needed = count + (size_t)at.count;
+        if (!matrix->row_start ||
+            !reserve(&matrix->column, &capacity[0], needed, sizeof *matrix->column) ||
+            !reserve(&matrix->value, &capacity[1], needed, sizeof *matrix->value)) {
+            return OUT_OF_MEMORY(error);
+        }
+        for (int i = 0; i < at.count; i++) {
+            matrix->column[count] = at.column[i];
+            matrix->value[count] = creal(at.value[i]);
+            count += at.value[i] != 0;
+        }
+        matrix->row_start[at.row.index + 1] = count;
     }
-    const size_t count = write_rows(sector, matrix);
-    matrix->column = allocate(count, sizeof *matrix->column);
-    matrix->value = allocate(count, sizeof *matrix->value);
-    if (!matrix->column || !matrix->value) {
-        return OUT_OF_MEMORY(error);
-    }
-    write_rows(sector, matrix);
     return LBEIG_OK;
 }
 

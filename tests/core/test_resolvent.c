@@ -1,6 +1,6 @@
 /* Every resolvent must undo A - shift I, as the plain step applies it. */
+#include "core/plain_step.h"
 #include "core/random_problems.h"
-#include "operator/bloch.h"
 #include "operator/resolvent/resolvent.h"
 
 #include <cblas.h>
@@ -49,12 +49,10 @@ static void check_undone(const struct linop *resolvent, const struct linop *step
 static void check_resolvent(const struct resolvent_method *method,
                             const struct resolvent_request *request, uint64_t *seed) {
     struct linop resolvent;
-    struct linop step;
     lbeig_error error;
     assert_ok(method->create(request, &resolvent, &error), error);
     const double *wave = request->wave ? request->wave : no_wave;
-    assert_ok(plain_step_create(request->sector, resolvent.is_complex ? wave : NULL, &step, &error),
-              error);
+    struct linop step = plain_step(request->sector, resolvent.is_complex ? wave : NULL);
     check_undone(&resolvent, &step, request->shift, seed);
     check_adjoint(&resolvent, seed, 1e-12);
     const struct linop adjoints[] = {linop_adjoint(&resolvent), linop_adjoint(&step)};
@@ -67,7 +65,7 @@ static void check_sector(const struct resolvent_method *method, const lbeig_prob
                          const double *wave, uint64_t *seed, int *checked) {
     struct model *model = model_of(problem);
     struct sector sector = random_sector(seed, model);
-    struct resolvent_request request = {&sector, wave, between(seed, 0.9, 1.1)};
+    struct resolvent_request request = {&sector, wave, .shift = between(seed, 0.9, 1.1)};
     request.shift += 0.2 * I * (double)one_of(seed, 2);
     if (method->suits(&request) && model->wall_links < 500) {
         check_resolvent(method, &request, seed);
@@ -107,7 +105,8 @@ TEST(the_band_inverts_the_step_on_a_line_of_nodes) {
         problem.collision = random_collision(&seed);
         problem.wall = random_closure(&seed, lattice % 2);
         const double wave[3] = {between(&seed, -3, 3), 0, lattice > 1};
-        check_sector(&banded_resolvent, &problem, lattice ? wave : NULL, &seed, &checked);
+        check_sector(&banded_resolvent, &problem, lattice && one_of(&seed, 3) ? wave : NULL, &seed,
+                     &checked);
     }
 }
 
@@ -117,10 +116,9 @@ static void step_channel(int length, const double *wave, const double *x, double
     problem.domain.size[0] = length;
     struct model *model = model_of(&problem);
     struct sector sector;
-    struct linop step;
     lbeig_error error;
     assert_ok(sector_init(&sector, model, NULL, &error), error);
-    assert_ok(plain_step_create(&sector, wave, &step, &error), error);
+    struct linop step = plain_step(&sector, wave);
     linop_apply(&step, x, y, NULL);
     linop_release(&step);
     sector_release(&sector);

@@ -1,4 +1,5 @@
 /* The tuned step against the plain one, on random problems of every kind. */
+#include "core/plain_step.h"
 #include "core/random_problems.h"
 #include "operator/bloch.h"
 #include "operator/step.h"
@@ -20,7 +21,7 @@ static void run_on(const lbeig_problem *problem, uint64_t seed, void (*check)(st
     f.sector = random_sector(&f.seed, f.model);
     lbeig_error error;
     assert_ok(step_create(&f.sector, &f.tuned, &error), error);
-    assert_ok(plain_step_create(&f.sector, NULL, &f.plain, &error), error);
+    f.plain = plain_step(&f.sector, NULL);
     f.n = f.sector.order;
     f.x = random_vectors(&f.seed, 3, f.n);
     f.y = f.x + f.n;
@@ -54,6 +55,32 @@ TEST(every_kernel_agrees_with_the_plain_one) {
     run_on_random_problems(compare_kernels);
 }
 
+TEST(kernels_take_any_number_of_velocities) {
+    uint64_t seed = 10;
+    for (int q = 1; q <= MAX_Q; q++) {
+        for (int i = 0; kernel_available(i); i++) {
+            struct kernel_matrix matrix = {.q = q};
+            double before[MAX_Q][KERNEL_BLOCK];
+            double after[MAX_Q][KERNEL_BLOCK];
+            double *streams[MAX_Q];
+            random_fill(&seed, COUNT(matrix.entries), matrix.entries);
+            for (int j = 0; j < q; j++) {
+                random_fill(&seed, KERNEL_BLOCK, before[j]);
+                streams[j] = memcpy(after[j], before[j], sizeof after[j]);
+            }
+            kernel_available(i)->run(&matrix, streams, 0, KERNEL_BLOCK);
+            for (int at = 0; at < q * KERNEL_BLOCK; at++) {
+                const int j = at / KERNEL_BLOCK;
+                const int cell = at % KERNEL_BLOCK;
+                assert_near(
+                    after[j][cell],
+                    cblas_ddot(q, matrix.entries + j * q, 1, &before[0][cell], KERNEL_BLOCK),
+                    1e-14);
+            }
+        }
+    }
+}
+
 static void use_adjoints(struct fixture *f, void (*check)(struct fixture *)) {
     struct fixture adjoints = *f;
     adjoints.tuned = linop_adjoint(&f->tuned);
@@ -81,7 +108,16 @@ TEST(marching_in_place_gives_the_polynomial) {
 static void compare_adjoints(struct fixture *f) {
     struct linop bloch;
     lbeig_error error;
-    assert_ok(plain_step_create(&f->sector, (double[]){0.3, -1.1, 2}, &bloch, &error), error);
+    const double wave[3] = {0.3, -1.1, 2};
+    assert_ok(bloch_step_create(&f->sector, &bloch, &error), error);
+    bloch_step_set_wave(&bloch, wave);
+    struct linop plain = plain_step(&f->sector, wave);
+    double *x = random_vectors(&f->seed, 3, 2 * f->n);
+    linop_apply(&bloch, x, x + 2 * f->n, NULL);
+    linop_apply(&plain, x, x + 4 * f->n, NULL);
+    assert_near(largest_difference(2 * f->n, x + 2 * f->n, x + 4 * f->n), 0, 1e-13);
+    free(x);
+    linop_release(&plain);
     check_adjoint(&bloch, &f->seed, 1e-14);
     check_adjoint(&f->plain, &f->seed, 1e-14);
     check_adjoint(&f->tuned, &f->seed, 1e-14);
@@ -105,10 +141,9 @@ static void unfold(const struct sector *sector, const struct sector *whole, cons
 /* x is stepped once first, which makes it symmetric on the mirrors. */
 static void compare_with_whole_domain(struct fixture *f) {
     struct sector whole;
-    struct linop step;
     lbeig_error error;
     assert_ok(sector_init(&whole, f->model, NULL, &error), error);
-    assert_ok(plain_step_create(&whole, NULL, &step, &error), error);
+    struct linop step = plain_step(&whole, NULL);
     double *before = random_vectors(&f->seed, 2, whole.order);
     double *after = before + whole.order;
     linop_apply(&f->tuned, f->x, f->y, NULL);
@@ -165,6 +200,7 @@ TEST(threads_do_not_change_a_bit) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_agrees_with_the_plain_one),
+        cmocka_unit_test(kernels_take_any_number_of_velocities),
         cmocka_unit_test(marching_in_place_gives_the_polynomial),
         cmocka_unit_test(every_step_has_its_adjoint),
         cmocka_unit_test(a_sector_steps_as_the_whole_domain_does),

@@ -1,10 +1,9 @@
 /* On a line of nodes A - shift I is a band matrix, which LAPACK factors. */
-#include "base/memory.h"
-#include "operator/matrix.h"
 #include "operator/resolvent/resolvent.h"
 
 #include <assert.h>
 #include <lapacke.h>
+#include <string.h>
 
 /* One column of the factors. Pivoting fills few of the diagonals that it might. */
 struct column_summary {
@@ -13,13 +12,13 @@ struct column_summary {
 };
 
 struct band {
+    struct linop_base base;
     int order;
     int below, above; /* diagonals on either side of the main one */
     int stride;       /* all of them, and `below` more for pivoting */
     bool is_complex;
-    double complex *entries;        /* [order][stride] by columns */
-    double complex *work;           /* [order] */
-    struct column_summary *columns; /* [order] */
+    double *entries;                /* [order][stride] by columns, real or complex */
+    struct column_summary *columns; /* [order] of a complex band */
     lapack_int *pivots;             /* [order] */
 };
 
@@ -52,20 +51,27 @@ static void measure_band(struct band *band, const struct sector *sector) {
     band->stride = 2 * band->below + band->above + 1;
 }
 
-static double complex *entry(const struct band *band, int row, int column) {
+static size_t place_of(const struct band *band, int row, int column) {
     assert(row - column <= band->below + 1 && column - row <= band->below + band->above);
-    return &band->entries[(size_t)column * (size_t)band->stride +
-                          (size_t)(band->below + band->above + row - column)];
+    return (size_t)column * (size_t)band->stride +
+           (size_t)(band->below + band->above + row - column);
+}
+
+static const double complex *entry(const struct band *band, int row, int column) {
+    return (const double complex *)band->entries + place_of(band, row, column);
 }
 
 static void assemble(const struct band *band, const struct resolvent_request *request) {
-    for (struct matrix_walk at = {.sector = request->sector, .wave = request->wave};
-         matrix_next_row(&at);) {
+    struct matrix_walk at = {request->sector, request->wave, .base = request->base};
+    while (matrix_next_row(&at)) {
         const int row = (int)at.row.index;
         for (int i = 0; i < at.count; i++) {
-            *entry(band, row, (int)at.column[i]) = at.value[i];
+            vector_set(band->entries, band->is_complex, place_of(band, row, (int)at.column[i]),
+                       at.value[i]);
         }
-        *entry(band, row, row) -= request->shift;
+        const size_t diagonal = place_of(band, row, row);
+        vector_set(band->entries, band->is_complex, diagonal,
+                   vector_get(band->entries, band->is_complex, diagonal) - request->shift);
     }
 }
 
@@ -119,34 +125,16 @@ static void substitute_adjoint(const struct band *band, double complex *x) {
     }
 }
 
-static lbeig_status solve(const struct band *band, bool is_adjoint, const double *x, double *y) {
-    for (size_t i = 0; i < (size_t)band->order; i++) {
-        band->work[i] = vector_get(x, band->is_complex, i);
+static void solve(const void *context, bool is_adjoint, const double *x, double *y) {
+    const struct band *band = context;
+    memcpy(y, x, (size_t)band->order * (1U + band->is_complex) * sizeof *y);
+    if (band->is_complex) {
+        (is_adjoint ? substitute_adjoint : substitute)(band, (double complex *)y);
+    } else {
+        LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, is_adjoint ? 'T' : 'N', band->order, band->below,
+                            band->above, 1, band->entries, band->stride, band->pivots, y,
+                            band->order);
     }
-    (is_adjoint ? substitute_adjoint : substitute)(band, band->work);
-    for (size_t i = 0; i < (size_t)band->order; i++) {
-        vector_set(y, band->is_complex, i, band->work[i]);
-    }
-    return LBEIG_OK;
-}
-
-static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
-    (void)error;
-    return solve(context, false, x, y);
-}
-
-static lbeig_status apply_adjoint(void *context, const double *x, double *y, lbeig_error *error) {
-    (void)error;
-    return solve(context, true, x, y);
-}
-
-static void destroy(void *context) {
-    struct band *band = context;
-    free(band->entries);
-    free(band->work);
-    free(band->columns);
-    free(band->pivots);
-    free(band);
 }
 
 static struct column_summary summarise(const struct band *band, int column) {
@@ -171,19 +159,22 @@ static lbeig_status factor(struct band *band, const struct resolvent_request *re
     band->order = (int)order;
     measure_band(band, request->sector);
     band->is_complex = resolvent_is_complex(request);
-    band->entries = allocate(order * (size_t)band->stride, sizeof *band->entries);
-    band->work = allocate(order, sizeof *band->work);
-    band->pivots = allocate(order, sizeof *band->pivots);
-    band->columns = allocate(order, sizeof *band->columns);
-    if (!band->entries || !band->work || !band->columns || !band->pivots) {
-        return OUT_OF_MEMORY(error);
-    }
+    struct arena *arena = &band->base.arena;
+    band->entries = arena_allocate(arena, order * (size_t)band->stride,
+                                   (1U + band->is_complex) * sizeof *band->entries);
+    band->pivots = arena_allocate(arena, order, sizeof *band->pivots);
+    band->columns = arena_allocate(arena, order * band->is_complex, sizeof *band->columns);
+    TRY(arena_status(arena, error));
     assemble(band, request);
-    if (LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, band->order, band->order, band->below, band->above,
-                            band->entries, band->stride, band->pivots) != 0) {
+    const int n = band->order;
+    if (band->is_complex
+            ? LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, n, n, band->below, band->above,
+                                  (double complex *)band->entries, band->stride, band->pivots)
+            : LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, n, n, band->below, band->above, band->entries,
+                                  band->stride, band->pivots)) {
         return resolvent_singular(request->shift, error);
     }
-    for (int i = 0; i < band->order; i++) {
+    for (int i = 0; i < n && band->is_complex; i++) {
         band->columns[i] = summarise(band, i);
     }
     return LBEIG_OK;
@@ -191,17 +182,9 @@ static lbeig_status factor(struct band *band, const struct resolvent_request *re
 
 static lbeig_status create(const struct resolvent_request *request, struct linop *op,
                            lbeig_error *error) {
-    struct band *band = allocate(1, sizeof *band);
-    if (!band) {
-        return OUT_OF_MEMORY(error);
-    }
-    *op = (struct linop){.order = request->sector->order,
-                         .is_complex = resolvent_is_complex(request),
-                         .context = band,
-                         .apply = apply,
-                         .adjoint.apply = apply_adjoint,
-                         .destroy = destroy};
-    return linop_conclude(op, factor(band, request, error));
+    struct band *band = linop_create(op, request->sector->order, resolvent_is_complex(request),
+                                     sizeof *band, solve);
+    return linop_conclude(op, band ? factor(band, request, error) : OUT_OF_MEMORY(error));
 }
 
 const struct resolvent_method banded_resolvent = {suits, cost, create};

@@ -2,12 +2,13 @@
  * component m and its partner of the other parity across the wall, with one profile along it. */
 #include "operator/resolvent/capacitance.h"
 
-#include "base/memory.h"
 #include "base/vectorised.h"
-#include "operator/resolvent/resolvent.h"
 
+#include <assert.h>
 #include <cblas.h>
 #include <string.h>
+
+#define TRACE_PARTS (2 * COMPONENTS * TRACE_LINES)
 
 static const struct lattice *lattice_of(const struct capacitance *self) {
     return &self->waves->sector->model->lattice;
@@ -19,6 +20,7 @@ static struct wall_node *find_node(struct wall_row *row, int x, int y) {
             return &row->nodes[i];
         }
     }
+    assert(row->count <= MAX_ROW_NODES);
     row->nodes[row->count] = (struct wall_node){.x = {x, y}};
     return &row->nodes[row->count++];
 }
@@ -158,28 +160,26 @@ static bool add_wall(const struct capacitance *self, int wall) {
     return true;
 }
 
-static bool allocate_arrays(struct capacitance *self) {
+static void allocate_arrays(struct capacitance *self, struct arena *arena) {
     const struct wave_axis *axis = self->waves->axis;
     const size_t count = self->slots.count;
     self->longest = (size_t)axis[axis[1].positions > axis[0].positions].positions;
-    self->u = (struct wall_rows){0, 1, allocate(count, sizeof *self->u.row)};
-    self->v = (struct wall_rows){-NODES_OUTSIDE, TRACE_LINES, allocate(count, sizeof *self->v.row)};
-    self->factors = allocate(count * count, sizeof *self->factors);
-    self->pivots = allocate(count, sizeof *self->pivots);
-    self->strength = allocate(count, sizeof *self->strength);
-    self->lines = allocate(self->longest * 2 * COMPONENTS * TRACE_LINES, sizeof *self->lines);
-    self->traces = allocate(self->longest * 2 * COMPONENTS * TRACE_LINES, sizeof *self->traces);
-    return self->u.row && self->v.row && self->factors && self->pivots && self->strength &&
-           self->lines && self->traces;
+    self->u = (struct wall_rows){0, 1, arena_allocate(arena, count, sizeof *self->u.row)};
+    self->v = (struct wall_rows){-NODES_OUTSIDE, TRACE_LINES,
+                                 arena_allocate(arena, count, sizeof *self->v.row)};
+    self->factors = arena_allocate(arena, count * count, sizeof *self->factors);
+    self->pivots = arena_allocate(arena, count, sizeof *self->pivots);
+    self->strength = arena_allocate(arena, count, sizeof *self->strength);
+    self->lines = arena_allocate(arena, self->longest * TRACE_PARTS, sizeof *self->lines);
+    self->traces = arena_allocate(arena, self->longest * TRACE_PARTS, sizeof *self->traces);
 }
 
 lbeig_status capacitance_init(struct capacitance *self, const struct standing_waves *waves,
-                              double shift, lbeig_error *error) {
+                              double shift, struct arena *arena, lbeig_error *error) {
     *self = (struct capacitance){.waves = waves};
-    TRY(list_wall_slots(waves->sector, &self->slots, error));
-    if (!allocate_arrays(self)) {
-        return OUT_OF_MEMORY(error);
-    }
+    list_wall_slots(waves->sector, &self->slots, arena);
+    allocate_arrays(self, arena);
+    TRY(arena_status(arena, error));
     const size_t count = self->slots.count;
     for (size_t r = 0; r < count; r++) {
         compile_slot(self, r);
@@ -200,18 +200,6 @@ lbeig_status capacitance_init(struct capacitance *self, const struct standing_wa
         return resolvent_singular(shift, error);
     }
     return LBEIG_OK;
-}
-
-void capacitance_release(struct capacitance *self) {
-    free(self->slots.slot);
-    free(self->u.row);
-    free(self->v.row);
-    free(self->factors);
-    free(self->pivots);
-    free(self->strength);
-    free(self->lines);
-    free(self->traces);
-    *self = (struct capacitance){0};
 }
 
 /* The part of `lines` or `traces` that belongs to one component at one wall. */
@@ -256,7 +244,7 @@ static void read_walls(const struct capacitance *self, const struct wall_rows *r
 
 /* Leaves in `lines` the amplitudes along the walls of rows^T strength. */
 static void excite_walls(const struct capacitance *self, const struct wall_rows *rows) {
-    memset(self->traces, 0, self->longest * 2 * COMPONENTS * TRACE_LINES * sizeof *self->traces);
+    memset(self->traces, 0, self->longest * TRACE_PARTS * sizeof *self->traces);
     for (size_t r = 0; r < self->slots.count; r++) {
         const struct wall_row *row = &rows->row[r];
         for (const struct wall_node *node = row->nodes; node < row->nodes + row->count; node++) {

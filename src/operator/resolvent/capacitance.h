@@ -10,7 +10,7 @@
 
 /* A column of U lies on the line of nodes next to its wall. A row of V reads the lines from one
  * node outside its wall to two nodes inside. */
-#define TRACE_LINES 4
+#define TRACE_LINES (NODES_OUTSIDE + 1 + MAX_DEPTH)
 
 struct wall_row {
     int wall; /* the axis across it */
@@ -18,7 +18,7 @@ struct wall_row {
     struct wall_node {
         int x[2];
         double weight[COMPONENTS];
-    } nodes[TRACE_LINES];
+    } nodes[MAX_ROW_NODES + 1];
 };
 
 /* V or U^T: a row for each slot, which reads so many lines from the first. */
@@ -39,10 +39,8 @@ struct capacitance {
     size_t longest;     /* positions along the longer axis */
 };
 
-/* Release it even if this fails. */
 lbeig_status capacitance_init(struct capacitance *self, const struct standing_waves *waves,
-                              double shift, lbeig_error *error);
-void capacitance_release(struct capacitance *self);
+                              double shift, struct arena *arena, lbeig_error *error);
 
 /* Finds the sources U (I + V G U)^-1 V y, or those of the transpose. They lie along the walls. */
 void capacitance_solve(const struct capacitance *self, bool is_transposed, const double *y);

@@ -1,14 +1,13 @@
 /* The resolvent of woodbury.h on a rectangle with two mirrors, in real arithmetic. It acts on the
  * amplitudes of standing waves, so that an iteration needs no transform of the whole field, and N
  * may as well be prime. */
-#include "base/memory.h"
 #include "base/vectorised.h"
 #include "operator/resolvent/capacitance.h"
-#include "operator/resolvent/resolvent.h"
 
 #include <string.h>
 
 struct cosine {
+    struct linop_base base;
     struct standing_waves waves;
     struct capacitance capacitance;
     double *scratch; /* [2 COMPONENTS + 1][cells] */
@@ -18,7 +17,8 @@ static bool suits(const struct resolvent_request *request) {
     const struct sector *sector = request->sector;
     const struct model *model = sector->model;
     return strcmp(model->lattice.name, "D2Q9") == 0 && sector->parity[0] && sector->parity[1] &&
-           model->domain.nodes == model->domain.cells && !resolvent_is_complex(request);
+           model->domain.nodes == model->domain.cells && !resolvent_is_complex(request) &&
+           !request->base;
 }
 
 static struct resolvent_cost cost(const struct sector *sector) {
@@ -52,8 +52,8 @@ VECTORISED static void multiply_line(const struct standing_waves *waves, bool is
     }
 }
 
-static lbeig_status solve(const struct cosine *self, bool is_transposed, const double *x,
-                          double *y) {
+static void solve(const void *context, bool is_transposed, const double *x, double *y) {
+    const struct cosine *self = context;
     const struct standing_waves *waves = &self->waves;
 #pragma omp parallel for
     for (int ky = 0; ky < waves->axis[1].count; ky++) {
@@ -66,17 +66,6 @@ static lbeig_status solve(const struct cosine *self, bool is_transposed, const d
         capacitance_sources(&self->capacitance, is_transposed, ky, line, waves->cells);
         multiply_line(waves, is_transposed, ky, self->scratch, true, y);
     }
-    return LBEIG_OK;
-}
-
-static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
-    (void)error;
-    return solve(context, false, x, y);
-}
-
-static lbeig_status apply_adjoint(void *context, const double *x, double *y, lbeig_error *error) {
-    (void)error;
-    return solve(context, true, x, y);
 }
 
 static void restore(void *context, const double *x, double *y) {
@@ -101,35 +90,21 @@ static void restore_left(void *context, const double *x, double *y) {
     resolvent_extend_left(sector, symmetric, y);
 }
 
-static void destroy(void *context) {
-    struct cosine *self = context;
-    capacitance_release(&self->capacitance);
-    standing_waves_release(&self->waves);
-    free(self->scratch);
-    free(self);
-}
-
-static lbeig_status build(struct cosine *self, const struct sector *sector, double shift,
+static lbeig_status build(struct cosine *self, const struct resolvent_request *request,
                           lbeig_error *error) {
-    TRY(standing_waves_init(&self->waves, sector, shift, error));
-    TRY(capacitance_init(&self->capacitance, &self->waves, shift, error));
-    self->scratch = allocate((2 * COMPONENTS + 1) * self->waves.cells, sizeof *self->scratch);
-    return self->scratch ? LBEIG_OK : OUT_OF_MEMORY(error);
+    struct arena *arena = &self->base.arena;
+    self->scratch =
+        arena_allocate(arena, 2 * request->sector->order + request->sector->cells, sizeof(double));
+    TRY(standing_waves_init(&self->waves, request->sector, creal(request->shift), arena, error));
+    return capacitance_init(&self->capacitance, &self->waves, creal(request->shift), arena, error);
 }
 
 static lbeig_status create(const struct resolvent_request *request, struct linop *op,
                            lbeig_error *error) {
-    struct cosine *self = allocate(1, sizeof *self);
-    if (!self) {
-        return OUT_OF_MEMORY(error);
-    }
-    *op = (struct linop){.order = request->sector->order,
-                         .context = self,
-                         .apply = apply,
-                         .restore = restore,
-                         .adjoint = {.apply = apply_adjoint, .restore = restore_left},
-                         .destroy = destroy};
-    return linop_conclude(op, build(self, request->sector, creal(request->shift), error));
+    struct cosine *self = linop_create(op, request->sector->order, false, sizeof *self, solve);
+    op->restore = restore;
+    op->adjoint.restore = restore_left;
+    return linop_conclude(op, self ? build(self, request, error) : OUT_OF_MEMORY(error));
 }
 
 const struct resolvent_method cosine_resolvent = {suits, cost, create};

@@ -1,9 +1,5 @@
 #include "operator/resolvent/periodic.h"
 
-#include "base/memory.h"
-#include "operator/matrix.h"
-#include "operator/resolvent/resolvent.h"
-
 #include <lapacke.h>
 #include <math.h>
 #include <pthread.h>
@@ -11,8 +7,11 @@
 /* FFTW's planner is not thread-safe. */
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 
+/* FFTW has code of its own for the primes up to this. */
+#define LARGEST_FACTOR 7
+
 static bool has_small_factors(int n) {
-    for (int factor = 2; factor <= 7; factor++) {
+    for (int factor = 2; factor <= LARGEST_FACTOR; factor++) {
         while (n % factor == 0) {
             n /= factor;
         }
@@ -62,26 +61,23 @@ static fftw_plan plan(const struct periodic_box *box, int sign) {
 }
 
 lbeig_status periodic_box_init(struct periodic_box *box, const struct model *model,
-                               double complex shift, lbeig_error *error) {
+                               double complex shift, struct arena *arena, lbeig_error *error) {
     const size_t q = (size_t)model->lattice.q;
     *box = (struct periodic_box){.q = model->lattice.q};
     periodic_box_size(&model->domain, box->size);
     box->cells = box_cells(box->size);
-    box->blocks = allocate(box->cells * q * q, sizeof *box->blocks);
-    box->field = allocate(box->cells * q, sizeof *box->field);
-    if (!box->blocks || !box->field) {
-        return OUT_OF_MEMORY(error);
-    }
-    box->forward = plan(box, FFTW_FORWARD);
-    box->backward = plan(box, FFTW_BACKWARD);
-    if (!box->forward || !box->backward) {
-        return OUT_OF_MEMORY(error);
-    }
+    box->blocks = arena_allocate(arena, box->cells * q * q, sizeof *box->blocks);
+    box->field = arena_allocate(arena, box->cells * q, sizeof *box->field);
+    TRY(arena_status(arena, error));
     for (size_t cell = 0; cell < box->cells; cell++) {
         if (!invert_block(box, model, shift, cell)) {
             return resolvent_singular(shift, error);
         }
     }
+    box->forward = plan(box, FFTW_FORWARD);
+    box->backward = plan(box, FFTW_BACKWARD);
+    TRY_OR_UNDO(box->forward && box->backward ? LBEIG_OK : OUT_OF_MEMORY(error),
+                periodic_box_release(box));
     return LBEIG_OK;
 }
 
@@ -90,8 +86,6 @@ void periodic_box_release(struct periodic_box *box) {
     fftw_destroy_plan(box->forward);
     fftw_destroy_plan(box->backward);
     pthread_mutex_unlock(&planner);
-    free(box->blocks);
-    free(box->field);
     *box = (struct periodic_box){0};
 }
 

@@ -2,9 +2,7 @@
 #ifndef RESOLVENT_PERIODIC_H
 #define RESOLVENT_PERIODIC_H
 
-#include "operator/model.h"
-
-#include <complex.h>
+#include "operator/resolvent/resolvent.h"
 
 #include <fftw3.h>
 
@@ -20,9 +18,9 @@ struct periodic_box {
 /* Sides with walls are padded to a length that FFTs like, so a prime N costs nothing extra. */
 void periodic_box_size(const struct domain *domain, int size[3]);
 
-/* Release the box even if this fails. */
+/* Its arrays are the arena's, and periodic_box_release() frees its plans. */
 lbeig_status periodic_box_init(struct periodic_box *box, const struct model *model,
-                               double complex shift, lbeig_error *error);
+                               double complex shift, struct arena *arena, lbeig_error *error);
 void periodic_box_release(struct periodic_box *box);
 
 /* field <- G field, or G^H field. */

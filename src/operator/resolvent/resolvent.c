@@ -1,7 +1,6 @@
 #include "operator/resolvent/resolvent.h"
 
 #include "base/threads.h"
-#include "operator/matrix.h"
 
 #include <string.h>
 
@@ -19,7 +18,6 @@ lbeig_status resolvent_create(const struct resolvent_request *request, struct li
                               lbeig_error *error) {
     const struct resolvent_method *method = resolvent_method_for(request);
     const bool withheld = threads_withhold(method->cost(request->sector).bytes / BYTES_PER_UNKNOWN);
-    *op = (struct linop){0};
     const lbeig_status status = method->create(request, op, error);
     threads_release(withheld);
     return status;

@@ -3,14 +3,13 @@
 #define RESOLVENT_RESOLVENT_H
 
 #include "base/linop.h"
-#include "operator/sector.h"
-
-#include <complex.h>
+#include "operator/matrix.h"
 
 struct resolvent_request {
     const struct sector *sector; /* borrowed by the resolvent */
     const double *wave;          /* a wave vector as in matrix.h, for a line of nodes; or NULL */
     double complex shift;
+    const struct base_flow *base; /* likewise, in place of the uniform flow; or NULL */
 };
 
 /* Rough, and only for choosing a route and for refusing what cannot fit. */

@@ -1,60 +1,43 @@
 #include "operator/resolvent/standing.h"
 
-#include "base/memory.h"
 #include "base/vectorised.h"
-#include "operator/resolvent/resolvent.h"
 
 #include <cblas.h>
 #include <math.h>
 #include <string.h>
 
-/* cos and sin of n pi / (2 N) for n < 4 N. Every wave takes only these values, and the zeros among
- * them are exact. */
-struct circle {
-    int period;
-    double *sine; /* [period] */
-};
-
-static double sine_of(const struct circle *circle, long long n) {
-    return circle->sine[(n % circle->period + circle->period) % circle->period];
+static double sine_of(const struct wave_axis *axis, long long n) {
+    return axis->sine[(n % axis->period + axis->period) % axis->period];
 }
 
-static double cosine_of(const struct circle *circle, long long n) {
-    return sine_of(circle, n + circle->period / 4);
+static double cosine_of(const struct wave_axis *axis, long long n) {
+    return sine_of(axis, n + axis->period / 4);
 }
 
-static bool circle_init(struct circle *circle, int nodes) {
-    circle->period = 4 * nodes;
-    circle->sine = allocate((size_t)circle->period + 1, sizeof *circle->sine);
-    for (int n = 0; circle->sine && n <= nodes; n++) {
-        const double sine = sin(M_PI * n / (2 * nodes));
-        circle->sine[n] = sine;
-        circle->sine[2 * nodes - n] = sine;
-        circle->sine[2 * nodes + n] = -sine;
-        circle->sine[4 * nodes - n] = -sine;
-    }
-    return circle->sine != NULL;
-}
-
-static bool tabulate(struct wave_axis *axis, const struct circle *circle, int nodes) {
+static lbeig_status tabulate(struct wave_axis *axis, int nodes, struct arena *arena,
+                             lbeig_error *error) {
     axis->count = (nodes + 1) / 2;
     axis->positions = axis->count + NODES_OUTSIDE + NODES_PAST;
+    axis->period = 4 * nodes;
     const size_t entries = (size_t)axis->positions * (size_t)axis->count;
-    axis->table[0] = allocate(entries, sizeof(double));
-    axis->table[1] = allocate(entries, sizeof(double));
-    if (!axis->table[0] || !axis->table[1]) {
-        return false;
+    axis->table[0] = arena_allocate(arena, entries, sizeof(double));
+    axis->table[1] = arena_allocate(arena, entries, sizeof(double));
+    axis->sine = arena_allocate(arena, (size_t)axis->period + 1, sizeof(double));
+    TRY(arena_status(arena, error));
+    for (int n = 0; n <= nodes; n++) {
+        axis->sine[n] = axis->sine[2 * nodes - n] = sin(M_PI * n / (2 * nodes));
+        axis->sine[2 * nodes + n] = axis->sine[4 * nodes - n] = -axis->sine[n];
     }
     size_t at = 0;
     for (int x = -NODES_OUTSIDE; x < axis->count + NODES_PAST; x++) {
         for (int i = 0; i < axis->count; i++, at++) {
             const long long angle = (2LL * i + 1) * (2 * x + 1 - nodes);
             const double scale = sqrt((2 * i + 1 == nodes ? 1. : 2.) / nodes);
-            axis->table[0][at] = scale * cosine_of(circle, angle);
-            axis->table[1][at] = scale * sine_of(circle, angle);
+            axis->table[0][at] = scale * cosine_of(axis, angle);
+            axis->table[1][at] = scale * sine_of(axis, angle);
         }
     }
-    return true;
+    return LBEIG_OK;
 }
 
 static void mix_components(struct standing_waves *waves) {
@@ -77,11 +60,10 @@ static void mix_components(struct standing_waves *waves) {
 typedef double block[COMPONENTS][COMPONENTS];
 
 /* Streaming along an axis turns each pair of an even and an odd component by the angle k. */
-static void stream_along(const struct sector *sector, int axis, const struct circle *circle, int i,
-                         block matrix) {
-    const struct lattice *lattice = &sector->model->lattice;
-    const double cosine = cosine_of(circle, 4 * i + 2);
-    const double sine = sector->parity[axis] * sine_of(circle, 4 * i + 2);
+static void stream_along(const struct standing_waves *waves, int axis, int i, block matrix) {
+    const struct lattice *lattice = &waves->sector->model->lattice;
+    const double cosine = cosine_of(&waves->axis[axis], 4 * i + 2);
+    const double sine = waves->sector->parity[axis] * sine_of(&waves->axis[axis], 4 * i + 2);
     for (int m = 0; m < COMPONENTS; m++) {
         if (lattice->c[m][axis] <= 0) {
             continue;
@@ -150,17 +132,16 @@ static bool exists(const struct standing_waves *waves, int m, int kx, int ky) {
     return standing_wave(waves, 0, m, 0)[kx] != 0 && standing_wave(waves, 1, m, 0)[ky] != 0;
 }
 
-VECTORISED static bool invert_line(const struct standing_waves *waves,
-                                   const struct circle circles[2], double shift, int ky) {
+VECTORISED static bool invert_line(const struct standing_waves *waves, double shift, int ky) {
     block streamed;
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, COMPONENTS, COMPONENTS, COMPONENTS, 1,
                 waves->analysis[0], COMPONENTS, waves->collided[0], COMPONENTS, 0, streamed[0],
                 COMPONENTS);
-    stream_along(waves->sector, 1, &circles[1], ky, streamed);
+    stream_along(waves, 1, ky, streamed);
     for (int kx = 0; kx < waves->axis[0].count; kx++) {
         block matrix;
         memcpy(matrix, streamed, sizeof matrix);
-        stream_along(waves->sector, 0, &circles[0], kx, matrix);
+        stream_along(waves, 0, kx, matrix);
         for (int m = 0; m < COMPONENTS; m++) {
             matrix[m][m] -= shift;
         }
@@ -177,45 +158,19 @@ VECTORISED static bool invert_line(const struct standing_waves *waves,
     return true;
 }
 
-static lbeig_status build(struct standing_waves *waves, struct circle circles[2], double shift,
-                          lbeig_error *error) {
-    for (int axis = 0; axis < 2; axis++) {
-        const int nodes = waves->sector->model->domain.size[axis];
-        if (!circle_init(&circles[axis], nodes) ||
-            !tabulate(&waves->axis[axis], &circles[axis], nodes)) {
-            return OUT_OF_MEMORY(error);
-        }
-    }
-    waves->green = allocate(waves->cells * COMPONENTS * COMPONENTS, sizeof *waves->green);
-    if (!waves->green) {
-        return OUT_OF_MEMORY(error);
-    }
+lbeig_status standing_waves_init(struct standing_waves *waves, const struct sector *sector,
+                                 double shift, struct arena *arena, lbeig_error *error) {
+    *waves = (struct standing_waves){.sector = sector, .cells = sector->cells};
+    waves->green = arena_allocate(arena, waves->cells * COMPONENTS * COMPONENTS, sizeof(double));
+    TRY(tabulate(&waves->axis[0], sector->model->domain.size[0], arena, error));
+    TRY(tabulate(&waves->axis[1], sector->model->domain.size[1], arena, error));
     mix_components(waves);
     bool regular = true;
 #pragma omp parallel for reduction(&& : regular) num_threads(standing_setup_threads(waves))
     for (int ky = 0; ky < waves->axis[1].count; ky++) {
-        regular = regular && invert_line(waves, circles, shift, ky);
+        regular = regular && invert_line(waves, shift, ky);
     }
     return regular ? LBEIG_OK : resolvent_singular(shift, error);
-}
-
-lbeig_status standing_waves_init(struct standing_waves *waves, const struct sector *sector,
-                                 double shift, lbeig_error *error) {
-    *waves = (struct standing_waves){.sector = sector, .cells = sector->cells};
-    struct circle circles[2] = {{0}};
-    const lbeig_status status = build(waves, circles, shift, error);
-    free(circles[0].sine);
-    free(circles[1].sine);
-    return status;
-}
-
-void standing_waves_release(struct standing_waves *waves) {
-    for (int axis = 0; axis < 2; axis++) {
-        free(waves->axis[axis].table[0]);
-        free(waves->axis[axis].table[1]);
-    }
-    free(waves->green);
-    *waves = (struct standing_waves){0};
 }
 
 void standing_waves_to_state(const struct standing_waves *waves, const double *amplitudes,

@@ -11,18 +11,20 @@
 #define RESOLVENT_STANDING_H
 
 #include "base/threads.h"
-#include "operator/sector.h"
+#include "operator/resolvent/resolvent.h"
 
 #define COMPONENTS 9
 
 /* Waves are tabulated from one node outside the wall to two nodes past the middle. */
 #define NODES_OUTSIDE 1
-#define NODES_PAST 2
+#define NODES_PAST MAX_DEPTH
 
 struct wave_axis {
     int count;        /* of wave numbers, and of nodes in the sector */
     int positions;    /* count + NODES_OUTSIDE + NODES_PAST */
     double *table[2]; /* [positions][count] cosines, sines */
+    int period;       /* 4 N */
+    double *sine;     /* [period] of n pi / (2 N): all that a wave needs, with exact zeros */
 };
 
 struct standing_waves {
@@ -35,14 +37,15 @@ struct standing_waves {
     double *green;                            /* [ky][m][m'][kx] G = (P - shift I)^-1 */
 };
 
-/* Release the waves even if this fails. */
 lbeig_status standing_waves_init(struct standing_waves *waves, const struct sector *sector,
-                                 double shift, lbeig_error *error);
-void standing_waves_release(struct standing_waves *waves);
+                                 double shift, struct arena *arena, lbeig_error *error);
 
-/* Setting up is two long loops, which repay threads sooner than an iteration does. */
+/* Setting up is two long loops, which repay threads from so many cells, sooner than an iteration.
+ */
+#define THREADED_SETUP 8192
+
 static inline int standing_setup_threads(const struct standing_waves *waves) {
-    return waves->cells >= 8192 ? threads_allowed() : 1;
+    return waves->cells >= THREADED_SETUP ? threads_allowed() : 1;
 }
 
 /* The values at node x of the waves that carry component m along an axis. Node x + 1 follows. */

@@ -1,34 +1,23 @@
 #include "operator/resolvent/woodbury.h"
 
-#include "base/memory.h"
-
 #include <assert.h>
 
-static bool enters_from_wall(const struct sector *sector, const int x[3], int j) {
-    const struct model *model = sector->model;
-    return !domain_has_node(&model->domain, x, model->lattice.c[j], -1) &&
-           sector_is_free(sector, x, j);
-}
-
-lbeig_status list_wall_slots(const struct sector *sector, struct wall_slots *slots,
-                             lbeig_error *error) {
+void list_wall_slots(const struct sector *sector, struct wall_slots *slots, struct arena *arena) {
     const struct domain *domain = &sector->model->domain;
     size_t capacity = 0;
     *slots = (struct wall_slots){0};
-    int x[3] = {0};
-    do {
-        const bool is_edge = domain->cell[box_cell(domain->size, x)] == CELL_EDGE;
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        const bool is_edge = domain->cell[box_cell(domain->size, at.x)] == CELL_EDGE;
         for (int j = 1; is_edge && j < sector->model->lattice.q; j++) {
-            if (!enters_from_wall(sector, x, j)) {
-                continue;
+            if (!domain_has_node(domain, at.x, sector->model->lattice.c[j], -1) &&
+                sector_is_free(sector, at.x, j) &&
+                arena_reserve(arena, &slots->slot, &capacity, slots->count + 1,
+                              sizeof *slots->slot)) {
+                slots->slot[slots->count++] =
+                    (struct population){{at.x[0], at.x[1], at.x[2]}, j, 1};
             }
-            if (!reserve(&slots->slot, &capacity, slots->count + 1, sizeof *slots->slot)) {
-                return OUT_OF_MEMORY(error);
-            }
-            slots->slot[slots->count++] = (struct population){{x[0], x[1], x[2]}, j, 1};
         }
-    } while (box_next(sector->size, x));
-    return LBEIG_OK;
+    }
 }
 
 double estimate_wall_slots(const struct sector *sector) {

@@ -11,7 +11,7 @@
 #ifndef RESOLVENT_WOODBURY_H
 #define RESOLVENT_WOODBURY_H
 
-#include "operator/sector.h"
+#include "operator/resolvent/resolvent.h"
 
 struct population {
     int x[3];
@@ -24,9 +24,7 @@ struct wall_slots {
     struct population *slot; /* [count] the entering populations of a sector, without images */
 };
 
-/* slots->slot is the caller's to free, after a failure too. */
-lbeig_status list_wall_slots(const struct sector *sector, struct wall_slots *slots,
-                             lbeig_error *error);
+void list_wall_slots(const struct sector *sector, struct wall_slots *slots, struct arena *arena);
 
 /* About how many there are. */
 double estimate_wall_slots(const struct sector *sector);

@@ -1,6 +1,5 @@
 /* Fluxes are read off a step that has been taken: what comes back along a link, from a neighbour
  * or from a closure, is the opposite population of the new state. */
-#include "base/memory.h"
 #include "operator/step.h"
 #include "study/flow/volumes.h"
 
@@ -24,6 +23,7 @@ struct lbeig_fluxes {
     struct model *model;
     struct sector sector;
     struct linop step;
+    struct arena arena;
     struct site *sites;     /* [nodes] */
     double *before, *after; /* [nodes][q] the states on either side of the last step */
     double *trial;          /* [nodes][q] */
@@ -100,13 +100,11 @@ static lbeig_status build(lbeig_fluxes *self, const lbeig_problem *problem, lbei
                      "the fluxes", error));
     TRY(sector_init(&self->sector, model, NULL, error));
     TRY(step_create(&self->sector, &self->step, error));
-    self->sites = allocate(self->sector.nodes, sizeof *self->sites);
-    self->before = allocate(self->sector.order, sizeof *self->before);
-    self->after = allocate(self->sector.order, sizeof *self->after);
-    self->trial = allocate(self->sector.order, sizeof *self->trial);
-    if (!self->sites || !self->before || !self->after || !self->trial) {
-        return OUT_OF_MEMORY(error);
-    }
+    self->sites = arena_allocate(&self->arena, self->sector.nodes, sizeof *self->sites);
+    self->before = arena_allocate(&self->arena, self->sector.order, sizeof *self->before);
+    self->after = arena_allocate(&self->arena, self->sector.order, sizeof *self->after);
+    self->trial = arena_allocate(&self->arena, self->sector.order, sizeof *self->trial);
+    TRY(arena_status(&self->arena, error));
     self->balance = (lbeig_balance){.lattice = model->lattice.name,
                                     .dimension = model->lattice.dimension,
                                     .q = model->lattice.q,
@@ -128,12 +126,8 @@ lbeig_status lbeig_fluxes_create(const lbeig_problem *problem, lbeig_fluxes **fl
     if (!*fluxes) {
         return OUT_OF_MEMORY(error);
     }
-    const lbeig_status status = build(*fluxes, problem, error);
-    if (status != LBEIG_OK) {
-        lbeig_fluxes_destroy(*fluxes);
-        *fluxes = NULL;
-    }
-    return status;
+    TRY_OR_UNDO(build(*fluxes, problem, error), (lbeig_fluxes_destroy(*fluxes), *fluxes = NULL));
+    return LBEIG_OK;
 }
 
 lbeig_status lbeig_fluxes_step(lbeig_fluxes *fluxes, double *state, lbeig_error *error) {
@@ -197,10 +191,7 @@ void lbeig_fluxes_destroy(lbeig_fluxes *fluxes) {
         linop_release(&fluxes->step);
         sector_release(&fluxes->sector);
         model_destroy(fluxes->model);
-        free(fluxes->sites);
-        free(fluxes->before);
-        free(fluxes->after);
-        free(fluxes->trial);
+        arena_release(&fluxes->arena);
         free(fluxes);
     }
 }

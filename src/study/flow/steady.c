@@ -1,18 +1,15 @@
 /* Newton's method on step(f) = f + drift w, with the total mass fixed.
  *
- * J = I - step'(f) is a band matrix. If the walls keep a fluid at rest then J w = 0, and J is
- * factored with 1 added to one diagonal entry, the pin. With M that matrix, M a = r and M b = w,
- * the vector a - d b solves J x = r - d w for the d that makes it vanish at the pin. That d is the
+ * J = step'(f) - I is a band matrix. If the walls keep a fluid at rest then J w = 0, and J is
+ * factored with 1 taken from one diagonal entry, the pin. With M that matrix, M a = r and M b = w,
+ * the vector d b - a solves J x = d w - r for the d that makes it vanish at the pin. That d is the
  * drift, which is 0 where mass is conserved, and a multiple of w then restores the mass. */
 #include "base/random.h"
-#include "base/vector.h"
-#include "operator/matrix.h"
+#include "operator/resolvent/resolvent.h"
 #include "study/flow/channel.h"
 
 #include <assert.h>
-#include <lapacke.h>
 #include <math.h>
-#include <string.h>
 
 /* Where Newton's method converges at all, it takes under ten. */
 #define MOST_ITERATIONS 30
@@ -30,132 +27,115 @@
 struct newton {
     struct channel *channel;
     const double *w;
-    int q, order, pin;
+    size_t q, order, pin;
     bool keeps_rest;             /* a fluid at rest is steady at any density */
-    int width, stride;           /* entries lie within `width` of the diagonal */
-    double *band;                /* [order][stride] M by columns, with room for pivoting */
-    lapack_int *pivots;          /* [order] */
+    struct linop inverse;        /* of M */
     double *response;            /* [order] b */
-    double *work;                /* [order] */
+    double *work, *solution;     /* [order] r and a */
     struct jacobians *jacobians; /* [WINDOW] those of the last nodes that were differentiated */
+    struct jacobians pinned;     /* those of the pin's node */
     size_t differentiated;       /* nodes so far */
 };
 
 double steady_bytes(const struct model *model) {
-    const double per_unknown = 3 * matrix_half_width(&model->lattice, MAX_DEPTH) + 9.;
+    const double per_unknown = 3 * matrix_half_width(&model->lattice, MAX_DEPTH) + 10.;
     return (double)model->domain.nodes *
            (model->lattice.q * per_unknown * sizeof(double) + sizeof(struct readings));
-}
-
-static double *entry(const struct newton *self, int row, int column) {
-    return &self->band[(size_t)column * (size_t)self->stride +
-                       (size_t)(2 * self->width + row - column)];
 }
 
 static const struct jacobians *jacobians_at(void *context, size_t node) {
     struct newton *self = context;
     const struct model *model = self->channel->sector.model;
+    const bool is_nonlinear = self->channel->drive.nonlinear;
     assert(node + WINDOW >= self->differentiated);
-    for (; self->differentiated <= node; self->differentiated++) {
-        const double *state = &self->channel->state[self->differentiated * (size_t)self->q];
+    for (; is_nonlinear && self->differentiated <= node; self->differentiated++) {
+        const double *state = &self->channel->state[self->differentiated * self->q];
         scalar f[MAX_Q];
-        for (int j = 0; j < self->q; j++) {
+        for (size_t j = 0; j < self->q; j++) {
             f[j] = self->channel->reference[j] + state[j];
         }
         collision_differentiate(&model->collision, f, model->drive.force,
                                 &self->jacobians[self->differentiated % WINDOW]);
     }
-    return &self->jacobians[node % WINDOW];
-}
-
-static void assemble(struct newton *self) {
-    memset(self->band, 0, (size_t)self->order * (size_t)self->stride * sizeof *self->band);
-    self->differentiated = 0;
-    struct matrix_walk at = {.sector = &self->channel->sector,
-                             .jacobians_at = self->channel->drive.nonlinear ? jacobians_at : NULL,
-                             .context = self};
-    while (matrix_next_row(&at)) {
-        const int row = (int)at.row.index;
-        for (int i = 0; i < at.count; i++) {
-            *entry(self, row, (int)at.column[i]) = -creal(at.value[i]);
-        }
-        *entry(self, row, row) += 1 + (row == self->pin && self->keeps_rest);
+    const struct jacobians *own =
+        is_nonlinear ? &self->jacobians[node % WINDOW] : &model->collision.uniform;
+    if (!self->keeps_rest || node * self->q != self->pin) {
+        return own;
     }
+    self->pinned = *own;
+    self->pinned.of[AFTER_COLLISION][0][0] -= 1; /* the population at rest streams to itself */
+    return &self->pinned;
 }
 
 static void fill_with_rest(const struct newton *self, double *x) {
-    for (int i = 0; i < self->order; i++) {
+    for (size_t i = 0; i < self->order; i++) {
         x[i] = self->w[i % self->q];
     }
 }
 
-static void solve(const struct newton *self, double *x) {
-    LAPACKE_dgbtrs_work(LAPACK_COL_MAJOR, 'N', self->order, self->width, self->width, 1, self->band,
-                        self->stride, self->pivots, x, self->order);
-}
-
-/* Factors M and finds b. False if M is singular. `work` is left alone. */
-static bool factor_pinned(struct newton *self, int node) {
+/* Factors M and finds b. The status is LBEIG_NOT_CONVERGED if M is singular. */
+static lbeig_status factor_pinned(struct newton *self, size_t node, lbeig_error *error) {
+    const struct base_flow base = {jacobians_at, self};
+    const struct resolvent_request request = {&self->channel->sector, .shift = 1, .base = &base};
     self->pin = node * self->q;
-    assemble(self);
-    if (LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, self->order, self->order, self->width, self->width,
-                            self->band, self->stride, self->pivots) != 0) {
-        return false;
+    self->differentiated = 0;
+    linop_release(&self->inverse);
+    TRY(resolvent_create(&request, &self->inverse, error));
+    random_fill(&(uint64_t){1}, self->order, self->solution);
+    TRY(linop_apply(&self->inverse, self->solution, self->response, error));
+    if (vector_largest(self->order, self->response) > MOST_GAIN) {
+        return LBEIG_NOT_CONVERGED;
     }
-    uint64_t seed = 1;
-    random_fill(&seed, (size_t)self->order, self->response);
-    solve(self, self->response);
-    if (vector_largest((size_t)self->order, self->response) > MOST_GAIN) {
-        return false;
-    }
-    fill_with_rest(self, self->response);
-    solve(self, self->response);
-    return true;
+    fill_with_rest(self, self->solution);
+    return linop_apply(&self->inverse, self->solution, self->response, error);
 }
 
-/* The step conserves some weighted mass, and b at the pin is the sum of those weights over the
+/* The step conserves some weighted mass, and |b| at the pin is the sum of those weights over the
  * pin's own. The middle node will do unless it weighs nothing, as with bfl2 on 3 nodes at xi = 1.
  * If the weights add up to nothing, the mass cannot be fixed. */
-static bool factor(struct newton *self) {
-    const int nodes = self->order / self->q;
-    const bool has_factors = factor_pinned(self, nodes / 2);
-    if (!self->keeps_rest) {
-        return has_factors;
+static lbeig_status factor(struct newton *self, lbeig_error *error) {
+    const size_t nodes = self->channel->sector.nodes;
+    const lbeig_status status = factor_pinned(self, nodes / 2, error);
+    if (!self->keeps_rest || status == LBEIG_NO_MEMORY) {
+        return status;
     }
-    const bool suits = has_factors && fabs(self->response[self->pin]) < nodes / LEAST_PIN_WEIGHT;
-    return (suits || factor_pinned(self, 0)) && fabs(self->response[self->pin]) > TOLERANCE;
+    if (status != LBEIG_OK ||
+        !(fabs(self->response[self->pin]) < (double)nodes / LEAST_PIN_WEIGHT)) {
+        TRY(factor_pinned(self, 0, error));
+    }
+    return fabs(self->response[self->pin]) > TOLERANCE ? LBEIG_OK : LBEIG_NOT_CONVERGED;
 }
 
 static double relative_size(const struct newton *self, const double *x) {
     const double force = fabs(self->channel->drive.force);
-    const size_t order = (size_t)self->order;
-    return vector_largest(order, x) / fmax(vector_largest(order, self->channel->state), force);
+    return vector_largest(self->order, x) /
+           fmax(vector_largest(self->order, self->channel->state), force);
 }
 
 /* Puts r = step(f) - f - drift w in `work`, and records its size. */
 static void measure(const struct newton *self) {
     struct channel *channel = self->channel;
     channel_change(channel, channel->state, true, self->work);
-    for (int i = 0; i < self->order; i++) {
+    for (size_t i = 0; i < self->order; i++) {
         self->work[i] -= channel->drift * self->w[i % self->q];
     }
     channel->residual = relative_size(self, self->work);
 }
 
-/* Moves the state by the solution for the r in `work`, and returns its relative size. */
+/* Moves the state by d b - a, and returns the relative size of that. */
 static double correct(const struct newton *self) {
     double *state = self->channel->state;
-    solve(self, self->work);
-    const double drift = self->keeps_rest ? self->work[self->pin] / self->response[self->pin] : 0;
+    const double drift =
+        self->keeps_rest ? self->solution[self->pin] / self->response[self->pin] : 0;
     self->channel->drift += drift;
     double mass = 0;
-    for (int i = 0; i < self->order; i++) {
-        self->work[i] -= drift * self->response[i];
+    for (size_t i = 0; i < self->order; i++) {
+        self->work[i] = drift * self->response[i] - self->solution[i];
         state[i] += self->work[i];
         mass += state[i];
     }
-    for (int i = 0; self->keeps_rest && i < self->order; i++) {
-        state[i] -= self->w[i % self->q] * mass * self->q / self->order;
+    for (size_t i = 0; self->keeps_rest && i < self->order; i++) {
+        state[i] -= self->w[i % self->q] * mass / (double)self->channel->sector.nodes;
     }
     return relative_size(self, self->work);
 }
@@ -166,15 +146,18 @@ static lbeig_status iterate(struct newton *self, lbeig_error *error) {
     const bool is_nonlinear = self->channel->drive.nonlinear;
     fill_with_rest(self, self->work);
     channel_change(self->channel, self->work, false, self->work);
-    self->keeps_rest = vector_largest((size_t)self->order, self->work) < REST_TOLERANCE;
+    self->keeps_rest = vector_largest(self->order, self->work) < REST_TOLERANCE;
     measure(self);
-    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-        if ((iteration == 0 || is_nonlinear) && !factor(self)) {
+    for (size_t iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        const lbeig_status status = iteration == 0 || is_nonlinear ? factor(self, error) : LBEIG_OK;
+        if (status == LBEIG_NOT_CONVERGED) {
             return FAIL(error, LBEIG_NOT_CONVERGED,
                         "%s singles out no steady flow: a mode besides the mass neither grows nor "
                         "decays, to working precision; change xi, N or the rates",
                         wall);
         }
+        TRY(status);
+        TRY(linop_apply(&self->inverse, self->work, self->solution, error));
         const double movement = correct(self);
         measure(self);
         if (movement <= TOLERANCE && self->channel->residual <= TOLERANCE) {
@@ -190,16 +173,15 @@ static lbeig_status iterate(struct newton *self, lbeig_error *error) {
 lbeig_status steady_solve(struct channel *channel, lbeig_error *error) {
     const struct lattice *lattice = &channel->sector.model->lattice;
     const size_t order = channel->sector.order;
-    struct newton self = {channel, lattice->w, lattice->q, .order = (int)order};
-    self.width = matrix_half_width(lattice, MAX_DEPTH);
-    self.stride = 3 * self.width + 1;
+    struct newton self = {channel, lattice->w, (size_t)lattice->q, .order = order};
     struct arena *arena = &channel->arena;
-    self.band = arena_allocate(arena, order * (size_t)self.stride, sizeof *self.band);
-    self.pivots = arena_allocate(arena, order, sizeof *self.pivots);
     self.response = arena_allocate(arena, order, sizeof *self.response);
     self.work = arena_allocate(arena, order, sizeof *self.work);
+    self.solution = arena_allocate(arena, order, sizeof *self.solution);
     self.jacobians =
-        arena_allocate(arena, channel->drive.nonlinear ? WINDOW : 0, sizeof *self.jacobians);
+        arena_allocate(arena, WINDOW * (size_t)channel->drive.nonlinear, sizeof *self.jacobians);
     TRY(arena_status(arena, error));
-    return iterate(&self, error);
+    const lbeig_status status = iterate(&self, error);
+    linop_release(&self.inverse);
+    return status;
 }
