@@ -8,6 +8,12 @@ struct polynomial polynomial_power(double identity, double step, int steps) {
     return (struct polynomial){identity, step, .first = steps, .count = 1, .weights = &one};
 }
 
+lbeig_status linop_apply(const struct linop *op, const double *x, double *y, lbeig_error *error) {
+    const struct polynomial once = polynomial_power(0, 1, 1);
+    return op->apply ? op->apply(op->context, x, y, error)
+                     : op->polynomial(op->context, &once, x, y, error);
+}
+
 /* power <- B^steps power. */
 static lbeig_status advance(const struct linop *op, const struct polynomial *p, int steps,
                             double *power, double *image, lbeig_error *error) {

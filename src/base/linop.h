@@ -27,7 +27,7 @@ struct linop {
     bool is_complex;
     void *context;
     linop_product *apply;
-    /* Optional: y = p(A) x, faster than repeated calls of `apply`. */
+    /* Optional: y = p(A) x, faster than repeated calls of `apply`, which may then be NULL. */
     linop_polynomial_product *polynomial;
     /* Optional, for a resolvent that works in coordinates of its own: maps its eigenvectors to
      * those of the operator that it inverts. It is a real map of `order` doubles, even if the
@@ -49,13 +49,10 @@ static inline size_t linop_length(const struct linop *op) {
     return op->is_complex ? 2 * op->order : op->order;
 }
 
-static inline lbeig_status linop_apply(const struct linop *op, const double *x, double *y,
-                                       lbeig_error *error) {
-    return op->apply(op->context, x, y, error);
-}
+lbeig_status linop_apply(const struct linop *op, const double *x, double *y, lbeig_error *error);
 
 static inline bool linop_has_adjoint(const struct linop *op) {
-    return op->adjoint.apply != NULL;
+    return op->adjoint.apply || op->adjoint.polynomial;
 }
 
 /* A^H, as a view that borrows the operator. Its eigenvectors, restored if it has a `restore`, are

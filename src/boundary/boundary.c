@@ -47,10 +47,9 @@ static bool add_coefficients(const struct cut_link *link, struct row *row) {
 }
 
 static bool try_closure(const struct cut_link *link, struct row *row) {
-    const lbeig_closure *closure = link->closure;
     row->count = 0;
-    return (closure->rule && closure->rule(link, row)) ||
-           (closure->coefficients && add_coefficients(link, row));
+    return (link->closure->rule && link->closure->rule(link, row)) ||
+           (link->closure->coefficients && add_coefficients(link, row));
 }
 
 void boundary_row(const struct boundary *boundary, const struct collision *collision,

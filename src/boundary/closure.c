@@ -85,39 +85,26 @@ static void yu_linear(const struct cut_link *link, double k[TERM_COUNT]) {
     k[TERM_IN0] = xi / (1 + xi);
 }
 
-static const lbeig_closure bb = {"bb", .coefficients = bounce_back};
+static const lbeig_closure bb = {"bb", bounce_back, .alias = "bounce-back"};
 static const lbeig_closure bfl1 = {"bfl1", bouzidi_linear, .fallback = &bb};
 static const lbeig_closure bfl2 = {"bfl2", bouzidi_quadratic, .fallback = &bfl1};
-static const lbeig_closure cli = {"cli", central_linear, .fallback = &bfl1};
-static const lbeig_closure mr1 = {"mr1", multireflection, .fallback = &bfl1};
+static const lbeig_closure cli = {"cli", central_linear, .fallback = &bfl1, .alias = "dh"};
+static const lbeig_closure mr1 = {"mr1", multireflection, .fallback = &bfl1, .alias = "igdh"};
 static const lbeig_closure yli = {"yli", yu_linear, .fallback = &bfl1};
 static const lbeig_closure dl = {"dl", central_linear, .fallback = &bfl1, .rule = flux_balance_rule,
                                  .check = flux_balance_check};
 
 static const lbeig_closure *const builtins[] = {&bb, &bfl1, &bfl2, &cli, &mr1, &yli, &dl};
 
-static const struct {
-    const char *name;
-    const lbeig_closure *closure;
-} aliases[] = {{"bounce-back", &bb}, {"dh", &cli}, {"igdh", &mr1}};
-
 const lbeig_closure *closure_builtin(int index) {
     return (size_t)index < sizeof builtins / sizeof(lbeig_closure *) ? builtins[index] : NULL;
 }
 
-const char *closure_alias(int index) {
-    return (size_t)index < sizeof aliases / sizeof *aliases ? aliases[index].name : NULL;
-}
-
 const lbeig_closure *lbeig_closure_find(const char *name) {
     for (int i = 0; name && closure_builtin(i); i++) {
-        if (strcasecmp(name, builtins[i]->name) == 0) {
+        const char *alias = builtins[i]->alias;
+        if (strcasecmp(name, builtins[i]->name) == 0 || (alias && strcasecmp(name, alias) == 0)) {
             return builtins[i];
-        }
-    }
-    for (int i = 0; name && closure_alias(i); i++) {
-        if (strcasecmp(name, aliases[i].name) == 0) {
-            return aliases[i].closure;
         }
     }
     return NULL;

@@ -70,6 +70,7 @@ struct lbeig_closure {
     const lbeig_closure *fallback; /* NULL means `bb` */
     closure_rule *rule;            /* for terms off the line of the link */
     closure_test *check;           /* NULL if it suits every wall, as a fallback must */
+    const char *alias;             /* a second name, or NULL */
     void *context;
 };
 
@@ -82,8 +83,7 @@ static inline lbeig_status closure_check(const lbeig_closure *closure,
     return closure->check ? closure->check(closure, lattice, is_curved, error) : LBEIG_OK;
 }
 
-/* The built-in closures and their aliases, from index 0; NULL past the end. */
+/* The built-in closures, from index 0; NULL past the end. */
 const lbeig_closure *closure_builtin(int index);
-const char *closure_alias(int index);
 
 #endif

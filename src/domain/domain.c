@@ -54,35 +54,33 @@ static lbeig_status mark_fluid(struct domain *domain, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-static bool is_edge(const struct domain *domain, const struct lattice *lattice, const int x[3]) {
+static bool is_near_side(const struct domain *domain, const struct lattice *lattice,
+                         const int x[3]) {
     for (int axis = 0; axis < domain->dimension; axis++) {
         if (x[axis] < lattice->reach || x[axis] >= domain->size[axis] - lattice->reach) {
-            return true;
-        }
-    }
-    for (int j = 1; j < lattice->q && domain->nodes < domain->cells; j++) {
-        const int *c = lattice->c[j];
-        const int y[3] = {x[0] + c[0], x[1] + c[1], x[2] + c[2]};
-        if (domain->cell[box_cell(domain->size, y)] == CELL_SOLID) {
             return true;
         }
     }
     return false;
 }
 
-/* Marks every node that links join to `seed`. `stack` has room for all nodes. */
+/* Visits every node that links join to `seed`, and marks those with a cut link as edges. `stack`
+ * has room for all nodes. */
 static void flood(const struct domain *domain, const struct lattice *lattice, size_t seed,
                   bool *reached, size_t *stack) {
     size_t pending = 0;
     stack[pending++] = seed;
     reached[seed] = true;
     while (pending > 0) {
+        const size_t cell = stack[--pending];
         int x[3];
-        box_position(domain->size, stack[--pending], x);
+        box_position(domain->size, cell, x);
         for (int j = 1; j < lattice->q; j++) {
             const int *c = lattice->c[j];
             int y[3] = {x[0] + c[0], x[1] + c[1], x[2] + c[2]};
-            if (domain_locate(domain, y) && !reached[box_cell(domain->size, y)]) {
+            if (!domain_locate(domain, y)) {
+                domain->cell[cell] = CELL_EDGE;
+            } else if (!reached[box_cell(domain->size, y)]) {
                 stack[pending] = box_cell(domain->size, y);
                 reached[stack[pending++]] = true;
             }
@@ -90,7 +88,7 @@ static void flood(const struct domain *domain, const struct lattice *lattice, si
     }
 }
 
-static lbeig_status count_pockets(struct domain *domain, const struct lattice *lattice,
+static lbeig_status flood_pockets(struct domain *domain, const struct lattice *lattice,
                                   lbeig_error *error) {
     if (domain->nodes == domain->cells) {
         domain->pockets = 1;
@@ -123,11 +121,11 @@ lbeig_status domain_fill(struct domain *domain, const struct lattice *lattice, l
     }
     int x[3] = {0};
     for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
-        if (domain->cell[cell] != CELL_SOLID && is_edge(domain, lattice, x)) {
+        if (domain->cell[cell] != CELL_SOLID && is_near_side(domain, lattice, x)) {
             domain->cell[cell] = CELL_EDGE;
         }
     }
-    TRY_OR_UNDO(count_pockets(domain, lattice, error), domain_release(domain));
+    TRY_OR_UNDO(flood_pockets(domain, lattice, error), domain_release(domain));
     return LBEIG_OK;
 }
 

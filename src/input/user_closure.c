@@ -8,35 +8,20 @@
 #include <pthread.h>
 #include <string.h>
 
-enum variable {
-    XI,
-    S_NU,
-    S_Q,
-    S_E,
-    S_EPS,
-    SIGMA_NU,
-    SIGMA_Q,
-    SIGMA_E,
-    SIGMA_EPS,
-    TAU,
-    NU,
-    MAGIC,
-    GIVEN_COUNT
-};
-
-static const char *const given_names[GIVEN_COUNT] = {
+/* In the order in which evaluate() sets them. */
+static const char *const given_names[] = {
     "xi",      "s_nu",    "s_q",       "s_e", "s_eps", "sigma_nu",
     "sigma_q", "sigma_e", "sigma_eps", "tau", "nu",    "magic",
 };
 
 enum {
+    GIVEN_COUNT = sizeof given_names / sizeof *given_names,
     MAX_LETS = 50
 };
 _Static_assert(GIVEN_COUNT + MAX_LETS <= FORMULA_MAX_VARIABLES, "a formula can see every let");
 
 struct user_closure {
     lbeig_closure closure;
-    char *name;
     struct formula *terms[TERM_COUNT]; /* NULL where the coefficient is 0 */
     size_t let_count;
     struct formula *lets[MAX_LETS];
@@ -44,33 +29,27 @@ struct user_closure {
     const char *variables[GIVEN_COUNT + MAX_LETS];
     /* The last evaluation, since every link of a flat wall asks for the same. */
     pthread_mutex_t lock;
-    bool evaluated;
+    lbeig_collision rates;
     double values[GIVEN_COUNT + MAX_LETS];
     double coefficients[TERM_COUNT];
+    char name[];
 };
 
-static bool is_current(const struct user_closure *user, double xi, const lbeig_collision *rates) {
-    const double *values = user->values;
-    return user->evaluated && values[XI] == xi && values[S_NU] == rates->s_nu &&
-           values[S_Q] == rates->s_q && values[S_E] == rates->s_e && values[S_EPS] == rates->s_eps;
+static bool is_current(const struct user_closure *user, double xi, const lbeig_collision *s) {
+    const lbeig_collision *last = &user->rates;
+    return user->values[0] == xi && last->s_nu == s->s_nu && last->s_q == s->s_q &&
+           last->s_e == s->s_e && last->s_eps == s->s_eps;
 }
 
-static void set_given(double *values, double xi, const lbeig_collision *rates) {
-    values[XI] = xi;
-    values[S_NU] = rates->s_nu;
-    values[S_Q] = rates->s_q;
-    values[S_E] = rates->s_e;
-    values[S_EPS] = rates->s_eps;
-    for (int i = 0; i <= S_EPS - S_NU; i++) {
-        values[SIGMA_NU + i] = sigma_of(values[S_NU + i]);
-    }
-    values[TAU] = 1 / rates->s_nu;
-    values[NU] = values[SIGMA_NU] / 3;
-    values[MAGIC] = values[SIGMA_NU] * values[SIGMA_Q];
-}
-
-static void evaluate(struct user_closure *user, double xi, const lbeig_collision *rates) {
-    set_given(user->values, xi, rates);
+static void evaluate(struct user_closure *user, double xi, const lbeig_collision *s) {
+    const double sigma_nu = sigma_of(s->s_nu);
+    const double sigma_q = sigma_of(s->s_q);
+    const double given[GIVEN_COUNT] = {xi,          s->s_nu,          s->s_q,
+                                       s->s_e,      s->s_eps,         sigma_nu,
+                                       sigma_q,     sigma_of(s->s_e), sigma_of(s->s_eps),
+                                       1 / s->s_nu, sigma_nu / 3,     sigma_nu * sigma_q};
+    memcpy(user->values, given, sizeof given);
+    user->rates = *s;
     for (size_t i = 0; i < user->let_count; i++) {
         user->values[GIVEN_COUNT + i] = formula_evaluate(user->lets[i], user->values);
     }
@@ -79,7 +58,6 @@ static void evaluate(struct user_closure *user, double xi, const lbeig_collision
             user->coefficients[term] = formula_evaluate(user->terms[term], user->values);
         }
     }
-    user->evaluated = true;
 }
 
 static void user_coefficients(const struct cut_link *link, double coefficient[TERM_COUNT]) {
@@ -100,18 +78,13 @@ lbeig_status user_closure_begin(const char *name, lbeig_closure **closure, lbeig
     if (lbeig_closure_find(name)) {
         return REFUSE(error, NULL, "'%s' is a built-in closure; choose another name", name);
     }
-    struct user_closure *user = allocate(1, sizeof *user);
-    char *copy = text_copy(name);
-    if (!user || !copy) {
-        free(user);
-        free(copy);
+    struct user_closure *user = allocate(1, sizeof *user + strlen(name) + 1);
+    if (!user) {
         return OUT_OF_MEMORY(error);
     }
-    *user = (struct user_closure){
-        .closure = {.name = copy, .coefficients = user_coefficients, .context = user},
-        .name = copy,
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-    };
+    memcpy(user->name, name, strlen(name) + 1);
+    user->closure = (lbeig_closure){user->name, user_coefficients, .context = user};
+    user->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     memcpy((void *)user->variables, (const void *)given_names, sizeof given_names);
     *closure = &user->closure;
     return LBEIG_OK;
@@ -263,6 +236,5 @@ void lbeig_closure_destroy(lbeig_closure *closure) {
         formula_destroy(user->lets[i]);
     }
     pthread_mutex_destroy(&user->lock);
-    free(user->name);
     free(user);
 }

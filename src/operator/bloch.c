@@ -1,6 +1,6 @@
 /* One matrix product collides every node, and each row then gathers its terms with the phases of
  * their offsets. */
-#include "operator/bloch.h"
+#include "operator/step.h"
 
 #include <cblas.h>
 #include <string.h>

@@ -56,25 +56,15 @@ void grid_init(struct grid *grid, const struct sector *sector, struct arena *are
     list_spans(grid, arena);
 }
 
-void grid_load(const struct grid *grid, int phase, const double *state, double *slots) {
+void grid_copy(const struct grid *grid, int phase, bool into_slots, const double *from,
+               double *to) {
     const struct sector *sector = grid->sector;
     const int q = sector->model->lattice.q;
-    for (size_t cell = 0; cell < grid->cells; cell++) {
+    for (size_t cell = 0, unknown = 0; cell < grid->cells; cell++) {
         if (sector_is_fluid(sector, sector->first + cell)) {
-            for (int j = 0; j < q; j++) {
-                slots[grid->start[phase][j] + cell] = *state++;
-            }
-        }
-    }
-}
-
-void grid_store(const struct grid *grid, int phase, const double *slots, double *state) {
-    const struct sector *sector = grid->sector;
-    const int q = sector->model->lattice.q;
-    for (size_t cell = 0; cell < grid->cells; cell++) {
-        if (sector_is_fluid(sector, sector->first + cell)) {
-            for (int j = 0; j < q; j++) {
-                *state++ = slots[grid->start[phase][j] + cell];
+            for (int j = 0; j < q; j++, unknown++) {
+                const size_t slot = grid->start[phase][j] + cell;
+                to[into_slots ? slot : unknown] = from[into_slots ? unknown : slot];
             }
         }
     }

@@ -36,8 +36,7 @@ static inline size_t grid_slot(const struct grid *grid, int phase, const struct 
     return grid->start[phase][j] + (term->cell - grid->sector->first);
 }
 
-/* Between a state, in the sector's numbering, and the slots of a phase. */
-void grid_load(const struct grid *grid, int phase, const double *state, double *slots);
-void grid_store(const struct grid *grid, int phase, const double *slots, double *state);
+/* Copies a state, in the sector's numbering, into the slots of a phase, or else out of them. */
+void grid_copy(const struct grid *grid, int phase, bool into_slots, const double *from, double *to);
 
 #endif

@@ -71,22 +71,14 @@ lbeig_status halo_connect(struct halo *halo, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-static void pack(const struct halo *halo, int phase, bool early, double scale,
-                 const double *slots) {
+void halo_update(const struct halo *halo, int phase, bool is_early, double scale, double *slots) {
     for (size_t i = 0; i < offer_count(halo); i++) {
-        if (halo->offers[i].is_early == early) {
-            halo->sent[i] = scale * slots[halo->offers[i].slot[phase]];
+        if (halo->offers[i].is_early == is_early) {
+            halo->sent[i] = (is_early ? scale : 1) * slots[halo->offers[i].slot[phase]];
         }
     }
-}
-
-void halo_pack_before(const struct halo *halo, int phase, double scale, double *slots) {
-    pack(halo, phase, true, scale, slots);
-}
-
-void halo_exchange(const struct halo *halo, int phase, double scale, double *slots) {
-    (void)scale; /* the collision has applied it */
-    pack(halo, phase, false, 1, slots);
-    halo->team->exchange(halo->sent, halo->sent_start, slots + halo->grid->slots,
-                         halo->received_start);
+    if (!is_early) {
+        halo->team->exchange(halo->sent, halo->sent_start, slots + halo->grid->slots,
+                             halo->received_start);
+    }
 }

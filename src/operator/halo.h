@@ -33,8 +33,8 @@ size_t halo_request(struct halo *halo, const struct term *term);
 lbeig_status halo_make_room(struct halo *halo, struct arena *arena, lbeig_error *error);
 lbeig_status halo_connect(struct halo *halo, lbeig_error *error);
 
-/* Before and after a collision that is multiplied by `scale`. The second is collective. */
-typedef void halo_stage(const struct halo *halo, int phase, double scale, double *slots);
-halo_stage halo_pack_before, halo_exchange;
+/* Packs what other processes want from before the collision, or else from after it, and then
+ * exchanges it all, which is collective. The collision multiplies by `scale`. */
+void halo_update(const struct halo *halo, int phase, bool is_early, double scale, double *slots);
 
 #endif

@@ -1,11 +1,10 @@
 library_sources += files(
   'bloch.c',
   'boundary_rows.c',
-  'dispatch.c',
   'grid.c',
   'halo.c',
   'isometry.c',
-  'kernel_matrix.c',
+  'kernel_setup.c',
   'matrix.c',
   'model.c',
   'nonlinear.c',

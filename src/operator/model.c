@@ -89,7 +89,9 @@ static lbeig_status plan(const lbeig_problem *problem, struct model *model, lbei
 
 lbeig_status problem_check_in_team(const struct team *team, const lbeig_problem *problem,
                                    lbeig_error *error) {
-    return plan(problem, &(struct model){.team = team}, error);
+    struct model model; /* too large to zero for every point of a sweep */
+    model.team = team;
+    return plan(problem, &model, error);
 }
 
 lbeig_status lbeig_problem_check(const lbeig_problem *problem, lbeig_error *error) {

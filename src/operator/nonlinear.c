@@ -1,4 +1,4 @@
-#include "operator/nonlinear.h"
+#include "operator/step.h"
 
 #include <assert.h>
 

@@ -2,10 +2,10 @@
 
 #include "base/threads.h"
 #include "operator/boundary_rows.h"
+#include "operator/kernel.h"
 
 #include <math.h>
 #include <omp.h>
-#include <string.h>
 
 /* Below this many unknowns a step is over before threads have met. */
 #define THREADED_ORDER 30000
@@ -19,7 +19,7 @@ struct step {
     struct halo halo;
     struct boundary_rows rows;
     struct boundary_rows transposed_rows; /* built when they are first needed */
-    const struct kernel *kernel;
+    kernel_function *kernel;
     double *state, *sum, *previous; /* [grid.slots] each; ghosts follow `state` */
 };
 
@@ -53,8 +53,7 @@ static void collide(const struct runner *runner) {
     }
     const struct span mine = share_of(runner, step->grid.span_count);
     for (size_t s = mine.begin; s < mine.end; s++) {
-        step->kernel->run(runner->matrix, streams, step->grid.spans[s].begin,
-                          step->grid.spans[s].end);
+        step->kernel(runner->matrix, streams, step->grid.spans[s].begin, step->grid.spans[s].end);
     }
     wait_for_all(runner);
 }
@@ -73,13 +72,13 @@ static void sum_terms(const struct runner *runner, const struct slot_terms *term
 }
 
 /* Only the first thread talks to other processes. */
-static void tend_halo(const struct runner *runner, halo_stage *stage) {
+static void tend_halo(const struct runner *runner, bool is_early) {
     const struct halo *halo = &runner->step->halo;
     if (!halo->team) {
         return;
     }
     if (runner->thread == 0) {
-        stage(halo, runner->phase, runner->polynomial->step, runner->step->state);
+        halo_update(halo, runner->phase, is_early, runner->polynomial->step, runner->step->state);
     }
     wait_for_all(runner);
 }
@@ -94,9 +93,9 @@ static void step_forward(struct runner *runner) {
         sum_terms(runner, &rows->before, mine, runner->polynomial->step);
         wait_for_all(runner);
     }
-    tend_halo(runner, halo_pack_before);
+    tend_halo(runner, true);
     collide(runner);
-    tend_halo(runner, halo_exchange);
+    tend_halo(runner, false);
     sum_terms(runner, &rows->after, mine, 1);
     wait_for_all(runner);
     for (size_t r = mine.begin; r < mine.end; r++) {
@@ -166,11 +165,7 @@ static void advance(struct runner *runner, int steps) {
         if (identity != 0) {
             combine(runner, previous, false, 1, current(runner));
         }
-        if (runner->is_transposed) {
-            step_transposed(runner);
-        } else {
-            step_forward(runner);
-        }
+        (runner->is_transposed ? step_transposed : step_forward)(runner);
         if (identity != 0) {
             combine(runner, current(runner), true, identity, previous);
         }
@@ -204,7 +199,7 @@ static void march(const struct step *step, const struct polynomial *p, bool is_t
                   const double *x, double *y) {
     struct kernel_matrix matrix;
     kernel_matrix_init(&matrix, step->grid.sector->model, p->step, is_transposed);
-    grid_load(&step->grid, 0, x, step->state);
+    grid_copy(&step->grid, 0, true, x, step->state);
     const int threads = threads_for(step, p->first + (p->count - 1.) * p->stride);
     if (threads == 1) {
         run_share((struct runner){step, p, &matrix, is_transposed, .threads = 1});
@@ -216,9 +211,9 @@ static void march(const struct step *step, const struct polynomial *p, bool is_t
                                   .threads = (size_t)omp_get_num_threads()});
     }
     if (is_plain_power(p)) {
-        grid_store(&step->grid, p->first % 2, step->state, y);
+        grid_copy(&step->grid, p->first % 2, false, step->state, y);
     } else {
-        grid_store(&step->grid, 0, step->sum, y);
+        grid_copy(&step->grid, 0, false, step->sum, y);
     }
 }
 
@@ -241,21 +236,6 @@ static lbeig_status transposed_polynomial(void *context, const struct polynomial
     return LBEIG_OK;
 }
 
-static lbeig_status apply_once(void *context, const double *x, double *y, lbeig_error *error) {
-    const struct polynomial once = polynomial_power(0, 1, 1);
-    return apply_polynomial(context, &once, x, y, error);
-}
-
-static lbeig_status transposed_once(void *context, const double *x, double *y, lbeig_error *error) {
-    const struct polynomial once = polynomial_power(0, 1, 1);
-    return transposed_polynomial(context, &once, x, y, error);
-}
-
-void step_use_kernel(const struct linop *op, const struct kernel *kernel) {
-    struct step *step = op->context;
-    step->kernel = kernel;
-}
-
 static lbeig_status build(struct step *step, const struct sector *sector, lbeig_error *error) {
     struct arena *arena = &step->base.arena;
     grid_init(&step->grid, sector, arena);
@@ -267,16 +247,15 @@ static lbeig_status build(struct step *step, const struct sector *sector, lbeig_
     step->sum = storage + (CACHE_LINE - (uintptr_t)storage % CACHE_LINE) / sizeof *storage;
     step->previous = step->sum + slots;
     step->state = step->previous + slots;
-    step->kernel = kernel_available(0);
+    step->kernel = kernel_available(0)->run;
     return LBEIG_OK;
 }
 
 lbeig_status step_create(const struct sector *sector, struct linop *op, lbeig_error *error) {
     struct step *step = linop_create(op, sector->order, false, sizeof *step, NULL);
     op->team = sector->model->team;
-    op->apply = apply_once;
+    op->apply = op->adjoint.apply = NULL;
     op->polynomial = apply_polynomial;
-    op->adjoint.apply = op->team ? NULL : transposed_once;
     op->adjoint.polynomial = op->team ? NULL : transposed_polynomial;
     return linop_conclude(op, step ? build(step, sector, error) : OUT_OF_MEMORY(error));
 }

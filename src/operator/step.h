@@ -1,17 +1,23 @@
-/* One time step A = closure . stream . collide, matrix-free, vectorised and threaded. Results do
- * not depend on the number of threads. */
+/* One time step F = link rules . stream . collide, and its Jacobian A about the uniform flow. */
 #ifndef OPERATOR_STEP_H
 #define OPERATOR_STEP_H
 
 #include "base/linop.h"
-#include "operator/kernel.h"
 #include "operator/sector.h"
 
-/* The step of a sector, which it borrows, as a real operator with a fast `polynomial`. Its adjoint
- * is as fast, and exists unless a team shares the sector. */
+/* change = F(f) - f on the whole domain, with errors that are small beside the change itself. The
+ * drive may be complex, like f. `readings` is scratch space for every node. */
+void nonlinear_change(const struct sector *sector, const struct drive *drive, const scalar *f,
+                      struct readings *readings, scalar *change);
+
+/* A on a sector, which it borrows: real, matrix-free, vectorised and threaded, with a fast
+ * `polynomial`. Results do not depend on the number of threads. Its adjoint is as fast, and exists
+ * unless a team shares the sector. */
 lbeig_status step_create(const struct sector *sector, struct linop *op, lbeig_error *error);
 
-/* Replaces the fastest kernel by another, in an operator made by step_create(). */
-void step_use_kernel(const struct linop *op, const struct kernel *kernel);
+/* A on the states f(x) exp(i k.x) of a wave vector k, which runs along periodic axes and starts as
+ * 0. It is complex, has an adjoint, and borrows the sector. */
+lbeig_status bloch_step_create(const struct sector *sector, struct linop *op, lbeig_error *error);
+void bloch_step_set_wave(const struct linop *step, const double wave[3]);
 
 #endif

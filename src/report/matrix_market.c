@@ -5,6 +5,7 @@
 
 enum {
     CACHE_BITS = 11,
+    CACHE_WAYS = 4, /* places that a value may take, so that two common ones can share a hash */
     BUFFER_SIZE = 1 << 16,
     LONGEST_LINE = 128,
     LONGEST_COMMENT = 1000 /* in bytes; the format allows lines of 1024 characters */
@@ -21,6 +22,9 @@ static char *put_value(char *out, double value, struct formatted *cache) {
     uint64_t bits = 0;
     memcpy(&bits, &value, sizeof bits);
     struct formatted *entry = &cache[(bits * 0x9E3779B97F4A7C15U) >> (64 - CACHE_BITS)];
+    for (int way = 1; way < CACHE_WAYS && entry->length > 0 && entry->value != value; way++) {
+        entry++;
+    }
     if (entry->length == 0 || entry->value != value) {
         entry->value = value;
         entry->length = number_format(value, entry->text);
@@ -81,7 +85,7 @@ static void write_header(const struct exported_step *matrix, const char *comment
 }
 
 void matrix_market_write(const struct exported_step *matrix, const char *comment, FILE *stream) {
-    struct formatted cache[1 << CACHE_BITS] = {0};
+    struct formatted cache[(1 << CACHE_BITS) + CACHE_WAYS] = {0};
     char buffer[BUFFER_SIZE + LONGEST_LINE];
     char *out = buffer;
     write_header(matrix, comment, stream);

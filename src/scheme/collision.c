@@ -76,9 +76,6 @@ void collision_apply(const struct collision *collision, const scalar *f, const s
     }
     scalar *change = readings->of[COLLISION_CHANGE];
     collision->collide(collision, &node, change);
-    for (int j = 0; j < lattice->q; j++) {
-        change[j] -= f[j];
-    }
     for (int m = 0; m < lattice->conserved; m++) {
         add_conserved(lattice, m, -conserved_sum(lattice, m, change), change);
     }
@@ -122,15 +119,16 @@ void collision_uniform_flow(const struct collision *collision, const scalar velo
 void collision_init(struct collision *collision, const struct lattice *lattice,
                     const lbeig_collision *settings, const double velocity[3]) {
     const struct collision_method *method = collision_method(settings->kind);
-    *collision = (struct collision){.lattice = lattice,
-                                    .rates = collision_rates(settings),
-                                    .equilibrium = method->equilibrium,
-                                    .collide = method->collide};
+    collision->lattice = lattice;
+    collision->rates = collision_rates(settings);
+    collision->equilibrium = method->equilibrium;
+    collision->collide = method->collide;
     if (lattice->dimension == 1) {
         collision->rates.s_e = settings->s_nu; /* D1Q3 has one moment to relax */
         collision->rates.s_eps = settings->s_nu;
     }
     if (method->prepare) {
+        memset(collision->table, 0, sizeof collision->table);
         method->prepare(collision);
     }
     scalar f[MAX_Q];

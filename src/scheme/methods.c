@@ -3,26 +3,20 @@
 
 #include <stddef.h>
 
-/* Qian, d'Humieres and Lallemand, Europhys. Lett. 17, 479 (1992). */
-static void bgk(const struct collision *self, const struct node_state *node, scalar after[]) {
-    for (int j = 0; j < self->lattice->q; j++) {
-        after[j] = node->f[j] - self->rates.s_nu * node->away[j];
-    }
-}
-
-/* Ginzburg, Verhaeghe and d'Humieres, Commun. Comput. Phys. 3, 427 (2008). Here s_eps is s_nu. */
-static void trt(const struct collision *self, const struct node_state *node, scalar after[]) {
+/* Ginzburg, Verhaeghe and d'Humieres, Commun. Comput. Phys. 3, 427 (2008); here s_eps is s_nu. With
+ * one rate it is the BGK of Qian, d'Humieres and Lallemand, Europhys. Lett. 17, 479 (1992). */
+static void trt(const struct collision *self, const struct node_state *node, scalar change[]) {
     for (int j = 0; j < self->lattice->q; j++) {
         const scalar even = (node->away[j] + node->away[self->lattice->opposite[j]]) / 2;
-        after[j] = node->f[j] - self->rates.s_eps * even - self->rates.s_q * (node->away[j] - even);
+        change[j] = -self->rates.s_eps * even - self->rates.s_q * (node->away[j] - even);
     }
 }
 
 /* Lallemand and Luo, Phys. Rev. E 61, 6546 (2000). Row 0 of the table is the energy, and the next
  * ones are the stresses. They are orthogonal, so each is corrected from s_eps to its own rate. */
-static void mrt(const struct collision *self, const struct node_state *node, scalar after[]) {
+static void mrt(const struct collision *self, const struct node_state *node, scalar change[]) {
     const int dimension = self->lattice->dimension;
-    trt(self, node, after);
+    trt(self, node, change);
     for (int m = 0; m < dimension * (dimension + 1) / 2; m++) {
         scalar moment = 0;
         double norm = 0;
@@ -32,7 +26,7 @@ static void mrt(const struct collision *self, const struct node_state *node, sca
         }
         moment *= ((m == 0 ? self->rates.s_e : self->rates.s_nu) - self->rates.s_eps) / norm;
         for (int j = 0; j < self->lattice->q; j++) {
-            after[j] -= self->table[m][j] * moment;
+            change[j] -= self->table[m][j] * moment;
         }
     }
 }
@@ -54,7 +48,7 @@ static void mrt_prepare(struct collision *self) {
 }
 
 static const struct collision_method methods[] = {
-    [LBEIG_BGK] = {usual_equilibrium, bgk, RATE_SHEAR, RATE_SHEAR, RATE_SHEAR, NULL},
+    [LBEIG_BGK] = {usual_equilibrium, trt, RATE_SHEAR, RATE_SHEAR, RATE_SHEAR, NULL},
     [LBEIG_TRT] = {usual_equilibrium, trt, RATE_GIVEN, RATE_SHEAR, RATE_SHEAR, NULL},
     [LBEIG_MRT] = {usual_equilibrium, mrt, RATE_GIVEN, RATE_GIVEN, RATE_GIVEN, mrt_prepare},
     [LBEIG_REGULARISED] = {usual_equilibrium, regularised_collide, RATE_ONE, RATE_SHEAR, RATE_ONE,

@@ -19,7 +19,8 @@ enum rate_source {
 };
 
 struct collision_method {
-    node_function *equilibrium, *collide;
+    node_function *equilibrium;
+    node_function *collide; /* the change f* - f, which keeps more digits than f* would */
     enum rate_source s_q, s_e, s_eps;
     void (*prepare)(struct collision *self); /* optional: fills self->table */
 };

@@ -80,9 +80,9 @@ static void add_higher_moments(const struct collision *self, scalar density, con
     }
 }
 
-/* after = f_eq + w (c.P c - c_s^2 tr P) / (2 c_s^4), with the relaxed P, which goes to `stress`. */
+/* Replaces f - f_eq by w (c.P c - c_s^2 tr P) / (2 c_s^4), and leaves the relaxed P in `stress`. */
 static void project(const struct collision *self, const struct node_state *node,
-                    scalar stress[3][3], scalar *after) {
+                    scalar stress[3][3], scalar *change) {
     const struct lattice *lattice = self->lattice;
     for (int j = 0; j < lattice->q; j++) {
         const scalar kept = (1 - self->rates.s_nu) * node->away[j];
@@ -97,14 +97,14 @@ static void project(const struct collision *self, const struct node_state *node,
     for (int j = 0; j < lattice->q; j++) {
         const int *c = lattice->c[j];
         const scalar traction[3] = {along(c, stress[0]), along(c, stress[1]), along(c, stress[2])};
-        after[j] = node->equilibrium[j] +
-                   lattice->w[j] / norm * (along(c, traction) - lattice->cs2 * trace);
+        change[j] =
+            lattice->w[j] / norm * (along(c, traction) - lattice->cs2 * trace) - node->away[j];
     }
 }
 
 void regularised_collide(const struct collision *self, const struct node_state *node,
-                         scalar after[]) {
-    project(self, node, (scalar[3][3]){{0}}, after);
+                         scalar change[]) {
+    project(self, node, (scalar[3][3]){{0}}, change);
 }
 
 void recursive_equilibrium(const struct collision *self, const struct node_state *node,
@@ -114,8 +114,8 @@ void recursive_equilibrium(const struct collision *self, const struct node_state
 }
 
 void recursive_collide(const struct collision *self, const struct node_state *node,
-                       scalar after[]) {
+                       scalar change[]) {
     scalar stress[3][3] = {{0}};
-    project(self, node, stress, after);
-    add_higher_moments(self, 0, node->velocity, stress, after);
+    project(self, node, stress, change);
+    add_higher_moments(self, 0, node->velocity, stress, change);
 }

@@ -1,6 +1,5 @@
 #include "study/class_search.h"
 
-#include "operator/bloch.h"
 #include "operator/resolvent/resolvent.h"
 #include "operator/step.h"
 

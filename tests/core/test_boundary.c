@@ -1,6 +1,5 @@
 /* The table from sides to rules, the symmetries that follow from it, and the nonlinear step. */
 #include "core/random_problems.h"
-#include "operator/nonlinear.h"
 #include "operator/step.h"
 
 #include <lbeig/flow.h>

@@ -53,9 +53,9 @@ TEST(every_collision_conserves_mass_and_momentum) {
         double after[MAX_Q];
         random_fill(&seed, MAX_Q, f);
         collide(&collision, lattice.q, f, after);
-        assert_near(moment(&lattice, after, 0, 0), moment(&lattice, f, 0, 0), 1e-13);
-        assert_near(moment(&lattice, after, 1, 0), moment(&lattice, f, 1, 0), 1e-13);
-        assert_near(moment(&lattice, after, 0, 1), moment(&lattice, f, 0, 1), 1e-13);
+        assert_near(moment(&lattice, after, 0, 0), moment(&lattice, f, 0, 0), 1e-14);
+        assert_near(moment(&lattice, after, 1, 0), moment(&lattice, f, 1, 0), 1e-14);
+        assert_near(moment(&lattice, after, 0, 1), moment(&lattice, f, 0, 1), 1e-14);
     }
 }
 

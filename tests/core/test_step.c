@@ -1,7 +1,7 @@
 /* The tuned step against the plain one, on random problems of every kind. */
 #include "core/plain_step.h"
 #include "core/random_problems.h"
-#include "operator/bloch.h"
+#include "operator/kernel.h"
 #include "operator/step.h"
 
 #include <cblas.h>
@@ -42,40 +42,64 @@ static void run_on_random_problems(void (*check)(struct fixture *)) {
     }
 }
 
-static void compare_kernels(struct fixture *f) {
+static void compare_steps(struct fixture *f) {
     linop_apply(&f->plain, f->x, f->z, NULL);
-    for (int i = 0; kernel_available(i); i++) {
-        step_use_kernel(&f->tuned, kernel_available(i));
-        linop_apply(&f->tuned, f->x, f->y, NULL);
-        assert_near(largest_difference(f->n, f->y, f->z), 0, 1e-13);
+    linop_apply(&f->tuned, f->x, f->y, NULL);
+    assert_near(largest_difference(f->n, f->y, f->z), 0, 1e-13);
+}
+
+TEST(the_tuned_step_agrees_with_the_plain_one) {
+    run_on_random_problems(compare_steps);
+}
+
+/* Runs a kernel on one block of cells, and compares it with a full matrix. */
+static void check_kernel(const struct kernel *kernel, const struct kernel_matrix *matrix,
+                         const double *full, uint64_t *seed) {
+    const int q = matrix->q;
+    double before[MAX_Q][KERNEL_BLOCK];
+    double after[MAX_Q][KERNEL_BLOCK];
+    double *streams[MAX_Q] = {0};
+    for (int j = 0; j < q; j++) {
+        random_fill(seed, KERNEL_BLOCK, before[j]);
+        streams[j] = memcpy(after[j], before[j], sizeof after[j]);
+    }
+    kernel->run(matrix, streams, 0, KERNEL_BLOCK);
+    for (int j = 0; j < q; j++) {
+        for (int cell = 0; cell < KERNEL_BLOCK; cell++) {
+            assert_near(after[j][cell],
+                        cblas_ddot(q, full + j * q, 1, &before[0][cell], KERNEL_BLOCK), 1e-13);
+        }
     }
 }
 
-TEST(every_kernel_agrees_with_the_plain_one) {
-    run_on_random_problems(compare_kernels);
+/* The full matrix that a paired one stands for. */
+static void unpair(const struct kernel_matrix *matrix, double *full) {
+    const int q = matrix->q;
+    const int h = q / 2;
+    const double *odd = matrix->entries + (h + 1) * (h + 1);
+    for (int j = 0; j < q; j++) {
+        for (int k = 0; k < q; k++) {
+            const int row = j > h ? j - h : j;
+            const int column = k > h ? k - h : k;
+            const int sign = (j > h) == (k > h) ? 1 : -1;
+            full[j * q + k] = matrix->entries[row * (h + 1) + column] +
+                              (j && k ? sign * odd[(row - 1) * h + column - 1] : 0);
+        }
+    }
 }
 
-TEST(kernels_take_any_number_of_velocities) {
+TEST(every_kernel_takes_any_number_of_velocities) {
     uint64_t seed = 10;
     for (int q = 1; q <= MAX_Q; q++) {
         for (int i = 0; kernel_available(i); i++) {
             struct kernel_matrix matrix = {.q = q};
-            double before[MAX_Q][KERNEL_BLOCK];
-            double after[MAX_Q][KERNEL_BLOCK];
-            double *streams[MAX_Q];
             random_fill(&seed, COUNT(matrix.entries), matrix.entries);
-            for (int j = 0; j < q; j++) {
-                random_fill(&seed, KERNEL_BLOCK, before[j]);
-                streams[j] = memcpy(after[j], before[j], sizeof after[j]);
-            }
-            kernel_available(i)->run(&matrix, streams, 0, KERNEL_BLOCK);
-            for (int at = 0; at < q * KERNEL_BLOCK; at++) {
-                const int j = at / KERNEL_BLOCK;
-                const int cell = at % KERNEL_BLOCK;
-                assert_near(
-                    after[j][cell],
-                    cblas_ddot(q, matrix.entries + j * q, 1, &before[0][cell], KERNEL_BLOCK),
-                    1e-14);
+            check_kernel(kernel_available(i), &matrix, matrix.entries, &seed);
+            if (q % 2) {
+                double full[MAX_Q * MAX_Q];
+                matrix.paired = true;
+                unpair(&matrix, full);
+                check_kernel(kernel_available(i), &matrix, full, &seed);
             }
         }
     }
@@ -121,7 +145,7 @@ static void compare_adjoints(struct fixture *f) {
     check_adjoint(&bloch, &f->seed, 1e-14);
     check_adjoint(&f->plain, &f->seed, 1e-14);
     check_adjoint(&f->tuned, &f->seed, 1e-14);
-    use_adjoints(f, compare_kernels);
+    use_adjoints(f, compare_steps);
     use_adjoints(f, compare_polynomials);
     compare_polynomials(f);
     linop_release(&bloch);
@@ -199,8 +223,8 @@ TEST(threads_do_not_change_a_bit) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_kernel_agrees_with_the_plain_one),
-        cmocka_unit_test(kernels_take_any_number_of_velocities),
+        cmocka_unit_test(the_tuned_step_agrees_with_the_plain_one),
+        cmocka_unit_test(every_kernel_takes_any_number_of_velocities),
         cmocka_unit_test(marching_in_place_gives_the_polynomial),
         cmocka_unit_test(every_step_has_its_adjoint),
         cmocka_unit_test(a_sector_steps_as_the_whole_domain_does),

@@ -99,6 +99,18 @@ TEST(a_wide_channel_keeps_its_digits) {
     assert_near(flow.wall_offset, 0, 1e-8);
 }
 
+TEST(a_tiny_viscosity_keeps_the_digits_that_its_rate_has) {
+    lbeig_problem problem = paper_channel("mr1", 27, 0.7);
+    problem.collision.s_nu = 1 / (0.5 + 1e-8);
+    assert_near(measure(problem, lbeig_drive_defaults()).profile_error, 0, 1e-7);
+}
+
+TEST(a_weak_flow_between_fast_walls_keeps_its_digits) {
+    const lbeig_drive drive = {
+        .force = 1e-100, .wall_speed = {0.1, 0.1}, .nonlinear = true, .eps_j2 = -6};
+    assert_near(measure(paper_channel("dl", 11, 0.8), drive).u_max_rel, 1, 1e-13);
+}
+
 /* There the mass that the step conserves gives no weight to the middle node. */
 TEST(three_nodes_at_xi_one_are_solved) {
     for (int digits = 4; digits <= 18; digits += 2) {
@@ -190,6 +202,8 @@ int main(void) {
         cmocka_unit_test(bounce_back_has_its_closed_form_on_every_lattice),
         cmocka_unit_test(scheme_2_is_exact_on_d3q19_and_between_unlike_walls),
         cmocka_unit_test(a_wide_channel_keeps_its_digits),
+        cmocka_unit_test(a_tiny_viscosity_keeps_the_digits_that_its_rate_has),
+        cmocka_unit_test(a_weak_flow_between_fast_walls_keeps_its_digits),
         cmocka_unit_test(three_nodes_at_xi_one_are_solved),
         cmocka_unit_test(galilean_invariance_needs_minus_six),
         cmocka_unit_test(a_closure_that_reads_equilibria_is_exact_for_couette_flow),

@@ -4,6 +4,7 @@
  * from and to the exported order of unknowns, those of a memcpy of one state, and the kernel. */
 #include "base/memory.h"
 #include "base/random.h"
+#include "operator/kernel.h"
 #include "operator/step.h"
 
 #include <lbeig/solver.h>

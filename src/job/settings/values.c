@@ -37,8 +37,10 @@ void values_names(const struct option *option, const struct closure_set *walls,
     for (size_t i = 0; walls_at(walls, i); i++) {
         names_add(names, walls_at(walls, i)->name, true);
     }
-    for (int i = 0; closure_alias(i); i++) {
-        names_add(names, closure_alias(i), false);
+    for (int i = 0; closure_builtin(i); i++) {
+        if (closure_builtin(i)->alias) {
+            names_add(names, closure_builtin(i)->alias, false);
+        }
     }
     names_add(names, "all", true);
 }

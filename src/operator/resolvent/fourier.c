@@ -7,15 +7,6 @@
 #include <lapacke.h>
 #include <string.h>
 
-/* One entry of V. */
-struct probe {
-    int x[3];
-    int direction;
-    bool collided;
-    double weight;
-    size_t row;
-};
-
 struct fourier {
     struct linop_base base;
     const struct sector *sector;
@@ -23,7 +14,7 @@ struct fourier {
     struct periodic_box box;
     struct wall_slots slots;
     size_t probe_count;
-    struct probe *probes;        /* [probe_count] */
+    struct term *probes;         /* [probe_count] V: `offset` is a position, `cell` a row */
     double complex *spare;       /* [q][box.cells] a field while it is built, then a state */
     double complex *capacitance; /* [slots][slots] by columns, then its LU factors */
     lapack_int *pivots;          /* [slots] */
@@ -50,20 +41,17 @@ static struct resolvent_cost cost(const struct sector *sector) {
 static void list_probes(struct fourier *self) {
     size_t capacity = 0;
     for (size_t r = 0; r < self->slots.count; r++) {
-        const int *x = self->slots.slot[r].x;
         struct row row;
         wall_correction(self->sector->model, &self->slots.slot[r], &row);
         struct arena *arena = &self->base.arena;
         arena_reserve(arena, &self->probes, &capacity, self->probe_count + MAX_TERMS,
                       sizeof *self->probes);
-        for (const struct term *term = row.terms; term < row.terms + row.count && !arena->failed;
-             term++) {
-            self->probes[self->probe_count++] = (struct probe){
-                .x = {x[0] + term->offset[0], x[1] + term->offset[1], x[2] + term->offset[2]},
-                .direction = term->direction,
-                .collided = term->quantity == AFTER_COLLISION,
-                .weight = term->weight,
-                .row = r};
+        for (int t = 0; t < row.count && !arena->failed; t++) {
+            for (int axis = 0; axis < 3; axis++) {
+                row.terms[t].offset[axis] += self->slots.slot[r].x[axis];
+            }
+            row.terms[t].cell = r;
+            self->probes[self->probe_count++] = row.terms[t];
         }
     }
 }
@@ -72,19 +60,20 @@ static void list_probes(struct fourier *self) {
  * the same after collision. */
 static void add_response(const struct fourier *self, const struct population *source,
                          double complex *column) {
-    const int *from = source->x;
-    for (const struct probe *p = self->probes; p < self->probes + self->probe_count; p++) {
-        const double complex *green = p->collided ? self->spare : self->box.field;
-        const size_t cell =
-            periodic_box_cell(&self->box, p->x[0] - from[0], p->x[1] - from[1], p->x[2] - from[2]);
-        column[p->row] +=
+    for (const struct term *p = self->probes; p < self->probes + self->probe_count; p++) {
+        const double complex *green =
+            p->quantity == AFTER_COLLISION ? self->spare : self->box.field;
+        const size_t cell = periodic_box_cell(&self->box, p->offset, source->x);
+        column[p->cell] +=
             source->sign * p->weight * green[(size_t)p->direction * self->box.cells + cell];
     }
 }
 
 static void add_direction(const struct fourier *self, int j) {
     const size_t count = self->slots.count;
-    periodic_box_green(&self->box, j);
+    memset(self->box.field, 0, (size_t)self->box.q * self->box.cells * sizeof *self->box.field);
+    self->box.field[(size_t)j * self->box.cells] = 1;
+    periodic_box_solve(&self->box, false);
     const int width = 2 * (int)self->box.cells;
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, self->box.q, width, self->box.q, 1,
                 self->sector->model->collision.matrix[0], MAX_Q, (double *)self->box.field, width,
@@ -124,8 +113,7 @@ static void couple_images(const struct fourier *self, enum way way, double compl
     }
 }
 
-/* The state with the sector's own part of the box, or its free populations with all their images.
- */
+/* The state with the sector's own part of the box, or its free populations with their images. */
 static void couple_state(const struct fourier *self, enum way way, bool has_images) {
     for (struct row_walk at = {0}; sector_next_row(self->sector, &at);) {
         const int *x = at.node.x;
@@ -143,12 +131,11 @@ static void couple_walls(const struct fourier *self, enum way way, bool is_u) {
     for (size_t r = 0; is_u && r < self->slots.count; r++) {
         couple_images(self, way, &self->source[r], &self->slots.slot[r]);
     }
-    for (const struct probe *p = self->probes; !is_u && p < self->probes + self->probe_count; p++) {
-        const size_t cell = periodic_box_cell(&self->box, p->x[0], p->x[1], p->x[2]);
-        const double *collided = self->sector->model->collision.matrix[p->direction];
+    for (const struct term *p = self->probes; !is_u && p < self->probes + self->probe_count; p++) {
+        const size_t cell = periodic_box_cell(&self->box, p->offset, (int[3]){0});
+        const double *slope = self->sector->model->collision.uniform.of[p->quantity][p->direction];
         for (int k = 0; k < self->box.q; k++) {
-            const double share = p->collided ? collided[k] : k == p->direction;
-            couple(self, way, &self->source[p->row], p->weight * share, cell, k);
+            couple(self, way, &self->source[p->cell], p->weight * slope[k], cell, k);
         }
     }
 }

@@ -112,14 +112,3 @@ void periodic_box_solve(const struct periodic_box *box, bool is_adjoint) {
     }
     fftw_execute(box->backward);
 }
-
-void periodic_box_green(const struct periodic_box *box, int j) {
-    const size_t q = (size_t)box->q;
-    for (size_t cell = 0; cell < box->cells; cell++) {
-        const double complex *column = box->blocks + (cell * q + (size_t)j) * q;
-        for (size_t k = 0; k < q; k++) {
-            box->field[k * box->cells + cell] = column[k];
-        }
-    }
-    fftw_execute(box->backward);
-}

@@ -26,11 +26,11 @@ void periodic_box_release(struct periodic_box *box);
 /* field <- G field, or G^H field. */
 void periodic_box_solve(const struct periodic_box *box, bool is_adjoint);
 
-/* field <- the response to a unit of population j at the origin: the lattice Green's function. */
-void periodic_box_green(const struct periodic_box *box, int j);
-
-static inline size_t periodic_box_cell(const struct periodic_box *box, int x, int y, int z) {
-    const int at[3] = {wrap(x, box->size[0]), wrap(y, box->size[1]), wrap(z, box->size[2])};
+/* The cell at x - from. */
+static inline size_t periodic_box_cell(const struct periodic_box *box, const int x[3],
+                                       const int from[3]) {
+    const int at[3] = {wrap(x[0] - from[0], box->size[0]), wrap(x[1] - from[1], box->size[1]),
+                       wrap(x[2] - from[2], box->size[2])};
     return box_cell(box->size, at);
 }
 

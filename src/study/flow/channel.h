@@ -7,7 +7,7 @@
 #define STUDY_FLOW_CHANNEL_H
 
 #include "base/memory.h"
-#include "operator/nonlinear.h"
+#include "operator/step.h"
 
 #include <lbeig/flow.h>
 

@@ -9,12 +9,15 @@
 #include "study/flow/channel.h"
 
 #include <assert.h>
+#include <float.h>
 #include <math.h>
 
 /* Where Newton's method converges at all, it takes under ten. */
 #define MOST_ITERATIONS 30
 /* The flow is steady once its correction and its residual are below this fraction of it. */
 #define TOLERANCE 1e-9
+/* Rounding s_nu alone moves a flow by epsilon / nu, so the correction may be that, up to this. */
+#define LOOSEST 1e-6
 /* A matrix that magnifies a random vector more than this is singular to working precision. */
 #define MOST_GAIN 1e12
 /* A fluid at rest that changes by less than this in a step does so by rounding. */
@@ -142,13 +145,16 @@ static double correct(const struct newton *self) {
 
 /* Linear equations are factored once, and later passes refine away the rounding errors. */
 static lbeig_status iterate(struct newton *self, lbeig_error *error) {
-    const char *wall = self->channel->sector.model->boundary.closure[LBEIG_SIDE_BOTTOM]->name;
+    const struct model *model = self->channel->sector.model;
+    const char *wall = model->boundary.closure[LBEIG_SIDE_BOTTOM]->name;
     const bool is_nonlinear = self->channel->drive.nonlinear;
     fill_with_rest(self, self->work);
     channel_change(self->channel, self->work, false, self->work);
     self->keeps_rest = vector_largest(self->order, self->work) < REST_TOLERANCE;
+    const double rounding = DBL_EPSILON / shear_viscosity(&model->collision);
+    const double settled = fmax(TOLERANCE, fmin(rounding, LOOSEST));
     measure(self);
-    for (size_t iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         const lbeig_status status = iteration == 0 || is_nonlinear ? factor(self, error) : LBEIG_OK;
         if (status == LBEIG_NOT_CONVERGED) {
             return FAIL(error, LBEIG_NOT_CONVERGED,
@@ -160,7 +166,7 @@ static lbeig_status iterate(struct newton *self, lbeig_error *error) {
         TRY(linop_apply(&self->inverse, self->work, self->solution, error));
         const double movement = correct(self);
         measure(self);
-        if (movement <= TOLERANCE && self->channel->residual <= TOLERANCE) {
+        if (movement <= settled && self->channel->residual <= TOLERANCE) {
             return LBEIG_OK;
         }
     }

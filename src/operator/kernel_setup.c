@@ -1,4 +1,4 @@
-/* A collision in the form that the kernels take. */
+/* Getting a kernel ready: a collision in the form that it takes, and its instruction set. */
 #include "operator/kernel.h"
 #include "operator/model.h"
 
@@ -13,8 +13,7 @@ static void order_streams(struct kernel_matrix *matrix, const struct lattice *la
     }
 }
 
-/* Rewrites a q x q matrix that commutes with the reversal of directions for sums and differences.
- */
+/* Rewrites a q x q matrix that commutes with reversal, to act on sums and differences. */
 static void pair_up(struct kernel_matrix *matrix) {
     const struct kernel_matrix full = *matrix;
     const int q = full.q;
@@ -48,4 +47,21 @@ void kernel_matrix_init(struct kernel_matrix *matrix, const struct model *model,
     if (model_is_at_rest(model)) {
         pair_up(matrix);
     }
+}
+
+/* The instruction set is picked at run time, so that one build runs on any processor. */
+const struct kernel *kernel_available(int index) {
+    static const struct kernel kernels[] = {
+#ifdef __x86_64__
+        {"AVX-512", kernel_avx512},
+        {"AVX2", kernel_avx2},
+#endif
+        {"portable", kernel_portable},
+    };
+#ifdef __x86_64__
+    if (!__builtin_cpu_supports("avx512f")) {
+        index += __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? 1 : 2;
+    }
+#endif
+    return (size_t)index < sizeof kernels / sizeof *kernels ? &kernels[index] : NULL;
 }
