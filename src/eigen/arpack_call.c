@@ -1,6 +1,7 @@
 #include "eigen/arpack_call.h"
 
 #include <arpack.h>
+#include <complex.h>
 
 static void iterate_real(struct arpack_state *s) {
     dnaupd_c(&s->ido, "I", s->n, "LM", s->nev, s->tol, s->resid, s->ncv, s->v, s->n, s->iparam,

@@ -2,8 +2,6 @@
 #ifndef EIGEN_ARPACK_CALL_H
 #define EIGEN_ARPACK_CALL_H
 
-#include "eigen/arnoldi.h"
-
 /* The arguments that ARPACK keeps between calls, under the names that its manual gives them.
  * Lengths count real or complex numbers, as the operator is. */
 struct arpack_state {

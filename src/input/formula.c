@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "input/formula_constants.h"
-#include "input/formula_syntax.h"
 
 #include <math.h>
 #include <muParserDLL.h>

@@ -2,20 +2,7 @@
 #ifndef INPUT_FORMULA_H
 #define INPUT_FORMULA_H
 
-#include "base/error.h"
-
-#include <stdbool.h>
-#include <stddef.h>
-
-enum {
-    FORMULA_MAX_LENGTH = 8000, /* bytes */
-    FORMULA_MAX_DEPTH = 100,   /* of parentheses */
-    FORMULA_MAX_VARIABLES = 64,
-    FORMULA_MAX_NAME = 40 /* characters of a variable's name */
-};
-
-/* A name does not start with a digit. */
-#define FORMULA_NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz_0123456789"
+#include "input/formula_syntax.h"
 
 struct formula;
 

@@ -3,7 +3,20 @@
 #ifndef INPUT_FORMULA_SYNTAX_H
 #define INPUT_FORMULA_SYNTAX_H
 
-#include "input/formula.h"
+#include "base/error.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum {
+    FORMULA_MAX_LENGTH = 8000, /* bytes */
+    FORMULA_MAX_DEPTH = 100,   /* of parentheses */
+    FORMULA_MAX_VARIABLES = 64,
+    FORMULA_MAX_NAME = 40 /* characters of a variable's name */
+};
+
+/* A name does not start with a digit. */
+#define FORMULA_NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz_0123456789"
 
 /* Exactly one of the three pointers is set. */
 struct formula_function {

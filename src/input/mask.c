@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "input/decode.h"
-#include "input/mask_format.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "input/mask_format.h"
+#include "input/mask.h"
 #include "input/number.h"
 #include "input/text.h"
 

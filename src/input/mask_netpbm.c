@@ -1,6 +1,6 @@
 /* PBM and PGM: a header of "Pn", width, height and, for PGM, the value of white; then the pixels,
  * as text (P1, P2) or as bytes (P4, P5). In PBM, 1 is black. */
-#include "input/mask_format.h"
+#include "input/mask.h"
 
 #include <stdbool.h>
 

@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "input/mask_format.h"
+#include "input/mask.h"
 
 #include <png.h>
 #include <string.h>

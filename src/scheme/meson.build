@@ -1,1 +1,1 @@
-library_sources += files('collision.c', 'equilibrium.c', 'lattice.c', 'methods.c', 'regularised.c')
+library_sources += files('collide.c', 'equilibrium.c', 'lattice.c', 'methods.c', 'regularised.c')
