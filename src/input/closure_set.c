@@ -5,6 +5,15 @@
 #include "input/text.h"
 #include "input/user_closure.h"
 
+const lbeig_closure *closure_set_at(const struct closure_set *set, size_t index) {
+    for (int i = 0; closure_builtin(i); i++) {
+        if (index-- == 0) {
+            return closure_builtin(i);
+        }
+    }
+    return set && index < set->count ? set->closures[index] : NULL;
+}
+
 const lbeig_closure *closure_set_find(const struct closure_set *set, const char *name) {
     const lbeig_closure *found = lbeig_closure_find(name);
     for (size_t i = 0; !found && set && i < set->count; i++) {
@@ -37,14 +46,9 @@ static lbeig_status link_fallback(const struct closure_set *set, lbeig_closure *
         return user_closure_set_fallback(closure, fallback, error);
     }
     char known[sizeof error->message] = "";
-    for (int i = 0; closure_builtin(i); i++) {
-        if (!closure_builtin(i)->check) {
-            text_list(known, sizeof known, closure_builtin(i)->name);
-        }
-    }
-    for (size_t i = 0; i < set->count; i++) {
-        if (set->closures[i] != closure) {
-            text_list(known, sizeof known, set->closures[i]->name);
+    for (size_t i = 0; (fallback = closure_set_at(set, i)); i++) {
+        if (!fallback->check && fallback != closure) {
+            text_list(known, sizeof known, fallback->name);
         }
     }
     return REFUSE(error, NULL, "unknown fallback '%.60s'; choose from %s", name, known);

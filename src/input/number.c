@@ -3,6 +3,7 @@
 #include "input/text.h"
 
 #include <errno.h>
+#include <float.h>
 #include <locale.h>
 #include <math.h>
 #include <stdlib.h>
@@ -104,6 +105,26 @@ bool number_parse_complex(const char *text, double *re, double *im) {
     }
     compact[start] = '\0';
     return start == 0 || number_parse(compact, re);
+}
+
+size_t number_format(double number, char text[NUMBER_SIZE]) {
+    if (fabs(number) < EXACT_INTEGERS && number == floor(number)) {
+        return (size_t)snprintf(text, NUMBER_SIZE, "%lld", (long long)number);
+    }
+    /* %g drops trailing zeros, so 15 digits also find every shorter decimal. */
+    int length = 0;
+    for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
+        length = snprintf(text, NUMBER_SIZE, "%.*g", digits, number);
+        if (digits == DBL_DECIMAL_DIG || strtod(text, NULL) == number) {
+            break;
+        }
+    }
+    return (size_t)length;
+}
+
+void number_write(double number, FILE *stream) {
+    char text[NUMBER_SIZE];
+    fwrite(text, 1, number_format(number, text), stream);
 }
 
 int number_compare(const void *left, const void *right) {

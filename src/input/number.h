@@ -3,6 +3,10 @@
 #define INPUT_NUMBER_H
 
 #include <stdbool.h>
+#include <stdio.h>
+
+#define NUMBER_SIZE 32
+#define EXACT_INTEGERS 1e15 /* below this, a double holds every whole number */
 
 /* Reads the whole of `text`, blanks around it aside, as a decimal number ("-0.5", ".5", "1e-3") or
  * a fraction of two ("25/14"). U+2212 serves as a minus. False, with *value left as it was, for
@@ -12,6 +16,10 @@ bool number_parse(const char *text, double *value);
 
 /* The same for "a", "a+bi" or "bi". j serves for i, and a b of 1 may be left out. */
 bool number_parse_complex(const char *text, double *re, double *im);
+
+/* For callers in the C locale: the shortest decimal that reads back, and its length. */
+size_t number_format(double number, char text[NUMBER_SIZE]);
+void number_write(double number, FILE *stream);
 
 /* For qsort() and bsearch() of doubles. */
 int number_compare(const void *left, const void *right);

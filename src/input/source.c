@@ -33,17 +33,13 @@ lbeig_status place_blame(struct place place, lbeig_status status, lbeig_error *e
     return status;
 }
 
-static lbeig_status check_size(const char *name, size_t size, size_t limit, lbeig_error *error) {
-    const struct place file = {name, 0};
-    if (size > limit) {
+lbeig_status source_check_size(const struct source *source, size_t limit, lbeig_error *error) {
+    const struct place file = {source->name, 0};
+    if (source->size > limit) {
         return REFUSE_AT(error, file, "the file is larger than the limit of %g MiB",
                          (double)limit / (1 << 20));
     }
     return LBEIG_OK;
-}
-
-lbeig_status source_check_size(const struct source *source, size_t limit, lbeig_error *error) {
-    return check_size(source->name, source->size, limit, error);
 }
 
 static lbeig_status refuse_unreadable(const char *path, lbeig_error *error) {
@@ -60,7 +56,8 @@ static lbeig_status read_stream(FILE *file, size_t limit, struct source *source,
                                 lbeig_error *error) {
     struct stat facts;
     if (fstat(fileno(file), &facts) == 0 && S_ISREG(facts.st_mode)) {
-        TRY(check_size(source->name, (size_t)facts.st_size, limit, error));
+        TRY(source_check_size(&(struct source){source->name, NULL, (size_t)facts.st_size}, limit,
+                              error));
     }
     unsigned char *bytes = NULL;
     size_t capacity = 0;

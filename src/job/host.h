@@ -38,8 +38,7 @@ void host_say_once(struct host *host, const char *text);
 /* The same after "warning: ". */
 void host_warn(struct host *host, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* An lbeig_progress_function, for a fraction of host->span. Returns whether the job is cancelled.
- */
+/* The lbeig_progress_function of work within host->span. Nonzero if the job is cancelled. */
 int host_report(void *context, double fraction);
 
 /* Reports that the job is done, the first time that it is called. */

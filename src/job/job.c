@@ -9,6 +9,7 @@
 #include "job/sweep/schedule.h"
 
 #include <omp.h>
+#include <string.h>
 
 struct lbeig_job {
     struct host host;
@@ -218,13 +219,16 @@ lbeig_matrix lbeig_job_matrix(const lbeig_job *job) {
 
 static lbeig_status check_has_run(const lbeig_job *job, lbeig_error *error) {
     REQUIRE(error, job);
-    return job->is_resolved ? LBEIG_OK : REFUSE(error, NULL, "the job has not run");
+    return job->is_resolved ? LBEIG_OK : REFUSE(error, NULL, "the job has not run, or was refused");
 }
 
 lbeig_status lbeig_job_write(lbeig_job *job, lbeig_document document, const char *path,
                              lbeig_error *error) {
     TRY(check_has_run(job, error));
     REQUIRE(error, path);
+    if (strcmp(path, "-") == 0) {
+        return REFUSE(error, NULL, "'-' is no file; lbeig_job_text() gives what to print");
+    }
     enter_locale(job);
     return leave_locale(job, output_write(&job->settings, &job->results, document, path, error),
                         error);

@@ -46,11 +46,10 @@ void csv_write(const struct table *table, FILE *stream) {
     for (size_t row = 0; row < table->row_count && !ferror(stream); row++) {
         for (size_t column = 0; column < table->column_count; column++) {
             const struct cell cell = table->rows[row][column];
-            char number[NUMBER_SIZE];
             if (cell.text) {
                 write_text(cell.text, stream);
             } else if (!isnan(cell.number)) {
-                fwrite(number, 1, number_format(cell.number, number), stream);
+                number_write(cell.number, stream);
             }
             end_field(table, column, stream);
         }

@@ -1,4 +1,5 @@
 /* Curves and points from the columns of a table. */
+#include "boundary/closure.h"
 #include "input/number.h"
 #include "input/text.h"
 #include "report/fit.h"
@@ -10,6 +11,16 @@
 enum {
     MAX_MARKED_POINTS = 25
 };
+
+/* A built-in closure has the same colour in every figure. Any other name gives -1. */
+static int colour_of_wall(const char *name) {
+    for (int i = 0; closure_builtin(i); i++) {
+        if (strcmp(name, closure_builtin(i)->name) == 0) {
+            return i;
+        }
+    }
+    return -1;
+}
 
 /* Closures keep their own colours, unless two curves would then share one. */
 static bool has_a_wall_each(const struct table *table, const struct groups *groups) {
@@ -24,10 +35,6 @@ static bool has_a_wall_each(const struct table *table, const struct groups *grou
     return true;
 }
 
-static const struct panel *latest_panel(const struct figure *figure) {
-    return &figure->panels[figure->panel_count - 1];
-}
-
 static double height_of(const struct panel *panel, double value) {
     return panel->y.logarithmic ? fabs(value - panel->baseline) : value - panel->baseline;
 }
@@ -35,7 +42,7 @@ static double height_of(const struct panel *panel, double value) {
 /* Adds the group's rows to the latest layer, by increasing x. */
 static void add_points(struct figure *figure, const struct table *table, struct group group,
                        const char *x, const char *y) {
-    const struct panel *panel = latest_panel(figure);
+    const struct panel *panel = figure_latest(figure);
     for (size_t i = 0; i < group.count; i++) {
         const double along = table_number(table, group.rows[i], x);
         if (!isnan(along)) {
@@ -62,12 +69,12 @@ static void add_fit(struct figure *figure, const struct table *table, struct gro
 
 static void add_curve(struct figure *figure, const struct table *table, struct group group,
                       const char *x, const char *y, int colour) {
-    const struct panel *panel = latest_panel(figure);
+    const struct panel *panel = figure_latest(figure);
     const struct power_law law =
         panel->converges ? fit_convergence(table, group, x, y) : fit_power_law(table, group, x, y);
     enum layer_kind kind = group.count > MAX_MARKED_POINTS ? LAYER_LINE : LAYER_LINE_POINTS;
     char label[LABEL_SIZE];
-    group_legend(table, group.rows[0], x, NULL, label, sizeof label);
+    group_label(table, group.rows[0], (struct key){.first = x}, true, label);
     if (panel->x.logarithmic && panel->y.logarithmic && panel->baseline == 0 &&
         isfinite(law.slope)) {
         text_append(label, sizeof label, "%sslope %.2f", label[0] ? ": " : "", law.slope);
@@ -82,16 +89,16 @@ static void add_curve(struct figure *figure, const struct table *table, struct g
 
 static void add_to_lineup(struct figure *figure, const struct table *table, size_t row,
                           const char *y, size_t place, int colour) {
-    const struct panel *panel = latest_panel(figure);
+    const struct panel *panel = figure_latest(figure);
     char label[LABEL_SIZE];
-    group_legend(table, row, NULL, NULL, label, sizeof label);
+    group_label(table, row, (struct key){.first = NULL}, true, label);
     figure_layer(figure, LAYER_POINTS, colour, label);
     figure_point(figure, (double)place, height_of(panel, table_number(table, row, y)));
 }
 
-struct groups figure_groups(struct figure *figure, const struct table *table, const char *x) {
+struct groups figure_groups(struct figure *figure, const struct table *table, struct key key) {
     struct groups groups;
-    figure->failed = groups_find(table, x, NULL, &groups, NULL) != LBEIG_OK || figure->failed;
+    figure->failed = groups_find(table, key, &groups, NULL) != LBEIG_OK || figure->failed;
     return groups;
 }
 
@@ -99,7 +106,7 @@ void plot_curves(struct figure *figure, const struct table *table, const char *x
                  struct panel panel) {
     panel.x.label = panel.x.label ? panel.x.label : plot_label(x);
     panel.y.label = panel.y.label ? panel.y.label : plot_label(y);
-    struct groups groups = figure_groups(figure, table, x);
+    struct groups groups = figure_groups(figure, table, (struct key){.first = x});
     panel.is_lineup = groups.count > 0 && !table_varies(table, table_find(table, x));
     if (panel.is_lineup) {
         panel.x = (struct axis){.low = -0.5, .high = (double)groups.count - 0.5};
@@ -123,7 +130,7 @@ void plot_level(struct figure *figure, double y) {
     if (figure->failed) {
         return;
     }
-    const struct panel *panel = latest_panel(figure);
+    const struct panel *panel = figure_latest(figure);
     const struct axis span = panel->x.low < panel->x.high ? panel->x : panel_span(panel, 0);
     figure_layer(figure, LAYER_GUIDE, COLOUR_GREY, NULL);
     figure_point(figure, span.low, y);

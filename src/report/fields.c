@@ -32,9 +32,8 @@ static int list_quantities(const lbeig_fields *fields, struct quantity list[MAX_
 }
 
 static void put_number(const char *before, double number, FILE *stream) {
-    char text[NUMBER_SIZE];
     fputs(before, stream);
-    fwrite(text, 1, number_format(number, text), stream);
+    number_write(number, stream);
 }
 
 static void put_components(const struct quantity *quantity, int vector_length, size_t cell,

@@ -1,8 +1,8 @@
 #include "report/figure.h"
 
 #include "base/memory.h"
-#include "boundary/closure.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -18,6 +18,11 @@ void figure_panel(struct figure *figure, struct panel panel) {
     if (!figure->failed) {
         figure->panels[figure->panel_count++] = panel;
     }
+}
+
+const struct panel *figure_latest(const struct figure *figure) {
+    assert(figure->panel_count > 0);
+    return &figure->panels[figure->panel_count - 1];
 }
 
 void figure_layer(struct figure *figure, enum layer_kind kind, int colour, const char *label) {
@@ -38,7 +43,7 @@ void figure_item(struct figure *figure, const double values[LAYER_VALUES]) {
     if (figure->failed) {
         return;
     }
-    const struct panel *panel = &figure->panels[figure->panel_count - 1];
+    const struct panel *panel = figure_latest(figure);
     struct layer *layer = &panel->layers[panel->layer_count - 1];
     figure->failed =
         !reserve(&layer->items, &layer->capacity, layer->count + 1, sizeof *layer->items);
@@ -75,13 +80,4 @@ void figure_release(struct figure *figure) {
         free(panel->layers);
     }
     *figure = (struct figure){0};
-}
-
-int colour_of_wall(const char *name) {
-    for (int i = 0; closure_builtin(i); i++) {
-        if (strcmp(name, closure_builtin(i)->name) == 0) {
-            return i;
-        }
-    }
-    return -1;
 }

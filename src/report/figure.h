@@ -4,11 +4,10 @@
 #define REPORT_FIGURE_H
 
 #include "report/file.h"
-#include "report/table.h"
+#include "report/groups.h"
 
 enum {
     MAX_PANELS = 12,
-    LABEL_SIZE = 128,
     LAYER_VALUES = 5,
     COLOUR_ORANGE = 0,
     COLOUR_BLACK = -1,
@@ -31,7 +30,7 @@ enum layer_kind {
 
 struct layer {
     enum layer_kind kind;
-    int colour; /* from 0, picks the marker too; see colour_of_wall() */
+    int colour; /* from 0, picks the marker too */
     char label[LABEL_SIZE];
     size_t count, capacity;
     double (*items)[LAYER_VALUES];
@@ -65,6 +64,8 @@ struct figure {
     lbeig_error cause; /* of that, unless memory ran out */
 };
 
+const struct panel *figure_latest(const struct figure *figure);
+
 /* Each of these adds to the latest of the one before. `label` may be NULL. */
 void figure_panel(struct figure *figure, struct panel panel);
 void figure_layer(struct figure *figure, enum layer_kind kind, int colour, const char *label);
@@ -76,12 +77,6 @@ void figure_point(struct figure *figure, double x, double y);
 struct axis panel_span(const struct panel *panel, int coordinate);
 
 void figure_release(struct figure *figure);
-
-/* A built-in closure has the same colour in every figure. Any other name gives -1. */
-int colour_of_wall(const char *name);
-
-/* A typeset label for a column: "ξ" for xi, "c_{rel}" for c_rel, or else `column` itself. */
-const char *plot_label(const char *column);
 
 /* A script for gnuplot that holds its data and draws to standard output, as "png", "svg" or "pdf".
  * The settings that all `rows` share stand above the panels. */

@@ -9,6 +9,7 @@
 /* An error that falls more slowly is taken to level off, and none falls faster but by chance. */
 #define LOWEST_ORDER 0.25
 #define HIGHEST_ORDER 12
+#define ORDER_PRECISION 1e-13 /* of a bisection between those two: a few dozen roundings */
 
 /* The solvers leave up to this much in a result near 1. */
 #define ROUNDING_LEVEL 1e-10
@@ -128,7 +129,7 @@ double fit_order(const double length[3], const double value[3]) {
     if (!(ratio > difference_ratio(length, low) && ratio < difference_ratio(length, high))) {
         return NAN;
     }
-    while (high - low > 1e-13) {
+    while (high - low > ORDER_PRECISION) {
         const double middle = (low + high) / 2;
         if (difference_ratio(length, middle) < ratio) {
             low = middle;

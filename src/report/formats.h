@@ -2,19 +2,11 @@
 #ifndef REPORT_FORMATS_H
 #define REPORT_FORMATS_H
 
+#include "input/number.h"
 #include "report/table.h"
 #include "study/export.h"
 
 #include <lbeig/modes.h>
-#include <stdio.h>
-
-enum {
-    NUMBER_SIZE = 32,
-    JSON_FORMAT_VERSION = 1
-};
-
-/* The shortest decimal that reads back as `number`. Returns its length. */
-size_t number_format(double number, char text[NUMBER_SIZE]);
 
 /* Aligned columns under the title and the settings that all rows share. */
 void screen_write(const struct table *table, FILE *stream);

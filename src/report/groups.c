@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "input/text.h"
-#include "report/figure.h"
 
 #include <string.h>
 
@@ -17,10 +16,13 @@ struct keyed_row {
     size_t row;
 };
 
-static bool is_key(const struct column *column, const char *first, const char *second) {
+static bool is_key(const struct column *column, struct key key) {
+    if (key.only) {
+        return strcmp(column->name, key.only) == 0;
+    }
     return (column->role == COLUMN_SETTING || column->role == COLUMN_INDEX) &&
-           !(first && strcmp(column->name, first) == 0) &&
-           !(second && strcmp(column->name, second) == 0);
+           !(key.first && strcmp(column->name, key.first) == 0) &&
+           !(key.second && strcmp(column->name, key.second) == 0);
 }
 
 static int compare_keys(const struct keyed_row *a, const struct keyed_row *b) {
@@ -55,8 +57,8 @@ static void collect(struct keyed_row *keyed, size_t count, struct groups *groups
     qsort(groups->items, groups->count, sizeof *groups->items, by_first_row);
 }
 
-lbeig_status groups_find(const struct table *table, const char *first, const char *second,
-                         struct groups *groups, lbeig_error *error) {
+lbeig_status groups_find(const struct table *table, struct key key, struct groups *groups,
+                         lbeig_error *error) {
     const size_t count = table->row_count;
     struct keyed_row *keyed = allocate(count, sizeof *keyed);
     bool *keys = allocate(table->column_count, sizeof *keys);
@@ -65,7 +67,7 @@ lbeig_status groups_find(const struct table *table, const char *first, const cha
     const bool allocated = keyed && keys && groups->items && groups->storage;
     if (allocated) {
         for (size_t column = 0; column < table->column_count; column++) {
-            keys[column] = is_key(&table->columns[column], first, second);
+            keys[column] = is_key(&table->columns[column], key);
         }
         for (size_t row = 0; row < count; row++) {
             keyed[row] = (struct keyed_row){table, keys, row};
@@ -100,26 +102,16 @@ static void list_cell(const char *name, struct cell cell, char *label, size_t si
     }
 }
 
-static void describe(const struct table *table, size_t row, const char *first, const char *second,
-                     bool has_symbols, char *label, size_t size) {
+void group_label(const struct table *table, size_t row, struct key key, bool symbols,
+                 char label[LABEL_SIZE]) {
     label[0] = '\0';
     for (size_t i = 0; i < table->column_count; i++) {
         const char *name = table->columns[i].name;
-        if (is_key(&table->columns[i], first, second) &&
+        if (is_key(&table->columns[i], key) &&
             (strcmp(name, "wall") == 0 || table_varies(table, (int)i))) {
-            list_cell(has_symbols ? symbol_of(name) : name, table->rows[row][i], label, size);
+            list_cell(symbols ? symbol_of(name) : name, table->rows[row][i], label, LABEL_SIZE);
         }
     }
-}
-
-void group_label(const struct table *table, size_t row, const char *first, const char *second,
-                 char *label, size_t size) {
-    describe(table, row, first, second, false, label, size);
-}
-
-void group_legend(const struct table *table, size_t row, const char *first, const char *second,
-                  char *label, size_t size) {
-    describe(table, row, first, second, true, label, size);
 }
 
 /* Of what follows from the settings, only the lattice and the rates belong to the scheme. */

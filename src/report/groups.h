@@ -4,6 +4,8 @@
 
 #include "report/table.h"
 
+#define LABEL_SIZE 128
+
 struct group {
     size_t count;
     const size_t *rows; /* [count], increasing */
@@ -15,20 +17,24 @@ struct groups {
     size_t *storage;
 };
 
-/* Groups rows that agree in every setting and index column but `first` and `second`, either of
- * which may be NULL. */
-lbeig_status groups_find(const struct table *table, const char *first, const char *second,
-                         struct groups *groups, lbeig_error *error);
+/* The columns in which the rows of a group agree: every setting and index but `first` and `second`,
+ * either of which may be NULL; or else the column `only`. */
+struct key {
+    const char *first, *second, *only;
+};
+
+lbeig_status groups_find(const struct table *table, struct key key, struct groups *groups,
+                         lbeig_error *error);
 
 void groups_release(struct groups *groups);
 
-/* What tells this row's group from the others, such as "bfl2, N = 100". It always has the wall. */
-void group_label(const struct table *table, size_t row, const char *first, const char *second,
-                 char *label, size_t size);
+/* A typeset label for a column: "ξ" for xi, "c_{rel}" for c_rel, or else `column` itself. */
+const char *plot_label(const char *column);
 
-/* The same for a figure, with "ξ" for xi. */
-void group_legend(const struct table *table, size_t row, const char *first, const char *second,
-                  char *label, size_t size);
+/* What tells this row's group from the others, such as "bfl2, N = 100". It has the wall, if that is
+ * in the key. With `symbols`, which suit a figure, it has "ξ" for xi. */
+void group_label(const struct table *table, size_t row, struct key key, bool symbols,
+                 char label[LABEL_SIZE]);
 
 /* The settings that all rows share, as a figure names them: "wall = dl, N = 41, ξ = 0.8, ...". */
 void group_caption(const struct table *table, char *caption, size_t size);

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#define JSON_FORMAT_VERSION 1
+
 static void write_string(const char *text, FILE *stream) {
     putc('"', stream);
     for (; *text; text++) {
@@ -19,14 +21,13 @@ static void write_string(const char *text, FILE *stream) {
 
 static void write_row(const struct table *table, const struct cell *cells, FILE *stream) {
     for (size_t column = 0; column < table->column_count; column++) {
-        char number[NUMBER_SIZE];
         fputs(column ? ", " : "", stream);
         write_string(table->columns[column].name, stream);
         fputs(": ", stream);
         if (cells[column].text) {
             write_string(cells[column].text, stream);
         } else if (isfinite(cells[column].number)) {
-            fwrite(number, 1, number_format(cells[column].number, number), stream);
+            number_write(cells[column].number, stream);
         } else {
             fputs("null", stream);
         }

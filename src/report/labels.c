@@ -1,4 +1,4 @@
-#include "report/figure.h"
+#include "report/groups.h"
 
 #include <string.h>
 

@@ -11,7 +11,7 @@
 #define PALEST_GROWTH 1e-8
 
 /* The different values of a setting, increasing, and the edges of their tiles. */
-struct ladder {
+struct scale {
     const char *column;
     size_t count;
     double *values; /* [count] */
@@ -20,7 +20,7 @@ struct ladder {
 
 struct map {
     const struct table *table;
-    struct ladder x, y;
+    struct scale x, y;
     const char **verdicts; /* [y.count][x.count], NULL where there is no row */
 };
 
@@ -28,46 +28,46 @@ static double between(double a, double b, double fraction, bool logarithmic) {
     return logarithmic ? a * pow(b / a, fraction) : a + fraction * (b - a);
 }
 
-static void find_edges(struct ladder *ladder, struct axis *axis) {
-    const double *values = ladder->values;
-    const size_t last = ladder->count - 1;
+static void find_edges(struct scale *scale, struct axis *axis) {
+    const double *values = scale->values;
+    const size_t last = scale->count - 1;
     for (size_t i = 1; i <= last; i++) {
-        ladder->edges[i] = between(values[i - 1], values[i], 0.5, axis->logarithmic);
+        scale->edges[i] = between(values[i - 1], values[i], 0.5, axis->logarithmic);
     }
     const double spare = values[0] != 0 ? fabs(values[0]) / 10 : 1;
     axis->low = last ? between(values[0], values[1], -0.5, axis->logarithmic) : values[0] - spare;
     axis->high =
         last ? between(values[last - 1], values[last], 1.5, axis->logarithmic) : values[0] + spare;
-    ladder->edges[0] = axis->low;
-    ladder->edges[last + 1] = axis->high;
+    scale->edges[0] = axis->low;
+    scale->edges[last + 1] = axis->high;
 }
 
-static bool build_ladder(const struct table *table, struct ladder *ladder, struct axis *axis) {
-    ladder->values = allocate(table->row_count, sizeof *ladder->values);
-    ladder->edges = allocate(table->row_count + 1, sizeof *ladder->edges);
-    if (!ladder->values || !ladder->edges) {
+static bool build_scale(const struct table *table, struct scale *scale, struct axis *axis) {
+    scale->values = allocate(table->row_count, sizeof *scale->values);
+    scale->edges = allocate(table->row_count + 1, sizeof *scale->edges);
+    if (!scale->values || !scale->edges) {
         return false;
     }
     for (size_t row = 0; row < table->row_count; row++) {
-        ladder->values[row] = table_number(table, row, ladder->column);
+        scale->values[row] = table_number(table, row, scale->column);
     }
-    qsort(ladder->values, table->row_count, sizeof *ladder->values, number_compare);
-    ladder->count = 1;
+    qsort(scale->values, table->row_count, sizeof *scale->values, number_compare);
+    scale->count = 1;
     for (size_t i = 1; i < table->row_count; i++) {
-        if (ladder->values[i] != ladder->values[ladder->count - 1]) {
-            ladder->values[ladder->count++] = ladder->values[i];
+        if (scale->values[i] != scale->values[scale->count - 1]) {
+            scale->values[scale->count++] = scale->values[i];
         }
     }
-    find_edges(ladder, axis);
-    axis->label = axis->label ? axis->label : plot_label(ladder->column);
+    find_edges(scale, axis);
+    axis->label = axis->label ? axis->label : plot_label(scale->column);
     return true;
 }
 
-static size_t rung_of(const struct ladder *ladder, const struct table *table, size_t row) {
-    const double value = table_number(table, row, ladder->column);
+static size_t index_on(const struct scale *scale, const struct table *table, size_t row) {
+    const double value = table_number(table, row, scale->column);
     const double *found =
-        bsearch(&value, ladder->values, ladder->count, sizeof value, number_compare);
-    return found ? (size_t)(found - ladder->values) : 0;
+        bsearch(&value, scale->values, scale->count, sizeof value, number_compare);
+    return found ? (size_t)(found - scale->values) : 0;
 }
 
 static bool has_verdict(const struct table *table, size_t row) {
@@ -77,8 +77,8 @@ static bool has_verdict(const struct table *table, size_t row) {
 
 /* A panel says so if it is stable throughout, or if some of its points have no verdict. */
 static struct panel titled(struct panel panel, const struct map *map, struct group group) {
-    group_legend(map->table, group.rows[0], map->x.column, map->y.column, panel.title,
-                 sizeof panel.title);
+    group_label(map->table, group.rows[0], (struct key){map->x.column, map->y.column, NULL}, true,
+                panel.title);
     bool is_stable = true, is_decided = true;
     for (size_t k = 0; k < group.count; k++) {
         is_stable = is_stable && table_text_is(map->table, group.rows[k], "verdict", "stable");
@@ -97,7 +97,7 @@ static void add_tiles(struct figure *figure, const struct map *map, struct group
     figure_layer(figure, LAYER_TILES, 0, NULL);
     for (size_t k = 0; k < group.count; k++) {
         const size_t row = group.rows[k];
-        const size_t i = rung_of(&map->x, map->table, row), j = rung_of(&map->y, map->table, row);
+        const size_t i = index_on(&map->x, map->table, row), j = index_on(&map->y, map->table, row);
         const double growth = fmax(table_number(map->table, row, "growth_rate"), PALEST_GROWTH);
         if (has_verdict(map->table, row)) {
             figure_item(figure, (double[]){x[i], x[i + 1], y[j], y[j + 1], growth});
@@ -130,8 +130,8 @@ void plot_map(struct figure *figure, const struct table *table, const char *x, c
               struct panel panel) {
     struct map map = {.table = table, .x.column = x, .y.column = y};
     struct groups groups = {0};
-    if (build_ladder(table, &map.x, &panel.x) && build_ladder(table, &map.y, &panel.y) &&
-        groups_find(table, x, y, &groups, NULL) == LBEIG_OK) {
+    if (build_scale(table, &map.x, &panel.x) && build_scale(table, &map.y, &panel.y) &&
+        groups_find(table, (struct key){x, y, NULL}, &groups, NULL) == LBEIG_OK) {
         map.verdicts = allocate(map.x.count * map.y.count, sizeof *map.verdicts);
     }
     figure->failed = figure->failed || !map.verdicts;

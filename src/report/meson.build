@@ -11,7 +11,6 @@ library_sources += files(
   'labels.c',
   'map.c',
   'matrix_market.c',
-  'number.c',
   'paths.c',
   'picture.c',
   'plane.c',

@@ -9,8 +9,17 @@
 enum {
     PIXELS = 360,
     ARROWS = 20,
-    STREAM_BANDS = 21
+    STREAM_BANDS = 21,     /* odd, so that 0 lies within a band */
+    SLIVER_ASPECT = 8,     /* a plane that is so much longer than wide is stretched */
+    MOST_MARKED_CELLS = 40 /* more markers would run together */
 };
+
+/* In spacings of their grid: arrows do not touch, and none is shorter than its head. */
+#define LONGEST_ARROW 0.95
+#define SHORTEST_ARROW 0.08
+
+/* The scale of colour goes past the peak, so that arrows show against its darkest. */
+#define COLOUR_HEADROOM 1.25
 
 static double stream_at(const struct plane *plane, size_t cell) {
     return plane->fields->re.stream[cell];
@@ -56,9 +65,9 @@ static void add_wall_piece(struct figure *figure, const struct plane *plane, boo
     }
 }
 
-/* A plane so long that it would be a sliver at its true proportions. */
 static bool is_stretched(const struct plane *plane) {
-    return plane->size[0] >= 8 * plane->size[1] || plane->size[1] >= 8 * plane->size[0];
+    return plane->size[0] >= SLIVER_ASPECT * plane->size[1] ||
+           plane->size[1] >= SLIVER_ASPECT * plane->size[0];
 }
 
 /* A panel with a value as colour, and the walls that lie inside its frame. */
@@ -99,7 +108,8 @@ static void add_arrows(struct figure *figure, const struct plane *plane) {
     const double step_y = is_stretched(plane) ? fmax(1, (double)plane->size[1] / ARROWS) : step;
     const double in_plane = fmax(plane_largest(plane, across_at, NULL) / step_x,
                                  plane_largest(plane, upward_at, NULL) / step_y);
-    const double scale = 0.95 / fmax(in_plane, plane_largest(plane, speed_at, NULL) / step);
+    const double scale =
+        LONGEST_ARROW / fmax(in_plane, plane_largest(plane, speed_at, NULL) / step);
     const int columns = (int)lround(plane->size[0] / step_x),
               rows = (int)lround(plane->size[1] / step_y);
     figure_layer(figure, LAYER_ARROWS, COLOUR_BLACK, NULL);
@@ -108,7 +118,7 @@ static void add_arrows(struct figure *figure, const struct plane *plane) {
             const struct spot spot = plane_spot(plane, i, j, columns, rows);
             const double dx = scale * plane_interpolate(plane, across_at, spot);
             const double dy = scale * plane_interpolate(plane, upward_at, spot);
-            if (hypot(dx / step_x, dy / step_y) > 0.08) {
+            if (hypot(dx / step_x, dy / step_y) > SHORTEST_ARROW) {
                 figure_item(figure,
                             (double[LAYER_VALUES]){spot.x - dx / 2, spot.y - dy / 2, dx, dy});
             }
@@ -121,7 +131,8 @@ static void add_profile(struct figure *figure, const lbeig_fields *fields, int a
     struct panel panel = {.x.label = axis_name(axis), .y.label = name};
     snprintf(panel.title, sizeof panel.title, "%s", title);
     figure_panel(figure, panel);
-    figure_layer(figure, fields->cells > 40 ? LAYER_LINE : LAYER_LINE_POINTS, COLOUR_BLACK, NULL);
+    figure_layer(figure, fields->cells > MOST_MARKED_CELLS ? LAYER_LINE : LAYER_LINE_POINTS,
+                 COLOUR_BLACK, NULL);
     for (size_t cell = 0; cell < fields->cells; cell++) {
         figure_point(figure, fields->origin[axis] + (double)cell, values[cell]);
     }
@@ -164,8 +175,7 @@ void plot_flow(struct figure *figure, const lbeig_fields *fields, const struct d
     const struct plane plane = plane_holding_most(fields, domain, plane_speed_at);
     const bool flat = fields->dimension == 2;
     const cell_function value = flat ? stream_at : speed_at;
-    /* The darkest colours are left unused, so that arrows show. */
-    const double peak = plane_largest(&plane, value, NULL) * 1.25;
+    const double peak = plane_largest(&plane, value, NULL) * COLOUR_HEADROOM;
     const struct panel panel = {
         .colour = {flat ? "stream function" : "speed", false, flat ? -peak : 0, peak},
         .diverging = flat,

@@ -7,6 +7,10 @@ enum {
     BISECTIONS = 10 /* They place a wall to a thousandth of the distance between two spots. */
 };
 
+#define TIE                                                                                        \
+    1e-6 /* Values that are equal by symmetry differ by less, at the solvers' tolerance.           \
+          */
+
 const char *axis_name(int axis) {
     static const char *const names[] = {"x", "y", "z"};
     return names[axis];
@@ -60,7 +64,7 @@ static void prefer_fuller(struct plane *best, double *most, struct plane other,
                           cell_function value) {
     double content = 0;
     plane_largest(&other, value, &content);
-    if (is_wide(&other) && content > *most * (1 + 1e-6)) {
+    if (is_wide(&other) && content > *most * (1 + TIE)) {
         *most = content;
         *best = other;
     }
@@ -98,7 +102,7 @@ static int links_to_wall(const lbeig_fields *fields, const struct domain *domain
 struct plane plane_across_wall(const lbeig_fields *fields, const struct domain *domain) {
     size_t peak = 0;
     for (size_t cell = 0; cell < fields->cells; cell++) {
-        peak = fields->amplitude[cell] > fields->amplitude[peak] * (1 + 1e-6) ? cell : peak;
+        peak = fields->amplitude[cell] > fields->amplitude[peak] * (1 + TIE) ? cell : peak;
     }
     int x[3], farthest = 0;
     box_position(fields->size, peak, x);

@@ -4,12 +4,11 @@
 
 #include "domain/domain.h"
 #include "report/figure.h"
-#include "report/groups.h"
 
 #include <lbeig/modes.h>
 
-/* The rows that differ only in x. If memory runs out there are none, and the figure has failed. */
-struct groups figure_groups(struct figure *figure, const struct table *table, const char *x);
+/* Groups to draw. If memory runs out there are none, and the figure has failed. */
+struct groups figure_groups(struct figure *figure, const struct table *table, struct key key);
 
 /* Column y against column x, with a curve for each value of the other settings. A logarithmic y
  * axis shows |y|, and with a logarithmic x axis too each curve gets its fitted slope. An axis

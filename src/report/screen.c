@@ -5,6 +5,7 @@
 
 enum {
     LINE_WIDTH = 100,
+    LARGEST_FIXED = 1000000000, /* a larger number would widen its column, and gets an exponent */
     MAX_SHOWN = 128,
     CELL_SIZE = 48
 };
@@ -23,7 +24,7 @@ static const char *cell_text(const struct column *column, struct cell cell, char
     }
     if (column->style == 'e') {
         snprintf(text, CELL_SIZE, "%.*e", column->digits, cell.number);
-    } else if (column->style == 'f' && fabs(cell.number) < 1e9) {
+    } else if (column->style == 'f' && fabs(cell.number) < LARGEST_FIXED) {
         snprintf(text, CELL_SIZE, "%.*f", column->digits, cell.number);
         const bool is_minus_zero = text[0] == '-' && !strpbrk(text, "123456789");
         return is_minus_zero ? text + 1 : text;

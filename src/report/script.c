@@ -105,8 +105,7 @@ static void write_items(const struct panel *panel, const struct layer *layer, FI
     }
 }
 
-/* A line of the x values, and then lines of a y and its pixels: a third of the numbers in a list.
- */
+/* A line of the x values, and then lines of a y and its pixels: a third as long as a list. */
 static void write_image(const struct layer *layer, FILE *stream) {
     size_t width = 0;
     putc('0', stream);
@@ -152,18 +151,24 @@ static void write_style(const struct layer *layer, FILE *stream) {
     put_text(layer->label, stream);
 }
 
-/* gnuplot marks whole decades only, which a list of N seldom spans. */
+/* gnuplot marks whole decades only, which a list of N seldom spans. Up to these ratios of its ends,
+ * an axis has room for all the ticks below, or for the first three. */
+#define DENSE_TICKS_RATIO 12
+#define SPARSE_TICKS_RATIO 200
+#define TICKS_MARGIN 1.1 /* keeps the outermost points off the frame */
+
 static void write_close_ticks(const struct panel *panel, FILE *stream) {
     const struct axis span = panel_span(panel, 0);
     const double low = span.low, high = span.high;
-    if (high < low || high > 200 * low || panel->x.low != panel->x.high) {
+    const double left = low / TICKS_MARGIN, right = high * TICKS_MARGIN;
+    if (high < low || high > SPARSE_TICKS_RATIO * low || panel->x.low != panel->x.high) {
         return;
     }
-    fprintf(stream, "set xrange [%g:%g]\nset format x '%%g'\nset xtics (", low / 1.1, high * 1.1);
+    fprintf(stream, "set xrange [%g:%g]\nset format x '%%g'\nset xtics (", left, right);
     static const double steps[] = {1, 2, 5, 3, 1.5, 4, 7};
-    const int used = high > 12 * low ? 3 : 7;
+    const int used = high > DENSE_TICKS_RATIO * low ? 3 : 7;
     const char *comma = "";
-    for (int decade = (int)floor(log10(low / 1.1)); decade <= log10(high * 1.1); decade++) {
+    for (int decade = (int)floor(log10(left)); decade <= log10(right); decade++) {
         for (int i = 0; i < used; i++, comma = ",") {
             fprintf(stream, "%s%g", comma, steps[i] * pow(10, decade));
         }

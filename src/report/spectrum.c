@@ -3,26 +3,9 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 
-enum {
-    CIRCLE_POINTS = 360,
-    MAX_CLASSES = 16
-};
-
-/* The different texts of a column, as they first appear. */
-static int list_classes(const struct table *table, const char *by, const char *names[MAX_CLASSES]) {
-    int count = 0;
-    for (size_t row = 0; row < table->row_count && count < MAX_CLASSES; row++) {
-        names[count] = table_text(table, row, by);
-        int first = 0;
-        while (first < count && strcmp(names[first], names[count]) != 0) {
-            first++;
-        }
-        count += first == count;
-    }
-    return count;
-}
+#define CIRCLE_POINTS 360
+#define MARGIN 1.1 /* of the frame, over the largest modulus */
 
 static void add_unit_circle(struct figure *figure, const struct table *table, const char *title) {
     double reach = 1;
@@ -30,8 +13,8 @@ static void add_unit_circle(struct figure *figure, const struct table *table, co
         const double re = table_number(table, row, "z_re"), im = table_number(table, row, "z_im");
         reach = fmax(reach, hypot(re, im));
     }
-    struct panel panel = {.x = {"Re z", false, -1.1 * reach, 1.1 * reach},
-                          .y = {"Im z", false, -1.1 * reach, 1.1 * reach},
+    struct panel panel = {.x = {"Re z", false, -MARGIN * reach, MARGIN * reach},
+                          .y = {"Im z", false, -MARGIN * reach, MARGIN * reach},
                           .equal_aspect = true};
     snprintf(panel.title, sizeof panel.title, "%s", title);
     figure_panel(figure, panel);
@@ -42,43 +25,20 @@ static void add_unit_circle(struct figure *figure, const struct table *table, co
     }
 }
 
-static void add_eigenvalue(struct figure *figure, const struct table *table, size_t row) {
-    figure_point(figure, table_number(table, row, "z_re"), table_number(table, row, "z_im"));
-}
-
-static void add_classes(struct figure *figure, const struct table *table, const char *by) {
-    const char *names[MAX_CLASSES];
-    const int count = list_classes(table, by, names);
-    for (int i = 0; i < count; i++) {
-        figure_layer(figure, LAYER_POINTS, i, names[i]);
-        for (size_t row = 0; row < table->row_count; row++) {
-            if (table_text_is(table, row, by, names[i])) {
-                add_eigenvalue(figure, table, row);
-            }
-        }
-    }
-}
-
-static void add_problems(struct figure *figure, const struct table *table) {
-    struct groups groups = figure_groups(figure, table, "mode");
-    for (size_t i = 0; i < groups.count; i++) {
-        const struct group group = groups.items[i];
-        char label[LABEL_SIZE];
-        group_legend(table, group.rows[0], "mode", NULL, label, sizeof label);
-        figure_layer(figure, LAYER_POINTS, (int)i, label);
-        for (size_t j = 0; j < group.count; j++) {
-            add_eigenvalue(figure, table, group.rows[j]);
-        }
-    }
-    groups_release(&groups);
-}
-
 void plot_spectrum(struct figure *figure, const struct table *table, const char *by,
                    const char *title) {
     add_unit_circle(figure, table, title);
-    if (by) {
-        add_classes(figure, table, by);
-    } else {
-        add_problems(figure, table);
+    const struct key key = {"mode", .only = by};
+    struct groups groups = figure_groups(figure, table, key);
+    for (size_t i = 0; i < groups.count; i++) {
+        const struct group group = groups.items[i];
+        char label[LABEL_SIZE];
+        group_label(table, group.rows[0], key, true, label);
+        figure_layer(figure, LAYER_POINTS, (int)i, label);
+        for (size_t j = 0; j < group.count; j++) {
+            figure_point(figure, table_number(table, group.rows[j], "z_re"),
+                         table_number(table, group.rows[j], "z_im"));
+        }
     }
+    groups_release(&groups);
 }

@@ -1,10 +1,9 @@
 #include "program.h"
 
-#include "base/memory.h"
-
 #include <dirent.h>
 #include <ftw.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -16,15 +15,17 @@ enum {
 static char scratch[] = "/tmp/lbeig-test-XXXXXX";
 static FILE *captured[2];
 static struct {
-    size_t count, capacity;
+    size_t count;
     char **texts;
 } kept;
 
 static char *keep(size_t length) {
-    char *text = allocate(length + 1, 1);
-    if (!text || !reserve(&kept.texts, &kept.capacity, kept.count + 1, sizeof text)) {
+    char *text = calloc(length + 1, 1);
+    char **texts = realloc(kept.texts, (kept.count + 1) * sizeof text);
+    if (!text || !texts) {
         abort();
     }
+    kept.texts = texts;
     kept.texts[kept.count++] = text;
     return text;
 }

@@ -1,6 +1,6 @@
 #include "program.h"
 
-#include "job/commands/stability/pictures.h"
+#include "job/commands/stability/stability.h"
 #include "report/plots.h"
 
 #include <math.h>
@@ -11,7 +11,7 @@
 
 static lbeig_status write_figure(const struct figure *figure, const struct table *rows,
                                  const char *path, lbeig_error *error) {
-    struct leftovers leftovers = {0};
+    static struct leftovers leftovers;
     struct file file;
     TRY(file_open(&file, path, &leftovers, error));
     return file_close(&file, figure_write(figure, rows, &file, error), error);

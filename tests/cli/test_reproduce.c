@@ -1,5 +1,5 @@
 /* lbeig reproduce, and its comparison with the paper. */
-#include "job/commands/paper/paper_tables.h"
+#include "job/commands/paper/paper.h"
 #include "program.h"
 
 #include <stdlib.h>

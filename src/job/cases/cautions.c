@@ -5,7 +5,7 @@
 #include "job/settings/point.h"
 
 enum {
-    RATE_SAMPLES = 7
+    RATE_SAMPLES = 7 /* each evaluates the formulas at a thousand xi */
 };
 
 /* Coefficients may depend on the rates, so points from all over the sweep are tried. A fallback

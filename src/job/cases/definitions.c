@@ -133,8 +133,7 @@ lbeig_status definitions_load(struct settings *settings, lbeig_error *error) {
 bool definitions_use(const struct settings *settings, const lbeig_closure *closure) {
     const struct setting *wall = settings_find(settings, "wall");
     for (size_t i = 0; wall && i < wall->values.count; i++) {
-        const lbeig_closure *used =
-            walls_at(settings->definitions.closures, (size_t)wall->values.items[i]);
+        const lbeig_closure *used = settings_wall(settings, wall->values.items[i]);
         for (; used; used = used->fallback) {
             if (used == closure) {
                 return true;

@@ -48,7 +48,7 @@ static void draw_curves(struct figure *figure, const struct results *results, co
 
 static void draw(const struct settings *settings, const struct results *results,
                  struct figure *figure) {
-    const char *x = rows_swept_column(settings, &results->rows, NULL);
+    const char *x = rows_axis(settings, &results->rows, 0);
     if (settings_count(settings, "N") > 1) {
         summary_plot(settings, results, figure);
     } else if (results->fields) {
@@ -61,7 +61,8 @@ static void draw(const struct settings *settings, const struct results *results,
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
     TRY(summary_build(settings, !settings_given(settings, "xi"), results, error));
-    if (summary_shows_published(results)) {
+    if ((results->view_count > 0 || results->summarised) &&
+        summary_is_compared(results, measures)) {
         results_note(results,
                      "Published values imply a single-precision pi, which lowers c_rel by 2.8e-8 "
                      "and a_rel by 5.6e-8.");

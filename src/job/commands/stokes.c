@@ -56,7 +56,7 @@ static const char *refined_size(const struct settings *settings) {
 static void draw(const struct settings *settings, const struct results *results,
                  struct figure *figure) {
     const struct table *rows = &results->rows;
-    const char *size = refined_size(settings), *swept = rows_swept_column(settings, rows, NULL);
+    const char *size = refined_size(settings), *swept = rows_axis(settings, rows, 0);
     const bool has_reference = !isnan(table_number(rows, 0, "reference"));
     if (results->fields) {
         char title[LABEL_SIZE];

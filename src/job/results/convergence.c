@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    HISTORY = 4,
+    HISTORY = 4, /* sizes: three give an order without a reference, and one more checks it */
     /* Rounding moves an eigenvalue near 1 by up to so many machine epsilons. */
     ROUNDINGS_IN_Z = 10
 };
@@ -93,7 +93,7 @@ static void extrapolate(struct table *rows, size_t row, const struct history *hi
     const double *length = history->length + last_two, *error = history->error + last_two;
     const double fitted = fit_order(history->length + last_three, history->gamma + last_three);
     const double observed = log(error[0] / error[1]) / log(length[1] / length[0]);
-    const double usual = observed < 1.5 ? 1 : 2;
+    const double usual = observed < 1.5 ? 1 : 2; /* whichever is nearer */
     const double used = isnan(fitted) ? usual : fitted;
     const double limit = fit_limit(length, history->gamma + last_two, used);
     table_set(rows, row, "order", has_reference ? observed : fitted);
@@ -108,7 +108,7 @@ static void extrapolate(struct table *rows, size_t row, const struct history *hi
 lbeig_status convergence_add(struct results *results, const char *size, lbeig_error *error) {
     struct table *rows = &results->rows;
     struct groups groups;
-    TRY(groups_find(rows, size, NULL, &groups, error));
+    TRY(groups_find(rows, (struct key){.first = size}, &groups, error));
     table_add_column(rows, (struct column){"order", COLUMN_RESULT, 'f', 2});
     table_add_column(rows, (struct column){"richardson", COLUMN_RESULT, 'f', 6});
     table_add_column(rows, (struct column){"richardson_order", COLUMN_RESULT, 'f', 2});

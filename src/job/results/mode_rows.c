@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#define TRUSTED_DIGITS 7
+#define TRUSTED_DIGITS 7 /* as many as the screen shows of a rate */
 
 /* Letters, since a spreadsheet would take "+-" for a formula. */
 static void set_symmetry(struct table *rows, size_t row, const char *signs) {

@@ -144,17 +144,8 @@ void rows_mark(struct table *rows, size_t row, const char *status, const char *m
     table_set_text(rows, row, "message", message);
 }
 
-const char *rows_swept_column(const struct settings *settings, const struct table *table,
-                              const char *skipped) {
-    for (size_t i = settings->count; i-- > 0;) {
-        const struct option *option = settings->items[i].option;
-        const struct column column = rows_column(settings, option);
-        const int index = table_find(table, column.name);
-        if ((option->type == OPTION_NUMBER || option->type == OPTION_INTEGER) &&
-            option->arity == ARITY_SWEPT && settings->items[i].values.count > 1 && index >= 0 &&
-            !(skipped && strcmp(skipped, column.name) == 0)) {
-            return table->columns[index].name;
-        }
-    }
-    return NULL;
+const char *rows_axis(const struct settings *settings, const struct table *table, int axis) {
+    const struct setting *setting = settings_axis(settings, axis);
+    const int index = setting ? table_find(table, rows_column(settings, setting->option).name) : -1;
+    return index >= 0 ? table->columns[index].name : NULL;
 }

@@ -62,10 +62,8 @@ void rows_mark(struct table *rows, size_t row, const char *status, const char *m
 /* The column that holds an option: "s_nu" for s-nu. */
 struct column rows_column(const struct settings *settings, const struct option *option);
 
-/* The name of the column of the last numeric option but `skipped` that has several values, or
- * NULL: the natural x axis. It lasts as long as `table`. */
-const char *rows_swept_column(const struct settings *settings, const struct table *table,
-                              const char *skipped);
+/* The name of the column of settings_axis(), or NULL. It lasts as long as `table`. */
+const char *rows_axis(const struct settings *settings, const struct table *table, int axis);
 
 /* Fills the empty `table` with the settings and `columns`, by computing every point again in this
  * process. One that fails has no rows here, and is marked in the sweep's. */

@@ -6,6 +6,7 @@
 #include "job/results/published.h"
 #include "report/fit.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -67,7 +68,7 @@ static void put_status(struct table *table, size_t row, const struct table *from
     table_set_text(table, row, "status", status);
 }
 
-/* The error of a single xi keeps its sign for now. The worst of several has none. */
+/* The error at a single xi keeps its sign, for put_order(). The worst of several has none. */
 static void put_worst(struct results *results, size_t row, struct group group,
                       const struct measure *measure, bool is_published) {
     const struct table *rows = &results->rows;
@@ -98,7 +99,7 @@ static lbeig_status find_worst(const struct settings *settings, struct results *
     const struct table *rows = &results->rows;
     struct table *summary = &results->summary;
     struct groups groups;
-    TRY(groups_find(rows, "xi", NULL, &groups, error));
+    TRY(groups_find(rows, (struct key){.first = "xi"}, &groups, error));
     copy_settings(summary, rows, "xi");
     const struct command *command = settings->command;
     const bool comparable = command->is_published && published_xi_grid(settings);
@@ -117,7 +118,7 @@ static lbeig_status find_worst(const struct settings *settings, struct results *
     return table_check(summary, error);
 }
 
-/* Fits the signed errors, and leaves their sizes. */
+/* Fits the order to the signed errors, and then replaces them by their absolute values. */
 static void put_order(struct table *summary, struct group group, const struct measure *measure) {
     const struct power_law law = fit_convergence(summary, group, "N", measure->name);
     const struct column order = column_of(measure, "_order", 'f', 2);
@@ -153,16 +154,21 @@ static void put_across(struct table *view, const struct table *summary, struct g
     put_status(view, row, summary, group, "ok");
 }
 
+bool summary_is_compared(const struct results *results, const struct measure *measure) {
+    const struct column published = column_of(measure, "_published", 0, 0);
+    bool compared = false;
+    for (size_t row = 0; row < results->summary.row_count; row++) {
+        compared = compared || !isnan(table_number(&results->summary, row, published.name));
+    }
+    return compared;
+}
+
 static void add_view(struct results *results, const struct groups *groups,
                      const struct measure *measure) {
     const struct table *summary = &results->summary;
-    const struct column published = column_of(measure, "_published", 0, 0);
+    assert(results->view_count < MAX_VIEWS);
     struct table *view = &results->views[results->view_count++];
-    bool compared = false;
-    for (size_t row = 0; row < summary->row_count; row++) {
-        compared = compared || !isnan(table_number(summary, row, published.name));
-    }
-    if (compared) {
+    if (summary_is_compared(results, measure)) {
         text_append(view->title, sizeof view->title, "Table %d. ", measure->paper_table);
     }
     text_append(view->title, sizeof view->title, "%s", measure->title);
@@ -184,7 +190,7 @@ lbeig_status summary_build(const struct settings *settings, bool on_screen, stru
     table_append(&results->signed_summary, &results->summary);
     TRY(table_check(&results->signed_summary, error));
     struct groups groups;
-    TRY(groups_find(&results->summary, "N", NULL, &groups, error));
+    TRY(groups_find(&results->summary, (struct key){.first = "N"}, &groups, error));
     const size_t sizes = settings_count(settings, "N");
     results->summarised = settings_on(settings, "summary");
     const bool across =
@@ -193,7 +199,7 @@ lbeig_status summary_build(const struct settings *settings, bool on_screen, stru
         for (size_t i = 0; i < groups.count; i++) {
             put_order(&results->summary, groups.items[i], measure);
         }
-        if (across && results->view_count < MAX_VIEWS) {
+        if (across) {
             add_view(results, &groups, measure);
         }
     }
@@ -205,17 +211,4 @@ lbeig_status summary_build(const struct settings *settings, bool on_screen, stru
         convergence_note(results, &results->summary);
     }
     return LBEIG_OK;
-}
-
-bool summary_shows_published(const struct results *results) {
-    const struct table *summary = &results->summary;
-    for (size_t i = 0; i < summary->column_count; i++) {
-        for (size_t row = 0; row < summary->row_count; row++) {
-            if (strstr(summary->columns[i].name, "_published") &&
-                !cell_is_empty(summary->rows[row][i])) {
-                return results->view_count > 0 || results->summarised;
-            }
-        }
-    }
-    return false;
 }

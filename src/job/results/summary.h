@@ -21,8 +21,8 @@ struct measure {
 lbeig_status summary_build(const struct settings *settings, bool on_screen, struct results *results,
                            lbeig_error *error);
 
-/* Whether the screen shows a published value. */
-bool summary_shows_published(const struct results *results);
+/* Whether the summary has a published value of this measure. */
+bool summary_is_compared(const struct results *results, const struct measure *measure);
 
 /* For each measure a log-log panel against N, with fitted slopes. */
 void summary_plot(const struct settings *settings, const struct results *results,

@@ -27,7 +27,7 @@ static void plot_measure(struct figure *figure, const struct table *summary,
         const struct group group = groups->items[i];
         if (measure->can_vanish && is_exact(summary, group, measure->name)) {
             char label[LABEL_SIZE];
-            group_legend(summary, group.rows[0], "N", NULL, label, sizeof label);
+            group_label(summary, group.rows[0], (struct key){.first = "N"}, true, label);
             text_append(panel.title, sizeof panel.title, "%s%s",
                         panel.title[0] ? ", " : "Exact to rounding: ", label);
             continue;
@@ -44,7 +44,8 @@ static void plot_measure(struct figure *figure, const struct table *summary,
 
 void summary_plot(const struct settings *settings, const struct results *results,
                   struct figure *figure) {
-    struct groups groups = figure_groups(figure, &results->signed_summary, "N");
+    struct groups groups =
+        figure_groups(figure, &results->signed_summary, (struct key){.first = "N"});
     for (const struct measure *measure = settings->command->measures; measure->name; measure++) {
         plot_measure(figure, &results->signed_summary, &groups, measure);
     }

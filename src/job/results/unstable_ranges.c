@@ -1,17 +1,18 @@
 #include "job/results/unstable_ranges.h"
 
 #include "base/memory.h"
+#include "input/number.h"
 #include "input/text.h"
 #include "study/stability/probe.h"
 
 #include <math.h>
 
 enum {
-    FIRST_INTERVALS = 6
+    FIRST_INTERVALS = 6 /* of xi; each probe is a march, and a narrower range can be missed */
 };
 
 struct sample {
-    double xi;
+    double xi; /* first, for number_compare() */
     size_t row;
     double growth; /* per step; NaN unless probed */
 };
@@ -24,11 +25,6 @@ struct scan {
     size_t count;
     struct sample *samples;
 };
-
-static int by_xi(const void *left, const void *right) {
-    const struct sample *a = left, *b = right;
-    return (a->xi > b->xi) - (a->xi < b->xi);
-}
 
 static void collect(struct scan *scan, struct group group) {
     const struct table *rows = scan->points;
@@ -43,7 +39,7 @@ static void collect(struct scan *scan, struct group group) {
             scan->samples[scan->count++] = (struct sample){table_number(rows, row, "xi"), row, NAN};
         }
     }
-    qsort(scan->samples, scan->count, sizeof *scan->samples, by_xi);
+    qsort(scan->samples, scan->count, sizeof *scan->samples, number_compare);
 }
 
 static void find_point(const struct scan *scan, const struct sample *sample, struct point *point) {
@@ -101,7 +97,7 @@ static void examine(const struct scan *scan) {
     for (size_t i = 0; i < FIRST_INTERVALS; i++) {
         bisect(scan, i * last / FIRST_INTERVALS, (i + 1) * last / FIRST_INTERVALS);
     }
-    char ranges[256] = "", scheme[256], flags[640] = "";
+    char ranges[256] = "", scheme[LABEL_SIZE], flags[640] = "";
     const struct sample *fastest = describe(scan, ranges, sizeof ranges);
     if (!fastest) {
         return;
@@ -109,7 +105,7 @@ static void examine(const struct scan *scan) {
     struct point point;
     find_point(scan, fastest, &point);
     point_write_flags(&point, flags, sizeof flags);
-    group_label(scan->points, fastest->row, "xi", "N", scheme, sizeof scheme);
+    group_label(scan->points, fastest->row, (struct key){"xi", "N", NULL}, false, scheme);
     const bool has_xi = !isnan(fastest->xi);
     host_warn(scan->settings->host,
               "%s is unstable%s%s: each step multiplies a disturbance by %s%.5g; to see why, "
@@ -133,9 +129,10 @@ lbeig_status unstable_ranges_warn(const struct settings *settings,
     struct scan scan = {settings, &points, adapt, 0,
                         allocate(settings->points, sizeof *scan.samples)};
     struct groups groups = {0};
-    const lbeig_status status = scan.samples && !points.failed
-                                    ? groups_find(&points, "xi", "N", &groups, error)
-                                    : OUT_OF_MEMORY(error);
+    const lbeig_status status =
+        scan.samples && !points.failed
+            ? groups_find(&points, (struct key){"xi", "N", NULL}, &groups, error)
+            : OUT_OF_MEMORY(error);
     for (size_t i = 0; i < groups.count && !settings->host->is_cancelled; i++) {
         collect(&scan, groups.items[i]);
         examine(&scan);

@@ -39,8 +39,7 @@ struct command {
     /* Those after the settings, ending with {0}. */
     const struct column *columns;
 
-    /* Optional: what --summary gives, ending with {0}, and whether a row has the paper's settings.
-     */
+    /* Optional: what --summary gives, ending with {0}, and which rows the paper has too. */
     const struct measure *measures;
     bool (*is_published)(const struct table *rows, size_t row);
 

@@ -1,7 +1,7 @@
 /* A point as the flags that give it. */
+#include "input/number.h"
 #include "input/text.h"
 #include "job/settings/point.h"
-#include "report/formats.h"
 #include "report/paths.h"
 
 static bool is_plain(const char *word) {
@@ -33,12 +33,6 @@ static void add_number(const char *name, double value, char *text, size_t size) 
     add_flag(name, number, text, size);
 }
 
-/* Without the detour through a case file's folder. */
-static void add_path(const char *name, const char *path, char *text, size_t size) {
-    char direct[PATH_MAX];
-    add_flag(name, path_relate(NULL, path, direct) ? direct : path, text, size);
-}
-
 static void add_setting(const struct point *point, const struct setting *setting, char *text,
                         size_t size) {
     const struct settings *settings = point->settings;
@@ -47,7 +41,9 @@ static void add_setting(const struct point *point, const struct setting *setting
     const bool is_swept = setting->option->arity == ARITY_SWEPT;
     const char *choice = is_swept ? settings_value_name(settings, setting, value) : NULL;
     if (strcmp(name, "mask") == 0) {
-        add_path(name, settings->definitions.mask_path, text, size);
+        const char *path = settings->definitions.mask_path;
+        char direct[PATH_MAX]; /* without the detour through a case file's folder */
+        add_flag(name, path_relate(NULL, path, direct) ? direct : path, text, size);
     } else if (choice) {
         add_flag(name, choice, text, size);
     } else if (is_swept && strpbrk(setting->text, ",:")) {

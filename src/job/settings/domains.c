@@ -70,9 +70,30 @@ int domains_dimension(const struct settings *settings, int domain) {
     return least;
 }
 
-static lbeig_status check_geometry(const struct settings *settings, int domain, int dimension,
-                                   lbeig_error *error) {
+lbeig_status domains_check(const struct settings *settings, int domain, lbeig_error *error) {
+    const struct command *command = settings->command;
     const char *name = choice_name(domain_choices, domain);
+    const int dimension = domains_dimension(settings, domain);
+    if (!(command->domains & 1U << domain)) {
+        struct names allowed = {0};
+        domains_list(command, 0, &allowed);
+        const bool is_implied = domain >= DOMAIN_SHAPE && settings_find(settings, name);
+        return REFUSE(error, is_implied ? name : "domain",
+                      "%s does not work on '%s'; choose from %s", command->name, name,
+                      allowed.list);
+    }
+    const int fewest = domains[domain].kind == LBEIG_BULK ? 1 : domains[domain].dimension;
+    if (dimension < fewest || dimension > domains[domain].most_dimension) {
+        return REFUSE(error, "lattice", "%s does not suit --domain %s, which takes one like %s",
+                      settings_text(settings, "lattice"), name, domains_lattice(domain));
+    }
+    const struct setting *periodic = settings_find(settings, "periodic");
+    for (size_t i = 0; periodic && i < periodic->values.count; i++) {
+        if (periodic->values.items[i] >= dimension) {
+            return REFUSE(error, "periodic", "--domain %s has no %c axis", name,
+                          'x' + (int)periodic->values.items[i]);
+        }
+    }
     const struct formula *shape = settings->definitions.shape;
     if ((domains[domain].features & (HAS_SHAPE | HAS_MASK)) && !settings_find(settings, name)) {
         return REFUSE(error, "domain", "a %s needs --%s %s", name, name,
@@ -82,39 +103,4 @@ static lbeig_status check_geometry(const struct settings *settings, int domain, 
         return REFUSE(error, "shape", "uses z, so --lattice must have three dimensions");
     }
     return LBEIG_OK;
-}
-
-static lbeig_status check_choice(const struct settings *settings, int domain, int dimension,
-                                 lbeig_error *error) {
-    const struct command *command = settings->command;
-    if (!(command->domains & 1U << domain)) {
-        struct names allowed = {0};
-        domains_list(command, 0, &allowed);
-        const char *name = choice_name(domain_choices, domain);
-        const bool is_implied = domain >= DOMAIN_SHAPE && settings_find(settings, name);
-        return REFUSE(error, is_implied ? name : "domain",
-                      "%s does not work on '%s'; choose from %s", command->name, name,
-                      allowed.list);
-    }
-    const int fewest = domains[domain].kind == LBEIG_BULK ? 1 : domains[domain].dimension;
-    if (dimension < fewest || dimension > domains[domain].most_dimension) {
-        return REFUSE(error, "lattice", "%s does not suit --domain %s, which takes one like %s",
-                      settings_text(settings, "lattice"), choice_name(domain_choices, domain),
-                      domains_lattice(domain));
-    }
-    const struct setting *periodic = settings_find(settings, "periodic");
-    for (size_t i = 0; periodic && i < periodic->values.count; i++) {
-        if (periodic->values.items[i] >= dimension) {
-            return REFUSE(error, "periodic", "--domain %s has no %c axis",
-                          choice_name(domain_choices, domain),
-                          'x' + (int)periodic->values.items[i]);
-        }
-    }
-    return LBEIG_OK;
-}
-
-lbeig_status domains_check(const struct settings *settings, int domain, lbeig_error *error) {
-    const int dimension = domains_dimension(settings, domain);
-    TRY(check_choice(settings, domain, dimension, error));
-    return check_geometry(settings, domain, dimension, error);
 }

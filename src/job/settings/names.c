@@ -5,7 +5,9 @@
 #include <string.h>
 
 enum {
-    LONGEST_NAME = 32
+    LONGEST_NAME = 32,
+    SHORTEST_PREFIX = 3, /* fewer letters would start too many names */
+    LETTERS_PER_SLIP = 4 /* a name is near if it has one slip, and one more for so many letters */
 };
 
 static size_t least(size_t a, size_t b) {
@@ -41,9 +43,10 @@ void names_add(struct names *names, const char *name, bool listed) {
         return;
     }
     const size_t length = strlen(names->typed), distance = edit_distance(names->typed, name);
-    const bool shares_start = strlen(name) >= 3 && length >= 3 &&
+    const bool shares_start = strlen(name) >= SHORTEST_PREFIX && length >= SHORTEST_PREFIX &&
                               !strncmp(name, names->typed, least(length, strlen(name)));
-    const bool is_near = shares_start || (distance < length && distance <= 1 + length / 4);
+    const bool is_near =
+        shares_start || (distance < length && distance <= 1 + length / LETTERS_PER_SLIP);
     if (is_near && (!names->nearest || distance < names->distance)) {
         names->nearest = name;
         names->distance = distance;

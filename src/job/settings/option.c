@@ -31,7 +31,7 @@ const struct choice domain_choices[] = {
     {0},
 };
 
-const struct choice collision_choices[] = {
+static const struct choice collision_choices[] = {
     {"bgk", LBEIG_BGK},
     {"srt", LBEIG_BGK},
     {"trt", LBEIG_TRT},
@@ -156,7 +156,8 @@ const struct option solver_options[] = {
 
 const struct option thread_options[] = {
     {"threads", "COUNT", "cores to use (OMP_NUM_THREADS, or all, if not given)",
-     .type = OPTION_INTEGER, .allowed = {"[]", 1, 1024}, .incidental = true, .heading = "Solver"},
+     .type = OPTION_INTEGER, .allowed = {"[]", 1, MAX_THREADS}, .incidental = true,
+     .heading = "Solver"},
     {0},
 };
 

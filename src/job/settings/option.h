@@ -4,6 +4,8 @@
 
 #include <lbeig/job.h>
 
+#define MAX_THREADS 1024
+
 enum option_type {
     OPTION_NUMBER = LBEIG_OPTION_NUMBER,
     OPTION_INTEGER = LBEIG_OPTION_INTEGER,
@@ -106,8 +108,7 @@ enum domain_choice {
 #define DOMAIN(name) (1U << DOMAIN_##name)
 #define ALL_DOMAINS (DOMAIN(COUNT) - 1)
 
-extern const struct choice domain_choices[], collision_choices[], solver_choices[],
-    format_choices[];
+extern const struct choice domain_choices[], solver_choices[], format_choices[];
 
 /* The first name with this value, or "". */
 const char *choice_name(const struct choice *choices, int value);

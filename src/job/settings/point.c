@@ -13,12 +13,6 @@ double point_number(const struct point *point, const char *name, double otherwis
     return setting ? point->values[setting - point->settings->items] : otherwise;
 }
 
-static const char *point_name(const struct point *point, const char *name, const char *otherwise) {
-    const struct setting *setting = settings_find(point->settings, name);
-    return setting ? settings_value_name(point->settings, setting, point_number(point, name, 0))
-                   : otherwise;
-}
-
 /* The rate s for which 1/s - 1/2 = sigma. */
 static double rate_of(double sigma) {
     return 1 / (sigma + 0.5);
@@ -57,7 +51,10 @@ static void read_domain(const struct point *point, lbeig_problem *problem) {
                 {"Nz", "offset-z", "xi-back", "xi-front", "uz"}};
     const int choice = (int)point_number(point, "domain", DOMAIN_SQUARE);
     lbeig_domain *domain = &problem->domain;
-    problem->lattice = point_name(point, "lattice", domains_lattice(choice));
+    const struct setting *lattice = settings_find(point->settings, "lattice");
+    problem->lattice =
+        lattice ? settings_value_name(point->settings, lattice, point_number(point, "lattice", 0))
+                : domains_lattice(choice);
     domain->kind = domains_kind(choice);
     domain->n = (int)point_number(point, "N", domain->n);
     domain->xi = point_number(point, "xi", domain->xi);
@@ -78,8 +75,7 @@ static void read_domain(const struct point *point, lbeig_problem *problem) {
 
 static void read_problem(struct point *point) {
     point->problem = lbeig_problem_defaults();
-    point->problem.wall =
-        walls_at(point->settings->definitions.closures, (size_t)point_number(point, "wall", 0));
+    point->problem.wall = settings_wall(point->settings, point_number(point, "wall", 0));
     read_collision(point, &point->problem.collision);
     read_domain(point, &point->problem);
     point->solver.route = (lbeig_route)point_number(point, "solver", point->solver.route);

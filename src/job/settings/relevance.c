@@ -78,7 +78,7 @@ static lbeig_status refuse_idle(const struct settings *settings, const struct op
 }
 
 /* Whether a flag, rather than the case file itself, took these features away. */
-static bool is_flags_doing(const struct settings *settings, unsigned missing) {
+static bool is_caused_by_flag(const struct settings *settings, unsigned missing) {
     static const struct {
         const char *option;
         unsigned features;
@@ -115,11 +115,12 @@ static void add_other_idle(const struct settings *settings, const struct setting
     }
 }
 
-/* A key of a case file that a flag has made idle is dropped aloud, since no flag can remove it. */
+/* A key of a case file that a flag has made idle is dropped with a warning, not refused, since
+ * no flag could remove it. */
 static lbeig_status drop_idle(struct settings *settings, const struct setting *setting, int domain,
                               unsigned features, lbeig_error *error) {
     const unsigned missing = setting->option->needs & ~features;
-    if (setting->source == FROM_FILE && is_flags_doing(settings, missing)) {
+    if (setting->source == FROM_FILE && is_caused_by_flag(settings, missing)) {
         lbeig_error reason;
         (void)refuse_idle(settings, setting->option, domain, missing, &reason);
         host_say(settings->host, "warning: %s: %s is left out: it %s", setting->origin,
@@ -133,27 +134,23 @@ static lbeig_status drop_idle(struct settings *settings, const struct setting *s
     return LBEIG_OK;
 }
 
-static bool suits(const lbeig_closure *closure, const char *lattice_name, unsigned features) {
-    struct lattice lattice;
-    const bool is_curved = features & (HAS_ROUND | HAS_SHAPE);
-    return !lattice_init(&lattice, lattice_name) ||
-           closure_check(closure, &lattice, is_curved, NULL) == LBEIG_OK;
-}
-
 static bool suits_every_lattice(const struct settings *settings, const lbeig_closure *closure,
-                                unsigned features) {
-    const struct setting *lattice = settings_find(settings, "lattice");
-    for (size_t i = 0; lattice && i < lattice->values.count; i++) {
-        const char *name = settings_value_name(settings, lattice, lattice->values.items[i]);
-        if (!suits(closure, name, features)) {
-            return false;
-        }
+                                int domain) {
+    const struct setting *given = settings_find(settings, "lattice");
+    const bool is_curved = domains_features(settings->command, domain, 3) & (HAS_ROUND | HAS_SHAPE);
+    bool suits = true;
+    for (size_t i = 0; suits && i < (given ? given->values.count : 1); i++) {
+        const char *name = given ? settings_value_name(settings, given, given->values.items[i])
+                                 : domains_lattice(domain);
+        struct lattice lattice;
+        suits = !lattice_init(&lattice, name) ||
+                closure_check(closure, &lattice, is_curved, NULL) == LBEIG_OK;
     }
-    return lattice || suits(closure, features & HAS_Z ? "D3Q19" : "D2Q9", features);
+    return suits;
 }
 
 /* "all", and a default list, mean those that are defined on this problem. */
-static void narrow_walls(struct settings *settings, unsigned features) {
+static void narrow_walls(struct settings *settings, int domain) {
     const struct setting *wall = settings_find(settings, "wall");
     const bool is_open =
         wall && (wall->source == FROM_DEFAULT || text_same_name(wall->text, "all"));
@@ -163,9 +160,7 @@ static void narrow_walls(struct settings *settings, unsigned features) {
     struct values *values = &settings->items[wall - settings->items].values;
     size_t kept = 0;
     for (size_t i = 0; i < values->count; i++) {
-        if (suits_every_lattice(settings,
-                                walls_at(settings->definitions.closures, (size_t)values->items[i]),
-                                features)) {
+        if (suits_every_lattice(settings, settings_wall(settings, values->items[i]), domain)) {
             values->items[kept++] = values->items[i];
         }
     }
@@ -185,6 +180,6 @@ lbeig_status relevance_check(struct settings *settings, lbeig_error *error) {
             TRY(drop_idle(settings, &settings->items[i], domain, features, error));
         }
     }
-    narrow_walls(settings, features);
+    narrow_walls(settings, domain);
     return LBEIG_OK;
 }

@@ -38,10 +38,25 @@ double settings_number(const struct settings *settings, const char *name, double
     return setting && setting->values.count ? setting->values.items[0] : otherwise;
 }
 
+const struct setting *settings_axis(const struct settings *settings, int axis) {
+    for (size_t i = settings->count; i-- > 0;) {
+        const struct option *option = settings->items[i].option;
+        if ((option->type == OPTION_NUMBER || option->type == OPTION_INTEGER) &&
+            option->arity == ARITY_SWEPT && settings->items[i].values.count > 1 && axis-- == 0) {
+            return &settings->items[i];
+        }
+    }
+    return NULL;
+}
+
+const lbeig_closure *settings_wall(const struct settings *settings, double value) {
+    return closure_set_at(settings->definitions.closures, (size_t)value);
+}
+
 const char *settings_value_name(const struct settings *settings, const struct setting *setting,
                                 double value) {
     if (setting->option->type == OPTION_WALL) {
-        return lbeig_closure_name(walls_at(settings->definitions.closures, (size_t)value));
+        return lbeig_closure_name(settings_wall(settings, value));
     }
     return setting->option->choices ? choice_name(setting->option->choices, (int)value) : NULL;
 }

@@ -83,6 +83,12 @@ size_t settings_count(const struct settings *settings, const char *name);
 /* The first value, or `otherwise`. */
 double settings_number(const struct settings *settings, const char *name, double otherwise);
 
+/* The swept number that varies fastest (0) or next (1), which makes an axis of a plot; or NULL. */
+const struct setting *settings_axis(const struct settings *settings, int axis);
+
+/* The closure that a value of --wall stands for. */
+const lbeig_closure *settings_wall(const struct settings *settings, double value);
+
 /* The names of the choices or closures that this setting's values stand for; NULL for numbers. */
 const char *settings_value_name(const struct settings *settings, const struct setting *setting,
                                 double value);

@@ -8,18 +8,14 @@
 #include <math.h>
 #include <strings.h>
 
+#define EXACT_POWERS_OF_TEN 22 /* in a double */
+
+/* A range includes its end if it misses that by no more than so many steps, or than rounding. */
+#define END_SLACK 1e-9
+
 static const struct choice switch_choices[] = {{"yes", 1}, {"true", 1}, {"on", 1},
                                                {"1", 1},   {"no", 0},   {"false", 0},
                                                {"off", 0}, {"0", 0},    {0}};
-
-const lbeig_closure *walls_at(const struct closure_set *walls, size_t index) {
-    for (int i = 0; closure_builtin(i); i++) {
-        if (index-- == 0) {
-            return closure_builtin(i);
-        }
-    }
-    return walls && index < walls->count ? walls->closures[index] : NULL;
-}
 
 static const struct choice *choices_of(const struct option *option) {
     return option->type == OPTION_SWITCH ? switch_choices : option->choices;
@@ -34,8 +30,8 @@ void values_names(const struct option *option, const struct closure_set *walls,
         }
         return;
     }
-    for (size_t i = 0; walls_at(walls, i); i++) {
-        names_add(names, walls_at(walls, i)->name, true);
+    for (size_t i = 0; closure_set_at(walls, i); i++) {
+        names_add(names, closure_set_at(walls, i)->name, true);
     }
     for (int i = 0; closure_builtin(i); i++) {
         if (closure_builtin(i)->alias) {
@@ -105,7 +101,9 @@ static lbeig_status append(const struct option *option, double value, struct val
  * division then gives the double nearest to the decimal that the user means. */
 static double decimal_scale(double first, double step) {
     double scale = 1;
-    for (int digits = 0; digits <= 22 && fmax(fabs(first), fabs(step)) * scale < 1e15; digits++) {
+    const double largest = fmax(fabs(first), fabs(step));
+    for (int digits = 0; digits <= EXACT_POWERS_OF_TEN && largest * scale < EXACT_INTEGERS;
+         digits++) {
         if (round(first * scale) / scale == first && round(step * scale) / scale == step) {
             return scale;
         }
@@ -116,7 +114,8 @@ static double decimal_scale(double first, double step) {
 
 static lbeig_status append_range(const struct option *option, double first, double last,
                                  double step, struct values *values, lbeig_error *error) {
-    const double steps = (last - first) / step, slack = 1e-9 + 1e-15 * fabs(last / step);
+    const double steps = (last - first) / step,
+                 slack = END_SLACK + fabs(last / step) / EXACT_INTEGERS;
     if (step == 0 || !(steps >= 0)) {
         return REFUSE(error, option->name,
                       "steps of %g do not lead from %g to %g; a range is FIRST:LAST:STEP", step,
@@ -160,8 +159,8 @@ static lbeig_status parse_name(const struct option *option, const char *name,
             return append(option, choice->value, values, error);
         }
     }
-    for (size_t i = 0; option->type == OPTION_WALL && walls_at(walls, i); i++) {
-        const lbeig_closure *wall = walls_at(walls, i);
+    for (size_t i = 0; option->type == OPTION_WALL && closure_set_at(walls, i); i++) {
+        const lbeig_closure *wall = closure_set_at(walls, i);
         if (text_same_name(name, "all") || text_same_name(name, wall->name) ||
             wall == lbeig_closure_find(name)) {
             TRY(append(option, (double)i, values, error));

@@ -6,15 +6,12 @@
 #include "job/settings/names.h"
 #include "job/settings/option.h"
 
-/* A choice is held as its value, a switch as 0 or 1, and a closure as its index in walls_at(). */
+/* A choice is held as its value, a switch as 0 or 1, and a closure as its index in
+ * closure_set_at(). */
 struct values {
     size_t count, capacity;
     double *items;
 };
-
-/* The closures that --wall can name: the built-in ones, then those of `walls`, which may be NULL.
- * From index 0; NULL past the end. */
-const lbeig_closure *walls_at(const struct closure_set *walls, size_t index);
 
 /* Fills zeroed `values`, whose items are the caller's to free. A failure leaves them zeroed. */
 lbeig_status values_parse(const struct option *option, const char *text,

@@ -148,7 +148,14 @@ static bool belongs(const struct table *saved, const struct sweep *sweep) {
     return saved->column_count + is_older == rows->column_count + 2;
 }
 
-static void enter_saved(const struct table *saved, struct sweep *sweep) {
+static lbeig_status resume(struct sweep *sweep, const struct table *saved, const char *path,
+                           lbeig_error *error) {
+    TRY(table_check(saved, error));
+    if (!belongs(saved, sweep)) {
+        return REFUSE(
+            error, "resume",
+            "%s holds a different sweep; repeat its options, or remove it to start afresh", path);
+    }
     struct table *rows = &sweep->results->rows;
     size_t first = rows->row_count;
     for (size_t row = 0; row < saved->row_count; row++) {
@@ -159,25 +166,9 @@ static void enter_saved(const struct table *saved, struct sweep *sweep) {
             first = rows->row_count;
         }
     }
-}
-
-static lbeig_status load(struct sweep *sweep, const char *path, FILE *stream, lbeig_error *error) {
-    struct table saved = {0};
-    lbeig_status status = LBEIG_OK;
-    if (!csv_read(&saved, stream)) {
-        status = REFUSE(error, "resume", "%s is damaged; remove it to start afresh", path);
-    } else if (!belongs(&saved, sweep)) {
-        status = REFUSE(error, "resume",
-                        "%s holds a different sweep; repeat its options, or remove it to start "
-                        "afresh",
-                        path);
-    } else {
-        enter_saved(&saved, sweep);
-        host_say(sweep->settings->host, "resuming after %zu of %zu points", sweep->finished,
-                 sweep->settings->points);
-    }
-    table_release(&saved);
-    return status;
+    host_say(sweep->settings->host, "resuming after %zu of %zu points", sweep->finished,
+             sweep->settings->points);
+    return LBEIG_OK;
 }
 
 lbeig_status checkpoint_load(struct sweep *sweep, lbeig_error *error) {
@@ -203,8 +194,13 @@ lbeig_status checkpoint_load(struct sweep *sweep, lbeig_error *error) {
     if (!stream) {
         return REFUSE(error, "resume", "cannot read %s: %s", path, strerror(errno));
     }
-    const lbeig_status status = load(sweep, path, stream, error);
+    struct table saved = {0};
+    const bool is_readable = csv_read(&saved, stream) || saved.failed;
     fclose(stream);
+    const lbeig_status status =
+        is_readable ? resume(sweep, &saved, path, error)
+                    : REFUSE(error, "resume", "%s is damaged; remove it to start afresh", path);
+    table_release(&saved);
     return status;
 }
 

@@ -67,11 +67,10 @@ static int choose_workers(const struct sweep *sweep, int threads) {
     if (largest >= LARGE_UNKNOWNS) {
         workers = fmin(workers, total / largest);
     }
-    return (int)fmax(workers, 1);
+    return (int)fmin(fmax(workers, 1), MAX_THREADS);
 }
 
-/* Computes in this process whatever is unfinished. Ranks agree before each point whether to go on.
- */
+/* Computes here whatever is unfinished. Ranks agree before each point whether to go on. */
 static void finish_here(struct sweep *sweep) {
     struct host *host = sweep->settings->host;
     const struct table *rows = &sweep->results->rows;

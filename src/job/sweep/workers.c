@@ -13,6 +13,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 #ifdef __linux__
+#include <assert.h>
 #include <sys/prctl.h>
 #endif
 
@@ -22,13 +23,16 @@ enum {
     WAIT_MILLISECONDS = 50 /* between reports of progress while nothing arrives */
 };
 
+struct task {
+    struct bytes outbox; /* the worker's own; first, so that a task serves transfer_put_message() */
+    atomic_size_t point; /* the one in hand, or SIZE_MAX */
+    _Atomic double fraction; /* of it that is done */
+};
+
 /* In memory that all the processes share. */
 struct shared {
     atomic_size_t next_point;
-    struct task {
-        atomic_size_t point;     /* the one in hand, or SIZE_MAX */
-        _Atomic double fraction; /* of it that is done */
-    } tasks[];                   /* one for each worker */
+    struct task tasks[MAX_THREADS];
 };
 
 struct worker {
@@ -40,36 +44,28 @@ struct pool {
     struct sweep *sweep;
     int count, threads, running;
     struct shared *shared;
-    struct worker *workers; /* [count] */
-    struct pollfd *pipes;   /* [count], with -1 where there is no process */
-};
-
-/* A worker is the host of the points that it computes. */
-struct worker_host {
-    struct bytes outbox; /* first, for transfer_put_message() */
-    struct task *task;
+    struct worker workers[MAX_THREADS];
+    struct pollfd pipes[MAX_THREADS]; /* with -1 where there is no process */
 };
 
 static int post_progress(void *context, double fraction) {
-    ((struct worker_host *)context)->task->fraction = fmax(fraction, 0);
+    ((struct task *)context)->fraction = fmax(fraction, 0);
     return 0;
 }
 
-/* The life of a worker: take the next point, send its rows, and repeat. It has its own copy of
- * the sweep. */
+/* The life of a worker: take the next point, send its rows, and repeat. It is the host of its own
+ * copy of the sweep. */
 static _Noreturn void work(const struct pool *pool, struct task *task, FILE *pipe) {
     const struct sweep *sweep = pool->sweep;
     struct table *rows = &sweep->results->rows;
-    struct worker_host own = {.task = task};
-    struct bytes *outbox = &own.outbox;
-    sweep->settings->host->given =
-        (lbeig_host){post_progress, transfer_put_message, .context = &own};
-    sweep->settings->host->span = (struct span){0, 1};
+    struct host *host = sweep->settings->host;
+    struct bytes *outbox = &task->outbox;
+    host->given = (lbeig_host){post_progress, transfer_put_message, .context = task};
+    host->span = (struct span){0, 1};
     lbeig_set_threads(pool->threads);
     rows->row_count = 0; /* Freeing them would copy the pages that they share with the parent. */
     bool going = pipe;
-    for (size_t index = 0;
-         going && (index = pool->shared->next_point++) < sweep->settings->points;) {
+    for (size_t index; going && (index = pool->shared->next_point++) < sweep->settings->points;) {
         if (!sweep->points[index].finished) {
             task->point = index;
             going = sweep_compute(sweep, index);
@@ -108,8 +104,7 @@ static void start_worker(struct pool *pool, int slot) {
     if (pipe(ends) != 0) {
         return;
     }
-    task->point = SIZE_MAX;
-    task->fraction = 0;
+    *task = (struct task){.point = SIZE_MAX};
     pool->pipes[slot].fd = ends[0];
     const pid_t parent = getpid(), process = fork();
     if (process == 0) {
@@ -183,7 +178,7 @@ static void receive(struct pool *pool, int slot) {
 }
 
 /* With no events, only a worker's end cuts the wait short. */
-static bool wait_for(const struct pool *pool, short events, int milliseconds) {
+static bool wait_for(struct pool *pool, short events, int milliseconds) {
     for (int slot = 0; slot < pool->count; slot++) {
         pool->pipes[slot].events = events;
     }
@@ -228,21 +223,12 @@ static void run(struct pool *pool) {
 }
 
 void workers_run(struct sweep *sweep, int count, int threads) {
-    const size_t size = sizeof(struct shared) + (size_t)count * sizeof(struct task);
-    struct pool pool = {
-        .sweep = sweep,
-        .count = count,
-        .threads = threads,
-        .shared = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0),
-        .workers = allocate((size_t)count, sizeof *pool.workers),
-        .pipes = allocate((size_t)count, sizeof *pool.pipes),
-    };
-    if (pool.shared != MAP_FAILED && pool.workers && pool.pipes) {
-        run(&pool);
-    }
+    assert(count <= MAX_THREADS);
+    struct pool pool = {.sweep = sweep, .count = count, .threads = threads};
+    pool.shared =
+        mmap(NULL, sizeof *pool.shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (pool.shared != MAP_FAILED) {
-        munmap(pool.shared, size);
+        run(&pool);
+        munmap(pool.shared, sizeof *pool.shared);
     }
-    free(pool.workers);
-    free(pool.pipes);
 }

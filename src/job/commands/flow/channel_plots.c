@@ -27,26 +27,19 @@ static void add_exact(struct figure *figure, const struct table *profiles, struc
     }
 }
 
-/* Markers alone where they are few, so that the exact profile shows between them. */
-static void unjoin(struct figure *figure) {
-    const struct panel *panel = &figure->panels[figure->panel_count - 1];
-    for (size_t i = 0; i < panel->layer_count; i++) {
-        struct layer *layer = &panel->layers[i];
-        layer->kind = layer->count <= MOST_MARKED_NODES ? LAYER_POINTS : LAYER_LINE;
-    }
-}
-
 /* Velocities over the exact profile, and their errors. */
 static void plot_profiles(struct figure *figure, const struct table *profiles) {
-    struct groups groups = figure_groups(figure, profiles, NULL);
+    struct groups groups = figure_groups(figure, profiles, (struct key){.first = NULL});
     struct panel panel = {.x.label = "distance from the lower wall"};
     for (size_t i = 0; i < groups.count; i++) {
         panel.x.high =
             fmax(panel.x.high, table_number(profiles, groups.items[i].rows[0], "length"));
     }
     plot_curves(figure, profiles, "y", "u", panel);
-    if (!figure->failed) {
-        unjoin(figure);
+    /* Markers alone where they are few, so that the exact profile shows between them. */
+    for (size_t i = 0; !figure->failed && i < figure_latest(figure)->layer_count; i++) {
+        struct layer *layer = &figure_latest(figure)->layers[i];
+        layer->kind = layer->count <= MOST_MARKED_NODES ? LAYER_POINTS : LAYER_LINE;
     }
     for (size_t i = 0; i < groups.count; i++) {
         add_exact(figure, profiles, groups.items[i], i == 0 ? "exact" : NULL);
@@ -59,7 +52,7 @@ static void plot_profiles(struct figure *figure, const struct table *profiles) {
 
 void channel_draw(const struct settings *settings, const struct results *results,
                   struct figure *figure) {
-    const char *swept = rows_swept_column(settings, &results->rows, NULL);
+    const char *swept = rows_axis(settings, &results->rows, 0);
     if (settings_on(settings, "profile")) {
         plot_profiles(figure, &results->summary);
     } else if (settings_count(settings, "N") > 1) {

@@ -1,6 +1,7 @@
 /* lbeig fluxes: a time step read as a finite-volume method, and the mass that the walls lose. */
 #include "base/memory.h"
 #include "base/random.h"
+#include "base/vector.h"
 #include "eigen/solver.h"
 #include "job/commands/flow/flux_rows.h"
 #include "job/results/summary.h"
@@ -78,15 +79,6 @@ static void start(const lbeig_fluxes *fluxes, bool is_random, double *state) {
     }
 }
 
-static bool has_blown_up(const double *state, size_t order) {
-    for (size_t i = 0; i < order; i++) {
-        if (fabs(state[i]) > BLOWN_UP) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* Reports the listed steps, until the state blows up. */
 static lbeig_status follow(const struct point *point, lbeig_fluxes *fluxes, double *state,
                            flux_reporter report, struct table *rows, lbeig_error *error) {
@@ -99,7 +91,7 @@ static lbeig_status follow(const struct point *point, lbeig_fluxes *fluxes, doub
         if (step.number == 1) {
             step.first = *balance;
         }
-        if (has_blown_up(state, balance->nodes * (size_t)balance->q)) {
+        if (vector_largest(balance->nodes * (size_t)balance->q, state) > BLOWN_UP) {
             char place[256] = "";
             point_describe(point, place, sizeof place);
             report(point, &step, rows);
@@ -167,7 +159,7 @@ static void draw(const struct settings *settings, const struct results *results,
     static const char *const panels[][2][2] = {
         {{"plain_gain", "gain of Σ ρ"}, {"weighted_gain", "gain of Σ |K| ρ"}},
         {{"plain_leak", "leak of Σ ρ"}, {"weighted_leak", "leak of Σ |K| ρ"}}};
-    const char *swept = rows_swept_column(settings, &results->rows, NULL);
+    const char *swept = rows_axis(settings, &results->rows, 0);
     const bool by_setting = swept && settings_count(settings, "steps") == 1;
     for (int i = 0; i < 2; i++) {
         const char *const *panel = panels[by_setting][i];

@@ -29,9 +29,11 @@ static const struct measure measures[] = {
     {0},
 };
 
-/* A rate that is given as a viscosity or a product comes back rounded. */
+/* A rate that is given as a viscosity or a product comes back with some roundings. */
+#define RATE_SLACK 1e-14
+
 static bool has_rate(const struct table *rows, size_t row, const char *column, double rate) {
-    return fabs(table_number(rows, row, column) - rate) < 1e-14;
+    return fabs(table_number(rows, row, column) - rate) < RATE_SLACK;
 }
 
 /* A linear flow scales with the force, and the other even rates play no part in it. */

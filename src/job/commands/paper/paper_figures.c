@@ -1,16 +1,17 @@
-#include "job/commands/paper/paper_figures.h"
-
+/* Each figure, as a command and a way to draw its results. */
 #include "input/text.h"
+#include "job/commands/paper/paper.h"
 
 enum {
     POINTS_PER_MARKER = 10
 };
 
 /* mr1 is exact like dl, whose line would hide its own, so a few markers stand for it. */
-static void mark_mr1(struct figure *figure) {
-    const struct panel *panel = &figure->panels[figure->panel_count - 1];
-    for (size_t i = 0; i < panel->layer_count; i++) {
-        struct layer *layer = &panel->layers[i];
+static void draw_against_xi(struct figure *figure, const struct table *rows, const char *column,
+                            struct panel panel) {
+    plot_curves(figure, rows, "xi", column, panel);
+    for (size_t i = 0; !figure->failed && i < figure_latest(figure)->layer_count; i++) {
+        struct layer *layer = &figure_latest(figure)->layers[i];
         if (strcmp(layer->label, "mr1") != 0) {
             continue;
         }
@@ -20,14 +21,6 @@ static void mark_mr1(struct figure *figure) {
             const size_t from = j * POINTS_PER_MARKER + POINTS_PER_MARKER / 2 - 1;
             memcpy(layer->items[j], layer->items[from], sizeof *layer->items);
         }
-    }
-}
-
-static void draw_against_xi(struct figure *figure, const struct table *rows, const char *column,
-                            struct panel panel) {
-    plot_curves(figure, rows, "xi", column, panel);
-    if (!figure->failed) {
-        mark_mr1(figure);
     }
 }
 

@@ -1,8 +1,7 @@
-#include "job/commands/paper/paper_tables.h"
-
+/* The entries of Tables 1-4, computed beside published. */
 #include "input/number.h"
+#include "job/commands/paper/paper.h"
 #include "job/results/published.h"
-#include "report/groups.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -75,7 +74,7 @@ lbeig_status paper_table_compare(int number, const struct table *rows, struct ta
         table_add_column(table, columns[i]);
     }
     struct groups groups;
-    TRY(groups_find(rows, "xi", NULL, &groups, error));
+    TRY(groups_find(rows, (struct key){.first = "xi"}, &groups, error));
     for (size_t i = 0; i < groups.count; i++) {
         add_entry(number, rows, groups.items[i], table);
     }

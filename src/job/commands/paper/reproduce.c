@@ -1,6 +1,5 @@
 /* lbeig reproduce: the paper's tables and figures, from the other commands, in one folder. */
-#include "job/commands/paper/paper_figures.h"
-#include "job/commands/paper/paper_tables.h"
+#include "job/commands/paper/paper.h"
 #include "job/output.h"
 #include "job/settings/resolve.h"
 #include "job/sweep/schedule.h"
@@ -16,8 +15,8 @@ enum {
 };
 
 /* Each gives two tables. */
-static const char *const table_commands[TABLES / 2][4] = {{"acoustic", "--N", "100,200,300"},
-                                                          {"poiseuille", "--N", "11,21,31"}};
+static const char *const table_commands[TABLES / 2][MOST_ARGUMENTS] = {
+    {"acoustic", "--N", "100,200,300"}, {"poiseuille", "--N", "11,21,31"}};
 
 static const struct choice picture_choices[] = {{"png", 0}, {"svg", 1}, {"pdf", 2}, {0}};
 
@@ -52,19 +51,17 @@ static const char *path_of(struct paper *paper, const char *name, const char *ex
     return paper->path;
 }
 
-/* Fills a zeroed part from arguments such as {"stokes", "--N", "8", NULL}. A marked row is an
- * error. */
+/* Fills a zeroed part. A marked row is an error here. */
 static lbeig_status run_part(struct paper *paper, const char *const *arguments, struct part *part,
                              lbeig_error *error) {
     const double width = 1 / (double)paper->commands;
     paper->host->span = (struct span){width * (double)paper->commands_run++, width};
     struct settings *settings = &part->settings;
     *settings = (struct settings){.host = paper->host, .is_nested = true};
-    TRY(command_find(*arguments++, &settings->command, error));
-    while (*arguments) {
-        const char *name = *arguments++ + strlen("--");
-        const bool is_switch = command_option(settings->command, name)->type == OPTION_SWITCH;
-        TRY(settings_put(settings, name, is_switch ? "yes" : *arguments++, FROM_FLAG, NULL, error));
+    TRY(command_find(arguments[0], &settings->command, error));
+    for (int i = 1; i + 1 < MOST_ARGUMENTS && arguments[i]; i += 2) {
+        const char *value = arguments[i + 1] ? arguments[i + 1] : "yes";
+        TRY(settings_put(settings, arguments[i] + strlen("--"), value, FROM_FLAG, NULL, error));
     }
     TRY(settings_resolve(settings, error));
     TRY(schedule_run(settings, &part->results, error));

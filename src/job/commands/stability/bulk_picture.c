@@ -1,7 +1,7 @@
 /* The spectral radius of the bulk as an image over wave vectors. */
 #include "base/memory.h"
 #include "input/text.h"
-#include "job/commands/stability/pictures.h"
+#include "job/commands/stability/stability.h"
 #include "study/waves/waves.h"
 
 #include <math.h>

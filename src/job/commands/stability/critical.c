@@ -1,16 +1,15 @@
-#include "job/commands/stability/critical.h"
-
+/* --critical: the values of one option at which the verdict changes. */
 #include "base/memory.h"
 #include "input/number.h"
 #include "input/text.h"
-#include "job/commands/stability/verdict_rows.h"
+#include "job/commands/stability/stability.h"
 
 #include <math.h>
 
 /* A range without a step is tried at the ends of so many intervals. */
 #define INTERVALS 8
 
-/* Of a threshold, relative to the range. */
+/* Of a threshold, relative to the range: the five digits that the screen shows. */
 #define PRECISION 1e-5
 
 static const char *const usual_ranges[][2] = {
@@ -40,18 +39,6 @@ static lbeig_status refuse_name(const struct settings *settings, lbeig_error *er
     return names_refuse(&known, "critical", "parameter", error);
 }
 
-static lbeig_status subdivide(struct values *values, lbeig_error *error) {
-    const double low = values->items[0], high = values->items[1];
-    if (!reserve(&values->items, &values->capacity, INTERVALS + 1, sizeof low)) {
-        return OUT_OF_MEMORY(error);
-    }
-    for (values->count = 0; values->count < INTERVALS; values->count++) {
-        values->items[values->count] = low + (high - low) * (double)values->count / INTERVALS;
-    }
-    values->items[values->count++] = high;
-    return LBEIG_OK;
-}
-
 /* The values to try, increasing. They are the caller's to free. */
 static lbeig_status read_range(const struct settings *settings, struct values *values,
                                lbeig_error *error) {
@@ -69,14 +56,25 @@ static lbeig_status read_range(const struct settings *settings, struct values *v
     free(text);
     TRY(status);
     qsort(values->items, values->count, sizeof *values->items, number_compare);
-    if (values->items[0] == values->items[values->count - 1]) {
-        return REFUSE(error, option->name,
-                      "--critical needs a range, as LOW:HIGH or LOW:HIGH:STEP");
+    const double low = values->items[0], high = values->items[values->count - 1];
+    if (low == high || !reserve(&values->items, &values->capacity, INTERVALS + 1, sizeof low)) {
+        free(values->items);
+        *values = (struct values){0};
+        return low == high ? REFUSE(error, option->name,
+                                    "--critical needs a range, as LOW:HIGH or LOW:HIGH:STEP")
+                           : OUT_OF_MEMORY(error);
     }
-    return values->count == 2 ? subdivide(values, error) : LBEIG_OK;
+    if (values->count == 2) {
+        for (values->count = 0; values->count < INTERVALS; values->count++) {
+            values->items[values->count] = low + (high - low) * (double)values->count / INTERVALS;
+        }
+        values->items[values->count++] = high;
+    }
+    return LBEIG_OK;
 }
 
-/* The later source wins. A saved case has --range beside the single value that stood in for it. */
+/* The range is --range or the option's own value, whichever has the later source. A saved case has
+ * both, since critical_prepare() leaves the upper end as that value. */
 static lbeig_status find_range(struct settings *settings, const struct option *option,
                                lbeig_error *error) {
     const struct setting *range = settings_find(settings, "range");
@@ -113,16 +111,13 @@ lbeig_status critical_prepare(struct settings *settings, lbeig_error *error) {
     }
     TRY(find_range(settings, option, error));
     struct values values = {0};
-    lbeig_status status = read_range(settings, &values, error);
-    if (status == LBEIG_OK) {
-        /* The upper end stands in the sweep, where it is checked like any other value. */
-        char text[32];
-        snprintf(text, sizeof text, "%.15g", values.items[values.count - 1]);
-        settings_remove(settings, option->name);
-        status = settings_put(settings, option->name, text, FROM_FLAG, NULL, error);
-    }
+    TRY(read_range(settings, &values, error));
+    /* The upper end stands in the sweep, where it is checked like any other value. */
+    char text[NUMBER_SIZE];
+    snprintf(text, sizeof text, "%.15g", values.items[values.count - 1]);
     free(values.items);
-    return status;
+    settings_remove(settings, option->name);
+    return settings_put(settings, option->name, text, FROM_FLAG, NULL, error);
 }
 
 struct threshold_search {
@@ -199,10 +194,8 @@ lbeig_status critical_compute(const struct point *point, struct results *results
     struct threshold_search search = {*point, critical_option(point->settings)->name,
                                       .results = results};
     struct values values = {0};
-    lbeig_status status = read_range(point->settings, &values, error);
-    if (status == LBEIG_OK) {
-        status = find_thresholds(&search, &values, error);
-    }
+    TRY(read_range(point->settings, &values, error));
+    const lbeig_status status = find_thresholds(&search, &values, error);
     free(values.items);
     return status;
 }

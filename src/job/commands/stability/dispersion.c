@@ -116,7 +116,7 @@ static void add_curves(struct figure *figure, const struct table *rows, const st
         const struct group group = groups->items[i];
         const bool is_kinetic = table_text_is(rows, group.rows[0], "kind", "kinetic");
         char label[LABEL_SIZE];
-        group_legend(rows, group.rows[0], "k", NULL, label, sizeof label);
+        group_label(rows, group.rows[0], (struct key){.first = "k"}, true, label);
         figure_layer(figure, LAYER_LINE, is_kinetic ? COLOUR_GREY : colour++,
                      is_kinetic ? NULL : label);
         add_points(figure, rows, group, column);
@@ -131,7 +131,7 @@ static void add_curves(struct figure *figure, const struct table *rows, const st
 static void draw(const struct settings *settings, const struct results *results,
                  struct figure *figure) {
     (void)settings;
-    struct groups groups = figure_groups(figure, &results->rows, "k");
+    struct groups groups = figure_groups(figure, &results->rows, (struct key){.first = "k"});
     figure_panel(figure, (struct panel){.x.label = "k", .y.label = "phase speed"});
     add_curves(figure, &results->rows, &groups, "speed", "reference_speed");
     figure_panel(figure, (struct panel){.x.label = "k", .y.label = "attenuation per step"});

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#define USUAL_NEAR_COUNT 10
+#define USUAL_NEAR_COUNT 10 /* as the help of --modes says */
 
 /* A whole spectrum of this size takes a minute or two, and the time grows as its cube. */
 #define LONGEST_USUAL_LIST 15000

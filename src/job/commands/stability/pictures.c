@@ -1,12 +1,10 @@
-#include "job/commands/stability/pictures.h"
-
-#include "job/commands/stability/critical.h"
-#include "job/commands/stability/verdict_rows.h"
+/* What `lbeig stability --plot` draws. */
+#include "job/commands/stability/stability.h"
 #include "study/waves/waves.h"
 
 #include <math.h>
 
-#define CURVE_INTERVALS 64
+#define CURVE_INTERVALS 64 /* enough for a smooth curve, at an eigenproblem each */
 
 static const char *const wave_labels[] = {"k_{x}", "k_{y}", "k_{z}"};
 
@@ -64,22 +62,8 @@ static lbeig_status draw_problem(const struct point *point, const struct results
     return LBEIG_OK;
 }
 
-/* The last two numbers that are swept, the last one first. Either may be NULL. */
-static void find_axes(const struct settings *settings, const struct setting *axes[2]) {
-    axes[0] = axes[1] = NULL;
-    for (const struct setting *item = settings->items; item < settings->items + settings->count;
-         item++) {
-        const enum option_type type = item->option->type;
-        if ((type == OPTION_NUMBER || type == OPTION_INTEGER) && item->values.count > 1) {
-            axes[1] = axes[0];
-            axes[0] = item;
-        }
-    }
-}
-
 lbeig_status picture_check(const struct settings *settings, lbeig_error *error) {
-    const struct setting *axes[2];
-    find_axes(settings, axes);
+    const struct setting *axes[] = {settings_axis(settings, 0), settings_axis(settings, 1)};
     if (!axes[0] && (settings->points > 1 || critical_option(settings))) {
         return REFUSE(error, "plot", "needs a number to draw against; give one a list or a range");
     }
@@ -91,7 +75,7 @@ lbeig_status picture_check(const struct settings *settings, lbeig_error *error) 
     return LBEIG_OK;
 }
 
-/* Values that span more than a decade and lie mostly at its low end. */
+/* The axis is logarithmic if the values span a decade, and half of them lie near its low end. */
 static struct axis axis_of(const struct setting *setting) {
     const struct values *values = &setting->values;
     const double first = values->items[0], last = values->items[values->count - 1];
@@ -102,15 +86,14 @@ static struct axis axis_of(const struct setting *setting) {
 
 static void draw_sweep(const struct settings *settings, const struct results *results,
                        struct figure *figure) {
-    const struct setting *axes[2];
-    find_axes(settings, axes);
+    const struct setting *axes[] = {settings_axis(settings, 0), settings_axis(settings, 1)};
     if (!axes[0]) {
         return;
     }
     const struct option *critical = critical_option(settings);
-    const char *x = rows_swept_column(settings, &results->rows, NULL);
+    const char *x = rows_axis(settings, &results->rows, 0);
     if (axes[1] && !critical) {
-        const char *slower = rows_swept_column(settings, &results->rows, x);
+        const char *slower = rows_axis(settings, &results->rows, 1);
         plot_map(figure, &results->rows, slower, x,
                  (struct panel){.x = axis_of(axes[1]), .y = axis_of(axes[0])});
         return;

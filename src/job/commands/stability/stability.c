@@ -1,7 +1,5 @@
 /* lbeig stability: the spectral radius of the step, a verdict, and the mode behind it. */
-#include "job/commands/stability/critical.h"
-#include "job/commands/stability/pictures.h"
-#include "job/commands/stability/verdict_rows.h"
+#include "job/commands/stability/stability.h"
 
 #include <math.h>
 

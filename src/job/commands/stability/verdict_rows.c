@@ -1,4 +1,5 @@
-#include "job/commands/stability/verdict_rows.h"
+/* A verdict as a row. */
+#include "job/commands/stability/stability.h"
 
 #include <math.h>
 #include <string.h>
@@ -97,7 +98,7 @@ static double severity(const struct table *rows, size_t row) {
 lbeig_status verdict_rows_summarise(struct results *results, lbeig_error *error) {
     const struct table *rows = &results->rows;
     struct groups groups;
-    TRY(groups_find(rows, "xi", NULL, &groups, error));
+    TRY(groups_find(rows, (struct key){.first = "xi"}, &groups, error));
     table_copy_columns(&results->summary, rows);
     for (size_t i = 0; i < groups.count; i++) {
         const struct group group = groups.items[i];

@@ -1,0 +1,44 @@
+/* The parts of `lbeig stability`: its rows, its search for thresholds, and its pictures. */
+#ifndef JOB_STABILITY_H
+#define JOB_STABILITY_H
+
+#include "job/results/results.h"
+
+extern const struct column verdict_columns[];
+
+/* The point's problem for lbeig_assess(), which would take a periodic box for the bulk. */
+lbeig_problem verdict_problem(const struct point *point);
+
+/* Adds the row, marked if the verdict is unknown, and marches if --verify asks for it. */
+lbeig_status verdict_rows_add(struct results *results, const struct point *point,
+                              const lbeig_stability *stability, lbeig_error *error);
+
+/* Keeps the worst row over xi for each scheme, in place of the rows. */
+lbeig_status verdict_rows_summarise(struct results *results, lbeig_error *error);
+
+/* Says in words what the only row holds. */
+void verdict_rows_explain(struct results *results);
+
+/* The option that --critical names, or NULL. */
+const struct option *critical_option(const struct settings *settings);
+
+/* Moves that option's range to --range, so that it is searched and not swept. */
+lbeig_status critical_prepare(struct settings *settings, lbeig_error *error);
+
+/* Adds a row for each threshold, or one that says that there is none. */
+lbeig_status critical_compute(const struct point *point, struct results *results,
+                              lbeig_error *error);
+
+/* Refuses a sweep that picture_draw() cannot draw. */
+lbeig_status picture_check(const struct settings *settings, lbeig_error *error);
+
+/* For a single problem, the radius over any wave vectors and where the mode lives. For a sweep,
+ * curves over one swept number, or a map over two. */
+void picture_draw(const struct settings *settings, const struct results *results,
+                  struct figure *figure);
+
+/* Adds a panel with the plane of kx and ky through the leading mode. */
+lbeig_status bulk_picture(const lbeig_problem *problem, const lbeig_stability *stability,
+                          struct figure *figure, lbeig_error *error);
+
+#endif
