@@ -8,7 +8,7 @@ test('docs-commands', find_program('commands.sh'),
 )
 
 test('docs-api', find_program('snippet.sh'),
-  args: files('../../docs/api.md', '../../docs/examples/cavity.c'),
+  args: files('../../docs/api.md', '../../docs/examples/sweep.c', '../../docs/examples/cavity.c'),
   suite: 'docs',
 )
 
