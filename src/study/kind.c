@@ -70,10 +70,12 @@ const char *lbeig_kind_name(lbeig_kind kind) {
 static void take_moments(struct analysis *self, const struct eigenpair *pair) {
     const struct model *model = self->sector->model;
     const struct lattice *lattice = &model->lattice;
-    double velocity[MAX_Q][3];
-    for (int i = 0; i < 3 * lattice->q; i++) {
-        const double relative = lattice->c[i / 3][i % 3] - model->velocity[i % 3];
-        velocity[i / 3][i % 3] = relative / lattice->sound_speed;
+    double velocity[MAX_Q][3] = {{0}};
+    for (int j = 0; j < lattice->q; j++) {
+        for (int axis = 0; axis < 3; axis++) {
+            const double relative = lattice->c[j][axis] - model->velocity[axis];
+            velocity[j][axis] = relative / lattice->sound_speed;
+        }
     }
     for (size_t node = 0; node < self->sector->nodes; node++) {
         struct moments here = {0};

@@ -1,4 +1,4 @@
-#include "study/stability/probe.h"
+#include "study/stability/growth.h"
 #include "support/faults.h"
 #include "support/problems.h"
 

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "input/number.h"
 #include "input/text.h"
-#include "study/stability/probe.h"
+#include "study/stability/growth.h"
 
 #include <math.h>
 

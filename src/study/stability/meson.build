@@ -4,7 +4,6 @@ library_sources += files(
   'growth.c',
   'leading.c',
   'listing.c',
-  'probe.c',
   'threshold.c',
   'verdict.c',
 )

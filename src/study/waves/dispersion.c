@@ -6,7 +6,6 @@
 #include <lbeig/dispersion.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* A longer wave decays by less than rounding. */
 #define LEAST_K 1e-6
@@ -16,107 +15,68 @@
 #define FIRST_K 1e-4
 #define LONGEST_STRIDE 0.01
 
-struct branch {
-    double complex z;
-    double complex vector[MAX_Q]; /* with sum |f|^2 / w = 1 */
-    double residual, error_bound;
-    double phase; /* arg z, continued from k = 0 */
-};
-
 struct tracker {
     const struct model *model;
     struct class_search node;
     double direction[3];
-    double k; /* 0 before the first solve */
-    struct branch branches[MAX_Q];
-    struct branch found[MAX_Q]; /* at the next k, in LAPACK's order */
+    double k;                 /* 0 before the first solve */
+    struct spectrum branches; /* at that k, in the order of the branches */
+    double phases[MAX_Q];     /* arg z of each, continued from k = 0 */
 };
 
-static double overlap(const struct lattice *lattice, const struct branch *a,
-                      const struct branch *b) {
-    double complex sum = 0;
-    for (int j = 0; j < lattice->q; j++) {
-        sum += conj(a->vector[j]) * b->vector[j] / lattice->w[j];
+/* The cosine between two eigenvectors, in the product whose norm is sum |f|^2 / w. */
+static double overlap(const struct lattice *lattice, const struct eigenpair *a,
+                      const struct eigenpair *b) {
+    double complex product = 0;
+    double squares[2] = {0};
+    for (size_t j = 0; j < (size_t)lattice->q; j++) {
+        product += conj(eigenpair_entry(a, j)) * eigenpair_entry(b, j) / lattice->w[j];
+        squares[0] += squared_modulus(eigenpair_entry(a, j)) / lattice->w[j];
+        squares[1] += squared_modulus(eigenpair_entry(b, j)) / lattice->w[j];
     }
-    return cabs(sum);
-}
-
-static void take_pair(const struct lattice *lattice, const struct eigenpair *pair,
-                      struct branch *branch) {
-    const int q = lattice->q;
-    *branch = (struct branch){.z = pair->z,
-                              .residual = pair->residual,
-                              .error_bound = pair->error_bound,
-                              .phase = carg(pair->z)};
-    for (int j = 0; j < q; j++) {
-        branch->vector[j] = eigenpair_entry(pair, (size_t)j);
-    }
-    const double norm = sqrt(overlap(lattice, branch, branch));
-    for (int j = 0; j < q; j++) {
-        branch->vector[j] /= norm;
-    }
-}
-
-static lbeig_status solve_at(struct tracker *tracker, double k, lbeig_error *error) {
-    const struct lattice *lattice = &tracker->model->lattice;
-    const double *n = tracker->direction;
-    class_search_set_wave(&tracker->node, (double[]){k * n[0], k * n[1], k * n[2]});
-    struct spectrum spectrum = {0};
-    const lbeig_status status = dense_spectrum(&tracker->node.step, false, &spectrum, error);
-    for (int i = 0; status == LBEIG_OK && i < lattice->q; i++) {
-        take_pair(lattice, &spectrum.pairs[i], &tracker->found[i]);
-    }
-    spectrum_release(&spectrum);
-    tracker->k = k;
-    return status;
+    return sqrt(squared_modulus(product) / (squares[0] * squares[1]));
 }
 
 static int by_distance_from_one(const void *first, const void *second) {
-    const double a = cabs(((const struct branch *)first)->z - 1);
-    const double b = cabs(((const struct branch *)second)->z - 1);
+    const double a = cabs(((const struct eigenpair *)first)->z - 1);
+    const double b = cabs(((const struct eigenpair *)second)->z - 1);
     return (a > b) - (a < b);
 }
 
 static int by_phase(const void *first, const void *second) {
-    const double a = ((const struct branch *)first)->phase;
-    const double b = ((const struct branch *)second)->phase;
+    const double a = carg(((const struct eigenpair *)first)->z);
+    const double b = carg(((const struct eigenpair *)second)->z);
     return (a > b) - (a < b);
 }
 
-/* For long waves the d + 1 eigenvalues nearest to 1 are those of the fluid, and of these sound is
- * the fastest and the slowest. */
-static lbeig_status start(struct tracker *tracker, double k, lbeig_error *error) {
-    const struct lattice *lattice = &tracker->model->lattice;
-    struct branch *found = tracker->found;
-    TRY(solve_at(tracker, k, error));
-    qsort(found, (size_t)lattice->q, sizeof *found, by_distance_from_one);
-    qsort(found, (size_t)lattice->dimension + 1, sizeof *found, by_phase);
-    memcpy(tracker->branches, found, sizeof tracker->branches);
-    tracker->branches[1] = found[lattice->dimension];
-    tracker->branches[lattice->dimension] = found[1];
-    return LBEIG_OK;
+/* For long waves the d + 1 eigenvalues nearest to 1 are those of the fluid. Sound has the least and
+ * the greatest phase among them, and is put first. */
+static void order_long_waves(const struct lattice *lattice, struct eigenpair *pairs) {
+    qsort(pairs, (size_t)lattice->q, sizeof *pairs, by_distance_from_one);
+    qsort(pairs, (size_t)lattice->dimension + 1, sizeof *pairs, by_phase);
+    const struct eigenpair sound = pairs[lattice->dimension];
+    pairs[lattice->dimension] = pairs[1];
+    pairs[1] = sound;
 }
 
-/* Pairs old branches with new eigenvectors, the most alike first. */
-static void match(struct tracker *tracker) {
-    const struct lattice *lattice = &tracker->model->lattice;
+/* Puts new pairs in the order of the old ones, matching the most alike first. */
+static void match(const struct lattice *lattice, const struct eigenpair *old,
+                  struct eigenpair *pairs) {
     const int q = lattice->q;
+    struct eigenpair unordered[MAX_Q];
     double likeness[MAX_Q * MAX_Q] = {0};
     for (int i = 0; i < q * q; i++) {
-        const struct branch *old = &tracker->branches[i / q];
-        const struct branch *next = &tracker->found[i % q];
+        unordered[i % q] = pairs[i % q];
         /* The eigenvalue settles it where vectors are nearly parallel or arbitrary. */
-        likeness[i] = overlap(lattice, old, next) - cabs(old->z - next->z);
+        likeness[i] =
+            overlap(lattice, &old[i / q], &pairs[i % q]) - cabs(old[i / q].z - pairs[i % q].z);
     }
     for (int matched = 0; matched < q; matched++) {
         int best = 0;
         for (int i = 1; i < q * q; i++) {
             best = likeness[i] > likeness[best] ? i : best;
         }
-        struct branch *branch = &tracker->branches[best / q];
-        const double phase = branch->phase;
-        *branch = tracker->found[best % q];
-        branch->phase = phase + remainder(branch->phase - phase, 2 * M_PI);
+        pairs[best / q] = unordered[best % q];
         for (int i = 0; i < q; i++) {
             likeness[best / q * q + i] = -INFINITY;
             likeness[i * q + best % q] = -INFINITY;
@@ -124,20 +84,33 @@ static void match(struct tracker *tracker) {
     }
 }
 
-static lbeig_status follow_to(struct tracker *tracker, double k, lbeig_error *error) {
-    if (tracker->k == 0 || k < tracker->k) {
-        TRY(start(tracker, fmin(k, FIRST_K), error));
+/* Takes one stride towards `goal`, or starts again if that lies behind. */
+static lbeig_status advance(struct tracker *tracker, double goal, lbeig_error *error) {
+    const struct lattice *lattice = &tracker->model->lattice;
+    const double *n = tracker->direction;
+    const bool starts = tracker->k == 0 || goal < tracker->k;
+    const double k = fmin(starts ? FIRST_K : tracker->k + fmin(tracker->k, LONGEST_STRIDE), goal);
+    class_search_set_wave(&tracker->node, (double[]){k * n[0], k * n[1], k * n[2]});
+    struct spectrum next = {0};
+    TRY_OR_UNDO(dense_spectrum(&tracker->node.step, false, &next, error), spectrum_release(&next));
+    if (starts) {
+        order_long_waves(lattice, next.pairs);
+    } else {
+        match(lattice, tracker->branches.pairs, next.pairs);
     }
-    while (tracker->k < k) {
-        TRY(solve_at(tracker, fmin(tracker->k + fmin(tracker->k, LONGEST_STRIDE), k), error));
-        match(tracker);
+    for (int i = 0; i < lattice->q; i++) {
+        const double phase = starts ? 0 : tracker->phases[i];
+        tracker->phases[i] = phase + remainder(carg(next.pairs[i].z) - phase, 2 * M_PI);
     }
+    spectrum_release(&tracker->branches);
+    tracker->branches = next;
+    tracker->k = k;
     return LBEIG_OK;
 }
 
 static lbeig_wave describe(const struct tracker *tracker, int index) {
     const struct model *model = tracker->model;
-    const struct branch *branch = &tracker->branches[index];
+    const struct eigenpair *branch = &tracker->branches.pairs[index];
     const double k = tracker->k;
     lbeig_wave wave = {.k = k,
                        .kind = LBEIG_KIND_KINETIC,
@@ -152,7 +125,7 @@ static lbeig_wave describe(const struct tracker *tracker, int index) {
     if (index > model->lattice.dimension) {
         return wave;
     }
-    wave.speed = 0 - branch->phase / k;
+    wave.speed = 0 - tracker->phases[index] / k;
     wave.reference_speed = 0;
     for (int axis = 0; axis < 3; axis++) {
         wave.reference_speed += model->velocity[axis] * tracker->direction[axis];
@@ -187,13 +160,17 @@ static lbeig_status set_direction(struct tracker *tracker, const double directio
 
 static lbeig_status trace(struct tracker *tracker, const double *k, int count,
                           lbeig_branches *branches, lbeig_error *error) {
+    TRY(class_search_init(&tracker->node, tracker->model, &whole_class, (double[3]){0}, NULL,
+                          error));
     for (int i = 0; i < count; i++) {
         if (!(k[i] >= LEAST_K && k[i] <= 2 * M_PI)) {
             return REFUSE(error, "k",
                           "a wave number must lie between %g and 2 pi, and %.10g does not", LEAST_K,
                           k[i]);
         }
-        TRY(follow_to(tracker, k[i], error));
+        while (tracker->k != k[i]) {
+            TRY(advance(tracker, k[i], error));
+        }
         branches[i].count = tracker->model->lattice.q;
         for (int index = 0; index < branches[i].count; index++) {
             branches[i].waves[index] = describe(tracker, index);
@@ -222,11 +199,9 @@ lbeig_status lbeig_dispersion(const lbeig_problem *problem, const double directi
     struct tracker tracker = {.model = model};
     lbeig_status status = set_direction(&tracker, direction, error);
     if (status == LBEIG_OK) {
-        status = class_search_init(&tracker.node, model, &whole_class, (double[3]){0}, NULL, error);
-    }
-    if (status == LBEIG_OK) {
         status = trace(&tracker, k, count, branches, error);
     }
+    spectrum_release(&tracker.branches);
     class_search_release(&tracker.node);
     model_destroy(model);
     return status;

@@ -93,33 +93,25 @@ static struct resonance meet(const struct expansion *self, int a, int b, double 
     return resonance;
 }
 
-static lbeig_status predict(const struct model *model, const double wave[3], double reach,
-                            struct resonance *best, lbeig_error *error) {
-    const int q = model->lattice.q;
-    double complex matrix[MAX_Q * MAX_Q];
-    bulk_matrix(model, wave, matrix);
-    struct dense_solution solution;
-    const lbeig_status status =
-        dense_solve((size_t)q, true, (double *)matrix, RIGHT_VECTORS, &solution, error);
-    struct expansion expansion = {.lattice = &model->lattice};
-    const bool is_regular = status == LBEIG_OK && take_solution(&expansion, &solution);
-    dense_solution_release(&solution);
-    *best = (struct resonance){.growth = -INFINITY};
-    for (int a = 0; is_regular && a < q; a++) {
-        for (int b = 0; b < a; b++) {
-            const struct resonance resonance = meet(&expansion, a, b, reach);
-            *best = resonance.growth > best->growth ? resonance : *best;
-        }
-    }
-    return status;
-}
-
 lbeig_status resonance_find(const struct model *model, double reach, double wave[3], bool *found,
                             lbeig_error *error) {
+    const int q = model->lattice.q;
     *found = false;
     for (int i = 0; i < PREDICTIONS; i++) {
-        struct resonance best;
-        TRY(predict(model, wave, reach, &best, error));
+        double complex matrix[MAX_Q * MAX_Q];
+        bulk_matrix(model, wave, matrix);
+        struct dense_solution solution;
+        TRY(dense_solve((size_t)q, true, (double *)matrix, RIGHT_VECTORS, &solution, error));
+        struct expansion expansion = {.lattice = &model->lattice};
+        const bool is_regular = take_solution(&expansion, &solution);
+        dense_solution_release(&solution);
+        struct resonance best = {.growth = -INFINITY};
+        for (int a = 0; is_regular && a < q; a++) {
+            for (int b = 0; b < a; b++) {
+                const struct resonance resonance = meet(&expansion, a, b, reach);
+                best = resonance.growth > best.growth ? resonance : best;
+            }
+        }
         if (best.growth == -INFINITY) {
             break;
         }

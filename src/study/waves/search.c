@@ -6,8 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-/* The bulk, whose points cost microseconds, is searched far more finely than a domain with walls.
- */
+/* The bulk, whose points cost microseconds, is searched far more finely than a channel. */
 static const struct effort {
     int fewest_intervals[4], most_intervals[4]; /* from 0 to pi, by the number of unbounded axes */
     size_t maxima;                              /* of the grid that are refined */
@@ -111,11 +110,6 @@ static void reduce_wave(const struct model *model, double wave[3]) {
     }
 }
 
-static struct wave_sample grid_point(const struct grid_search *self, const int x[3]) {
-    const double h = self->spacing;
-    return (struct wave_sample){{x[0] * h, x[1] * h, x[2] * h}, .index = box_cell(self->size, x)};
-}
-
 static lbeig_status append(struct grid_search *self, struct wave_sample sample,
                            lbeig_error *error) {
     if (!reserve(&self->samples, &self->capacity, self->count + 1, sizeof sample)) {
@@ -125,17 +119,32 @@ static lbeig_status append(struct grid_search *self, struct wave_sample sample,
     return LBEIG_OK;
 }
 
-/* Short waves come first: they are the quickest to decide, and the likeliest to grow. */
-static lbeig_status list_grid(struct grid_search *self, lbeig_error *error) {
-    self->count = 0;
-    for (size_t cell = box_cells(self->size); cell-- > 0;) {
+/* Lists the points centre + spacing (x - middle) of a block, but only one of those that symmetry
+ * equates. The components of the centre are 0 or pi, so it has the symmetries of k = 0. Short waves
+ * come first: they are the quickest to decide, and the likeliest to grow. */
+static lbeig_status list_block(struct grid_search *self, const int block[3], int middle,
+                               const double centre[3], double spacing, lbeig_error *error) {
+    for (size_t i = box_cells(block); i-- > 0;) {
+        struct wave_sample sample = {0};
         int x[3];
-        box_position(self->size, cell, x);
-        if (representative(self, x) == cell) {
-            TRY(append(self, grid_point(self, x), error));
+        box_position(block, i, x);
+        for (int axis = 0; axis < 3; axis++) {
+            const int steps = block[axis] > 1 ? x[axis] - middle : 0;
+            sample.wave[axis] = centre[axis] + steps * spacing;
+            x[axis] = wrap(steps, self->size[axis]);
+        }
+        sample.index = box_cell(self->size, x);
+        const bool is_scored = middle > 0 && sample.index == 0;
+        if (!is_scored && representative(self, x) == sample.index) {
+            TRY(append(self, sample, error));
         }
     }
     return LBEIG_OK;
+}
+
+static lbeig_status list_grid(struct grid_search *self, lbeig_error *error) {
+    self->count = 0;
+    return list_block(self, self->size, 0, (double[3]){0}, self->spacing, error);
 }
 
 typedef lbeig_status sample_function(const struct grid_search *self, size_t i, lbeig_error *error);
@@ -245,45 +254,27 @@ static lbeig_status predict(const struct grid_search *self, size_t i, lbeig_erro
     return found ? wave_score(self->step, sample, 1, error) : LBEIG_OK;
 }
 
-/* Lists a finer grid round a point whose components are 0 or pi. It has the symmetries of k = 0. */
-static lbeig_status list_round(struct grid_search *self, const double centre[3], double spacing,
-                               lbeig_error *error) {
-    int block[3];
-    for (int axis = 0; axis < 3; axis++) {
-        block[axis] = self->size[axis] > 1 ? 2 * self->effort->local_points + 1 : 1;
-    }
-    int at[3] = {0};
-    do {
-        struct wave_sample sample = {.index = self->count};
-        int x[3];
-        for (int axis = 0; axis < 3; axis++) {
-            const int steps = at[axis] - block[axis] / 2;
-            sample.wave[axis] = centre[axis] + steps * spacing;
-            x[axis] = wrap(steps, self->size[axis]);
-        }
-        const size_t cell = box_cell(self->size, x);
-        if (cell > 0 && representative(self, x) == cell) {
-            TRY(append(self, sample, error));
-        }
-    } while (box_next(block, at));
-    return LBEIG_OK;
-}
-
 /* Stage 5. */
 static lbeig_status search_near_neutral(struct grid_search *self, lbeig_error *error) {
     const int *size = self->size;
+    const int middle = self->effort->local_points;
     const double finest = self->spacing / (ZOOM * ZOOM);
+    int block[3], corners[3], at[3] = {0};
+    for (int axis = 0; axis < 3; axis++) {
+        block[axis] = size[axis] > 1 ? 2 * middle + 1 : 1;
+        corners[axis] = size[axis] > 1 ? 2 : 1;
+    }
     self->count = 0;
-    int at[3] = {0};
     do {
         const int x[3] = {at[0] * size[0] / 2, at[1] * size[1] / 2, at[2] * size[2] / 2};
-        const struct wave_sample point = grid_point(self, x);
-        if (representative(self, x) == point.index && self->scores[point.index] == 0) {
-            memcpy(self->neutral.wave[self->neutral.count++], point.wave, sizeof point.wave);
-            TRY(list_round(self, point.wave, ZOOM * finest, error));
-            TRY(list_round(self, point.wave, finest, error));
+        const double centre[3] = {at[0] * M_PI, at[1] * M_PI, at[2] * M_PI};
+        const size_t cell = box_cell(size, x);
+        if (representative(self, x) == cell && self->scores[cell] == 0) {
+            memcpy(self->neutral.wave[self->neutral.count++], centre, sizeof centre);
+            TRY(list_block(self, block, middle, centre, ZOOM * finest, error));
+            TRY(list_block(self, block, middle, centre, finest, error));
         }
-    } while (box_next((int[]){1 + (size[0] > 1), 1 + (size[1] > 1), 1 + (size[2] > 1)}, at));
+    } while (box_next(corners, at));
     TRY(for_each_sample(self, score, 1, error));
     wave_sort(self->samples, self->count);
     const bool grows = self->count > 0 && self->samples->score > 0;

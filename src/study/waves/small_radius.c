@@ -1,8 +1,8 @@
 /* The spectral radii of a few small complex matrices at once. A search needs thousands, and at
  * these orders LAPACK spends most of its time on scaling, checks and calls.
  *
- * Householder's reduction to Hessenberg form is followed by QR sweeps with Wilkinson's shift. The
- * shift is explicit, so a zero on the subdiagonal needs no special care. Matrices are taken by
+ * Givens rotations reduce each to Hessenberg form, and then make QR sweeps with Wilkinson's shift.
+ * The shift is explicit, so a zero on the subdiagonal needs no special care. Matrices are taken by
  * rows; their transposes have the same eigenvalues. */
 #include "base/vectorised.h"
 #include "study/waves/waves.h"
@@ -74,50 +74,6 @@ static inline struct lanes off_zero(struct lanes x) {
     return (struct lanes){x.re + TINY, x.im};
 }
 
-/* x <- x - v (v^H x), on `count` entries of x that are `stride` apart. */
-static void reflect(int count, const struct lanes *v, struct lanes *x, int stride) {
-    struct lanes sum = {0};
-    for (int i = 0; i < count; i++) {
-        sum = plus(sum, inner(v[i], x[i * stride]));
-    }
-    for (int i = 0; i < count; i++) {
-        x[i * stride] = minus(x[i * stride], times(v[i], sum));
-    }
-}
-
-/* The v, with |v|^2 = 2, whose reflection leaves x only its first entry. */
-static void find_reflector(int count, const struct lanes *x, int stride, struct lanes *v) {
-    struct lanes squares = {0};
-    for (int i = 0; i < count; i++) {
-        v[i] = i ? x[i * stride] : off_zero(*x);
-        squares = plus(squares, inner(v[i], v[i]));
-    }
-    const struct lanes norm = real_root(squares);
-    const struct lanes head = real_root(inner(*v, *v));
-    const struct lanes length = real_root(times(norm, plus(norm, head)));
-    *v = plus(*v, times(norm, over(*v, head)));
-    for (int i = 0; i < count; i++) {
-        v[i] = over(v[i], length);
-    }
-}
-
-static void reduce_to_hessenberg(int n, struct lanes *a) {
-    struct lanes v[MAX_Q];
-    for (int first = 1; first < n - 1; first++) {
-        const int count = n - first;
-        find_reflector(count, &a[first * n + first - 1], n, v);
-        for (int j = first - 1; j < n; j++) {
-            reflect(count, v, &a[first * n + j], n);
-        }
-        for (int i = 0; i < count; i++) {
-            v[i] = conjugate(v[i]);
-        }
-        for (int i = 0; i < n; i++) {
-            reflect(count, v, &a[i * n + first], 1);
-        }
-    }
-}
-
 /* Either root, without the care for range that makes csqrt() slow. */
 static double complex square_root(double complex z) {
     const double larger = sqrt((sqrt(squared_modulus(z)) + fabs(creal(z))) / 2) + TINY;
@@ -144,6 +100,28 @@ static void rotate(int count, struct lanes c, struct lanes s, struct lanes *x, s
     }
 }
 
+/* Rotates two rows of `count` entries so that the lower one begins with 0. To complete the
+ * similarity, the two columns must be rotated by *c and *s. */
+static void eliminate(int count, struct lanes *upper, struct lanes *lower, struct lanes *c,
+                      struct lanes *s) {
+    const struct lanes head = off_zero(*upper);
+    *upper = real_root(plus(inner(head, head), inner(*lower, *lower)));
+    *c = over(head, *upper);
+    *s = over(*lower, *upper);
+    *lower = (struct lanes){0};
+    rotate(count - 1, conjugate(*c), conjugate(*s), upper + 1, lower + 1, 1);
+}
+
+static void reduce_to_hessenberg(int n, struct lanes *a) {
+    for (int k = 0; k < n - 2; k++) {
+        for (int i = k + 2; i < n; i++) {
+            struct lanes cosine, sine;
+            eliminate(n - k, &a[(k + 1) * n + k], &a[i * n + k], &cosine, &sine);
+            rotate(n, cosine, sine, &a[k + 1], &a[i], n);
+        }
+    }
+}
+
 /* H - shift = Q R, and H <- R Q + shift, on the first `size` rows and columns. */
 static void sweep(int n, struct lanes *a, int size, struct lanes shift) {
     struct lanes cosine[MAX_Q];
@@ -152,14 +130,7 @@ static void sweep(int n, struct lanes *a, int size, struct lanes shift) {
         a[k * n + k] = minus(a[k * n + k], shift);
     }
     for (int k = 0; k < size - 1; k++) {
-        struct lanes *upper = &a[k * n + k];
-        struct lanes *lower = upper + n;
-        const struct lanes head = off_zero(*upper);
-        *upper = real_root(plus(inner(head, head), inner(*lower, *lower)));
-        cosine[k] = over(head, *upper);
-        sine[k] = over(*lower, *upper);
-        *lower = (struct lanes){0};
-        rotate(size - k - 1, conjugate(cosine[k]), conjugate(sine[k]), upper + 1, lower + 1, 1);
+        eliminate(size - k, &a[k * n + k], &a[(k + 1) * n + k], &cosine[k], &sine[k]);
     }
     for (int k = 0; k < size - 1; k++) {
         rotate(k + 2, cosine[k], sine[k], &a[k], &a[k + 1], n);

@@ -59,7 +59,7 @@ struct wave_sample {
     /* The growth rate if that is positive, and 0 if a mode is neutral. A rate of decay is divided
      * by 2 sum (1 - cos k), about |k|^2, or else the longest waves would always come first. */
     double score;
-    size_t index; /* its cell of the grid, if it has one; it orders equal scores */
+    size_t index; /* the cell of its grid, which orders equal scores */
 };
 
 /* Matrices are solved this many at a time, for little more than the cost of one. */

@@ -1,6 +1,6 @@
 /* A test for instability that takes a few milliseconds, for studies of accuracy to warn with. */
-#ifndef STABILITY_PROBE_H
-#define STABILITY_PROBE_H
+#ifndef STABILITY_GROWTH_H
+#define STABILITY_GROWTH_H
 
 #include <lbeig/problem.h>
 
