@@ -4,18 +4,9 @@
 
 #include <lbeig/error.h>
 
-/* Returns from the calling function if `call` fails. For functions with nothing to clean up. */
-#define TRY(call)                                                                                  \
-    do {                                                                                           \
-        const lbeig_status try_status = (call);                                                    \
-        if (try_status != LBEIG_OK) {                                                              \
-            return try_status;                                                                     \
-        }                                                                                          \
-    } while (0)
-
-/* The same, but a failure first runs `undo`. With it constructors keep their contract: one that
- * fails has released what it took, and leaves its object zeroed or NULL, which is safe to release.
- */
+/* If `call` fails, runs `undo` and returns from the calling function. With it constructors keep
+ * their contract: one that fails has released what it took, and leaves its object zeroed or NULL,
+ * which is safe to release. */
 #define TRY_OR_UNDO(call, undo)                                                                    \
     do {                                                                                           \
         const lbeig_status try_status = (call);                                                    \
@@ -24,6 +15,9 @@
             return try_status;                                                                     \
         }                                                                                          \
     } while (0)
+
+/* The same, for functions with nothing to clean up. */
+#define TRY(call) TRY_OR_UNDO(call, (void)0)
 
 /* Fills in `error`, which may be NULL. Numbers are formatted in the C locale. */
 void error_record(lbeig_error *error, lbeig_status status, const char *setting, const char *format,

@@ -14,19 +14,6 @@ lbeig_status linop_apply(const struct linop *op, const double *x, double *y, lbe
                      : op->polynomial(op->context, &once, x, y, error);
 }
 
-/* power <- B^steps power. */
-static lbeig_status advance(const struct linop *op, const struct polynomial *p, int steps,
-                            double *power, double *image, lbeig_error *error) {
-    const size_t length = linop_length(op);
-    for (int t = 0; t < steps; t++) {
-        TRY(linop_apply(op, power, image, error));
-        for (size_t i = 0; i < length; i++) {
-            power[i] = p->identity * power[i] + p->step * image[i];
-        }
-    }
-    return LBEIG_OK;
-}
-
 lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p, const double *x,
                               double *y, lbeig_error *error) {
     if (op->polynomial) {
@@ -39,15 +26,20 @@ lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p
     }
     memcpy(power, x, length * sizeof *x);
     memset(y, 0, length * sizeof *y);
-    lbeig_status status = LBEIG_OK;
-    for (int term = 0; term < p->count && status == LBEIG_OK; term++) {
-        status = advance(op, p, term ? p->stride : p->first, power, power + length, error);
+    double *image = power + length;
+    for (int term = 0; term < p->count; term++) {
+        for (int t = 0; t < (term ? p->stride : p->first); t++) {
+            TRY_OR_UNDO(linop_apply(op, power, image, error), free(power));
+            for (size_t i = 0; i < length; i++) {
+                power[i] = p->identity * power[i] + p->step * image[i];
+            }
+        }
         for (size_t i = 0; i < length; i++) {
             y[i] += p->weights[term] * power[i];
         }
     }
     free(power);
-    return status;
+    return LBEIG_OK;
 }
 
 struct linop linop_adjoint(const struct linop *op) {

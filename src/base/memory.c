@@ -18,24 +18,16 @@
 
 static int sharers = 1;
 
-/* Faulting a large array in 4 kB at a time costs more than most of the work done on it. */
-static void prefer_huge_pages(char *block, size_t bytes) {
+void *allocate(size_t count, size_t size) {
+    char *block = calloc(count ? count : 1, size);
 #ifdef MADV_HUGEPAGE
+    /* Faulting a large array in 4 kB at a time costs more than most of the work done on it. */
+    const size_t bytes = count * size;
     const size_t skipped = (HUGE_PAGE - (uintptr_t)block % HUGE_PAGE) % HUGE_PAGE;
-    if (bytes >= skipped + HUGE_PAGE) {
+    if (block && bytes >= skipped + HUGE_PAGE) {
         (void)madvise(block + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     }
-#else
-    (void)block;
-    (void)bytes;
 #endif
-}
-
-void *allocate(size_t count, size_t size) {
-    void *block = calloc(count ? count : 1, size);
-    if (block) {
-        prefer_huge_pages(block, count * size);
-    }
     return block;
 }
 

@@ -8,7 +8,6 @@
 #include "study/reciprocity.h"
 
 #include <math.h>
-#include <stdio.h>
 
 /* How many pairs a filter may pass before the wanted one. */
 #define MOST_OTHER_PAIRS 64
@@ -20,10 +19,6 @@
  * the wanted mode would fade under it by more than exp(-MOST_FADING). */
 #define WINDOW_PERIODS 2
 #define MOST_FADING 10
-
-#define CONFUSION                                                                                  \
-    "sound mode %d could not be told from its neighbours; ask for fewer modes, raise N, or use "   \
-    "the dense solver"
 
 struct target {
     int number;
@@ -127,8 +122,11 @@ static lbeig_status find_mode(lbeig_modes *list, struct target *target, lbeig_er
     }
     struct class_search class;
     TRY(class_search_init(&class, list->model, &symmetry, NULL, &list->solver, error));
-    char confusion[sizeof CONFUSION + 16];
-    (void)snprintf(confusion, sizeof confusion, CONFUSION, target->number);
+    lbeig_error confusion;
+    error_record(&confusion, LBEIG_NOT_CONVERGED, NULL,
+                 "sound mode %d could not be told from its neighbours; ask for fewer modes, raise "
+                 "N, or use the dense solver",
+                 target->number);
     const struct pool pool = class_search_aim(&class, aim_at(list->model, target), true);
     struct selection selection = {.pools = &pool,
                                   .pool_count = 1,
@@ -141,7 +139,7 @@ static lbeig_status find_mode(lbeig_modes *list, struct target *target, lbeig_er
                                   .is_aligned = true,
                                   .limit = target->z * cexp(I * target->reach),
                                   .most_others = MOST_OTHER_PAIRS,
-                                  .crowding = confusion};
+                                  .crowding = confusion.message};
     const lbeig_status status = record(list, &selection, target, error);
     free(selection.picks);
     class_search_release(&class);

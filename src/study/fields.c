@@ -151,34 +151,24 @@ static void integrate_stream(const struct domain *domain, const lbeig_field_part
     }
 }
 
-static void differentiate(const struct domain *domain, const lbeig_field_part *part) {
+/* Along an axis of one node, exp(i k.x) has the central difference i sin k. That adds `sign` sin k
+ * times the `other` part to the derivative of this one. */
+static void differentiate(const struct domain *domain, const lbeig_field_part *part,
+                          const lbeig_field_part *other, int sign, const double wave[3]) {
+    const double k[3] = {sign * sin(wave[0]), sign * sin(wave[1]), sign * sin(wave[2])};
     int x[3] = {0};
     for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
         for (int axis = 0; axis < 3 && domain->cell[cell] != CELL_SOLID; axis++) {
             const int a = (axis + 1) % 3;
             const int b = (axis + 2) % 3;
             part->vorticity[axis][cell] = derivative(domain, part->velocity[b], x, a) -
-                                          derivative(domain, part->velocity[a], x, b);
+                                          derivative(domain, part->velocity[a], x, b) +
+                                          k[a] * other->velocity[b][cell] -
+                                          k[b] * other->velocity[a][cell];
         }
     }
     for (int column = 0; domain->dimension == 2 && column < domain->size[0]; column++) {
         integrate_stream(domain, part, column);
-    }
-}
-
-/* The part of the curl that exp(i k.x) carries, along axes with a single node. */
-static void add_wave_vorticity(const lbeig_fields *fields, const double wave[3]) {
-    for (int axis = 0; axis < 3; axis++) {
-        const int a = (axis + 1) % 3;
-        const int b = (axis + 2) % 3;
-        const double ka = sin(wave[a]);
-        const double kb = sin(wave[b]);
-        for (size_t cell = 0; cell < fields->cells; cell++) {
-            fields->re.vorticity[axis][cell] -=
-                ka * fields->im.velocity[b][cell] - kb * fields->im.velocity[a][cell];
-            fields->im.vorticity[axis][cell] +=
-                ka * fields->re.velocity[b][cell] - kb * fields->re.velocity[a][cell];
-        }
     }
 }
 
@@ -196,10 +186,9 @@ static lbeig_status fill(lbeig_fields *fields, const struct model *model,
     /* Each process has filled in its own nodes. The arrays follow the amplitude in memory. */
     TRY(team_sum(model->team, fields->amplitude, ARRAYS * fields->cells, error));
     normalise(fields);
-    differentiate(&model->domain, &fields->re);
+    differentiate(&model->domain, &fields->re, &fields->im, -1, entry->wave);
     if (fields->is_complex) {
-        differentiate(&model->domain, &fields->im);
-        add_wave_vorticity(fields, entry->wave);
+        differentiate(&model->domain, &fields->im, &fields->re, 1, entry->wave);
     }
     return LBEIG_OK;
 }

@@ -5,31 +5,22 @@
 
 #include <math.h>
 
-/* The leading mode is kept first in the list. */
-static lbeig_status note_pair(lbeig_modes *list, const struct class_search *class,
-                              const struct eigenpair *pair, lbeig_stability *stability,
-                              lbeig_error *error) {
-    TRY(mode_list_add(list, class, 0, pair, LBEIG_KIND_NONE, error));
-    if (verdict_note(stability, mode_list_last(list), NEUTRAL_BAND)) {
-        const struct mode_entry last = list->entries[list->count - 1];
-        list->entries[list->count - 1] = list->entries[0];
-        list->entries[0] = last;
-        for (int axis = 0; axis < 3; axis++) {
-            stability->wave[axis] = axis_is_unbounded(list->model, axis) ? class->wave[axis] : NAN;
-        }
-    }
-    return LBEIG_OK;
-}
-
+/* Lists the modes that decide the verdict of a class. The leading one of all is kept first. */
 static lbeig_status assess_class(lbeig_modes *list, struct class_search *class,
                                  lbeig_stability *stability, lbeig_error *error) {
-    const struct search *search = &class->routed.search;
+    const struct spectrum *spectrum = &class->routed.search.spectrum;
     const struct pool pool = class_search_aim(class, verdict_aim, false);
     TRY(find_decisive(&pool, NEUTRAL_BAND, true, stability, error));
     mode_list_account(list, class);
-    for (size_t i = 0; i < search->spectrum.count; i++) {
-        if (search->spectrum.pairs[i].label == DECISIVE) {
-            TRY(note_pair(list, class, &search->spectrum.pairs[i], stability, error));
+    for (size_t i = 0; i < spectrum->count; i++) {
+        if (spectrum->pairs[i].label != DECISIVE) {
+            continue;
+        }
+        TRY(mode_list_add(list, class, 0, &spectrum->pairs[i], LBEIG_KIND_NONE, error));
+        if (verdict_note(stability, mode_list_last(list), NEUTRAL_BAND)) {
+            const struct mode_entry last = list->entries[list->count - 1];
+            list->entries[list->count - 1] = list->entries[0];
+            list->entries[0] = last;
         }
     }
     return LBEIG_OK;
@@ -61,6 +52,10 @@ static lbeig_status study(lbeig_modes *list, const void *request, lbeig_error *e
     }
     for (int i = 0; i < found.count; i++) {
         TRY(assess_classes(list, is_unbounded ? found.wave[i] : NULL, stability, error));
+    }
+    for (int axis = 0; axis < 3 && list->count > 0; axis++) {
+        stability->wave[axis] =
+            axis_is_unbounded(list->model, axis) ? list->entries->wave[axis] : NAN;
     }
     verdict_finish(stability);
     return LBEIG_OK;

@@ -154,18 +154,16 @@ static lbeig_status find_modes(struct step_search *self, int count, lbeig_mode *
     self->routed.aim = aim_at_outermost((size_t)count, size, 1);
     struct selection selection = selection_of_first(&self->pool, (size_t)count);
     selection.pool_count = 1;
-    lbeig_status status = selection_complete(&selection, error);
-    if (status == LBEIG_OK) {
-        status = selection_bound_errors(&selection, error);
-    }
-    for (size_t i = 0; status == LBEIG_OK && i < selection.wanted; i++) {
+    TRY_OR_UNDO(selection_complete(&selection, error), free(selection.picks));
+    TRY_OR_UNDO(selection_bound_errors(&selection, error), free(selection.picks));
+    for (size_t i = 0; i < selection.wanted; i++) {
         modes[i] = mode_from_pair(selection.picks[i].pair, self->solver.tolerance);
         if (vectors) {
             store_vector(selection.picks[i].pair, size, vectors + 2 * size * i);
         }
     }
     free(selection.picks);
-    return status;
+    return LBEIG_OK;
 }
 
 lbeig_status lbeig_step_modes(const lbeig_step *step, const lbeig_solver *solver, int count,

@@ -176,15 +176,13 @@ lbeig_status growth_probe(const lbeig_problem *problem, double *growth_per_step,
     TRY(lbeig_problem_check(problem, error));
     struct trial first = {.widths = {0, 64, 12, 8}, .largest_whole = 4000};
     TRY(run_trial(problem, &first, error));
-    if (first.rate == 0 || !first.is_narrowed) {
-        *growth_per_step = exp(first.rate);
-        return LBEIG_OK;
+    struct trial last = first;
+    if (first.rate > 0 && first.is_narrowed) {
+        last = (struct trial){
+            .widths = {0, 512, 40, 16}, .largest_whole = 20000, .suspected_rate = first.rate};
+        TRY(run_trial(problem, &last, error));
     }
-    struct trial second = {
-        .widths = {0, 512, 40, 16}, .largest_whole = 20000, .suspected_rate = first.rate};
-    TRY(run_trial(problem, &second, error));
-    if (!second.is_narrowed || second.rate > LASTING_SHARE * first.rate) {
-        *growth_per_step = exp(second.rate);
-    }
+    *growth_per_step =
+        !last.is_narrowed || last.rate > LASTING_SHARE * first.rate ? exp(last.rate) : 1;
     return LBEIG_OK;
 }

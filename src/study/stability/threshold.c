@@ -22,19 +22,6 @@ static lbeig_status assess_member(const struct family *family, double value,
     return LBEIG_OK;
 }
 
-static lbeig_status check_bracket(const struct family *family, lbeig_threshold *threshold,
-                                  lbeig_error *error) {
-    lbeig_stability stability;
-    TRY(assess_member(family, threshold->stable, &stability, error));
-    TRY(assess_member(family, threshold->unstable, &threshold->onset, error));
-    if (stability.verdict != LBEIG_STABLE || threshold->onset.verdict != LBEIG_UNSTABLE) {
-        return REFUSE(error, "critical", "the scheme is %s at %.10g and %s at %.10g",
-                      lbeig_verdict_name(stability.verdict), threshold->stable,
-                      lbeig_verdict_name(threshold->onset.verdict), threshold->unstable);
-    }
-    return LBEIG_OK;
-}
-
 lbeig_status lbeig_bisect(lbeig_family_function family, void *context, const lbeig_solver *solver,
                           double precision, lbeig_threshold *threshold, lbeig_error *error) {
     REQUIRE(error, family);
@@ -44,13 +31,19 @@ lbeig_status lbeig_bisect(lbeig_family_function family, void *context, const lbe
                       "a bisection needs a finite bracket and a positive precision");
     }
     const struct family members = {family, context, solver};
-    TRY(check_bracket(&members, threshold, error));
+    lbeig_stability stability;
+    TRY(assess_member(&members, threshold->stable, &stability, error));
+    TRY(assess_member(&members, threshold->unstable, &threshold->onset, error));
+    if (stability.verdict != LBEIG_STABLE || threshold->onset.verdict != LBEIG_UNSTABLE) {
+        return REFUSE(error, "critical", "the scheme is %s at %.10g and %s at %.10g",
+                      lbeig_verdict_name(stability.verdict), threshold->stable,
+                      lbeig_verdict_name(threshold->onset.verdict), threshold->unstable);
+    }
     while (fabs(threshold->stable - threshold->unstable) > precision) {
         const double middle = (threshold->stable + threshold->unstable) / 2;
         if (middle == threshold->stable || middle == threshold->unstable) {
             break;
         }
-        lbeig_stability stability;
         TRY(assess_member(&members, middle, &stability, error));
         if (stability.verdict == LBEIG_STABLE) {
             threshold->stable = middle;

@@ -158,8 +158,9 @@ static lbeig_status set_direction(struct tracker *tracker, const double directio
     return LBEIG_OK;
 }
 
-static lbeig_status trace(struct tracker *tracker, const double *k, int count,
-                          lbeig_branches *branches, lbeig_error *error) {
+static lbeig_status trace(struct tracker *tracker, const double direction[3], const double *k,
+                          int count, lbeig_branches *branches, lbeig_error *error) {
+    TRY(set_direction(tracker, direction, error));
     TRY(class_search_init(&tracker->node, tracker->model, &whole_class, (double[3]){0}, NULL,
                           error));
     for (int i = 0; i < count; i++) {
@@ -197,10 +198,7 @@ lbeig_status lbeig_dispersion(const lbeig_problem *problem, const double directi
     struct model *model = NULL;
     TRY(model_create(&bulk, &model, error));
     struct tracker tracker = {.model = model};
-    lbeig_status status = set_direction(&tracker, direction, error);
-    if (status == LBEIG_OK) {
-        status = trace(&tracker, k, count, branches, error);
-    }
+    const lbeig_status status = trace(&tracker, direction, k, count, branches, error);
     spectrum_release(&tracker.branches);
     class_search_release(&tracker.node);
     model_destroy(model);

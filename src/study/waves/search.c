@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "study/waves/waves.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -40,8 +41,8 @@ struct grid_search {
     int size[3];    /* of the grid; 1 along bounded axes */
     double spacing;
     double *scores; /* [cells] set where a cell is its own representative */
-    size_t count, capacity;
-    struct wave_sample *samples; /* [count] of the present stage */
+    size_t count;
+    struct wave_sample *samples; /* [cells] of which the present stage has `count` */
     double width;                /* of the simplices that start from them */
     double progress;
     struct wave_sample best; /* k = 0 until something grows */
@@ -110,20 +111,11 @@ static void reduce_wave(const struct model *model, double wave[3]) {
     }
 }
 
-static lbeig_status append(struct grid_search *self, struct wave_sample sample,
-                           lbeig_error *error) {
-    if (!reserve(&self->samples, &self->capacity, self->count + 1, sizeof sample)) {
-        return OUT_OF_MEMORY(error);
-    }
-    self->samples[self->count++] = sample;
-    return LBEIG_OK;
-}
-
 /* Lists the points centre + spacing (x - middle) of a block, but only one of those that symmetry
  * equates. The components of the centre are 0 or pi, so it has the symmetries of k = 0. Short waves
  * come first: they are the quickest to decide, and the likeliest to grow. */
-static lbeig_status list_block(struct grid_search *self, const int block[3], int middle,
-                               const double centre[3], double spacing, lbeig_error *error) {
+static void list_block(struct grid_search *self, const int block[3], int middle,
+                       const double centre[3], double spacing) {
     for (size_t i = box_cells(block); i-- > 0;) {
         struct wave_sample sample = {0};
         int x[3];
@@ -136,15 +128,15 @@ static lbeig_status list_block(struct grid_search *self, const int block[3], int
         sample.index = box_cell(self->size, x);
         const bool is_scored = middle > 0 && sample.index == 0;
         if (!is_scored && representative(self, x) == sample.index) {
-            TRY(append(self, sample, error));
+            assert(self->count < box_cells(self->size));
+            self->samples[self->count++] = sample;
         }
     }
-    return LBEIG_OK;
 }
 
-static lbeig_status list_grid(struct grid_search *self, lbeig_error *error) {
+static void list_grid(struct grid_search *self) {
     self->count = 0;
-    return list_block(self, self->size, 0, (double[3]){0}, self->spacing, error);
+    list_block(self, self->size, 0, (double[3]){0}, self->spacing);
 }
 
 typedef lbeig_status sample_function(const struct grid_search *self, size_t i, lbeig_error *error);
@@ -218,7 +210,7 @@ static bool is_local_maximum(const struct grid_search *self, size_t cell) {
 
 /* Stages 1 and 2. */
 static lbeig_status search_grid(struct grid_search *self, lbeig_error *error) {
-    TRY(list_grid(self, error));
+    list_grid(self);
     TRY(for_each_sample(self, score, GRID_PROGRESS, error));
     for (size_t i = 0; i < self->count; i++) {
         self->scores[self->samples[i].index] = self->samples[i].score;
@@ -231,9 +223,9 @@ static lbeig_status search_grid(struct grid_search *self, lbeig_error *error) {
     return refine(self, self->effort->maxima, self->spacing / 2, MAXIMA_PROGRESS, error);
 }
 
-/* Moves a point of the grid onto a resonance, and scores it. The prediction starts off the planes
- * of symmetry, where eigenvalues are multiple. In a slow 2D flow the bands run beside the axes, at
- * a distance that goes as the root of the damping, so every point of an axis makes one. */
+/* Stage 4 moves a point of the grid onto a resonance, and scores it. The prediction starts off the
+ * planes of symmetry, where eigenvalues are multiple. In a slow 2D flow the bands run beside the
+ * axes, at a distance that goes as the root of the damping, so every point of an axis makes one. */
 static lbeig_status predict(const struct grid_search *self, size_t i, lbeig_error *error) {
     struct wave_sample *sample = &self->samples[i];
     const int dimension = self->step->model->lattice.dimension;
@@ -271,8 +263,8 @@ static lbeig_status search_near_neutral(struct grid_search *self, lbeig_error *e
         const size_t cell = box_cell(size, x);
         if (representative(self, x) == cell && self->scores[cell] == 0) {
             memcpy(self->neutral.wave[self->neutral.count++], centre, sizeof centre);
-            TRY(list_block(self, block, middle, centre, ZOOM * finest, error));
-            TRY(list_block(self, block, middle, centre, finest, error));
+            list_block(self, block, middle, centre, ZOOM * finest);
+            list_block(self, block, middle, centre, finest);
         }
     } while (box_next(corners, at));
     TRY(for_each_sample(self, score, 1, error));
@@ -285,14 +277,14 @@ static lbeig_status run_stages(struct grid_search *self, struct wave_sample star
                                lbeig_error *error) {
     TRY(search_grid(self, error));
     if (start.score > 0) {
-        self->count = 0;
-        TRY(append(self, start, error));
+        self->count = 1;
+        self->samples[0] = start;
         TRY(for_each_sample(self, score, MAXIMA_PROGRESS, error));
         TRY(refine(self, 1, fmin(self->damping, self->spacing / 2), MAXIMA_PROGRESS, error));
     }
     const double band = self->damping + BAND_PER_GROWTH * self->best.score;
     if (self->step->is_bulk && band < self->spacing) {
-        TRY(list_grid(self, error));
+        list_grid(self);
         TRY(for_each_sample(self, predict, MAXIMA_PROGRESS, error));
         TRY(refine(self, REFINED_RESONANCES, self->damping, MAXIMA_PROGRESS, error));
     }
@@ -305,8 +297,9 @@ static lbeig_status run_stages(struct grid_search *self, struct wave_sample star
 static lbeig_status search(struct grid_search *self, struct wave_sample start, lbeig_error *error) {
     lay_out_grid(self);
     self->scores = allocate(box_cells(self->size), sizeof *self->scores);
+    self->samples = allocate(box_cells(self->size), sizeof *self->samples);
     const lbeig_status status =
-        self->scores ? run_stages(self, start, error) : OUT_OF_MEMORY(error);
+        self->scores && self->samples ? run_stages(self, start, error) : OUT_OF_MEMORY(error);
     reduce_wave(self->step->model, self->best.wave);
     free(self->scores);
     free(self->samples);
@@ -341,34 +334,30 @@ static lbeig_status search_plane(const struct wave_step *volume, struct wave_sam
     return status;
 }
 
-static lbeig_status find_waves(struct wave_step *step, struct decisive_waves *found,
-                               lbeig_error *error) {
-    struct symmetry_class classes[MAX_CLASSES];
-    step->class_count = step->is_bulk ? 0 : symmetry_classes(step->model, classes);
-    for (int i = 0; i < step->class_count; i++) {
-        TRY(class_search_init(&step->classes[i], step->model, &classes[i], (double[3]){0},
-                              step->solver, error));
-    }
-    struct wave_sample start = {0};
-    TRY(search_plane(step, &start, error));
-    struct grid_search self = {.step = step};
-    TRY(search(&self, start, error));
-    *found = self.neutral;
-    if (self.best.score > 0 || found->count == 0) {
-        found->count = 1;
-        memcpy(found->wave[0], self.best.wave, sizeof self.best.wave);
-    }
-    return LBEIG_OK;
-}
-
 lbeig_status wave_search(const struct model *model, const lbeig_solver *solver,
                          struct decisive_waves *found, lbeig_stability *stability,
                          lbeig_error *error) {
     const bool is_bulk = model->domain.cells == 1 && model->wall_links == 0;
     struct wave_step step = {model, solver, stability, is_bulk, .largest_radius = 1};
-    const lbeig_status status = find_waves(&step, found, error);
+    struct symmetry_class classes[MAX_CLASSES];
+    step.class_count = is_bulk ? 0 : symmetry_classes(model, classes);
+    struct wave_sample start = {0};
+    lbeig_status status = search_plane(&step, &start, error);
+    for (int i = 0; status == LBEIG_OK && i < step.class_count; i++) {
+        status =
+            class_search_init(&step.classes[i], model, &classes[i], (double[3]){0}, solver, error);
+    }
+    struct grid_search self = {.step = &step};
+    if (status == LBEIG_OK) {
+        status = search(&self, start, error);
+    }
     for (int i = 0; i < step.class_count; i++) {
         class_search_release(&step.classes[i]);
+    }
+    *found = self.neutral;
+    if (self.best.score > 0 || found->count == 0) {
+        found->count = 1;
+        memcpy(found->wave[0], self.best.wave, sizeof self.best.wave);
     }
     return status;
 }

@@ -37,9 +37,7 @@ static int by_score(const void *first, const void *second) {
 }
 
 void wave_sort(struct wave_sample *samples, size_t count) {
-    if (count > 1) {
-        qsort(samples, count, sizeof *samples, by_score);
-    }
+    qsort(samples, count, sizeof *samples, by_score);
 }
 
 /* Scores the point from + t (to - from). */
