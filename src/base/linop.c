@@ -9,6 +9,7 @@ struct polynomial polynomial_power(double identity, double step, int steps) {
 }
 
 lbeig_status linop_apply(const struct linop *op, const double *x, double *y, lbeig_error *error) {
+    assert(op->apply || op->polynomial);
     const struct polynomial once = polynomial_power(0, 1, 1);
     return op->apply ? op->apply(op->context, x, y, error)
                      : op->polynomial(op->context, &once, x, y, error);

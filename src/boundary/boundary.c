@@ -20,12 +20,17 @@ lbeig_status boundary_init(struct boundary *boundary, const lbeig_problem *probl
     return LBEIG_OK;
 }
 
-/* The row of a closure's coefficients. False if one that is not 0 lacks its node. */
+/* The row of a closure's coefficients. False if it has none, or one that is not 0 lacks its node.
+ */
 static bool add_coefficients(const struct cut_link *link, struct row *row) {
     const struct lattice *lattice = link->collision->lattice;
     const int *inward = lattice->c[link->entering];
     double k[TERM_COUNT] = {0};
+    if (!link->closure->coefficients) {
+        return false;
+    }
     link->closure->coefficients(link, k);
+    row->count = 0;
     int depth = 0; /* of the nodes that are known to be fluid */
     for (int t = 0; t < TERM_COUNT; t++) {
         if (k[t] == 0) {
@@ -46,12 +51,6 @@ static bool add_coefficients(const struct cut_link *link, struct row *row) {
     return true;
 }
 
-static bool try_closure(const struct cut_link *link, struct row *row) {
-    row->count = 0;
-    return (link->closure->rule && link->closure->rule(link, row)) ||
-           (link->closure->coefficients && add_coefficients(link, row));
-}
-
 void boundary_row(const struct boundary *boundary, const struct collision *collision,
                   const struct domain *domain, const int x[3], int j, struct row *row) {
     const int *backward = collision->lattice->c[collision->lattice->opposite[j]];
@@ -63,9 +62,11 @@ void boundary_row(const struct boundary *boundary, const struct collision *colli
     row->cut = domain_cut(domain, x, backward);
     struct cut_link link = {
         boundary->closure[row->cut.side], row->cut.xi, &collision->rates, collision, domain, x, j};
-    while (!try_closure(&link, row)) {
+    while (!(link.closure->rule && link.closure->rule(&link, row)) &&
+           !add_coefficients(&link, row)) {
         link.closure = link.closure->fallback ? link.closure->fallback : lbeig_closure_find("bb");
         row->fell_back = true;
+        row->count = 0;
     }
 }
 

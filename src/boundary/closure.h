@@ -55,7 +55,7 @@ struct cut_link {
     int entering; /* the direction -c */
 };
 
-/* Adds the terms of the entering population to an empty row, or returns false and adds none. */
+/* Adds the terms of the entering population to an empty row, or returns false to pass it on. */
 typedef bool closure_rule(const struct cut_link *link, struct row *row);
 /* Refuses a lattice or a curved wall that the closure does not suit. */
 typedef lbeig_status closure_test(const lbeig_closure *closure, const struct lattice *lattice,

@@ -4,10 +4,6 @@
 #include "base/memory.h"
 
 #include <math.h>
-#include <string.h>
-
-/* Bisection finds a wall to this fraction of a link, a few roundings of xi. */
-#define CUT_TOLERANCE 0x1p-50
 
 double domain_level(const struct domain *domain, const double from_centre[3]) {
     double point[3] = {0};
@@ -27,33 +23,6 @@ static double level_at(const struct domain *domain, const int x[3], const int c[
     return domain_level(domain, from_centre);
 }
 
-static lbeig_status mark_fluid(struct domain *domain, lbeig_error *error) {
-    const size_t *stride = domain->mask_stride;
-    unsigned char *cell = domain->cell;
-    int x[3] = {0};
-    do {
-        if (domain->mask) {
-            const size_t at = (size_t)x[0] + stride[1] * (size_t)x[1] + stride[2] * (size_t)x[2];
-            *cell = domain->mask[at] ? CELL_INTERIOR : CELL_SOLID;
-        } else {
-            const double level = level_at(domain, x, x, 0);
-            if (isnan(level)) {
-                return REFUSE(error, "shape", "the shape is not a number at (%g, %g, %g)",
-                              (x[0] - domain->centre[0]) / domain->unit,
-                              (x[1] - domain->centre[1]) / domain->unit,
-                              (x[2] - domain->centre[2]) / domain->unit);
-            }
-            *cell = level < 0 ? CELL_INTERIOR : CELL_SOLID;
-        }
-        domain->nodes += *cell++ != CELL_SOLID;
-    } while (box_next(domain->size, x));
-    if (domain->nodes == 0) {
-        return REFUSE(error, "shape",
-                      "the shape is negative at no node, so there is no fluid (x spans [-1, 1])");
-    }
-    return LBEIG_OK;
-}
-
 static bool is_near_side(const struct domain *domain, const struct lattice *lattice,
                          const int x[3]) {
     for (int axis = 0; axis < domain->dimension; axis++) {
@@ -62,6 +31,38 @@ static bool is_near_side(const struct domain *domain, const struct lattice *latt
         }
     }
     return false;
+}
+
+static lbeig_status mark_fluid(struct domain *domain, const struct lattice *lattice,
+                               lbeig_error *error) {
+    const size_t *stride = domain->mask_stride;
+    unsigned char *cell = domain->cell;
+    int x[3] = {0};
+    do {
+        bool is_fluid = true;
+        if (domain->mask) {
+            const size_t at = (size_t)x[0] + stride[1] * (size_t)x[1] + stride[2] * (size_t)x[2];
+            is_fluid = domain->mask[at];
+        } else if (domain->level) {
+            const double level = level_at(domain, x, x, 0);
+            if (isnan(level)) {
+                return REFUSE(error, "shape", "the shape is not a number at (%g, %g, %g)",
+                              (x[0] - domain->centre[0]) / domain->unit,
+                              (x[1] - domain->centre[1]) / domain->unit,
+                              (x[2] - domain->centre[2]) / domain->unit);
+            }
+            is_fluid = level < 0;
+        }
+        *cell++ = !is_fluid                          ? CELL_SOLID
+                  : is_near_side(domain, lattice, x) ? CELL_EDGE
+                                                     : CELL_INTERIOR;
+        domain->nodes += is_fluid;
+    } while (box_next(domain->size, x));
+    if (domain->nodes == 0) {
+        return REFUSE(error, "shape",
+                      "the shape is negative at no node, so there is no fluid (x spans [-1, 1])");
+    }
+    return LBEIG_OK;
 }
 
 /* Visits every node that links join to `seed`, and marks those with a cut link as edges. `stack`
@@ -113,18 +114,7 @@ lbeig_status domain_fill(struct domain *domain, const struct lattice *lattice, l
     if (!domain->cell) {
         return OUT_OF_MEMORY(error);
     }
-    if (domain->mask || domain->level) {
-        TRY_OR_UNDO(mark_fluid(domain, error), domain_release(domain));
-    } else {
-        memset(domain->cell, CELL_INTERIOR, domain->cells);
-        domain->nodes = domain->cells;
-    }
-    int x[3] = {0};
-    for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
-        if (domain->cell[cell] != CELL_SOLID && is_near_side(domain, lattice, x)) {
-            domain->cell[cell] = CELL_EDGE;
-        }
-    }
+    TRY_OR_UNDO(mark_fluid(domain, lattice, error), domain_release(domain));
     TRY_OR_UNDO(flood_pockets(domain, lattice, error), domain_release(domain));
     return LBEIG_OK;
 }
@@ -155,7 +145,7 @@ bool domain_has_node(const struct domain *domain, const int x[3], const int c[3]
 static double find_crossing(const struct domain *domain, const int x[3], const int c[3],
                             double outside) {
     double inside = 0;
-    while (outside - inside > CUT_TOLERANCE) {
+    while (outside - inside > WALL_ROUNDING) {
         const double middle = (inside + outside) / 2;
         if (level_at(domain, x, c, middle) < 0) {
             inside = middle;

@@ -7,6 +7,9 @@
 
 #include <stddef.h>
 
+/* A few roundings of 1: how closely the position of a curved wall can be known. */
+#define WALL_ROUNDING 0x1p-50
+
 enum cell_kind {
     CELL_SOLID,
     CELL_EDGE,    /* fluid, with a link to a solid cell or through a side of the box */

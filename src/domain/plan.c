@@ -17,7 +17,7 @@ static double unit_sphere(void *context, const double p[3]) {
     (void)context;
     const double radius = sqrt(p[0] * p[0] + p[1] * p[1] + p[2] * p[2]);
     /* A node on the wall is solid, however its distance was rounded. */
-    return radius - (1 - 0x1p-50);
+    return radius - (1 - WALL_ROUNDING);
 }
 
 static double three_quadrants(void *context, const double p[3]) {

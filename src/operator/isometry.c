@@ -24,7 +24,7 @@ static bool maps_vector(const struct isometry *map, const scalar from[3], const 
 }
 
 static bool preserves_box(const struct domain *domain, const struct isometry *map) {
-    for (int axis = 0; axis < domain->dimension; axis++) {
+    for (int axis = 0; axis < 3; axis++) {
         const int from = map->source[axis];
         const bool flipped = map->sign[axis] < 0;
         if (domain->size[axis] != domain->size[from] ||

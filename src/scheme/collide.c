@@ -29,8 +29,8 @@ lbeig_collision collision_rates(const lbeig_collision *settings) {
     const struct collision_method *method = collision_method(settings->kind);
     lbeig_collision rates = *settings;
     rates.s_q = rate_from(method->s_q, rates.s_q, rates.s_nu);
-    rates.s_e = rate_from(method->s_e, rates.s_e ? rates.s_e : rates.s_nu, rates.s_nu);
-    rates.s_eps = rate_from(method->s_eps, rates.s_eps ? rates.s_eps : rates.s_nu, rates.s_nu);
+    rates.s_e = rate_from(method->s_e, rates.s_e != 0 ? rates.s_e : rates.s_nu, rates.s_nu);
+    rates.s_eps = rate_from(method->s_eps, rates.s_eps != 0 ? rates.s_eps : rates.s_nu, rates.s_nu);
     return rates;
 }
 

@@ -2,6 +2,8 @@
 #include "core/plain_step.h"
 #include "core/random_problems.h"
 #include "operator/resolvent/resolvent.h"
+#include "operator/step.h"
+#include "support/faults.h"
 
 #include <cblas.h>
 
@@ -110,6 +112,50 @@ TEST(the_band_inverts_the_step_on_a_line_of_nodes) {
     }
 }
 
+struct attempt {
+    const struct resolvent_method *method; /* NULL for a step */
+    struct resolvent_request request;
+};
+
+static lbeig_status create_and_apply_adjoint(const void *context, lbeig_error *error) {
+    const struct attempt *attempt = context;
+    const struct resolvent_request *request = &attempt->request;
+    struct linop op = {.order = 1, .context = &op};
+    lbeig_status status =
+        attempt->method
+            ? attempt->method->create(request, &op, error)
+            : (request->wave ? bloch_step_create : step_create)(request->sector, &op, error);
+    if (status == LBEIG_OK) {
+        static double vectors[2][500];
+        const struct linop adjoint = linop_adjoint(&op);
+        assert_true(linop_length(&op) <= COUNT(vectors[0]));
+        status = linop_apply(&adjoint, vectors[0], vectors[1], error);
+    } else {
+        assert_true(op.order == 0 && !op.context && !op.destroy && !linop_has_adjoint(&op));
+    }
+    linop_release(&op);
+    return status;
+}
+
+TEST(an_operator_that_runs_out_of_memory_is_left_zeroed) {
+    for (int is_line = 0; is_line < 2; is_line++) {
+        const lbeig_problem problem =
+            problem_of(is_line ? LBEIG_CHANNEL : LBEIG_SQUARE, 7, 0.3, "mr1");
+        struct model *model = model_of(&problem);
+        struct sector sector;
+        lbeig_error error;
+        assert_ok(sector_init(&sector, model, (int[]){!is_line, -1, 0}, &error), error);
+        struct attempt attempt = {.request = {&sector, is_line ? no_wave : NULL, .shift = 0.9}};
+        fail_each_allocation(create_and_apply_adjoint, &attempt);
+        attempt.method = is_line ? &banded_resolvent : &cosine_resolvent;
+        fail_each_allocation(create_and_apply_adjoint, &attempt);
+        attempt = (struct attempt){&fourier_resolvent, {&sector, .shift = 0.9}};
+        fail_each_allocation(create_and_apply_adjoint, &attempt);
+        sector_release(&sector);
+        model_destroy(model);
+    }
+}
+
 static void step_channel(int length, const double *wave, const double *x, double *y) {
     lbeig_problem problem = problem_of(LBEIG_CHANNEL, 5, 0.3, "dl");
     problem.velocity[0] = 0.1;
@@ -156,6 +202,7 @@ int main(void) {
         cmocka_unit_test(ffts_invert_the_step_on_any_domain),
         cmocka_unit_test(standing_waves_invert_the_step_on_a_rectangle),
         cmocka_unit_test(the_band_inverts_the_step_on_a_line_of_nodes),
+        cmocka_unit_test(an_operator_that_runs_out_of_memory_is_left_zeroed),
         cmocka_unit_test(a_wave_vector_stands_for_a_longer_channel),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

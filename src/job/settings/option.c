@@ -1,5 +1,6 @@
 #include "job/settings/option.h"
 
+#include "scheme/methods.h"
 #include <math.h>
 
 /* The kinds of swept number that several options share. */
@@ -63,10 +64,9 @@ const struct choice format_choices[] = {
     {"table", LBEIG_SCREEN}, {"csv", LBEIG_CSV}, {"json", LBEIG_JSON}, {0}};
 
 unsigned collision_features(lbeig_collision_kind kind) {
-    if (kind == LBEIG_MRT) {
-        return HAS_RATES;
-    }
-    return kind == LBEIG_TRT ? HAS_ODD_RATE : 0U;
+    const struct collision_method *method = collision_method(kind);
+    return (method->s_q == RATE_GIVEN ? HAS_ODD_RATE : 0U) |
+           (method->s_e == RATE_GIVEN || method->s_eps == RATE_GIVEN ? HAS_EVEN_RATES : 0U);
 }
 
 const char *choice_name(const struct choice *choices, int value) {

@@ -34,7 +34,7 @@ static bool suits(const struct resolvent_request *request) {
 }
 
 static struct resolvent_cost cost(const struct sector *sector) {
-    const double width = 3. * sector->model->lattice.q;
+    const double width = matrix_half_width(&sector->model->lattice, MAX_DEPTH) + 1;
     const double entries = (double)sector->order * 3 * width;
     return (struct resolvent_cost){.setup_seconds = 1e-9 * entries * width,
                                    .apply_seconds = 4e-9 * entries,

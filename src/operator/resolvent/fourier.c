@@ -78,7 +78,7 @@ static void add_direction(const struct fourier *self, int j) {
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, self->box.q, width, self->box.q, 1,
                 self->sector->model->collision.matrix[0], MAX_Q, (double *)self->box.field, width,
                 0, (double *)self->spare, width);
-#pragma omp parallel for schedule(dynamic, 16)
+#pragma omp parallel for schedule(guided)
     for (size_t r = 0; r < count; r++) {
         struct population images[8];
         const int image_count = wall_images(self->sector, &self->slots.slot[r], images);

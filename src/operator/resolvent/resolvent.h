@@ -12,7 +12,8 @@ struct resolvent_request {
     const struct base_flow *base; /* likewise, in place of the uniform flow; or NULL */
 };
 
-/* Rough, and only for choosing a route and for refusing what cannot fit. */
+/* Counts of operations times their cost on one core. They are rough, and serve only to choose a
+ * route and to refuse what cannot fit. */
 struct resolvent_cost {
     double setup_seconds, apply_seconds, bytes;
 };
@@ -40,9 +41,8 @@ static inline bool resolvent_is_complex(const struct resolvent_request *request)
     return request->wave || cimag(request->shift) != 0;
 }
 
-/* Where nodes lie on a mirror, a resolvent may invert the step on the symmetric states alone. A
- * left eigenvector x that holds on those becomes one that holds on all, y = A^T x. Elsewhere y = x.
- */
+/* With nodes on a mirror, a resolvent may invert the step on the symmetric states alone. Its left
+ * eigenvector x then holds on all states only as y = A^T x. Without such nodes, y = x. */
 void resolvent_extend_left(const struct sector *sector, const double *x, double *y);
 
 /* The error for a factorisation that broke down. */

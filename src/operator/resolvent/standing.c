@@ -78,51 +78,42 @@ static void stream_along(const struct standing_waves *waves, int axis, int i, bl
     }
 }
 
-static void exchange(double *a, double *b) {
-    const double kept = *a;
-    *a = *b;
-    *b = kept;
-}
-
-static void eliminate(block matrix, int pivot) {
+static void eliminate(block matrix, int pivot, int column) {
     double row[COMPONENTS];
-    const double reciprocal = 1 / matrix[pivot][pivot];
-    matrix[pivot][pivot] = 1;
+    const double reciprocal = 1 / matrix[pivot][column];
+    matrix[pivot][column] = 1;
     for (int k = 0; k < COMPONENTS; k++) {
         row[k] = matrix[pivot][k] * reciprocal;
     }
     for (int i = 0; i < COMPONENTS; i++) {
-        const double multiple = matrix[i][pivot];
+        const double multiple = matrix[i][column];
         for (int k = 0; k < COMPONENTS; k++) {
             matrix[i][k] -= multiple * row[k];
         }
-        matrix[i][pivot] = -multiple * reciprocal;
+        matrix[i][column] = -multiple * reciprocal;
     }
     memcpy(matrix[pivot], row, sizeof row);
 }
 
-/* Gauss-Jordan with partial pivoting, in place. It runs for every pair of wave numbers, so it is
- * written for this one size, to be inlined. False if it is singular. */
-static bool invert(block matrix) {
-    int exchanged[COMPONENTS];
-    for (int pivot = 0; pivot < COMPONENTS; pivot++) {
-        int best = pivot;
-        for (int i = pivot + 1; i < COMPONENTS; i++) {
-            best = fabs(matrix[i][pivot]) > fabs(matrix[best][pivot]) ? i : best;
+/* Gauss-Jordan with partial pivoting, in place and without moving rows: entry (i, pivots[k]) of the
+ * inverse ends up at (pivots[i], k). It runs for every pair of wave numbers, so it is written for
+ * this one size, to be inlined. False if the matrix is singular. */
+static bool invert(block matrix, int pivots[COMPONENTS]) {
+    for (int i = 0; i < COMPONENTS; i++) {
+        pivots[i] = i;
+    }
+    for (int column = 0; column < COMPONENTS; column++) {
+        int best = column;
+        for (int i = column + 1; i < COMPONENTS; i++) {
+            best = fabs(matrix[pivots[i]][column]) > fabs(matrix[pivots[best]][column]) ? i : best;
         }
-        if (matrix[best][pivot] == 0) {
+        const int pivot = pivots[best];
+        if (matrix[pivot][column] == 0) {
             return false;
         }
-        exchanged[pivot] = best;
-        for (int k = 0; k < COMPONENTS && best != pivot; k++) {
-            exchange(&matrix[pivot][k], &matrix[best][k]);
-        }
-        eliminate(matrix, pivot);
-    }
-    for (int pivot = COMPONENTS - 1; pivot >= 0; pivot--) {
-        for (int i = 0; i < COMPONENTS && exchanged[pivot] != pivot; i++) {
-            exchange(&matrix[i][pivot], &matrix[i][exchanged[pivot]]);
-        }
+        pivots[best] = pivots[column];
+        pivots[column] = pivot;
+        eliminate(matrix, pivot, column);
     }
     return true;
 }
@@ -145,13 +136,14 @@ VECTORISED static bool invert_line(const struct standing_waves *waves, double sh
         for (int m = 0; m < COMPONENTS; m++) {
             matrix[m][m] -= shift;
         }
-        if (!invert(matrix)) {
+        int pivots[COMPONENTS];
+        if (!invert(matrix, pivots)) {
             return false;
         }
         for (int m = 0; m < COMPONENTS; m++) {
             const double kept = exists(waves, m, kx, ky);
-            for (int from = 0; from < COMPONENTS; from++) {
-                standing_green(waves, ky, m, from)[kx] = kept * matrix[m][from];
+            for (int k = 0; k < COMPONENTS; k++) {
+                standing_green(waves, ky, m, pivots[k])[kx] = kept * matrix[pivots[m]][k];
             }
         }
     }
