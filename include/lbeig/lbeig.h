@@ -21,5 +21,6 @@
 #include <lbeig/problem.h>
 #include <lbeig/solver.h>
 #include <lbeig/stability.h>
+#include <lbeig/steady.h>
 
 #endif

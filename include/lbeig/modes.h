@@ -21,6 +21,16 @@ typedef enum lbeig_kind {
 /* "conserved", "acoustic", ...; "" for LBEIG_KIND_NONE. */
 LBEIG_API const char *lbeig_kind_name(lbeig_kind kind);
 
+/* Whether a mode belongs to the flow or to the scheme. */
+typedef enum lbeig_origin {
+    LBEIG_ORIGIN_NONE, /* not judged */
+    LBEIG_PHYSICAL,    /* resolved and hydrodynamic; if it grows, the flow's shear feeds it */
+    LBEIG_NUMERICAL    /* any other */
+} lbeig_origin;
+
+/* "physical" or "numerical"; "" for LBEIG_ORIGIN_NONE. */
+LBEIG_API const char *lbeig_origin_name(lbeig_origin origin);
+
 /* A number that the study at hand does not define is NaN. */
 typedef struct lbeig_mode {
     double z_re, z_im;       /* the eigenvalue z = exp(-gamma_r + i gamma_i) */
@@ -41,6 +51,9 @@ typedef struct lbeig_mode {
     /* How far z may be from a true eigenvalue: condition x max(residual, rounding), or more where
      * z is so ill-conditioned that it may be a multiple eigenvalue that rounding has split. */
     double error_bound;
+    double lambda_re, lambda_im; /* (L / U) log z, in a flow */
+    lbeig_origin origin;
+    char place[56]; /* where it lives: "at the outlet", "in the lid's corner"; "" if not judged */
 } lbeig_mode;
 
 /* How a set of modes was obtained. */
@@ -57,6 +70,7 @@ typedef struct lbeig_summary {
     int filter_samples, filter_stride;
     size_t applications; /* of the transformed operator, by ARPACK */
     size_t wall_modes; /* stokes: modes bound to a wall that were met, and outlast the last mode */
+    double mass_drift; /* of the steady state, in a flow; the mass mode sits at 1 + that */
 } lbeig_summary;
 
 /* A list of modes with their eigenvectors. It is independent of the problem it came from. */

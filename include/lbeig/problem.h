@@ -80,6 +80,32 @@ typedef enum lbeig_side {
     LBEIG_SIDE_COUNT
 } lbeig_side;
 
+/* Sets what a side imposes at a point of it, which is scaled as for a level function. Both start
+ * as the side's constant values. It is called from the caller's thread alone. */
+typedef void (*lbeig_profile_function)(void *context, const double point[3], double velocity[3],
+                                       double *density);
+
+/* What a side imposes. Zeroed, it is a wall at rest. */
+typedef struct lbeig_side_flow {
+    double velocity[3]; /* of a wall that moves along itself, or of the flow through an inlet */
+    bool is_parabolic;  /* that is the peak of a parabola across each opening of the side */
+    /* A node rule holds this density in place of the velocity, unless it is 0. Anti-bounce-back
+     * always holds a density, and then 0 means 1. */
+    double density;
+    lbeig_profile_function profile; /* or NULL */
+    void *profile_context;
+} lbeig_side_flow;
+
+/* A flow on a box of cells, x fastest: a steady state, or a guess at one from any grid. */
+typedef struct lbeig_state {
+    int size[3];
+    const double *velocity[3]; /* [cells] each, 0 in solid cells; NULL means 0 */
+    const double *density;     /* [cells]; NULL means 1 */
+    /* Optional: [cells][q] before collision. They are used if size and q are the problem's. */
+    const double *populations;
+    int q;
+} lbeig_state;
+
 typedef struct lbeig_problem {
     /* "D1Q3", "D2Q9", "D3Q15", "D3Q19" or "D3Q27". NULL picks D1Q3, D2Q9 or D3Q19 by the domain. */
     const char *lattice;
@@ -89,6 +115,15 @@ typedef struct lbeig_problem {
     lbeig_domain domain;
     /* A side's own closure; NULL means `wall`. It has no effect on a domain that lacks the side. */
     const lbeig_closure *side_wall[LBEIG_SIDE_COUNT];
+
+    /* What drives a flow. Spectra and verdicts are then those about its steady state, which they
+     * find as <lbeig/steady.h> does, starting from `guess` unless that is NULL. */
+    lbeig_side_flow side_flow[LBEIG_SIDE_COUNT];
+    double force[3]; /* adds 3 w c.F to each population after the collision */
+    const lbeig_state *guess;
+    /* The U and L of Re = U L / nu and lambda = (L / U) log z. They change no eigenvalue. 0 means
+     * the largest speed of the steady state, and the domain's own length. */
+    double speed, length;
 } lbeig_problem;
 
 /* A 32 x 32 square at rest with half-way bounce-back, and TRT at the rates that cancel the
@@ -99,7 +134,9 @@ LBEIG_API lbeig_problem lbeig_problem_defaults(void);
 LBEIG_API lbeig_status lbeig_problem_check(const lbeig_problem *problem, lbeig_error *error);
 
 /* A built-in closure: bb, bfl1, bfl2, cli, mr1, yli or dl, or one of the aliases bounce-back, dh
- * and igdh, in any letter case. NULL if there is none of that name. Never freed. */
+ * and igdh; one of the link rules slip, fullway and anti-bounce-back; or one of the node rules
+ * zou-he, regularised, extrapolation, equilibrium and copy. Any letter case will do. NULL if there
+ * is none of that name. Never freed. */
 LBEIG_API const lbeig_closure *lbeig_closure_find(const char *name);
 
 /* The closure's own name, valid as long as the closure. */

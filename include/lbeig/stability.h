@@ -33,7 +33,8 @@ typedef struct lbeig_stability {
     size_t wave_vectors; /* how many were evaluated */
     /* The neutral modes found, which are not growth: "conserved at +1; staggered at -1". */
     char neutral[128];
-    char reason[256]; /* why the verdict is unknown, and a remedy; otherwise empty */
+    char reason[256];  /* why the verdict is unknown, and a remedy; otherwise empty */
+    double mass_drift; /* as in lbeig_summary */
 } lbeig_stability;
 
 /* Finds the spectral radius of the step, over all wave vectors. LBEIG_BULK is unbounded along every
@@ -44,6 +45,20 @@ typedef struct lbeig_stability {
 LBEIG_API lbeig_status lbeig_assess(const lbeig_problem *problem, const lbeig_solver *solver,
                                     lbeig_stability *stability, lbeig_modes **modes,
                                     lbeig_error *error);
+
+/* A narrower question than that of lbeig_assess(). Zeroed, it is the same. */
+typedef struct lbeig_question {
+    bool has_wave;  /* one wave vector is judged, and not all */
+    double wave[3]; /* 0 along axes that are not unbounded */
+    /* Only the physical modes of a flow count, other than its mass and its sound. They are sought
+     * up to the frequency 5 U / L, or that at which the flow carries the wave if that is higher. */
+    bool is_physical;
+} lbeig_question;
+
+/* As lbeig_assess(). `question` may be NULL. */
+LBEIG_API lbeig_status lbeig_assess_with(const lbeig_problem *problem, const lbeig_solver *solver,
+                                         const lbeig_question *question, lbeig_stability *stability,
+                                         lbeig_modes **modes, lbeig_error *error);
 
 /* Marches a random state, and measures by what factor its norm grows in a step once transients
  * have died. This checks lbeig_assess() without an eigensolver. `wave` is that of its result, and
@@ -81,5 +96,12 @@ typedef struct lbeig_threshold {
 LBEIG_API lbeig_status lbeig_bisect(lbeig_family_function family, void *context,
                                     const lbeig_solver *solver, double precision,
                                     lbeig_threshold *threshold, lbeig_error *error);
+
+/* The same for a question, which the family may change as it changes the problem. Each steady state
+ * is the guess at the next, and a physical mode is followed by the secant method. */
+LBEIG_API lbeig_status lbeig_bisect_with(lbeig_family_function family, void *context,
+                                         const lbeig_solver *solver, const lbeig_question *question,
+                                         double precision, lbeig_threshold *threshold,
+                                         lbeig_error *error);
 
 #endif

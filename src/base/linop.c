@@ -1,7 +1,5 @@
 #include "base/linop.h"
 
-#include "base/memory.h"
-
 #include <assert.h>
 #include <string.h>
 
@@ -10,17 +8,11 @@ struct polynomial polynomial_power(double identity, double step, int steps) {
     return (struct polynomial){identity, step, .first = steps, .count = 1, .weights = &one};
 }
 
-/* power <- B^steps power. */
-static lbeig_status advance(const struct linop *op, const struct polynomial *p, int steps,
-                            double *power, double *image, lbeig_error *error) {
-    const size_t length = linop_length(op);
-    for (int t = 0; t < steps; t++) {
-        TRY(linop_apply(op, power, image, error));
-        for (size_t i = 0; i < length; i++) {
-            power[i] = p->identity * power[i] + p->step * image[i];
-        }
-    }
-    return LBEIG_OK;
+lbeig_status linop_apply(const struct linop *op, const double *x, double *y, lbeig_error *error) {
+    assert(op->apply || op->polynomial);
+    const struct polynomial once = polynomial_power(0, 1, 1);
+    return op->apply ? op->apply(op->context, x, y, error)
+                     : op->polynomial(op->context, &once, x, y, error);
 }
 
 lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p, const double *x,
@@ -35,15 +27,20 @@ lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p
     }
     memcpy(power, x, length * sizeof *x);
     memset(y, 0, length * sizeof *y);
-    lbeig_status status = LBEIG_OK;
-    for (int term = 0; term < p->count && status == LBEIG_OK; term++) {
-        status = advance(op, p, term ? p->stride : p->first, power, power + length, error);
+    double *image = power + length;
+    for (int term = 0; term < p->count; term++) {
+        for (int t = 0; t < (term ? p->stride : p->first); t++) {
+            TRY_OR_UNDO(linop_apply(op, power, image, error), free(power));
+            for (size_t i = 0; i < length; i++) {
+                power[i] = p->identity * power[i] + p->step * image[i];
+            }
+        }
         for (size_t i = 0; i < length; i++) {
             y[i] += p->weights[term] * power[i];
         }
     }
     free(power);
-    return status;
+    return LBEIG_OK;
 }
 
 struct linop linop_adjoint(const struct linop *op) {
@@ -62,6 +59,39 @@ void linop_release(struct linop *op) {
         op->destroy(op->context);
     }
     *op = (struct linop){0};
+}
+
+static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    ((struct linop_base *)context)->multiply(context, false, x, y);
+    return LBEIG_OK;
+}
+
+static lbeig_status apply_adjoint(void *context, const double *x, double *y, lbeig_error *error) {
+    (void)error;
+    ((struct linop_base *)context)->multiply(context, true, x, y);
+    return LBEIG_OK;
+}
+
+static void destroy(void *context) {
+    struct linop_base *base = context;
+    if (base->release) {
+        base->release(context);
+    }
+    arena_release(&base->arena);
+    free(base);
+}
+
+void *linop_create(struct linop *op, size_t order, bool is_complex, size_t size,
+                   linop_multiply *multiply) {
+    struct linop_base *base = allocate(1, size);
+    *op = (struct linop){0};
+    if (base) {
+        base->multiply = multiply;
+        *op = (struct linop){
+            order, is_complex, base, apply, .adjoint.apply = apply_adjoint, .destroy = destroy};
+    }
+    return base;
 }
 
 lbeig_status linop_conclude(struct linop *op, lbeig_status status) {

@@ -2,6 +2,7 @@
 #ifndef BASE_LINOP_H
 #define BASE_LINOP_H
 
+#include "base/memory.h"
 #include "base/vector.h"
 
 /* p(A) = sum over i < count of weights[i] B^(first + i stride), where B = identity I + step A. */
@@ -26,7 +27,7 @@ struct linop {
     bool is_complex;
     void *context;
     linop_product *apply;
-    /* Optional: y = p(A) x, faster than repeated calls of `apply`. */
+    /* Optional: y = p(A) x, faster than repeated calls of `apply`, which may then be NULL. */
     linop_polynomial_product *polynomial;
     /* Optional, for a resolvent that works in coordinates of its own: maps its eigenvectors to
      * those of the operator that it inverts. It is a real map of `order` doubles, even if the
@@ -48,13 +49,10 @@ static inline size_t linop_length(const struct linop *op) {
     return op->is_complex ? 2 * op->order : op->order;
 }
 
-static inline lbeig_status linop_apply(const struct linop *op, const double *x, double *y,
-                                       lbeig_error *error) {
-    return op->apply(op->context, x, y, error);
-}
+lbeig_status linop_apply(const struct linop *op, const double *x, double *y, lbeig_error *error);
 
 static inline bool linop_has_adjoint(const struct linop *op) {
-    return op->adjoint.apply != NULL;
+    return op->adjoint.apply || op->adjoint.polynomial;
 }
 
 /* A^H, as a view that borrows the operator. Its eigenvectors, restored if it has a `restore`, are
@@ -67,6 +65,20 @@ lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p
 
 /* Frees what the operator owns and zeroes it. Accepts a zeroed one. */
 void linop_release(struct linop *op);
+
+/* y = A x, or y = A^H x. */
+typedef void linop_multiply(const void *context, bool is_adjoint, const double *x, double *y);
+
+struct linop_base {
+    struct arena arena;
+    linop_multiply *multiply;
+    void (*release)(void *context); /* optional, for what is not in the arena */
+};
+
+/* Makes an operator and its adjoint from `multiply`. Returns its context, or NULL: `size` zeroed
+ * bytes for a struct whose first member is a linop_base. */
+void *linop_create(struct linop *op, size_t order, bool is_complex, size_t size,
+                   linop_multiply *multiply);
 
 /* Ends a constructor: passes on its status, and releases the operator if that is a failure. */
 lbeig_status linop_conclude(struct linop *op, lbeig_status status);

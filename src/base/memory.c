@@ -13,34 +13,45 @@
 
 #define HUGE_PAGE ((size_t)2 << 20)
 
+/* Smaller problems come by the thousand, and are not worth the system calls of a check. */
+#define UNCHECKED_BYTES 16e6
+
 static int sharers = 1;
 
-/* Faulting a large array in 4 kB at a time costs more than most of the work done on it. */
-static void prefer_huge_pages(char *block, size_t bytes) {
+void *allocate(size_t count, size_t size) {
+    char *block = calloc(count ? count : 1, size);
 #ifdef MADV_HUGEPAGE
+    /* Faulting a large array in 4 kB at a time costs more than most of the work done on it. */
+    const size_t bytes = count * size;
     const size_t skipped = (HUGE_PAGE - (uintptr_t)block % HUGE_PAGE) % HUGE_PAGE;
-    if (bytes >= skipped + HUGE_PAGE) {
+    if (block && bytes >= skipped + HUGE_PAGE) {
         (void)madvise(block + skipped, (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
     }
-#else
-    (void)block;
-    (void)bytes;
 #endif
-}
-
-void *allocate(size_t count, size_t size) {
-    void *block = calloc(count ? count : 1, size);
-    if (block) {
-        prefer_huge_pages(block, count * size);
-    }
     return block;
 }
 
 void *arena_allocate(struct arena *arena, size_t count, size_t size) {
     assert((size_t)arena->count < sizeof arena->blocks / sizeof *arena->blocks);
-    void *block = allocate(count, size);
-    arena->failed = arena->failed || !block;
-    return arena->blocks[arena->count++] = block;
+    void *block = arena->failed ? NULL : allocate(count, size);
+    arena->failed = !block;
+    arena->blocks[arena->count] = block;
+    arena->count += !arena->failed;
+    return block;
+}
+
+bool arena_reserve(struct arena *arena, void *items, size_t *capacity, size_t needed, size_t size) {
+    if (needed > *capacity && !arena->failed) {
+        assert((size_t)arena->count < sizeof arena->blocks / sizeof *arena->blocks);
+        int i = 0;
+        while (i < arena->count && memcmp(&arena->blocks[i], items, sizeof(void *)) != 0) {
+            i++;
+        }
+        arena->failed = !reserve(items, capacity, needed, size);
+        memcpy(&arena->blocks[i], items, sizeof(void *));
+        arena->count += i == arena->count;
+    }
+    return !arena->failed;
 }
 
 void arena_release(struct arena *arena) {
@@ -85,8 +96,7 @@ static int digits_for(double number) {
 
 lbeig_status memory_check(double bytes, const char *setting, const char *what, lbeig_error *error) {
     TRY(threads_fit(error));
-    /* Small problems come by the thousand, and are not worth the system calls. */
-    if (bytes < 16e6 || bytes <= memory_limit()) {
+    if (bytes < UNCHECKED_BYTES || bytes <= memory_limit()) {
         return LBEIG_OK;
     }
     const double needed = bytes / 1e9;

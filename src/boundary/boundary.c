@@ -4,28 +4,138 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum hold boundary_hold(const struct boundary *boundary, lbeig_side side) {
+    const lbeig_closure *closure = boundary->closure[side];
+    const bool gives_density = closure->node && boundary->flow[side].density != 0;
+    return closure->hold == HOLDS_VELOCITY && gives_density ? HOLDS_DENSITY : closure->hold;
+}
+
+static lbeig_status check_side(const struct boundary *boundary, lbeig_side side,
+                               const struct domain *domain, lbeig_error *error) {
+    const lbeig_closure *closure = boundary->closure[side];
+    const lbeig_side_flow *flow = &boundary->flow[side];
+    const double *v = flow->velocity;
+    const bool moves = v[0] != 0 || v[1] != 0 || v[2] != 0;
+    if (!domain_has_side(domain, side)) {
+        return side_flow_drives(flow)
+                   ? REFUSE(error, NULL, "this domain has no %s side to move", side_name(side))
+                   : LBEIG_OK;
+    }
+    if (side == LBEIG_SIDE_BODY && (closure->node || closure->hold == HOLDS_NORMAL_VELOCITY)) {
+        return REFUSE(
+            error, "wall",
+            "%s needs a flat side of the box, so the walls inside it need a rule of their "
+            "own, such as bb",
+            closure->name);
+    }
+    if (closure->node && domain->size[side / 2] < 3) {
+        return REFUSE(error, "N", "%s on the %s side needs at least 3 nodes across the domain",
+                      closure->name, side_name(side));
+    }
+    const enum hold hold = boundary_hold(boundary, side);
+    if (moves && hold != HOLDS_VELOCITY) {
+        return REFUSE(error, NULL, "the %s side has a velocity, which %s%s does not impose",
+                      side_name(side), closure->name,
+                      closure->hold == HOLDS_VELOCITY ? " with a density" : "");
+    }
+    if (flow->density != 0 && hold != HOLDS_DENSITY) {
+        return REFUSE(
+            error, NULL,
+            "the %s side has a density, which %s does not impose; try anti-bounce-back or "
+            "zou-he",
+            side_name(side), closure->name);
+    }
+    return LBEIG_OK;
+}
+
 lbeig_status boundary_init(struct boundary *boundary, const lbeig_problem *problem,
-                           const struct lattice *lattice, const struct domain *domain,
+                           const struct lattice *lattice, struct domain *domain,
                            lbeig_error *error) {
     if (!problem->wall) {
         return REFUSE(error, "wall",
                       "there is no closure; try bb, bfl1, bfl2, cli, mr1, yli or dl");
     }
-    for (int side = LBEIG_SIDE_BODY; side >= 0; side--) {
-        const lbeig_closure *own = problem->side_wall[side];
-        boundary->closure[side] = own ? own : problem->wall;
-        const bool is_curved = side == LBEIG_SIDE_BODY && domain->curved;
-        TRY(closure_check(boundary->closure[side], lattice, is_curved, error));
+    *boundary = (struct boundary){.is_plain = true, .strength = 1};
+    memcpy(boundary->frame, problem->velocity, sizeof boundary->frame);
+    enum seat seat[LBEIG_SIDE_COUNT];
+    for (int index = LBEIG_SIDE_BODY; index >= 0; index--) {
+        const lbeig_side side = (lbeig_side)index;
+        const lbeig_closure *closure =
+            problem->side_wall[side] ? problem->side_wall[side] : problem->wall;
+        boundary->closure[side] = closure;
+        boundary->flow[side] = problem->side_flow[side];
+        TRY(closure_check(closure, lattice, side == LBEIG_SIDE_BODY && domain->curved, error));
+        TRY(check_side(boundary, side, domain, error));
+        seat[side] = domain_has_side(domain, side) ? closure->seat : SEAT_ON_LINKS;
+        if (domain_has_side(domain, side) &&
+            (seat[side] != SEAT_ON_LINKS || closure->hold != HOLDS_VELOCITY ||
+             side_flow_drives(&boundary->flow[side]))) {
+            boundary->is_plain = false;
+        }
     }
+    domain_seat_sides(domain, seat);
     return LBEIG_OK;
 }
 
-/* The row of a closure's coefficients. False if one that is not 0 lacks its node. */
+struct side_value boundary_value(const struct boundary *boundary, const struct domain *domain,
+                                 struct cut cut, const int x[3], const int c[3]) {
+    struct side_value value = side_flow_at(&boundary->flow[cut.side], domain, cut, x, c);
+    for (int axis = 0; axis < 3; axis++) {
+        value.velocity[axis] = boundary->frame[axis] + boundary->strength * value.velocity[axis];
+    }
+    value.density = 1 + boundary->strength * (value.density - 1);
+    return value;
+}
+
+/* Takes in what one of the node's sides gives. A side at rest overrules one that moves. */
+static void impose(const struct boundary *boundary, const struct domain *domain, lbeig_side side,
+                   const int x[3], struct side_node *node) {
+    const enum hold hold = boundary_hold(boundary, side);
+    const struct side_value value =
+        boundary_value(boundary, domain, (struct cut){0, side}, x, (int[3]){0});
+    if (hold == HOLDS_DENSITY && !node->has_density) {
+        node->has_density = true;
+        node->density = value.density;
+    }
+    if (hold == HOLDS_VELOCITY &&
+        (!node->has_velocity || !side_flow_drives(&boundary->flow[side]))) {
+        node->has_velocity = true;
+        memcpy(node->velocity, value.velocity, sizeof node->velocity);
+    }
+}
+
+/* Where such sides meet, the node is extrapolated from its diagonal neighbour. */
+node_rule *boundary_node_rule(const struct boundary *boundary, const struct collision *collision,
+                              const struct domain *domain, const int x[3], struct side_node *node) {
+    static const lbeig_side order[] = {LBEIG_SIDE_TOP,   LBEIG_SIDE_BOTTOM, LBEIG_SIDE_LEFT,
+                                       LBEIG_SIDE_RIGHT, LBEIG_SIDE_BACK,   LBEIG_SIDE_FRONT};
+    *node = (struct side_node){.collision = collision};
+    node_rule *rule = NULL;
+    for (size_t i = 0; i < sizeof order / sizeof *order; i++) {
+        const lbeig_side side = order[i];
+        const int axis = (int)side / 2;
+        const int last = side % 2 ? domain->size[axis] - 1 : 0;
+        if (domain->seat[side] == SEAT_ON_NODES && x[axis] == last &&
+            cell_is_fluid(domain->cell[box_cell(domain->size, x)])) {
+            rule = rule ? extrapolation_closure.node : boundary->closure[side]->node;
+            node->normal[axis] = side % 2 ? -1 : 1;
+            impose(boundary, domain, side, x, node);
+        }
+    }
+    return rule;
+}
+
+/* The row of a closure's coefficients. False if it has none, or one that is not 0 lacks its node.
+ */
 static bool add_coefficients(const struct cut_link *link, struct row *row) {
     const struct lattice *lattice = link->collision->lattice;
     const int *inward = lattice->c[link->entering];
     double k[TERM_COUNT] = {0};
+    if (!link->closure->coefficients) {
+        return false;
+    }
     link->closure->coefficients(link, k);
+    row->count = 0;
     int depth = 0; /* of the nodes that are known to be fluid */
     for (int t = 0; t < TERM_COUNT; t++) {
         if (k[t] == 0) {
@@ -46,11 +156,28 @@ static bool add_coefficients(const struct cut_link *link, struct row *row) {
     return true;
 }
 
-static bool try_closure(const struct cut_link *link, struct row *row) {
-    const lbeig_closure *closure = link->closure;
-    row->count = 0;
-    return (closure->rule && closure->rule(link, row)) ||
-           (closure->coefficients && add_coefficients(link, row));
+/* What a row lacks of population j in the uniform flow of density 1 and this velocity. */
+static double lack_in_uniform_flow(const struct collision *collision, const double velocity[3],
+                                   const struct row *row, int j) {
+    scalar f[MAX_Q];
+    struct readings uniform;
+    collision_equilibrium(collision, 1, (scalar[]){velocity[0], velocity[1], velocity[2]}, f);
+    collision_apply(collision, f, (scalar[3]){0}, &uniform);
+    scalar lack = f[j];
+    for (const struct term *term = row->terms; term < row->terms + row->count; term++) {
+        lack -= term->weight * uniform.of[term->quantity][term->direction];
+    }
+    return creal(lack);
+}
+
+/* A wall that moves adds what makes a uniform flow at its velocity exact, at the node's density. */
+static void add_motion(const struct collision *collision, const double velocity[3], int j,
+                       struct row *row) {
+    if (velocity[0] != 0 || velocity[1] != 0 || velocity[2] != 0) {
+        const double at_rest = lack_in_uniform_flow(collision, (double[3]){0}, row, j);
+        row_add(row, (int[3]){0}, j, DENSITY,
+                lack_in_uniform_flow(collision, velocity, row, j) - at_rest);
+    }
 }
 
 void boundary_row(const struct boundary *boundary, const struct collision *collision,
@@ -61,12 +188,24 @@ void boundary_row(const struct boundary *boundary, const struct collision *colli
         row_add(row, backward, j, AFTER_COLLISION, 1);
         return;
     }
+    if (domain->cell[box_cell(domain->size, x)] == CELL_DELAY) {
+        return;
+    }
     row->cut = domain_cut(domain, x, backward);
-    struct cut_link link = {
-        boundary->closure[row->cut.side], row->cut.xi, &collision->rates, collision, domain, x, j};
-    while (!try_closure(&link, row)) {
+    const struct side_value value = boundary->is_plain
+                                        ? (struct side_value){0}
+                                        : boundary_value(boundary, domain, row->cut, x, backward);
+    const lbeig_closure *closure = boundary->closure[row->cut.side];
+    struct cut_link link = {closure, row->cut.xi, &collision->rates, collision,    domain,
+                            x,       j,           row->cut.side,     value.density};
+    while (!(link.closure->rule && link.closure->rule(&link, row)) &&
+           !add_coefficients(&link, row)) {
         link.closure = link.closure->fallback ? link.closure->fallback : lbeig_closure_find("bb");
         row->fell_back = true;
+        row->count = 0;
+    }
+    if (closure->hold == HOLDS_VELOCITY && !closure->node) {
+        add_motion(collision, value.velocity, j, row);
     }
 }
 
@@ -79,7 +218,7 @@ lbeig_status boundary_check_row(const struct boundary *boundary, const struct la
                                 const struct domain *domain, const int x[3], const struct row *row,
                                 lbeig_error *error) {
     const char *name = boundary->closure[row->cut.side]->name;
-    bool fits = !row->overflowed;
+    bool fits = row->count <= MAX_LINK_TERMS;
     int nodes = 0;
     for (const struct term *term = row->terms; term < row->terms + row->count; term++) {
         if (!isfinite(term->weight)) {
@@ -91,13 +230,15 @@ lbeig_status boundary_check_row(const struct boundary *boundary, const struct la
             first++;
         }
         if (first == term) {
-            fits = fits && ++nodes <= MAX_ROW_NODES && is_in_reach(lattice, term->offset) &&
-                   domain_has_node(domain, x, term->offset, 1);
+            int y[3] = {x[0] + term->offset[0], x[1] + term->offset[1], x[2] + term->offset[2]};
+            const unsigned char *cell = domain_cell_at(domain, y);
+            fits = fits && ++nodes <= MAX_ROW_NODES && is_in_reach(lattice, term->offset) && cell &&
+                   *cell != CELL_SOLID;
         }
     }
     if (!fits) {
         return REFUSE(error, "wall", "%s may read %d terms at %d fluid nodes within %d links", name,
-                      MAX_TERMS - 1, MAX_ROW_NODES, MAX_DEPTH);
+                      MAX_LINK_TERMS, MAX_ROW_NODES, MAX_DEPTH);
     }
     return LBEIG_OK;
 }

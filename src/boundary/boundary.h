@@ -3,17 +3,36 @@
 #define BOUNDARY_BOUNDARY_H
 
 #include "boundary/closure.h"
+#include "boundary/side_flow.h"
 
 struct boundary {
     const lbeig_closure *closure[LBEIG_SIDE_COUNT];
+    lbeig_side_flow flow[LBEIG_SIDE_COUNT];
+    /* There is no force, and every side is a wall with a linear rule, at rest in the uniform flow.
+     * The two below then do not count. */
+    bool is_plain;
+    double frame[3]; /* the velocity of the uniform flow, which every side adds to its own */
+    double strength; /* the share of its flow that each side imposes: 1, but for continuation */
 };
 
-/* Fills in the table, and asks each closure whether it suits its side of the planned domain. */
+/* Fills in the table, asks each closure whether it suits its side, and seats the sides of the
+ * planned domain. */
 lbeig_status boundary_init(struct boundary *boundary, const lbeig_problem *problem,
-                           const struct lattice *lattice, const struct domain *domain,
+                           const struct lattice *lattice, struct domain *domain,
                            lbeig_error *error);
 
-/* Population j of the fluid node x after a step, from a neighbour or from the rule of the side that
+/* What a side holds, given its closure and its flow. */
+enum hold boundary_hold(const struct boundary *boundary, lbeig_side side);
+
+/* What the side imposes where it cuts the link from x along c. */
+struct side_value boundary_value(const struct boundary *boundary, const struct domain *domain,
+                                 struct cut cut, const int x[3], const int c[3]);
+
+/* The node rule that follows streaming at x, with all that it needs but `inner`; or NULL. */
+node_rule *boundary_node_rule(const struct boundary *boundary, const struct collision *collision,
+                              const struct domain *domain, const int x[3], struct side_node *node);
+
+/* Population j of the node x after streaming, from a neighbour or from the rule of the side that
  * its link crosses. This is the one statement of streaming, which every operator reads. */
 void boundary_row(const struct boundary *boundary, const struct collision *collision,
                   const struct domain *domain, const int x[3], int j, struct row *row);

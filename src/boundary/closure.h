@@ -53,13 +53,35 @@ struct cut_link {
     const struct domain *domain;
     const int *x;
     int entering; /* the direction -c */
+    lbeig_side side;
+    double density; /* that the side holds there, if it holds one */
 };
 
-/* Adds the terms of the entering population to an empty row, or returns false and adds none. */
+/* Adds the terms of the entering population to an empty row, or returns false to pass it on. */
 typedef bool closure_rule(const struct cut_link *link, struct row *row);
 /* Refuses a lattice or a curved wall that the closure does not suit. */
 typedef lbeig_status closure_test(const lbeig_closure *closure, const struct lattice *lattice,
                                   bool is_curved, lbeig_error *error);
+
+/* A node on a side that runs through its nodes, after streaming and the rules of its links. */
+struct side_node {
+    const struct collision *collision;
+    int normal[3];                  /* inward; at a corner, the sum of those of its sides */
+    const scalar *inner;            /* [q] the populations of the node along that normal */
+    bool has_velocity, has_density; /* what the side gives */
+    double velocity[3], density;
+};
+
+/* Rewrites the node's populations. Like a collision, it must be analytic in them and in `inner`. */
+typedef void node_rule(const struct side_node *node, scalar f[]);
+
+/* What a closure holds at its side. */
+enum hold {
+    HOLDS_VELOCITY, /* a node rule holds the density instead, if its side gives one */
+    HOLDS_NORMAL_VELOCITY,
+    HOLDS_DENSITY,
+    HOLDS_NOTHING
+};
 
 /* A link tries `rule`, then `coefficients`, then `fallback`. Any of them may be NULL, and several
  * threads may call them at once. They must treat all axes and both of their senses alike. */
@@ -70,11 +92,18 @@ struct lbeig_closure {
     const lbeig_closure *fallback; /* NULL means `bb` */
     closure_rule *rule;            /* for terms off the line of the link */
     closure_test *check;           /* NULL if it suits every wall, as a fallback must */
+    const char *alias;             /* a second name, or NULL */
     void *context;
+    enum hold hold;
+    enum seat seat;
+    node_rule *node; /* for a side that is seated on nodes */
 };
 
 closure_rule flux_balance_rule;
 closure_test flux_balance_check;
+extern const lbeig_closure slip_closure, fullway_closure, anti_bounce_back_closure;
+extern const lbeig_closure zou_he_closure, regularised_closure, extrapolation_closure,
+    equilibrium_closure, copy_closure;
 
 static inline lbeig_status closure_check(const lbeig_closure *closure,
                                          const struct lattice *lattice, bool is_curved,
@@ -82,8 +111,13 @@ static inline lbeig_status closure_check(const lbeig_closure *closure,
     return closure->check ? closure->check(closure, lattice, is_curved, error) : LBEIG_OK;
 }
 
-/* The built-in closures and their aliases, from index 0; NULL past the end. */
+/* The built-in closures of a wall at any xi, and the other rules that a side may have. Each from
+ * index 0; NULL past the end. */
 const lbeig_closure *closure_builtin(int index);
-const char *closure_alias(int index);
+const lbeig_closure *closure_other(int index);
+
+/* One of the first list, or NULL. Only those names are barred to a user's closure, since the others
+ * came later. */
+const lbeig_closure *closure_find_wall(const char *name);
 
 #endif

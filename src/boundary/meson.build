@@ -1,1 +1,9 @@
-library_sources += files('boundary.c', 'closure.c', 'flux_balance.c', 'row.c')
+library_sources += files(
+  'boundary.c',
+  'closure.c',
+  'flux_balance.c',
+  'link_rules.c',
+  'node_rules.c',
+  'row.c',
+  'side_flow.c',
+)

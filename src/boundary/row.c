@@ -14,16 +14,17 @@ void row_add(struct row *row, const int offset[3], int direction, enum quantity 
             return;
         }
     }
-    row->overflowed = row->count == MAX_TERMS - 1;
+    row->overflowed |= row->count == MAX_TERMS - 1;
     if (!row->overflowed) {
         row->terms[row->count++] =
             (struct term){{offset[0], offset[1], offset[2]}, direction, quantity, weight, 0};
     }
 }
 
-/* The equilibrium and the momentum depend on conserved quantities alone, so they can be read after
+/* The other quantities depend on conserved quantities alone, so they can be read after
  * the collision. That spares the step a pass before it. */
-void row_linearise(struct row *row, const struct collision *collision) {
+void row_linearise(struct row *row, const struct collision *collision,
+                   jacobians_function *jacobians_at, void *context) {
     struct term stated[MAX_TERMS];
     int count = 0;
     const struct term *end = row->terms + row->count;
@@ -38,7 +39,9 @@ void row_linearise(struct row *row, const struct collision *collision) {
             row_add(row, term->offset, term->direction, BEFORE_COLLISION, -term->weight);
             continue;
         }
-        const double *slope = collision->uniform.of[term->quantity][term->direction];
+        const struct jacobians *jacobians =
+            jacobians_at ? jacobians_at(context, term->offset) : &collision->uniform;
+        const double *slope = jacobians->of[term->quantity][term->direction];
         for (int k = 0; k < collision->lattice->q; k++) {
             row_add(row, term->offset, k, AFTER_COLLISION, term->weight * slope[k]);
         }

@@ -5,13 +5,15 @@
 #include "domain/domain.h"
 #include "scheme/collision.h"
 
-/* A row may read so many fluid nodes, up to so many links from its own. Band widths and the tables
- * of the resolvents rely on both, so a model refuses a rule that exceeds either. */
+/* The row of a link may read so many fluid nodes, up to so many links from its own. Band widths and
+ * the tables of the resolvents rely on both, so a model refuses a rule that exceeds either. */
 #define MAX_ROW_NODES 3
 #define MAX_DEPTH 2
+#define MAX_LINK_TERMS (2 * MAX_ROW_NODES * MAX_Q)
 
-/* Every population of those nodes before and after collision, and one more for a resolvent. */
-#define MAX_TERMS (2 * MAX_ROW_NODES * MAX_Q + 1)
+/* A node rule mixes the rows of all populations at two nodes, of some eight terms each. One more
+ * is for a resolvent. */
+#define MAX_TERMS (2 * 8 * MAX_Q + 1)
 
 struct term {
     int offset[3]; /* of its node from the row's node */
@@ -33,7 +35,12 @@ struct row {
 void row_add(struct row *row, const int offset[3], int direction, enum quantity quantity,
              double weight);
 
-/* Rewrites a row for the uniform flow, with terms AFTER_COLLISION and BEFORE_COLLISION alone. */
-void row_linearise(struct row *row, const struct collision *collision);
+/* The Jacobians at the node that is `offset` away from a row's own. */
+typedef const struct jacobians *jacobians_function(void *context, const int offset[3]);
+
+/* Rewrites a row with terms AFTER_COLLISION and BEFORE_COLLISION alone: about a flow, or about the
+ * collision's uniform one if `jacobians_at` is NULL. */
+void row_linearise(struct row *row, const struct collision *collision,
+                   jacobians_function *jacobians_at, void *context);
 
 #endif

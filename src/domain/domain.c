@@ -4,10 +4,6 @@
 #include "base/memory.h"
 
 #include <math.h>
-#include <string.h>
-
-/* Bisection finds a wall to this fraction of a link, a few roundings of xi. */
-#define CUT_TOLERANCE 0x1p-50
 
 double domain_level(const struct domain *domain, const double from_centre[3]) {
     double point[3] = {0};
@@ -27,15 +23,50 @@ static double level_at(const struct domain *domain, const int x[3], const int c[
     return domain_level(domain, from_centre);
 }
 
-static lbeig_status mark_fluid(struct domain *domain, lbeig_error *error) {
-    const size_t *stride = domain->mask_stride;
+void domain_point(const struct domain *domain, const int x[3], const int c[3], double t,
+                  double point[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        point[axis] = ((x[axis] - domain->centre[axis]) + t * c[axis]) / domain->unit;
+    }
+}
+
+static bool is_padding(const struct domain *domain, const int x[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        const int *padding = domain->padding[axis];
+        if (x[axis] < padding[0] || x[axis] >= domain->size[axis] - padding[1]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_near_side(const struct domain *domain, const struct lattice *lattice,
+                         const int x[3]) {
+    for (int axis = 0; axis < domain->dimension; axis++) {
+        if (x[axis] < lattice->reach || x[axis] >= domain->size[axis] - lattice->reach) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_in_mask(const struct domain *domain, const int x[3]) {
+    size_t at = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        at += domain->mask_stride[axis] * (size_t)(x[axis] - domain->padding[axis][0]);
+    }
+    return domain->mask[at];
+}
+
+static lbeig_status mark_fluid(struct domain *domain, const struct lattice *lattice,
+                               lbeig_error *error) {
     unsigned char *cell = domain->cell;
     int x[3] = {0};
     do {
-        if (domain->mask) {
-            const size_t at = (size_t)x[0] + stride[1] * (size_t)x[1] + stride[2] * (size_t)x[2];
-            *cell = domain->mask[at] ? CELL_INTERIOR : CELL_SOLID;
-        } else {
+        bool is_fluid = !is_padding(domain, x);
+        if (is_fluid && domain->mask) {
+            is_fluid = is_in_mask(domain, x);
+        } else if (is_fluid && domain->level) {
             const double level = level_at(domain, x, x, 0);
             if (isnan(level)) {
                 return REFUSE(error, "shape", "the shape is not a number at (%g, %g, %g)",
@@ -43,9 +74,12 @@ static lbeig_status mark_fluid(struct domain *domain, lbeig_error *error) {
                               (x[1] - domain->centre[1]) / domain->unit,
                               (x[2] - domain->centre[2]) / domain->unit);
             }
-            *cell = level < 0 ? CELL_INTERIOR : CELL_SOLID;
+            is_fluid = level < 0;
         }
-        domain->nodes += *cell++ != CELL_SOLID;
+        *cell++ = !is_fluid                          ? CELL_SOLID
+                  : is_near_side(domain, lattice, x) ? CELL_EDGE
+                                                     : CELL_INTERIOR;
+        domain->nodes += is_fluid;
     } while (box_next(domain->size, x));
     if (domain->nodes == 0) {
         return REFUSE(error, "shape",
@@ -54,35 +88,22 @@ static lbeig_status mark_fluid(struct domain *domain, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-static bool is_edge(const struct domain *domain, const struct lattice *lattice, const int x[3]) {
-    for (int axis = 0; axis < domain->dimension; axis++) {
-        if (x[axis] < lattice->reach || x[axis] >= domain->size[axis] - lattice->reach) {
-            return true;
-        }
-    }
-    for (int j = 1; j < lattice->q && domain->nodes < domain->cells; j++) {
-        const int *c = lattice->c[j];
-        const int y[3] = {x[0] + c[0], x[1] + c[1], x[2] + c[2]};
-        if (domain->cell[box_cell(domain->size, y)] == CELL_SOLID) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Marks every node that links join to `seed`. `stack` has room for all nodes. */
-static void flood(const struct domain *domain, const struct lattice *lattice, size_t seed,
+/* It also marks the nodes with a cut link as edges. */
+void domain_flood(const struct domain *domain, const struct lattice *lattice, size_t seed,
                   bool *reached, size_t *stack) {
     size_t pending = 0;
     stack[pending++] = seed;
     reached[seed] = true;
     while (pending > 0) {
+        const size_t cell = stack[--pending];
         int x[3];
-        box_position(domain->size, stack[--pending], x);
+        box_position(domain->size, cell, x);
         for (int j = 1; j < lattice->q; j++) {
             const int *c = lattice->c[j];
             int y[3] = {x[0] + c[0], x[1] + c[1], x[2] + c[2]};
-            if (domain_locate(domain, y) && !reached[box_cell(domain->size, y)]) {
+            if (!domain_locate(domain, y)) {
+                domain->cell[cell] = CELL_EDGE;
+            } else if (!reached[box_cell(domain->size, y)]) {
                 stack[pending] = box_cell(domain->size, y);
                 reached[stack[pending++]] = true;
             }
@@ -90,7 +111,7 @@ static void flood(const struct domain *domain, const struct lattice *lattice, si
     }
 }
 
-static lbeig_status count_pockets(struct domain *domain, const struct lattice *lattice,
+static lbeig_status flood_pockets(struct domain *domain, const struct lattice *lattice,
                                   lbeig_error *error) {
     if (domain->nodes == domain->cells) {
         domain->pockets = 1;
@@ -101,12 +122,35 @@ static lbeig_status count_pockets(struct domain *domain, const struct lattice *l
     size_t *stack = arena_allocate(&arena, domain->nodes, sizeof *stack);
     for (size_t cell = 0; !arena.failed && cell < domain->cells; cell++) {
         if (domain->cell[cell] != CELL_SOLID && !reached[cell]) {
-            flood(domain, lattice, cell, reached, stack);
+            domain_flood(domain, lattice, cell, reached, stack);
             domain->pockets++;
         }
     }
     arena_release(&arena);
     return domain->pockets > 0 ? LBEIG_OK : OUT_OF_MEMORY(error);
+}
+
+static bool has_delay(const struct domain *domain) {
+    for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        if (domain->seat[side] == SEAT_DELAYED) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Makes nodes of the solid cells that the fluid node x reaches through a delayed side. */
+static void mark_delays(struct domain *domain, const struct lattice *lattice, const int x[3]) {
+    for (int j = 1; j < lattice->q; j++) {
+        const int *c = lattice->c[j];
+        int y[3] = {x[0] + c[0], x[1] + c[1], x[2] + c[2]};
+        unsigned char *cell = domain_cell_at(domain, y);
+        if (cell && *cell == CELL_SOLID &&
+            domain->seat[domain_cut(domain, x, c).side] == SEAT_DELAYED) {
+            *cell = CELL_DELAY;
+            domain->nodes++;
+        }
+    }
 }
 
 lbeig_status domain_fill(struct domain *domain, const struct lattice *lattice, lbeig_error *error) {
@@ -115,19 +159,15 @@ lbeig_status domain_fill(struct domain *domain, const struct lattice *lattice, l
     if (!domain->cell) {
         return OUT_OF_MEMORY(error);
     }
-    if (domain->mask || domain->level) {
-        TRY_OR_UNDO(mark_fluid(domain, error), domain_release(domain));
-    } else {
-        memset(domain->cell, CELL_INTERIOR, domain->cells);
-        domain->nodes = domain->cells;
-    }
-    int x[3] = {0};
-    for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
-        if (domain->cell[cell] != CELL_SOLID && is_edge(domain, lattice, x)) {
-            domain->cell[cell] = CELL_EDGE;
+    TRY_OR_UNDO(mark_fluid(domain, lattice, error), domain_release(domain));
+    TRY_OR_UNDO(flood_pockets(domain, lattice, error), domain_release(domain));
+    for (size_t cell = 0; has_delay(domain) && cell < domain->cells; cell++) {
+        if (domain->cell[cell] == CELL_EDGE) {
+            int x[3];
+            box_position(domain->size, cell, x);
+            mark_delays(domain, lattice, x);
         }
     }
-    TRY_OR_UNDO(count_pockets(domain, lattice, error), domain_release(domain));
     return LBEIG_OK;
 }
 
@@ -136,16 +176,21 @@ void domain_release(struct domain *domain) {
     *domain = (struct domain){0};
 }
 
-bool domain_locate(const struct domain *domain, int x[3]) {
+unsigned char *domain_cell_at(const struct domain *domain, int x[3]) {
     for (int axis = 0; axis < 3; axis++) {
         if (x[axis] < 0 || x[axis] >= domain->size[axis]) {
             if (!domain->periodic[axis]) {
-                return false;
+                return NULL;
             }
             x[axis] = wrap(x[axis], domain->size[axis]);
         }
     }
-    return domain->cell[box_cell(domain->size, x)] != CELL_SOLID;
+    return &domain->cell[box_cell(domain->size, x)];
+}
+
+bool domain_locate(const struct domain *domain, int x[3]) {
+    const unsigned char *cell = domain_cell_at(domain, x);
+    return cell && cell_is_fluid(*cell);
 }
 
 bool domain_has_node(const struct domain *domain, const int x[3], const int c[3], int steps) {
@@ -157,7 +202,7 @@ bool domain_has_node(const struct domain *domain, const int x[3], const int c[3]
 static double find_crossing(const struct domain *domain, const int x[3], const int c[3],
                             double outside) {
     double inside = 0;
-    while (outside - inside > CUT_TOLERANCE) {
+    while (outside - inside > WALL_ROUNDING) {
         const double middle = (inside + outside) / 2;
         if (level_at(domain, x, c, middle) < 0) {
             inside = middle;
@@ -174,7 +219,8 @@ struct cut domain_cut(const struct domain *domain, const int x[3], const int c[3
     for (int i = 0; i < 3; i++) {
         const int axis = corner_order[i];
         const bool is_high = c[axis] > 0;
-        const int room = is_high ? domain->size[axis] - 1 - x[axis] : x[axis];
+        const int room =
+            (is_high ? domain->size[axis] - 1 - x[axis] : x[axis]) - domain->padding[axis][is_high];
         if (!domain->periodic[axis] && abs(c[axis]) > room) {
             const double xi = (room + domain->side_xi[axis][is_high]) / abs(c[axis]);
             if (cut.side == LBEIG_SIDE_BODY || xi < cut.xi) {

@@ -7,10 +7,21 @@
 
 #include <stddef.h>
 
+/* A few roundings of 1: how closely the position of a curved wall can be known. */
+#define WALL_ROUNDING 0x1p-50
+
 enum cell_kind {
     CELL_SOLID,
-    CELL_EDGE,    /* fluid, with a link to a solid cell or through a side of the box */
-    CELL_INTERIOR /* fluid, like all the cells that it is linked to */
+    CELL_EDGE,     /* fluid, with a link to a solid cell or through a side of the box */
+    CELL_INTERIOR, /* fluid, like all the cells that it is linked to */
+    CELL_DELAY     /* solid, but a node: it holds for a step what a full-way wall will return */
+};
+
+/* Where a side lies. */
+enum seat {
+    SEAT_ON_LINKS, /* between the last nodes and the next cells */
+    SEAT_ON_NODES, /* through the last nodes */
+    SEAT_DELAYED   /* as on links, and the next cells are nodes of the kind CELL_DELAY */
 };
 
 struct domain {
@@ -19,8 +30,10 @@ struct domain {
     int size[3]; /* 1 past the dimension */
     bool periodic[3];
     double side_xi[3][2]; /* the walls of the box itself */
-    double length;        /* the L that scales eigenvalues */
-    double origin[3];     /* the position that fields give the first cell */
+    int padding[3][2];    /* 1 where `size` includes a layer of cells past such a wall */
+    enum seat seat[LBEIG_SIDE_COUNT];
+    double length;    /* the L that scales eigenvalues */
+    double origin[3]; /* the position that fields give the first cell */
 
     /* Walls inside the box lie where level((x - centre) / unit) = 0, or else half-way. */
     lbeig_level_function level;
@@ -32,7 +45,7 @@ struct domain {
     size_t mask_stride[3];
 
     /* Set by domain_fill(). */
-    size_t cells, nodes;
+    size_t cells, nodes; /* nodes are the cells that hold populations */
     size_t pockets;      /* bodies of fluid that no link joins */
     unsigned char *cell; /* [cells] a cell_kind each, x fastest */
 };
@@ -43,6 +56,16 @@ int domain_dimension(const lbeig_domain *settings);
 /* Checks the settings and lays out the box, without allocating. */
 lbeig_status domain_plan(struct domain *domain, const lbeig_domain *settings, int dimension,
                          lbeig_error *error);
+
+/* Moves the sides of a planned domain, which start on links. */
+void domain_seat_sides(struct domain *domain, const enum seat seat[LBEIG_SIDE_COUNT]);
+
+/* Whether a side of the box bounds the domain. The body is taken to, if there is room for one. */
+bool domain_has_side(const struct domain *domain, lbeig_side side);
+
+/* The point x + t c, scaled as for a level function. */
+void domain_point(const struct domain *domain, const int x[3], const int c[3], double t,
+                  double point[3]);
 
 /* The setting that governs the size of a domain, for error messages. */
 const char *domain_size_setting(const struct domain *domain);
@@ -58,8 +81,19 @@ lbeig_status domain_fill(struct domain *domain, const struct lattice *lattice, l
 
 void domain_release(struct domain *domain);
 
+/* Wraps x along periodic axes, and gives the kind of its cell; NULL if it is outside the box. */
+unsigned char *domain_cell_at(const struct domain *domain, int x[3]);
+
 /* Wraps x along periodic axes, and tells whether it is then a fluid node. */
 bool domain_locate(const struct domain *domain, int x[3]);
+
+static inline bool cell_is_fluid(unsigned char kind) {
+    return kind == CELL_EDGE || kind == CELL_INTERIOR;
+}
+
+/* Marks in `reached` every fluid node that links join to `seed`. `stack` has room for all nodes. */
+void domain_flood(const struct domain *domain, const struct lattice *lattice, size_t seed,
+                  bool *reached, size_t *stack);
 
 /* Whether x + steps c is a fluid node. */
 bool domain_has_node(const struct domain *domain, const int x[3], const int c[3], int steps);

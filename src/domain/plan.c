@@ -17,7 +17,7 @@ static double unit_sphere(void *context, const double p[3]) {
     (void)context;
     const double radius = sqrt(p[0] * p[0] + p[1] * p[1] + p[2] * p[2]);
     /* A node on the wall is solid, however its distance was rounded. */
-    return radius - (1 - 0x1p-50);
+    return radius - (1 - WALL_ROUNDING);
 }
 
 static double three_quadrants(void *context, const double p[3]) {
@@ -29,7 +29,8 @@ double domain_extent(const struct domain *domain, int axis) {
     if (domain->periodic[axis]) {
         return domain->size[axis];
     }
-    return domain->size[axis] - 1 + (domain->side_xi[axis][0] + domain->side_xi[axis][1]);
+    const int nodes = domain->size[axis] - domain->padding[axis][0] - domain->padding[axis][1];
+    return nodes - 1 + (domain->side_xi[axis][0] + domain->side_xi[axis][1]);
 }
 
 /* Whether the flow of a channel or a duct runs along this axis. */
@@ -70,12 +71,17 @@ static lbeig_status plan_sides(struct domain *domain, const lbeig_domain *settin
     return LBEIG_OK;
 }
 
-/* L is taken across the first axis that has walls. */
+/* L is taken across the first axis that has walls, or for a shape it is half the box along x. */
 static void measure_box(struct domain *domain) {
-    domain->length = domain_extent(domain, 0);
+    domain->unit = domain_extent(domain, 0) / 2;
+    domain->length = domain->level ? domain->unit : domain_extent(domain, 0);
     for (int axis = domain->dimension - 1; axis >= 0; axis--) {
-        domain->origin[axis] = domain->side_xi[axis][0];
-        if (!domain->periodic[axis]) {
+        const double *xi = domain->side_xi[axis];
+        const int *padding = domain->padding[axis];
+        domain->centre[axis] =
+            (domain->size[axis] - 1 + (padding[0] - padding[1]) + (xi[1] - xi[0])) / 2;
+        domain->origin[axis] = domain->level ? -domain->centre[axis] : xi[0] - padding[0];
+        if (!domain->periodic[axis] && !domain->level) {
             domain->length = domain_extent(domain, axis);
         }
     }
@@ -102,13 +108,7 @@ static lbeig_status plan_shape(struct domain *domain, const lbeig_domain *settin
     if (!domain->level) {
         return REFUSE(error, "shape", "a shape needs a function that is negative in the fluid");
     }
-    domain->unit = domain_extent(domain, 0) / 2;
-    domain->length = domain->unit;
-    for (int axis = 0; axis < domain->dimension; axis++) {
-        const double *xi = domain->side_xi[axis];
-        domain->centre[axis] = (domain->size[axis] - 1 + (xi[1] - xi[0])) / 2;
-        domain->origin[axis] = -domain->centre[axis];
-    }
+    measure_box(domain);
     return LBEIG_OK;
 }
 
@@ -221,4 +221,38 @@ lbeig_status domain_plan(struct domain *domain, const lbeig_domain *settings, in
         domain->periodic[axis] = settings->periodic[axis];
     }
     return kinds[settings->kind].plan(domain, settings, error);
+}
+
+static bool is_round(const struct domain *domain) {
+    return domain->kind == LBEIG_DISK || domain->kind == LBEIG_BALL;
+}
+
+bool domain_has_side(const struct domain *domain, lbeig_side side) {
+    if (side == LBEIG_SIDE_BODY) {
+        return domain->level || domain->mask;
+    }
+    const int axis = (int)side / 2;
+    return axis < domain->dimension && !domain->periodic[axis] && !is_round(domain);
+}
+
+/* The box of a disk or a ball is only a frame, which must leave room for the body's delay. */
+void domain_seat_sides(struct domain *domain, const enum seat seat[LBEIG_SIDE_COUNT]) {
+    memcpy(domain->seat, seat, sizeof domain->seat);
+    for (int side = 0; side < 2 * domain->dimension; side++) {
+        const int axis = side / 2;
+        const bool exists = domain_has_side(domain, (lbeig_side)side);
+        domain->seat[side] = exists ? seat[side] : SEAT_ON_LINKS;
+        if (domain->seat[side] == SEAT_ON_NODES) {
+            domain->side_xi[axis][side % 2] = 0;
+        }
+        if (domain->seat[is_round(domain) ? LBEIG_SIDE_BODY : side] == SEAT_DELAYED) {
+            domain->padding[axis][side % 2] = 1;
+            domain->size[axis]++;
+            domain->centre[axis] += side % 2 == 0;
+            domain->origin[axis] -= side % 2 == 0;
+        }
+    }
+    if (!is_round(domain)) {
+        measure_box(domain);
+    }
 }

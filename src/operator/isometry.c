@@ -1,12 +1,17 @@
 /* The mirrors and exchanges of axes that commute with the step. Collisions and closures are
  * isotropic, so a symmetry need only preserve the fluid, the flow, the force, and the distance, the
- * rule and the speed of the wall on every cut link. */
+ * rule and the speed of the wall on every cut link. A steady state shows all that drives it. */
 #include "operator/model.h"
 
 #include <math.h>
 
 /* Wall distances closer than this are the same, but for the rounding of a level function. */
 #define SAME_CUT 1e-13
+
+/* Two nodes of a steady state are alike if they differ by less than this share of its speed, or by
+ * rounding. Newton's method leaves them closer. */
+#define SAME_FLOW 1e-9
+#define SAME_POPULATION 1e-14
 
 /* Component a of the image is component source[a] of the original, times sign[a]. */
 struct isometry {
@@ -24,7 +29,7 @@ static bool maps_vector(const struct isometry *map, const scalar from[3], const 
 }
 
 static bool preserves_box(const struct domain *domain, const struct isometry *map) {
-    for (int axis = 0; axis < domain->dimension; axis++) {
+    for (int axis = 0; axis < 3; axis++) {
         const int from = map->source[axis];
         const bool flipped = map->sign[axis] < 0;
         if (domain->size[axis] != domain->size[from] ||
@@ -40,6 +45,7 @@ static bool preserves_box(const struct domain *domain, const struct isometry *ma
 static bool maps_side(const struct model *model, const struct isometry *map, lbeig_side from,
                       lbeig_side to) {
     return model->boundary.closure[from] == model->boundary.closure[to] &&
+           boundary_hold(&model->boundary, from) == boundary_hold(&model->boundary, to) &&
            maps_vector(map, model->drive.wall_velocity[from], model->drive.wall_velocity[to]);
 }
 
@@ -61,6 +67,23 @@ static bool preserves_links(const struct model *model, const struct isometry *ma
     return true;
 }
 
+static bool preserves_base(const struct model *model, const struct isometry *map, size_t cell,
+                           size_t image) {
+    const struct lattice *lattice = &model->lattice;
+    const double *from = model->base->state + cell * (size_t)lattice->q;
+    const double *to = model->base->state + image * (size_t)lattice->q;
+    for (int j = 0; j < lattice->q; j++) {
+        int turned = j;
+        for (int axis = 0; axis < 3; axis++) {
+            turned = map->sign[axis] < 0 ? lattice->mirror[axis][turned] : turned;
+        }
+        if (fabs(to[turned] - from[j]) > SAME_FLOW * model->base->speed + SAME_POPULATION) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool is_symmetry(const struct model *model, const struct isometry *map) {
     const struct domain *domain = &model->domain;
     const scalar flow[3] = {model->velocity[0], model->velocity[1], model->velocity[2]};
@@ -70,7 +93,7 @@ static bool is_symmetry(const struct model *model, const struct isometry *map) {
     }
     /* Unlike sides need a look at each link, because one of them owns the links through a corner.
      */
-    bool is_plain_box = !domain->level && !domain->mask;
+    bool is_plain_box = !domain->level && !domain->mask && !model->base;
     for (lbeig_side side = 0; side < LBEIG_SIDE_BODY; side++) {
         is_plain_box = is_plain_box && maps_side(model, map, side, LBEIG_SIDE_LEFT);
     }
@@ -82,7 +105,8 @@ static bool is_symmetry(const struct model *model, const struct isometry *map) {
             image[axis] = map->sign[axis] < 0 ? domain->size[axis] - 1 - from : from;
         }
         if (domain->cell[cell] != domain->cell[box_cell(domain->size, image)] ||
-            (domain->cell[cell] == CELL_EDGE && !preserves_links(model, map, x, image))) {
+            (domain->cell[cell] == CELL_EDGE && !preserves_links(model, map, x, image)) ||
+            (model->base && !preserves_base(model, map, cell, box_cell(domain->size, image)))) {
             return false;
         }
         box_next(domain->size, x);
@@ -93,12 +117,15 @@ static bool is_symmetry(const struct model *model, const struct isometry *map) {
 void model_set_drive(struct model *model, const struct drive *drive) {
     const struct domain *domain = &model->domain;
     model->drive = *drive;
+    if (model_needs_base(model) && !model->base) {
+        return; /* none is known until it has one, and then only mirrors are sought */
+    }
     for (int a = 0; a < domain->dimension; a++) {
         struct isometry mirror = {{0, 1, 2}, {1, 1, 1}};
         mirror.sign[a] = -1;
         model->mirror[a] = !domain->periodic[a] && domain->size[a] > 2 * model->lattice.reach &&
                            is_symmetry(model, &mirror);
-        for (int b = 0; b < a; b++) {
+        for (int b = 0; b < a && !model->base; b++) {
             struct isometry swap = {{0, 1, 2}, {1, 1, 1}};
             swap.source[a] = b;
             swap.source[b] = a;

@@ -41,7 +41,7 @@ SPECIALISED lanes dot(int count, const double *row, const lanes *values) {
 }
 
 SPECIALISED void multiply_full(int q, const double *matrix, double *const stream[], size_t cell) {
-    lanes f[MAX_Q];
+    lanes f[MAX_Q] = {0};
     UNROLLED
     for (int k = 0; k < q; k++) {
         f[k] = load(stream[k] + cell);
@@ -55,8 +55,8 @@ SPECIALISED void multiply_full(int q, const double *matrix, double *const stream
 SPECIALISED void multiply_paired(int q, const double *matrix, double *const stream[], size_t cell) {
     const int h = q / 2;
     const double *odd_matrix = matrix + (h + 1) * (h + 1);
-    lanes sums[MAX_Q / 2 + 1];
-    lanes differences[MAX_Q / 2];
+    lanes sums[MAX_Q / 2 + 1] = {0};
+    lanes differences[MAX_Q / 2] = {0};
     sums[0] = load(stream[0] + cell);
     UNROLLED
     for (int i = 0; i < h; i++) {
@@ -75,11 +75,51 @@ SPECIALISED void multiply_paired(int q, const double *matrix, double *const stre
     }
 }
 
+SPECIALISED void multiply_varying(int q, int inputs, int outputs,
+                                  const struct kernel_matrix *matrix, double *const stream[],
+                                  size_t cell) {
+    const double(*core)[KERNEL_BLOCK] =
+        matrix->core + cell / KERNEL_BLOCK * (size_t)(inputs * outputs);
+    lanes f[MAX_Q] = {0};
+    lanes read[MAX_Q];
+    lanes added[MAX_Q];
+    UNROLLED
+    for (int k = 0; k < q; k++) {
+        f[k] = load(stream[k] + cell);
+    }
+    for (int i = 0; i < inputs; i++) {
+        read[i] = dot(q, matrix->input + i * q, f);
+    }
+    for (int o = 0; o < outputs; o++) {
+        added[o] = (lanes){0};
+        for (int i = 0; i < inputs; i++) {
+            const double *entry = core[o * matrix->output_stride + i * matrix->input_stride];
+            added[o] += load(entry + cell % KERNEL_BLOCK) * read[i];
+        }
+    }
+    UNROLLED
+    for (int j = 0; j < q; j++) {
+        lanes sum = dot(q, matrix->entries + j * q, f);
+        for (int o = 0; o < outputs; o++) {
+            sum += matrix->output[j * outputs + o] * added[o];
+        }
+        store(stream[j] + cell, sum);
+    }
+}
+
 SPECIALISED void sweep(int q, const struct kernel_matrix *matrix, double *const streams[],
                        size_t begin, size_t end) {
     double *stream[MAX_Q]; /* a copy that the stores cannot alias */
     memcpy(stream, streams, (size_t)q * sizeof *stream);
-    if (matrix->paired) {
+    if (matrix->core && q == 9 && matrix->inputs == 3 && matrix->outputs == 3) {
+        for (size_t cell = begin; cell < end; cell += LANES) {
+            multiply_varying(q, 3, 3, matrix, stream, cell);
+        }
+    } else if (matrix->core) {
+        for (size_t cell = begin; cell < end; cell += LANES) {
+            multiply_varying(q, matrix->inputs, matrix->outputs, matrix, stream, cell);
+        }
+    } else if (matrix->paired) {
         for (size_t cell = begin; cell < end; cell += LANES) {
             multiply_paired(q, matrix->entries, stream, cell);
         }
@@ -90,7 +130,7 @@ SPECIALISED void sweep(int q, const struct kernel_matrix *matrix, double *const 
     }
 }
 
-/* A case for each size of lattice. */
+/* A case for each built-in lattice. Any other q takes the same loops, with bounds that vary. */
 void KERNEL_NAME(const struct kernel_matrix *matrix, double *const streams[], size_t begin,
                  size_t end) {
     switch (matrix->q) {
@@ -106,7 +146,10 @@ void KERNEL_NAME(const struct kernel_matrix *matrix, double *const streams[], si
     case 19:
         sweep(19, matrix, streams, begin, end);
         break;
+    case 27:
+        sweep(27, matrix, streams, begin, end);
+        break;
     default:
-        sweep(MAX_Q, matrix, streams, begin, end);
+        sweep(matrix->q < MAX_Q ? matrix->q : MAX_Q, matrix, streams, begin, end);
     }
 }

@@ -18,11 +18,20 @@ struct kernel_matrix {
     bool paired;
     int direction[MAX_Q]; /* of each stream */
     double entries[MAX_Q * MAX_Q];
+
+    /* About a flow, each cell adds output^T H input to a matrix that is not paired, as in
+     * linearisation.h. Entry (o, i) of H is core[o output_stride + i input_stride], which holds it
+     * for a block of cells, and the next block follows all the entries of this one. */
+    const double (*core)[KERNEL_BLOCK]; /* or NULL */
+    int inputs, outputs, input_stride, output_stride;
+    double input[MAX_Q * MAX_Q];  /* [inputs][q] */
+    double output[MAX_Q * MAX_Q]; /* [q][outputs] */
 };
 
 struct model;
 
-/* `scale` times the collision, with f*_j going to the stream of -j; or the transpose of that. */
+/* `scale` times the collision, with f*_j going to the stream of -j; or the transpose of that.
+ * About a flow, the caller then sets `core`. */
 void kernel_matrix_init(struct kernel_matrix *matrix, const struct model *model, double scale,
                         bool transposed);
 

@@ -11,7 +11,7 @@ static double complex *find_block(struct matrix_walk *at, size_t node, int q) {
         i += q;
     }
     if (i == at->count || at->column[i] != first) {
-        assert(at->count < MAX_ROW_NODES * q);
+        assert(at->count + q <= MAX_ROW_COLUMNS);
         memmove(&at->column[i + q], &at->column[i], (size_t)(at->count - i) * sizeof *at->column);
         memmove(&at->value[i + q], &at->value[i], (size_t)(at->count - i) * sizeof *at->value);
         at->count += q;
@@ -23,6 +23,21 @@ static double complex *find_block(struct matrix_walk *at, size_t node, int q) {
     return &at->value[i];
 }
 
+/* The derivatives of what a term reads, by the populations of its node. */
+static const double *slope_of(const struct matrix_walk *at, const struct term *term, size_t node,
+                              double scratch[MAX_Q]) {
+    const struct model *model = at->sector->model;
+    if (model->base && term->quantity == AFTER_COLLISION) {
+        int x[3];
+        box_position(at->sector->size, term->cell, x);
+        model_collision_row(model, x, term->direction, scratch);
+        return scratch;
+    }
+    const struct jacobians *jacobians =
+        at->base ? at->base->jacobians_at(at->base->context, node) : &model->collision.uniform;
+    return jacobians->of[term->quantity][term->direction];
+}
+
 /* The chain rule: each term's weight times the derivatives of what it reads. */
 bool matrix_next_row(struct matrix_walk *at) {
     const struct model *model = at->sector->model;
@@ -30,17 +45,17 @@ bool matrix_next_row(struct matrix_walk *at) {
         return false;
     }
     struct row row;
-    sector_row(at->sector, at->row.node.x, at->row.j, false, &row);
+    sector_row(at->sector, at->row.node.x, at->row.j, model->base != NULL, &row);
     at->count = 0;
     for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
         const size_t node = sector_node(at->sector, term->cell);
-        const struct jacobians *jacobians =
-            at->jacobians_at ? at->jacobians_at(at->context, node) : &model->collision.uniform;
+        double scratch[MAX_Q];
+        const double *slope = slope_of(at, term, node, scratch);
         const double complex phase = at->wave ? cexp(I * dot_mixed(term->offset, at->wave)) : 1;
         const double complex weight = term->weight * phase;
         double complex *value = find_block(at, node, model->lattice.q);
         for (int k = 0; k < model->lattice.q; k++) {
-            value[k] += weight * jacobians->of[term->quantity][term->direction][k];
+            value[k] += weight * slope[k];
         }
     }
     return true;

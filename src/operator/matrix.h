@@ -6,18 +6,25 @@
 
 #include "operator/sector.h"
 
+/* A node rule reads two nodes, their neighbours, and those that their links' rules read. */
+#define MAX_ROW_COLUMNS (2 * 2 * MAX_Q * MAX_Q)
+
+/* A state to linearise about, known by the Jacobians at each node. */
+struct base_flow {
+    const struct jacobians *(*jacobians_at)(void *context, size_t node);
+    void *context;
+};
+
 /* `for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);)`. */
 struct matrix_walk {
     const struct sector *sector;
-    const double *wave; /* optional */
-    /* Optional: the Jacobians at a node, if the flow is not the model's uniform one. */
-    const struct jacobians *(*jacobians_at)(void *context, size_t node);
-    void *context;
+    const double *wave;           /* optional */
+    const struct base_flow *base; /* optional, in place of the model's uniform flow */
 
     struct row_walk row;
     int count;
-    size_t column[MAX_ROW_NODES * MAX_Q]; /* [count] increasing */
-    double complex value[MAX_ROW_NODES * MAX_Q];
+    size_t column[MAX_ROW_COLUMNS]; /* [count] increasing */
+    double complex value[MAX_ROW_COLUMNS];
 };
 
 /* False after the last row. */

@@ -4,6 +4,7 @@
 
 #include <limits.h>
 #include <math.h>
+#include <string.h>
 
 /* The vectors of the smallest Krylov basis that is worth having. */
 #define LEAST_STATES 20
@@ -77,23 +78,67 @@ static lbeig_status check_size(const struct lattice *lattice, const struct domai
     return LBEIG_OK;
 }
 
-static lbeig_status plan(const lbeig_problem *problem, struct model *model, lbeig_error *error) {
+static lbeig_status check_scales(const lbeig_problem *problem, int dimension, lbeig_error *error) {
+    for (int axis = 0; axis < 3; axis++) {
+        if (!isfinite(problem->force[axis]) || (problem->force[axis] != 0 && axis >= dimension)) {
+            return REFUSE(error, "force",
+                          "the force must be finite, and lie along the %d axes of the lattice",
+                          dimension);
+        }
+    }
+    if (!(problem->speed >= 0 && problem->speed < 1)) {
+        return REFUSE(error, "speed", "the speed must lie in (0, 1), and %.10g does not",
+                      problem->speed);
+    }
+    if (!(problem->length >= 0 && isfinite(problem->length))) {
+        return REFUSE(error, NULL, "the length must be positive, and %.10g is not",
+                      problem->length);
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status model_plan(const lbeig_problem *problem, struct model *model, lbeig_error *error) {
     REQUIRE(error, problem);
     TRY(collision_check(&problem->collision, error));
     TRY(problem_lattice(problem, &model->lattice, error));
     TRY(domain_plan(&model->domain, &problem->domain, model->lattice.dimension, error));
     TRY(check_velocity(problem->velocity, &model->domain, error));
+    TRY(check_scales(problem, model->lattice.dimension, error));
     TRY(boundary_init(&model->boundary, problem, &model->lattice, &model->domain, error));
     return check_size(&model->lattice, &model->domain, model->team, error);
 }
 
 lbeig_status problem_check_in_team(const struct team *team, const lbeig_problem *problem,
                                    lbeig_error *error) {
-    return plan(problem, &(struct model){.team = team}, error);
+    struct model model; /* too large to zero for every point of a sweep */
+    model.team = team;
+    return model_plan(problem, &model, error);
 }
 
 lbeig_status lbeig_problem_check(const lbeig_problem *problem, lbeig_error *error) {
     return problem_check_in_team(NULL, problem, error);
+}
+
+/* A profile can give anything. */
+static lbeig_status check_value(const struct model *model, const int x[3], int j,
+                                lbeig_error *error) {
+    const int *c = model->lattice.c[model->lattice.opposite[j]];
+    const struct cut cut = domain_cut(&model->domain, x, c);
+    const struct side_value value = boundary_value(&model->boundary, &model->domain, cut, x, c);
+    const double *v = value.velocity;
+    const double speed = hypot(hypot(v[0], v[1]), v[2]);
+    const bool has_axes =
+        (model->lattice.dimension > 1 || v[1] == 0) && (model->lattice.dimension > 2 || v[2] == 0);
+    if (speed < 1 && has_axes && value.density > 0 && isfinite(value.density)) {
+        return LBEIG_OK;
+    }
+    double point[3];
+    domain_point(&model->domain, x, c, cut.xi, point);
+    return REFUSE(
+        error, NULL,
+        "at (%.4g, %.4g, %.4g) the %s side has the velocity (%g, %g, %g) and the density "
+        "%g; a speed must be below 1 and along the lattice's axes, and a density positive",
+        point[0], point[1], point[2], side_name(cut.side), v[0], v[1], v[2], value.density);
 }
 
 /* Counts the cut links and checks their rules once, so that building a row cannot fail later. */
@@ -103,6 +148,7 @@ static lbeig_status check_links(struct model *model, lbeig_error *error) {
     for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
         for (int j = 1; domain->cell[cell] == CELL_EDGE && j < model->lattice.q; j++) {
             if (!domain_has_node(domain, x, model->lattice.c[j], -1)) {
+                TRY(model->boundary.is_plain ? LBEIG_OK : check_value(model, x, j, error));
                 struct row row;
                 boundary_row(&model->boundary, &model->collision, domain, x, j, &row);
                 TRY(boundary_check_row(&model->boundary, &model->lattice, domain, x, &row, error));
@@ -115,18 +161,21 @@ static lbeig_status check_links(struct model *model, lbeig_error *error) {
 }
 
 static lbeig_status build(struct model *model, const lbeig_problem *problem, lbeig_error *error) {
-    TRY(plan(problem, model, error));
+    TRY(model_plan(problem, model, error));
     collision_init(&model->collision, &model->lattice, &problem->collision, problem->velocity);
     TRY(domain_fill(&model->domain, &model->lattice, error));
     struct drive drive = {0};
     for (int axis = 0; axis < 3; axis++) {
         model->velocity[axis] = problem->velocity[axis];
+        drive.force[axis] = problem->force[axis];
         for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
             drive.wall_velocity[side][axis] = problem->velocity[axis];
         }
     }
+    model->boundary.is_plain &= drive.force[0] == 0 && drive.force[1] == 0 && drive.force[2] == 0;
+    TRY(check_links(model, error));
     model_set_drive(model, &drive);
-    return check_links(model, error);
+    return LBEIG_OK;
 }
 
 lbeig_status model_create_in_team(const struct team *team, const lbeig_problem *problem,
@@ -141,11 +190,65 @@ lbeig_status model_create_in_team(const struct team *team, const lbeig_problem *
 }
 
 lbeig_status model_create(const lbeig_problem *problem, struct model **model, lbeig_error *error) {
-    return model_create_in_team(NULL, problem, model, error);
+    TRY(model_create_in_team(NULL, problem, model, error));
+    if (model_needs_base(*model)) {
+        model_destroy(*model);
+        *model = NULL;
+        return REFUSE(error, "wall",
+                      "this study takes no force and no side flows, and only walls that are "
+                      "closures of bounce-back's kind, such as bb, bfl1 or your own");
+    }
+    return LBEIG_OK;
+}
+
+bool model_is_driven(const struct model *model) {
+    const scalar *force = model->drive.force;
+    bool is_driven = force[0] != 0 || force[1] != 0 || force[2] != 0;
+    for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        is_driven = is_driven || side_flow_drives(&model->boundary.flow[side]);
+    }
+    return is_driven;
+}
+
+void model_collision_row(const struct model *model, const int x[3], int j, double row[MAX_Q]) {
+    memcpy(row, model->collision.matrix[j], (size_t)model->lattice.q * sizeof *row);
+    if (model->base) {
+        linearisation_add_collision(model->base, box_cell(model->domain.size, x), j, row);
+    }
+}
+
+void model_velocity_at(const struct model *model, const int x[3], double velocity[3]) {
+    memcpy(velocity, model->velocity, sizeof model->velocity);
+    const size_t cell = box_cell(model->domain.size, x);
+    if (!model->base || !cell_is_fluid(model->domain.cell[cell])) {
+        return;
+    }
+    double moments[4];
+    lattice_moments(&model->lattice, model->base->state + cell * (size_t)model->lattice.q, moments);
+    for (int axis = 0; axis < 3; axis++) {
+        velocity[axis] = moments[1 + axis] / moments[0];
+    }
+}
+
+double model_mass_drift(const struct model *model) {
+    for (lbeig_side side = 0; model->base && side < LBEIG_SIDE_COUNT; side++) {
+        if (domain_has_side(&model->domain, side) &&
+            boundary_hold(&model->boundary, side) == HOLDS_NOTHING) {
+            return 0;
+        }
+    }
+    return model->base ? model->base->drift : 0;
+}
+
+void model_collision_at(const struct model *model, const int x[3], double matrix[MAX_Q][MAX_Q]) {
+    for (int j = 0; j < model->lattice.q; j++) {
+        model_collision_row(model, x, j, matrix[j]);
+    }
 }
 
 void model_destroy(struct model *model) {
     if (model) {
+        linearisation_destroy(model->base);
         domain_release(&model->domain);
         free(model);
     }

@@ -4,6 +4,7 @@
 
 #include "base/team.h"
 #include "boundary/boundary.h"
+#include "operator/linearisation.h"
 
 /* What sets the fluid in motion. */
 struct drive {
@@ -18,20 +19,28 @@ struct model {
     struct boundary boundary;
     double velocity[3]; /* of the uniform flow */
     struct drive drive; /* at first no force, and walls that move with that flow */
-    bool mirror[3];     /* the step commutes with the reflection of this axis, which has walls */
-    bool swap[3][3];    /* and with the exchange of these two axes */
+    /* Owned. The flow that operators are the Jacobian at; NULL for the uniform one. */
+    struct linearisation *base;
+    bool mirror[3];  /* the step commutes with the reflection of this axis, which has walls */
+    bool swap[3][3]; /* and with the exchange of these two axes */
     size_t wall_links, fallback_links;
     const struct team *team; /* that shares out each sector, or NULL */
 };
 
-/* Checks the problem. The model borrows its closures and level function to build rows. */
+/* Checks the problem, and refuses one that needs a base. The model borrows its closures and
+ * functions to build rows. */
 lbeig_status model_create(const lbeig_problem *problem, struct model **model, lbeig_error *error);
 
-/* The same and lbeig_problem_check(), for a problem that need only fit in the team's memory. */
+/* The same for any problem, with no base yet. That and lbeig_problem_check() for a problem that
+ * need only fit in the team's memory. */
 lbeig_status model_create_in_team(const struct team *team, const lbeig_problem *problem,
                                   struct model **model, lbeig_error *error);
 lbeig_status problem_check_in_team(const struct team *team, const lbeig_problem *problem,
                                    lbeig_error *error);
+
+/* Checks the problem, and lays out its lattice, its boundary and its domain's box. The model needs
+ * no release. */
+lbeig_status model_plan(const lbeig_problem *problem, struct model *model, lbeig_error *error);
 
 /* The lattice that the problem names, or the usual one for its domain. */
 lbeig_status problem_lattice(const lbeig_problem *problem, struct lattice *lattice,
@@ -42,6 +51,26 @@ void model_destroy(struct model *model);
 /* Replaces the drive, and finds the mirrors and the swaps that the whole problem then has. */
 void model_set_drive(struct model *model, const struct drive *drive);
 
+/* Whether a force or a side sets the fluid in motion. */
+bool model_is_driven(const struct model *model);
+
+/* If not, the step has the same Jacobian at every node, and linear rules at its walls. */
+static inline bool model_needs_base(const struct model *model) {
+    return !model->boundary.is_plain;
+}
+
+/* The Jacobian of the collision at the node x, and its row j. */
+void model_collision_at(const struct model *model, const int x[3], double matrix[MAX_Q][MAX_Q]);
+void model_collision_row(const struct model *model, const int x[3], int j, double row[MAX_Q]);
+
+/* The velocity j / rho of the flow that the model is linearised about, at the node x. */
+void model_velocity_at(const struct model *model, const int x[3], double velocity[3]);
+
+/* The d for which z = 1 + d is the mass, which walls leak, and no growth. What builds up behind a
+ * side that holds nothing is growth, so there it is 0. */
+double model_mass_drift(const struct model *model);
+
+/* Whether the uniform flow is at rest. */
 static inline bool model_is_at_rest(const struct model *model) {
     return model->velocity[0] == 0 && model->velocity[1] == 0 && model->velocity[2] == 0;
 }

@@ -1,13 +1,28 @@
-/* The step that a simulation would run, F = link rules . stream . collide, with its body force and
- * its moving walls. Every linear operator of this folder is a Jacobian of it. */
+/* The step that a simulation would run, F = node rules . link rules . stream . collide, with its
+ * body force and its moving walls. Every linear operator of this folder is a Jacobian of it. */
 #ifndef OPERATOR_NONLINEAR_H
 #define OPERATOR_NONLINEAR_H
 
 #include "operator/sector.h"
 
-/* change = F(f) - f on the whole domain, with errors that are small beside the change itself. The
- * drive may be complex, like f. `readings` is scratch space for every node. */
-void nonlinear_change(const struct sector *sector, const struct drive *drive, const scalar *f,
-                      struct readings *readings, scalar *change);
+/* One step from the state f of the whole domain. The drive may be complex, like f. */
+struct nonlinear_step {
+    const struct sector *sector;
+    const struct drive *drive;
+    const scalar *f;
+    scalar *gain; /* [order] what the collision adds, once nonlinear_collide() has found it */
+};
+
+void nonlinear_collide(const struct nonlinear_step *step);
+
+/* The populations of the node x after that, streaming and the link rules. */
+void nonlinear_stream(const struct nonlinear_step *step, const int x[3], scalar f[MAX_Q]);
+
+/* The node that a node rule at x reads: its inner neighbour, or x itself if that is no fluid. */
+void nonlinear_inner_offset(const struct domain *domain, const int x[3],
+                            const struct side_node *node, int offset[3]);
+
+/* All stages: change = F(f) - f, with errors that are small beside the change itself. */
+void nonlinear_change(const struct nonlinear_step *step, scalar *change);
 
 #endif

@@ -127,9 +127,14 @@ void sector_row(const struct sector *sector, const int x[3], int j, bool lineari
     const struct model *model = sector->model;
     int node[3] = {x[0], x[1], x[2]};
     const int factor = sector_fold(sector, node, &j);
-    boundary_row(&model->boundary, &model->collision, &model->domain, node, j, row);
-    if (linearises) {
-        row_linearise(row, &model->collision);
+    const size_t cell = box_cell(model->domain.size, node);
+    if (linearises && model->base && model->domain.cell[cell] != CELL_INTERIOR) {
+        linearisation_row(model->base, cell, j, row);
+    } else {
+        boundary_row(&model->boundary, &model->collision, &model->domain, node, j, row);
+    }
+    if (linearises && !model->base) {
+        row_linearise(row, &model->collision, NULL, NULL);
     }
     if (factor == 0) {
         row->count = 0;

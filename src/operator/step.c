@@ -1,12 +1,11 @@
 #include "operator/step.h"
 
-#include "base/memory.h"
 #include "base/threads.h"
 #include "operator/boundary_rows.h"
+#include "operator/kernel.h"
 
 #include <math.h>
 #include <omp.h>
-#include <string.h>
 
 /* Below this many unknowns a step is over before threads have met. */
 #define THREADED_ORDER 30000
@@ -15,13 +14,14 @@
 #define CACHE_LINE 64
 
 struct step {
+    struct linop_base base;
     struct grid grid;
     struct halo halo;
     struct boundary_rows rows;
     struct boundary_rows transposed_rows; /* built when they are first needed */
-    const struct kernel *kernel;
-    void *storage;
-    double *state, *sum, *previous; /* [grid.slots] each, within `storage`; ghosts follow `state` */
+    kernel_function *kernel;
+    double *state, *sum, *previous; /* [grid.slots] each; ghosts follow `state` */
+    double (*core)[KERNEL_BLOCK];   /* of the model's base, as the kernels read it; or NULL */
 };
 
 /* One thread's view of a polynomial in progress. */
@@ -54,8 +54,7 @@ static void collide(const struct runner *runner) {
     }
     const struct span mine = share_of(runner, step->grid.span_count);
     for (size_t s = mine.begin; s < mine.end; s++) {
-        step->kernel->run(runner->matrix, streams, step->grid.spans[s].begin,
-                          step->grid.spans[s].end);
+        step->kernel(runner->matrix, streams, step->grid.spans[s].begin, step->grid.spans[s].end);
     }
     wait_for_all(runner);
 }
@@ -74,13 +73,13 @@ static void sum_terms(const struct runner *runner, const struct slot_terms *term
 }
 
 /* Only the first thread talks to other processes. */
-static void tend_halo(const struct runner *runner, halo_stage *stage) {
+static void tend_halo(const struct runner *runner, bool is_early) {
     const struct halo *halo = &runner->step->halo;
     if (!halo->team) {
         return;
     }
     if (runner->thread == 0) {
-        stage(halo, runner->phase, runner->polynomial->step, runner->step->state);
+        halo_update(halo, runner->phase, is_early, runner->polynomial->step, runner->step->state);
     }
     wait_for_all(runner);
 }
@@ -95,9 +94,9 @@ static void step_forward(struct runner *runner) {
         sum_terms(runner, &rows->before, mine, runner->polynomial->step);
         wait_for_all(runner);
     }
-    tend_halo(runner, halo_pack_before);
+    tend_halo(runner, true);
     collide(runner);
-    tend_halo(runner, halo_exchange);
+    tend_halo(runner, false);
     sum_terms(runner, &rows->after, mine, 1);
     wait_for_all(runner);
     for (size_t r = mine.begin; r < mine.end; r++) {
@@ -167,11 +166,7 @@ static void advance(struct runner *runner, int steps) {
         if (identity != 0) {
             combine(runner, previous, false, 1, current(runner));
         }
-        if (runner->is_transposed) {
-            step_transposed(runner);
-        } else {
-            step_forward(runner);
-        }
+        (runner->is_transposed ? step_transposed : step_forward)(runner);
         if (identity != 0) {
             combine(runner, current(runner), true, identity, previous);
         }
@@ -205,7 +200,8 @@ static void march(const struct step *step, const struct polynomial *p, bool is_t
                   const double *x, double *y) {
     struct kernel_matrix matrix;
     kernel_matrix_init(&matrix, step->grid.sector->model, p->step, is_transposed);
-    grid_load(&step->grid, 0, x, step->state);
+    matrix.core = (const double(*)[KERNEL_BLOCK])step->core;
+    grid_copy(&step->grid, 0, true, x, step->state);
     const int threads = threads_for(step, p->first + (p->count - 1.) * p->stride);
     if (threads == 1) {
         run_share((struct runner){step, p, &matrix, is_transposed, .threads = 1});
@@ -217,9 +213,9 @@ static void march(const struct step *step, const struct polynomial *p, bool is_t
                                   .threads = (size_t)omp_get_num_threads()});
     }
     if (is_plain_power(p)) {
-        grid_store(&step->grid, p->first % 2, step->state, y);
+        grid_copy(&step->grid, p->first % 2, false, step->state, y);
     } else {
-        grid_store(&step->grid, 0, step->sum, y);
+        grid_copy(&step->grid, 0, false, step->sum, y);
     }
 }
 
@@ -235,73 +231,52 @@ static lbeig_status transposed_polynomial(void *context, const struct polynomial
                                           const double *x, double *y, lbeig_error *error) {
     struct step *step = context;
     if (step->transposed_rows.count == 0) {
-        TRY(boundary_rows_init_transposed(&step->transposed_rows, &step->grid, error));
+        TRY(boundary_rows_init(&step->transposed_rows, &step->grid, true, NULL, &step->base.arena,
+                               error));
     }
     march(step, p, true, x, y);
     return LBEIG_OK;
 }
 
-static lbeig_status apply_once(void *context, const double *x, double *y, lbeig_error *error) {
-    const struct polynomial once = polynomial_power(0, 1, 1);
-    return apply_polynomial(context, &once, x, y, error);
-}
-
-static lbeig_status transposed_once(void *context, const double *x, double *y, lbeig_error *error) {
-    const struct polynomial once = polynomial_power(0, 1, 1);
-    return transposed_polynomial(context, &once, x, y, error);
-}
-
-void step_use_kernel(const struct linop *op, const struct kernel *kernel) {
-    struct step *step = op->context;
-    step->kernel = kernel;
+static lbeig_status arrange_core(struct step *step, const struct sector *sector,
+                                 lbeig_error *error) {
+    const struct linearisation *base = sector->model->base;
+    const size_t entries = (size_t)(base->inputs * base->outputs);
+    step->core = arena_allocate(&step->base.arena, (sector->cells / KERNEL_BLOCK + 1) * entries,
+                                sizeof *step->core);
+    if (!step->core) {
+        return OUT_OF_MEMORY(error);
+    }
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        const double *core = linearisation_core(base, box_cell(sector->model->domain.size, at.x));
+        for (size_t i = 0; i < entries; i++) {
+            step->core[at.cell / KERNEL_BLOCK * entries + i][at.cell % KERNEL_BLOCK] = core[i];
+        }
+    }
+    return LBEIG_OK;
 }
 
 static lbeig_status build(struct step *step, const struct sector *sector, lbeig_error *error) {
-    TRY(grid_init(&step->grid, sector, error));
-    TRY(halo_init(&step->halo, &step->grid, error));
-    TRY(boundary_rows_init(&step->rows, &step->grid, &step->halo, error));
+    struct arena *arena = &step->base.arena;
+    grid_init(&step->grid, sector, arena);
+    TRY(boundary_rows_init(&step->rows, &step->grid, false, &step->halo, arena, error));
+    TRY(sector->model->base ? arrange_core(step, sector, error) : LBEIG_OK);
     const size_t slots = step->grid.slots;
-    step->storage = allocate(3 * slots + step->halo.ghosts + CACHE_LINE, sizeof(double));
-    if (!step->storage) {
-        return OUT_OF_MEMORY(error);
-    }
-    const size_t past_line = (uintptr_t)step->storage % CACHE_LINE;
-    step->sum = (double *)step->storage + (CACHE_LINE - past_line) / sizeof(double);
+    double *storage =
+        arena_allocate(arena, 3 * slots + step->halo.ghosts + CACHE_LINE, sizeof *storage);
+    TRY(arena_status(arena, error));
+    step->sum = storage + (CACHE_LINE - (uintptr_t)storage % CACHE_LINE) / sizeof *storage;
     step->previous = step->sum + slots;
     step->state = step->previous + slots;
-    step->kernel = kernel_available(0);
+    step->kernel = kernel_available(0)->run;
     return LBEIG_OK;
-}
-
-static void destroy(void *context) {
-    struct step *step = context;
-    if (step) {
-        grid_release(&step->grid);
-        halo_release(&step->halo);
-        boundary_rows_release(&step->rows);
-        boundary_rows_release(&step->transposed_rows);
-        free(step->storage);
-        free(step);
-    }
 }
 
 lbeig_status step_create(const struct sector *sector, struct linop *op, lbeig_error *error) {
-    *op = (struct linop){0};
-    struct step *step = allocate(1, sizeof *step);
-    const lbeig_status status = step ? build(step, sector, error) : OUT_OF_MEMORY(error);
-    if (status != LBEIG_OK) {
-        destroy(step);
-        return status;
-    }
-    *op = (struct linop){.order = sector->order,
-                         .context = step,
-                         .apply = apply_once,
-                         .polynomial = apply_polynomial,
-                         .destroy = destroy,
-                         .team = sector->model->team};
-    if (!op->team) {
-        op->adjoint.apply = transposed_once;
-        op->adjoint.polynomial = transposed_polynomial;
-    }
-    return LBEIG_OK;
+    struct step *step = linop_create(op, sector->order, false, sizeof *step, NULL);
+    op->team = sector->model->team;
+    op->apply = op->adjoint.apply = NULL;
+    op->polynomial = apply_polynomial;
+    op->adjoint.polynomial = op->team ? NULL : transposed_polynomial;
+    return linop_conclude(op, step ? build(step, sector, error) : OUT_OF_MEMORY(error));
 }

@@ -20,7 +20,9 @@ enum quantity {
     BEFORE_COLLISION,
     COLLISION_CHANGE, /* without the body force */
     EQUILIBRIUM,
-    MOMENTUM, /* c . (j + F/2) */
+    MOMENTUM,         /* c . (j + F/2) */
+    DENSITY,          /* the same for every direction */
+    UNIT_EQUILIBRIUM, /* that of density 1 at the node's velocity */
     QUANTITY_COUNT
 };
 
@@ -66,8 +68,9 @@ lbeig_collision collision_rates(const lbeig_collision *settings);
 void collision_init(struct collision *collision, const struct lattice *lattice,
                     const lbeig_collision *settings, const double velocity[3]);
 
-/* The populations of the uniform flow of density 1. */
-void collision_uniform_flow(const struct collision *collision, const scalar velocity[3], scalar *f);
+/* The equilibrium of any density and velocity. */
+void collision_equilibrium(const struct collision *collision, scalar density,
+                           const scalar velocity[3], scalar *f);
 
 void collision_apply(const struct collision *collision, const scalar *f, const scalar force[3],
                      struct readings *readings);

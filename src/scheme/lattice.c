@@ -76,3 +76,13 @@ bool lattice_init(struct lattice *lattice, const char *name) {
     }
     return false;
 }
+
+void lattice_moments(const struct lattice *lattice, const double *f, double moments[4]) {
+    memset(moments, 0, 4 * sizeof *moments);
+    for (int j = 0; j < lattice->q; j++) {
+        moments[0] += f[j];
+        for (int axis = 0; axis < 3; axis++) {
+            moments[1 + axis] += lattice->c[j][axis] * f[j];
+        }
+    }
+}

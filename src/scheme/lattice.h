@@ -7,7 +7,6 @@
 #define MAX_Q LBEIG_MAX_Q
 #define MAX_CONSERVED 4
 #define MAX_REACH 3
-#define SOUND_SPEED 0.57735026918962576451
 
 struct lattice {
     const char *name;
@@ -33,6 +32,9 @@ bool lattice_init(struct lattice *lattice, const char *name);
 
 /* The direction with velocity c, or -1. */
 int lattice_direction(const struct lattice *lattice, const int c[3]);
+
+/* The density and the momentum of a node. */
+void lattice_moments(const struct lattice *lattice, const double *f, double moments[4]);
 
 static inline int dot_int(const int a[3], const int b[3]) {
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];

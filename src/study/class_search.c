@@ -1,9 +1,9 @@
 #include "study/class_search.h"
 
-#include "operator/bloch.h"
 #include "operator/resolvent/resolvent.h"
 #include "operator/step.h"
 
+#include <math.h>
 #include <string.h>
 
 lbeig_status class_search_init(struct class_search *self, const struct model *model,
@@ -39,7 +39,8 @@ void class_search_release(struct class_search *self) {
 static lbeig_status invert(void *context, double complex shift, struct linop *resolvent,
                            lbeig_error *error) {
     const struct class_search *self = context;
-    const struct resolvent_request request = {&self->sector, class_search_wave(self), shift};
+    const struct resolvent_request request = {&self->sector, class_search_wave(self),
+                                              .shift = shift};
     return resolvent_create(&request, resolvent, error);
 }
 
@@ -58,7 +59,8 @@ static size_t count_spurious(const struct sector *sector) {
 }
 
 struct pool class_search_aim(struct class_search *self, struct aim aim, bool may_invert) {
-    const struct resolvent_request request = {&self->sector, class_search_wave(self), aim.shift};
+    const struct resolvent_request request = {&self->sector, class_search_wave(self),
+                                              .shift = aim.shift};
     const struct resolvent_method *method = resolvent_method_for(&request);
     if (may_invert && method->suits(&request)) {
         const struct resolvent_cost cost = method->cost(&request);
@@ -68,4 +70,20 @@ struct pool class_search_aim(struct class_search *self, struct aim aim, bool may
     aim.size_setting = domain_size_setting(&self->sector.model->domain);
     self->routed.aim = aim;
     return (struct pool){&self->routed, self, self->symmetry.copies, count_spurious(&self->sector)};
+}
+
+lbeig_status wave_check(const struct model *model, const double wave[3], lbeig_error *error) {
+    static const char *const settings[] = {"kx", "ky", "kz"};
+    for (int axis = 0; axis < 3; axis++) {
+        if (!isfinite(wave[axis])) {
+            return REFUSE(error, settings[axis], "a wave number must be finite");
+        }
+        if (wave[axis] != 0 && !axis_is_unbounded(model, axis)) {
+            return REFUSE(error, settings[axis],
+                          "a wave number needs an axis that is periodic and one node long, as "
+                          "along a channel, and %c is not",
+                          'x' + axis);
+        }
+    }
+    return LBEIG_OK;
 }

@@ -23,6 +23,9 @@ lbeig_status class_search_init(struct class_search *self, const struct model *mo
 
 void class_search_release(struct class_search *self);
 
+/* Refuses a wave vector that is not finite, or has a component along a bounded axis. */
+lbeig_status wave_check(const struct model *model, const double wave[3], lbeig_error *error);
+
 /* Moves a complex step to another wave vector. */
 void class_search_set_wave(struct class_search *self, const double wave[3]);
 

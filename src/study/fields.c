@@ -1,12 +1,18 @@
 /* From an eigenvector on its sector to density, velocity and vorticity on the whole domain. */
+#include "study/fields.h"
+
 #include "base/memory.h"
 #include "study/mode_list.h"
 
 #include <math.h>
 #include <string.h>
 
+/* The real and the imaginary part each have a density, a stream function, and two vectors. */
 #define ARRAYS_PER_PART 8
 #define ARRAYS (1 + 2 * ARRAYS_PER_PART)
+
+/* Values that differ by less than this share differ by the error of the eigenvector. */
+#define NOISE 1e-6
 
 static double *lay_out_part(lbeig_field_part *part, double *storage, size_t cells) {
     part->density = storage;
@@ -33,29 +39,35 @@ static lbeig_status lay_out(lbeig_fields *fields, const struct domain *domain, l
     double *rest = lay_out_part(&fields->re, fields->amplitude + domain->cells, domain->cells);
     lay_out_part(&fields->im, rest, domain->cells);
     for (size_t cell = 0; cell < domain->cells; cell++) {
-        fields->fluid[cell] = domain->cell[cell] != CELL_SOLID;
+        fields->fluid[cell] = cell_is_fluid(domain->cell[cell]);
     }
     return LBEIG_OK;
 }
 
-/* Adds one node's moments to a part, and its energy to the amplitude. */
+/* Sets the moments of a part, and adds its energy to the amplitude. */
 static void take_moments(lbeig_fields *fields, const lbeig_field_part *part,
-                         const struct sector *sector, const int axes[3], const double *state,
-                         const int x[3]) {
+                         const struct sector *sector, const int axes[3], const double *state) {
     const struct model *model = sector->model;
-    const size_t cell = box_cell(fields->size, x);
-    int solved[3];
-    for (int axis = 0; axis < 3; axis++) {
-        solved[axes[axis]] = x[axis];
-    }
-    double f[MAX_Q];
-    sector_populations(sector, state, solved, f);
-    for (int j = 0; j < model->lattice.q; j++) {
-        fields->amplitude[cell] += f[j] * f[j] / model->lattice.w[j];
-        part->density[cell] += f[j];
+    int x[3] = {0};
+    for (size_t cell = 0; cell < fields->cells; cell++, box_next(fields->size, x)) {
+        if (!fields->fluid[cell]) {
+            continue;
+        }
+        int solved[3];
         for (int axis = 0; axis < 3; axis++) {
-            const double relative = model->lattice.c[j][axes[axis]] - model->velocity[axis];
-            part->velocity[axis][cell] += relative * f[j];
+            solved[axes[axis]] = x[axis];
+        }
+        double flow[3];
+        model_velocity_at(model, x, flow);
+        double f[MAX_Q];
+        sector_populations(sector, state, solved, f);
+        for (int j = 0; j < model->lattice.q; j++) {
+            fields->amplitude[cell] += f[j] * f[j] / model->lattice.w[j];
+            part->density[cell] += f[j];
+            for (int axis = 0; axis < 3; axis++) {
+                const double relative = model->lattice.c[j][axes[axis]] - flow[axis];
+                part->velocity[axis][cell] += relative * f[j];
+            }
         }
     }
 }
@@ -64,19 +76,11 @@ static double complex largest_of(const double *re, const double *im, size_t coun
     double complex largest = 0;
     for (size_t i = 0; i < count; i++) {
         /* The first of values that symmetry makes equal, so that the sign is repeatable. */
-        if (squared_modulus(re[i] + I * im[i]) > (1 + 1e-6) * squared_modulus(largest)) {
+        if (squared_modulus(re[i] + I * im[i]) > (1 + NOISE) * squared_modulus(largest)) {
             largest = re[i] + I * im[i];
         }
     }
     return largest;
-}
-
-static void rescale(double *re, double *im, size_t count, double complex factor) {
-    for (size_t i = 0; i < count; i++) {
-        const double complex value = factor * (re[i] + I * im[i]);
-        re[i] = creal(value);
-        im[i] = cimag(value);
-    }
 }
 
 /* A purely kinetic mode has neither flow nor density, and is scaled by its amplitude. */
@@ -88,13 +92,18 @@ static void normalise(lbeig_fields *fields) {
         peak = fmax(peak, fields->amplitude[cell]);
     }
     double complex unit = largest_of(fields->re.velocity[0], fields->im.velocity[0], 3 * cells);
-    if (cabs(unit) <= 1e-6 * peak) {
+    if (cabs(unit) <= NOISE * peak) {
         unit = largest_of(fields->re.density, fields->im.density, cells);
     }
-    if (cabs(unit) <= 1e-6 * peak) {
+    if (cabs(unit) <= NOISE * peak) {
         unit = peak > 0 ? peak : 1;
     }
-    rescale(fields->re.density, fields->im.density, ARRAYS_PER_PART * cells, 1 / unit);
+    const double complex factor = 1 / unit;
+    for (size_t i = 0; i < ARRAYS_PER_PART * cells; i++) {
+        const double complex value = factor * (fields->re.density[i] + I * fields->im.density[i]);
+        fields->re.density[i] = creal(value);
+        fields->im.density[i] = cimag(value);
+    }
     for (size_t cell = 0; cell < cells; cell++) {
         fields->amplitude[cell] /= cabs(unit);
     }
@@ -138,7 +147,7 @@ static void integrate_stream(const struct domain *domain, const lbeig_field_part
     double stream = 0;
     for (int x[3] = {column, 0, 0}; x[1] < domain->size[1]; x[1]++) {
         const size_t cell = box_cell(domain->size, x);
-        if (domain->cell[cell] != CELL_SOLID) {
+        if (cell_is_fluid(domain->cell[cell])) {
             stream += u[cell] * gap_towards(domain, x, -1) / 2;
             part->stream[cell] = stream;
             stream += u[cell] * gap_towards(domain, x, 1) / 2;
@@ -146,14 +155,20 @@ static void integrate_stream(const struct domain *domain, const lbeig_field_part
     }
 }
 
-static void differentiate(const struct domain *domain, const lbeig_field_part *part) {
+/* Along an axis of one node, exp(i k.x) has the central difference i sin k. That adds `sign` sin k
+ * times the `other` part to the derivative of this one. */
+static void differentiate(const struct domain *domain, const lbeig_field_part *part,
+                          const lbeig_field_part *other, int sign, const double wave[3]) {
+    const double k[3] = {sign * sin(wave[0]), sign * sin(wave[1]), sign * sin(wave[2])};
     int x[3] = {0};
     for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
-        for (int axis = 0; axis < 3 && domain->cell[cell] != CELL_SOLID; axis++) {
+        for (int axis = 0; axis < 3 && cell_is_fluid(domain->cell[cell]); axis++) {
             const int a = (axis + 1) % 3;
             const int b = (axis + 2) % 3;
             part->vorticity[axis][cell] = derivative(domain, part->velocity[b], x, a) -
-                                          derivative(domain, part->velocity[a], x, b);
+                                          derivative(domain, part->velocity[a], x, b) +
+                                          k[a] * other->velocity[b][cell] -
+                                          k[b] * other->velocity[a][cell];
         }
     }
     for (int column = 0; domain->dimension == 2 && column < domain->size[0]; column++) {
@@ -161,52 +176,23 @@ static void differentiate(const struct domain *domain, const lbeig_field_part *p
     }
 }
 
-/* The part of the curl that exp(i k.x) carries, along axes with a single node. */
-static void add_wave_vorticity(const lbeig_fields *fields, const double wave[3]) {
-    for (int axis = 0; axis < 3; axis++) {
-        const int a = (axis + 1) % 3;
-        const int b = (axis + 2) % 3;
-        const double ka = sin(wave[a]);
-        const double kb = sin(wave[b]);
-        for (size_t cell = 0; cell < fields->cells; cell++) {
-            fields->re.vorticity[axis][cell] -=
-                ka * fields->im.velocity[b][cell] - kb * fields->im.velocity[a][cell];
-            fields->im.vorticity[axis][cell] +=
-                ka * fields->re.velocity[b][cell] - kb * fields->re.velocity[a][cell];
-        }
-    }
-}
-
-static lbeig_status unfold(lbeig_fields *fields, const struct model *model,
-                           const struct mode_entry *entry, lbeig_error *error) {
-    struct sector sector;
-    const lbeig_status status = sector_init(&sector, model, entry->parity, error);
-    int x[3] = {0};
-    for (size_t cell = 0; status == LBEIG_OK && cell < fields->cells; cell++) {
-        if (fields->fluid[cell]) {
-            take_moments(fields, &fields->re, &sector, entry->axes, entry->pair.re, x);
-        }
-        if (fields->fluid[cell] && fields->is_complex) {
-            take_moments(fields, &fields->im, &sector, entry->axes, entry->pair.im, x);
-        }
-        box_next(fields->size, x);
-    }
-    sector_release(&sector);
-    return status;
-}
-
 static lbeig_status fill(lbeig_fields *fields, const struct model *model,
                          const struct mode_entry *entry, lbeig_error *error) {
     TRY(lay_out(fields, &model->domain, error));
     fields->is_complex = entry->pair.im != NULL;
-    TRY(unfold(fields, model, entry, error));
+    struct sector sector;
+    TRY(sector_init(&sector, model, entry->parity, error));
+    take_moments(fields, &fields->re, &sector, entry->axes, entry->pair.re);
+    if (fields->is_complex) {
+        take_moments(fields, &fields->im, &sector, entry->axes, entry->pair.im);
+    }
+    sector_release(&sector);
     /* Each process has filled in its own nodes. The arrays follow the amplitude in memory. */
     TRY(team_sum(model->team, fields->amplitude, ARRAYS * fields->cells, error));
     normalise(fields);
-    differentiate(&model->domain, &fields->re);
+    differentiate(&model->domain, &fields->re, &fields->im, -1, entry->wave);
     if (fields->is_complex) {
-        differentiate(&model->domain, &fields->im);
-        add_wave_vorticity(fields, entry->wave);
+        differentiate(&model->domain, &fields->im, &fields->re, 1, entry->wave);
     }
     return LBEIG_OK;
 }
@@ -218,15 +204,43 @@ lbeig_status lbeig_modes_fields(const lbeig_modes *modes, int index, lbeig_field
     TRY(mode_list_check_index(modes, index, error));
     lbeig_fields *made = allocate(1, sizeof *made);
     const struct model *model = modes->model;
-    lbeig_status status =
+    const lbeig_status status =
         made ? fill(made, model, &modes->entries[index], error) : OUT_OF_MEMORY(error);
-    status = team_conclude(model->team, status, error);
-    if (status == LBEIG_OK) {
-        *fields = made;
-    } else {
-        lbeig_fields_destroy(made);
+    TRY_OR_UNDO(team_conclude(model->team, status, error), lbeig_fields_destroy(made));
+    *fields = made;
+    return LBEIG_OK;
+}
+
+static void take_flow(lbeig_fields *fields, const struct model *model) {
+    for (size_t cell = 0; cell < fields->cells; cell++) {
+        if (!fields->fluid[cell]) {
+            continue;
+        }
+        double moments[4];
+        lattice_moments(&model->lattice, model->base->state + cell * (size_t)model->lattice.q,
+                        moments);
+        fields->re.density[cell] = moments[0];
+        for (int axis = 0; axis < 3; axis++) {
+            const double u = (moments[1 + axis] + creal(model->drive.force[axis]) / 2) / moments[0];
+            fields->re.velocity[axis][cell] = u;
+            fields->amplitude[cell] = hypot(fields->amplitude[cell], u);
+        }
     }
-    return status;
+}
+
+lbeig_status fields_of_base(const struct model *model, lbeig_fields **fields, lbeig_error *error) {
+    lbeig_fields *made = allocate(1, sizeof *made);
+    TRY_OR_UNDO(made ? lay_out(made, &model->domain, error) : OUT_OF_MEMORY(error),
+                lbeig_fields_destroy(made));
+    take_flow(made, model);
+    differentiate(&model->domain, &made->re, &made->im, 0, (double[3]){0});
+    /* A flow that is uniform along z has a stream function on a 3D lattice too. */
+    for (int column = 0; made->dimension == 3 && made->size[2] == 1 && column < made->size[0];
+         column++) {
+        integrate_stream(&model->domain, &made->re, column);
+    }
+    *fields = made;
+    return LBEIG_OK;
 }
 
 void lbeig_fields_destroy(lbeig_fields *fields) {

@@ -6,11 +6,14 @@ library_sources += files(
   'export.c',
   'fields.c',
   'kind.c',
-  'localisation.c',
   'mode_list.c',
+  'origin.c',
+  'place.c',
   'reciprocity.c',
   'stokes.c',
   'symmetry.c',
 )
 subdir('flow')
 subdir('stability')
+subdir('steady')
+subdir('waves')

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "study/kind.h"
+#include "study/steady/continuation.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,7 +16,7 @@
 static lbeig_status start(lbeig_modes *list, const struct team *team, const lbeig_problem *problem,
                           const lbeig_solver *solver, lbeig_error *error) {
     TRY(solver_resolve(solver, &list->solver, error));
-    TRY(model_create_in_team(team, problem, &list->model, error));
+    TRY(model_create_steady(team, problem, &list->solver, &list->model, error));
     const struct model *model = list->model;
     list->summary = (lbeig_summary){.lattice = model->lattice.name,
                                     .route = LBEIG_DENSE,
@@ -25,7 +26,8 @@ static lbeig_status start(lbeig_modes *list, const struct team *team, const lbei
                                     .pockets = model->domain.pockets,
                                     .length = model->domain.length,
                                     .shift_re = NAN,
-                                    .shift_im = NAN};
+                                    .shift_im = NAN,
+                                    .mass_drift = model->base ? model->base->drift : NAN};
     return LBEIG_OK;
 }
 
@@ -39,13 +41,9 @@ lbeig_status mode_list_run_in_team(const struct team *team, const lbeig_problem 
     if (status == LBEIG_OK) {
         status = study(list, request, error);
     }
-    status = team_conclude(team, status, error);
-    if (status == LBEIG_OK) {
-        *modes = list;
-    } else {
-        lbeig_modes_destroy(list);
-    }
-    return status;
+    TRY_OR_UNDO(team_conclude(team, status, error), lbeig_modes_destroy(list));
+    *modes = list;
+    return LBEIG_OK;
 }
 
 lbeig_status decay_check(double rate, lbeig_error *error) {
@@ -72,35 +70,39 @@ lbeig_mode mode_from_pair(const struct eigenpair *pair, double tolerance) {
                         .gamma = NAN,
                         .reference = NAN,
                         .condition = pair->condition,
-                        .error_bound = pair->error_bound};
+                        .error_bound = pair->error_bound,
+                        .lambda_re = NAN,
+                        .lambda_im = NAN};
 }
 
 lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, int copy,
                            const struct eigenpair *pair, lbeig_kind kind, lbeig_error *error) {
+    struct eigenpair tidy = *pair;
+    struct mode_judgement judgement = {.kind = kind};
+    if (kind == LBEIG_KIND_NONE) {
+        TRY(mode_judge(&from->sector, class_search_wave(from), pair, true, &judgement, error));
+        tidy.z = fabs(cimag(pair->z)) < IMAGINARY_ROUNDING ? creal(pair->z) : pair->z;
+    }
     if (!reserve(&list->entries, &list->capacity, list->count + 1, sizeof *list->entries)) {
         return OUT_OF_MEMORY(error);
     }
     struct mode_entry *entry = &list->entries[list->count++];
-    *entry = (struct mode_entry){.mode = mode_from_pair(pair, list->solver.tolerance)};
-    entry->mode.kind = kind;
+    *entry = (struct mode_entry){.mode = mode_from_pair(&tidy, list->solver.tolerance)};
+    entry->mode.kind = judgement.kind;
+    entry->mode.origin = judgement.origin;
+    memcpy(entry->mode.place, judgement.place, sizeof judgement.place);
+    const struct linearisation *base = list->model->base;
+    if (base && base->speed > 0) {
+        entry->mode.lambda_re = 0 - entry->mode.gamma_r * base->length / base->speed;
+        entry->mode.lambda_im = entry->mode.gamma_i * base->length / base->speed;
+    }
     memcpy(entry->parity, from->symmetry.parity, sizeof entry->parity);
     memcpy(entry->wave, from->wave, sizeof entry->wave);
     memcpy(entry->axes, from->symmetry.axes[copy], sizeof entry->axes);
     for (int axis = 0; axis < list->model->lattice.dimension; axis++) {
         entry->mode.symmetry[axis] = "-.+"[entry->parity[entry->axes[axis]] + 1];
     }
-    return eigenpair_copy(&entry->pair, pair, from->sector.order, error);
-}
-
-lbeig_status mode_list_add_judged(lbeig_modes *list, const struct class_search *from, int copy,
-                                  const struct eigenpair *pair, lbeig_error *error) {
-    lbeig_kind kind = LBEIG_KIND_NONE;
-    TRY(mode_kind(&from->sector, class_search_wave(from), pair, &kind, error));
-    struct eigenpair tidy = *pair;
-    if (fabs(cimag(tidy.z)) < IMAGINARY_ROUNDING) {
-        tidy.z = creal(tidy.z);
-    }
-    return mode_list_add(list, from, copy, &tidy, kind, error);
+    return eigenpair_copy(&entry->pair, &tidy, from->sector.order, error);
 }
 
 void mode_list_account(lbeig_modes *list, const struct class_search *class) {

@@ -38,6 +38,17 @@ struct stokes {
     struct selection selection;
 };
 
+/* The continuum's eigenvalues are those between walls that hold the fluid still. */
+static double known_eigenvalue(const struct model *model, int index) {
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        if (domain_has_side(&model->domain, side) &&
+            boundary_hold(&model->boundary, side) != HOLDS_VELOCITY) {
+            return NAN;
+        }
+    }
+    return continuum_eigenvalue(&model->domain, index);
+}
+
 /* The least z of a shear mode. A stress that relaxes at s < 1 has its own eigenvalues at 1 - s, and
  * half-way there they merge with those of the flow into elastic waves. */
 static double shear_limit(const struct model *model) {
@@ -59,9 +70,9 @@ static lbeig_status is_shear(void *context, const struct pool *pool, struct eige
     (void)context;
     const struct class_search *class = pool->owner;
     if (pair->label == LBEIG_KIND_NONE && may_be_shear(class, pair)) {
-        lbeig_kind kind = LBEIG_KIND_NONE;
-        TRY(mode_kind(&class->sector, NULL, pair, &kind, error));
-        pair->label = (int)kind;
+        struct mode_judgement judgement;
+        TRY(mode_judge(&class->sector, NULL, pair, false, &judgement, error));
+        pair->label = (int)judgement.kind;
     }
     *accepted = pair->label == LBEIG_KIND_SHEAR;
     return LBEIG_OK;
@@ -99,7 +110,8 @@ static int spare_for(const struct model *model) {
  * longer window does. It is sampled as seldom as viscosity damps the aliases. */
 static struct window window_for(const struct model *model, double rate) {
     const double width = longest_side(model);
-    const double duration = fmax(fmin(fmax(3 * width / SOUND_SPEED, 0.5 / rate), 10 / rate), 4);
+    const double duration =
+        fmax(fmin(fmax(3 * width / model->lattice.sound_speed, 0.5 / rate), 10 / rate), 4);
     const double viscosity = longitudinal_viscosity(&model->collision, model->lattice.dimension);
     const double stride = fmin(sqrt(viscosity * duration), duration / 16);
     return (struct window){.duration = duration, .stride = (int)fmin(stride, 64) | 1};
@@ -135,13 +147,12 @@ static bool wants_only_the_vortex(const struct stokes *self) {
     const double free_path = fmax(fmax(sigma_of(rates->s_nu), sigma_of(rates->s_q)), 0.8);
     return self->selection.wanted <= (dimension == 3 ? 3 : 1) && model->mirror[0] &&
            model->swap[0][1] && model->swap[0][dimension - 1] &&
-           model->domain.size[0] >= 10 * free_path &&
-           !isnan(continuum_eigenvalue(&model->domain, 0));
+           model->domain.size[0] >= 10 * free_path && !isnan(known_eigenvalue(model, 0));
 }
 
 /* Leaves no modes if the vortex is not where it should be. */
 static lbeig_status find_vortex(struct stokes *self, lbeig_error *error) {
-    const double rate = continuum_eigenvalue(&self->model->domain, 0) * unit_rate(self->model);
+    const double rate = known_eigenvalue(self->model, 0) * unit_rate(self->model);
     const struct aim aim = {.count = 1,
                             .searches = 1,
                             .window = window_for(self->model, rate),
@@ -209,7 +220,7 @@ static lbeig_status hand_over(struct stokes *self, lbeig_error *error) {
                           error));
         lbeig_mode *mode = mode_list_last(self->list);
         mode->gamma = mode->gamma_r / unit_rate(self->model);
-        mode->reference = continuum_eigenvalue(&self->model->domain, (int)i);
+        mode->reference = known_eigenvalue(self->model, (int)i);
     }
     const struct eigenpair *last = selection->picks[selection->wanted - 1].pair;
     self->list->summary.wall_modes = count_slower_wall_modes(self, last->z);
@@ -229,7 +240,7 @@ static lbeig_status check_request(const struct model *model, int wanted, lbeig_e
     if (dimension == 1) {
         return REFUSE(error, "domain", "a tube has no shear modes; choose a 2D or 3D domain");
     }
-    if (!model_is_at_rest(model)) {
+    if (!model_is_at_rest(model) || model_is_driven(model)) {
         return REFUSE(error, "ux", "Stokes modes are those of a fluid at rest");
     }
     const double most = most_modes(&model->domain);

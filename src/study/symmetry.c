@@ -1,5 +1,6 @@
 #include "study/symmetry.h"
 
+#include <assert.h>
 #include <string.h>
 
 const struct symmetry_class whole_class = {.copies = 1, .axes = {{0, 1, 2}}};
@@ -22,6 +23,7 @@ static void add_copies(const struct model *model, struct symmetry_class *symmetr
             axes[b] = symmetry->axes[copy][a];
             if (model->swap[a][b] && !seen[odd_axes(symmetry->parity, axes)]) {
                 seen[odd_axes(symmetry->parity, axes)] = true;
+                assert((size_t)symmetry->copies < sizeof symmetry->axes / sizeof axes);
                 memcpy(symmetry->axes[symmetry->copies++], axes, sizeof axes);
             }
         }
@@ -49,7 +51,8 @@ bool class_is_simple(const struct model *model, const struct symmetry_class *sym
     const struct domain *domain = &model->domain;
     const int *parity = symmetry->parity;
     /* A user's geometry may repeat itself in ways that nothing here detects. */
-    if (domain->kind == LBEIG_SHAPE || (domain->mask && domain->nodes < domain->cells)) {
+    if (model->base || domain->kind == LBEIG_SHAPE ||
+        (domain->mask && domain->nodes < domain->cells)) {
         return false;
     }
     for (int axis = 0; axis < domain->dimension; axis++) {

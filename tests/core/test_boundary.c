@@ -135,19 +135,19 @@ static void disturb(const struct sector *sector, const double *x, double amount,
     const struct model *model = sector->model;
     const double *u = model->velocity;
     scalar uniform[MAX_Q];
-    collision_uniform_flow(&model->collision, (scalar[]){u[0], u[1], u[2]}, uniform);
+    collision_equilibrium(&model->collision, 1, (scalar[]){u[0], u[1], u[2]}, uniform);
     scalar *f = allocate(2 * sector->order, sizeof *f);
-    struct readings *readings = allocate(sector->nodes, sizeof *readings);
-    assert_true(f && readings);
+    scalar *gain = allocate(sector->order, sizeof *gain);
+    assert_true(f && gain);
     for (size_t i = 0; i < sector->order; i++) {
         f[i] = uniform[i % model->lattice.q] + amount * x[i];
     }
-    nonlinear_change(sector, &model->drive, f, readings, f + sector->order);
+    nonlinear_change(&(struct nonlinear_step){sector, &model->drive, f, gain}, f + sector->order);
     for (size_t i = 0; i < sector->order; i++) {
         change[i] = creal(f[sector->order + i]);
     }
     free(f);
-    free(readings);
+    free(gain);
 }
 
 TEST(the_tuned_step_is_the_jacobian_of_the_nonlinear_one) {

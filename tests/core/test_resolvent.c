@@ -1,7 +1,9 @@
 /* Every resolvent must undo A - shift I, as the plain step applies it. */
+#include "core/plain_step.h"
 #include "core/random_problems.h"
-#include "operator/bloch.h"
 #include "operator/resolvent/resolvent.h"
+#include "operator/step.h"
+#include "support/faults.h"
 
 #include <cblas.h>
 
@@ -49,12 +51,10 @@ static void check_undone(const struct linop *resolvent, const struct linop *step
 static void check_resolvent(const struct resolvent_method *method,
                             const struct resolvent_request *request, uint64_t *seed) {
     struct linop resolvent;
-    struct linop step;
     lbeig_error error;
     assert_ok(method->create(request, &resolvent, &error), error);
     const double *wave = request->wave ? request->wave : no_wave;
-    assert_ok(plain_step_create(request->sector, resolvent.is_complex ? wave : NULL, &step, &error),
-              error);
+    struct linop step = plain_step(request->sector, resolvent.is_complex ? wave : NULL);
     check_undone(&resolvent, &step, request->shift, seed);
     check_adjoint(&resolvent, seed, 1e-12);
     const struct linop adjoints[] = {linop_adjoint(&resolvent), linop_adjoint(&step)};
@@ -67,7 +67,7 @@ static void check_sector(const struct resolvent_method *method, const lbeig_prob
                          const double *wave, uint64_t *seed, int *checked) {
     struct model *model = model_of(problem);
     struct sector sector = random_sector(seed, model);
-    struct resolvent_request request = {&sector, wave, between(seed, 0.9, 1.1)};
+    struct resolvent_request request = {&sector, wave, .shift = between(seed, 0.9, 1.1)};
     request.shift += 0.2 * I * (double)one_of(seed, 2);
     if (method->suits(&request) && model->wall_links < 500) {
         check_resolvent(method, &request, seed);
@@ -107,7 +107,52 @@ TEST(the_band_inverts_the_step_on_a_line_of_nodes) {
         problem.collision = random_collision(&seed);
         problem.wall = random_closure(&seed, lattice % 2);
         const double wave[3] = {between(&seed, -3, 3), 0, lattice > 1};
-        check_sector(&banded_resolvent, &problem, lattice ? wave : NULL, &seed, &checked);
+        check_sector(&banded_resolvent, &problem, lattice && one_of(&seed, 3) ? wave : NULL, &seed,
+                     &checked);
+    }
+}
+
+struct attempt {
+    const struct resolvent_method *method; /* NULL for a step */
+    struct resolvent_request request;
+};
+
+static lbeig_status create_and_apply_adjoint(const void *context, lbeig_error *error) {
+    const struct attempt *attempt = context;
+    const struct resolvent_request *request = &attempt->request;
+    struct linop op = {.order = 1, .context = &op};
+    lbeig_status status =
+        attempt->method
+            ? attempt->method->create(request, &op, error)
+            : (request->wave ? bloch_step_create : step_create)(request->sector, &op, error);
+    if (status == LBEIG_OK) {
+        static double vectors[2][500];
+        const struct linop adjoint = linop_adjoint(&op);
+        assert_true(linop_length(&op) <= COUNT(vectors[0]));
+        status = linop_apply(&adjoint, vectors[0], vectors[1], error);
+    } else {
+        assert_true(op.order == 0 && !op.context && !op.destroy && !linop_has_adjoint(&op));
+    }
+    linop_release(&op);
+    return status;
+}
+
+TEST(an_operator_that_runs_out_of_memory_is_left_zeroed) {
+    for (int is_line = 0; is_line < 2; is_line++) {
+        const lbeig_problem problem =
+            problem_of(is_line ? LBEIG_CHANNEL : LBEIG_SQUARE, 7, 0.3, "mr1");
+        struct model *model = model_of(&problem);
+        struct sector sector;
+        lbeig_error error;
+        assert_ok(sector_init(&sector, model, (int[]){!is_line, -1, 0}, &error), error);
+        struct attempt attempt = {.request = {&sector, is_line ? no_wave : NULL, .shift = 0.9}};
+        fail_each_allocation(create_and_apply_adjoint, &attempt);
+        attempt.method = is_line ? &banded_resolvent : &cosine_resolvent;
+        fail_each_allocation(create_and_apply_adjoint, &attempt);
+        attempt = (struct attempt){&fourier_resolvent, {&sector, .shift = 0.9}};
+        fail_each_allocation(create_and_apply_adjoint, &attempt);
+        sector_release(&sector);
+        model_destroy(model);
     }
 }
 
@@ -125,10 +170,9 @@ static void step_channel(int length, const double *wave, const double *x, double
     problem.domain.size[0] = length;
     struct model *model = model_of(&problem);
     struct sector sector;
-    struct linop step;
     lbeig_error error;
     assert_ok(sector_init(&sector, model, NULL, &error), error);
-    assert_ok(plain_step_create(&sector, wave, &step, &error), error);
+    struct linop step = plain_step(&sector, wave);
     linop_apply(&step, x, y, NULL);
     linop_release(&step);
     sector_release(&sector);
@@ -167,6 +211,7 @@ int main(void) {
         cmocka_unit_test(standing_waves_invert_the_step_on_a_rectangle),
         cmocka_unit_test(the_band_inverts_the_step_on_a_line_of_nodes),
         cmocka_unit_test(dissection_inverts_the_step_on_any_domain),
+        cmocka_unit_test(an_operator_that_runs_out_of_memory_is_left_zeroed),
         cmocka_unit_test(a_wave_vector_stands_for_a_longer_channel),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -135,7 +135,7 @@ TEST(an_error_bound_that_cannot_decide_gives_unknown) {
     for (size_t i = 0; i < COUNT(rows); i++) {
         lbeig_stability found = verdict_start();
         const lbeig_mode mode = {.z_re = -rows[i].modulus, .error_bound = rows[i].error_bound};
-        verdict_note(&found, &mode, NEUTRAL_BAND);
+        verdict_note(&found, &mode, (struct band){.width = NEUTRAL_BAND});
         assert_int_equal(found.verdict, rows[i].verdict);
         assert_int_equal(found.verdict == LBEIG_UNKNOWN, found.reason[0] != '\0');
     }

@@ -1,5 +1,6 @@
 #include "job/settings/option.h"
 
+#include "scheme/methods.h"
 #include <math.h>
 
 /* The kinds of swept number that several options share. */
@@ -31,7 +32,7 @@ const struct choice domain_choices[] = {
     {0},
 };
 
-const struct choice collision_choices[] = {
+static const struct choice collision_choices[] = {
     {"bgk", LBEIG_BGK},
     {"srt", LBEIG_BGK},
     {"trt", LBEIG_TRT},
@@ -63,10 +64,9 @@ const struct choice format_choices[] = {
     {"table", LBEIG_SCREEN}, {"csv", LBEIG_CSV}, {"json", LBEIG_JSON}, {0}};
 
 unsigned collision_features(lbeig_collision_kind kind) {
-    if (kind == LBEIG_MRT) {
-        return HAS_RATES;
-    }
-    return kind == LBEIG_TRT ? HAS_ODD_RATE : 0U;
+    const struct collision_method *method = collision_method(kind);
+    return (method->s_q == RATE_GIVEN ? HAS_ODD_RATE : 0U) |
+           (method->s_e == RATE_GIVEN || method->s_eps == RATE_GIVEN ? HAS_EVEN_RATES : 0U);
 }
 
 const char *choice_name(const struct choice *choices, int value) {
@@ -156,7 +156,8 @@ const struct option solver_options[] = {
 
 const struct option thread_options[] = {
     {"threads", "COUNT", "cores to use (OMP_NUM_THREADS, or all, if not given)",
-     .type = OPTION_INTEGER, .allowed = {"[]", 1, 1024}, .incidental = true, .heading = "Solver"},
+     .type = OPTION_INTEGER, .allowed = {"[]", 1, MAX_THREADS}, .incidental = true,
+     .heading = "Solver"},
     {0},
 };
 

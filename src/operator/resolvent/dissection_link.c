@@ -281,7 +281,7 @@ static lbeig_status make_pieces(const struct linker *linker, lbeig_error *error)
         const struct share *share = &linker->shares[linker->sorted[i]];
         if (share->place != place) {
             place = share->place;
-            memcpy(collision, linker->sector->model->collision.matrix, sizeof collision);
+            model_collision_at(linker->sector->model, linker->places[place].x, collision);
         }
         if (starts_piece(linker, i)) {
             add_piece(linker, share);

@@ -2,9 +2,7 @@
 #ifndef RESOLVENT_PERIODIC_H
 #define RESOLVENT_PERIODIC_H
 
-#include "operator/model.h"
-
-#include <complex.h>
+#include "operator/resolvent/resolvent.h"
 
 #include <fftw3.h>
 
@@ -20,19 +18,19 @@ struct periodic_box {
 /* Sides with walls are padded to a length that FFTs like, so a prime N costs nothing extra. */
 void periodic_box_size(const struct domain *domain, int size[3]);
 
-/* Release the box even if this fails. */
+/* Its arrays are the arena's, and periodic_box_release() frees its plans. */
 lbeig_status periodic_box_init(struct periodic_box *box, const struct model *model,
-                               double complex shift, lbeig_error *error);
+                               double complex shift, struct arena *arena, lbeig_error *error);
 void periodic_box_release(struct periodic_box *box);
 
 /* field <- G field, or G^H field. */
 void periodic_box_solve(const struct periodic_box *box, bool is_adjoint);
 
-/* field <- the response to a unit of population j at the origin: the lattice Green's function. */
-void periodic_box_green(const struct periodic_box *box, int j);
-
-static inline size_t periodic_box_cell(const struct periodic_box *box, int x, int y, int z) {
-    const int at[3] = {wrap(x, box->size[0]), wrap(y, box->size[1]), wrap(z, box->size[2])};
+/* The cell at x - from. */
+static inline size_t periodic_box_cell(const struct periodic_box *box, const int x[3],
+                                       const int from[3]) {
+    const int at[3] = {wrap(x[0] - from[0], box->size[0]), wrap(x[1] - from[1], box->size[1]),
+                       wrap(x[2] - from[2], box->size[2])};
     return box_cell(box->size, at);
 }
 

@@ -10,14 +10,13 @@ lbeig_status channel_init(struct channel *channel, struct model *model, const lb
                                            .wall_velocity[LBEIG_SIDE_TOP] = {speed[1]}});
     *channel = (struct channel){.drive = *drive, .mean_speed = (speed[0] + speed[1]) / 2};
     const scalar velocity[3] = {drive->nonlinear ? channel->mean_speed : 0};
-    collision_uniform_flow(&model->collision, velocity, channel->reference);
+    collision_equilibrium(&model->collision, 1, velocity, channel->reference);
     TRY_OR_UNDO(sector_init(&channel->sector, model, NULL, error), channel_release(channel));
     const size_t order = channel->sector.order;
     channel->state = arena_allocate(&channel->arena, order, sizeof *channel->state);
     channel->f = arena_allocate(&channel->arena, order, sizeof *channel->f);
     channel->change = arena_allocate(&channel->arena, order, sizeof *channel->change);
-    channel->readings =
-        arena_allocate(&channel->arena, model->domain.nodes, sizeof(struct readings));
+    channel->gain = arena_allocate(&channel->arena, order, sizeof *channel->gain);
     TRY_OR_UNDO(arena_status(&channel->arena, error), channel_release(channel));
     return LBEIG_OK;
 }
@@ -45,7 +44,8 @@ void channel_change(const struct channel *channel, const double *state, bool is_
     for (size_t i = 0; i < channel->sector.order; i++) {
         channel->f[i] = channel->reference[i % (size_t)model->lattice.q] + part * state[i];
     }
-    nonlinear_change(&channel->sector, &drive, channel->f, channel->readings, channel->change);
+    nonlinear_change(&(struct nonlinear_step){&channel->sector, &drive, channel->f, channel->gain},
+                     channel->change);
     for (size_t i = 0; i < channel->sector.order; i++) {
         change[i] = cimag(channel->change[i]) / COMPLEX_STEP;
     }

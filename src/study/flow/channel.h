@@ -21,8 +21,7 @@ struct channel {
     double residual;         /* of that equation, over the largest entry of the state */
 
     struct arena arena;
-    scalar *f, *change;        /* [nodes][q] scratch */
-    struct readings *readings; /* [nodes] scratch */
+    scalar *f, *gain, *change; /* [nodes][q] scratch */
 };
 
 /* Borrows the model, and gives it the drive and its equilibrium. */

@@ -1,44 +1,42 @@
-/* The verdict on a problem: class by class, and at the wave vectors that a scan singles out. */
-#include "study/mode_list.h"
-#include "study/stability/bulk.h"
+#include "study/stability/assess.h"
+
 #include "study/stability/leading.h"
-#include "study/stability/scan.h"
+#include "study/stability/physical.h"
+#include "study/waves/waves.h"
 
 #include <math.h>
 
-struct assessment {
+struct request {
+    lbeig_question question;
+    const lbeig_mode *hint;
     lbeig_stability *stability;
 };
 
-static void move_to_front(lbeig_modes *list) {
-    const struct mode_entry last = list->entries[list->count - 1];
-    list->entries[list->count - 1] = list->entries[0];
-    list->entries[0] = last;
-}
-
-static lbeig_status note_pair(lbeig_modes *list, const struct class_search *class,
-                              const struct eigenpair *pair, lbeig_stability *stability,
-                              lbeig_error *error) {
-    TRY(mode_list_add_judged(list, class, 0, pair, error));
-    if (verdict_note(stability, mode_list_last(list), NEUTRAL_BAND)) {
-        move_to_front(list);
+/* Enters the last mode of the list in the verdict. The leading mode is kept first. */
+static void note_last(lbeig_modes *list, lbeig_stability *stability) {
+    if (verdict_note(stability, mode_list_last(list), neutral_band(list->model))) {
+        const struct mode_entry last = list->entries[list->count - 1];
+        list->entries[list->count - 1] = list->entries[0];
+        list->entries[0] = last;
         for (int axis = 0; axis < 3; axis++) {
-            stability->wave[axis] = axis_is_unbounded(list->model, axis) ? class->wave[axis] : NAN;
+            stability->wave[axis] = axis_is_unbounded(list->model, axis) ? last.wave[axis] : NAN;
         }
     }
-    return LBEIG_OK;
 }
 
+/* Lists the modes that decide the verdict of a class. The leading one of all is kept first. */
 static lbeig_status assess_class(lbeig_modes *list, struct class_search *class,
                                  lbeig_stability *stability, lbeig_error *error) {
-    const struct search *search = &class->routed.search;
+    const struct spectrum *spectrum = &class->routed.search.spectrum;
     const struct pool pool = class_search_aim(class, verdict_aim, false);
-    TRY(find_decisive(&pool, NEUTRAL_BAND, true, stability, error));
+    TRY(find_decisive(&pool, neutral_band(list->model), true, stability, error));
     mode_list_account(list, class);
-    for (size_t i = 0; i < search->spectrum.count; i++) {
-        if (search->spectrum.pairs[i].label == DECISIVE) {
-            TRY(note_pair(list, class, &search->spectrum.pairs[i], stability, error));
+    for (size_t i = 0; i < spectrum->count; i++) {
+        if (spectrum->pairs[i].label != DECISIVE) {
+            continue;
         }
+        TRY(mode_list_add(list, class, 0, &spectrum->pairs[i], LBEIG_KIND_NONE, error));
+        note_last(list, stability);
     }
     return LBEIG_OK;
 }
@@ -59,42 +57,60 @@ static lbeig_status assess_classes(lbeig_modes *list, const double wave[3],
     return LBEIG_OK;
 }
 
-static lbeig_status assess_waves(lbeig_modes *list, lbeig_stability *stability,
-                                 lbeig_error *error) {
-    struct summit summit;
-    TRY(scan_waves(list->model, &list->solver, &summit, stability, error));
-    stability->wave_vectors = summit.evaluations;
-    if (summit.top.height > 0 || summit.neutral_count == 0) {
-        return assess_classes(list, summit.top.wave, stability, error);
+static lbeig_status assess_all(lbeig_modes *list, const lbeig_question *question,
+                               lbeig_stability *stability, lbeig_error *error) {
+    const bool is_unbounded = model_is_unbounded(list->model);
+    const double *k = question->wave;
+    struct decisive_waves found = {.count = 1, .wave = {{k[0], k[1], k[2]}}};
+    if (is_unbounded && !question->has_wave) {
+        TRY(wave_search(list->model, &list->solver, &found, stability, error));
     }
-    for (int i = 0; i < summit.neutral_count; i++) {
-        TRY(assess_classes(list, summit.neutral[i], stability, error));
+    for (int i = 0; i < found.count; i++) {
+        TRY(assess_classes(list, is_unbounded ? found.wave[i] : NULL, stability, error));
     }
     return LBEIG_OK;
 }
 
-static lbeig_status study(lbeig_modes *list, const void *request, lbeig_error *error) {
-    lbeig_stability *stability = ((const struct assessment *)request)->stability;
-    if (model_is_unbounded(list->model)) {
-        TRY(assess_waves(list, stability, error));
+static lbeig_status assess_physical(lbeig_modes *list, const struct request *request,
+                                    lbeig_error *error) {
+    lbeig_error cause = {.message = "no physical mode was found; refine the grid"};
+    const lbeig_status status = physical_find(list, &request->question, request->hint, &cause);
+    if (status != LBEIG_OK && status != LBEIG_NOT_CONVERGED) {
+        error_record(error, status, cause.setting, "%s", cause.message);
+        return status;
+    }
+    if (status == LBEIG_OK && list->count > 0) {
+        note_last(list, request->stability);
     } else {
-        TRY(assess_classes(list, NULL, stability, error));
+        verdict_doubt(request->stability, cause.message);
     }
-    verdict_finish(stability);
     return LBEIG_OK;
 }
 
-lbeig_status lbeig_assess(const lbeig_problem *problem, const lbeig_solver *solver,
-                          lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error) {
+static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *error) {
+    const struct request *request = context;
+    const lbeig_question *question = &request->question;
+    TRY(question->has_wave ? wave_check(list->model, question->wave, error) : LBEIG_OK);
+    request->stability->mass_drift = list->summary.mass_drift;
+    TRY(question->is_physical ? assess_physical(list, request, error)
+                              : assess_all(list, question, request->stability, error));
+    verdict_finish(request->stability);
+    return LBEIG_OK;
+}
+
+lbeig_status assess_near(const lbeig_problem *problem, const lbeig_solver *solver,
+                         const lbeig_question *question, const lbeig_mode *hint,
+                         lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error) {
     if (modes) {
         *modes = NULL;
     }
     REQUIRE(error, stability);
     *stability = verdict_start();
+    const struct request request = {question ? *question : (lbeig_question){0}, hint, stability};
     lbeig_problem cell;
     lbeig_modes *list = NULL;
-    const lbeig_status status = mode_list_run(unbounded_problem(problem, &cell), solver, study,
-                                              &(struct assessment){stability}, &list, error);
+    const lbeig_status status =
+        mode_list_run(unbounded_problem(problem, &cell), solver, study, &request, &list, error);
     if (status != LBEIG_OK) {
         *stability = verdict_start();
         verdict_doubt(stability, "the analysis failed");
@@ -105,4 +121,15 @@ lbeig_status lbeig_assess(const lbeig_problem *problem, const lbeig_solver *solv
         lbeig_modes_destroy(list);
     }
     return status;
+}
+
+lbeig_status lbeig_assess_with(const lbeig_problem *problem, const lbeig_solver *solver,
+                               const lbeig_question *question, lbeig_stability *stability,
+                               lbeig_modes **modes, lbeig_error *error) {
+    return assess_near(problem, solver, question, NULL, stability, modes, error);
+}
+
+lbeig_status lbeig_assess(const lbeig_problem *problem, const lbeig_solver *solver,
+                          lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error) {
+    return assess_near(problem, solver, NULL, NULL, stability, modes, error);
 }

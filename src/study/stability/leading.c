@@ -34,19 +34,19 @@ static lbeig_status is_not_neutral(void *band, const struct pool *pool, struct e
                                    bool *accepted, lbeig_error *error) {
     (void)pool;
     (void)error;
-    *accepted = standing_of(pair->z, pair->residual, *(const double *)band) != NEUTRAL;
+    *accepted = standing_of(pair->z, pair->residual, *(const struct band *)band) != NEUTRAL;
     return LBEIG_OK;
 }
 
 /* Modes further in are left out even if their bounds reach the circle, since a perturbation spreads
  * an ill-conditioned cluster outwards. One that surely grows is needed wherever it lies. */
-static void label_decisive(const struct selection *selection, double band, bool with_bounds) {
+static void label_decisive(const struct selection *selection, struct band band, bool with_bounds) {
     const struct spectrum *spectrum = &selection->pools->routed->search.spectrum;
     const double edge = selection->count ? cabs(selection->picks->pair->z) : 0;
     for (struct eigenpair *pair = spectrum->pairs; pair < spectrum->pairs + spectrum->count;
          pair++) {
         pair->error_bound = with_bounds ? pair->error_bound : pair->residual;
-        const bool is_outermost = cabs(pair->z) >= edge - band && !isnan(pair->error_bound);
+        const bool is_outermost = cabs(pair->z) >= edge - band.width && !isnan(pair->error_bound);
         pair->label = is_outermost ? DECISIVE : 0;
     }
     for (size_t i = 0; i < selection->count; i++) {
@@ -59,7 +59,7 @@ static void label_decisive(const struct selection *selection, double band, bool 
 }
 
 /* Whether the verdict is open, and the smaller residuals of another route could close it. */
-static bool wants_accuracy(const struct spectrum *spectrum, double band) {
+static bool wants_accuracy(const struct spectrum *spectrum, struct band band) {
     bool is_wanted = false;
     for (const struct eigenpair *pair = spectrum->pairs; pair < spectrum->pairs + spectrum->count;
          pair++) {
@@ -74,7 +74,7 @@ static bool wants_accuracy(const struct spectrum *spectrum, double band) {
     return is_wanted;
 }
 
-static lbeig_status select_decisive(struct selection *selection, double band, bool with_bounds,
+static lbeig_status select_decisive(struct selection *selection, struct band band, bool with_bounds,
                                     lbeig_error *error) {
     struct routed_search *routed = selection->pools->routed;
     do {
@@ -85,7 +85,7 @@ static lbeig_status select_decisive(struct selection *selection, double band, bo
     return LBEIG_OK;
 }
 
-lbeig_status find_decisive(const struct pool *pool, double band, bool with_bounds,
+lbeig_status find_decisive(const struct pool *pool, struct band band, bool with_bounds,
                            lbeig_stability *stability, lbeig_error *error) {
     /* A second copy of an eigenvalue would not change the verdict. */
     pool->routed->search.is_simple = true;

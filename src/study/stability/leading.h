@@ -18,7 +18,7 @@ extern const struct aim verdict_aim;
 /* Searches a pool down to its outermost mode that is not neutral, and labels as DECISIVE the pairs
  * that a verdict needs. Unless `with_bounds`, their residuals stand for their error bounds. A
  * search that fails labels none, and is entered in the verdict. */
-lbeig_status find_decisive(const struct pool *pool, double band, bool with_bounds,
+lbeig_status find_decisive(const struct pool *pool, struct band band, bool with_bounds,
                            lbeig_stability *stability, lbeig_error *error);
 
 enum {

@@ -8,15 +8,22 @@
 #include <stdio.h>
 #include <string.h>
 
+/* A neutral eigenvalue this near the real axis is named as +1 or -1. A defective one is split by
+ * the root of the rounding error. */
+#define REAL_BAND 1e-6
+
+/* Rates of decay can be as small as the neutral band, so they tie only within this share of it. */
+#define DECAY_TIE 1e-3
+
 const char *lbeig_verdict_name(lbeig_verdict verdict) {
     static const char *const names[] = {"unknown", "stable", "unstable"};
     return names[(unsigned)verdict <= LBEIG_UNSTABLE ? verdict : LBEIG_UNKNOWN];
 }
 
-enum standing standing_of(double complex z, double error_bound, double band) {
+enum standing standing_of(double complex z, double error_bound, struct band band) {
     const double excess = cabs(z) - 1;
-    if (fabs(excess) <= band) {
-        return error_bound <= band ? NEUTRAL : UNDECIDED;
+    if (fabs(excess) <= band.width || is_drifting_mass(z, band)) {
+        return error_bound <= band.width + fabs(band.drift) ? NEUTRAL : UNDECIDED;
     }
     if (!(fabs(excess) > error_bound)) {
         return UNDECIDED;
@@ -36,16 +43,18 @@ lbeig_stability verdict_start(void) {
                              .doubling_time = NAN,
                              .leading = no_mode(),
                              .slowest = no_mode(),
-                             .wave = {NAN, NAN, NAN}};
+                             .wave = {NAN, NAN, NAN},
+                             .mass_drift = NAN};
 }
 
 static double complex eigenvalue_of(const lbeig_mode *mode) {
     return mode->z_re + I * mode->z_im;
 }
 
+/* Adds a neutral mode to the list of their names, if it is new and there is room. */
 static void name_neutral(lbeig_stability *stability, const lbeig_mode *mode) {
     const char *place = "on the circle";
-    if (fabs(mode->z_im) < 1e-6) {
+    if (fabs(mode->z_im) < REAL_BAND) {
         place = mode->z_re > 0 ? "at +1" : "at -1";
     }
     char name[32];
@@ -89,7 +98,7 @@ void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode) {
     verdict_doubt(stability, text.message);
 }
 
-bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, double band) {
+bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, struct band band) {
     const enum standing standing = standing_of(eigenvalue_of(mode), mode->error_bound, band);
     const bool was_unstable = stability->verdict == LBEIG_UNSTABLE;
     if (standing == GROWING) {
@@ -98,12 +107,13 @@ bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, double ban
         name_neutral(stability, mode);
     } else if (standing == UNDECIDED) {
         verdict_doubt_mode(stability, mode);
-    } else if (outranks(mode, &stability->slowest, 1e-3 * band)) {
+    } else if (outranks(mode, &stability->slowest, DECAY_TIE * band.width)) {
         stability->slowest = *mode;
     }
+    /* A mode that surely grows leads all that do not, whatever their moduli. */
     const bool leads = was_unstable != (standing == GROWING)
                            ? !was_unstable
-                           : outranks(mode, &stability->leading, band);
+                           : outranks(mode, &stability->leading, band.width);
     if (leads) {
         stability->leading = *mode;
         stability->radius = cabs(eigenvalue_of(mode));

@@ -3,11 +3,9 @@
 #define STABILITY_VERDICT_H
 
 #include "eigen/spectrum.h"
+#include "study/neutral.h"
 
 #include <lbeig/stability.h>
-
-/* A mode this close to the unit circle is neutral. It would need 7e8 steps to double. */
-#define NEUTRAL_BAND 1e-9
 
 enum standing {
     DECAYING,
@@ -16,13 +14,13 @@ enum standing {
     UNDECIDED /* its error bound reaches across the unit circle, or out of the neutral band */
 };
 
-enum standing standing_of(double complex z, double error_bound, double band);
+enum standing standing_of(double complex z, double error_bound, struct band band);
 
 /* A verdict that is stable until something is noted against it. */
 lbeig_stability verdict_start(void);
 
 /* Takes a mode into account. Returns true if it is now the leading one. */
-bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, double band);
+bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, struct band band);
 
 /* Makes the verdict unknown, unless it is unstable. The first reason is kept. */
 void verdict_doubt(lbeig_stability *stability, const char *reason);

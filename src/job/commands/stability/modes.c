@@ -1,11 +1,11 @@
 /* lbeig modes: the spectrum of the step, whole or in part. */
 #include "input/number.h"
 #include "job/results/mode_rows.h"
-#include "study/stability/bulk.h"
+#include "study/waves/waves.h"
 
 #include <math.h>
 
-#define USUAL_NEAR_COUNT 10
+#define USUAL_NEAR_COUNT 10 /* as the help of --modes says */
 
 /* A whole spectrum of this size takes a minute or two, and the time grows as its cube. */
 #define LONGEST_USUAL_LIST 15000

@@ -1,0 +1,42 @@
+/* The steady state of a flow, whether it is stable or not.
+ *
+ * Newton's method solves F(f) = f for the nonlinear step F. Where no side holds a density, nothing
+ * fixes the mass and a moving wall may leak it. It then solves F(f) = (1 + d) f at mean density 1,
+ * and d is the mass drift. */
+#ifndef LBEIG_STEADY_H
+#define LBEIG_STEADY_H
+
+#include <lbeig/modes.h>
+
+typedef struct lbeig_steady {
+    lbeig_state state;    /* with its populations: as a problem's `guess`, it needs no more work */
+    lbeig_fields *fields; /* in lattice units, with the velocity (j + F/2) / rho */
+    const char *lattice;  /* static */
+    size_t nodes, fallback_links;
+
+    double residual;      /* the largest entry of F(f) - (1 + d) f, recomputed with the step */
+    double mass_drift;    /* d */
+    double u_max;         /* the largest speed at a node */
+    double speed, length; /* the problem's U and L, or what stands for them */
+    /* The extrema of the stream function over U L, interpolated between nodes. NaN but in 2D. */
+    double psi_min, psi_max;
+    double body_force[3]; /* on LBEIG_SIDE_BODY, by momentum exchange; NaN if there is none */
+    int iterations, factorisations; /* of Newton's method, on all grids */
+} lbeig_steady;
+
+/* Starts from the problem's guess, or else from the same flow on coarser grids, and raises the
+ * drive by steps where that is needed. If it fails, the status is LBEIG_NOT_CONVERGED and the
+ * message gives the last Reynolds number reached. Of `solver`, which may be NULL, only the progress
+ * function counts. *steady is the caller's to destroy (NULL on failure). */
+LBEIG_API lbeig_status lbeig_steady_solve(const lbeig_problem *problem, const lbeig_solver *solver,
+                                          lbeig_steady **steady, lbeig_error *error);
+
+/* Accepts NULL. */
+LBEIG_API void lbeig_steady_destroy(lbeig_steady *steady);
+
+/* Advances populations[cells][q], laid out as in a steady state's, by `steps` nonlinear steps. This
+ * is the plain step, for checking a verdict: it is far slower than a simulation code. */
+LBEIG_API lbeig_status lbeig_march(const lbeig_problem *problem, int steps, double *populations,
+                                   lbeig_error *error);
+
+#endif

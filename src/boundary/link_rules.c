@@ -1,0 +1,49 @@
+/* The link rules that are no interpolation of bounce-back. Kruger et al., The Lattice Boltzmann
+ * Method (Springer, 2017), describe all three in chapters 5 and 11. */
+#include "boundary/closure.h"
+
+static const int here[3] = {0};
+
+/* Specular reflection: the population left the node behind x along the wall, in the mirror image of
+ * its direction. In a corner there is no such node, and it is bounced back. */
+static bool slip(const struct cut_link *link, struct row *row) {
+    const struct lattice *lattice = link->collision->lattice;
+    const int normal = (int)link->side / 2;
+    const int *c = lattice->c[link->entering];
+    int behind[3] = {-c[0], -c[1], -c[2]};
+    behind[normal] = 0;
+    if (domain_has_node(link->domain, link->x, behind, 1)) {
+        row_add(row, behind, lattice->mirror[normal][link->entering], AFTER_COLLISION, 1);
+    } else {
+        row_add(row, here, lattice->opposite[link->entering], AFTER_COLLISION, 1);
+    }
+    return true;
+}
+
+/* The population that entered the solid cell in the last step comes back in this one. */
+static bool fullway(const struct cut_link *link, struct row *row) {
+    const struct lattice *lattice = link->collision->lattice;
+    const int outgoing = lattice->opposite[link->entering];
+    const int *c = lattice->c[outgoing];
+    int solid[3] = {link->x[0] + c[0], link->x[1] + c[1], link->x[2] + c[2]};
+    if (!domain_cell_at(link->domain, solid)) {
+        return false; /* past a corner, whose other side has no such cells */
+    }
+    row_add(row, c, outgoing, BEFORE_COLLISION, 1);
+    return true;
+}
+
+/* -out0 plus twice the even part of the equilibrium, at the side's density and the node's own
+ * velocity. */
+static bool anti_bounce_back(const struct cut_link *link, struct row *row) {
+    const int outgoing = link->collision->lattice->opposite[link->entering];
+    row_add(row, here, outgoing, AFTER_COLLISION, -1);
+    row_add(row, here, outgoing, UNIT_EQUILIBRIUM, link->density);
+    row_add(row, here, link->entering, UNIT_EQUILIBRIUM, link->density);
+    return true;
+}
+
+const lbeig_closure slip_closure = {"slip", .rule = slip, .hold = HOLDS_NORMAL_VELOCITY};
+const lbeig_closure fullway_closure = {"fullway", .rule = fullway, .seat = SEAT_DELAYED};
+const lbeig_closure anti_bounce_back_closure = {"anti-bounce-back", .rule = anti_bounce_back,
+                                                .hold = HOLDS_DENSITY};

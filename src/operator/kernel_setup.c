@@ -1,0 +1,97 @@
+/* Getting a kernel ready: a collision in the form that it takes, and its instruction set. */
+#include "operator/kernel.h"
+#include "operator/model.h"
+
+#include <string.h>
+
+static void order_streams(struct kernel_matrix *matrix, const struct lattice *lattice) {
+    int stream = 1;
+    matrix->direction[0] = 0;
+    for (int j = 1; j < lattice->q; j++) {
+        if (j < lattice->opposite[j]) {
+            matrix->direction[stream] = j;
+            matrix->direction[stream + lattice->q / 2] = lattice->opposite[j];
+            stream++;
+        }
+    }
+}
+
+/* Rewrites a q x q matrix that commutes with reversal, to act on sums and differences. */
+static void pair_up(struct kernel_matrix *matrix) {
+    const int q = matrix->q;
+    double full[MAX_Q * MAX_Q];
+    memcpy(full, matrix->entries, (size_t)(q * q) * sizeof *full);
+    const int h = q / 2;
+    double *entry = matrix->entries;
+    for (int i = 0; i <= h; i++) {
+        *entry++ = full[i * q];
+        for (int k = 1; k <= h; k++) {
+            *entry++ = (full[i * q + k] + full[i * q + k + h]) / 2;
+        }
+    }
+    for (int i = 1; i <= h; i++) {
+        for (int k = 1; k <= h; k++) {
+            *entry++ = (full[i * q + k] - full[i * q + k + h]) / 2;
+        }
+    }
+    matrix->paired = true;
+}
+
+/* The transpose exchanges the roles of U and V. */
+static void set_varying(struct kernel_matrix *matrix, const struct model *model, double scale,
+                        bool transposed) {
+    const struct linearisation *base = model->base;
+    const int q = matrix->q;
+    matrix->inputs = transposed ? base->outputs : base->inputs;
+    matrix->outputs = transposed ? base->inputs : base->outputs;
+    matrix->input_stride = transposed ? base->inputs : 1;
+    matrix->output_stride = transposed ? 1 : base->inputs;
+    for (int k = 0; k < q; k++) {
+        const int read = matrix->direction[k];
+        const int written = model->lattice.opposite[read];
+        for (int i = 0; i < matrix->inputs; i++) {
+            matrix->input[i * q + k] = transposed ? base->output[i][written] : base->input[i][read];
+        }
+        for (int o = 0; o < matrix->outputs; o++) {
+            matrix->output[k * matrix->outputs + o] =
+                scale * (transposed ? base->input[o][read] : base->output[o][written]);
+        }
+    }
+}
+
+void kernel_matrix_init(struct kernel_matrix *matrix, const struct model *model, double scale,
+                        bool transposed) {
+    const int q = model->lattice.q;
+    matrix->q = q;
+    matrix->paired = false;
+    matrix->core = NULL;
+    order_streams(matrix, &model->lattice);
+    for (int i = 0; i < q; i++) {
+        const double *row = model->collision.matrix[model->lattice.opposite[matrix->direction[i]]];
+        for (int k = 0; k < q; k++) {
+            matrix->entries[transposed ? k * q + i : i * q + k] = scale * row[matrix->direction[k]];
+        }
+    }
+    if (model->base) {
+        set_varying(matrix, model, scale, transposed);
+    } else if (model_is_at_rest(model)) {
+        pair_up(matrix);
+    }
+}
+
+/* The instruction set is picked at run time, so that one build runs on any processor. */
+const struct kernel *kernel_available(int index) {
+    static const struct kernel kernels[] = {
+#ifdef __x86_64__
+        {"AVX-512", kernel_avx512},
+        {"AVX2", kernel_avx2},
+#endif
+        {"portable", kernel_portable},
+    };
+#ifdef __x86_64__
+    if (!__builtin_cpu_supports("avx512f")) {
+        index += __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? 1 : 2;
+    }
+#endif
+    return (size_t)index < sizeof kernels / sizeof *kernels ? &kernels[index] : NULL;
+}

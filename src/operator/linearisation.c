@@ -1,0 +1,36 @@
+#include "operator/linearisation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void linearisation_destroy(struct linearisation *self) {
+    if (self) {
+        free(self->state);
+        free(self->core);
+        free(self->first_row);
+        free(self->row_start);
+        free(self->terms);
+        free(self);
+    }
+}
+
+void linearisation_add_collision(const struct linearisation *self, size_t cell, int j,
+                                 double *row) {
+    const double *core = linearisation_core(self, cell);
+    for (int in = 0; in < self->inputs; in++) {
+        double weight = 0;
+        for (int out = 0; out < self->outputs; out++) {
+            weight += self->output[out][j] * core[out * self->inputs + in];
+        }
+        for (int k = 0; k < self->q; k++) {
+            row[k] += weight * self->input[in][k];
+        }
+    }
+}
+
+void linearisation_row(const struct linearisation *self, size_t cell, int j, struct row *row) {
+    const size_t *start = &self->row_start[self->first_row[cell] + (size_t)j];
+    memset(row, 0, offsetof(struct row, terms));
+    row->count = (int)(start[1] - start[0]);
+    memcpy(row->terms, self->terms + start[0], (size_t)row->count * sizeof *row->terms);
+}

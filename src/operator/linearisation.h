@@ -1,0 +1,45 @@
+/* The Jacobian of the step at a flow that is not uniform, in the form that every operator reads.
+ *
+ * The collision's Jacobian differs from node to node, but only within a few fixed directions:
+ *
+ *     C(x) = C_0 + U H(x) V^T,
+ *
+ * where C_0 is that of the uniform flow. With a second-order equilibrium on D2Q9, V reads the three
+ * conserved quantities and U holds the three stresses, so a node needs 9 numbers and not 81.
+ * Interior nodes stream plainly. The rows of all others are kept, with their rules linearised. */
+#ifndef OPERATOR_LINEARISATION_H
+#define OPERATOR_LINEARISATION_H
+
+#include "boundary/row.h"
+
+struct linearisation {
+    double *state; /* [cells][q] the flow; 0 in solid cells */
+    double drift;  /* the step multiplies it by 1 + drift, once it is steady */
+    double residual;
+    double speed, length; /* its U and L */
+
+    int q, inputs, outputs;
+    double input[MAX_Q][MAX_Q];  /* [inputs][q] V^T, with orthonormal rows */
+    double output[MAX_Q][MAX_Q]; /* [outputs][q] U^T, likewise */
+    double *core;                /* [cells][outputs][inputs] H */
+
+    size_t *first_row; /* [cells] of the q rows of a node that is not interior */
+    size_t *row_start; /* [rows + 1] */
+    size_t term_count, term_capacity;
+    struct term *terms; /* [term_count] */
+};
+
+/* Accepts NULL. */
+void linearisation_destroy(struct linearisation *self);
+
+static inline const double *linearisation_core(const struct linearisation *self, size_t cell) {
+    return self->core + cell * (size_t)(self->outputs * self->inputs);
+}
+
+/* Adds row j of U H(x) V^T to `row`. */
+void linearisation_add_collision(const struct linearisation *self, size_t cell, int j, double *row);
+
+/* The terms of population j of a node that is not interior. */
+void linearisation_row(const struct linearisation *self, size_t cell, int j, struct row *row);
+
+#endif

@@ -1,0 +1,13 @@
+/* Fields on the box that bounds a domain. */
+#ifndef STUDY_FIELDS_H
+#define STUDY_FIELDS_H
+
+#include "operator/model.h"
+
+#include <lbeig/modes.h>
+
+/* Those of the flow that a model is linearised about, in lattice units, with the velocity
+ * (j + F/2) / rho and its modulus as the amplitude. *fields is the caller's to destroy. */
+lbeig_status fields_of_base(const struct model *model, lbeig_fields **fields, lbeig_error *error);
+
+#endif

@@ -1,0 +1,163 @@
+/* Where a mode lives, in words. Each side has a zone beside it. A mode lives in a zone, or where
+ * two meet, if that has over half the energy that the other nodes would have if it were spread
+ * evenly. */
+#include "study/origin.h"
+
+#include "study/neutral.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* A zone is this share of the domain's least width, and at least so many nodes. */
+#define ZONE_SHARE 0.125
+#define LEAST_ZONE 2
+
+/* A side lets fluid through if the mean flow across it is this share of the flow's speed. */
+#define THROUGH_SHARE 0.05
+
+struct census {
+    const struct model *model;
+    int width;
+    /* The energy and the nodes in both of two zones, or with one side twice in its own zone. */
+    double energy[LBEIG_SIDE_COUNT][LBEIG_SIDE_COUNT], nodes[LBEIG_SIDE_COUNT][LBEIG_SIDE_COUNT];
+    double total_energy, total_nodes;
+};
+
+static int zone_width(const struct domain *domain) {
+    int least = 0;
+    for (int axis = 0; axis < domain->dimension; axis++) {
+        const int size = domain->size[axis];
+        least = size > 1 && (least == 0 || size < least) ? size : least;
+    }
+    return (int)fmax(ZONE_SHARE * least, LEAST_ZONE);
+}
+
+static bool is_near_body(const struct census *self, const int x[3]) {
+    const struct domain *domain = &self->model->domain;
+    const struct lattice *lattice = &self->model->lattice;
+    const bool is_round = !domain_has_side(domain, LBEIG_SIDE_LEFT) && !domain->periodic[0];
+    for (int j = 1; j < lattice->q; j++) {
+        for (int steps = self->width; steps > 0; steps /= 2) {
+            const int *c = lattice->c[j];
+            int y[3] = {x[0] + steps * c[0], x[1] + steps * c[1], x[2] + steps * c[2]};
+            const unsigned char *cell = domain_cell_at(domain, y);
+            if (cell ? !cell_is_fluid(*cell) : is_round) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static bool is_in_zone(const struct census *self, const int x[3], lbeig_side side) {
+    const struct domain *domain = &self->model->domain;
+    if (!domain_has_side(domain, side)) {
+        return false;
+    }
+    if (side == LBEIG_SIDE_BODY) {
+        return is_near_body(self, x);
+    }
+    const int axis = (int)side / 2;
+    const int depth = side % 2 ? domain->size[axis] - 1 - x[axis] : x[axis];
+    return depth - domain->padding[axis][side % 2] < self->width;
+}
+
+static void count_node(struct census *self, const int x[3], double energy) {
+    bool is_in[LBEIG_SIDE_COUNT];
+    for (int a = 0; a < LBEIG_SIDE_COUNT; a++) {
+        is_in[a] = is_in_zone(self, x, (lbeig_side)a);
+        for (int b = 0; b <= a && is_in[a]; b++) {
+            self->energy[a][b] += is_in[b] * energy;
+            self->nodes[a][b] += is_in[b];
+        }
+    }
+    self->total_energy += energy;
+    self->total_nodes++;
+}
+
+/* 0 if the energy is spread evenly, and 1 if it is all in the zones of both sides. */
+static double concentration(const struct census *self, int a, int b) {
+    const double even = self->nodes[a][b] / self->total_nodes;
+    return even < 1 ? (self->energy[a][b] / self->total_energy - even) / (1 - even) : 0;
+}
+
+static double mean_inflow(const struct model *model, lbeig_side side) {
+    const int axis = (int)side / 2;
+    const int padding = model->domain.padding[axis][side % 2];
+    int face[3] = {model->domain.size[0], model->domain.size[1], model->domain.size[2]};
+    face[axis] = 1;
+    double sum = 0;
+    int at[3] = {0};
+    do {
+        int x[3] = {at[0], at[1], at[2]};
+        x[axis] = side % 2 ? model->domain.size[axis] - 1 - padding : padding;
+        double u[3];
+        model_velocity_at(model, x, u);
+        sum += side % 2 ? -u[axis] : u[axis];
+    } while (box_next(face, at));
+    return sum / (double)box_cells(face);
+}
+
+/* What users call a side that is no wall at rest; otherwise NULL. */
+static const char *role_of(const struct model *model, lbeig_side side) {
+    if (!model->base || side == LBEIG_SIDE_BODY) {
+        return NULL;
+    }
+    const enum hold hold = boundary_hold(&model->boundary, side);
+    const double inflow = mean_inflow(model, side);
+    const bool is_open = hold == HOLDS_DENSITY || hold == HOLDS_NOTHING;
+    if (is_open || fabs(inflow) > THROUGH_SHARE * model->base->speed + NEUTRAL_BAND) {
+        return inflow > 0 ? "inlet" : "outlet";
+    }
+    const bool moves = side_flow_drives(&model->boundary.flow[side]);
+    return moves && side == LBEIG_SIDE_TOP && !model->domain.periodic[0] ? "lid" : NULL;
+}
+
+static void name_side(const struct sector *sector, lbeig_side side, char *place, size_t size) {
+    const char *role = role_of(sector->model, side);
+    if (role) {
+        (void)snprintf(place, size, "at the %s", role);
+    } else if (side == LBEIG_SIDE_BODY) {
+        (void)snprintf(place, size, "at the %s", sector->model->base ? "body" : "wall");
+    } else if (sector->parity[side / 2]) {
+        (void)snprintf(place, size, "at the %s and %s walls", side_name(side),
+                       side_name((lbeig_side)(side + 1)));
+    } else {
+        (void)snprintf(place, size, "at the %s wall", side_name(side));
+    }
+}
+
+static void name_corner(const struct model *model, lbeig_side a, lbeig_side b, char *place,
+                        size_t size) {
+    const char *role = role_of(model, a) ? role_of(model, a) : role_of(model, b);
+    if (role) {
+        (void)snprintf(place, size, "in the %s's corner", role);
+    } else {
+        (void)snprintf(place, size, "in a corner");
+    }
+}
+
+void mode_place(const struct mode_shape *shape, char *place, size_t size) {
+    const struct sector *sector = shape->sector;
+    struct census census = {sector->model, .width = zone_width(&sector->model->domain)};
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        count_node(&census, at.x, shape->field[at.node].energy);
+    }
+    (void)snprintf(place, size, "throughout the fluid");
+    for (int is_corner = 0; is_corner < 2; is_corner++) {
+        double best = 0.5;
+        for (int a = 0; a < LBEIG_SIDE_COUNT; a++) {
+            for (int b = 0; b <= a; b++) {
+                if ((a != b) != is_corner || !(concentration(&census, a, b) > best)) {
+                    continue;
+                }
+                best = concentration(&census, a, b);
+                if (is_corner) {
+                    name_corner(sector->model, (lbeig_side)a, (lbeig_side)b, place, size);
+                } else {
+                    name_side(sector, (lbeig_side)a, place, size);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+/* The verdict on a problem: class by class, and at the wave vectors that a search singles out. */
+#ifndef STABILITY_ASSESS_H
+#define STABILITY_ASSESS_H
+
+#include <lbeig/stability.h>
+
+/* lbeig_assess_with(), which for a physical question looks only near `hint` unless that is NULL. */
+lbeig_status assess_near(const lbeig_problem *problem, const lbeig_solver *solver,
+                         const lbeig_question *question, const lbeig_mode *hint,
+                         lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error);
+
+#endif

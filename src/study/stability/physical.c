@@ -1,0 +1,287 @@
+#include "study/stability/physical.h"
+
+#include "eigen/conditioning.h"
+#include "study/kind.h"
+#include "study/stability/leading.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* In units of U / L: the highest frequency that is searched, beyond that at which the flow carries
+ * a wave, and how far outside the circle the shifts stand. */
+#define HIGHEST_FREQUENCY 5
+#define SHIFT_GROWTH 0.02
+
+/* The eigenvalues that a shift finds at first, and at most. */
+#define FIRST_MODES 8
+#define MOST_MODES 128
+
+/* The next disc is expected to be at least this share as wide as the last. */
+#define EXPECTED_WIDTH 0.8
+
+/* Wave numbers, in units of 1 / L, are sampled from the least by factors of sqrt(2), and the best
+ * is refined by so many steps of golden section. */
+#define LEAST_WAVE_NUMBER 0.25
+#define WAVE_SAMPLES 15
+#define GOLDEN_STEPS 14
+
+/* The best mode so far. */
+struct candidate {
+    double complex z; /* 0 if there is none */
+    struct symmetry_class symmetry;
+    double wave[3];
+};
+
+/* The modes nearest to one point of the arc. Its parts point at each other. */
+struct disc {
+    struct class_search class;
+    struct pool pool;
+    struct selection selection;
+};
+
+static double unit_rate(const struct model *model) {
+    return model->base->speed / model->base->length;
+}
+
+static void disc_release(struct disc *disc, lbeig_modes *list) {
+    mode_list_account(list, &disc->class);
+    class_search_release(&disc->class);
+    free(disc->selection.picks);
+}
+
+static lbeig_status disc_init(struct disc *disc, const lbeig_modes *list,
+                              const struct candidate *where, double frequency, lbeig_error *error) {
+    const double *k = where->wave;
+    const bool has_wave = k[0] != 0 || k[1] != 0 || k[2] != 0;
+    TRY(class_search_init(&disc->class, list->model, &where->symmetry, has_wave ? k : NULL,
+                          &list->solver, error));
+    /* A second copy of an eigenvalue would not change which leads. */
+    disc->class.routed.search.is_simple = true;
+    const double complex shift = cexp(SHIFT_GROWTH * unit_rate(list->model) + I * frequency);
+    const struct aim aim = {
+        .count = FIRST_MODES, .searches = 1, .spare = 2 * FIRST_MODES, .shift = shift};
+    disc->pool = class_search_aim(&disc->class, aim, true);
+    disc->selection = selection_of_first(&disc->pool, FIRST_MODES);
+    disc->selection.pool_count = 1;
+    disc->selection.is_near = true;
+    disc->selection.target = shift;
+    return LBEIG_OK;
+}
+
+/* Of a conjugate pair, which rounding alone tells apart, the one that comes first. */
+static bool leads(double complex z, double complex other) {
+    return cabs(z) > cabs(other) * (1 + 1e-13);
+}
+
+/* Completes the disc. *best is its leading physical mode, or NULL. */
+static lbeig_status disc_search(struct disc *disc, const struct pick **best, lbeig_error *error) {
+    const struct selection *selection = &disc->selection;
+    TRY(selection_complete(&disc->selection, error));
+    *best = NULL;
+    for (const struct pick *pick = selection->picks; pick < selection->picks + selection->count;
+         pick++) {
+        if (*best && !leads(pick->pair->z, (*best)->pair->z)) {
+            continue;
+        }
+        struct mode_judgement judgement;
+        TRY(mode_judge(&disc->class.sector, class_search_wave(&disc->class), pick->pair, false,
+                       &judgement, error));
+        if (judgement.nature == LBEIG_KIND_SHEAR && judgement.origin == LBEIG_PHYSICAL) {
+            *best = pick;
+        }
+    }
+    return LBEIG_OK;
+}
+
+/* Widens the disc until it spans `needed` either way, at the depth of the best mode. *width is how
+ * far it then spans. */
+static lbeig_status disc_widen(struct disc *disc, const struct candidate *where, double needed,
+                               struct candidate *best, double *width, lbeig_error *error) {
+    struct selection *selection = &disc->selection;
+    for (;; selection->wanted *= 2) {
+        const struct pick *found = NULL;
+        TRY(disc_search(disc, &found, error));
+        if (found && leads(found->pair->z, best->z)) {
+            *best = *where;
+            best->z = found->pair->z;
+        }
+        const bool has_all = disc->class.routed.search.is_whole;
+        const double radius = has_all ? INFINITY : selection->picks[selection->wanted - 1].rank;
+        const double depth = cabs(selection->target) - fmin(cabs(best->z), 1);
+        *width = sqrt(fmax(radius * radius - depth * depth, 0));
+        if (has_all || *width > fmax(needed, depth / 2)) {
+            return LBEIG_OK;
+        }
+        if (selection->wanted >= MOST_MODES) {
+            return FAIL(error, LBEIG_NOT_CONVERGED,
+                        "over %d other modes crowd the physical ones, or the grid resolves none; "
+                        "refine the grid, or leave out --physical",
+                        MOST_MODES);
+        }
+    }
+}
+
+/* The frequencies at which the flow carries the wave, widened unless it is a parallel flow. Where
+ * it carries none, the spectrum is its own mirror image in the real axis. */
+static void frequency_range(const struct model *model, const double k[3], double range[2]) {
+    bool is_parallel = true;
+    range[0] = range[1] = 0;
+    int x[3] = {0};
+    do {
+        double u[3];
+        model_velocity_at(model, x, u);
+        const double frequency = -(k[0] * u[0] + k[1] * u[1] + k[2] * u[2]);
+        range[0] = fmin(range[0], frequency);
+        range[1] = fmax(range[1], frequency);
+        for (int axis = 0; axis < 3; axis++) {
+            const bool crosses =
+                !axis_is_unbounded(model, axis) && fabs(u[axis]) > 1e-3 * model->base->speed;
+            is_parallel = is_parallel && !crosses;
+        }
+    } while (box_next(model->domain.size, x));
+    const double margin = is_parallel ? 0 : HIGHEST_FREQUENCY * unit_rate(model);
+    const bool is_carried = range[1] - range[0] > 1e-6 * unit_rate(model);
+    range[0] = is_carried ? range[0] - margin : 0;
+    range[1] += margin;
+}
+
+static lbeig_status tile(lbeig_modes *list, const struct candidate *where, struct candidate *best,
+                         lbeig_error *error) {
+    double range[2];
+    frequency_range(list->model, where->wave, range);
+    double covered = range[0];
+    double frequency = range[0];
+    do {
+        struct disc disc;
+        TRY(disc_init(&disc, list, where, frequency, error));
+        double width = 0;
+        const lbeig_status status =
+            disc_widen(&disc, where, frequency - covered, best, &width, error);
+        disc_release(&disc, list);
+        TRY(status);
+        covered = frequency + width;
+        frequency = fmin(covered + EXPECTED_WIDTH * width, (covered + range[1]) / 2);
+    } while (covered < range[1]);
+    return LBEIG_OK;
+}
+
+static lbeig_status search_wave(lbeig_modes *list, const double wave[3], struct candidate *best,
+                                lbeig_error *error) {
+    struct symmetry_class classes[MAX_CLASSES];
+    const int count = symmetry_classes(list->model, classes);
+    *best = (struct candidate){0};
+    for (int i = 0; i < count; i++) {
+        const struct candidate where = {0, classes[i], {wave[0], wave[1], wave[2]}};
+        TRY(tile(list, &where, best, error));
+    }
+    return LBEIG_OK;
+}
+
+/* The leading mode at the wave number exp(exponent) / L, which also competes for *best. */
+static lbeig_status try_wave(lbeig_modes *list, int axis, double exponent, double *modulus,
+                             struct candidate *best, lbeig_error *error) {
+    double wave[3] = {0};
+    wave[axis] = exp(exponent) / list->model->base->length;
+    struct candidate found;
+    TRY(search_wave(list, wave, &found, error));
+    *modulus = cabs(found.z);
+    *best = leads(found.z, best->z) ? found : *best;
+    return LBEIG_OK;
+}
+
+static lbeig_status refine_wave(lbeig_modes *list, int axis, double low, double high,
+                                struct candidate *best, lbeig_error *error) {
+    const double golden = (sqrt(5) - 1) / 2;
+    double inner = low + golden * (high - low);
+    double at_inner = 0;
+    TRY(try_wave(list, axis, inner, &at_inner, best, error));
+    for (int step = 0; step < GOLDEN_STEPS; step++) {
+        /* `inner` lies nearer to `high`, which may be either end. */
+        const double other = high + golden * (low - high);
+        double at_other = 0;
+        TRY(try_wave(list, axis, other, &at_other, best, error));
+        if (at_other > at_inner) {
+            high = inner;
+            inner = other;
+            at_inner = at_other;
+        } else {
+            low = high;
+            high = other;
+        }
+    }
+    return LBEIG_OK;
+}
+
+/* Along the first unbounded axis. The longest waves always decay slowly, so the maximum that is
+ * refined is the highest one away from them. Waves under 8 nodes long are not physical. */
+static lbeig_status search_waves(lbeig_modes *list, struct candidate *best, lbeig_error *error) {
+    const struct model *model = list->model;
+    const int axis = axis_is_unbounded(model, 0) ? 0 : axis_is_unbounded(model, 1) ? 1 : 2;
+    const double first = log(LEAST_WAVE_NUMBER);
+    const double spacing = log(2) / 2;
+    double moduli[WAVE_SAMPLES] = {0};
+    int peak = 0;
+    for (int i = 0; i < WAVE_SAMPLES && exp(first + i * spacing) < M_PI / 5 * model->base->length;
+         i++) {
+        TRY(try_wave(list, axis, first + i * spacing, &moduli[i], best, error));
+        const bool follows_peak = i > 1 && moduli[i - 1] > fmax(moduli[i - 2], moduli[i]);
+        peak = follows_peak && (peak == 0 || moduli[i - 1] > moduli[peak]) ? i - 1 : peak;
+    }
+    const double centre = first + peak * spacing;
+    return peak ? refine_wave(list, axis, centre - spacing, centre + spacing, best, error)
+                : LBEIG_OK;
+}
+
+static lbeig_status keep_best(struct disc *disc, lbeig_modes *list, lbeig_error *error) {
+    const struct pick *found = NULL;
+    TRY(disc_search(disc, &found, error));
+    if (!found) {
+        return LBEIG_OK;
+    }
+    const double complex z = found->pair->z;
+    disc->selection.wanted = (size_t)(found - disc->selection.picks) + 1;
+    TRY(selection_bound_errors(&disc->selection, error));
+    const struct eigenpair *pair = spectrum_nearest(&disc->class.routed.search.spectrum, z);
+    return mode_list_add(list, &disc->class, 0, pair, LBEIG_KIND_NONE, error);
+}
+
+/* Finds a mode again from a shift beside it, this time with its error bound. */
+static lbeig_status follow(lbeig_modes *list, const struct candidate *where, lbeig_error *error) {
+    struct disc disc;
+    TRY(disc_init(&disc, list, where, carg(where->z), error));
+    disc.selection.target = where->z + SHIFT_GROWTH * unit_rate(list->model);
+    disc.class.routed.aim.shift = disc.selection.target;
+    const lbeig_status status = keep_best(&disc, list, error);
+    disc_release(&disc, list);
+    return status;
+}
+
+static struct candidate candidate_like(const struct model *model, const lbeig_mode *hint,
+                                       const double wave[3]) {
+    const double complex exponent = (hint->lambda_re + I * hint->lambda_im) * unit_rate(model);
+    struct candidate like = {cexp(exponent), whole_class, {wave[0], wave[1], wave[2]}};
+    for (int axis = 0; axis < model->lattice.dimension; axis++) {
+        const char sign = hint->symmetry[axis];
+        like.symmetry.parity[axis] = model->mirror[axis] ? (sign == '+') - (sign == '-') : 0;
+    }
+    return like;
+}
+
+lbeig_status physical_find(lbeig_modes *list, const lbeig_question *question,
+                           const lbeig_mode *hint, lbeig_error *error) {
+    const struct model *model = list->model;
+    if (!model->base || !(model->base->speed > 0)) {
+        return REFUSE(error, "physical", "needs a flow that a side or a force drives");
+    }
+    const double *wave = question->has_wave ? question->wave : (double[3]){0};
+    struct candidate best = {0};
+    if (model_is_unbounded(model) && !question->has_wave) {
+        TRY(search_waves(list, &best, error));
+    } else if (hint) {
+        best = candidate_like(model, hint, wave);
+    } else {
+        TRY(search_wave(list, wave, &best, error));
+    }
+    return best.z != 0 ? follow(list, &best, error) : LBEIG_OK;
+}

@@ -1,0 +1,136 @@
+#include "study/steady/guess.h"
+
+#include "base/memory.h"
+#include "base/vector.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A coarser grid must keep this many nodes along each axis, to resolve a vortex or a body. */
+#define LEAST_COARSE_NODES 24
+
+lbeig_status guess_check(const lbeig_state *guess, lbeig_error *error) {
+    if (guess->size[0] < 1 || guess->size[1] < 1 || guess->size[2] < 1) {
+        return REFUSE(error, "base", "a guess needs a size of 1 or more along each of three axes");
+    }
+    const size_t cells = box_cells(guess->size);
+    const double *arrays[] = {guess->velocity[0], guess->velocity[1], guess->velocity[2],
+                              guess->density};
+    bool is_finite = !guess->populations || guess->q < 1 ||
+                     isfinite(vector_largest(cells * (size_t)guess->q, guess->populations));
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) {
+        is_finite = is_finite && (!arrays[i] || isfinite(vector_largest(cells, arrays[i])));
+    }
+    return is_finite ? LBEIG_OK
+                     : REFUSE(error, "base", "the guess holds a number that is not finite");
+}
+
+bool guess_has_populations(const lbeig_state *guess, const struct model *model) {
+    return guess && guess->populations && guess->q == model->lattice.q &&
+           memcmp(guess->size, model->domain.size, sizeof guess->size) == 0;
+}
+
+/* Multilinear interpolation at the cell x of another box that covers the same region. */
+static double interpolate(const double *values, const int size[3], const int other[3],
+                          const int x[3]) {
+    double value = 0;
+    for (int corner = 0; corner < 8; corner++) {
+        double weight = 1;
+        int y[3];
+        for (int axis = 0; axis < 3; axis++) {
+            const double position = (x[axis] + 0.5) * size[axis] / other[axis] - 0.5;
+            const double inside = fmin(fmax(position, 0), size[axis] - 1);
+            const bool is_high = corner >> axis & 1;
+            y[axis] = (int)(is_high ? ceil(inside) : floor(inside));
+            weight *= is_high ? inside - floor(inside) : 1 - (inside - floor(inside));
+        }
+        value += weight * values[box_cell(size, y)];
+    }
+    return value;
+}
+
+static void equilibrium_at(const lbeig_state *guess, const struct model *model, const int x[3],
+                           double *populations) {
+    const int *size = model->domain.size;
+    scalar velocity[3] = {model->velocity[0], model->velocity[1], model->velocity[2]};
+    for (int axis = 0; guess && axis < model->lattice.dimension; axis++) {
+        if (guess->velocity[axis]) {
+            velocity[axis] = interpolate(guess->velocity[axis], guess->size, size, x);
+        }
+    }
+    const bool has_density = guess && guess->density;
+    const double density = has_density ? interpolate(guess->density, guess->size, size, x) : 1;
+    scalar f[MAX_Q];
+    collision_equilibrium(&model->collision, density, velocity, f);
+    for (int j = 0; j < model->lattice.q; j++) {
+        populations[j] = creal(f[j]);
+    }
+}
+
+/* A node that only delays populations holds those that the fluid sends it. */
+static void empty_unused(const struct model *model, const int x[3], double *populations) {
+    for (int j = 0; j < model->lattice.q; j++) {
+        populations[j] *= domain_has_node(&model->domain, x, model->lattice.c[j], -1);
+    }
+}
+
+void guess_apply(const lbeig_state *guess, const struct sector *sector, double *state) {
+    const struct model *model = sector->model;
+    const size_t q = (size_t)model->lattice.q;
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        double *populations = state + at.node * q;
+        if (guess_has_populations(guess, model)) {
+            memcpy(populations, guess->populations + at.cell * q, q * sizeof *state);
+            continue;
+        }
+        equilibrium_at(guess, model, at.x, populations);
+        if (model->domain.cell[at.cell] == CELL_DELAY) {
+            empty_unused(model, at.x, populations);
+        }
+    }
+}
+
+lbeig_status guess_from_state(const struct sector *sector, const double *state, lbeig_state *guess,
+                              double **storage, lbeig_error *error) {
+    const struct lattice *lattice = &sector->model->lattice;
+    const size_t cells = sector->cells;
+    double *values = allocate(4 * cells, sizeof *values);
+    *storage = values;
+    if (!values) {
+        return OUT_OF_MEMORY(error);
+    }
+    *guess = (lbeig_state){.velocity = {values + cells, values + 2 * cells, values + 3 * cells},
+                           .density = values};
+    memcpy(guess->size, sector->size, sizeof guess->size);
+    for (size_t cell = 0; cell < cells; cell++) {
+        double moments[4] = {1};
+        if (cell_is_fluid(sector->model->domain.cell[cell])) {
+            lattice_moments(lattice, state + sector_node(sector, cell) * (size_t)lattice->q,
+                            moments);
+        }
+        for (size_t m = 0; m < 4; m++) {
+            values[m * cells + cell] = m ? moments[m] / moments[0] : moments[0];
+        }
+    }
+    return LBEIG_OK;
+}
+
+bool guess_coarsen(const lbeig_problem *problem, const struct domain *domain,
+                   lbeig_problem *coarse) {
+    *coarse = *problem;
+    int long_axes = 0;
+    for (int axis = 0; axis < domain->dimension; axis++) {
+        const int nodes = domain->size[axis] - domain->padding[axis][0] - domain->padding[axis][1];
+        if (nodes > 1 && nodes < 2 * LEAST_COARSE_NODES) {
+            return false;
+        }
+        long_axes += nodes > 1;
+        coarse->domain.size[axis] = (nodes + 1) / 2;
+        coarse->force[axis] *= 2;
+    }
+    coarse->domain.radius /= 2;
+    coarse->length /= 2;
+    coarse->collision.s_nu = 1 / (0.5 + sigma_of(problem->collision.s_nu) / 2);
+    coarse->guess = NULL;
+    return long_axes > 1 && !domain->mask;
+}

@@ -1,0 +1,7 @@
+library_sources += files(
+  'continuation.c',
+  'guess.c',
+  'newton.c',
+  'openings.c',
+  'steady.c',
+)

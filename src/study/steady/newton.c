@@ -1,0 +1,215 @@
+#include "study/steady/newton.h"
+
+#include "operator/linearise.h"
+#include "operator/resolvent/resolvent.h"
+
+#include <math.h>
+#include <string.h>
+
+/* M is singular along the mass. Its shift stands off by far less than any other mode decays. */
+#define SHIFT_OFFSET 1e-11
+
+/* Where the method converges at all, it needs fewer of both. */
+#define MOST_FACTORISATIONS 8
+#define MOST_CORRECTIONS 12
+
+/* The ratios of a correction to the one before, past which the factors are stale, and past which
+ * even fresh ones lead away from the solution. */
+#define STALE_RATIO 0.5
+#define DIVERGING_RATIO 1.5
+
+/* Corrections this small beside the flow end the method: for a guess, and in earnest. */
+#define ROUGH_TOLERANCE 1e-3
+#define TOLERANCE 1e-12
+
+/* A rule with large weights can leave this many times the usual residual of rounding. */
+#define ROUNDING_MARGIN 10
+
+lbeig_status newton_init(struct newton *self, struct model *model, const lbeig_solver *solver,
+                         struct newton_tally *tally, lbeig_error *error) {
+    *self = (struct newton){model, solver, tally, .has_drift = true};
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        if (domain_has_side(&model->domain, side) &&
+            boundary_hold(&model->boundary, side) == HOLDS_DENSITY) {
+            self->has_drift = false;
+        }
+    }
+    for (size_t cell = 0; cell < model->domain.cells; cell++) {
+        self->fluid_nodes += cell_is_fluid(model->domain.cell[cell]);
+    }
+    TRY(sector_init(&self->sector, model, NULL, error));
+    const size_t order = self->sector.order;
+    struct arena *arena = &self->arena;
+    self->state = arena_allocate(arena, order, sizeof *self->state);
+    self->f = arena_allocate(arena, order, sizeof *self->f);
+    self->change = arena_allocate(arena, order, sizeof *self->change);
+    self->defect = arena_allocate(arena, order, sizeof *self->defect);
+    self->response = arena_allocate(arena, order, sizeof *self->response);
+    self->history = arena_allocate(arena, MOST_CORRECTIONS * order, sizeof *self->history);
+    self->step = (struct nonlinear_step){&self->sector, &model->drive, self->f,
+                                         arena_allocate(arena, order, sizeof *self->step.gain)};
+    TRY_OR_UNDO(arena_status(arena, error), newton_release(self));
+    return LBEIG_OK;
+}
+
+void newton_release(struct newton *self) {
+    linop_release(&self->resolvent);
+    arena_release(&self->arena);
+    sector_release(&self->sector);
+    *self = (struct newton){0};
+}
+
+static double sum(size_t count, const double *x) {
+    long double total = 0;
+    for (size_t i = 0; i < count; i++) {
+        total += x[i];
+    }
+    return (double)total;
+}
+
+static double dot(size_t count, const double *x, const double *y) {
+    double total = 0;
+    for (size_t i = 0; i < count; i++) {
+        total += x[i] * y[i];
+    }
+    return total;
+}
+
+static void add_multiple(size_t count, double factor, const double *x, double *y) {
+    for (size_t i = 0; i < count; i++) {
+        y[i] += factor * x[i];
+    }
+}
+
+/* The drift is the one that the step gives the total mass, so a state needs none stored with it. */
+void newton_measure(struct newton *self) {
+    const size_t order = self->sector.order;
+    for (size_t i = 0; i < order; i++) {
+        self->f[i] = self->state[i];
+    }
+    nonlinear_change(&self->step, self->change);
+    for (size_t i = 0; i < order; i++) {
+        self->defect[i] = creal(self->change[i]);
+    }
+    self->drift = self->has_drift ? sum(order, self->defect) / sum(order, self->state) : 0;
+    add_multiple(order, -self->drift, self->state, self->defect);
+    self->residual = vector_largest(order, self->defect);
+}
+
+static lbeig_status factorise(struct newton *self, lbeig_error *error) {
+    linop_release(&self->resolvent);
+    TRY(linearise(self->model, &self->step, error));
+    const struct resolvent_request request = {&self->sector,
+                                              .shift = 1 + self->drift + SHIFT_OFFSET};
+    TRY(memory_check(resolvent_method_for(&request)->cost(&request).bytes,
+                     domain_size_setting(&self->model->domain), "Newton's method", error));
+    TRY(resolvent_create(&request, &self->resolvent, error));
+    self->tally->factorisations++;
+    return self->has_drift ? linop_apply(&self->resolvent, self->state, self->response, error)
+                           : LBEIG_OK;
+}
+
+static double fluid_mass(const struct newton *self, const double *x) {
+    const struct sector *sector = &self->sector;
+    const size_t q = (size_t)self->model->lattice.q;
+    long double mass = 0;
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        mass += cell_is_fluid(self->model->domain.cell[at.cell]) ? sum(q, x + at.node * q) : 0;
+    }
+    return (double)mass;
+}
+
+/* Correction `index` since the factorisation. Broyden's updates of the inverse are applied from the
+ * earlier corrections alone, as in Deuflhard, Newton Methods for Nonlinear Problems (2004). */
+static lbeig_status find_correction(const struct newton *self, int index, lbeig_error *error) {
+    const size_t order = self->sector.order;
+    double *x = self->history + (size_t)index * order;
+    TRY(linop_apply(&self->resolvent, self->defect, x, error));
+    for (size_t i = 0; i < order; i++) {
+        x[i] = -x[i];
+    }
+    if (self->has_drift) {
+        const double lack = self->fluid_nodes - fluid_mass(self, self->state) - fluid_mass(self, x);
+        add_multiple(order, lack / fluid_mass(self, self->response), self->response, x);
+    }
+    for (int i = 0; i < index; i++) {
+        const double *earlier = self->history + (size_t)i * order;
+        const double share = dot(order, x, earlier) / dot(order, earlier, earlier);
+        const bool is_last = i + 1 == index;
+        add_multiple(order, is_last ? share / (1 - share) : share, is_last ? x : earlier + order,
+                     x);
+    }
+    return LBEIG_OK;
+}
+
+/* How far the state is from a fluid at rest. */
+static double flow_size(const struct newton *self) {
+    const struct lattice *lattice = &self->model->lattice;
+    double squares = 0;
+    for (size_t node = 0; node < self->sector.nodes; node++) {
+        for (int j = 0; j < lattice->q; j++) {
+            const double departure =
+                self->state[node * (size_t)lattice->q + (size_t)j] - lattice->w[j];
+            squares += departure * departure;
+        }
+    }
+    return sqrt(squares);
+}
+
+struct progress {
+    bool is_rough, is_done;
+    double last; /* the size of the last correction that was made */
+};
+
+/* Corrects the state for as long as the factors serve. */
+static lbeig_status correct(struct newton *self, struct progress *progress, lbeig_error *error) {
+    const size_t order = self->sector.order;
+    for (int index = 0; index < MOST_CORRECTIONS && !progress->is_done; index++) {
+        TRY(solver_report(self->solver, -1, error));
+        TRY(find_correction(self, index, error));
+        const double *correction = self->history + (size_t)index * order;
+        const double size = sqrt(dot(order, correction, correction));
+        const bool is_at_rounding = self->residual <= ROUNDING_MARGIN * ROUNDING_RESIDUAL;
+        if (index > 0 && !(size <= STALE_RATIO * progress->last)) {
+            progress->is_done = is_at_rounding;
+            break;
+        }
+        if (!(size <= DIVERGING_RATIO * progress->last)) {
+            return FAIL(error, LBEIG_NOT_CONVERGED, "Newton's method diverged");
+        }
+        add_multiple(order, 1, correction, self->state);
+        newton_measure(self);
+        self->tally->iterations++;
+        progress->last = size;
+        const double share = size / flow_size(self);
+        progress->is_done =
+            progress->is_rough ? share <= ROUGH_TOLERANCE : share <= TOLERANCE && is_at_rounding;
+    }
+    return LBEIG_OK;
+}
+
+bool newton_has_density(const struct newton *self) {
+    const size_t q = (size_t)self->model->lattice.q;
+    for (size_t node = 0; node < self->sector.nodes; node++) {
+        if (!(sum(q, self->state + node * q) > 0)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+lbeig_status newton_solve(struct newton *self, bool is_rough, lbeig_error *error) {
+    struct progress progress = {.is_rough = is_rough, .last = INFINITY};
+    newton_measure(self);
+    for (int i = 0; i < MOST_FACTORISATIONS && !progress.is_done; i++) {
+        if (!isfinite(self->residual) || !newton_has_density(self)) {
+            break;
+        }
+        TRY(factorise(self, error));
+        TRY(correct(self, &progress, error));
+    }
+    if (!progress.is_done || !newton_has_density(self)) {
+        return FAIL(error, LBEIG_NOT_CONVERGED, "Newton's method did not converge");
+    }
+    return LBEIG_OK;
+}

@@ -1,0 +1,63 @@
+/* Newton's method for the steady state of one model.
+ *
+ * With J the Jacobian of the step F, a correction solves (J - I) x = -(F(f) - f) by a resolvent.
+ * One factorisation serves for several corrections, which Broyden's updates keep converging
+ * quickly.
+ *
+ * Where no side holds a density, the unknowns are f and the drift d of F(f) = (1 + d) f, and the
+ * last equation is that the mean density is 1. With M = J - (1 + d) I, the correction is then
+ * x = -M^-1 (F(f) - (1 + d) f) + e M^-1 f, where e, the change of d, makes its mass right. */
+#ifndef STEADY_NEWTON_H
+#define STEADY_NEWTON_H
+
+#include "base/linop.h"
+#include "base/memory.h"
+#include "eigen/solver.h"
+#include "operator/nonlinear.h"
+
+/* The work that has been done. */
+struct newton_tally {
+    int iterations, factorisations;
+};
+
+/* Its parts point at each other, so it must not be moved. */
+struct newton {
+    struct model *model;
+    const lbeig_solver *solver;
+    struct newton_tally *tally;
+    struct sector sector;
+    struct nonlinear_step step;
+    bool has_drift;
+    double fluid_nodes;
+
+    double *state; /* [order] */
+    double drift;
+    double residual; /* the largest entry of F(f) - (1 + d) f, as last measured */
+
+    struct arena arena;
+    scalar *f, *change; /* [order] */
+    double *defect;     /* [order] */
+    double *response;   /* [order] M^-1 f */
+    double *history;    /* [][order] the corrections since the last factorisation */
+    struct linop resolvent;
+};
+
+/* Borrows the model, and starts from the state 0. */
+lbeig_status newton_init(struct newton *self, struct model *model, const lbeig_solver *solver,
+                         struct newton_tally *tally, lbeig_error *error);
+void newton_release(struct newton *self);
+
+/* Sets the residual of the state, and leaves the step collided at it. */
+void newton_measure(struct newton *self);
+
+/* Whether the density is positive at every node. */
+bool newton_has_density(const struct newton *self);
+
+/* The residual that rounding alone leaves at populations of order 1. */
+#define ROUNDING_RESIDUAL 2e-15
+
+/* Makes the state steady: to rounding, or if `is_rough` well enough to be a guess at another. If it
+ * diverges, the status is LBEIG_NOT_CONVERGED and the state is of no use. */
+lbeig_status newton_solve(struct newton *self, bool is_rough, lbeig_error *error);
+
+#endif

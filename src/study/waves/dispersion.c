@@ -1,0 +1,208 @@
+/* The branches of the bulk step along a ray of wave vectors. Eigenvalues cross, so a branch goes on
+ * with the eigenvector most like its last one. */
+#include "eigen/dense.h"
+#include "study/class_search.h"
+
+#include <lbeig/dispersion.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A longer wave decays by less than rounding. */
+#define LEAST_K 1e-6
+
+/* Branches are named at a wave number where they are still apart, and followed in steps over which
+ * their eigenvectors change little. */
+#define FIRST_K 1e-4
+#define LONGEST_STRIDE 0.01
+
+struct tracker {
+    const struct model *model;
+    struct class_search node;
+    double direction[3];
+    double k;                 /* 0 before the first solve */
+    struct spectrum branches; /* at that k, in the order of the branches */
+    double phases[MAX_Q];     /* arg z of each, continued from k = 0 */
+};
+
+/* The cosine between two eigenvectors, in the product whose norm is sum |f|^2 / w. */
+static double overlap(const struct lattice *lattice, const struct eigenpair *a,
+                      const struct eigenpair *b) {
+    double complex product = 0;
+    double squares[2] = {0};
+    for (size_t j = 0; j < (size_t)lattice->q; j++) {
+        product += conj(eigenpair_entry(a, j)) * eigenpair_entry(b, j) / lattice->w[j];
+        squares[0] += squared_modulus(eigenpair_entry(a, j)) / lattice->w[j];
+        squares[1] += squared_modulus(eigenpair_entry(b, j)) / lattice->w[j];
+    }
+    return sqrt(squared_modulus(product) / (squares[0] * squares[1]));
+}
+
+static int by_distance_from_one(const void *first, const void *second) {
+    const double a = cabs(((const struct eigenpair *)first)->z - 1);
+    const double b = cabs(((const struct eigenpair *)second)->z - 1);
+    return (a > b) - (a < b);
+}
+
+static int by_phase(const void *first, const void *second) {
+    const double a = carg(((const struct eigenpair *)first)->z);
+    const double b = carg(((const struct eigenpair *)second)->z);
+    return (a > b) - (a < b);
+}
+
+/* For long waves the d + 1 eigenvalues nearest to 1 are those of the fluid. Sound has the least and
+ * the greatest phase among them, and is put first. */
+static void order_long_waves(const struct lattice *lattice, struct eigenpair *pairs) {
+    qsort(pairs, (size_t)lattice->q, sizeof *pairs, by_distance_from_one);
+    qsort(pairs, (size_t)lattice->dimension + 1, sizeof *pairs, by_phase);
+    const struct eigenpair sound = pairs[lattice->dimension];
+    pairs[lattice->dimension] = pairs[1];
+    pairs[1] = sound;
+}
+
+/* Puts new pairs in the order of the old ones, matching the most alike first. */
+static void match(const struct lattice *lattice, const struct eigenpair *old,
+                  struct eigenpair *pairs) {
+    const int q = lattice->q;
+    struct eigenpair unordered[MAX_Q];
+    double likeness[MAX_Q * MAX_Q] = {0};
+    for (int i = 0; i < q * q; i++) {
+        unordered[i % q] = pairs[i % q];
+        /* The eigenvalue settles it where vectors are nearly parallel or arbitrary. */
+        likeness[i] =
+            overlap(lattice, &old[i / q], &pairs[i % q]) - cabs(old[i / q].z - pairs[i % q].z);
+    }
+    for (int matched = 0; matched < q; matched++) {
+        int best = 0;
+        for (int i = 1; i < q * q; i++) {
+            best = likeness[i] > likeness[best] ? i : best;
+        }
+        pairs[best / q] = unordered[best % q];
+        for (int i = 0; i < q; i++) {
+            likeness[best / q * q + i] = -INFINITY;
+            likeness[i * q + best % q] = -INFINITY;
+        }
+    }
+}
+
+/* Takes one stride towards `goal`, or starts again if that lies behind. */
+static lbeig_status advance(struct tracker *tracker, double goal, lbeig_error *error) {
+    const struct lattice *lattice = &tracker->model->lattice;
+    const double *n = tracker->direction;
+    const bool starts = tracker->k == 0 || goal < tracker->k;
+    const double k = fmin(starts ? FIRST_K : tracker->k + fmin(tracker->k, LONGEST_STRIDE), goal);
+    class_search_set_wave(&tracker->node, (double[]){k * n[0], k * n[1], k * n[2]});
+    struct spectrum next = {0};
+    TRY_OR_UNDO(dense_spectrum(&tracker->node.step, false, &next, error), spectrum_release(&next));
+    if (starts) {
+        order_long_waves(lattice, next.pairs);
+    } else {
+        match(lattice, tracker->branches.pairs, next.pairs);
+    }
+    for (int i = 0; i < lattice->q; i++) {
+        const double phase = starts ? 0 : tracker->phases[i];
+        tracker->phases[i] = phase + remainder(carg(next.pairs[i].z) - phase, 2 * M_PI);
+    }
+    spectrum_release(&tracker->branches);
+    tracker->branches = next;
+    tracker->k = k;
+    return LBEIG_OK;
+}
+
+static lbeig_wave describe(const struct tracker *tracker, int index) {
+    const struct model *model = tracker->model;
+    const struct eigenpair *branch = &tracker->branches.pairs[index];
+    const double k = tracker->k;
+    lbeig_wave wave = {.k = k,
+                       .kind = LBEIG_KIND_KINETIC,
+                       .z_re = creal(branch->z),
+                       .z_im = cimag(branch->z),
+                       .residual = branch->residual,
+                       .speed = NAN,
+                       .attenuation = 0 - log(cabs(branch->z)),
+                       .reference_speed = NAN,
+                       .reference_attenuation = NAN,
+                       .error_bound = branch->error_bound};
+    if (index > model->lattice.dimension) {
+        return wave;
+    }
+    wave.speed = 0 - tracker->phases[index] / k;
+    wave.reference_speed = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        wave.reference_speed += model->velocity[axis] * tracker->direction[axis];
+    }
+    if (index < 2) {
+        const double viscosity = longitudinal_viscosity(&model->collision, model->domain.dimension);
+        wave.kind = LBEIG_KIND_ACOUSTIC;
+        wave.reference_speed += (index == 0 ? 1 : -1) * model->lattice.sound_speed;
+        wave.reference_attenuation = viscosity * k * k / 2;
+    } else {
+        wave.kind = LBEIG_KIND_SHEAR;
+        wave.reference_attenuation = shear_viscosity(&model->collision) * k * k;
+    }
+    return wave;
+}
+
+static lbeig_status set_direction(struct tracker *tracker, const double direction[3],
+                                  lbeig_error *error) {
+    const double length = hypot(hypot(direction[0], direction[1]), direction[2]);
+    if (!(length > 0 && isfinite(length))) {
+        return REFUSE(error, "direction", "the direction must be finite, and not 0");
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        if (direction[axis] != 0 && axis >= tracker->model->lattice.dimension) {
+            return REFUSE(error, "direction", "%s has no %c axis", tracker->model->lattice.name,
+                          'x' + axis);
+        }
+        tracker->direction[axis] = direction[axis] / length;
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status trace(struct tracker *tracker, const double direction[3], const double *k,
+                          int count, lbeig_branches *branches, lbeig_error *error) {
+    TRY(set_direction(tracker, direction, error));
+    TRY(class_search_init(&tracker->node, tracker->model, &whole_class, (double[3]){0}, NULL,
+                          error));
+    for (int i = 0; i < count; i++) {
+        if (!(k[i] >= LEAST_K && k[i] <= 2 * M_PI)) {
+            return REFUSE(error, "k",
+                          "a wave number must lie between %g and 2 pi, and %.10g does not", LEAST_K,
+                          k[i]);
+        }
+        while (tracker->k != k[i]) {
+            TRY(advance(tracker, k[i], error));
+        }
+        branches[i].count = tracker->model->lattice.q;
+        for (int index = 0; index < branches[i].count; index++) {
+            branches[i].waves[index] = describe(tracker, index);
+        }
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status lbeig_dispersion(const lbeig_problem *problem, const double direction[3],
+                              const double *k, int count, lbeig_branches *branches,
+                              lbeig_error *error) {
+    REQUIRE(error, problem);
+    REQUIRE(error, direction);
+    if (count > 0) {
+        REQUIRE(error, k);
+        REQUIRE(error, branches);
+    }
+    lbeig_problem bulk = {.lattice = problem->lattice, .collision = problem->collision};
+    memcpy(bulk.velocity, problem->velocity, sizeof bulk.velocity);
+    bulk.wall = lbeig_closure_find("bb");
+    bulk.domain = (lbeig_domain){.kind = LBEIG_BULK, .xi = 0.5, .size = {1, 1, 1}};
+    if (!bulk.lattice && direction[2] != 0) {
+        bulk.lattice = "D3Q19";
+    }
+    struct model *model = NULL;
+    TRY(model_create(&bulk, &model, error));
+    struct tracker tracker = {.model = model};
+    const lbeig_status status = trace(&tracker, direction, k, count, branches, error);
+    spectrum_release(&tracker.branches);
+    class_search_release(&tracker.node);
+    model_destroy(model);
+    return status;
+}
