@@ -75,35 +75,56 @@ SPECIALISED void multiply_paired(int q, const double *matrix, double *const stre
     }
 }
 
+/* y <- y + M x, for M stored by rows. The compiler unrolls it where its sizes are small constants.
+ */
+SPECIALISED void add_product(int rows, int columns, const double *matrix, const lanes *x,
+                             lanes *y) {
+    for (int k = 0; k < columns; k++) {
+        for (int j = 0; j < rows; j++) {
+            y[j] += matrix[j * columns + k] * x[k];
+        }
+    }
+}
+
 SPECIALISED void multiply_varying(int q, int inputs, int outputs,
                                   const struct kernel_matrix *matrix, double *const stream[],
                                   size_t cell) {
     const double(*core)[KERNEL_BLOCK] =
         matrix->core + cell / KERNEL_BLOCK * (size_t)(inputs * outputs);
     lanes f[MAX_Q] = {0};
-    lanes read[MAX_Q];
-    lanes added[MAX_Q];
-    UNROLLED
+    lanes read[MAX_Q] = {0};
+    lanes added[MAX_Q] = {0};
+    lanes after[MAX_Q] = {0};
     for (int k = 0; k < q; k++) {
         f[k] = load(stream[k] + cell);
     }
-    for (int i = 0; i < inputs; i++) {
-        read[i] = dot(q, matrix->input + i * q, f);
-    }
+    add_product(inputs, q, matrix->input, f, read);
     for (int o = 0; o < outputs; o++) {
-        added[o] = (lanes){0};
         for (int i = 0; i < inputs; i++) {
             const double *entry = core[o * matrix->output_stride + i * matrix->input_stride];
             added[o] += load(entry + cell % KERNEL_BLOCK) * read[i];
         }
     }
-    UNROLLED
+    add_product(q, q, matrix->entries, f, after);
+    add_product(q, outputs, matrix->output, added, after);
     for (int j = 0; j < q; j++) {
-        lanes sum = dot(q, matrix->entries + j * q, f);
-        for (int o = 0; o < outputs; o++) {
-            sum += matrix->output[j * outputs + o] * added[o];
+        store(stream[j] + cell, after[j]);
+    }
+}
+
+/* D2Q9 with a second-order equilibrium has a case of its own. */
+static void sweep_varying(const struct kernel_matrix *matrix, double *const streams[], size_t begin,
+                          size_t end) {
+    if (matrix->q == 9 && matrix->inputs == 3 && matrix->outputs == 3) {
+        double *stream[9];
+        memcpy(stream, streams, sizeof stream);
+        for (size_t cell = begin; cell < end; cell += LANES) {
+            multiply_varying(9, 3, 3, matrix, stream, cell);
         }
-        store(stream[j] + cell, sum);
+        return;
+    }
+    for (size_t cell = begin; cell < end; cell += LANES) {
+        multiply_varying(matrix->q, matrix->inputs, matrix->outputs, matrix, streams, cell);
     }
 }
 
@@ -111,15 +132,7 @@ SPECIALISED void sweep(int q, const struct kernel_matrix *matrix, double *const 
                        size_t begin, size_t end) {
     double *stream[MAX_Q]; /* a copy that the stores cannot alias */
     memcpy(stream, streams, (size_t)q * sizeof *stream);
-    if (matrix->core && q == 9 && matrix->inputs == 3 && matrix->outputs == 3) {
-        for (size_t cell = begin; cell < end; cell += LANES) {
-            multiply_varying(q, 3, 3, matrix, stream, cell);
-        }
-    } else if (matrix->core) {
-        for (size_t cell = begin; cell < end; cell += LANES) {
-            multiply_varying(q, matrix->inputs, matrix->outputs, matrix, stream, cell);
-        }
-    } else if (matrix->paired) {
+    if (matrix->paired) {
         for (size_t cell = begin; cell < end; cell += LANES) {
             multiply_paired(q, matrix->entries, stream, cell);
         }
@@ -133,6 +146,10 @@ SPECIALISED void sweep(int q, const struct kernel_matrix *matrix, double *const 
 /* A case for each built-in lattice. Any other q takes the same loops, with bounds that vary. */
 void KERNEL_NAME(const struct kernel_matrix *matrix, double *const streams[], size_t begin,
                  size_t end) {
+    if (matrix->core) {
+        sweep_varying(matrix, streams, begin, end);
+        return;
+    }
     switch (matrix->q) {
     case 3:
         sweep(3, matrix, streams, begin, end);

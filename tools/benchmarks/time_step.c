@@ -1,11 +1,13 @@
-/* time-step LATTICE N THREADS STEPS
+/* time-step LATTICE N THREADS STEPS [RE]
  *
  * Prints the seconds that a step of a whole bfl2 box takes while marching, those of a single step
- * from and to the exported order of unknowns, those of a memcpy of one state, and the kernel. */
+ * from and to the exported order of unknowns, those of a memcpy of one state, and the kernel.
+ * With RE, the box is a bounce-back cavity at that Reynolds number, whose lid moves at 0.1. */
 #include "base/memory.h"
 #include "base/random.h"
 #include "operator/kernel.h"
 #include "operator/step.h"
+#include "study/steady/continuation.h"
 
 #include <lbeig/solver.h>
 #include <omp.h>
@@ -54,7 +56,7 @@ static lbeig_status run(const lbeig_problem *problem, int steps, lbeig_error *er
     struct model *model = NULL;
     struct sector sector = {0};
     struct linop step = {0};
-    TRY(model_create(problem, &model, error));
+    TRY(model_create_steady(NULL, problem, NULL, &model, error));
     lbeig_status status = sector_init(&sector, model, NULL, error);
     if (status == LBEIG_OK) {
         status = step_create(&sector, &step, error);
@@ -69,8 +71,8 @@ static lbeig_status run(const lbeig_problem *problem, int steps, lbeig_error *er
 }
 
 int main(int count, char **arguments) {
-    if (count != 5) {
-        fputs("usage: time-step LATTICE N THREADS STEPS\n", stderr);
+    if (count != 5 && count != 6) {
+        fputs("usage: time-step LATTICE N THREADS STEPS [RE]\n", stderr);
         return 2;
     }
     lbeig_problem problem = lbeig_problem_defaults();
@@ -79,6 +81,14 @@ int main(int count, char **arguments) {
     problem.domain.kind = strcmp(arguments[1], "D2Q9") == 0 ? LBEIG_SQUARE : LBEIG_CUBE;
     problem.domain.n = (int)strtol(arguments[2], NULL, 10);
     problem.domain.xi = 0.7;
+    if (count == 6) {
+        const double speed = 0.1;
+        problem.wall = lbeig_closure_find("bb");
+        problem.domain.xi = 0.5;
+        problem.side_flow[LBEIG_SIDE_TOP].velocity[0] = speed;
+        problem.collision.s_nu =
+            1 / (0.5 + 3 * speed * problem.domain.n / strtod(arguments[5], NULL));
+    }
     lbeig_set_threads((int)strtol(arguments[3], NULL, 10));
     lbeig_error error;
     if (run(&problem, (int)strtol(arguments[4], NULL, 10), &error) != LBEIG_OK) {
