@@ -75,40 +75,41 @@ SPECIALISED void multiply_paired(int q, const double *matrix, double *const stre
     }
 }
 
-/* y <- y + M x, for M stored by rows. The compiler unrolls it where its sizes are small constants.
- */
-SPECIALISED void add_product(int rows, int columns, const double *matrix, const lanes *x,
-                             lanes *y) {
-    for (int k = 0; k < columns; k++) {
-        for (int j = 0; j < rows; j++) {
-            y[j] += matrix[j * columns + k] * x[k];
-        }
+/* Unrolled as far as D2Q9 needs. Further would take minutes to compile where the sizes vary. */
+#define UNROLLED_FOR_D2Q9 _Pragma("GCC unroll 9")
+
+/* start + row . values. */
+SPECIALISED lanes add_dot(lanes start, int count, const double *row, const lanes *values) {
+    UNROLLED_FOR_D2Q9
+    for (int k = 0; k < count; k++) {
+        start += row[k] * values[k];
     }
+    return start;
 }
 
-SPECIALISED void multiply_varying(int q, int inputs, int outputs,
-                                  const struct kernel_matrix *matrix, double *const stream[],
-                                  size_t cell) {
-    const double(*core)[KERNEL_BLOCK] =
-        matrix->core + cell / KERNEL_BLOCK * (size_t)(inputs * outputs);
+SPECIALISED void multiply_varying(int q, int inputs, int outputs, const struct kernel_matrix *matrix,
+                                  double *const stream[], size_t cell) {
+    const double(*core)[KERNEL_BLOCK] = matrix->core + cell / KERNEL_BLOCK * (size_t)(inputs * outputs);
     lanes f[MAX_Q] = {0};
     lanes read[MAX_Q] = {0};
     lanes added[MAX_Q] = {0};
-    lanes after[MAX_Q] = {0};
+    UNROLLED_FOR_D2Q9
     for (int k = 0; k < q; k++) {
         f[k] = load(stream[k] + cell);
     }
-    add_product(inputs, q, matrix->input, f, read);
+    for (int i = 0; i < inputs; i++) {
+        read[i] = add_dot((lanes){0}, q, matrix->input + i * q, f);
+    }
     for (int o = 0; o < outputs; o++) {
         for (int i = 0; i < inputs; i++) {
             const double *entry = core[o * matrix->output_stride + i * matrix->input_stride];
             added[o] += load(entry + cell % KERNEL_BLOCK) * read[i];
         }
     }
-    add_product(q, q, matrix->entries, f, after);
-    add_product(q, outputs, matrix->output, added, after);
+    UNROLLED_FOR_D2Q9
     for (int j = 0; j < q; j++) {
-        store(stream[j] + cell, after[j]);
+        const lanes uniform = add_dot((lanes){0}, q, matrix->entries + j * q, f);
+        store(stream[j] + cell, add_dot(uniform, outputs, matrix->output + j * outputs, added));
     }
 }
 
