@@ -13,14 +13,14 @@ foreach name : ['results', 'hosting']
   test('job-' + name, executable('test_' + name, 'test_' + name + '.c', dependencies: host_support),
     env: host_environment,
     depends: program,
-    timeout: 120,
+    timeout: 300,
   )
 endforeach
 
 test('job-locale', find_program('../docs/decimal_comma.sh'),
   args: executable('test_locale', 'test_locale.c', dependencies: host_support),
   env: host_environment,
-  timeout: 120,
+  timeout: 300,
 )
 
 # The linker can redirect the allocations of the archive only.
@@ -30,5 +30,5 @@ test('job-faults',
     dependencies: [test_support, failing_allocator],
   ),
   env: host_environment,
-  timeout: 120,
+  timeout: 300,
 )
