@@ -12,6 +12,11 @@ static inline double squared_modulus(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
 
+/* a b, spelled out to spare the checks for infinities of a complex product. */
+static inline double complex finite_product(double complex a, double complex b) {
+    return creal(a) * b + cimag(a) * __builtin_complex(-cimag(b), creal(b));
+}
+
 static inline double complex vector_get(const double *x, bool is_complex, size_t i) {
     return is_complex ? x[2 * i] + I * x[2 * i + 1] : x[i];
 }

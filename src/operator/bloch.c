@@ -54,7 +54,8 @@ static void multiply(const void *context, bool is_adjoint, const double *x, doub
     collide(step, false);
     memset(y, 0, 2 * step->sector->order * sizeof *y);
     for (const struct bloch_term *term = step->terms; term < end; term++) {
-        ((double complex *)y)[term->row] += term->factor * step->populations[term->source];
+        ((double complex *)y)[term->row] +=
+            finite_product(term->factor, step->populations[term->source]);
     }
 }
 

@@ -1,14 +1,13 @@
 #include "operator/boundary_rows.h"
 
-/* One term of a row. A row that discards what streaming left in its target opens with an entry of
- * the kind DISCARD, which reads nothing. */
+/* The opening of a row, with its target for a slot, or one of its terms. */
 struct entry {
-    uint32_t target[2], slot[2];
     enum {
-        DISCARD,
+        OPENING,
         BEFORE,
         AFTER
     } kind;
+    uint32_t slot[2];
     double weight;
 };
 
@@ -51,7 +50,7 @@ static bool list_row(struct entries *list, const struct walk *at, int j) {
     }
     const size_t cell = at->cell - grid->sector->first;
     struct entry entry = {
-        .target = {(uint32_t)(grid->start[1][j] + cell), (uint32_t)(grid->start[0][j] + cell)}};
+        .slot = {(uint32_t)(grid->start[1][j] + cell), (uint32_t)(grid->start[0][j] + cell)}};
     list->entry[list->count++] = entry;
     for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
         const bool is_own = sector_owns(grid->sector, term->cell);
@@ -77,7 +76,7 @@ static lbeig_status list_rows(struct entries *list, lbeig_error *error) {
             }
         }
     }
-    if (list->grid->slots + 2 * list->count > UINT32_MAX) {
+    if (list->grid->slots + list->count > UINT32_MAX) {
         return REFUSE(error, domain_size_setting(&sector->model->domain),
                       "the step holds up to %u populations, and this one has %zu", UINT32_MAX,
                       list->grid->slots);
@@ -94,60 +93,33 @@ static void allocate_terms(struct slot_terms *terms, size_t rows, size_t count,
     terms->sum = arena_allocate(arena, rows, sizeof *terms->sum);
 }
 
-static void add_term(struct slot_terms *terms, const uint32_t slot[2], double weight) {
-    terms->slot[0][terms->count] = slot[0];
-    terms->slot[1][terms->count] = slot[1];
-    terms->weight[terms->count++] = weight;
-}
-
-/* The entries of a row are adjacent. Arrays have room for the worst case, at no cost in the pages
- * that stay untouched. */
 static lbeig_status compress(const struct entries *list, struct boundary_rows *rows,
                              struct arena *arena, lbeig_error *error) {
+    size_t count[AFTER + 1] = {0};
+    for (size_t i = 0; i < list->count; i++) {
+        count[list->entry[i].kind]++;
+    }
     *rows = (struct boundary_rows){0};
-    rows->target[0] = arena_allocate(arena, list->count, sizeof *rows->target[0]);
-    rows->target[1] = arena_allocate(arena, list->count, sizeof *rows->target[1]);
-    allocate_terms(&rows->before, list->count, list->count, arena);
-    allocate_terms(&rows->after, list->count, 2 * list->count, arena);
+    rows->target[0] = arena_allocate(arena, count[OPENING], sizeof *rows->target[0]);
+    rows->target[1] = arena_allocate(arena, count[OPENING], sizeof *rows->target[1]);
+    allocate_terms(&rows->before, count[OPENING], count[BEFORE], arena);
+    allocate_terms(&rows->after, count[OPENING], count[AFTER], arena);
     TRY(arena_status(arena, error));
     for (size_t i = 0; i < list->count; i++) {
         const struct entry *entry = &list->entry[i];
-        if (i == 0 || entry->target[0] != entry[-1].target[0]) {
-            rows->target[0][rows->count] = entry->target[0];
-            rows->target[1][rows->count++] = entry->target[1];
-            if (entry->kind != DISCARD) {
-                add_term(&rows->after, entry->target, 1);
-            }
-        }
-        if (entry->kind != DISCARD) {
-            add_term(entry->kind == BEFORE ? &rows->before : &rows->after, entry->slot,
-                     entry->weight);
+        if (entry->kind == OPENING) {
+            rows->target[0][rows->count] = entry->slot[0];
+            rows->target[1][rows->count++] = entry->slot[1];
+        } else {
+            struct slot_terms *terms = entry->kind == BEFORE ? &rows->before : &rows->after;
+            terms->slot[0][terms->count] = entry->slot[0];
+            terms->slot[1][terms->count] = entry->slot[1];
+            terms->weight[terms->count++] = entry->weight;
         }
         rows->before.start[rows->count] = (uint32_t)rows->before.count;
         rows->after.start[rows->count] = (uint32_t)rows->after.count;
     }
     return LBEIG_OK;
-}
-
-/* If population j of a node does not arrive by streaming, then its opposite streams nowhere. After
- * the collision that one lies where j's target is in the other phase. */
-static struct entry transposed(struct entry entry) {
-    if (entry.kind == DISCARD) {
-        return (struct entry){.target = {entry.target[1], entry.target[0]}};
-    }
-    return (struct entry){{entry.slot[0], entry.slot[1]},
-                          {entry.target[0], entry.target[1]},
-                          entry.kind,
-                          entry.weight};
-}
-
-static int by_target(const void *first, const void *second) {
-    const struct entry *a = first;
-    const struct entry *b = second;
-    if (a->target[0] != b->target[0]) {
-        return a->target[0] < b->target[0] ? -1 : 1;
-    }
-    return (int)a->kind - (int)b->kind;
 }
 
 /* Ghost slots are known only once all requests have been counted, so a team lists twice. */
@@ -160,19 +132,36 @@ static lbeig_status list_with_halo(struct entries *list, struct arena *arena, lb
 }
 
 lbeig_status boundary_rows_init(struct boundary_rows *rows, const struct grid *grid,
-                                bool is_transposed, struct halo *halo, struct arena *arena,
-                                lbeig_error *error) {
+                                struct halo *halo, struct arena *arena, lbeig_error *error) {
     struct entries list = {.grid = grid, .halo = halo};
-    TRY_OR_UNDO(grid->sector->model->team ? list_with_halo(&list, arena, error)
-                                          : list_rows(&list, error),
-                free(list.entry));
-    if (is_transposed && list.entry) {
-        for (size_t i = 0; i < list.count; i++) {
-            list.entry[i] = transposed(list.entry[i]);
-        }
-        qsort(list.entry, list.count, sizeof *list.entry, by_target);
+    lbeig_status status =
+        grid->sector->model->team ? list_with_halo(&list, arena, error) : list_rows(&list, error);
+    if (status == LBEIG_OK) {
+        status = compress(&list, rows, arena, error);
     }
-    const lbeig_status status = compress(&list, rows, arena, error);
     free(list.entry);
     return status;
+}
+
+static int by_slot(const void *first, const void *second) {
+    const struct transposed_term *a = first;
+    const struct transposed_term *b = second;
+    return (a->slot[0] > b->slot[0]) - (a->slot[0] < b->slot[0]);
+}
+
+lbeig_status slot_terms_transpose(struct slot_terms *terms, struct arena *arena,
+                                  lbeig_error *error) {
+    if (!terms->transposed) {
+        terms->transposed = arena_allocate(arena, terms->count, sizeof *terms->transposed);
+        TRY(arena_status(arena, error));
+        for (uint32_t t = 0, row = 0; t < terms->count; t++) {
+            while (t >= terms->start[row + 1]) {
+                row++;
+            }
+            terms->transposed[t] = (struct transposed_term){
+                {terms->slot[0][t], terms->slot[1][t]}, row, terms->weight[t]};
+        }
+        qsort(terms->transposed, terms->count, sizeof *terms->transposed, by_slot);
+    }
+    return LBEIG_OK;
 }

@@ -15,6 +15,10 @@ struct slot_terms {
     double *weight;    /* [count] */
     double *sum;       /* [rows] all are found before any is written */
     size_t count;
+    struct transposed_term {
+        uint32_t slot[2], row;
+        double weight;
+    } * transposed; /* [count] the same terms by increasing slot, or NULL until they are needed */
 };
 
 struct boundary_rows {
@@ -25,12 +29,12 @@ struct boundary_rows {
 };
 
 /* Under a team it also builds the halo of the terms that other processes hold, and is collective.
- *
- * The transpose has a row for each slot that is read or whose population streams nowhere. Its
- * `after` terms replace the slot before the transposed collision, and its `before` terms are added
- * to it afterwards. */
+ */
 lbeig_status boundary_rows_init(struct boundary_rows *rows, const struct grid *grid,
-                                bool is_transposed, struct halo *halo, struct arena *arena,
-                                lbeig_error *error);
+                                struct halo *halo, struct arena *arena, lbeig_error *error);
+
+/* Sets terms->transposed, unless it is set. */
+lbeig_status slot_terms_transpose(struct slot_terms *terms, struct arena *arena,
+                                  lbeig_error *error);
 
 #endif

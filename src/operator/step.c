@@ -18,7 +18,6 @@ struct step {
     struct grid grid;
     struct halo halo;
     struct boundary_rows rows;
-    struct boundary_rows transposed_rows; /* built when they are first needed */
     kernel_function *kernel;
     double *state, *sum, *previous; /* [grid.slots] each; ghosts follow `state` */
 };
@@ -106,30 +105,46 @@ static void step_forward(struct runner *runner) {
     runner->phase = !runner->phase;
 }
 
-/* state <- scale A^T state: the stages of the step that ends in this phase, each transposed, in
- * reverse order. */
-static void step_transposed(struct runner *runner) {
-    runner->phase = !runner->phase;
-    const struct boundary_rows *rows = &runner->step->transposed_rows;
-    const uint32_t *target = rows->target[runner->phase];
-    const struct span mine = share_of(runner, rows->count);
-    const bool reads_before = rows->before.count > 0;
-    if (reads_before) {
-        sum_terms(runner, &rows->before, mine, runner->polynomial->step);
+/* The first term from t on that does not share its slot with the one before. */
+static size_t next_slot(const struct slot_terms *terms, size_t t) {
+    while (t > 0 && t < terms->count &&
+           terms->transposed[t].slot[0] == terms->transposed[t - 1].slot[0]) {
+        t++;
     }
-    sum_terms(runner, &rows->after, mine, 1);
+    return t;
+}
+
+/* The transpose of sum_terms(). Each slot is added to by one thread. */
+static void spread_terms(const struct runner *runner, const struct slot_terms *terms,
+                         double scale) {
+    const struct span mine = share_of(runner, terms->count);
+    const double *value = runner->step->rows.after.sum;
+    for (size_t t = next_slot(terms, mine.begin), end = next_slot(terms, mine.end); t < end; t++) {
+        const struct transposed_term *term = &terms->transposed[t];
+        runner->step->state[term->slot[runner->phase]] += scale * term->weight * value[term->row];
+    }
+    wait_for_all(runner);
+}
+
+/* state <- scale A^T state: the stages of the step that ends in this phase, each transposed, in
+ * reverse order. If a population does not arrive by streaming then its opposite streams nowhere, so
+ * that one starts from 0. After the collision it lies where the row's target is in the other phase.
+ */
+static void step_transposed(struct runner *runner) {
+    const struct boundary_rows *rows = &runner->step->rows;
+    const struct span mine = share_of(runner, rows->count);
+    runner->phase = !runner->phase;
+    for (size_t r = mine.begin; r < mine.end; r++) {
+        rows->after.sum[r] = runner->step->state[rows->target[runner->phase][r]];
+    }
     wait_for_all(runner);
     for (size_t r = mine.begin; r < mine.end; r++) {
-        runner->step->state[target[r]] = rows->after.sum[r];
+        runner->step->state[rows->target[!runner->phase][r]] = 0;
     }
     wait_for_all(runner);
+    spread_terms(runner, &rows->after, 1);
     collide(runner);
-    if (reads_before) {
-        for (size_t r = mine.begin; r < mine.end; r++) {
-            runner->step->state[target[r]] += rows->before.sum[r];
-        }
-        wait_for_all(runner);
-    }
+    spread_terms(runner, &rows->before, runner->polynomial->step);
 }
 
 /* A state in the slots of some phase. */
@@ -228,10 +243,8 @@ static lbeig_status apply_polynomial(void *context, const struct polynomial *p, 
 static lbeig_status transposed_polynomial(void *context, const struct polynomial *p,
                                           const double *x, double *y, lbeig_error *error) {
     struct step *step = context;
-    if (step->transposed_rows.count == 0) {
-        TRY(boundary_rows_init(&step->transposed_rows, &step->grid, true, NULL, &step->base.arena,
-                               error));
-    }
+    TRY(slot_terms_transpose(&step->rows.before, &step->base.arena, error));
+    TRY(slot_terms_transpose(&step->rows.after, &step->base.arena, error));
     march(step, p, true, x, y);
     return LBEIG_OK;
 }
@@ -239,7 +252,7 @@ static lbeig_status transposed_polynomial(void *context, const struct polynomial
 static lbeig_status build(struct step *step, const struct sector *sector, lbeig_error *error) {
     struct arena *arena = &step->base.arena;
     grid_init(&step->grid, sector, arena);
-    TRY(boundary_rows_init(&step->rows, &step->grid, false, &step->halo, arena, error));
+    TRY(boundary_rows_init(&step->rows, &step->grid, &step->halo, arena, error));
     const size_t slots = step->grid.slots;
     double *storage =
         arena_allocate(arena, 3 * slots + step->halo.ghosts + CACHE_LINE, sizeof *storage);

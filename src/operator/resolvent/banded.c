@@ -75,11 +75,11 @@ static void assemble(const struct band *band, const struct resolvent_request *re
     }
 }
 
-/* y <- y - factor x, spelled out to spare the checks for infinities of a complex product. */
+/* y <- y - factor x. */
 static void subtract_multiple(int count, double complex factor, const double complex *x,
                               double complex *y) {
     for (int i = 0; i < count; i++) {
-        y[i] -= creal(factor) * x[i] + cimag(factor) * __builtin_complex(-cimag(x[i]), creal(x[i]));
+        y[i] -= finite_product(factor, x[i]);
     }
 }
 
@@ -100,11 +100,11 @@ static void substitute(const struct band *band, double complex *x) {
     }
 }
 
-/* The sum of conj(a_i) x_i, spelled out likewise. */
+/* The sum of conj(a_i) x_i. */
 static double complex inner_product(int count, const double complex *a, const double complex *x) {
     double complex sum = 0;
     for (int i = 0; i < count; i++) {
-        sum += creal(a[i]) * x[i] + cimag(a[i]) * __builtin_complex(cimag(x[i]), -creal(x[i]));
+        sum += finite_product(conj(a[i]), x[i]);
     }
     return sum;
 }
