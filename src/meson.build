@@ -9,7 +9,8 @@ subdir('operator')
 subdir('eigen')
 subdir('study')
 subdir('input')
-subdir('ranks')  # It is for the program alone, so that the library needs no MPI.
+# Only the program links this one, so that the library needs no MPI.
+subdir('ranks')
 subdir('report')
 subdir('job')
 
