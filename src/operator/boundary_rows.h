@@ -15,22 +15,27 @@ struct slot_terms {
     double *weight;    /* [count] */
     double *sum;       /* [rows] all are found before any is written */
     size_t count;
+    struct transposed_term {
+        uint32_t slot[2], row;
+        double weight;
+    } * transposed; /* [count] the same terms by increasing slot, or NULL until they are needed */
 };
 
 struct boundary_rows {
     size_t count;
     uint32_t *target[2];      /* [count] for a step that leaves each phase */
+    bool *overrules;          /* [count] a population does stream to the target, and is replaced */
     struct slot_terms before; /* read before the collision */
     struct slot_terms after;  /* read after it, or from the halo */
 };
 
 /* Under a team it also builds the halo of the terms that other processes hold, and is collective.
- *
- * The transpose has a row for each slot that is read or whose population streams nowhere. Its
- * `after` terms replace the slot before the transposed collision, and its `before` terms are added
- * to it afterwards. */
+ */
 lbeig_status boundary_rows_init(struct boundary_rows *rows, const struct grid *grid,
-                                bool is_transposed, struct halo *halo, struct arena *arena,
-                                lbeig_error *error);
+                                struct halo *halo, struct arena *arena, lbeig_error *error);
+
+/* Sets terms->transposed, unless it is set. */
+lbeig_status slot_terms_transpose(struct slot_terms *terms, struct arena *arena,
+                                  lbeig_error *error);
 
 #endif

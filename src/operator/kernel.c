@@ -97,10 +97,13 @@ SPECIALISED void multiply_varying(int q, int inputs, int outputs, const struct k
     for (int k = 0; k < q; k++) {
         f[k] = load(stream[k] + cell);
     }
+    UNROLLED_FOR_D2Q9
     for (int i = 0; i < inputs; i++) {
         read[i] = add_dot((lanes){0}, q, matrix->input + i * q, f);
     }
+    UNROLLED_FOR_D2Q9
     for (int o = 0; o < outputs; o++) {
+        UNROLLED_FOR_D2Q9
         for (int i = 0; i < inputs; i++) {
             const double *entry = core[o * matrix->output_stride + i * matrix->input_stride];
             added[o] += load(entry + cell % KERNEL_BLOCK) * read[i];
