@@ -15,9 +15,8 @@
 /* With a looser tolerance ARPACK would stop before a mode had emerged, and so prove nothing. */
 #define LOOSEST_TOLERANCE 1e-8
 
-/* Spare Arnoldi vectors: next to a known eigenvalue, and among the survivors of a power. */
+/* Spare Arnoldi vectors next to a known eigenvalue. */
 #define PINPOINTED_SPARE 2
-#define POWER_SPARE 24
 
 /* The length of a power is known only after a march. This one is typical of a small domain. */
 #define USUAL_POWER 800
@@ -41,27 +40,29 @@ static double expected_applications(const struct routed_search *self) {
     return 12 + 4 * fmax(self->aim.count, (double)self->search.spectrum.count);
 }
 
-static int spare_for(const struct aim *aim, lbeig_route route) {
+static int spare_for(const struct routed_search *self, lbeig_route route) {
+    const struct aim *aim = &self->aim;
     if (route == LBEIG_SHIFT_INVERT && aim->is_pinpointed) {
         return PINPOINTED_SPARE;
     }
     if (route == LBEIG_ARNOLDI && aim->filter == POWER_FILTER) {
-        return POWER_SPARE;
+        return power_spare(self->search.op);
     }
     return aim->spare ? aim->spare : USUAL_SPARE;
 }
 
 /* One search at work holds ARPACK's subspace, the images of what it finds, the pairs, and scratch.
  * Each search keeps its basis, its pairs and the three states of its step. */
-static double krylov_vectors(const struct aim *aim, lbeig_route route) {
-    return (4. * aim->count + spare_for(aim, route) + 6) + aim->searches * (2. * aim->count + 3);
+static double krylov_vectors(const struct routed_search *self, lbeig_route route) {
+    const struct aim *aim = &self->aim;
+    return (4. * aim->count + spare_for(self, route) + 6) + aim->searches * (2. * aim->count + 3);
 }
 
 static struct cost cost_of(const struct routed_search *self, lbeig_route route) {
     const struct linop *op = self->search.op;
     const struct aim *aim = &self->aim;
     const double applications = expected_applications(self);
-    const double vectors = krylov_vectors(aim, route) * (double)(op->order * sizeof(double));
+    const double vectors = krylov_vectors(self, route) * (double)(op->order * sizeof(double));
     if (route == LBEIG_ARNOLDI && aim->filter != NO_FILTER) {
         const double steps = aim->filter == POWER_FILTER ? USUAL_POWER : aim->window.duration;
         return (struct cost){applications * steps * step_seconds(op),
@@ -131,7 +132,7 @@ static void switch_to(struct routed_search *self, lbeig_route route) {
     self->seconds = 0;
     self->rounds = 0;
     self->blurred_rounds = 0;
-    self->search.spare = spare_for(&self->aim, route);
+    self->search.spare = spare_for(self, route);
     self->search.tolerance = fmin(self->search.solver->tolerance, LOOSEST_TOLERANCE);
 }
 

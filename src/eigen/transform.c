@@ -17,6 +17,14 @@
  * larger subspace than ARPACK is given. */
 #define SURVIVORS_PER_MODE 4
 
+/* A larger subspace tells more survivors apart, and so allows a shorter power: on a cavity, 72
+ * spare vectors take 0.4 times the steps of 24. A problem gets one for so many unknowns, within
+ * these bounds and this memory. */
+#define UNKNOWNS_PER_SPARE 400
+#define LEAST_SPARE 24
+#define MOST_SPARE 72
+#define MOST_SPARE_BYTES 4e8
+
 /* Survivors that stop fading are taken to be neutral if they are few: one unknown in 20, within
  * these bounds. More than that are modes that have not begun to fade. */
 #define NEUTRAL_SHARE 0.05
@@ -29,12 +37,19 @@ static double amplification_with(const struct linop *op, double count) {
     return log(count / (double)op->order) / 2;
 }
 
+int power_spare(const struct linop *op) {
+    const double order = (double)op->order;
+    const double affordable = MOST_SPARE_BYTES / (order * sizeof(double));
+    return (int)fmax(fmin(fmin(order / UNKNOWNS_PER_SPARE, affordable), MOST_SPARE), LEAST_SPARE);
+}
+
 lbeig_status transform_power(struct transform *transform, const struct linop *op,
                              const lbeig_solver *solver, int count, double most_steps,
                              lbeig_error *error) {
     *transform = (struct transform){0};
     const double order = (double)op->order;
-    const double survivors = SURVIVORS_PER_MODE * fmax(count, SURVIVORS_PER_MODE);
+    const double survivors =
+        SURVIVORS_PER_MODE * fmax(count, SURVIVORS_PER_MODE) + 2 * (power_spare(op) - LEAST_SPARE);
     const double neutral = fmin(fmax(NEUTRAL_SHARE * order, FEW_NEUTRAL), MOST_NEUTRAL);
     const struct march_plan plan = {.first_steps = 3,
                                     .stretch = 0.5,

@@ -24,6 +24,9 @@ lbeig_status transform_power(struct transform *transform, const struct linop *op
                              const lbeig_solver *solver, int count, double most_steps,
                              lbeig_error *error);
 
+/* The spare Arnoldi vectors that the survivors of that filter need. */
+int power_spare(const struct linop *op);
+
 /* An average of the states over `duration` steps, under a smooth window. It passes what decays
  * slowly and turns by about +-frequency a step, and stops what turns by 4 pi / duration more or
  * less. One state in `stride` is sampled, which lets through frequencies that differ by multiples

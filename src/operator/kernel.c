@@ -78,41 +78,39 @@ SPECIALISED void multiply_paired(int q, const double *matrix, double *const stre
 /* Unrolled as far as D2Q9 needs. Further would take minutes to compile where the sizes vary. */
 #define UNROLLED_FOR_D2Q9 _Pragma("GCC unroll 9")
 
-/* start + row . values. */
-SPECIALISED lanes add_dot(lanes start, int count, const double *row, const lanes *values) {
+/* sums += column value. Taken by columns, a product keeps many independent sums under way. */
+SPECIALISED void add_column(int count, lanes *sums, const double *column, int stride, lanes value) {
     UNROLLED_FOR_D2Q9
-    for (int k = 0; k < count; k++) {
-        start += row[k] * values[k];
+    for (int j = 0; j < count; j++) {
+        sums[j] += column[j * stride] * value;
     }
-    return start;
 }
 
-SPECIALISED void multiply_varying(int q, int inputs, int outputs, const struct kernel_matrix *matrix,
-                                  double *const stream[], size_t cell) {
-    const double(*core)[KERNEL_BLOCK] = matrix->core + cell / KERNEL_BLOCK * (size_t)(inputs * outputs);
-    lanes f[MAX_Q] = {0};
+SPECIALISED void multiply_varying(int q, int inputs, int outputs,
+                                  const struct kernel_matrix *matrix, double *const stream[],
+                                  size_t cell) {
+    const double(*core)[KERNEL_BLOCK] =
+        matrix->core + cell / KERNEL_BLOCK * (size_t)(inputs * outputs);
+    lanes result[MAX_Q] = {0};
     lanes read[MAX_Q] = {0};
-    lanes added[MAX_Q] = {0};
     UNROLLED_FOR_D2Q9
     for (int k = 0; k < q; k++) {
-        f[k] = load(stream[k] + cell);
-    }
-    UNROLLED_FOR_D2Q9
-    for (int i = 0; i < inputs; i++) {
-        read[i] = add_dot((lanes){0}, q, matrix->input + i * q, f);
+        const lanes f = load(stream[k] + cell);
+        add_column(inputs, read, matrix->input + k, q, f);
+        add_column(q, result, matrix->entries + k, q, f);
     }
     UNROLLED_FOR_D2Q9
     for (int o = 0; o < outputs; o++) {
-        UNROLLED_FOR_D2Q9
+        lanes added = {0};
         for (int i = 0; i < inputs; i++) {
             const double *entry = core[o * matrix->output_stride + i * matrix->input_stride];
-            added[o] += load(entry + cell % KERNEL_BLOCK) * read[i];
+            added += load(entry + cell % KERNEL_BLOCK) * read[i];
         }
+        add_column(q, result, matrix->output + o, outputs, added);
     }
     UNROLLED_FOR_D2Q9
     for (int j = 0; j < q; j++) {
-        const lanes uniform = add_dot((lanes){0}, q, matrix->entries + j * q, f);
-        store(stream[j] + cell, add_dot(uniform, outputs, matrix->output + j * outputs, added));
+        store(stream[j] + cell, result[j]);
     }
 }
 
