@@ -9,12 +9,14 @@ from typing import Callable
 
 import against
 import bulk
+import flows
 import kernels
 import solvers
 from harness import CORES, Bench
 from work import Work
 
-# Each has its comparison with the peers, and lbeig's own part in that.
+# Each has its comparison with the peers, and the part of lbeig's in that which release 0.1.0
+# can do too.
 BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "first": (solvers.first_mode, [solvers.FIRST]),
     "thirty": (solvers.thirty_modes, [solvers.THIRTY]),
@@ -28,6 +30,10 @@ BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "large-cube": (solvers.large_cube, [solvers.LARGE_CUBE]),
     "bandwidth-3d": (kernels.step_3d, [kernels.IN_3D]),
     "ranks": (solvers.ranks, [solvers.ONE_RANK, solvers.TWO_RANKS]),
+    "cavity-modes": (flows.ten_modes, []),
+    "cavity-steady": (flows.steady, []),
+    "cavity-verdict": (flows.verdict, []),
+    "cavity-step": (flows.linearised_step, []),
 }
 
 

@@ -2,7 +2,7 @@
  *
  * Prints the seconds that a step of a whole bfl2 box takes while marching, those of a single step
  * from and to the exported order of unknowns, those of a memcpy of one state, and the kernel.
- * With RE, the box is a bounce-back cavity at that Reynolds number, whose lid moves at 0.1. */
+ * With RE, the box is a BGK bounce-back cavity at that Reynolds number, whose lid moves at 0.1. */
 #include "base/memory.h"
 #include "base/random.h"
 #include "operator/kernel.h"
@@ -85,6 +85,7 @@ int main(int count, char **arguments) {
         const double speed = 0.1;
         problem.wall = lbeig_closure_find("bb");
         problem.domain.xi = 0.5;
+        problem.collision.kind = LBEIG_BGK;
         problem.side_flow[LBEIG_SIDE_TOP].velocity[0] = speed;
         problem.collision.s_nu =
             1 / (0.5 + 3 * speed * problem.domain.n / strtod(arguments[5], NULL));

@@ -31,6 +31,7 @@ class Step:
     threads: int
     steps: int
     alone: bool = False
+    reynolds: int = 0  # of the cavity that the box is, if it is one
 
     def run(self, bench: Bench) -> Run:
         run = self.launch(bench)
@@ -44,8 +45,8 @@ class Step:
         program = bench.build / "tools" / "benchmarks" / "time-step"
         if not program.exists():
             program = bench.build / "bench" / "time-step"  # where release 0.1.0 builds it
-        numbers = map(str, [self.size, self.threads, self.steps])
-        return bench.run([str(program), self.lattice, *numbers], self.threads)
+        numbers = [self.size, self.threads, self.steps] + ([self.reynolds] if self.reynolds else [])
+        return bench.run([str(program), self.lattice, *map(str, numbers)], self.threads)
 
 
 Work = Union[Command, Step]
