@@ -10,7 +10,7 @@ packages_for() {
         echo gcc libc6-dev meson ninja-build pkg-config libopenblas-openmp-dev libarpack2-dev \
             liblapacke-dev libfftw3-dev libmuparser-dev libpng-dev gnuplot-nox
         ;;
-    test) echo libcmocka-dev locales ;;
+    test) echo libcmocka-dev libsuitesparse-dev locales ;;
     mpi) echo libopenmpi-dev openmpi-bin libparpack2-dev ;;
     install) echo git g++ ;;
     bench) echo python3-scipy python3-slepc4py-real time git ;;

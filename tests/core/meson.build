@@ -1,4 +1,4 @@
-foreach name : ['arguments', 'boundary', 'collision', 'domain', 'limits', 'resolvent', 'routes', 'search', 'step', 'stokes']
+foreach name : ['arguments', 'boundary', 'collision', 'dissection', 'domain', 'limits', 'resolvent', 'routes', 'search', 'step', 'stokes']
   test('core-' + name,
     executable('test_' + name, 'test_' + name + '.c',
       dependencies: [test_support, failing_allocator],
@@ -7,3 +7,18 @@ foreach name : ['arguments', 'boundary', 'collision', 'domain', 'limits', 'resol
     timeout: 600,
   )
 endforeach
+
+# It makes up rows and collisions of its own, which the linker puts in place of the model's.
+umfpack = cc.find_library('umfpack',
+  has_headers: 'suitesparse/umfpack.h',
+  required: get_option('tests'),
+  disabler: true,
+)
+test('core-sparse-lu',
+  executable('test_sparse_lu', 'test_sparse_lu.c',
+    dependencies: [test_support, umfpack],
+    link_args: '-Wl,--wrap=sector_row,--wrap=model_collision_at',
+  ),
+  suite: 'core',
+  timeout: 600,
+)

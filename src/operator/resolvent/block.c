@@ -1,7 +1,7 @@
 #include "operator/resolvent/block.h"
 
 #include "base/vector.h"
-#include "base/vectorised.h"
+#include "operator/resolvent/columns.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -53,14 +53,13 @@ void block_copy_adjoint(struct block from, struct block to) {
 }
 
 void block_scatter(struct block from, const int *rows, const int *columns, struct block to) {
-    for (int j = 0; from.rows > 0 && j < from.columns; j++) {
-        const double *source = block_entry(from, 0, j);
-        double *target = block_entry(to, 0, columns[j]);
-        for (int i = 0; from.parts == 1 && i < from.rows; i++) {
-            target[rows[i]] = source[i];
+    for (int first = 0, end = 0; first < from.rows; first = end) {
+        while (end < from.rows && rows[end] - rows[first] == end - first) {
+            end++;
         }
-        for (int i = 0; from.parts == 2 && i < from.rows; i++) {
-            ((double complex *)target)[rows[i]] = ((const double complex *)source)[i];
+        const size_t bytes = column_bytes(block_part(from, first, 0, end - first, 1));
+        for (int j = 0; j < from.columns; j++) {
+            memcpy(block_entry(to, rows[first], columns[j]), block_entry(from, first, j), bytes);
         }
     }
 }
@@ -76,14 +75,32 @@ void block_multiply(double factor, struct block a, struct block b, double kept, 
     }
 }
 
-void block_apply(struct block a, bool is_adjoint, const double *x, double *y) {
-    const double one[2] = {1, 0};
-    if (a.parts == 2) {
-        cblas_zgemv(CblasColMajor, is_adjoint ? CblasConjTrans : CblasNoTrans, a.rows, a.columns,
-                    one, a.at, a.stride, x, 1, one, y, 1);
+SPECIALISED void apply_columns(int parts, size_t count, struct block a, size_t first,
+                               bool is_adjoint, const double *x, double *y) {
+    const size_t length = (size_t)a.rows * (size_t)parts;
+    if (is_adjoint) {
+        columns_dot(parts, count, length, a.at + first * length, x, y + first * (size_t)parts);
     } else {
-        cblas_dgemv(CblasColMajor, is_adjoint ? CblasTrans : CblasNoTrans, a.rows, a.columns, 1,
-                    a.at, a.stride, x, 1, 1, y, 1);
+        columns_add(parts, count, length, a.at + first * length, x + first * (size_t)parts, y);
+    }
+}
+
+SPECIALISED void apply_by_columns(int parts, struct block a, bool is_adjoint, const double *x,
+                                  double *y) {
+    size_t first = 0;
+    for (; first + MOST_COLUMNS <= (size_t)a.columns; first += MOST_COLUMNS) {
+        apply_columns(parts, MOST_COLUMNS, a, first, is_adjoint, x, y);
+    }
+    for (; first < (size_t)a.columns; first++) {
+        apply_columns(parts, 1, a, first, is_adjoint, x, y);
+    }
+}
+
+void block_apply(struct block a, bool is_adjoint, const double *x, double *y) {
+    if (a.parts == 2) {
+        apply_by_columns(2, a, is_adjoint, x, y);
+    } else {
+        apply_by_columns(1, a, is_adjoint, x, y);
     }
 }
 

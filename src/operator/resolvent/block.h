@@ -46,34 +46,8 @@ void block_scatter(struct block from, const int *rows, const int *columns, struc
 /* c <- factor a b + kept c. */
 void block_multiply(double factor, struct block a, struct block b, double kept, struct block c);
 
-/* y <- y + a x, or y + a^H x. */
+/* y <- y + a x, or y + a^H x, for a block without gaps. */
 void block_apply(struct block a, bool is_adjoint, const double *x, double *y);
-
-/* The same for one short column a, where a call would cost more than the arithmetic. */
-static inline void column_add(int parts, int rows, const double *restrict a,
-                              const double *restrict x, double *restrict y) {
-    for (int i = 0; parts == 1 && i < rows; i++) {
-        y[i] += a[i] * x[0];
-    }
-    for (int i = 0; parts == 2 && i < 2 * rows; i += 2) {
-        y[i] += a[i] * x[0] - a[i + 1] * x[1];
-        y[i + 1] += a[i] * x[1] + a[i + 1] * x[0];
-    }
-}
-
-static inline void column_dot(int parts, int rows, const double *a, const double *x, double *y) {
-    double re = 0, im = 0;
-    for (int i = 0; i < parts * rows; i++) {
-        re += a[i] * x[i];
-    }
-    for (int i = 0; parts == 2 && i < 2 * rows; i += 2) {
-        im += a[i] * x[i + 1] - a[i + 1] * x[i];
-    }
-    y[0] += re;
-    if (parts == 2) {
-        y[1] += im;
-    }
-}
 
 /* A square matrix, made ready to divide by. */
 struct divisor {

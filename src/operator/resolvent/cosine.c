@@ -18,7 +18,7 @@ static bool suits(const struct resolvent_request *request) {
     const struct model *model = sector->model;
     return strcmp(model->lattice.name, "D2Q9") == 0 && sector->parity[0] && sector->parity[1] &&
            model->domain.nodes == model->domain.cells && !resolvent_is_complex(request) &&
-           !request->base;
+           !request->base && !model->base;
 }
 
 static struct resolvent_cost cost(const struct resolvent_request *request) {

@@ -7,6 +7,7 @@
 
 #include <cblas.h>
 #include <limits.h>
+#include <math.h>
 #include <string.h>
 
 /* The residual that a solve may leave, relative to the norms of its two sides. A sound
@@ -14,13 +15,14 @@
 #define BACKWARD_ERROR 1e-13
 #define MOST_REFINEMENTS 4
 
-/* A solve for fewer unknowns takes under a millisecond, which waking a thread may cost. */
-#define THREADED_ORDER 30000
+/* A thread's share of a solve must take some milliseconds, which waking it may cost. */
+#define ORDER_PER_THREAD 25000
 
 struct refined {
+    struct linop_base base;
     struct dissection dissection;
-    int refinements;               /* of every solve, so that the operator stays linear */
-    double *residual, *correction; /* NULL if there are none */
+    int refinements;  /* of every solve, so that the operator stays linear */
+    double *residual; /* [2][order] numbers, with its correction; NULL if there are none */
 };
 
 static size_t length_of(const struct dissection *dissection) {
@@ -34,29 +36,19 @@ static void find_residual(const struct refined *self, bool is_adjoint, const dou
 }
 
 static void correct(const struct refined *self, bool is_adjoint, double *y) {
-    dissection_solve(&self->dissection, is_adjoint, self->residual, self->correction);
-    for (size_t i = 0; i < length_of(&self->dissection); i++) {
-        y[i] += self->correction[i];
-    }
+    const size_t length = length_of(&self->dissection);
+    double *correction = self->residual + length;
+    dissection_solve(&self->dissection, is_adjoint, self->residual, correction);
+    cblas_daxpy((int)length, 1, correction, 1, y, 1);
 }
 
-static lbeig_status solve(const struct refined *self, bool is_adjoint, const double *b, double *y) {
+static void solve(const void *context, bool is_adjoint, const double *b, double *y) {
+    const struct refined *self = context;
     dissection_solve(&self->dissection, is_adjoint, b, y);
     for (int i = 0; i < self->refinements; i++) {
         find_residual(self, is_adjoint, b, y);
         correct(self, is_adjoint, y);
     }
-    return LBEIG_OK;
-}
-
-static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
-    (void)error;
-    return solve(context, false, x, y);
-}
-
-static lbeig_status apply_adjoint(void *context, const double *x, double *y, lbeig_error *error) {
-    (void)error;
-    return solve(context, true, x, y);
 }
 
 /* Counts the refinements that a solve needs, and tells whether they are few enough. The right side
@@ -86,22 +78,29 @@ static lbeig_status try_out(struct refined *self, lbeig_error *error) {
     struct dissection *dissection = &self->dissection;
     const size_t number = (size_t)dissection->parts * sizeof(double);
     const size_t scratch = (size_t)dissection->threads * SOLVE_VECTORS * (size_t)dissection->widest;
-    dissection->links = allocate((size_t)dissection->link_count, number);
-    dissection->scratch = allocate(scratch, number);
-    self->residual = allocate(2 * dissection->order, number);
-    double *trial = allocate(2 * dissection->order, number);
-    if (!dissection->links || !dissection->scratch || !self->residual || !trial) {
-        free(trial);
+    dissection->links = arena_allocate(dissection->arena, (size_t)dissection->link_count, number);
+    dissection->scratch = arena_allocate(dissection->arena, scratch, number);
+    TRY(arena_status(dissection->arena, error));
+    const size_t length = length_of(dissection);
+    double *trial = allocate(4 * length, sizeof *trial);
+    if (!trial) {
         return OUT_OF_MEMORY(error);
     }
-    self->correction = self->residual + length_of(dissection);
-    const bool passes = passes_trial(self, trial, trial + length_of(dissection));
+    self->residual = trial + 2 * length;
+    const bool passes = passes_trial(self, trial, trial + length);
     free(trial);
-    if (self->refinements == 0) {
-        free(self->residual);
-        self->residual = self->correction = NULL;
+    self->residual = NULL;
+    if (!passes) {
+        return resolvent_singular(dissection->shift, error);
     }
-    return passes ? LBEIG_OK : resolvent_singular(dissection->shift, error);
+    if (self->refinements > 0) {
+        self->residual = arena_allocate(dissection->arena, 2 * dissection->order, number);
+    }
+    return arena_status(dissection->arena, error);
+}
+
+static int threads_for(size_t order) {
+    return (int)fmax(1, fmin(threads_allowed(), (double)order / ORDER_PER_THREAD));
 }
 
 static lbeig_status build(struct refined *self, const struct resolvent_request *request,
@@ -116,47 +115,27 @@ static lbeig_status build(struct refined *self, const struct resolvent_request *
         return resolvent_singular(request->shift, error);
     }
     TRY(threads_fit(error));
-    self->dissection =
-        (struct dissection){.q = sector->model->lattice.q,
-                            .parts = resolvent_is_complex(request) ? 2 : 1,
-                            .order = sector->order,
-                            .shift = request->shift,
-                            .threads = sector->order < THREADED_ORDER ? 1 : threads_allowed()};
+    self->dissection = (struct dissection){.arena = &self->base.arena,
+                                           .q = sector->model->lattice.q,
+                                           .parts = resolvent_is_complex(request) ? 2 : 1,
+                                           .order = sector->order,
+                                           .shift = request->shift,
+                                           .threads = threads_for(sector->order)};
     TRY(dissection_cut(&self->dissection, sector, error));
     TRY(dissection_link(&self->dissection, request, error));
     TRY(dissection_factor(&self->dissection, size_setting, error));
     return try_out(self, error);
 }
 
-static void destroy(void *context) {
-    struct refined *self = context;
-    const struct dissection *d = &self->dissection;
-    void *const arrays[] = {d->boxes,   d->nodes,      d->rows,       d->borders,    d->pieces,
-                            d->weights, d->factors[0], d->factors[1], d->factors[2], d->pivots,
-                            d->links,   d->scratch,    self->residual};
-    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++) {
-        free(arrays[i]);
-    }
-    free(self);
-}
-
 static lbeig_status create(const struct resolvent_request *request, struct linop *op,
                            lbeig_error *error) {
-    struct refined *self = allocate(1, sizeof *self);
-    if (!self) {
-        return OUT_OF_MEMORY(error);
-    }
-    *op = (struct linop){.order = request->sector->order,
-                         .is_complex = resolvent_is_complex(request),
-                         .context = self,
-                         .apply = apply,
-                         .adjoint.apply = apply_adjoint,
-                         .destroy = destroy};
-    return linop_conclude(op, build(self, request, error));
+    struct refined *self = linop_create(op, request->sector->order, resolvent_is_complex(request),
+                                        sizeof *self, solve);
+    return linop_conclude(op, self ? build(self, request, error) : OUT_OF_MEMORY(error));
 }
 
 static bool suits(const struct resolvent_request *request) {
-    return !request->sector->model->team && request->sector->nodes > 0;
+    return !request->base && !request->sector->model->team && request->sector->nodes > 0;
 }
 
 const struct resolvent_method dissection_resolvent = {suits, dissection_cost, create};

@@ -39,12 +39,14 @@ struct range {
     int first, count;
 };
 
-/* Boxes are numbered from the tiles up, each right after its second half. The links that a box
- * eliminates are numbered in that order too. So they lead the lists of its halves. */
+/* Box 0 is the whole. Below the few that threads share, boxes are numbered level by level. All that
+ * they own is stored in that order, so that a solve reads long runs of memory either way. The links
+ * that a box eliminates therefore end the lists of its halves. */
 struct box {
-    int half[2];   /* -1 in a tile */
-    int parent;    /* -1 in the last box, which is the whole */
-    int first_box; /* of those within it, itself included */
+    int halves; /* the first, which the second follows; 0 in a tile */
+    int parent;
+    int depth;
+    struct range within; /* the boxes, for one that is the task of a thread */
     struct range nodes;
     struct range own[2];    /* the links that it eliminates: u and v, or in a tile all and none */
     struct range border[2]; /* by passage: its part of `borders` */
@@ -59,6 +61,7 @@ struct piece {
 };
 
 struct dissection {
+    struct arena *arena; /* holds all its arrays */
     int q, parts;
     size_t order;
     double complex shift;
@@ -85,7 +88,7 @@ struct dissection {
 
 #define SOLVE_VECTORS 3
 
-/* The stages of construction, in order. After a failure the caller frees what they have made. */
+/* The stages of construction, in order. */
 lbeig_status dissection_cut(struct dissection *self, const struct sector *sector,
                             lbeig_error *error);
 lbeig_status dissection_link(struct dissection *self, const struct resolvent_request *request,
@@ -103,13 +106,13 @@ void dissection_subtract_image(const struct dissection *self, bool is_adjoint, c
 struct resolvent_cost dissection_cost(const struct resolvent_request *request);
 
 static inline bool box_is_tile(const struct box *box) {
-    return box->half[0] < 0;
+    return box->halves == 0;
 }
 
 /* Whether the halves of a box are worth a task each. Several for each thread even out the work. */
 static inline bool box_is_shared(const struct dissection *self, const struct box *box) {
     const int tasks = 4 * self->threads;
-    const int nodes = self->boxes[self->box_count - 1].nodes.count;
+    const int nodes = self->boxes[0].nodes.count;
     return self->threads > 1 && !box_is_tile(box) && box->nodes.count > nodes / tasks;
 }
 
@@ -121,9 +124,9 @@ static inline double *number_at(const struct dissection *self, double *numbers, 
 /* The links of a half that pass the border of the whole box too: a part of `borders`. */
 static inline struct range outer_links(const struct dissection *self, const struct box *box,
                                        int half, enum passage passage) {
-    const struct range all = self->boxes[box->half[half]].border[passage];
+    const struct range all = self->boxes[box->halves + half].border[passage];
     const int inner = box->own[passage == LEAVING ? half : 1 - half].count;
-    return (struct range){all.first + inner, all.count - inner};
+    return (struct range){all.first, all.count - inner};
 }
 
 /* Which of u and v the outer links of a half act on, if they enter, or depend on, if they leave. */

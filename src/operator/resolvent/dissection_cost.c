@@ -3,13 +3,15 @@
 
 #include <math.h>
 
+/* Counted in numbers, real or complex. */
 struct tally {
     double flops;
-    double kept; /* numbers in the factors */
-    double maps; /* numbers in the maps of the level that has most */
+    double kept; /* in the factors */
+    double maps; /* in the maps of the level that has most */
 };
 
-/* The links that cross a unit of area one way, along an axis. */
+/* The links that cross a unit of area one way, along an axis. The solid of a mask is taken to thin
+ * every cut. That of a shape leaves fewer cuts, whose cost goes as the square of their links. */
 static double links_per_area(const struct sector *sector, int axis) {
     const struct model *model = sector->model;
     const struct domain *domain = &model->domain;
@@ -17,19 +19,26 @@ static double links_per_area(const struct sector *sector, int axis) {
     for (int j = 0; j < model->lattice.q; j++) {
         crossing += fmax(model->lattice.c[j][axis], 0);
     }
+    if (domain->nodes == domain->cells) {
+        return crossing;
+    }
     const double links = (double)domain->nodes * (model->lattice.q - 1);
     const double open = fmax(1 - (double)model->wall_links / links, 0);
-    return crossing * open * (double)domain->nodes / (double)domain->cells;
+    const double porosity = (double)domain->nodes / (double)domain->cells;
+    return crossing * open * (domain->mask ? porosity : sqrt(porosity));
 }
 
-/* The links that enter an average box, when each axis is in so many pieces. */
+/* The links that enter an average box, when each axis is in so many pieces. One that passes an
+ * edge of the box crosses two faces, and counts once. */
 static double border_links(const struct sector *sector, const double pieces[3]) {
     const double cells = (double)sector->cells / (pieces[0] * pieces[1] * pieces[2]);
-    double links = 0;
+    double links = 0, uncounted = 1;
     for (int axis = 0; axis < 3; axis++) {
         const bool wraps = sector->model->domain.periodic[axis] && pieces[axis] > 1;
         const double faces = wraps ? 2 : 2 * (1 - 1 / pieces[axis]);
-        links += faces * links_per_area(sector, axis) * cells * pieces[axis] / sector->size[axis];
+        const double layers = faces * pieces[axis] / sector->size[axis];
+        links += uncounted * links_per_area(sector, axis) * layers * cells;
+        uncounted *= 1 - layers / 3;
     }
     return links;
 }
@@ -44,29 +53,43 @@ static int longest_axis(const struct sector *sector, const double pieces[3]) {
     return longest;
 }
 
-static struct tally tally_levels(const struct sector *sector) {
+/* Halves every box along an axis, and counts the work of joining them again. */
+static void tally_level(const struct sector *sector, int axis, double pieces[3],
+                        struct tally *tally) {
+    const double boxes = pieces[0] * pieces[1] * pieces[2];
+    const double outer = border_links(sector, pieces) / 2; /* of each half */
+    pieces[axis] *= 2;
+    const double border = border_links(sector, pieces);
+    const double own = border - outer;
+    tally->flops += boxes * own * (8 * own * own / 3 + 10 * own * outer + 8 * outer * outer);
+    tally->kept += boxes * own * (3 * own + 4 * outer);
+    tally->maps = fmax(tally->maps, 2 * boxes * border * border);
+}
+
+/* The rows of a tile that no link enters from outside are its own links. */
+static void tally_tiles(const struct sector *sector, const double pieces[3], struct tally *tally) {
+    const double tiles = pieces[0] * pieces[1] * pieces[2];
+    const double order = (double)sector->order;
+    const double own = fmax(order / tiles - border_links(sector, pieces), 0);
+    tally->kept += tiles * own * own + order * sector->model->lattice.q;
+}
+
+/* Fitted on one core to boxes, disks, balls and porous masks, which it meets within a factor 2. */
+struct resolvent_cost dissection_cost(const struct resolvent_request *request) {
+    const struct sector *sector = request->sector;
     struct tally tally = {0};
     double pieces[3] = {1, 1, 1};
     for (int axis = longest_axis(sector, pieces);
          sector->size[axis] / pieces[axis] > sqrt(2) * TILE_SIDE;
          axis = longest_axis(sector, pieces)) {
-        const double boxes = pieces[0] * pieces[1] * pieces[2];
-        const double outer = border_links(sector, pieces) / 2; /* of each half */
-        pieces[axis] *= 2;
-        const double border = border_links(sector, pieces);
-        const double own = border - outer;
-        tally.flops += boxes * own * (8 * own * own / 3 + 10 * own * outer + 8 * outer * outer);
-        tally.kept += boxes * own * (3 * own + 4 * outer);
-        tally.maps = fmax(tally.maps, 2 * boxes * border * border);
+        tally_level(sector, axis, pieces, &tally);
     }
-    return tally;
-}
-
-struct resolvent_cost dissection_cost(const struct resolvent_request *request) {
-    const struct sector *sector = request->sector;
-    const struct tally tally = tally_levels(sector);
-    const double numbers = tally.kept + 2 * (double)sector->order * sector->model->lattice.q;
-    return (struct resolvent_cost){.setup_seconds = 3e-11 * tally.flops + 5e-9 * numbers,
-                                   .apply_seconds = 8e-10 * numbers,
-                                   .bytes = (numbers + tally.maps) * sizeof(double)};
+    tally_tiles(sector, pieces, &tally);
+    const double parts = resolvent_is_complex(request) ? 2 : 1;
+    const double order = (double)sector->order;
+    return (struct resolvent_cost){
+        .setup_seconds =
+            3e-11 * parts * parts * tally.flops + parts * 6e-9 * tally.kept + 5e-7 * order,
+        .apply_seconds = parts * 6e-10 * tally.kept + 2e-8 * order,
+        .bytes = parts * sizeof(double) * (tally.kept + tally.maps) + 60 * order};
 }

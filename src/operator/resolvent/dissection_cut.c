@@ -21,8 +21,8 @@ struct cutter {
     const struct sector *sector;
     int size[3]; /* in tiles */
     struct tile *tiles;
-    struct layer *layers; /* [the largest size] */
-    int placed_nodes;
+    struct layer *layers;   /* [the largest size] */
+    struct range *tiles_of; /* [boxes] */
 };
 
 struct plane {
@@ -133,46 +133,67 @@ static int bisect(const struct cutter *cutter, struct tile *tiles, int count) {
     return below;
 }
 
-static void place_nodes(struct cutter *cutter, const struct tile *tile) {
+static void place_nodes(const struct cutter *cutter, const struct tile *tile, int *nodes) {
     const struct sector *sector = cutter->sector;
     for (int corner = 0, x[3]; corner < 8; corner++) {
         if (find_corner(sector, tile, corner, x)) {
-            const size_t node = sector_node(sector, box_cell(sector->size, x));
-            cutter->self->nodes[cutter->placed_nodes++] = (int)node;
+            *nodes++ = (int)sector_node(sector, box_cell(sector->size, x));
         }
     }
 }
 
-/* Adds the box of these tiles after all those within it, and returns its number. */
-// NOLINTNEXTLINE(misc-no-recursion)
-static int add_box(struct cutter *cutter, struct tile *tiles, int count) {
-    struct dissection *self = cutter->self;
-    struct box box = {.half = {-1, -1},
-                      .parent = -1,
-                      .first_box = self->box_count,
-                      .nodes.first = cutter->placed_nodes};
-    if (count == 1) {
-        place_nodes(cutter, tiles);
-    } else {
-        const int below = bisect(cutter, tiles, count);
-        box.half[0] = add_box(cutter, tiles, below);
-        box.half[1] = add_box(cutter, tiles + below, count - below);
-        self->boxes[box.half[0]].parent = self->boxes[box.half[1]].parent = self->box_count;
+static void add_box(const struct cutter *cutter, struct box box, struct range tiles) {
+    for (int i = 0; i < tiles.count; i++) {
+        box.nodes.count += cutter->tiles[tiles.first + i].nodes;
     }
-    box.nodes.count = cutter->placed_nodes - box.nodes.first;
-    self->boxes[self->box_count] = box;
-    return self->box_count++;
+    cutter->tiles_of[cutter->self->box_count] = tiles;
+    cutter->self->boxes[cutter->self->box_count++] = box;
 }
 
-static lbeig_status grow_tree(struct cutter *cutter, lbeig_error *error) {
+/* Adds the halves of a box, or lists the nodes of a tile. */
+static void divide(const struct cutter *cutter, int index) {
     struct dissection *self = cutter->self;
-    const int count = list_tiles(cutter);
-    self->boxes = allocate(2 * (size_t)count, sizeof *self->boxes);
-    self->nodes = allocate(cutter->sector->nodes, sizeof *self->nodes);
-    if (!self->boxes || !self->nodes) {
-        return OUT_OF_MEMORY(error);
+    struct box *box = &self->boxes[index];
+    const struct range tiles = cutter->tiles_of[index];
+    if (tiles.count == 1) {
+        place_nodes(cutter, &cutter->tiles[tiles.first], self->nodes + box->nodes.first);
+        return;
     }
-    add_box(cutter, cutter->tiles, count);
+    const int below = bisect(cutter, cutter->tiles + tiles.first, tiles.count);
+    box->halves = self->box_count;
+    struct box half = {.parent = index, .depth = box->depth + 1, .nodes.first = box->nodes.first};
+    add_box(cutter, half, (struct range){tiles.first, below});
+    half.nodes.first += self->boxes[box->halves].nodes.count;
+    add_box(cutter, half, (struct range){tiles.first + below, tiles.count - below});
+}
+
+// NOLINTNEXTLINE(misc-no-recursion)
+static void divide_fully(const struct cutter *cutter, int index) {
+    struct box *box = &cutter->self->boxes[index];
+    box->within.first = cutter->self->box_count;
+    divide(cutter, index);
+    if (box_is_shared(cutter->self, box)) {
+        divide_fully(cutter, box->halves);
+        divide_fully(cutter, box->halves + 1);
+    } else {
+        for (int b = box->within.first; b < cutter->self->box_count; b++) {
+            divide(cutter, b);
+        }
+    }
+    box->within.count = cutter->self->box_count - box->within.first;
+}
+
+static lbeig_status grow_tree(struct cutter *cutter, struct arena *arena, lbeig_error *error) {
+    struct dissection *self = cutter->self;
+    TRY(arena_status(arena, error));
+    const int count = list_tiles(cutter);
+    cutter->tiles_of = arena_allocate(arena, 2 * (size_t)count, sizeof *cutter->tiles_of);
+    self->boxes = arena_allocate(self->arena, 2 * (size_t)count, sizeof *self->boxes);
+    self->nodes = arena_allocate(self->arena, cutter->sector->nodes, sizeof *self->nodes);
+    TRY(arena_status(arena, error));
+    TRY(arena_status(self->arena, error));
+    add_box(cutter, (struct box){0}, (struct range){0, count});
+    divide_fully(cutter, 0);
     return LBEIG_OK;
 }
 
@@ -187,7 +208,7 @@ lbeig_status dissection_cut(struct dissection *self, const struct sector *sector
     struct arena arena = {0};
     cutter.tiles = arena_allocate(&arena, box_cells(cutter.size), sizeof *cutter.tiles);
     cutter.layers = arena_allocate(&arena, layers, sizeof *cutter.layers);
-    const lbeig_status status = arena.failed ? OUT_OF_MEMORY(error) : grow_tree(&cutter, error);
+    const lbeig_status status = grow_tree(&cutter, &arena, error);
     arena_release(&arena);
     return status;
 }

@@ -12,12 +12,13 @@
 /* The workspace of one thread. No task is interrupted while it uses it. */
 struct desk {
     double *numbers;
-    int *positions; /* [3][widest] */
+    int *positions; /* [2][widest] */
 };
 
 struct factoring {
     struct dissection *self;
-    size_t *depths; /* [boxes] numbers that the maps of the boxes within each take at one time */
+    size_t *depths;  /* [boxes] numbers that the maps of the boxes within each take at one time */
+    int outer_level; /* of the caller's own OpenMP teams, whose thread numbers mean nothing here */
     size_t desk_numbers;
     struct desk desks; /* those of all threads, one after another */
     atomic_bool is_singular, lacks_memory;
@@ -42,9 +43,9 @@ static struct block map_at(const struct dissection *self, const struct box *box,
 }
 
 static struct desk own_desk(const struct factoring *work) {
-    const size_t thread = (size_t)omp_get_thread_num();
+    const size_t thread = omp_get_level() > work->outer_level ? (size_t)omp_get_thread_num() : 0;
     return (struct desk){number_at(work->self, work->desks.numbers, thread * work->desk_numbers),
-                         work->desks.positions + thread * 3 * (size_t)work->self->widest};
+                         work->desks.positions + thread * 2 * (size_t)work->self->widest};
 }
 
 static void prepare_divisor(struct factoring *work, struct box *box, double *scratch) {
@@ -110,7 +111,8 @@ static size_t tile_desk_numbers(const struct dissection *self, const struct box 
     return rows * ((size_t)(tile->nodes.count * self->q) + columns) + own * columns;
 }
 
-/* T is the Schur complement of I - G E on the tile's own links, less the identity. */
+/* With G E in blocks for own links (0) and the others (1), T = GE_11 + GE_10 (I - GE_00)^-1 GE_01.
+ */
 static void factor_tile(struct factoring *work, struct box *tile, struct block map) {
     const struct dissection *self = work->self;
     const int own = tile->own[0].count;
@@ -130,15 +132,15 @@ static void factor_tile(struct factoring *work, struct box *tile, struct block m
 
 /* ---- Boxes of two halves ---- */
 
-/* The map of a half is [its reflection, from outer links; to outer links, between those]. */
+/* The map of a half is [between outer links, to those; from those, its reflection]. */
 static void keep_blocks(const struct dissection *self, const struct join *join, int half) {
     const struct block map = join->halves[half];
     const struct block reflection = box_reflection(self, join->box, half);
-    const int sent = reflection.rows, received = reflection.columns;
-    block_copy(block_part(map, 0, 0, sent, received), reflection);
-    block_copy(block_part(map, sent, 0, map.rows - sent, received),
+    const int rows = map.rows - reflection.rows, columns = map.columns - reflection.columns;
+    block_copy(block_part(map, rows, columns, reflection.rows, reflection.columns), reflection);
+    block_copy(block_part(map, 0, columns, rows, reflection.columns),
                box_coupling(self, join->box, half, LEAVING));
-    block_copy_adjoint(block_part(map, 0, received, sent, map.columns - received),
+    block_copy_adjoint(block_part(map, rows, 0, reflection.rows, columns),
                        box_coupling(self, join->box, half, ENTERING));
 }
 
@@ -176,10 +178,16 @@ static size_t join_desk_numbers(const struct box *box) {
     return (2 * own + (size_t)box->border[LEAVING].count) * (columns < PANEL ? columns : PANEL);
 }
 
+static int count_panels(const struct dissection *self, const struct box *box, int half) {
+    return (outer_links(self, box, half, ENTERING).count + PANEL - 1) / PANEL;
+}
+
 /* The columns of the whole's map for a panel of the outer links that enter one half. */
-static void join_panel(const struct factoring *work, const struct join *join, int half, int first) {
+static void join_panel(const struct factoring *work, const struct join *join, int panel) {
     const struct dissection *self = work->self;
     const struct box *box = join->box;
+    const int half = panel >= count_panels(self, box, 0);
+    const int first = PANEL * (panel - half * count_panels(self, box, 0));
     const struct desk desk = own_desk(work);
     const struct range outer = outer_links(self, box, half, ENTERING);
     const int width = outer.count - first < PANEL ? outer.count - first : PANEL;
@@ -188,15 +196,15 @@ static void join_panel(const struct factoring *work, const struct join *join, in
                    columns);
 
     const struct block map = join->halves[half];
-    const int sent = box->own[half].count, column = box->own[1 - half].count + first;
+    const int sent = box->own[half].count;
     const size_t leaving = (size_t)box->border[LEAVING].count * (size_t)width;
     struct block crossing[2];
-    find_crossing(self, box, half, block_part(map, 0, column, sent, width),
+    find_crossing(self, box, half, block_part(map, map.rows - sent, first, sent, width),
                   number_at(self, desk.numbers, leaving), crossing);
     for (int k = 0; k < 2; k++) {
         const struct block coupling = box_coupling(self, box, k, LEAVING);
         const struct block out = k == half
-                                     ? block_part(map, sent, column, coupling.rows, width)
+                                     ? block_part(map, 0, first, coupling.rows, width)
                                      : block_at(desk.numbers, coupling.rows, width, self->parts);
         block_multiply(1, coupling, crossing[1 - k], k == half, out);
         find_positions(self, outer_links(self, box, k, LEAVING), box->border[LEAVING], rows);
@@ -213,20 +221,16 @@ static void join_halves(struct factoring *work, const struct join *join) {
     block_set_identity(square);
     block_multiply(-1, box_reflection(self, box, 0), box_reflection(self, box, 1), 1, square);
     prepare_divisor(work, box, own_desk(work).numbers);
-    const bool is_shared = box_is_shared(self, box);
-    for (int half = 0; half < 2; half++) {
-        const int columns = outer_links(self, box, half, ENTERING).count;
-        for (int first = 0; first < columns; first += PANEL) {
-            if (is_shared) {
-#pragma omp task
-                join_panel(work, join, half, first);
-            } else {
-                join_panel(work, join, half, first);
-            }
+    const int panels = count_panels(self, box, 0) + count_panels(self, box, 1);
+    if (panels > 0 && box_is_shared(self, box)) {
+#pragma omp taskloop grainsize(1)
+        for (size_t panel = 0; panel < (size_t)panels; panel++) {
+            join_panel(work, join, (int)panel);
         }
+        return;
     }
-    if (is_shared) {
-#pragma omp taskwait
+    for (int panel = 0; panel < panels; panel++) {
+        join_panel(work, join, panel);
     }
 }
 
@@ -235,7 +239,7 @@ static void join_halves(struct factoring *work, const struct join *join) {
 /* Lays out the maps of the halves at `room`, and returns where they end. */
 static double *place_halves(const struct dissection *self, struct join *join, double *room) {
     for (int half = 0; half < 2; half++) {
-        join->halves[half] = map_at(self, &self->boxes[join->box->half[half]], room);
+        join->halves[half] = map_at(self, &self->boxes[join->box->halves + half], room);
         room = block_end(join->halves[half]);
     }
     return room;
@@ -251,7 +255,7 @@ static void factor_alone(struct factoring *work, struct box *box, struct block m
     struct join join = {.box = box, .whole = map};
     stack = place_halves(work->self, &join, stack);
     for (int half = 0; half < 2; half++) {
-        factor_alone(work, &work->self->boxes[box->half[half]], join.halves[half], stack);
+        factor_alone(work, &work->self->boxes[box->halves + half], join.halves[half], stack);
     }
     join_halves(work, &join);
 }
@@ -261,8 +265,8 @@ static void factor_box(struct factoring *work, int index, struct block map);
 // NOLINTNEXTLINE(misc-no-recursion)
 static void factor_halves(struct factoring *work, const struct join *join) {
 #pragma omp task
-    factor_box(work, join->box->half[0], join->halves[0]);
-    factor_box(work, join->box->half[1], join->halves[1]);
+    factor_box(work, join->box->halves, join->halves[0]);
+    factor_box(work, join->box->halves + 1, join->halves[1]);
 #pragma omp taskwait
 }
 
@@ -288,7 +292,7 @@ static void factor_box(struct factoring *work, int index, struct block map) {
     } else if (box_is_shared(self, box)) {
         struct join join = {.box = box, .whole = map};
         place_halves(self, &join, room);
-        (box->parent < 0 ? factor_halves_in_team : factor_halves)(work, &join);
+        (index == 0 ? factor_halves_in_team : factor_halves)(work, &join);
         join_halves(work, &join);
     } else {
         factor_alone(work, box, map, room);
@@ -315,13 +319,13 @@ static void place_factors(const struct dissection *self, size_t totals[3]) {
 static size_t measure_workspace(struct factoring *work) {
     const struct dissection *self = work->self;
     size_t deepest = 0;
-    for (int b = 0; b < self->box_count; b++) {
+    for (int b = self->box_count - 1; b >= 0; b--) {
         const struct box *box = &self->boxes[b];
         if (box_is_tile(box)) {
             work->desk_numbers = larger(work->desk_numbers, tile_desk_numbers(self, box));
             continue;
         }
-        const int *half = box->half;
+        const int half[2] = {box->halves, box->halves + 1};
         work->desk_numbers = larger(work->desk_numbers, join_desk_numbers(box));
         work->depths[b] = map_numbers(&self->boxes[half[0]]) + map_numbers(&self->boxes[half[1]]);
         if (!box_is_shared(self, box)) {
@@ -344,22 +348,21 @@ static lbeig_status make_room(struct factoring *work, struct arena *arena, const
                            (size_t)self->piece_count * (size_t)self->q;
     TRY(memory_check((double)(numbers * number), size_setting, "the direct solver", error));
     for (int i = 0; i < 3; i++) {
-        self->factors[i] = allocate(totals[i], number);
+        self->factors[i] = arena_allocate(self->arena, totals[i], number);
     }
-    self->pivots = allocate((size_t)self->link_count, sizeof *self->pivots);
+    self->pivots = arena_allocate(self->arena, (size_t)self->link_count, sizeof *self->pivots);
     work->desks.numbers = arena_allocate(arena, threads * work->desk_numbers, number);
-    work->desks.positions = arena_allocate(arena, threads * 3 * (size_t)self->widest, sizeof(int));
-    const bool has_factors = self->factors[0] && self->factors[1] && self->factors[2];
-    return has_factors && self->pivots ? arena_status(arena, error) : OUT_OF_MEMORY(error);
+    work->desks.positions = arena_allocate(arena, threads * 2 * (size_t)self->widest, sizeof(int));
+    TRY(arena_status(self->arena, error));
+    return arena_status(arena, error);
 }
 
 lbeig_status dissection_factor(struct dissection *self, const char *size_setting,
                                lbeig_error *error) {
-    struct factoring work = {.self = self};
+    struct factoring work = {.self = self, .outer_level = omp_get_level()};
     struct arena arena = {0};
     TRY_OR_UNDO(make_room(&work, &arena, size_setting, error), arena_release(&arena));
-    const int whole = self->box_count - 1;
-    factor_box(&work, whole, map_at(self, &self->boxes[whole], work.desks.numbers));
+    factor_box(&work, 0, map_at(self, self->boxes, work.desks.numbers));
     arena_release(&arena);
     if (work.lacks_memory) {
         return OUT_OF_MEMORY(error);

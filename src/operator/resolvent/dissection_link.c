@@ -8,15 +8,17 @@
 struct link {
     int row;
     int tile[2]; /* by passage: the one that it enters, and the one that it leaves */
+    int owner;   /* the box that eliminates it */
 };
 
 /* A term of a link. */
 struct share {
     int link;
     int place; /* of its node in self->nodes */
-    int direction;
-    enum quantity quantity;
-    double complex weight;
+    short direction;
+    bool is_collided;
+    bool leaves;           /* its tile */
+    double complex weight; /* with the phase, and over the shift */
 };
 
 struct place {
@@ -28,8 +30,9 @@ struct linker {
     struct dissection *self;
     const struct sector *sector;
     const double *wave;
-    int *place_of;        /* [nodes] the inverse of self->nodes */
-    struct place *places; /* [nodes] */
+    double complex reciprocal; /* of the shift */
+    int *place_of;             /* [nodes] the inverse of self->nodes */
+    struct place *places;      /* [nodes] */
 
     /* As the rows give them. */
     size_t link_count, link_capacity, share_count, share_capacity;
@@ -91,12 +94,18 @@ static void add_row(struct linker *linker, int index, int tile, const struct row
             link++;
         }
         if (link == linker->link_count) {
-            linker->links[linker->link_count++] = (struct link){index, {tile, source}};
+            linker->links[linker->link_count++] = (struct link){index, {tile, source}, 0};
         }
-        const double complex phase =
-            linker->wave ? cexp(I * dot_mixed(term->offset, linker->wave)) : 1;
-        linker->shares[linker->share_count++] =
-            (struct share){(int)link, place, term->direction, term->quantity, term->weight * phase};
+        struct share *share = &linker->shares[linker->share_count++];
+        *share = (struct share){.link = (int)link,
+                                .place = place,
+                                .direction = (short)term->direction,
+                                .is_collided = term->quantity == AFTER_COLLISION,
+                                .leaves = source != tile,
+                                .weight = term->weight * linker->reciprocal};
+        if (linker->wave) {
+            share->weight *= cexp(I * dot_mixed(term->offset, linker->wave));
+        }
     }
 }
 
@@ -111,6 +120,9 @@ static bool make_room(struct linker *linker, size_t terms) {
 static lbeig_status read_rows(struct linker *linker, lbeig_error *error) {
     const struct dissection *self = linker->self;
     struct row row;
+    if (!make_room(linker, self->order + (size_t)self->q * MAX_TERMS)) {
+        return OUT_OF_MEMORY(error);
+    }
     for (size_t i = 0; i < linker->sector->nodes; i++) {
         const struct place *place = &linker->places[i];
         const bool streams = only_streams(linker->sector, place->x);
@@ -129,17 +141,24 @@ static lbeig_status read_rows(struct linker *linker, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-static bool box_holds(const struct dissection *self, int box, int tile) {
-    return self->boxes[box].first_box <= tile && tile <= box;
+/* The smallest box that holds both ends of a link. */
+static int common_box(const struct dissection *self, const struct link *link) {
+    int a = link->tile[0], b = link->tile[1];
+    while (a != b) {
+        if (a > b) {
+            a = self->boxes[a].parent;
+        } else {
+            b = self->boxes[b].parent;
+        }
+    }
+    return a;
 }
 
-/* The u or the v of the smallest box that holds both ends of a link. */
+/* Its u or its v. */
 static struct range *owner_of(const struct dissection *self, const struct link *link) {
-    int box = link->tile[LEAVING];
-    while (!box_holds(self, box, link->tile[ENTERING])) {
-        box = self->boxes[box].parent;
-    }
-    return &self->boxes[box].own[link->tile[LEAVING] > link->tile[ENTERING]];
+    const int from = self->boxes[link->tile[LEAVING]].nodes.first;
+    const int to = self->boxes[link->tile[ENTERING]].nodes.first;
+    return &self->boxes[link->owner].own[from > to];
 }
 
 /* Starts a range that has been counted at *total, and empties it to be filled. */
@@ -152,6 +171,7 @@ static void open_range(struct range *range, size_t *total) {
 static void number_links(const struct linker *linker) {
     const struct dissection *self = linker->self;
     for (int i = 0; i < self->link_count; i++) {
+        linker->links[i].owner = common_box(self, &linker->links[i]);
         owner_of(self, &linker->links[i])->count++;
     }
     size_t total = 0;
@@ -168,27 +188,48 @@ static void number_links(const struct linker *linker) {
     }
 }
 
-/* Counts the links at every border that they pass, and lists them too once there is room. */
+/* Counts the links at the border of each tile, and lists them too once there is room. */
 static void trace_links(const struct linker *linker) {
     const struct dissection *self = linker->self;
     for (int number = 0; number < self->link_count; number++) {
         const int *tile = linker->links[linker->link_of[number]].tile;
-        for (int passage = ENTERING; passage <= LEAVING; passage++) {
-            for (int b = tile[passage]; !box_holds(self, b, tile[1 - passage]);
-                 b = self->boxes[b].parent) {
-                struct range *border = &self->boxes[b].border[passage];
-                if (self->borders) {
-                    self->borders[border->first + border->count] = number;
-                }
-                border->count++;
+        for (int passage = 0; passage < 2 && tile[ENTERING] != tile[LEAVING]; passage++) {
+            struct range *border = &self->boxes[tile[passage]].border[passage];
+            if (self->borders) {
+                self->borders[border->first + border->count] = number;
             }
+            border->count++;
+        }
+    }
+}
+
+/* The same for a larger box, whose border is the outer links of its halves. */
+static void merge_halves(const struct dissection *self, struct box *box, enum passage passage) {
+    const struct range a = outer_links(self, box, 0, passage);
+    const struct range b = outer_links(self, box, 1, passage);
+    int *links = self->borders;
+    box->border[passage].count = a.count + b.count;
+    for (int i = 0, j = 0; links && i + j < a.count + b.count;) {
+        int *next = &links[box->border[passage].first + i + j];
+        const bool is_a = j == b.count || (i < a.count && links[a.first + i] < links[b.first + j]);
+        *next = links[is_a ? a.first + i++ : b.first + j++];
+    }
+}
+
+static void trace_borders(const struct linker *linker) {
+    const struct dissection *self = linker->self;
+    trace_links(linker);
+    for (int b = self->box_count - 1; b >= 0; b--) {
+        if (!box_is_tile(&self->boxes[b])) {
+            merge_halves(self, &self->boxes[b], ENTERING);
+            merge_halves(self, &self->boxes[b], LEAVING);
         }
     }
 }
 
 static lbeig_status list_borders(const struct linker *linker, lbeig_error *error) {
     struct dissection *self = linker->self;
-    trace_links(linker);
+    trace_borders(linker);
     size_t total = 0;
     for (struct box *box = self->boxes; box < self->boxes + self->box_count; box++) {
         for (int i = 0; i < 2; i++) {
@@ -198,21 +239,17 @@ static lbeig_status list_borders(const struct linker *linker, lbeig_error *error
             open_range(&box->border[i], &total);
         }
     }
-    self->borders = total <= INT_MAX ? allocate(total, sizeof *self->borders) : NULL;
+    self->borders =
+        total <= INT_MAX ? arena_allocate(self->arena, total, sizeof *self->borders) : NULL;
     if (!self->borders) {
         return OUT_OF_MEMORY(error);
     }
-    trace_links(linker);
+    trace_borders(linker);
     return LBEIG_OK;
 }
 
-static bool leaves_its_tile(const struct linker *linker, const struct share *share) {
-    const int *tile = linker->links[share->link].tile;
-    return tile[ENTERING] != tile[LEAVING];
-}
-
 static size_t sorting_key(const struct linker *linker, const struct share *share) {
-    return (leaves_its_tile(linker, share) ? linker->sector->nodes : 0) + (size_t)share->place;
+    return (share->leaves ? linker->sector->nodes : 0) + (size_t)share->place;
 }
 
 /* Links within tiles come first, and each kind goes by the node that it reads. */
@@ -237,7 +274,7 @@ static bool starts_piece(const struct linker *linker, size_t i) {
 static void add_piece(const struct linker *linker, const struct share *share) {
     struct dissection *self = linker->self;
     struct box *tile = &self->boxes[linker->places[share->place].tile];
-    struct range *pieces = &tile->pieces[leaves_its_tile(linker, share)];
+    struct range *pieces = &tile->pieces[share->leaves];
     if (pieces->count++ == 0) {
         pieces->first = self->piece_count;
     }
@@ -245,14 +282,14 @@ static void add_piece(const struct linker *linker, const struct share *share) {
         (struct piece){linker->number_of[share->link], self->nodes[share->place]};
 }
 
-/* Adds `factor` times the derivative of what a share reads to the last piece. */
+/* Adds the derivative of a share to the last piece. */
 static void add_weights(const struct dissection *self, const struct share *share,
-                        double complex factor, const double collided[MAX_Q]) {
+                        const double collided[MAX_Q]) {
     const size_t start = (size_t)(self->piece_count - 1) * (size_t)self->q;
     double *weights = number_at(self, self->weights, start);
     for (int part = 0; part < self->parts; part++) {
-        const double scale = part ? cimag(factor) : creal(factor);
-        if (share->quantity == BEFORE_COLLISION) {
+        const double scale = part ? -cimag(share->weight) : creal(share->weight);
+        if (!share->is_collided) {
             weights[share->direction * self->parts + part] += scale;
             continue;
         }
@@ -269,12 +306,10 @@ static lbeig_status make_pieces(const struct linker *linker, lbeig_error *error)
     for (size_t i = 0; i < linker->share_count; i++) {
         count += starts_piece(linker, i);
     }
-    self->pieces = allocate(count, sizeof *self->pieces);
-    self->weights = allocate(count * (size_t)(self->q * self->parts), sizeof *self->weights);
-    if (!self->pieces || !self->weights) {
-        return OUT_OF_MEMORY(error);
-    }
-    const double complex reciprocal = 1 / self->shift;
+    self->pieces = arena_allocate(self->arena, count, sizeof *self->pieces);
+    self->weights =
+        arena_allocate(self->arena, count * (size_t)(self->q * self->parts), sizeof *self->weights);
+    TRY(arena_status(self->arena, error));
     double collision[MAX_Q][MAX_Q];
     int place = -1; /* of that collision */
     for (size_t i = 0; i < linker->share_count; i++) {
@@ -286,7 +321,7 @@ static lbeig_status make_pieces(const struct linker *linker, lbeig_error *error)
         if (starts_piece(linker, i)) {
             add_piece(linker, share);
         }
-        add_weights(self, share, conj(share->weight * reciprocal), collision[share->direction]);
+        add_weights(self, share, collision[share->direction]);
     }
     return LBEIG_OK;
 }
@@ -301,13 +336,12 @@ static lbeig_status link_all(struct linker *linker, struct arena *arena, lbeig_e
     find_places(linker);
     TRY(read_rows(linker, error));
     self->link_count = (int)linker->link_count;
-    self->rows = allocate(linker->link_count, sizeof *self->rows);
+    self->rows = arena_allocate(self->arena, linker->link_count, sizeof *self->rows);
     linker->number_of = arena_allocate(arena, linker->link_count, sizeof *linker->number_of);
     linker->link_of = arena_allocate(arena, linker->link_count, sizeof *linker->link_of);
     linker->sorted = arena_allocate(arena, linker->share_count, sizeof *linker->sorted);
-    if (!self->rows || arena->failed) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY(arena_status(arena, error));
+    TRY(arena_status(self->arena, error));
     number_links(linker);
     TRY(list_borders(linker, error));
     return make_pieces(linker, error);
@@ -315,7 +349,10 @@ static lbeig_status link_all(struct linker *linker, struct arena *arena, lbeig_e
 
 lbeig_status dissection_link(struct dissection *self, const struct resolvent_request *request,
                              lbeig_error *error) {
-    struct linker linker = {.self = self, .sector = request->sector, .wave = request->wave};
+    struct linker linker = {.self = self,
+                            .sector = request->sector,
+                            .wave = request->wave,
+                            .reciprocal = 1 / request->shift};
     struct arena arena = {0};
     const lbeig_status status = link_all(&linker, &arena, error);
     arena_release(&arena);

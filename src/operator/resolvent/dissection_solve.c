@@ -1,6 +1,6 @@
 /* A solve: up the tree of boxes and down again. Its time is that of reading the factors. */
 #include "base/threads.h"
-#include "base/vectorised.h"
+#include "operator/resolvent/columns.h"
 #include "operator/resolvent/dissection.h"
 
 #include <omp.h>
@@ -43,21 +43,32 @@ static void scale_numbers(int parts, size_t count, double complex factor, const 
 
 /* ---- Tiles ---- */
 
+SPECIALISED void apply_pieces_of(int parts, size_t q, const struct dissection *self,
+                                 struct range pieces, bool is_adjoint, int first_link, double *s,
+                                 double *y) {
+    const size_t length = q * (size_t)parts;
+    for (int i = pieces.first; i < pieces.first + pieces.count; i++) {
+        const double *weights = self->weights + (size_t)i * length;
+        double *link = s + (size_t)(self->pieces[i].link - first_link) * (size_t)parts;
+        double *node = y + (size_t)self->pieces[i].node * length;
+        if (is_adjoint) {
+            columns_add(parts, 1, length, weights, link, node);
+        } else {
+            columns_dot(parts, 1, length, weights, node, link);
+        }
+    }
+}
+
 /* s <- s + G y for some pieces, or y <- y + G^H s. The first number of s is that of `first_link`.
- */
+ * The loops are unrolled for the commonest case. */
 static void apply_pieces(const struct dissection *self, struct range pieces, bool is_adjoint,
                          int first_link, double *s, double *y) {
-    const size_t q = (size_t)self->q;
-    for (int i = pieces.first; i < pieces.first + pieces.count; i++) {
-        const struct piece piece = self->pieces[i];
-        const double *weights = number_at(self, self->weights, (size_t)i * q);
-        double *link = number_at(self, s, (size_t)(piece.link - first_link));
-        double *node = number_at(self, y, (size_t)piece.node * q);
-        if (is_adjoint) {
-            column_add(self->parts, self->q, weights, link, node);
-        } else {
-            column_dot(self->parts, self->q, weights, node, link);
-        }
+    if (self->parts == 2) {
+        apply_pieces_of(2, (size_t)self->q, self, pieces, is_adjoint, first_link, s, y);
+    } else if (self->q == 9) {
+        apply_pieces_of(1, 9, self, pieces, is_adjoint, first_link, s, y);
+    } else {
+        apply_pieces_of(1, (size_t)self->q, self, pieces, is_adjoint, first_link, s, y);
     }
 }
 
@@ -167,62 +178,71 @@ static double *own_scratch(const struct dissection *self) {
     return number_at(self, self->scratch, (size_t)omp_get_thread_num() * each);
 }
 
-VECTORISED static void rise_through(const struct solve *solve, int first, int last) {
+static void rise_through(const struct solve *solve, const struct box *box, double *scratch) {
+    if (box->border[solve->outward].count == 0) {
+        return;
+    }
+    if (box_is_tile(box)) {
+        load_tile(solve, box);
+        settle_tile(solve, box, scratch);
+        pass_border(solve, box, solve->outward);
+    } else {
+        send_out(solve, box, scratch);
+    }
+}
+
+static void descend_through(const struct solve *solve, const struct box *box, double *scratch) {
+    if (box_is_tile(box)) {
+        load_tile(solve, box);
+        pass_border(solve, box, solve->inward);
+        settle_tile(solve, box, scratch);
+    } else {
+        take_in(solve, box, scratch);
+    }
+}
+
+/* The deepest level first, but each level forwards. */
+static void rise_by_levels(const struct solve *solve, struct range boxes) {
+    double *scratch = own_scratch(solve->self);
+    const struct box *first = solve->self->boxes + boxes.first;
+    for (const struct box *end = first + boxes.count, *level = end; end > first; end = level) {
+        while (level > first && level[-1].depth == end[-1].depth) {
+            level--;
+        }
+        for (const struct box *box = level; box < end; box++) {
+            rise_through(solve, box, scratch);
+        }
+    }
+}
+
+// NOLINTNEXTLINE(misc-no-recursion)
+static void rise(const struct solve *solve, const struct box *box) {
+    const struct dissection *self = solve->self;
+    if (box_is_shared(self, box)) {
+#pragma omp task
+        rise(solve, &self->boxes[box->halves]);
+        rise(solve, &self->boxes[box->halves + 1]);
+#pragma omp taskwait
+    } else {
+        rise_by_levels(solve, box->within);
+    }
+    rise_through(solve, box, own_scratch(self));
+}
+
+// NOLINTNEXTLINE(misc-no-recursion)
+static void descend(const struct solve *solve, const struct box *box) {
     const struct dissection *self = solve->self;
     double *scratch = own_scratch(self);
-    for (const struct box *box = &self->boxes[first]; box <= &self->boxes[last]; box++) {
-        if (box->border[solve->outward].count == 0) {
-            continue;
-        }
-        if (box_is_tile(box)) {
-            load_tile(solve, box);
-            settle_tile(solve, box, scratch);
-            pass_border(solve, box, solve->outward);
-        } else {
-            send_out(solve, box, scratch);
-        }
-    }
-}
-
-VECTORISED static void descend_through(const struct solve *solve, int first, int last) {
-    double *scratch = own_scratch(solve->self);
-    for (int b = last; b >= first; b--) {
-        const struct box *box = &solve->self->boxes[b];
-        if (box_is_tile(box)) {
-            load_tile(solve, box);
-            pass_border(solve, box, solve->inward);
-            settle_tile(solve, box, scratch);
-        } else {
-            take_in(solve, box, scratch);
-        }
-    }
-}
-
-// NOLINTNEXTLINE(misc-no-recursion)
-static void rise(const struct solve *solve, int index) {
-    const struct box *box = &solve->self->boxes[index];
-    if (!box_is_shared(solve->self, box)) {
-        rise_through(solve, box->first_box, index);
-        return;
-    }
+    descend_through(solve, box, scratch);
+    if (box_is_shared(self, box)) {
 #pragma omp task
-    rise(solve, box->half[0]);
-    rise(solve, box->half[1]);
-#pragma omp taskwait
-    rise_through(solve, index, index);
-}
-
-// NOLINTNEXTLINE(misc-no-recursion)
-static void descend(const struct solve *solve, int index) {
-    const struct box *box = &solve->self->boxes[index];
-    if (!box_is_shared(solve->self, box)) {
-        descend_through(solve, box->first_box, index);
-        return;
+        descend(solve, &self->boxes[box->halves]);
+        descend(solve, &self->boxes[box->halves + 1]);
+    } else {
+        for (int i = 0; i < box->within.count; i++) {
+            descend_through(solve, &self->boxes[box->within.first + i], scratch);
+        }
     }
-    descend_through(solve, index, index);
-#pragma omp task
-    descend(solve, box->half[0]);
-    descend(solve, box->half[1]);
 }
 
 void dissection_solve(const struct dissection *self, bool is_adjoint, const double *b, double *y) {
@@ -237,8 +257,8 @@ void dissection_solve(const struct dissection *self, bool is_adjoint, const doub
         const bool withheld = threads_withhold(0);
 #pragma omp single
         {
-            rise(&solve, self->box_count - 1);
-            descend(&solve, self->box_count - 1);
+            rise(&solve, self->boxes);
+            descend(&solve, self->boxes);
         }
         threads_release(withheld);
     }
@@ -255,9 +275,9 @@ void dissection_subtract_image(const struct dissection *self, bool is_adjoint, c
         const size_t row = (size_t)self->rows[self->pieces[i].link] * parts;
         const size_t node = (size_t)self->pieces[i].node * q * parts;
         if (is_adjoint) {
-            column_add(self->parts, self->q, weights, y + row, b + node);
+            columns_add(self->parts, 1, q * (size_t)self->parts, weights, y + row, b + node);
         } else {
-            column_dot(self->parts, self->q, weights, y + node, b + row);
+            columns_dot(self->parts, 1, q * (size_t)self->parts, weights, y + node, b + row);
         }
     }
     for (size_t i = 0; i < self->order * parts; i++) {

@@ -1,5 +1,6 @@
 #include "operator/resolvent/resolvent.h"
 
+#include "base/memory.h"
 #include "base/threads.h"
 
 #include <string.h>
@@ -7,22 +8,63 @@
 /* In the leanest method. One that holds more has more to do, and takes threads sooner. */
 #define BYTES_PER_UNKNOWN 150
 
-const struct resolvent_method *resolvent_method_for(const struct resolvent_request *request) {
+/* That a search asks of one factorisation. */
+#define TYPICAL_SOLVES 50
+
+static bool fits(struct resolvent_cost cost) {
+    return memory_check(cost.bytes, NULL, "", NULL) == LBEIG_OK;
+}
+
+/* Faster, or leaner where either does not fit. */
+static bool is_better(struct resolvent_cost a, struct resolvent_cost b) {
+    if (!fits(a) || !fits(b)) {
+        return a.bytes < b.bytes;
+    }
+    return a.setup_seconds + TYPICAL_SOLVES * a.apply_seconds <
+           b.setup_seconds + TYPICAL_SOLVES * b.apply_seconds;
+}
+
+/* Of the methods that rely on the step's structure, each beats the next wherever it suits. */
+static const struct resolvent_method *special_method(const struct resolvent_request *request) {
     if (banded_resolvent.suits(request)) {
         return &banded_resolvent;
     }
-    if (!fourier_resolvent.suits(request)) {
+    if (cosine_resolvent.suits(request)) {
+        return &cosine_resolvent;
+    }
+    return fourier_resolvent.suits(request) ? &fourier_resolvent : NULL;
+}
+
+/* The band pivots along the whole line, and its solve is the faster. */
+const struct resolvent_method *resolvent_method_for(const struct resolvent_request *request) {
+    const struct resolvent_method *special = special_method(request);
+    if (!special) {
         return &dissection_resolvent;
     }
-    return cosine_resolvent.suits(request) ? &cosine_resolvent : &fourier_resolvent;
+    const bool has_rival = special != &banded_resolvent && dissection_resolvent.suits(request);
+    return has_rival && is_better(dissection_resolvent.cost(request), special->cost(request))
+               ? &dissection_resolvent
+               : special;
+}
+
+static lbeig_status create_by(const struct resolvent_method *method,
+                              const struct resolvent_request *request, struct linop *op,
+                              lbeig_error *error) {
+    const bool withheld = threads_withhold(method->cost(request).bytes / BYTES_PER_UNKNOWN);
+    const lbeig_status status = method->create(request, op, error);
+    threads_release(withheld);
+    return status;
 }
 
 lbeig_status resolvent_create(const struct resolvent_request *request, struct linop *op,
                               lbeig_error *error) {
     const struct resolvent_method *method = resolvent_method_for(request);
-    const bool withheld = threads_withhold(method->cost(request).bytes / BYTES_PER_UNKNOWN);
-    const lbeig_status status = method->create(request, op, error);
-    threads_release(withheld);
+    const struct resolvent_method *special = special_method(request);
+    const lbeig_status status = create_by(method, request, op, error);
+    if (status == LBEIG_NOT_CONVERGED && special && special != method &&
+        fits(special->cost(request))) {
+        return create_by(special, request, op, error);
+    }
     return status;
 }
 

@@ -7,9 +7,9 @@
 
 struct resolvent_request {
     const struct sector *sector; /* borrowed by the resolvent */
-    const double *wave;          /* a wave vector as in matrix.h, for a line of nodes; or NULL */
+    const double *wave;          /* a wave vector as in matrix.h; or NULL */
     double complex shift;
-    const struct base_flow *base; /* likewise, in place of the uniform flow; or NULL */
+    const struct base_flow *base; /* likewise, for a line of nodes; or NULL */
 };
 
 /* Counts of operations times their cost on one core. They are rough, and serve only to choose a
@@ -29,12 +29,13 @@ struct resolvent_method {
 extern const struct resolvent_method banded_resolvent;  /* a line of nodes */
 extern const struct resolvent_method cosine_resolvent;  /* a quarter of a rectangle, real shift */
 extern const struct resolvent_method fourier_resolvent; /* a uniform step without a wave vector */
-extern const struct resolvent_method dissection_resolvent; /* anything */
+extern const struct resolvent_method dissection_resolvent; /* any step of a model */
 
-/* The fastest method that suits. */
+/* Of the methods that suit and fit in memory, the fastest for a typical search. */
 const struct resolvent_method *resolvent_method_for(const struct resolvent_request *request);
 
-/* By that method. */
+/* By that method. Where dissection breaks down, as it does for a shift near 0, by another that
+ * suits. */
 lbeig_status resolvent_create(const struct resolvent_request *request, struct linop *op,
                               lbeig_error *error);
 
