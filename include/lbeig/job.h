@@ -13,7 +13,7 @@
 #ifndef LBEIG_JOB_H
 #define LBEIG_JOB_H
 
-#include <lbeig/modes.h>
+#include <lbeig/steady.h>
 #include <stdio.h>
 
 /* The most points that the lists and ranges of one job may span. */
@@ -107,7 +107,10 @@ LBEIG_API const char *lbeig_job_notes(const lbeig_job *job);
  * and for a command that finds none. */
 LBEIG_API const lbeig_modes *lbeig_job_modes(const lbeig_job *job);
 
-/* The fields of that one of them which a plot shows. */
+/* The steady state that "steady" has found for a single problem; otherwise NULL. */
+LBEIG_API const lbeig_steady *lbeig_job_steady(const lbeig_job *job);
+
+/* The fields of that state, or of the mode that a plot shows. */
 LBEIG_API lbeig_status lbeig_job_fields(lbeig_job *job, const lbeig_fields **fields,
                                         lbeig_error *error);
 
@@ -131,7 +134,8 @@ typedef enum lbeig_document {
     LBEIG_JSON,   /* the table */
     LBEIG_PLOT,   /* drawn by gnuplot, as .png, .svg or .pdf by the file's name */
     LBEIG_FIELDS, /* as .csv or .vtk by the file's name */
-    LBEIG_CASE    /* the case file that repeats the job */
+    LBEIG_CASE,   /* the case file that repeats the job */
+    LBEIG_STATE   /* the steady state, for the setting "base"; it is binary, and no text */
 } lbeig_document;
 
 /* Writes a file, whole or not at all. */

@@ -201,7 +201,8 @@ int domain_dimension(const lbeig_domain *settings) {
         return 0;
     }
     return kinds[settings->kind].dimension +
-           (settings->kind == LBEIG_MASK && settings->size[2] > 1);
+           (settings->kind == LBEIG_MASK &&
+            (settings->size[2] > 1 || (settings->size[2] == 1 && settings->periodic[2])));
 }
 
 const char *domain_size_setting(const struct domain *domain) {

@@ -14,8 +14,16 @@ const lbeig_closure *closure_set_at(const struct closure_set *set, size_t index)
     return set && index < set->count ? set->closures[index] : NULL;
 }
 
+const lbeig_closure *closure_set_rule_at(const struct closure_set *set, size_t index) {
+    size_t closures = 0;
+    while (closure_set_at(set, closures)) {
+        closures++;
+    }
+    return index < closures ? closure_set_at(set, index) : closure_other((int)(index - closures));
+}
+
 const lbeig_closure *closure_set_find(const struct closure_set *set, const char *name) {
-    const lbeig_closure *found = lbeig_closure_find(name);
+    const lbeig_closure *found = closure_find_wall(name);
     for (size_t i = 0; !found && set && i < set->count; i++) {
         if (text_same_name(set->closures[i]->name, name)) {
             found = set->closures[i];

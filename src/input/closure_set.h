@@ -23,6 +23,10 @@ void closure_set_destroy(struct closure_set *set);
 /* The built-in closures, and then those of `set`, which may be NULL. From 0; NULL past the end. */
 const lbeig_closure *closure_set_at(const struct closure_set *set, size_t index);
 
+/* The same, and then the other rules that a side may have. So a user's closure comes before such a
+ * rule of the same name. */
+const lbeig_closure *closure_set_rule_at(const struct closure_set *set, size_t index);
+
 /* A built-in closure or one of `set`, which may be NULL, in any letter case. NULL if none. */
 const lbeig_closure *closure_set_find(const struct closure_set *set, const char *name);
 

@@ -39,6 +39,11 @@ static void describe_values(const struct command *command, const struct option *
     }
     char *help = listed->help;
     text_append(listed->names, sizeof listed->names, "%s", names.list);
+    /* Of the many options that name a rule, these two show every name. */
+    if (option->type == OPTION_WALL && option != wall_options &&
+        option != side_option(LBEIG_SIDE_LEFT, SIDE_RULE)) {
+        names.list[0] = '\0';
+    }
     text_append(help, sizeof listed->help, "%s%s%s", option->help, names.list[0] ? ": " : "",
                 names.list);
     if (option->type == OPTION_NUMBER && option->allowed.ends) {

@@ -207,9 +207,11 @@ lbeig_status lbeig_job_fields(lbeig_job *job, const lbeig_fields **fields, lbeig
     REQUIRE(error, fields);
     *fields = NULL;
     REQUIRE(error, job);
-    TRY(results_find_fields(&job->results, error));
-    *fields = job->results.fields;
-    return LBEIG_OK;
+    return results_fields(&job->results, fields, error);
+}
+
+const lbeig_steady *lbeig_job_steady(const lbeig_job *job) {
+    return job ? job->results.steady : NULL;
 }
 
 lbeig_matrix lbeig_job_matrix(const lbeig_job *job) {
@@ -239,6 +241,9 @@ lbeig_status lbeig_job_text(lbeig_job *job, lbeig_document document, const char 
     REQUIRE(error, text);
     *text = NULL;
     TRY(check_has_run(job, error));
+    if (document == LBEIG_STATE) {
+        return REFUSE(error, NULL, "a state is no text; lbeig_job_steady() gives its numbers");
+    }
     enter_locale(job);
     const lbeig_status status =
         output_text(&job->settings, &job->results, document, "text.svg", &job->text, error);

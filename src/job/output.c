@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const destinations[] = {"output", "plot", "fields", "save-case"};
+static const char *const destinations[] = {"output", "plot", "fields", "save-state", "save-case"};
 enum {
     DESTINATIONS = sizeof destinations / sizeof *destinations
 };
@@ -77,8 +77,16 @@ lbeig_status output_check(const struct settings *settings, lbeig_error *error) {
     }
     TRY(check_extension(LBEIG_PLOT, settings_text(settings, "plot"), error));
     TRY(check_extension(LBEIG_FIELDS, settings_text(settings, "fields"), error));
+    const char *state = settings_text(settings, "save-state");
+    if (state && (strcmp(state, "-") == 0 || path_has_extension(state, "csv") ||
+                  path_has_extension(state, "vtk") || path_has_extension(state, "npy"))) {
+        return REFUSE(error, "save-state",
+                      "writes a binary file of its own format, such as flow.state; --fields writes "
+                      "CSV and VTK");
+    }
     if (settings_find(settings, "fields") && settings->points > 1) {
-        return REFUSE(error, "fields", "writes one mode of one problem, so give no list or range");
+        return REFUSE(error, "fields", "writes %s of one problem, so give no list or range",
+                      command_option(settings->command, "save-state") ? "the flow" : "one mode");
     }
     for (size_t i = 0; i < DESTINATIONS; i++) {
         TRY(output_check_file(settings, settings_text(settings, destinations[i]), error));
@@ -114,6 +122,24 @@ static lbeig_status print_plot(const struct settings *settings, struct results *
     return status;
 }
 
+static lbeig_status print_fields(struct results *results, const struct file *file,
+                                 lbeig_error *error) {
+    const lbeig_fields *fields = NULL;
+    TRY(results_fields(results, &fields, error));
+    (path_has_extension(file->path, "vtk") ? fields_write_vtk : fields_write_csv)(fields,
+                                                                                  file->stream);
+    return LBEIG_OK;
+}
+
+static lbeig_status print_state(const struct results *results, FILE *stream, lbeig_error *error) {
+    if (!results->steady) {
+        return REFUSE(error, NULL,
+                      "there is no state to save: only 'steady' finds one, of one problem");
+    }
+    flow_state_write(&results->steady->state, stream);
+    return LBEIG_OK;
+}
+
 static lbeig_status print(const struct settings *settings, struct results *results,
                           lbeig_document document, const struct file *file, lbeig_error *error) {
     switch (document) {
@@ -129,10 +155,9 @@ static lbeig_status print(const struct settings *settings, struct results *resul
     case LBEIG_PLOT:
         return print_plot(settings, results, file, error);
     case LBEIG_FIELDS:
-        TRY(results_find_fields(results, error));
-        (path_has_extension(file->path, "vtk") ? fields_write_vtk
-                                               : fields_write_csv)(results->fields, file->stream);
-        return LBEIG_OK;
+        return print_fields(results, file, error);
+    case LBEIG_STATE:
+        return print_state(results, file->stream, error);
     case LBEIG_CASE:
         return case_file_write(settings, file->path, file->stream, error);
     }
@@ -201,19 +226,24 @@ lbeig_status output_write_all(const struct settings *settings, struct results *r
                               lbeig_error *error) {
     const struct table *rows = &results->rows;
     const char *plot = settings_text(settings, "plot"), *fields = settings_text(settings, "fields");
-    lbeig_error last = {0}, of_fields = {0}, of_plot = {0};
+    const char *state = settings_text(settings, "save-state");
+    lbeig_error last = {0}, of_state = {0}, of_fields = {0}, of_plot = {0};
     /* Input that was bad at every point must not replace an existing file. */
     if (!settings->host->is_silent && table_count(rows, "status", "refused") < rows->row_count) {
         if (output_write_table(settings, results, &last) == LBEIG_OK) {
             checkpoint_remove(settings);
         }
-        if (fields && results->fields) {
+        if (state && results->steady) {
+            (void)output_write(settings, results, LBEIG_STATE, state, &of_state);
+        }
+        if (fields && (results->fields || results->steady)) {
             (void)output_write(settings, results, LBEIG_FIELDS, fields, &of_fields);
         }
         if (plot) {
             (void)output_write(settings, results, LBEIG_PLOT, plot, &of_plot);
         }
     }
+    note_failure(settings->host, &of_state, &last);
     note_failure(settings->host, &of_fields, &last);
     note_failure(settings->host, &of_plot, &last);
     note_failure(settings->host, &results->verdict, &last);

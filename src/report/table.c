@@ -52,6 +52,13 @@ void table_add_column(struct table *table, struct column column) {
     table->columns[table->column_count++] = column;
 }
 
+void table_hide(struct table *table, const char *name) {
+    const int column = table_find(table, name);
+    if (column >= 0) {
+        table->columns[column].role = COLUMN_DETAIL;
+    }
+}
+
 void table_move_last(struct table *table, const char *name) {
     const int found = table_find(table, name);
     for (size_t i = (size_t)found; found >= 0 && i + 1 < table->column_count; i++) {

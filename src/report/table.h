@@ -52,6 +52,9 @@ void table_add_column(struct table *table, struct column column);
 /* Moves a column, if there is one of that name, behind all the others. */
 void table_move_last(struct table *table, const char *name);
 
+/* Keeps a column, if there is one of that name, off the screen. */
+void table_hide(struct table *table, const char *name);
+
 /* The index of a column, or -1. */
 int table_find(const struct table *table, const char *name);
 

@@ -129,6 +129,18 @@ const lbeig_mode *lbeig_modes_get(const lbeig_modes *modes, int index) {
     return index >= 0 && index < lbeig_modes_count(modes) ? &modes->entries[index].mode : NULL;
 }
 
+void mode_list_filter(lbeig_modes *list, bool (*passes)(const lbeig_mode *mode), size_t most) {
+    size_t kept = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        if (kept < most && passes(&list->entries[i].mode)) {
+            list->entries[kept++] = list->entries[i];
+        } else {
+            eigenpair_release(&list->entries[i].pair);
+        }
+    }
+    list->count = kept;
+}
+
 lbeig_status mode_list_check_index(const lbeig_modes *modes, int index, lbeig_error *error) {
     REQUIRE(error, modes);
     if (!lbeig_modes_get(modes, index)) {

@@ -44,6 +44,9 @@ static inline lbeig_mode *mode_list_last(lbeig_modes *list) {
     return &list->entries[list->count - 1].mode;
 }
 
+/* Keeps the first modes that pass a test, so many at most. */
+void mode_list_filter(lbeig_modes *list, bool (*passes)(const lbeig_mode *mode), size_t most);
+
 /* Refuses a caller's index if there is no such mode. */
 lbeig_status mode_list_check_index(const lbeig_modes *modes, int index, lbeig_error *error);
 

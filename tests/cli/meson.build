@@ -3,6 +3,7 @@ program_tests = [
   'case_files',
   'channels',
   'convergence',
+  'flow_references',
   'formats',
   'geometry',
   'listings',

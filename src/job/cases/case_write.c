@@ -65,15 +65,13 @@ static lbeig_status put_setting(const struct settings *settings, const struct se
         put_numbers(setting, stream);
         return LBEIG_OK;
     }
-    if (!text_same_name(option->name, "mask")) {
-        return put_entry(option->name, setting->text, stream, error);
+    const char *input = settings_input_path(settings, option->name);
+    char relative[PATH_MAX];
+    if (input && !path_relate(path, input, relative)) {
+        return FAIL(error, LBEIG_IO_ERROR, "cannot find the way from %.200s to the %s: %s", path,
+                    option->name, strerror(errno));
     }
-    char mask[PATH_MAX];
-    if (!path_relate(path, settings->definitions.mask_path, mask)) {
-        return FAIL(error, LBEIG_IO_ERROR, "cannot find the way from %.200s to the mask: %s", path,
-                    strerror(errno));
-    }
-    return put_entry(option->name, mask, stream, error);
+    return put_entry(option->name, input ? relative : setting->text, stream, error);
 }
 
 static lbeig_status put_closure(const struct ini_section *section, FILE *stream,

@@ -111,33 +111,75 @@ static lbeig_status read_mask(struct definitions *definitions, const struct sett
                                   : OUT_OF_MEMORY(error);
 }
 
+static lbeig_status read_base(struct definitions *definitions, const struct setting *setting,
+                              lbeig_error *error) {
+    char path[PATH_MAX];
+    TRY(locate(definitions, setting, setting->text, path, error));
+    definitions->base_path = text_copy(path);
+    return definitions->base_path ? flow_state_read(path, &definitions->base, error)
+                                  : OUT_OF_MEMORY(error);
+}
+
+static lbeig_status read_length(struct definitions *definitions, const struct setting *setting,
+                                lbeig_error *error) {
+    static const char *const extents[] = {"lx", "ly", "lz"};
+    return formula_create(setting->text, extents, 3, &definitions->length, error);
+}
+
+static lbeig_status read_side(struct definitions *definitions, const struct setting *setting,
+                              lbeig_error *error) {
+    const ptrdiff_t index = setting->option - side_options;
+    struct side_formulas *formulas = &definitions->sides[index / SIDE_PARTS];
+    return index % SIDE_PARTS == SIDE_DENSITY
+               ? side_formulas_read_density(formulas, setting->text, error)
+               : side_formulas_read_velocity(formulas, setting->text, error);
+}
+
+typedef lbeig_status reader(struct definitions *definitions, const struct setting *setting,
+                            lbeig_error *error);
+
+static lbeig_status load(struct settings *settings, const char *option, reader *read,
+                         lbeig_error *error) {
+    const struct setting *setting = settings_find(settings, option);
+    const lbeig_status status = setting ? read(&settings->definitions, setting, error) : LBEIG_OK;
+    if (status != LBEIG_OK && error) {
+        error->setting = option;
+    }
+    return status;
+}
+
 lbeig_status definitions_load(struct settings *settings, lbeig_error *error) {
-    static const struct {
-        const char *option;
-        lbeig_status (*read)(struct definitions *, const struct setting *, lbeig_error *);
-    } readers[] = {{"closures", read_closures}, {"shape", read_shape}, {"mask", read_mask}};
     struct definitions *definitions = &settings->definitions;
     TRY(add_closures(&definitions->sections, definitions->case_file, error));
-    for (size_t i = 0; i < sizeof readers / sizeof *readers; i++) {
-        const struct setting *setting = settings_find(settings, readers[i].option);
-        const lbeig_status status =
-            setting ? readers[i].read(definitions, setting, error) : LBEIG_OK;
-        if (status != LBEIG_OK && error) {
-            error->setting = readers[i].option;
-        }
-        TRY(status);
+    TRY(load(settings, "closures", read_closures, error));
+    TRY(load(settings, "shape", read_shape, error));
+    TRY(load(settings, "mask", read_mask, error));
+    TRY(load(settings, "length", read_length, error));
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        TRY(load(settings, side_option(side, SIDE_VELOCITY)->name, read_side, error));
+        TRY(load(settings, side_option(side, SIDE_DENSITY)->name, read_side, error));
     }
+    TRY(load(settings, "base", read_base, error));
     return closure_set_create(&definitions->sections, &definitions->closures, error);
 }
 
-bool definitions_use(const struct settings *settings, const lbeig_closure *closure) {
-    const struct setting *wall = settings_find(settings, "wall");
-    for (size_t i = 0; wall && i < wall->values.count; i++) {
+static bool names_closure(const struct settings *settings, const struct setting *wall,
+                          const lbeig_closure *closure) {
+    for (size_t i = 0; wall->option->type == OPTION_WALL && i < wall->values.count; i++) {
         const lbeig_closure *used = settings_wall(settings, wall->values.items[i]);
         for (; used; used = used->fallback) {
             if (used == closure) {
                 return true;
             }
+        }
+    }
+    return false;
+}
+
+bool definitions_use(const struct settings *settings, const lbeig_closure *closure) {
+    for (size_t i = 0; i < settings->count; i++) {
+        if (names_closure(settings, &settings->items[i], closure)) {
+            return true;
         }
     }
     return false;
@@ -150,5 +192,6 @@ bool definitions_come_from(const struct definitions *definitions, const char *pa
         }
     }
     return (definitions->case_file && path_is_same(definitions->case_file->name, path)) ||
-           (definitions->mask_path && path_is_same(definitions->mask_path, path));
+           (definitions->mask_path && path_is_same(definitions->mask_path, path)) ||
+           (definitions->base_path && path_is_same(definitions->base_path, path));
 }

@@ -1,13 +1,13 @@
-/* What users define themselves: closures, a shape or a mask. */
+/* What users define themselves: closures, a shape or a mask, and flows. */
 #ifndef JOB_DEFINITIONS_H
 #define JOB_DEFINITIONS_H
 
 #include "job/settings/settings.h"
 
-/* Reads what --closures, --shape and --mask name, and offers the closures to --wall. */
+/* Reads the files and formulas of the settings, and offers the closures to --wall. */
 lbeig_status definitions_load(struct settings *settings, lbeig_error *error);
 
-/* Whether resolved settings use this closure, as a wall or as the fallback of one. */
+/* Whether resolved settings use this closure, on any side or as the fallback of one. */
 bool definitions_use(const struct settings *settings, const lbeig_closure *closure);
 
 /* Warns of what is valid but may not be what was meant: closures that are unused or disturb a fluid

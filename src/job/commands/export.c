@@ -1,5 +1,6 @@
 /* lbeig export: the matrix of one time step, for other eigensolvers. */
 #include "job/output.h"
+#include "job/results/flow_rows.h"
 #include "job/sweep/schedule.h"
 #include "report/formats.h"
 #include "report/paths.h"
@@ -34,6 +35,7 @@ static lbeig_status run(const struct settings *settings, struct results *results
     TRY(check_request(settings, error));
     struct point point;
     point_at(settings, 0, &point);
+    TRY(flow_guess_give(results, settings, &point.problem, error));
     TRY(export_step(&point.problem, &results->matrix, error));
     const size_t order = results->matrix.order;
     rows_prepare(&results->rows, settings, columns);
@@ -44,8 +46,9 @@ static lbeig_status run(const struct settings *settings, struct results *results
 }
 
 static void print(const struct settings *settings, const struct results *results, FILE *stream) {
-    /* There is room for a shape, two paths and the rest. */
-    char comment[FORMULA_MAX_LENGTH + 3 * PATH_MAX] = "Made by: lbeig export";
+    /* There is room for a shape, the sides' formulas, three paths and the rest. */
+    char comment[(2 + LBEIG_SIDE_COUNT) * FORMULA_MAX_LENGTH + 4 * PATH_MAX] =
+        "Made by: lbeig export";
     struct point point;
     point_at(settings, 0, &point);
     point_write_flags(&point, comment, sizeof comment);
@@ -56,11 +59,12 @@ const struct command export_command = {
     .name = "export",
     .purpose = "the matrix of one time step, in Matrix Market format",
     .description = "Writes the matrix A of one time step, f(t + 1) = A f(t), in the coordinate "
-                   "format of Matrix Market. Its header gives the order of the unknowns.",
+                   "format of Matrix Market. Its header gives the order of the unknowns. About a "
+                   "flow, A is the Jacobian of the step at the steady state.",
     .example = "export --N 64 --xi 0.7 --wall bfl2 -o step.mtx",
-    .groups = {wall_options, domain_options, collision_options, flow_options, thread_options,
-               own_options},
-    .domains = ALL_DOMAINS & ~DOMAIN(BULK),
+    .groups = {wall_options, domain_options, collision_options, flow_options, side_options,
+               motion_options, thread_options, own_options},
+    .domains = FLOW_DOMAINS & ~DOMAIN(BULK),
     .columns = columns,
     .run = run,
     .print = print,

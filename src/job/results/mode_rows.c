@@ -1,5 +1,7 @@
 #include "job/results/mode_rows.h"
 
+#include "job/results/flow_rows.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -40,7 +42,7 @@ static void add_mode(struct table *rows, const struct point *point, const lbeig_
         {"gamma", mode->gamma},
         {"reference", mode->reference},
         {"rel_error", (mode->gamma - mode->reference) / mode->reference},
-        {"length", summary->length},
+        {"length", point->problem.length > 0 ? point->problem.length : summary->length},
         {"nodes", (double)summary->nodes},
         {"fallback_links", (double)summary->fallback_links},
         {"pockets", (double)summary->pockets},
@@ -57,6 +59,7 @@ static void add_mode(struct table *rows, const struct point *point, const lbeig_
     table_set_text(rows, row, "kind", lbeig_kind_name(mode->kind));
     table_set_text(rows, row, "solver", choice_name(solver_choices, (int)summary->route));
     set_symmetry(rows, row, mode->symmetry);
+    flow_rows_set_mode(rows, row, mode, summary->mass_drift);
     if (!mode->converged) {
         char remedy[160];
         snprintf(remedy, sizeof remedy,

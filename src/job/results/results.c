@@ -1,6 +1,7 @@
 #include "job/results/results.h"
 
 #include "input/text.h"
+#include "job/settings/flow_settings.h"
 #include "report/paths.h"
 #include "study/mode_list.h"
 
@@ -14,6 +15,8 @@ void results_release(struct results *results) {
         table_release(&results->views[i]);
     }
     lbeig_modes_destroy(results->modes);
+    lbeig_steady_destroy(results->steady);
+    flow_state_release(&results->guess);
     exported_step_release(&results->matrix);
     lbeig_fields_destroy(results->fields);
     *results = (struct results){0};
@@ -32,6 +35,13 @@ lbeig_status results_find_fields(struct results *results, lbeig_error *error) {
     return results->fields
                ? LBEIG_OK
                : lbeig_modes_fields(results->modes, results->shown_mode, &results->fields, error);
+}
+
+lbeig_status results_fields(struct results *results, const lbeig_fields **fields,
+                            lbeig_error *error) {
+    TRY(results->steady ? LBEIG_OK : results_find_fields(results, error));
+    *fields = results->steady ? results->steady->fields : results->fields;
+    return LBEIG_OK;
 }
 
 lbeig_status results_keep_modes(struct results *results, const struct settings *settings,
@@ -97,6 +107,12 @@ void rows_prepare(struct table *rows, const struct settings *settings,
             table_add_column(rows, rows_column(settings, settings->items[i].option));
         }
     }
+    static const char *const scales[] = {"body", "speed", "Re", "length"};
+    for (size_t i = 0; flow_is_posed(settings) && i < sizeof scales / sizeof *scales; i++) {
+        struct column column = {.role = COLUMN_CONTEXT, .style = 'g', .digits = 7};
+        snprintf(column.name, sizeof column.name, "%s", scales[i]);
+        table_add_column(rows, column);
+    }
     for (; columns->name[0]; columns++) {
         table_add_column(rows, *columns);
     }
@@ -115,6 +131,17 @@ static void set_rates(struct table *rows, size_t row, const struct point *point)
     }
 }
 
+/* What a flow has, given or not. */
+static void set_scales(struct table *rows, size_t row, const struct point *point) {
+    const lbeig_problem *problem = &point->problem;
+    const double reynolds = problem->speed * problem->length / point_viscosity(point);
+    table_set(rows, row, "length", problem->length);
+    table_set(rows, row, "Re", point_number(point, "Re", problem->speed > 0 ? reynolds : NAN));
+    if (problem->side_wall[LBEIG_SIDE_BODY]) {
+        table_set_text(rows, row, "body", lbeig_closure_name(problem->side_wall[LBEIG_SIDE_BODY]));
+    }
+}
+
 size_t rows_add(struct table *rows, const struct point *point) {
     const struct settings *settings = point->settings;
     const size_t row = table_add_row(rows);
@@ -129,12 +156,17 @@ size_t rows_add(struct table *rows, const struct point *point) {
             is_whole ? setting->text : settings_value_name(settings, setting, point->values[i]);
         if (setting->option->type == OPTION_FILE) {
             text = path_name(setting->text); /* The same from whichever folder a case is run. */
+        } else if (strcmp(setting->option->name, "physical") == 0) {
+            text = point->values[i] != 0 ? "yes" : "no";
         }
         table_put(rows, row, table_find(rows, column.name),
                   (struct cell){(char *)text, point->values[i]});
     }
     table_set_text(rows, row, "lattice", point->problem.lattice);
     set_rates(rows, row, point);
+    if (point->problem.length > 0) {
+        set_scales(rows, row, point);
+    }
     table_set_text(rows, row, "status", "ok");
     return row;
 }

@@ -7,6 +7,7 @@
 #include "study/export.h"
 
 #include <lbeig/stability.h>
+#include <lbeig/steady.h>
 
 enum {
     MAX_VIEWS = 4
@@ -24,7 +25,11 @@ struct results {
     size_t view_count;
     char notes[1024]; /* lines for the screen, under the tables */
 
+    struct point point;      /* the last to be computed, into which its modes' domain may point */
+    struct flow_state guess; /* for the next steady state */
+
     /* These are kept for a single problem only. */
+    lbeig_steady *steady;
     lbeig_modes *modes;
     int shown_mode;              /* the index of that for --fields and --plot */
     lbeig_fields *fields;        /* of that mode, once results_find_fields() has been called */
@@ -44,6 +49,10 @@ lbeig_status results_keep_modes(struct results *results, const struct settings *
 
 /* Refuses results that have no modes. */
 lbeig_status results_find_fields(struct results *results, lbeig_error *error);
+
+/* Those of the steady state, or else of the mode that is shown. */
+lbeig_status results_fields(struct results *results, const lbeig_fields **fields,
+                            lbeig_error *error);
 
 /* For the screen, under the tables. A line break is added. */
 void results_note(struct results *results, const char *format, ...)

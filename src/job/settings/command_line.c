@@ -40,8 +40,8 @@ static void add_setting(const struct point *point, const struct setting *setting
     const double value = point_number(point, name, 0);
     const bool is_swept = setting->option->arity == ARITY_SWEPT;
     const char *choice = is_swept ? settings_value_name(settings, setting, value) : NULL;
-    if (strcmp(name, "mask") == 0) {
-        const char *path = settings->definitions.mask_path;
+    const char *path = settings_input_path(settings, name);
+    if (path) {
         char direct[PATH_MAX]; /* without the detour through a case file's folder */
         add_flag(name, path_relate(NULL, path, direct) ? direct : path, text, size);
     } else if (choice) {
@@ -67,14 +67,20 @@ static void add_closure_files(const struct ini_file *closures, char *text, size_
 
 void point_write_flags(const struct point *point, char *text, size_t size) {
     static const struct option *const groups[] = {wall_options, domain_options, collision_options,
-                                                  NULL};
-    if (!lbeig_closure_find(lbeig_closure_name(point->problem.wall))) {
+                                                  side_options, motion_options, NULL};
+    bool has_own_closure = false;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        const lbeig_closure *rule = point_rule(point, side);
+        has_own_closure = has_own_closure || lbeig_closure_find(lbeig_closure_name(rule)) != rule;
+    }
+    if (has_own_closure) {
         add_closure_files(&point->settings->definitions.sections, text, size);
     }
     for (size_t i = 0; groups[i]; i++) {
         for (const struct option *option = groups[i]; option->name; option++) {
             const struct setting *setting = settings_find(point->settings, option->name);
-            if (setting && !option->incidental && point_has_rates(point, option->needs)) {
+            if (setting && setting->option == option && !option->incidental &&
+                point_has_rates(point, option->needs)) {
                 add_setting(point, setting, text, size);
             }
         }

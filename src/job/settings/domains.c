@@ -28,6 +28,7 @@ static const struct {
     [DOMAIN_DUCT] = {LBEIG_DUCT, 3, 3, FLAT | HAS_SIZES | HAS_SIDES_Y | HAS_SIDES_Z},
     [DOMAIN_SHAPE] = {LBEIG_SHAPE, 2, 3, PLANE_BOX | HAS_SIDES_Z | HAS_SIZES | HAS_SHAPE},
     [DOMAIN_MASK] = {LBEIG_MASK, 2, 2, HAS_WALLS | HAS_BOX | HAS_MASK},
+    [DOMAIN_PIPE] = {LBEIG_SHAPE, 3, 3, HAS_WALLS | HAS_N},
 };
 
 lbeig_domain_kind domains_kind(int domain) {
@@ -60,11 +61,21 @@ bool domains_can_use(const struct command *command, const struct option *option)
     return !command->domains || suitable.list[0];
 }
 
+bool domains_is_extruded(const struct settings *settings, int domain) {
+    const unsigned planar = DOMAIN(SQUARE) | DOMAIN(RECTANGLE) | DOMAIN(SHAPE) | DOMAIN(MASK);
+    const struct formula *shape = settings->definitions.shape;
+    return settings_find(settings, "beta") && (planar & 1U << domain) &&
+           !settings_find(settings, "Nz") && !(shape && shape_uses_z(shape));
+}
+
 int domains_dimension(const struct settings *settings, int domain) {
+    if (domains_is_extruded(settings, domain)) {
+        return 2;
+    }
     const struct setting *lattice = settings_find(settings, "lattice");
     int least = lattice ? 3 : domains[domain].dimension;
     for (size_t i = 0; lattice && i < lattice->values.count; i++) {
-        const int dimension = (int)lattice->values.items[i] / 100;
+        const int dimension = lattice_choice_dimension(lattice->values.items[i]);
         least = dimension < least ? dimension : least;
     }
     return least;
@@ -81,6 +92,10 @@ lbeig_status domains_check(const struct settings *settings, int domain, lbeig_er
         return REFUSE(error, is_implied ? name : "domain",
                       "%s does not work on '%s'; choose from %s", command->name, name,
                       allowed.list);
+    }
+    if (settings_find(settings, "beta") && dimension > domains[domain].most_dimension) {
+        return REFUSE(error, "beta", "cannot make --domain %s 3D; give that geometry as a --shape",
+                      name);
     }
     const int fewest = domains[domain].kind == LBEIG_BULK ? 1 : domains[domain].dimension;
     if (dimension < fewest || dimension > domains[domain].most_dimension) {

@@ -18,7 +18,10 @@ void domains_list(const struct command *command, unsigned needs, struct names *n
 /* Whether the option has an effect on any of the command's domains. */
 bool domains_can_use(const struct command *command, const struct option *option);
 
-/* The fewest dimensions of any --lattice, or else the domain's own. */
+/* Whether it is a 2D geometry that --beta puts on a 3D lattice. */
+bool domains_is_extruded(const struct settings *settings, int domain);
+
+/* The fewest dimensions of any --lattice, or else the domain's own; 2 if it is extruded. */
 int domains_dimension(const struct settings *settings, int domain);
 
 /* Refuses a domain that does not suit the command, the lattice or the other options. */

@@ -11,25 +11,16 @@
 #define WITHIN_ONE .arity = ARITY_SWEPT, .allowed = {"()", -1, 1}
 
 const struct choice domain_choices[] = {
-    {"bulk", DOMAIN_BULK},
-    {"periodic", DOMAIN_PERIODIC},
-    {"tube", DOMAIN_TUBE},
-    {"channel", DOMAIN_CHANNEL},
-    {"square", DOMAIN_SQUARE},
-    {"rectangle", DOMAIN_RECTANGLE},
-    {"disk", DOMAIN_DISK},
-    {"disc", DOMAIN_DISK},
-    {"circle", DOMAIN_DISK},
-    {"lshape", DOMAIN_LSHAPE},
-    {"l-shape", DOMAIN_LSHAPE},
-    {"cube", DOMAIN_CUBE},
-    {"box", DOMAIN_BOX},
-    {"ball", DOMAIN_BALL},
-    {"sphere", DOMAIN_BALL},
-    {"duct", DOMAIN_DUCT},
-    {"shape", DOMAIN_SHAPE},
-    {"mask", DOMAIN_MASK},
-    {0},
+    {"bulk", DOMAIN_BULK},      {"periodic", DOMAIN_PERIODIC},
+    {"tube", DOMAIN_TUBE},      {"channel", DOMAIN_CHANNEL},
+    {"square", DOMAIN_SQUARE},  {"rectangle", DOMAIN_RECTANGLE},
+    {"disk", DOMAIN_DISK},      {"disc", DOMAIN_DISK},
+    {"circle", DOMAIN_DISK},    {"lshape", DOMAIN_LSHAPE},
+    {"l-shape", DOMAIN_LSHAPE}, {"cube", DOMAIN_CUBE},
+    {"box", DOMAIN_BOX},        {"ball", DOMAIN_BALL},
+    {"sphere", DOMAIN_BALL},    {"duct", DOMAIN_DUCT},
+    {"shape", DOMAIN_SHAPE},    {"mask", DOMAIN_MASK},
+    {"pipe", DOMAIN_PIPE},      {0},
 };
 
 static const struct choice collision_choices[] = {
@@ -53,7 +44,6 @@ const struct choice solver_choices[] = {
     {0},
 };
 
-/* The value is 100 d + q. */
 static const struct choice lattice_choices[] = {
     {"D1Q3", 103}, {"D2Q9", 209}, {"D3Q15", 315}, {"D3Q19", 319}, {"D3Q27", 327}, {0},
 };

@@ -73,18 +73,21 @@ struct option {
 };
 
 /* Groups that commands share, each ending with {0}. A command's own options are in its file. */
-extern const struct option wall_options[];      /* --wall, --closures */
-extern const struct option domain_options[];    /* --domain, --N, --xi and the other sizes */
-extern const struct option collision_options[]; /* --collision and the rates */
-extern const struct option flow_options[];      /* --ux, --uy, --uz */
-extern const struct option count_options[];     /* --modes */
-extern const struct option solver_options[];    /* --solver, --tol */
-extern const struct option thread_options[];    /* --threads */
-extern const struct option output_options[];    /* --format, --output, --resume */
-extern const struct option summary_options[];   /* --summary */
-extern const struct option plot_options[];      /* --plot */
-extern const struct option field_options[];     /* --fields, --mode */
-extern const struct option case_options[];      /* --save-case, which every command has */
+extern const struct option wall_options[];        /* --wall, --closures */
+extern const struct option domain_options[];      /* --domain, --N, --xi and the other sizes */
+extern const struct option collision_options[];   /* --collision and the rates */
+extern const struct option flow_options[];        /* --ux, --uy, --uz */
+extern const struct option motion_options[];      /* --flow, --speed, --Re, --force, --base */
+extern const struct option side_options[];        /* --left, --left-velocity, --left-density, ... */
+extern const struct option disturbance_options[]; /* --physical, --alpha, --beta */
+extern const struct option count_options[];       /* --modes */
+extern const struct option solver_options[];      /* --solver, --tol */
+extern const struct option thread_options[];      /* --threads */
+extern const struct option output_options[];      /* --format, --output, --resume */
+extern const struct option summary_options[];     /* --summary */
+extern const struct option plot_options[];        /* --plot */
+extern const struct option field_options[];       /* --fields, --mode */
+extern const struct option case_options[];        /* --save-case, which every command has */
 
 enum domain_choice {
     DOMAIN_BULK,
@@ -101,14 +104,42 @@ enum domain_choice {
     DOMAIN_DUCT,
     DOMAIN_SHAPE,
     DOMAIN_MASK,
+    DOMAIN_PIPE,
     DOMAIN_COUNT
 };
 
+enum flow_choice {
+    FLOW_CAVITY,
+    FLOW_POISEUILLE,
+    FLOW_COUETTE,
+    FLOW_THROUGH,
+    FLOW_CYLINDER,
+    FLOW_FORCED,
+    FLOW_NONE
+};
+
+enum side_part {
+    SIDE_RULE,
+    SIDE_VELOCITY,
+    SIDE_DENSITY,
+    SIDE_PARTS
+};
+
+static inline const struct option *side_option(lbeig_side side, enum side_part part) {
+    return &side_options[SIDE_PARTS * (size_t)side + part];
+}
+
+/* The value of a --lattice is 100 d + q. */
+static inline int lattice_choice_dimension(double value) {
+    return (int)value / 100;
+}
+
 /* Sets of domains. */
 #define DOMAIN(name) (1U << DOMAIN_##name)
-#define ALL_DOMAINS (DOMAIN(COUNT) - 1)
+#define FLOW_DOMAINS (DOMAIN(COUNT) - 1)
+#define ALL_DOMAINS (FLOW_DOMAINS & ~DOMAIN(PIPE)) /* of a command that takes no flow */
 
-extern const struct choice domain_choices[], solver_choices[], format_choices[];
+extern const struct choice domain_choices[], flow_choices[], solver_choices[], format_choices[];
 
 /* The first name with this value, or "". */
 const char *choice_name(const struct choice *choices, int value);

@@ -19,7 +19,10 @@ static double rate_of(double sigma) {
 }
 
 static void read_collision(const struct point *point, lbeig_collision *collision) {
-    const double tau = point_number(point, "tau", 0), nu = point_number(point, "nu", 0);
+    const double reynolds = point_number(point, "Re", INFINITY);
+    const double tau = point_number(point, "tau", 0);
+    const double nu =
+        point_number(point, "nu", point->problem.speed * point->problem.length / reynolds);
     const double magic = point_number(point, "magic", 0);
     collision->kind = (lbeig_collision_kind)point_number(point, "collision", collision->kind);
     collision->s_nu = point_number(point, "s-nu", collision->s_nu);
@@ -76,8 +79,10 @@ static void read_domain(const struct point *point, lbeig_problem *problem) {
 static void read_problem(struct point *point) {
     point->problem = lbeig_problem_defaults();
     point->problem.wall = settings_wall(point->settings, point_number(point, "wall", 0));
-    read_collision(point, &point->problem.collision);
     read_domain(point, &point->problem);
+    point_read_sides(point);
+    read_collision(point, &point->problem.collision);
+    point_read_force(point);
     point->solver.route = (lbeig_route)point_number(point, "solver", point->solver.route);
     point->solver.tolerance = point_number(point, "tol", point->solver.tolerance);
 }
@@ -125,6 +130,10 @@ void point_describe(const struct point *point, char *text, size_t size) {
         }
         comma = ", ";
     }
+}
+
+double point_viscosity(const struct point *point) {
+    return (1 / point->problem.collision.s_nu - 0.5) / 3;
 }
 
 /* A lattice is named "DdQq". */

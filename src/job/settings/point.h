@@ -4,11 +4,25 @@
 
 #include "job/settings/settings.h"
 
+struct domain;
+
+/* The cross-section of a cylinder or a pipe, in the units of a level function. */
+struct circle {
+    double centre, radius;
+};
+
+/* The problem may point into its point, so a copy lasts only as long as the original, or until it
+ * is moved. */
 struct point {
     const struct settings *settings;
     double values[MAX_SETTINGS]; /* beside settings->items */
     lbeig_problem problem;
     lbeig_solver solver; /* it reports its progress to the host */
+    struct circle circle;
+    /* In a flow: */
+    struct side_profile profiles[LBEIG_SIDE_COUNT];
+    double extent[3]; /* of the box, from side to side */
+    int nodes[3];     /* within it */
 };
 
 /* Point `index` of resolved settings. */
@@ -25,6 +39,24 @@ void point_describe(const struct point *point, char *text, size_t size);
 
 /* Appends the flags that give its problem, ready for a shell: " --wall dl --N 8 ...". */
 void point_write_flags(const struct point *point, char *text, size_t size);
+
+/* For point_at(). The first adds the sides, the speed and the length to a problem that has its
+ * domain, and the second the force, once it has its collision too. */
+void point_read_sides(struct point *point);
+void point_read_force(struct point *point);
+
+/* Refuses sides and waves that contradict the flow or the domain, or have no effect. */
+lbeig_status point_check_flow(const struct point *point, lbeig_error *error);
+
+/* Lays out the box of its domain, which needs no release. */
+lbeig_status point_plan(const struct point *point, struct domain *domain, lbeig_error *error);
+
+const lbeig_closure *point_rule(const struct point *point, lbeig_side side);
+
+/* Sets the components of a wave vector that --alpha and --beta give. False if there are none. */
+bool point_wave(const struct point *point, double wave[3]);
+
+double point_viscosity(const struct point *point);
 
 int point_dimension(const struct point *point);
 

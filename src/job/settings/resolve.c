@@ -4,6 +4,7 @@
 #include "input/text.h"
 #include "job/cases/definitions.h"
 #include "job/settings/domains.h"
+#include "job/settings/flow_settings.h"
 #include "job/settings/relevance.h"
 
 /* `name` is both an option and a choice of --domain. Keeps the one of the two that counts. */
@@ -41,25 +42,18 @@ static int implied_box(const struct settings *settings) {
     return has_sides ? DOMAIN_RECTANGLE : DOMAIN_SQUARE;
 }
 
-static lbeig_status imply(struct settings *settings, const char *name, const char *value,
-                          lbeig_error *error) {
-    return settings_find(settings, name)
-               ? LBEIG_OK
-               : settings_put(settings, name, value, FROM_DEFAULT, NULL, error);
-}
-
 /* Adds the collision, lattice and domain that the given values, once parsed, ask for. */
 static lbeig_status add_implied(struct settings *settings, lbeig_error *error) {
     if (settings_find(settings, "s-e") || settings_find(settings, "s-eps")) {
-        TRY(imply(settings, "collision", "mrt", error));
+        TRY(settings_imply(settings, "collision", "mrt", error));
     }
     if (settings->definitions.shape && shape_uses_z(settings->definitions.shape)) {
-        return imply(settings, "lattice", domains_lattice(DOMAIN_BOX), error);
+        return settings_imply(settings, "lattice", domains_lattice(DOMAIN_BOX), error);
     }
     const unsigned domains = settings->command->domains;
     const int box = implied_box(settings);
     if ((domains & DOMAIN(SQUARE)) && (domains & 1U << box)) {
-        TRY(imply(settings, "domain", choice_name(domain_choices, box), error));
+        TRY(settings_imply(settings, "domain", choice_name(domain_choices, box), error));
     }
     return LBEIG_OK;
 }
@@ -143,10 +137,13 @@ lbeig_status settings_resolve(struct settings *settings, lbeig_error *error) {
     TRY(imply_domain(settings, "mask", error));
     TRY(definitions_load(settings, error));
     TRY(parse_new_values(settings, error));
+    TRY(flow_settings_imply(settings, error));
+    TRY(parse_new_values(settings, error));
     TRY(add_implied(settings, error));
     TRY(add_defaults(settings, error));
     TRY(parse_new_values(settings, error));
     sort_as_declared(settings);
+    TRY(flow_settings_check(settings, error));
     TRY(relevance_check(settings, error));
     return count_points(settings, error);
 }

@@ -49,8 +49,15 @@ const struct setting *settings_axis(const struct settings *settings, int axis) {
     return NULL;
 }
 
+const char *settings_input_path(const struct settings *settings, const char *name) {
+    if (strcmp(name, "base") == 0) {
+        return settings->definitions.base_path;
+    }
+    return strcmp(name, "mask") == 0 ? settings->definitions.mask_path : NULL;
+}
+
 const lbeig_closure *settings_wall(const struct settings *settings, double value) {
-    return closure_set_at(settings->definitions.closures, (size_t)value);
+    return closure_set_rule_at(settings->definitions.closures, (size_t)value);
 }
 
 const char *settings_value_name(const struct settings *settings, const struct setting *setting,
@@ -86,7 +93,13 @@ void settings_release(struct settings *settings) {
     closure_set_destroy(definitions->closures);
     formula_destroy(definitions->shape);
     mask_destroy(definitions->mask);
+    for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        side_formulas_release(&definitions->sides[side]);
+    }
+    formula_destroy(definitions->length);
+    flow_state_release(&definitions->base);
     free(definitions->mask_path);
+    free(definitions->base_path);
     *definitions = (struct definitions){0};
 }
 
@@ -159,6 +172,15 @@ lbeig_status settings_put(struct settings *settings, const char *name, const cha
         return OUT_OF_MEMORY(error);
     }
     return LBEIG_OK;
+}
+
+lbeig_status settings_imply(struct settings *settings, const char *name, const char *text,
+                            lbeig_error *error) {
+    const struct option *option = NULL;
+    TRY(find_option(settings, name, &option, error));
+    return settings_rival(settings, option)
+               ? LBEIG_OK
+               : settings_put(settings, name, text, FROM_DEFAULT, NULL, error);
 }
 
 lbeig_status settings_blame(const struct settings *settings, lbeig_status status,

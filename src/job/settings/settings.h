@@ -4,14 +4,15 @@
 #ifndef JOB_SETTINGS_H
 #define JOB_SETTINGS_H
 
-#include "input/formula.h"
+#include "input/flow_state.h"
 #include "input/mask.h"
+#include "input/side_formulas.h"
 #include "job/host.h"
 #include "job/settings/command.h"
 #include "job/settings/values.h"
 
 enum {
-    MAX_SETTINGS = 64,
+    MAX_SETTINGS = 96,
     MAX_CLOSURE_FILES = 32
 };
 
@@ -30,7 +31,8 @@ struct setting {
     struct values values;
 };
 
-/* What users define themselves: closures, a shape or a mask. It owns all that it points to. */
+/* What users define themselves: closures, a shape or a mask, and flows. It owns all that it points
+ * to. */
 struct definitions {
     struct ini_file *case_file; /* the one that is run, or NULL */
     size_t file_count;
@@ -39,7 +41,10 @@ struct definitions {
     struct closure_set *closures;              /* one for each of those sections */
     struct formula *shape;
     struct mask *mask;
-    char *mask_path; /* from the working folder */
+    struct side_formulas sides[LBEIG_SIDE_COUNT];
+    struct formula *length; /* in lx, ly and lz */
+    struct flow_state base;
+    char *mask_path, *base_path; /* from the working folder */
 };
 
 struct settings {
@@ -56,6 +61,10 @@ struct settings {
  * that one source gives twice. */
 lbeig_status settings_put(struct settings *settings, const char *name, const char *text,
                           enum setting_source source, const char *origin, lbeig_error *error);
+
+/* Gives an option this default, unless it or a rival has a value. */
+lbeig_status settings_imply(struct settings *settings, const char *name, const char *text,
+                            lbeig_error *error);
 
 /* Passes `status` on. If the error is about a setting, its message first gets the flag in front, or
  * the file and line from which `settings`, unless NULL, have it. */
@@ -85,6 +94,9 @@ double settings_number(const struct settings *settings, const char *name, double
 
 /* The swept number that varies fastest (0) or next (1), which makes an axis of a plot; or NULL. */
 const struct setting *settings_axis(const struct settings *settings, int axis);
+
+/* The path of --mask or --base from the working folder; NULL for any other option. */
+const char *settings_input_path(const struct settings *settings, const char *name);
 
 /* The closure that a value of --wall stands for. */
 const lbeig_closure *settings_wall(const struct settings *settings, double value);

@@ -33,6 +33,12 @@ void values_names(const struct option *option, const struct closure_set *walls,
     for (size_t i = 0; closure_set_at(walls, i); i++) {
         names_add(names, closure_set_at(walls, i)->name, true);
     }
+    for (int i = 0; closure_other(i); i++) {
+        const bool is_wall = closure_other(i)->hold != HOLDS_NOTHING;
+        if (!closure_set_find(walls, closure_other(i)->name)) {
+            names_add(names, closure_other(i)->name, is_wall || strcmp(option->name, "wall") != 0);
+        }
+    }
     for (int i = 0; closure_builtin(i); i++) {
         if (closure_builtin(i)->alias) {
             names_add(names, closure_builtin(i)->alias, false);
@@ -159,10 +165,13 @@ static lbeig_status parse_name(const struct option *option, const char *name,
             return append(option, choice->value, values, error);
         }
     }
-    for (size_t i = 0; option->type == OPTION_WALL && closure_set_at(walls, i); i++) {
-        const lbeig_closure *wall = closure_set_at(walls, i);
-        if (text_same_name(name, "all") || text_same_name(name, wall->name) ||
-            wall == lbeig_closure_find(name)) {
+    for (size_t i = 0; option->type == OPTION_WALL && closure_set_rule_at(walls, i); i++) {
+        const lbeig_closure *wall = closure_set_rule_at(walls, i);
+        if (text_same_name(name, wall->name) || wall == closure_find_wall(name) ||
+            (wall == &regularised_closure && text_same_name(name, "regularized"))) {
+            return append(option, (double)i, values, error);
+        }
+        if (text_same_name(name, "all") && closure_set_at(walls, i)) {
             TRY(append(option, (double)i, values, error));
         }
     }

@@ -7,7 +7,7 @@
 #include "job/settings/option.h"
 
 /* A choice is held as its value, a switch as 0 or 1, and a closure as its index in
- * closure_set_at(). */
+ * closure_set_rule_at(). */
 struct values {
     size_t count, capacity;
     double *items;

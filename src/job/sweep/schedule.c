@@ -21,6 +21,7 @@
 static lbeig_status check_point(const struct point *point, lbeig_error *error) {
     const struct command *command = point->settings->command;
     if (command->domains) {
+        TRY(point_check_flow(point, error));
         TRY(problem_check_in_team(point->settings->host->team, &point->problem, error));
     }
     return command->check ? command->check(point, error) : LBEIG_OK;
@@ -171,6 +172,19 @@ static void note_what_tau_sets(const struct settings *settings, struct results *
     }
 }
 
+/* The columns from error_bound on came after the first release. They go last, so that no other
+ * moves. */
+static void move_later_columns(const struct column *columns, struct results *results) {
+    bool is_later = false;
+    for (; columns->name[0]; columns++) {
+        is_later = is_later || strcmp(columns->name, "error_bound") == 0;
+        if (is_later) {
+            table_move_last(&results->rows, columns->name);
+            table_move_last(&results->summary, columns->name);
+        }
+    }
+}
+
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
     judge(&results->rows, &results->verdict);
@@ -178,9 +192,7 @@ static lbeig_status present(const struct settings *settings, struct results *res
         TRY(settings->command->present(settings, results, error));
     }
     note_what_tau_sets(settings, results);
-    /* A column that came after the first release goes last, so that no other moves. */
-    table_move_last(&results->rows, "error_bound");
-    table_move_last(&results->summary, "error_bound");
+    move_later_columns(settings->command->columns, results);
     for (size_t i = 0; i < results->view_count; i++) {
         TRY(table_check(&results->views[i], error));
     }

@@ -8,16 +8,16 @@ bool sweep_compute(const struct sweep *sweep, size_t index) {
     const struct settings *settings = sweep->settings;
     struct table *rows = &sweep->results->rows;
     const size_t first = rows->row_count;
-    struct point point;
-    point_at(settings, index, &point);
+    struct point *point = &sweep->results->point;
+    point_at(settings, index, point);
     lbeig_error error = {0};
-    const lbeig_status status = settings->command->compute(&point, sweep->results, &error);
+    const lbeig_status status = settings->command->compute(point, sweep->results, &error);
     if (status == LBEIG_STOPPED) {
         settings->host->is_cancelled = true; /* Another rank may have had the signal. */
         table_truncate(rows, first);
     } else if (settings_blame(settings, status, &error) != LBEIG_OK) {
         const char *failure = status == LBEIG_NOT_CONVERGED ? "not converged" : "failed";
-        rows_mark(rows, rows_add(rows, &point), status == LBEIG_BAD_INPUT ? "refused" : failure,
+        rows_mark(rows, rows_add(rows, point), status == LBEIG_BAD_INPUT ? "refused" : failure,
                   error.message);
     }
     return status != LBEIG_STOPPED;

@@ -64,7 +64,8 @@ static lbeig_status read_range(const struct settings *settings, struct values *v
                                     "--critical needs a range, as LOW:HIGH or LOW:HIGH:STEP")
                            : OUT_OF_MEMORY(error);
     }
-    if (values->count == 2) {
+    /* A search for the leading physical mode is dear, and its growth is smooth. */
+    if (values->count == 2 && !settings_on(settings, "physical")) {
         for (values->count = 0; values->count < INTERVALS; values->count++) {
             values->items[values->count] = low + (high - low) * (double)values->count / INTERVALS;
         }
@@ -124,24 +125,26 @@ struct threshold_search {
     struct point point; /* moved along the range */
     const char *name;
     struct results *results;
+    lbeig_question question; /* of the point */
     double precision;
     int thresholds;
 };
 
 static lbeig_status member(void *context, double value, lbeig_problem *problem,
                            lbeig_error *error) {
-    (void)error;
     struct threshold_search *search = context;
     point_move(&search->point, search->name, value);
     *problem = verdict_problem(&search->point);
-    return LBEIG_OK;
+    search->question = verdict_question(&search->point);
+    return flow_guess_give(search->results, search->point.settings, problem, error);
 }
 
 /* The row is that of the first value found unstable, so it shows the mode that sets in. */
 static lbeig_status add_threshold(struct threshold_search *search, double stable, double unstable,
                                   lbeig_error *error) {
     lbeig_threshold threshold = {.stable = stable, .unstable = unstable};
-    TRY(lbeig_bisect(member, search, &search->point.solver, search->precision, &threshold, error));
+    TRY(lbeig_bisect_with(member, search, &search->point.solver, &search->question,
+                          search->precision, &threshold, error));
     point_move(&search->point, search->name, threshold.unstable);
     TRY(verdict_rows_add(search->results, &search->point, &threshold.onset, error));
     struct table *rows = &search->results->rows;
@@ -172,12 +175,20 @@ static lbeig_status find_thresholds(struct threshold_search *search, const struc
                                     lbeig_error *error) {
     const double *items = values->items;
     search->precision = PRECISION * (items[values->count - 1] - items[0]);
+    if (values->count == 2) {
+        /* The bisection judges both ends itself, and refuses them unless growth sets in upwards. */
+        const lbeig_status status = add_threshold(search, items[0], items[1], error);
+        if (status != LBEIG_BAD_INPUT) {
+            return status;
+        }
+    }
     lbeig_stability stability = {0};
     for (size_t i = 0; i < values->count; i++) {
         const lbeig_verdict before = stability.verdict;
-        lbeig_problem problem;
-        TRY(member(search, items[i], &problem, error));
-        TRY(lbeig_assess(&problem, &search->point.solver, &stability, NULL, error));
+        lbeig_modes *modes = NULL;
+        point_move(&search->point, search->name, items[i]);
+        TRY(verdict_find(search->results, &search->point, &stability, &modes, error));
+        lbeig_modes_destroy(modes);
         if (stability.verdict == LBEIG_UNKNOWN) {
             return verdict_rows_add(search->results, &search->point, &stability, error);
         }
@@ -192,7 +203,7 @@ static lbeig_status find_thresholds(struct threshold_search *search, const struc
 lbeig_status critical_compute(const struct point *point, struct results *results,
                               lbeig_error *error) {
     struct threshold_search search = {*point, critical_option(point->settings)->name,
-                                      .results = results};
+                                      .results = results, .question = verdict_question(point)};
     struct values values = {0};
     TRY(read_range(point->settings, &values, error));
     const lbeig_status status = find_thresholds(&search, &values, error);

@@ -1,29 +1,31 @@
 /* lbeig modes: the spectrum of the step, whole or in part. */
 #include "input/number.h"
+#include "job/results/flow_rows.h"
 #include "job/results/mode_rows.h"
+#include "job/settings/flow_settings.h"
+#include "study/mode_list.h"
 #include "study/waves/waves.h"
 
 #include <math.h>
 
 #define USUAL_NEAR_COUNT 10 /* as the help of --modes says */
 
+/* The search for physical modes gives up once it has found so many for each that is wanted. */
+#define MOST_PER_PHYSICAL 40
+
 /* A whole spectrum of this size takes a minute or two, and the time grows as its cube. */
 #define LONGEST_USUAL_LIST 15000
 
 static const struct column columns[] = {
-    {"mode", .role = COLUMN_INDEX},
-    {"z_re", COLUMN_RESULT, 'f', 10},
-    {"z_im", COLUMN_RESULT, 'f', 10},
-    {"modulus", COLUMN_RESULT, 'f', 10},
-    {"gamma_r", COLUMN_RESULT, 'e', 4},
-    {"gamma_i", COLUMN_RESULT, 'f', 6},
-    {"kind", .role = COLUMN_RESULT},
-    {"symmetry", .role = COLUMN_RESULT},
-    {"residual", COLUMN_RESULT, 'e', 1},
-    {"solver", .role = COLUMN_CONTEXT},
-    {"nodes", .role = COLUMN_DETAIL},
-    {"error_bound", COLUMN_RESULT, 'e', 1},
-    {.name = ""},
+    {"mode", .role = COLUMN_INDEX},        {"z_re", COLUMN_RESULT, 'f', 10},
+    {"z_im", COLUMN_RESULT, 'f', 10},      {"modulus", COLUMN_RESULT, 'f', 10},
+    {"gamma_r", COLUMN_RESULT, 'e', 4},    {"gamma_i", COLUMN_RESULT, 'f', 6},
+    {"kind", .role = COLUMN_RESULT},       {"symmetry", .role = COLUMN_RESULT},
+    {"residual", COLUMN_RESULT, 'e', 1},   {"solver", .role = COLUMN_CONTEXT},
+    {"nodes", .role = COLUMN_DETAIL},      {"error_bound", COLUMN_RESULT, 'e', 1},
+    {"lambda_re", COLUMN_RESULT, 'f', 6},  {"lambda_im", COLUMN_RESULT, 'f', 6},
+    {"mass_drift", .role = COLUMN_DETAIL}, {"origin", .role = COLUMN_RESULT},
+    {"place", .role = COLUMN_RESULT},      {.name = ""},
 };
 
 static const struct option selection_options[] = {
@@ -31,9 +33,10 @@ static const struct option selection_options[] = {
      .type = OPTION_INTEGER, .arity = ARITY_SWEPT, .allowed = {"[]", 1, 1e9}, .heading = "Modes"},
     {"near", "Z", "list those nearest to a point, such as -1 or 0.9+0.2i", .type = OPTION_TEXT},
     {"kx", "VALUES", "the wave number along x, in the bulk, a channel or a duct",
-     .arity = ARITY_SWEPT},
+     .arity = ARITY_SWEPT, .quantity = "the wave number along x"},
     {"ky", "VALUES", "along y", .arity = ARITY_SWEPT, .needs = HAS_Y},
-    {"kz", "VALUES", "along z", .arity = ARITY_SWEPT, .needs = HAS_Z},
+    {"kz", "VALUES", "along z", .arity = ARITY_SWEPT, .needs = HAS_Z,
+     .quantity = "the wave number along z"},
     {0},
 };
 
@@ -45,6 +48,7 @@ static lbeig_status read_selection(const struct point *point, lbeig_selection *s
                           .is_near = near != NULL,
                           .wave = {point_number(point, "kx", 0), point_number(point, "ky", 0),
                                    point_number(point, "kz", 0)}};
+    (void)point_wave(point, selection->wave);
     if (near && !number_parse_complex(near, &selection->near_re, &selection->near_im)) {
         return REFUSE(error, "near", "'%.60s' is not a point such as 1, -0.5i or 0.9+0.2i", near);
     }
@@ -58,7 +62,8 @@ static bool is_bulk(const struct point *point) {
 static lbeig_status check(const struct point *point, lbeig_error *error) {
     lbeig_selection selection;
     TRY(read_selection(point, &selection, error));
-    const bool is_whole = !selection.count && !selection.is_near;
+    const bool is_whole =
+        !selection.count && !selection.is_near && !settings_on(point->settings, "physical");
     if (is_whole && !is_bulk(point) && point->solver.route != LBEIG_DENSE &&
         point_unknowns(point) > LONGEST_USUAL_LIST) {
         return REFUSE(error, "modes",
@@ -69,20 +74,104 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
     return mode_rows_check(point, error);
 }
 
+static bool is_physical(const lbeig_mode *mode) {
+    return mode->origin == LBEIG_PHYSICAL && mode->kind != LBEIG_KIND_CONSERVED &&
+           mode->kind != LBEIG_KIND_ACOUSTIC;
+}
+
+/* The leading physical mode, as `stability --physical` finds it. */
+static lbeig_status find_leading(const lbeig_problem *problem, const struct point *point,
+                                 const lbeig_selection *selection, lbeig_modes **modes,
+                                 lbeig_error *error) {
+    const double *k = selection->wave;
+    const lbeig_question question = {true, {k[0], k[1], k[2]}, true};
+    lbeig_stability stability;
+    TRY(lbeig_assess_with(problem, &point->solver, &question, &stability, modes, error));
+    if (lbeig_modes_count(*modes) == 0) {
+        return FAIL(error, LBEIG_NOT_CONVERGED, "%s", stability.reason);
+    }
+    return LBEIG_OK;
+}
+
+/* The physical modes that are nearest to a point, which is 1 unless it is given. Ever more modes
+ * are found, until enough of them are physical. */
+static lbeig_status find_physical(struct results *results, const struct point *point,
+                                  lbeig_selection selection, lbeig_modes **modes,
+                                  lbeig_error *error) {
+    const int wanted = selection.count;
+    const double most = fmin(MOST_PER_PHYSICAL * (double)wanted, point_unknowns(point) / 4);
+    selection.near_re = selection.is_near ? selection.near_re : 1;
+    selection.is_near = true;
+    do {
+        lbeig_problem problem = point->problem;
+        selection.count = (int)fmax(fmin(2. * selection.count + USUAL_NEAR_COUNT, most), 1);
+        lbeig_modes_destroy(*modes);
+        *modes = NULL;
+        TRY(flow_guess_give(results, point->settings, &problem, error));
+        TRY(lbeig_spectrum(&problem, &point->solver, &selection, modes, error));
+        TRY(flow_guess_keep_base(results, *modes, error));
+        mode_list_filter(*modes, is_physical, (size_t)wanted);
+    } while (lbeig_modes_count(*modes) < wanted && selection.count + 1 <= most);
+    if (lbeig_modes_count(*modes) == 0) {
+        return FAIL(error, LBEIG_NOT_CONVERGED,
+                    "none of the nearest %d modes is physical; refine the grid, or move --near",
+                    selection.count);
+    }
+    if (lbeig_modes_count(*modes) < wanted) {
+        host_warn(point->settings->host, "only %d of the nearest %d modes are physical",
+                  lbeig_modes_count(*modes), selection.count);
+    }
+    return LBEIG_OK;
+}
+
+/* *modes is the caller's to destroy, even if this fails. */
+static lbeig_status find_modes(struct results *results, const struct point *point,
+                               const lbeig_selection *selection, lbeig_modes **modes,
+                               lbeig_error *error) {
+    const bool wants_physical = settings_on(point->settings, "physical");
+    if (wants_physical && selection->count) {
+        return find_physical(results, point, *selection, modes, error);
+    }
+    lbeig_problem cell;
+    lbeig_problem problem =
+        is_bulk(point) ? *unbounded_problem(&point->problem, &cell) : point->problem;
+    TRY(flow_guess_give(results, point->settings, &problem, error));
+    TRY(wants_physical ? find_leading(&problem, point, selection, modes, error)
+                       : lbeig_spectrum(&problem, &point->solver, selection, modes, error));
+    return point->settings->points > 1 ? flow_guess_keep_base(results, *modes, error) : LBEIG_OK;
+}
+
 static lbeig_status compute(const struct point *point, struct results *results,
                             lbeig_error *error) {
     lbeig_selection selection;
     TRY(read_selection(point, &selection, error));
-    lbeig_problem cell;
-    const lbeig_problem *problem =
-        is_bulk(point) ? unbounded_problem(&point->problem, &cell) : &point->problem;
     if (selection.is_near && !selection.count && !is_bulk(point) &&
         point_unknowns(point) > USUAL_NEAR_COUNT) {
         selection.count = (int)fmax(USUAL_NEAR_COUNT, point_number(point, "mode", 1));
     }
     lbeig_modes *modes = NULL;
-    TRY(lbeig_spectrum(problem, &point->solver, &selection, &modes, error));
+    TRY_OR_UNDO(find_modes(results, point, &selection, &modes, error), lbeig_modes_destroy(modes));
     return mode_rows_add(results, point, modes, error);
+}
+
+static lbeig_status present(const struct settings *settings, struct results *results,
+                            lbeig_error *error) {
+    static const char *const displaced[] = {"z_re", "z_im", "gamma_r", "gamma_i", "residual", NULL};
+    (void)error;
+    flow_rows_show(settings, &results->rows, displaced);
+    const lbeig_mode *fastest = NULL;
+    for (int i = 0; flow_is_posed(settings) && i < lbeig_modes_count(results->modes); i++) {
+        const lbeig_mode *mode = lbeig_modes_get(results->modes, i);
+        const bool is_neutral =
+            mode->kind == LBEIG_KIND_CONSERVED || fabs(mode->gamma_r) < NEUTRAL_BAND;
+        if (mode->converged && !is_neutral && (!fastest || mode->gamma_r < fastest->gamma_r)) {
+            fastest = mode;
+        }
+    }
+    if (fastest) {
+        flow_rows_explain(settings, results, fastest, "The leading one of these");
+    }
+    return LBEIG_OK;
 }
 
 static void draw(const struct settings *settings, const struct results *results,
@@ -104,14 +193,17 @@ const struct command modes_command = {
     .description = "Lists eigenvalues z = exp(-gamma_r + i gamma_i), each as often as it occurs, "
                    "with the kind of its mode. --plot draws them against the unit circle, and with "
                    "--mode also where that mode lives. The bulk, a channel and a duct are taken at "
-                   "one wave vector.",
+                   "one wave vector. About a flow, lambda = (L/U) log z, and --physical lists its "
+                   "own modes alone.",
     .example = "modes --N 64 --wall dl --xi 0.5 --near -1 --modes 12",
-    .groups = {wall_options, domain_options, collision_options, flow_options, selection_options,
-               solver_options, thread_options, output_options, plot_options, field_options},
+    .groups = {wall_options, domain_options, collision_options, flow_options, side_options,
+               motion_options, disturbance_options, selection_options, solver_options,
+               thread_options, output_options, plot_options, field_options},
     .defaults = {{"N", "12"}, {"radius", "6"}},
-    .domains = ALL_DOMAINS,
+    .domains = FLOW_DOMAINS,
     .columns = columns,
     .check = check,
     .compute = compute,
+    .present = present,
     .draw = draw,
 };

@@ -1,5 +1,6 @@
 /* What `lbeig stability --plot` draws. */
 #include "job/commands/stability/stability.h"
+#include "job/settings/flow_settings.h"
 #include "study/waves/waves.h"
 
 #include <math.h>
@@ -46,7 +47,9 @@ static lbeig_status draw_problem(const struct point *point, const struct results
     if (point_number(point, "domain", 0) == DOMAIN_BULK && !isnan(wave[1])) {
         return bulk_picture(&point->problem, stability, figure, error);
     }
-    for (int axis = 0; axis < 3; axis++) {
+    /* A curve over all waves would not answer a narrower question. */
+    const lbeig_question question = verdict_question(point);
+    for (int axis = 0; axis < 3 && !question.has_wave && !question.is_physical; axis++) {
         if (!isnan(wave[axis])) {
             TRY(draw_curve(point, stability, axis, figure, error));
         }
@@ -103,6 +106,12 @@ static void draw_sweep(const struct settings *settings, const struct results *re
         const int column = table_find(&results->rows, rows_column(settings, critical).name);
         panel.y.label = plot_label(results->rows.columns[column].name);
         snprintf(panel.title, sizeof panel.title, "Threshold of stability");
+    }
+    if (!critical && flow_is_posed(settings)) {
+        panel.y.label = NULL;
+        plot_curves(figure, &results->rows, x, "lambda_re", panel);
+        plot_level(figure, 0);
+        return;
     }
     plot_curves(figure, &results->rows, x, critical ? "critical" : "radius", panel);
     plot_level(figure, critical ? NAN : 1);

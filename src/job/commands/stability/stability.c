@@ -45,18 +45,11 @@ static lbeig_status compute(const struct point *point, struct results *results,
     if (critical_option(point->settings)) {
         return critical_compute(point, results, error);
     }
-    const lbeig_problem problem = verdict_problem(point);
     lbeig_stability *stability = &results->stability;
     lbeig_modes *modes = NULL;
-    TRY(lbeig_assess(&problem, &point->solver, stability, &modes, error));
+    TRY(verdict_find(results, point, stability, &modes, error));
     TRY(results_keep_modes(results, point->settings, modes, telling_mode(stability, modes), error));
     return verdict_rows_add(results, point, stability, error);
-}
-
-static void hide(struct table *rows, const char *name) {
-    if (table_find(rows, name) >= 0) {
-        rows->columns[table_find(rows, name)].role = COLUMN_DETAIL;
-    }
 }
 
 /* The screen gives the threshold and the mode that sets in there. The option that was searched,
@@ -65,9 +58,9 @@ static void present_thresholds(const struct settings *settings, struct results *
     static const char *const hidden[] = {"radius", "verdict", "doubling_time"};
     struct table *rows = &results->rows;
     for (size_t i = 0; i < sizeof hidden / sizeof *hidden; i++) {
-        hide(rows, hidden[i]);
+        table_hide(rows, hidden[i]);
     }
-    hide(rows, rows_column(settings, critical_option(settings)).name);
+    table_hide(rows, rows_column(settings, critical_option(settings)).name);
     for (size_t i = 0; i < rows->column_count; i++) {
         if (rows->columns[i].role == COLUMN_CONTEXT && table_varies(rows, (int)i)) {
             rows->columns[i].role = COLUMN_DETAIL;
@@ -90,10 +83,14 @@ static void present_thresholds(const struct settings *settings, struct results *
 
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
+    static const char *const displaced[] = {"z_re", "z_im", "kx", "ky", "kz", "residual", NULL};
+    static const char *const by_search[] = {"z_re", "z_im", "residual", NULL};
+    const bool has_wave = settings_find(settings, "alpha") || settings_find(settings, "beta");
+    flow_rows_show(settings, &results->rows, has_wave ? displaced : by_search);
     if (critical_option(settings)) {
         present_thresholds(settings, results);
     } else if (settings->points == 1) {
-        verdict_rows_explain(results);
+        verdict_rows_explain(settings, results);
     }
     return settings_on(settings, "summary") ? verdict_rows_summarise(results, error) : LBEIG_OK;
 }
@@ -106,12 +103,13 @@ const struct command stability_command = {
         "leading mode. The bulk, a channel and a duct are searched over all wave vectors; in the "
         "last two, --ux moves the fluid and the walls together. Neutral modes, such as mass at "
         "z = 1, are not growth. --plot shows where the mode lives, or a map if two numbers are "
-        "swept.",
+        "swept. With --flow, or sides that drive one, the step is linearised about the steady "
+        "state, and the mode is said to be physical or numerical.",
     .example = "stability --domain channel --N 16 --wall dl --critical xi --xi 0.2:1",
-    .groups = {wall_options, domain_options, collision_options, flow_options, question_options,
-               solver_options, thread_options, output_options, summary_options, plot_options,
-               mode_options},
-    .domains = ALL_DOMAINS,
+    .groups = {wall_options, domain_options, collision_options, flow_options, side_options,
+               motion_options, disturbance_options, question_options, solver_options,
+               thread_options, output_options, summary_options, plot_options, mode_options},
+    .domains = FLOW_DOMAINS,
     .columns = verdict_columns,
     .prepare = critical_prepare,
     .check = check,

@@ -2,12 +2,19 @@
 #ifndef JOB_STABILITY_H
 #define JOB_STABILITY_H
 
-#include "job/results/results.h"
+#include "job/results/flow_rows.h"
 
 extern const struct column verdict_columns[];
 
 /* The point's problem for lbeig_assess(), which would take a periodic box for the bulk. */
 lbeig_problem verdict_problem(const struct point *point);
+
+/* What --physical, --alpha and --beta ask. */
+lbeig_question verdict_question(const struct point *point);
+
+/* Judges the point, from the last steady state, and remembers its own. *modes is the caller's. */
+lbeig_status verdict_find(struct results *results, const struct point *point,
+                          lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error);
 
 /* Adds the row, marked if the verdict is unknown, and marches if --verify asks for it. */
 lbeig_status verdict_rows_add(struct results *results, const struct point *point,
@@ -17,7 +24,7 @@ lbeig_status verdict_rows_add(struct results *results, const struct point *point
 lbeig_status verdict_rows_summarise(struct results *results, lbeig_error *error);
 
 /* Says in words what the only row holds. */
-void verdict_rows_explain(struct results *results);
+void verdict_rows_explain(const struct settings *settings, struct results *results);
 
 /* The option that --critical names, or NULL. */
 const struct option *critical_option(const struct settings *settings);

@@ -1,5 +1,6 @@
 /* A verdict as a row. */
 #include "job/commands/stability/stability.h"
+#include "job/settings/flow_settings.h"
 
 #include <math.h>
 #include <string.h>
@@ -25,6 +26,11 @@ const struct column verdict_columns[] = {
     {"slowest_gamma_i", .role = COLUMN_DETAIL},
     {"wave_vectors", .role = COLUMN_DETAIL},
     {"error_bound", COLUMN_RESULT, 'e', 1},
+    {"lambda_re", COLUMN_RESULT, 'f', 6},
+    {"lambda_im", COLUMN_RESULT, 'f', 6},
+    {"mass_drift", .role = COLUMN_DETAIL},
+    {"origin", .role = COLUMN_RESULT},
+    {"place", .role = COLUMN_RESULT},
     {.name = ""},
 };
 
@@ -39,6 +45,22 @@ lbeig_problem verdict_problem(const struct point *point) {
         }
     }
     return problem;
+}
+
+lbeig_question verdict_question(const struct point *point) {
+    lbeig_question question = {.is_physical = settings_on(point->settings, "physical")};
+    question.has_wave = point_wave(point, question.wave);
+    return question;
+}
+
+lbeig_status verdict_find(struct results *results, const struct point *point,
+                          lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error) {
+    lbeig_problem problem = verdict_problem(point);
+    const lbeig_question question = verdict_question(point);
+    TRY(flow_guess_give(results, point->settings, &problem, error));
+    TRY(lbeig_assess_with(&problem, &point->solver, &question, stability, modes, error));
+    TRY_OR_UNDO(flow_guess_keep_base(results, *modes, error), lbeig_modes_destroy(*modes));
+    return LBEIG_OK;
 }
 
 static void set_numbers(struct table *rows, size_t row, const lbeig_stability *stability) {
@@ -70,12 +92,14 @@ lbeig_status verdict_rows_add(struct results *results, const struct point *point
                               const lbeig_stability *stability, lbeig_error *error) {
     double measured = NAN;
     if (settings_on(point->settings, "verify") && !isnan(stability->radius)) {
-        const lbeig_problem problem = verdict_problem(point);
+        lbeig_problem problem = verdict_problem(point);
+        TRY(flow_guess_give(results, point->settings, &problem, error));
         TRY(lbeig_measure_growth(&problem, &point->solver, stability->wave, &measured, error));
     }
     struct table *rows = &results->rows;
     const size_t row = rows_add(rows, point);
     set_numbers(rows, row, stability);
+    flow_rows_set_mode(rows, row, &stability->leading, stability->mass_drift);
     table_set(rows, row, "measured", measured);
     table_set_text(rows, row, "verdict", lbeig_verdict_name(stability->verdict));
     table_set_text(rows, row, "kind", lbeig_kind_name(stability->leading.kind));
@@ -114,7 +138,30 @@ lbeig_status verdict_rows_summarise(struct results *results, lbeig_error *error)
     return LBEIG_OK;
 }
 
-void verdict_rows_explain(struct results *results) {
+/* A stable flow's leading mode is often its mass, so the slowest mode that decays says more. */
+static void explain_flow(const struct settings *settings, struct results *results) {
+    const lbeig_stability *stability = &results->stability;
+    const lbeig_mode *slowest = &stability->slowest;
+    if (stability->verdict == LBEIG_UNSTABLE) {
+        flow_rows_explain(settings, results, &stability->leading, "Unstable: the leading mode");
+    } else if (settings_on(settings, "physical")) {
+        flow_rows_explain(settings, results, &stability->leading, "Stable: the leading mode");
+        results_note(results, "Numerical modes were not judged; leave out --physical for that.");
+    } else {
+        results_note(results, "Stable.%s%s%s",
+                     stability->neutral[0] ? " Neutral modes, which do not grow: " : "",
+                     stability->neutral, stability->neutral[0] ? "." : "");
+        if (slowest->kind != LBEIG_KIND_NONE) {
+            flow_rows_explain(settings, results, slowest, "The slowest mode that decays");
+        }
+    }
+}
+
+void verdict_rows_explain(const struct settings *settings, struct results *results) {
+    if (flow_is_posed(settings) && results->modes && results->stability.verdict != LBEIG_UNKNOWN) {
+        explain_flow(settings, results);
+        return;
+    }
     const struct table *rows = &results->rows;
     const char *verdict = table_text(rows, 0, "verdict");
     if (strcmp(verdict, "unstable") == 0) {

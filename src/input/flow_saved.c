@@ -1,0 +1,100 @@
+/* A saved state: the line "lbeig state VERSION NX NY NZ Q", and then the values of a flow_state as
+ * little-endian doubles. */
+#include "input/flow_formats.h"
+
+#include <limits.h>
+#include <stdint.h>
+#include <string.h>
+
+enum {
+    STATE_FORMAT_VERSION = 1,
+    HEADER_NUMBERS = 5,
+    CHUNK = 512 /* numbers that are written at once */
+};
+
+static void write_reals(const double *values, size_t count, FILE *stream) {
+    unsigned char bytes[CHUNK * sizeof *values];
+    size_t used = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t bits = 0;
+        if (values) {
+            memcpy(&bits, &values[i], sizeof bits);
+        }
+        for (size_t byte = 0; byte < sizeof bits; byte++) {
+            bytes[used++] = (unsigned char)(bits >> CHAR_BIT * byte);
+        }
+        if (used == sizeof bytes || i + 1 == count) {
+            fwrite(bytes, 1, used, stream);
+            used = 0;
+        }
+    }
+}
+
+void flow_state_write(const lbeig_state *state, FILE *stream) {
+    const int *size = state->size;
+    const size_t cells = (size_t)size[0] * (size_t)size[1] * (size_t)size[2];
+    fprintf(stream, SAVED_STATE_MAGIC "%d %d %d %d %d\n", STATE_FORMAT_VERSION, size[0], size[1],
+            size[2], state->q);
+    for (int axis = 0; axis < 3; axis++) {
+        write_reals(state->velocity[axis], cells, stream);
+    }
+    write_reals(state->populations, cells * (size_t)state->q, stream);
+}
+
+double flow_decode_real(const unsigned char *bytes, size_t width, bool is_big_endian) {
+    uint64_t bits = 0;
+    for (size_t byte = 0; byte < width; byte++) {
+        bits |= (uint64_t)bytes[is_big_endian ? width - 1 - byte : byte] << CHAR_BIT * byte;
+    }
+    const uint32_t low_bits = (uint32_t)bits;
+    float single = 0;
+    double value = 0;
+    memcpy(&single, &low_bits, sizeof single);
+    memcpy(&value, &bits, sizeof value);
+    return width == sizeof single ? (double)single : value;
+}
+
+/* Moves *at past a positive number and the character `end`. Gives 0 if there is no such thing. */
+static int read_count(const struct source *source, size_t *at, char end) {
+    int count = 0;
+    for (; *at < source->size && source->bytes[*at] != (unsigned char)end; ++*at) {
+        const int digit = source->bytes[*at] - '0';
+        if (digit < 0 || digit > 9 || count >= INT_MAX / 10) {
+            return 0;
+        }
+        count = 10 * count + digit;
+    }
+    return (*at)++ < source->size ? count : 0;
+}
+
+lbeig_status flow_parse_saved(const struct source *source, struct flow_state *flow,
+                              lbeig_error *error) {
+    size_t at = strlen(SAVED_STATE_MAGIC);
+    int header[HEADER_NUMBERS];
+    for (int i = 0; i < HEADER_NUMBERS; i++) {
+        header[i] = read_count(source, &at, i + 1 < HEADER_NUMBERS ? ' ' : '\n');
+        if (header[i] == 0) {
+            return REFUSE_FILE(
+                error, source,
+                "the first line of this state is damaged, as by a copy in text mode");
+        }
+        if (header[0] != STATE_FORMAT_VERSION) {
+            return REFUSE_FILE(error, source,
+                               "this lbeig reads states of version %d, not %d; a later release may",
+                               STATE_FORMAT_VERSION, header[0]);
+        }
+    }
+    const int *size = &header[1], q = header[4];
+    const double count = (double)size[0] * size[1] * size[2] * (3. + q);
+    if (count * sizeof(double) != (double)(source->size - at)) {
+        return REFUSE_FILE(error, source,
+                           "this state should have %.0f bytes after its first line, and has %zu; "
+                           "save it again",
+                           count * sizeof(double), source->size - at);
+    }
+    TRY(flow_state_init(flow, size, q, error));
+    for (double *value = flow->values; at < source->size; at += sizeof *value) {
+        *value++ = flow_decode_real(source->bytes + at, sizeof *value, false);
+    }
+    return LBEIG_OK;
+}

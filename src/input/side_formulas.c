@@ -1,0 +1,110 @@
+#include "input/side_formulas.h"
+
+#include "input/text.h"
+
+#include <stdlib.h>
+
+enum variable {
+    VARIABLE_X,
+    VARIABLE_Y,
+    VARIABLE_Z,
+    VARIABLE_SPEED,
+    VARIABLE_U, /* the speed again */
+    VARIABLE_YMAX,
+    VARIABLE_ZMAX,
+    VARIABLE_COUNT
+};
+
+static lbeig_status compile(const char *text, struct formula **formula, lbeig_error *error) {
+    static const char *const names[] = {"x", "y", "z", "speed", "u", "ymax", "zmax"};
+    return formula_create(text, names, VARIABLE_COUNT, formula, error);
+}
+
+/* Cuts off what precedes the next comma that is outside all brackets. */
+static char *next_component(char **rest) {
+    char *start = *rest;
+    int depth = 0;
+    for (char *at = start; *at; at++) {
+        depth += (*at == '(') - (*at == ')');
+        if (*at == ',' && depth == 0) {
+            *at = '\0';
+            *rest = at + 1;
+            return start;
+        }
+    }
+    *rest = NULL;
+    return start;
+}
+
+static lbeig_status read_components(struct side_formulas *formulas, char *rest,
+                                    lbeig_error *error) {
+    for (int axis = 0; rest && axis < 3; axis++) {
+        TRY(compile(text_trim(next_component(&rest)), &formulas->velocity[axis], error));
+    }
+    return rest ? REFUSE(error, NULL,
+                         "a velocity has three components at most; decimals take a point")
+                : LBEIG_OK;
+}
+
+lbeig_status side_formulas_read_velocity(struct side_formulas *formulas, const char *text,
+                                         lbeig_error *error) {
+    char *copy = text_copy(text);
+    const lbeig_status status =
+        copy ? read_components(formulas, copy, error) : OUT_OF_MEMORY(error);
+    free(copy);
+    return status;
+}
+
+lbeig_status side_formulas_read_density(struct side_formulas *formulas, const char *text,
+                                        lbeig_error *error) {
+    return compile(text, &formulas->density, error);
+}
+
+void side_formulas_release(struct side_formulas *formulas) {
+    for (int axis = 0; axis < 3; axis++) {
+        formula_destroy(formulas->velocity[axis]);
+    }
+    formula_destroy(formulas->density);
+    *formulas = (struct side_formulas){0};
+}
+
+static bool uses(const struct side_formulas *formulas, enum variable variable) {
+    bool is_used = formulas->density && formula_uses(formulas->density, variable);
+    for (int axis = 0; axis < 3 && formulas->velocity[axis]; axis++) {
+        is_used = is_used || formula_uses(formulas->velocity[axis], variable);
+    }
+    return is_used;
+}
+
+bool side_formulas_use_speed(const struct side_formulas *formulas) {
+    return uses(formulas, VARIABLE_SPEED) || uses(formulas, VARIABLE_U);
+}
+
+bool side_formulas_use_z(const struct side_formulas *formulas) {
+    return uses(formulas, VARIABLE_Z) || uses(formulas, VARIABLE_ZMAX);
+}
+
+static void evaluate(void *context, const double point[3], double velocity[3], double *density) {
+    const struct side_profile *profile = context;
+    const struct side_formulas *formulas = profile->formulas;
+    const double values[VARIABLE_COUNT] = {
+        point[0], point[1], point[2], profile->speed, profile->speed, profile->ymax, profile->zmax};
+    for (int axis = 0; axis < 3 && formulas->velocity[axis]; axis++) {
+        velocity[axis] = formula_evaluate(formulas->velocity[axis], values);
+    }
+    if (formulas->density) {
+        *density = formula_evaluate(formulas->density, values);
+    }
+}
+
+lbeig_side_flow side_profile_flow(struct side_profile *profile) {
+    const struct side_formulas *formulas = profile->formulas;
+    lbeig_side_flow flow = {.density = formulas->density ? 1 : 0};
+    if (uses(formulas, VARIABLE_X) || uses(formulas, VARIABLE_Y) || uses(formulas, VARIABLE_Z)) {
+        flow.profile = evaluate;
+        flow.profile_context = profile;
+    } else {
+        evaluate(profile, (double[3]){0}, flow.velocity, &flow.density);
+    }
+    return flow;
+}

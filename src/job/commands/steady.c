@@ -1,0 +1,197 @@
+/* lbeig steady: the steady state of a flow, by Newton's method. */
+#include "job/results/flow_rows.h"
+#include "job/settings/flow_settings.h"
+
+#include <math.h>
+
+/* A drift below this is the rounding of the solution. */
+#define LEAST_DRIFT 1e-14
+
+static const struct column columns[] = {
+    {"u_max", COLUMN_RESULT, 'g', 7},
+    {"psi_min", COLUMN_RESULT, 'g', 7},
+    {"psi_max", .role = COLUMN_DETAIL},
+    {"drag", COLUMN_RESULT, 'e', 5},
+    {"lift", COLUMN_RESULT, 'e', 2},
+    {"side_force", .role = COLUMN_DETAIL},
+    {"drag_coefficient", COLUMN_RESULT, 'f', 6},
+    {"lift_coefficient", COLUMN_RESULT, 'f', 6},
+    {"porosity", COLUMN_RESULT, 'f', 5},
+    {"permeability", COLUMN_RESULT, 'g', 7},
+    {"mass_drift", COLUMN_RESULT, 'e', 1},
+    {"residual", COLUMN_RESULT, 'e', 1},
+    {"iterations", .role = COLUMN_RESULT},
+    {"factorisations", .role = COLUMN_DETAIL},
+    {"nodes", .role = COLUMN_DETAIL},
+    {"fallback_links", .role = COLUMN_DETAIL},
+    {.name = ""},
+};
+
+static const struct option state_options[] = {
+    {"fields", "FILE", "write the density, velocity and vorticity to a .csv or .vtk file",
+     .type = OPTION_FILE, .incidental = true, .heading = "Output"},
+    {"save-state", "FILE", "store the state with its populations, for --base", .type = OPTION_FILE,
+     .incidental = true},
+    {0},
+};
+
+static lbeig_status check(const struct point *point, lbeig_error *error) {
+    const struct settings *settings = point->settings;
+    if (!flow_is_posed(settings)) {
+        return REFUSE(error, NULL,
+                      "nothing drives the fluid; give --flow, as in 'lbeig steady --flow cavity "
+                      "--Re 100', or a side's velocity or density, or --force");
+    }
+    if (settings_find(settings, "save-state") && settings->points > 1) {
+        return REFUSE(error, "save-state",
+                      "stores the state of one problem, so give no list or range");
+    }
+    if (settings_find(settings, "plot") && settings->points > 1 && !settings_axis(settings, 0)) {
+        return REFUSE(error, "plot", "needs a number to draw against; give one a list or a range");
+    }
+    return LBEIG_OK;
+}
+
+/* In 3D only a cylinder has a known area, its diameter times its span. */
+static void set_forces(struct table *rows, size_t row, const struct point *point,
+                       const lbeig_steady *steady) {
+    const double *force = steady->body_force;
+    const bool is_3d = point_dimension(point) == 3;
+    const bool has_area =
+        steady->state.size[2] == 1 || flow_named(point->settings) == FLOW_CYLINDER;
+    const double area = has_area ? steady->length * point->extent[2] : NAN;
+    const double dynamic_force = steady->speed * steady->speed * area / 2;
+    table_set(rows, row, "drag", force[0]);
+    table_set(rows, row, "lift", force[1]);
+    table_set(rows, row, "side_force", is_3d ? force[2] : NAN);
+    table_set(rows, row, "drag_coefficient", force[0] / dynamic_force);
+    table_set(rows, row, "lift_coefficient", force[1] / dynamic_force);
+}
+
+/* Darcy's law, with the velocity averaged over the whole box. It applies if only a force along a
+ * periodic x drives the fluid past some body. */
+static void set_permeability(struct table *rows, size_t row, const struct point *point,
+                             const lbeig_steady *steady) {
+    const lbeig_fields *fields = steady->fields;
+    const double force = point->problem.force[0];
+    if (flow_named(point->settings) != FLOW_FORCED || force == 0 ||
+        point_number(point, "domain", 0) == DOMAIN_PIPE) {
+        return;
+    }
+    double volume = 1, fluid = 0, flux = 0;
+    for (size_t cell = 0; cell < fields->cells; cell++) {
+        fluid += fields->fluid[cell];
+        flux += fields->re.velocity[0][cell];
+    }
+    double cells = 1;
+    for (int axis = 0; axis < 3; axis++) {
+        volume *= point->extent[axis];
+        cells *= point->nodes[axis];
+    }
+    table_set(rows, row, "porosity", fluid / cells);
+    table_set(rows, row, "permeability", point_viscosity(point) * flux / volume / force);
+}
+
+static void add_row(struct table *rows, const struct point *point, const lbeig_steady *steady) {
+    const struct {
+        const char *column;
+        double value;
+    } numbers[] = {
+        {"speed", steady->speed},           {"u_max", steady->u_max},
+        {"psi_min", steady->psi_min},       {"psi_max", steady->psi_max},
+        {"mass_drift", steady->mass_drift}, {"residual", steady->residual},
+        {"iterations", steady->iterations}, {"factorisations", steady->factorisations},
+        {"nodes", (double)steady->nodes},   {"fallback_links", (double)steady->fallback_links},
+    };
+    const size_t row = rows_add(rows, point);
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+        table_set(rows, row, numbers[i].column, numbers[i].value);
+    }
+    if (!settings_find(point->settings, "Re")) {
+        table_set(rows, row, "Re", steady->speed * steady->length / point_viscosity(point));
+    }
+    set_forces(rows, row, point, steady);
+    set_permeability(rows, row, point, steady);
+}
+
+static lbeig_status compute(const struct point *point, struct results *results,
+                            lbeig_error *error) {
+    lbeig_problem problem = point->problem;
+    lbeig_steady *steady = NULL;
+    TRY(flow_guess_give(results, point->settings, &problem, error));
+    TRY(lbeig_steady_solve(&problem, &point->solver, &steady, error));
+    add_row(&results->rows, point, steady);
+    if (point->settings->points == 1) {
+        results->steady = steady;
+        return LBEIG_OK;
+    }
+    const lbeig_status status = flow_guess_keep(results, &steady->state, error);
+    lbeig_steady_destroy(steady);
+    return status;
+}
+
+static lbeig_status present(const struct settings *settings, struct results *results,
+                            lbeig_error *error) {
+    (void)error;
+    if (flow_named(settings) != FLOW_CAVITY && flow_named(settings) != FLOW_NONE) {
+        table_hide(&results->rows, "psi_min");
+    }
+    const double drift = results->steady ? results->steady->mass_drift : 0;
+    if (fabs(drift) > LEAST_DRIFT) {
+        results_note(results,
+                     "The flow is steady but for its mass, which %s by a share of %.2g a step.",
+                     drift > 0 ? "grows" : "shrinks", fabs(drift));
+    }
+    if (table_count(&results->rows, "status", "ok") > 0) {
+        results_note(results, "A steady state need not be stable; 'lbeig stability' judges it.");
+    }
+    return LBEIG_OK;
+}
+
+/* What a sweep is most likely to be about. */
+static const char *telling_column(const struct settings *settings, const struct table *rows) {
+    static const char *const names[] = {"permeability", "drag_coefficient", "drag"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        for (size_t row = 0; row < rows->row_count; row++) {
+            if (!isnan(table_number(rows, row, names[i]))) {
+                return names[i];
+            }
+        }
+    }
+    const bool is_plane =
+        !table_text_is(rows, 0, "domain", "cube") && !table_text_is(rows, 0, "domain", "box");
+    return flow_named(settings) == FLOW_CAVITY && is_plane ? "psi_min" : "u_max";
+}
+
+static void draw(const struct settings *settings, const struct results *results,
+                 struct figure *figure) {
+    const struct table *rows = &results->rows;
+    struct domain domain;
+    if (results->steady && point_plan(&results->point, &domain, NULL) == LBEIG_OK) {
+        char title[LABEL_SIZE];
+        snprintf(title, sizeof title, "Steady flow at Re = %.5g", table_number(rows, 0, "Re"));
+        plot_flow(figure, results->steady->fields, &domain, title);
+    } else if (settings_axis(settings, 0)) {
+        plot_curves(figure, rows, rows_axis(settings, rows, 0), telling_column(settings, rows),
+                    (struct panel){0});
+    }
+}
+
+const struct command steady_command = {
+    .name = "steady",
+    .purpose = "the steady state of a flow, whether it is stable or not",
+    .description =
+        "Solves F(f) = f for the nonlinear step by Newton's method, and gives the largest "
+        "speed, the extremum of the stream function, the force on any body and the drift "
+        "of mass. --flow names a usual flow, and the options of the sides pose any other. "
+        "--save-state keeps the result for --base, here or in stability, modes and export.",
+    .example = "steady --flow cavity --N 64 --Re 1000 --plot cavity.png",
+    .groups = {wall_options, domain_options, collision_options, side_options, motion_options,
+               thread_options, output_options, plot_options, state_options},
+    .domains = FLOW_DOMAINS & ~(DOMAIN(BULK) | DOMAIN(PERIODIC)),
+    .columns = columns,
+    .check = check,
+    .compute = compute,
+    .present = present,
+    .draw = draw,
+};

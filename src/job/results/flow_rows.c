@@ -1,0 +1,117 @@
+#include "job/results/flow_rows.h"
+
+#include "job/settings/flow_settings.h"
+#include "study/mode_list.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A field whose largest speed is not within this factor of U is taken to be in other units. */
+#define SPEED_SPREAD 4
+
+static void scale_to_speed(struct flow_state *flow, double speed) {
+    const double *const *u = flow->state.velocity;
+    double largest = 0;
+    for (size_t cell = 0; cell < flow->cells; cell++) {
+        largest = fmax(largest, hypot(hypot(u[0][cell], u[1][cell]), u[2][cell]));
+    }
+    if (largest > SPEED_SPREAD * speed || (largest > 0 && largest < speed / SPEED_SPREAD)) {
+        for (size_t i = 0; i < 3 * flow->cells; i++) {
+            flow->values[i] = flow->values[i] / largest * speed;
+        }
+    }
+}
+
+lbeig_status flow_guess_give(struct results *results, const struct settings *settings,
+                             lbeig_problem *problem, lbeig_error *error) {
+    const struct flow_state *base = &settings->definitions.base;
+    if (!results->guess.values && base->values && !base->state.populations && problem->speed > 0) {
+        TRY(flow_guess_keep(results, &base->state, error));
+        scale_to_speed(&results->guess, problem->speed);
+    }
+    const struct flow_state *guess = results->guess.values ? &results->guess : base;
+    problem->guess = guess->values ? &guess->state : NULL;
+    return LBEIG_OK;
+}
+
+lbeig_status flow_guess_keep(struct results *results, const lbeig_state *state,
+                             lbeig_error *error) {
+    flow_state_release(&results->guess);
+    return flow_state_copy(&results->guess, state, error);
+}
+
+lbeig_status flow_guess_keep_base(struct results *results, const lbeig_modes *modes,
+                                  lbeig_error *error) {
+    const struct model *model = modes->model;
+    if (!model->base || !(model->base->speed > 0)) {
+        return LBEIG_OK;
+    }
+    lbeig_state state = {.populations = model->base->state, .q = model->lattice.q};
+    memcpy(state.size, model->domain.size, sizeof state.size);
+    TRY(flow_guess_keep(results, &state, error));
+    struct flow_state *guess = &results->guess;
+    int x[3] = {0};
+    for (size_t cell = 0; cell < guess->cells; cell++, box_next(state.size, x)) {
+        double u[3];
+        model_velocity_at(model, x, u);
+        for (size_t axis = 0; axis < 3; axis++) {
+            guess->values[axis * guess->cells + cell] = u[axis];
+        }
+    }
+    return LBEIG_OK;
+}
+
+void flow_rows_set_mode(struct table *rows, size_t row, const lbeig_mode *mode, double mass_drift) {
+    table_set(rows, row, "lambda_re", mode->lambda_re);
+    table_set(rows, row, "lambda_im", mode->lambda_im);
+    table_set(rows, row, "mass_drift", mass_drift);
+    table_set_text(rows, row, "origin", lbeig_origin_name(mode->origin));
+    table_set_text(rows, row, "place", mode->place);
+}
+
+void flow_rows_show(const struct settings *settings, struct table *rows,
+                    const char *const *displaced) {
+    static const char *const own[] = {"lambda_re", "lambda_im", "origin", "place", NULL};
+    for (const char *const *name = flow_is_posed(settings) ? displaced : own; *name; name++) {
+        table_hide(rows, *name);
+    }
+}
+
+static const char *remedy_at(const struct settings *settings, const char *place) {
+    if (strstr(place, "outlet")) {
+        return settings_find(settings, "outlet") ? "another --outlet" : "another rule there";
+    }
+    if (strstr(place, "inlet")) {
+        return settings_find(settings, "inlet") ? "another --inlet" : "another rule there";
+    }
+    return strstr(place, "throughout") ? "other rates (--magic, --s-e)" : "another --wall";
+}
+
+static void advise(const struct settings *settings, struct results *results,
+                   const lbeig_mode *mode) {
+    const lbeig_problem *problem = &results->point.problem;
+    const lbeig_collision_kind kind = problem->collision.kind;
+    if (mode->origin == LBEIG_PHYSICAL) {
+        results_note(results, "The flow itself is unstable. Check lambda on a finer grid.");
+        if (problem->speed > 0) {
+            results_note(results, "--physical --critical Re --range LOW:HIGH finds the onset.");
+        }
+        return;
+    }
+    const bool is_regularised = kind == LBEIG_REGULARISED || kind == LBEIG_RECURSIVE;
+    results_note(results, "The scheme is at fault. Try more nodes, %sor %s.",
+                 is_regularised ? "" : "--collision regularised, ",
+                 remedy_at(settings, mode->place));
+    results_note(results, "--physical asks whether the flow itself is stable.");
+}
+
+void flow_rows_explain(const struct settings *settings, struct results *results,
+                       const lbeig_mode *mode, const char *subject) {
+    const bool grows = mode->gamma_r < 0;
+    results_note(results, "%s is %s, lives %s, and %s every %.4g steps (%.3g L/U).", subject,
+                 lbeig_origin_name(mode->origin), mode->place, grows ? "doubles" : "halves",
+                 log(2) / fabs(mode->gamma_r), log(2) / fabs(mode->lambda_re));
+    if (grows && results->stability.verdict == LBEIG_UNSTABLE) {
+        advise(settings, results, mode);
+    }
+}

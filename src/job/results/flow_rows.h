@@ -1,0 +1,30 @@
+/* What the commands that work about a flow share: first guesses, columns and sentences. */
+#ifndef JOB_FLOW_ROWS_H
+#define JOB_FLOW_ROWS_H
+
+#include "job/results/results.h"
+
+/* Gives the problem its guess: the last steady state of this job, or else what --base holds. It
+ * lasts until the next call of any of these three. */
+lbeig_status flow_guess_give(struct results *results, const struct settings *settings,
+                             lbeig_problem *problem, lbeig_error *error);
+
+/* Remembers a steady state, or that about which some modes were found, if there was one. */
+lbeig_status flow_guess_keep(struct results *results, const lbeig_state *state, lbeig_error *error);
+lbeig_status flow_guess_keep_base(struct results *results, const lbeig_modes *modes,
+                                  lbeig_error *error);
+
+/* Fills the columns lambda_re, lambda_im, origin, place and mass_drift. */
+void flow_rows_set_mode(struct table *rows, size_t row, const lbeig_mode *mode, double mass_drift);
+
+/* About a flow the screen shows lambda, origin and place, instead of the columns `displaced`, which
+ * end with NULL. */
+void flow_rows_show(const struct settings *settings, struct table *rows,
+                    const char *const *displaced);
+
+/* Says what a mode of the only problem is, where it lives, how fast it grows, and what to try next.
+ */
+void flow_rows_explain(const struct settings *settings, struct results *results,
+                       const lbeig_mode *mode, const char *subject);
+
+#endif

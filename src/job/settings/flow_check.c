@@ -1,0 +1,161 @@
+/* Refuses the sides and waves of a point in the words of their options. The library would refuse
+ * most of them too, but cannot tell which option is at fault. */
+#include "boundary/closure.h"
+#include "boundary/side_flow.h"
+#include "domain/domain.h"
+#include "job/settings/flow_settings.h"
+#include "job/settings/point.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The option that gave a side its rule. */
+static const char *rule_option(const struct point *point, lbeig_side side) {
+    const struct setting *own = flow_rule_setting(point->settings, side);
+    return own ? own->option->name : "wall";
+}
+
+static lbeig_status check_exists(const struct settings *settings, lbeig_side side,
+                                 lbeig_error *error) {
+    for (enum side_part part = 0; part < SIDE_PARTS; part++) {
+        const char *name = side_option(side, part)->name;
+        if (settings_given(settings, name)) {
+            return REFUSE(error, name, "has no effect, since this domain has no %s%s",
+                          side_name(side), side == LBEIG_SIDE_BODY ? "" : " side");
+        }
+    }
+    return LBEIG_OK;
+}
+
+/* A formula that varies over the side is checked where it is evaluated. */
+static lbeig_status check_values(const struct point *point, lbeig_side side, lbeig_error *error) {
+    const struct side_formulas *formulas = &point->settings->definitions.sides[side];
+    const lbeig_side_flow *flow = &point->problem.side_flow[side];
+    const char *name = side_option(side, formulas->density ? SIDE_DENSITY : SIDE_VELOCITY)->name;
+    const int dimension = point_dimension(point);
+    const double *v = flow->velocity, speed = hypot(hypot(v[0], v[1]), v[2]);
+    if (dimension < 3 && (formulas->velocity[dimension] || side_formulas_use_z(formulas))) {
+        return REFUSE(error, name, "has more axes than the %d of %s", dimension,
+                      point->problem.lattice);
+    }
+    if (!(speed < 1)) {
+        return REFUSE(error, name, "the speed must be below 1, in lattice units, and is %g", speed);
+    }
+    if (formulas->density && !(flow->density > 0 && isfinite(flow->density))) {
+        return REFUSE(error, name, "the density must be positive, and is %g", flow->density);
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status check_rule(const struct point *point, lbeig_side side, lbeig_error *error) {
+    const lbeig_closure *rule = point_rule(point, side);
+    const lbeig_side_flow *flow = &point->problem.side_flow[side];
+    const bool has_density = flow->density != 0;
+    if (has_density && rule->hold != HOLDS_DENSITY &&
+        !(rule->node && rule->hold == HOLDS_VELOCITY)) {
+        return REFUSE(error, rule_option(point, side),
+                      "%s cannot hold the density of the %s side; choose from anti-bounce-back, "
+                      "zou-he, regularised, extrapolation, equilibrium",
+                      rule->name, side_name(side));
+    }
+    if (!has_density && side_flow_drives(flow) && rule->hold != HOLDS_VELOCITY) {
+        return REFUSE(error, rule_option(point, side),
+                      "%s cannot impose the velocity of the %s side; give that side a closure such "
+                      "as bb, or a node rule such as zou-he, with --%s",
+                      rule->name, side_name(side), side_name(side));
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status check_body(const struct point *point, lbeig_error *error) {
+    const lbeig_closure *rule = point->problem.side_wall[LBEIG_SIDE_BODY];
+    if (rule && (rule->node || rule->hold == HOLDS_NORMAL_VELOCITY)) {
+        return REFUSE(error, "body",
+                      "%s needs a flat side of the box; choose a closure such as bfl1", rule->name);
+    }
+    return LBEIG_OK;
+}
+
+/* In a sweep of rules, one of them may have no use for a setting that another needs. */
+static lbeig_status check_idle(const struct point *point, const struct domain *box,
+                               lbeig_error *error) {
+    const struct settings *settings = point->settings;
+    bool uses_wall = false, uses_xi = false, sweeps_rules = settings_count(settings, "wall") > 1;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        if (domain_has_side(box, side)) {
+            uses_wall = uses_wall || !flow_rule_setting(settings, side);
+            uses_xi = uses_xi || (side != LBEIG_SIDE_BODY && !point_rule(point, side)->node);
+            sweeps_rules = sweeps_rules || settings_count(settings, rule_option(point, side)) > 1;
+        }
+    }
+    if (settings_given(settings, "wall") && !uses_wall) {
+        return REFUSE(error, "wall", "has no effect, since every side has a rule of its own");
+    }
+    if (settings_given(settings, "xi") && !uses_xi && !sweeps_rules) {
+        return REFUSE(error, "xi",
+                      "has no effect, since a node rule puts its side on the last nodes");
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status check_waves(const struct point *point, const struct domain *box,
+                                lbeig_error *error) {
+    static const char *const names[] = {"alpha", NULL, "beta"};
+    for (int axis = 0; axis < 3; axis += 2) {
+        if (settings_find(point->settings, names[axis]) &&
+            !(box->periodic[axis] && box->size[axis] == 1)) {
+            return REFUSE(error, names[axis],
+                          "needs a flow that is the same all along %c, as in a channel: that axis "
+                          "must be periodic and one node long",
+                          'x' + axis);
+        }
+    }
+    return LBEIG_OK;
+}
+
+static void warn_of_rounding(const struct point *point) {
+    const double diameter = point_number(point, "diameter", 0);
+    const double asked = point_number(point, "blockage", 0);
+    const int height = point->problem.domain.size[1];
+    const double shown_digits = 1e-4;
+    if (fabs(diameter / height / asked - 1) > shown_digits) {
+        host_warn(point->settings->host,
+                  "the channel is %d nodes high, so the blockage is %.4g and not %.4g", height,
+                  diameter / height, asked);
+    }
+}
+
+static bool has_own_sides(const struct point *point) {
+    bool has_some = point->problem.wall->node || flow_is_posed(point->settings);
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        has_some = has_some || point->problem.side_wall[side];
+    }
+    return has_some;
+}
+
+lbeig_status point_check_flow(const struct point *point, lbeig_error *error) {
+    const double length = point->problem.length;
+    if (!has_own_sides(point)) {
+        return LBEIG_OK;
+    }
+    TRY(check_body(point, error));
+    struct point bare = *point;
+    memset(bare.problem.side_flow, 0, sizeof bare.problem.side_flow);
+    bare.problem.collision = lbeig_problem_defaults().collision;
+    bare.problem.length = 0;
+    struct domain box;
+    TRY(point_plan(&bare, &box, error));
+    if (point->settings->definitions.length && !(length > 0 && isfinite(length))) {
+        return REFUSE(error, "length", "must be positive, and is %g", length);
+    }
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        TRY(domain_has_side(&box, side) ? check_rule(point, side, error)
+                                        : check_exists(point->settings, side, error));
+        TRY(check_values(point, side, error));
+    }
+    if (flow_named(point->settings) == FLOW_CYLINDER) {
+        warn_of_rounding(point);
+    }
+    TRY(check_idle(point, &box, error));
+    return check_waves(point, &box, error);
+}

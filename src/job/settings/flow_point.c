@@ -1,0 +1,216 @@
+/* A point's flow, spelled out as the sides and the force of its problem. */
+#include "job/settings/domains.h"
+#include "job/settings/flow_settings.h"
+#include "job/settings/point.h"
+#include "operator/model.h"
+
+#include <math.h>
+
+/* In diameters: the length of the channel, and the distance from its inlet to the cylinder. */
+#define CYLINDER_CHANNEL 14
+#define CYLINDER_CENTRE 4
+
+/* Term k of a duct's series is below 2 exp(-(k + 1/2) pi), so these reach rounding. */
+#define DUCT_TERMS 12
+
+static double outside_cylinder(void *context, const double p[3]) {
+    const struct circle *circle = context;
+    return circle->radius - hypot(p[0] - circle->centre, p[1]);
+}
+
+static double inside_pipe(void *context, const double p[3]) {
+    const struct circle *circle = context;
+    return hypot(p[1], p[2]) - circle->radius;
+}
+
+/* The pipe is one node long, so a unit of its level function is half a link. Its box stands back,
+ * and no link reaches that. */
+static void read_pipe(struct point *point) {
+    lbeig_domain *domain = &point->problem.domain;
+    domain->size[0] = 1;
+    domain->periodic[0] = true;
+    domain->xi = 1;
+    point->circle.radius = domain->n;
+    domain->level = inside_pipe;
+    domain->level_context = &point->circle;
+}
+
+/* Its place in the box is known only once the sides are seated. */
+static void read_cylinder(struct point *point) {
+    lbeig_domain *domain = &point->problem.domain;
+    const double diameter = point_number(point, "diameter", 0);
+    domain->kind = LBEIG_SHAPE;
+    domain->size[0] = (int)(CYLINDER_CHANNEL * diameter);
+    domain->size[1] = (int)lround(diameter / point_number(point, "blockage", 1));
+    domain->level = outside_cylinder;
+    domain->level_context = &point->circle;
+}
+
+/* One periodic node along z. */
+static void extrude(lbeig_domain *domain) {
+    if (domain->kind == LBEIG_SQUARE || domain->kind == LBEIG_RECTANGLE) {
+        domain->kind = LBEIG_BOX;
+    }
+    domain->size[2] = 1;
+    domain->periodic[2] = true;
+}
+
+static void read_geometry(struct point *point) {
+    const int domain = (int)point_number(point, "domain", DOMAIN_SQUARE);
+    if (domain == DOMAIN_PIPE) {
+        read_pipe(point);
+    }
+    if (flow_named(point->settings) == FLOW_CYLINDER) {
+        read_cylinder(point);
+    }
+    if (domains_is_extruded(point->settings, domain)) {
+        extrude(&point->problem.domain);
+    }
+}
+
+const lbeig_closure *point_rule(const struct point *point, lbeig_side side) {
+    const lbeig_closure *own = point->problem.side_wall[side];
+    return own ? own : point->problem.wall;
+}
+
+/* Slip and the node rules need flat sides, so a body in a flow between such walls bounces back. */
+static void read_rules(struct point *point) {
+    lbeig_problem *problem = &point->problem;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        const struct setting *rule = flow_rule_setting(point->settings, side);
+        if (rule) {
+            const double value = point_number(point, rule->option->name, 0);
+            problem->side_wall[side] = settings_wall(point->settings, value);
+        }
+    }
+    const bool is_in_box = (problem->domain.kind == LBEIG_SHAPE || problem->domain.mask) &&
+                           problem->domain.level != inside_pipe;
+    const bool needs_flat = problem->wall->node || problem->wall->hold == HOLDS_NORMAL_VELOCITY;
+    if (is_in_box && needs_flat && !problem->side_wall[LBEIG_SIDE_BODY] &&
+        flow_is_posed(point->settings)) {
+        problem->side_wall[LBEIG_SIDE_BODY] = lbeig_closure_find("bb");
+    }
+}
+
+static double named_length(const struct point *point) {
+    const bool is_pipe = point->problem.domain.level == inside_pipe;
+    const double width =
+        is_pipe ? point->problem.domain.n : point->extent[point_dimension(point) > 1];
+    switch (flow_named(point->settings)) {
+    case FLOW_CAVITY:
+        return point->extent[0];
+    case FLOW_POISEUILLE:
+    case FLOW_COUETTE:
+        return width / 2;
+    case FLOW_CYLINDER:
+        return point_number(point, "diameter", 0);
+    default:
+        return width;
+    }
+}
+
+static void drive_named_sides(struct point *point) {
+    lbeig_side_flow *sides = point->problem.side_flow;
+    const double speed = point->problem.speed;
+    const enum flow_choice flow = flow_named(point->settings);
+    if (flow == FLOW_CAVITY || flow == FLOW_COUETTE) {
+        sides[LBEIG_SIDE_TOP].velocity[0] = speed;
+        sides[LBEIG_SIDE_BOTTOM].velocity[0] = flow == FLOW_COUETTE ? -speed : 0;
+    }
+    if (flow == FLOW_THROUGH || flow == FLOW_CYLINDER) {
+        sides[LBEIG_SIDE_LEFT] = (lbeig_side_flow){{speed}, .is_parabolic = true};
+        sides[LBEIG_SIDE_RIGHT].density =
+            point_rule(point, LBEIG_SIDE_RIGHT)->hold != HOLDS_NOTHING;
+    }
+}
+
+/* A side's own formulas replace what the named flow has there. */
+static void drive_sides(struct point *point, double unit) {
+    drive_named_sides(point);
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        const struct side_formulas *formulas = &point->settings->definitions.sides[side];
+        if (formulas->velocity[0] || formulas->density) {
+            point->profiles[side] =
+                (struct side_profile){formulas, point->problem.speed, point->extent[1] / 2 / unit,
+                                      point->extent[2] / 2 / unit};
+            point->problem.side_flow[side] = side_profile_flow(&point->profiles[side]);
+        }
+    }
+}
+
+/* A problem that cannot be laid out is left without a flow, for its check to refuse. */
+void point_read_sides(struct point *point) {
+    lbeig_problem *problem = &point->problem;
+    read_geometry(point);
+    read_rules(point);
+    struct domain box;
+    if (!flow_is_posed(point->settings) || point_plan(point, &box, NULL) != LBEIG_OK) {
+        return;
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        point->extent[axis] = axis < box.dimension ? domain_extent(&box, axis) : 1;
+        point->nodes[axis] = box.size[axis] - box.padding[axis][0] - box.padding[axis][1];
+    }
+    if (problem->domain.level == outside_cylinder) {
+        const double diameter = point_number(point, "diameter", 0) / box.unit;
+        point->circle = (struct circle){CYLINDER_CENTRE * diameter - 1, diameter / 2};
+    }
+    struct formula *length = point->settings->definitions.length;
+    problem->length = length ? formula_evaluate(length, point->extent) : named_length(point);
+    problem->speed = point_number(point, "speed", 0);
+    drive_sides(point, box.unit);
+}
+
+lbeig_status point_plan(const struct point *point, struct domain *domain, lbeig_error *error) {
+    struct model model; /* too large to zero for every point of a sweep */
+    model.team = point->settings->host->team;
+    TRY(model_plan(&point->problem, &model, error));
+    *domain = model.domain;
+    return LBEIG_OK;
+}
+
+/* The peak of the solution of -Laplace u = 1 between walls at y = +-a and z = +-b, for a <= b. */
+static double duct_peak(double a, double b) {
+    double sum = 0;
+    for (int k = DUCT_TERMS - 1; k >= 0; k--) {
+        const double odd = 2 * k + 1;
+        sum += (k % 2 ? -1 : 1) / (odd * odd * odd * cosh(odd * M_PI * b / (2 * a)));
+    }
+    return a * a * (0.5 - 16 * sum / (M_PI * M_PI * M_PI));
+}
+
+/* The peak speed of Poiseuille flow where the force equals the viscosity. */
+static double poiseuille_peak(const struct point *point) {
+    const lbeig_domain *domain = &point->problem.domain;
+    const double a = point->extent[1] / 2, b = point->extent[2] / 2, radius = domain->n / 2.;
+    if (domain->kind == LBEIG_DUCT) {
+        return duct_peak(fmin(a, b), fmax(a, b));
+    }
+    return domain->kind == LBEIG_CHANNEL ? a * a / 2 : radius * radius / 4;
+}
+
+void point_read_force(struct point *point) {
+    static const char *const names[] = {"force", "force-y", "force-z"};
+    lbeig_problem *problem = &point->problem;
+    if (problem->length == 0) {
+        return;
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        problem->force[axis] = point_number(point, names[axis], 0);
+    }
+    if (flow_named(point->settings) == FLOW_POISEUILLE) {
+        problem->force[0] = point_viscosity(point) * problem->speed / poiseuille_peak(point);
+    }
+}
+
+bool point_wave(const struct point *point, double wave[3]) {
+    static const char *const names[] = {"alpha", NULL, "beta"};
+    bool has_wave = false;
+    for (int axis = 0; axis < 3; axis += 2) {
+        if (settings_find(point->settings, names[axis])) {
+            wave[axis] = point_number(point, names[axis], 0) / point->problem.length;
+            has_wave = true;
+        }
+    }
+    return has_wave;
+}

@@ -1,0 +1,262 @@
+#include "job/settings/flow_settings.h"
+
+#include "boundary/closure.h"
+#include "input/text.h"
+#include "job/settings/domains.h"
+
+#define FLOW(name) (1U << FLOW_##name)
+#define OPEN_FLOWS (FLOW(THROUGH) | FLOW(CYLINDER))
+#define BOXES (DOMAIN(SQUARE) | DOMAIN(RECTANGLE) | DOMAIN(CUBE) | DOMAIN(BOX))
+#define FILLED_BOXES (BOXES | DOMAIN(SHAPE) | DOMAIN(MASK))
+#define CONDUITS (DOMAIN(CHANNEL) | DOMAIN(DUCT) | DOMAIN(PIPE))
+#define USUAL_SPEED "0.05"
+
+static const struct {
+    unsigned domains;
+    unsigned walled_axes; /* which may not be periodic: bit 0 is x */
+} flows[FLOW_NONE] = {
+    [FLOW_CAVITY] = {FILLED_BOXES | DOMAIN(LSHAPE), 3},
+    [FLOW_POISEUILLE] = {CONDUITS, 0},
+    [FLOW_COUETTE] = {DOMAIN(CHANNEL), 0},
+    [FLOW_THROUGH] = {FILLED_BOXES | DOMAIN(LSHAPE), 1},
+    [FLOW_CYLINDER] = {DOMAIN(RECTANGLE) | DOMAIN(BOX), 1},
+    [FLOW_FORCED] = {FILLED_BOXES | CONDUITS, 0},
+};
+
+/* Options that only some flows have a use for, and their defaults there. */
+static const struct {
+    const char *option, *value;
+    unsigned flows;
+} own_options[] = {{"inlet", "bb", OPEN_FLOWS},
+                   {"outlet", "anti-bounce-back", OPEN_FLOWS},
+                   {"diameter", "16", FLOW(CYLINDER)},
+                   {"blockage", "0.5", FLOW(CYLINDER)}};
+
+enum flow_choice flow_named(const struct settings *settings) {
+    return (enum flow_choice)settings_number(settings, "flow", FLOW_NONE);
+}
+
+static bool takes_flows(const struct settings *settings) {
+    for (size_t i = 0; i < MAX_GROUPS; i++) {
+        if (settings->command->groups[i] == motion_options) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_force(const struct settings *settings) {
+    return settings_find(settings, "force") || settings_find(settings, "force-y") ||
+           settings_find(settings, "force-z");
+}
+
+bool flow_is_posed(const struct settings *settings) {
+    if (!takes_flows(settings)) {
+        return false;
+    }
+    bool is_posed = settings_find(settings, "flow") || has_force(settings);
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        const struct side_formulas *formulas = &settings->definitions.sides[side];
+        is_posed = is_posed || formulas->velocity[0] || formulas->density;
+    }
+    return is_posed;
+}
+
+const struct setting *flow_rule_setting(const struct settings *settings, lbeig_side side) {
+    return settings_rival(settings, side_option(side, SIDE_RULE));
+}
+
+/* As in relevance.c, a key of a case file is dropped if a flag has made it idle. */
+static lbeig_status refuse_idle(struct settings *settings, const char *name, const char *reason,
+                                lbeig_error *error) {
+    const struct setting *setting = settings_find(settings, name);
+    const struct setting *flow = settings_find(settings, "flow");
+    if (setting && setting->source == FROM_FILE && flow && flow->source == FROM_FLAG) {
+        host_say(settings->host, "warning: %s: %s is left out: it %s", setting->origin, name,
+                 reason);
+    } else if (setting && setting->source != FROM_DEFAULT) {
+        return REFUSE(error, setting->option->name, "%s", reason);
+    }
+    settings_remove(settings, name);
+    return LBEIG_OK;
+}
+
+static lbeig_status refuse_all_idle(struct settings *settings, const char *const *names,
+                                    const char *reason, lbeig_error *error) {
+    for (; *names; names++) {
+        TRY(refuse_idle(settings, *names, reason, error));
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status imply_own_options(struct settings *settings, lbeig_error *error) {
+    for (size_t i = 0; i < sizeof own_options / sizeof *own_options; i++) {
+        const char *reason = own_options[i].flows == OPEN_FLOWS
+                                 ? "has no effect without --flow through or --flow cylinder"
+                                 : "has no effect without --flow cylinder";
+        TRY(own_options[i].flows & 1U << flow_named(settings)
+                ? settings_imply(settings, own_options[i].option, own_options[i].value, error)
+                : refuse_idle(settings, own_options[i].option, reason, error));
+    }
+    return LBEIG_OK;
+}
+
+/* Under a given force the speed is a result, so it is never implied. */
+static lbeig_status imply_speed(struct settings *settings, lbeig_error *error) {
+    const enum flow_choice flow = flow_named(settings);
+    bool is_needed = flow != FLOW_NONE && flow != FLOW_FORCED;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        is_needed = is_needed || side_formulas_use_speed(&settings->definitions.sides[side]);
+    }
+    if (is_needed) {
+        return settings_imply(settings, "speed", flow == FLOW_CAVITY ? "0.1" : USUAL_SPEED, error);
+    }
+    if (settings_find(settings, "Re") && !settings_find(settings, "speed")) {
+        return REFUSE(error, "Re",
+                      "needs --speed, the U of U L / nu, since nothing else in this flow gives "
+                      "one; or give --nu in its place");
+    }
+    return LBEIG_OK;
+}
+
+/* A side that is given a density needs a rule that can hold one. */
+static lbeig_status imply_rules(struct settings *settings, lbeig_error *error) {
+    const bool wall_can = settings_count(settings, "wall") == 1 &&
+                          settings_wall(settings, settings_number(settings, "wall", 0))->node;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT && !wall_can; side++) {
+        if (settings->definitions.sides[side].density) {
+            TRY(settings_imply(settings, side_option(side, SIDE_RULE)->name, "anti-bounce-back",
+                               error));
+        }
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status imply_lattice(struct settings *settings, lbeig_error *error) {
+    const struct setting *lattice = settings_find(settings, "lattice");
+    if (!settings_find(settings, "beta")) {
+        return LBEIG_OK;
+    }
+    for (size_t i = 0; lattice && i < lattice->values.count; i++) {
+        if (lattice_choice_dimension(lattice->values.items[i]) < 3) {
+            return REFUSE(error, "beta",
+                          "is a wave along z, so --lattice must have three dimensions");
+        }
+    }
+    return settings_imply(settings, "lattice", domains_lattice(DOMAIN_BOX), error);
+}
+
+static lbeig_status imply_domain(struct settings *settings, lbeig_error *error) {
+    const enum flow_choice flow = flow_named(settings);
+    const bool is_sized = settings_find(settings, "Nx") || settings_find(settings, "periodic");
+    if (flow == FLOW_CYLINDER) {
+        const bool has_span = settings_find(settings, "Nz");
+        if (!has_span && domains_dimension(settings, DOMAIN_RECTANGLE) == 3) {
+            return REFUSE(error, "lattice",
+                          "a cylinder in 3D needs its span, --Nz, or a wave along it, --beta");
+        }
+        return settings_imply(settings, "domain", has_span ? "box" : "rectangle", error);
+    }
+    const int usual = is_sized ? DOMAIN_RECTANGLE : DOMAIN_CHANNEL;
+    const int domain = (int)settings_number(settings, "domain", usual);
+    if (flow == FLOW_FORCED && (FILLED_BOXES & 1U << domain)) {
+        return settings_imply(settings, "periodic", "x", error);
+    }
+    const bool is_channel = flow == FLOW_POISEUILLE || flow == FLOW_COUETTE || flow == FLOW_FORCED;
+    return is_channel ? settings_imply(settings, "domain", "channel", error) : LBEIG_OK;
+}
+
+lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) {
+    static const char *const scaled[] = {"speed", "Re", "length", "alpha", "beta", "base", NULL};
+    static const char *const uniform[] = {"ux", "uy", "uz", NULL};
+    static const char *const no_flow = "has no effect on a fluid that nothing drives; give --flow, "
+                                       "a side's velocity or density, or --force";
+    if (!takes_flows(settings)) {
+        return LBEIG_OK;
+    }
+    const enum flow_choice flow = flow_named(settings);
+    TRY(imply_own_options(settings, error));
+    if (!flow_is_posed(settings)) {
+        TRY(settings_on(settings, "physical") ? REFUSE(error, "physical", "%s", no_flow)
+                                              : LBEIG_OK);
+        return refuse_all_idle(settings, scaled, no_flow, error);
+    }
+    if (flow != FLOW_NONE) {
+        TRY(refuse_all_idle(settings, uniform, "contradicts --flow: both give the base flow",
+                            error));
+    }
+    if (flow == FLOW_POISEUILLE) {
+        TRY(refuse_idle(settings, "force",
+                        "contradicts --flow poiseuille, whose force follows from --speed; use "
+                        "--flow forced",
+                        error));
+    }
+    TRY(flow == FLOW_FORCED && !has_force(settings)
+            ? settings_imply(settings, "force", "1e-6", error)
+            : LBEIG_OK);
+    TRY(imply_speed(settings, error));
+    TRY(imply_rules(settings, error));
+    TRY(imply_lattice(settings, error));
+    return imply_domain(settings, error);
+}
+
+static lbeig_status check_domain(const struct settings *settings, lbeig_error *error) {
+    const enum flow_choice flow = flow_named(settings);
+    const int domain = (int)settings_number(settings, "domain", DOMAIN_SQUARE);
+    if (flows[flow].domains & 1U << domain) {
+        return LBEIG_OK;
+    }
+    char suitable[128] = "";
+    for (int other = 0; other < DOMAIN_COUNT; other++) {
+        if (flows[flow].domains & 1U << other) {
+            text_list(suitable, sizeof suitable, choice_name(domain_choices, other));
+        }
+    }
+    return REFUSE(error, "flow", "%s does not suit --domain %s; it is for %s",
+                  choice_name(flow_choices, (int)flow), choice_name(domain_choices, domain),
+                  suitable);
+}
+
+static lbeig_status check_periodic(const struct settings *settings, lbeig_error *error) {
+    const enum flow_choice flow = flow_named(settings);
+    const struct setting *periodic = settings_find(settings, "periodic");
+    unsigned axes = 0;
+    for (size_t i = 0; periodic && i < periodic->values.count; i++) {
+        axes |= 1U << (int)periodic->values.items[i];
+    }
+    if (axes & flows[flow].walled_axes) {
+        return REFUSE(error, "periodic", "contradicts --flow %s, which needs its sides along %s",
+                      choice_name(flow_choices, (int)flow), flow == FLOW_CAVITY ? "x and y" : "x");
+    }
+    if (flow == FLOW_FORCED && periodic && !(axes & 1)) {
+        return REFUSE(error, "periodic", "must include x, along which --flow forced runs");
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status check_wall(const struct settings *settings, lbeig_error *error) {
+    const struct setting *wall = settings_find(settings, "wall");
+    for (size_t i = 0; wall && i < wall->values.count; i++) {
+        if (settings_wall(settings, wall->values.items[i])->hold == HOLDS_NOTHING) {
+            return REFUSE(error, "wall",
+                          "copy is no wall; it is for one side, as in --outlet copy");
+        }
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status flow_settings_check(struct settings *settings, lbeig_error *error) {
+    static const char *const sizes[] = {"N", "Nx", "Ny", NULL};
+    TRY(check_wall(settings, error));
+    if (flow_named(settings) == FLOW_NONE) {
+        return LBEIG_OK;
+    }
+    TRY(check_domain(settings, error));
+    TRY(check_periodic(settings, error));
+    return flow_named(settings) != FLOW_CYLINDER
+               ? LBEIG_OK
+               : refuse_all_idle(settings, sizes,
+                                 "has no effect on --flow cylinder, whose size is --diameter and "
+                                 "--blockage",
+                                 error);
+}

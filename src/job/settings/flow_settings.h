@@ -1,0 +1,23 @@
+/* What the options of a flow imply, and which of them go together. */
+#ifndef JOB_FLOW_SETTINGS_H
+#define JOB_FLOW_SETTINGS_H
+
+#include "job/settings/settings.h"
+
+/* FLOW_NONE unless --flow is given. */
+enum flow_choice flow_named(const struct settings *settings);
+
+/* Whether --flow, a side or a force drives the fluid. */
+bool flow_is_posed(const struct settings *settings);
+
+/* The setting that gives a side its own rule, or NULL. */
+const struct setting *flow_rule_setting(const struct settings *settings, lbeig_side side);
+
+/* Once the given values are parsed: refuses those that the flow has no use for, and adds its
+ * domain, lattice, speed and rules. */
+lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error);
+
+/* Once all are: refuses a domain that does not suit the flow. */
+lbeig_status flow_settings_check(struct settings *settings, lbeig_error *error);
+
+#endif
