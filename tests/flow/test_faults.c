@@ -1,6 +1,7 @@
 /* Every allocation fails in turn. */
 #include "flow/channels.h"
 #include "support/faults.h"
+#include "support/flows.h"
 
 #include <lbeig/fluxes.h>
 
@@ -21,6 +22,29 @@ static lbeig_status create_fluxes(const void *problem, lbeig_error *error) {
     return status;
 }
 
+static lbeig_status find_steady(const void *problem, lbeig_error *error) {
+    lbeig_steady *steady = NULL;
+    const lbeig_status status = lbeig_steady_solve(problem, NULL, &steady, error);
+    assert_true((steady != NULL) == (status == LBEIG_OK));
+    lbeig_steady_destroy(steady);
+    return status;
+}
+
+static lbeig_status judge_physical(const void *problem, lbeig_error *error) {
+    const lbeig_question question = {true, {0.1}, true};
+    return lbeig_assess_with(problem, NULL, &question, &(lbeig_stability){0}, NULL, error);
+}
+
+TEST(newtons_method_survives) {
+    const lbeig_problem problem = cavity(4, 0.05, 1, "zou-he", 0.5);
+    fail_each_allocation(find_steady, &problem);
+}
+
+TEST(the_search_for_physical_modes_survives) {
+    const lbeig_problem problem = poiseuille(10, 0.05, 10);
+    fail_each_allocation(judge_physical, &problem);
+}
+
 TEST(the_steady_solver_survives) {
     const lbeig_problem problem = paper_channel("mr1", 5, 0.3);
     fail_each_allocation(solve_flow, &problem);
@@ -34,6 +58,8 @@ TEST(the_fluxes_survive) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_steady_solver_survives),
+        cmocka_unit_test(newtons_method_survives),
+        cmocka_unit_test(the_search_for_physical_modes_survives),
         cmocka_unit_test(the_fluxes_survive),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -88,6 +88,28 @@ TEST(poiseuille_flow_has_its_onset) {
     assert_near(threshold.onset.leading.lambda_im, -0.2694, 1e-3);
 }
 
+/* The search sees an arc of the circle alone, and LAPACK every mode. */
+TEST(the_physical_search_finds_the_leading_physical_mode_of_the_whole_spectrum) {
+    const lbeig_problem problems[] = {cavity(11, 0.1, 30, "bb", 0.5),
+                                      cavity(11, 0.1, 150, "bb", 0.5),
+                                      through(0.52, "zou-he", "zou-he")};
+    for (size_t i = 0; i < COUNT(problems); i++) {
+        lbeig_modes *all = NULL;
+        lbeig_error error;
+        assert_ok(lbeig_spectrum(&problems[i], NULL, &(lbeig_selection){0}, &all, &error), error);
+        const lbeig_mode *mode = lbeig_modes_get(all, 0);
+        for (int m = 1; mode->origin != LBEIG_PHYSICAL || mode->kind != LBEIG_KIND_SHEAR; m++) {
+            mode = lbeig_modes_get(all, m);
+            assert_non_null(mode);
+        }
+        const lbeig_stability found =
+            verdict_of(problems[i], &(lbeig_question){.is_physical = true});
+        assert_int_equal(found.verdict, LBEIG_STABLE);
+        assert_near(found.radius, hypot(mode->z_re, mode->z_im), 1e-10);
+        lbeig_modes_destroy(all);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_cavity_has_the_steady_state_and_the_slowest_mode_of_the_model),
@@ -95,6 +117,7 @@ int main(void) {
         cmocka_unit_test(open_channels_have_the_radii_of_the_model),
         cmocka_unit_test(poiseuille_flow_has_its_growing_wave),
         cmocka_unit_test(poiseuille_flow_has_its_onset),
+        cmocka_unit_test(the_physical_search_finds_the_leading_physical_mode_of_the_whole_spectrum),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
