@@ -11,8 +11,8 @@
 #include <string.h>
 
 /* The residual that a solve may leave, relative to the norms of its two sides. A sound
- * factorisation leaves some 1e-15. */
-#define BACKWARD_ERROR 1e-13
+ * factorisation leaves 1e-16 to 1e-15. */
+#define BACKWARD_ERROR 1e-14
 #define MOST_REFINEMENTS 4
 
 /* A thread's share of a solve must take some milliseconds, which waking it may cost. */
@@ -51,27 +51,35 @@ static void solve(const void *context, bool is_adjoint, const double *b, double 
     }
 }
 
-/* Counts the refinements that a solve needs, and tells whether they are few enough. The right side
- * is the image of a random state. A random one would, beside an eigenvalue, have a solution so
- * large as to hide any residual. */
-static bool passes_trial(struct refined *self, double *b, double *y) {
+/* The refinements that a solve needs, or one more than the most. The right side is the image of a
+ * random state. A random one would, beside an eigenvalue, have a solution so large as to hide any
+ * residual. */
+static int count_refinements(const struct refined *self, bool is_adjoint, double *b, double *y) {
     const struct dissection *dissection = &self->dissection;
     const int length = (int)length_of(dissection);
     uint64_t seed = 1;
     random_fill(&seed, (size_t)length, y);
-    dissection_subtract_image(dissection, false, y, b);
+    memset(b, 0, (size_t)length * sizeof *b);
+    dissection_subtract_image(dissection, is_adjoint, y, b);
     const double allowed = BACKWARD_ERROR * (cblas_dnrm2(length, b, 1) + cblas_dnrm2(length, y, 1));
-    dissection_solve(dissection, false, b, y);
-    for (;; self->refinements++) {
-        find_residual(self, false, b, y);
+    dissection_solve(dissection, is_adjoint, b, y);
+    for (int count = 0; count <= MOST_REFINEMENTS; count++) {
+        find_residual(self, is_adjoint, b, y);
         if (cblas_dnrm2(length, self->residual, 1) <= allowed) {
-            return true;
+            return count;
         }
-        if (self->refinements == MOST_REFINEMENTS) {
-            return false;
-        }
-        correct(self, false, y);
+        correct(self, is_adjoint, y);
     }
+    return MOST_REFINEMENTS + 1;
+}
+
+/* Sound factors serve both ways. Where they have lost accuracy, the adjoint may need more. */
+static bool passes_trial(struct refined *self, double *b, double *y) {
+    self->refinements = count_refinements(self, false, b, y);
+    if (self->refinements > 0 && self->refinements <= MOST_REFINEMENTS) {
+        self->refinements = (int)fmax(self->refinements, count_refinements(self, true, b, y));
+    }
+    return self->refinements <= MOST_REFINEMENTS;
 }
 
 static lbeig_status try_out(struct refined *self, lbeig_error *error) {

@@ -223,10 +223,11 @@ static void join_halves(struct factoring *work, const struct join *join) {
     prepare_divisor(work, box, own_desk(work).numbers);
     const int panels = count_panels(self, box, 0) + count_panels(self, box, 1);
     if (panels > 0 && box_is_shared(self, box)) {
-#pragma omp taskloop grainsize(1)
-        for (size_t panel = 0; panel < (size_t)panels; panel++) {
-            join_panel(work, join, (int)panel);
+        for (int panel = 0; panel < panels; panel++) {
+#pragma omp task
+            join_panel(work, join, panel);
         }
+#pragma omp taskwait
         return;
     }
     for (int panel = 0; panel < panels; panel++) {
