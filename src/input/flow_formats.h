@@ -10,6 +10,26 @@
 
 lbeig_status flow_parse_saved(const struct source *source, struct flow_state *flow,
                               lbeig_error *error);
+/* `text` is decoded, and is cut up. */
+lbeig_status flow_parse_csv(const char *name, char *text, struct flow_state *flow,
+                            lbeig_error *error);
+lbeig_status flow_parse_vtk(const struct source *source, struct flow_state *flow,
+                            lbeig_error *error);
+lbeig_status flow_parse_npy(const struct source *source, struct flow_state *flow,
+                            lbeig_error *error);
+
+/* What a column or an array may hold: x, y and z, and then ux, uy and uz. */
+enum {
+    FLOW_UX = 3,
+    FLOW_QUANTITIES = 6
+};
+
+/* How surely a name stands for one of them: 0 if not at all, and more for a plainer name. */
+int flow_name_rank(const char *name, int quantity);
+
+/* Reads a number as programs and spreadsheets write it, even with a decimal comma. "nan" gives NaN.
+ */
+bool flow_read_number(const char *text, double *value);
 
 /* An IEEE number of 4 or 8 bytes. */
 double flow_decode_real(const unsigned char *bytes, size_t width, bool is_big_endian);

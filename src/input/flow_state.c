@@ -2,7 +2,11 @@
 
 #include "base/memory.h"
 
+#include <math.h>
 #include <string.h>
+
+/* Of a spacing: positions that were printed with few digits are no stretched grid. */
+#define EVEN_ENOUGH 0.05
 
 lbeig_status flow_state_init(struct flow_state *flow, const int size[3], int q,
                              lbeig_error *error) {
@@ -59,9 +63,22 @@ static void even_out_line(double *line, size_t count, size_t stride, const doubl
     }
 }
 
+static bool is_even(const double *positions, size_t count) {
+    const double step = (positions[count - 1] - positions[0]) / fmax((double)count - 1, 1);
+    for (size_t i = 0; i < count; i++) {
+        if (fabs(positions[i] - positions[0] - (double)i * step) > EVEN_ENOUGH * step) {
+            return false;
+        }
+    }
+    return true;
+}
+
 lbeig_status flow_state_even_out(struct flow_state *flow, int axis, const double *positions,
                                  lbeig_error *error) {
     const size_t count = (size_t)flow->state.size[axis];
+    if (is_even(positions, count)) {
+        return LBEIG_OK;
+    }
     size_t stride = 1;
     for (int lower = 0; lower < axis; lower++) {
         stride *= (size_t)flow->state.size[lower];

@@ -4,6 +4,7 @@ program_tests = [
   'channels',
   'convergence',
   'flow_references',
+  'flows',
   'formats',
   'geometry',
   'listings',

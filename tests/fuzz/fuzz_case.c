@@ -21,6 +21,7 @@ static bool resolve(const void *bytes, size_t size, struct settings *settings) {
     return is_accepted(ini_file_parse(&source, &file, &error), &error) &&
            is_accepted(case_file_apply(settings, file, &error), &error) &&
            !reaches_outside(settings, "mask") && !reaches_outside(settings, "closures") &&
+           !reaches_outside(settings, "base") &&
            is_accepted(settings_resolve(settings, &error), &error);
 }
 
@@ -28,6 +29,7 @@ static void evaluate(const struct settings *settings) {
     struct point point;
     lbeig_error error = {0};
     point_at(settings, settings->points - 1, &point);
+    (void)is_accepted(point_check_flow(&point, &error), &error);
     (void)is_accepted(lbeig_problem_check(&point.problem, &error), &error);
     for (size_t i = 0; i < settings->definitions.closures->count; i++) {
         const lbeig_closure *closure = settings->definitions.closures->closures[i];

@@ -215,6 +215,24 @@ TEST(every_listed_option_can_be_set_to_its_default) {
     assert_true(defaults > 50);
 }
 
+TEST(a_steady_job_gives_its_state_and_its_fields) {
+    lbeig_job *job = finished_job("steady flow=couette N=5 wall=zou-he speed=0.02", NULL);
+    const lbeig_fields *fields = NULL;
+    lbeig_error error;
+    assert_ok(lbeig_job_fields(job, &fields, &error), error);
+    for (int i = 0; i < 5; i++) {
+        assert_near(fields->re.velocity[0][i], 0.01 * (i - 2), 1e-12);
+    }
+    assert_near(lbeig_job_steady(job)->u_max, number_of(job, 0, "u_max"), 0);
+    assert_non_null(strstr(text_of(job, LBEIG_FIELDS), "x,y,density,ux,uy"));
+    assert_refused(lbeig_job_text(job, LBEIG_STATE, &(const char *){0}, &error), error, "no text");
+    assert_ok(lbeig_job_write(job, LBEIG_STATE, "couette.state", &error), error);
+    lbeig_job_destroy(job);
+    job = finished_job("steady flow=couette N=5 wall=zou-he speed=0.02 base=couette.state", NULL);
+    assert_int_equal(lbeig_job_steady(job)->iterations, 0);
+    lbeig_job_destroy(job);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_job_gives_what_the_program_prints),
@@ -227,6 +245,7 @@ int main(void) {
         cmocka_unit_test(reproduce_gives_the_entries_of_the_paper),
         cmocka_unit_test(a_failed_point_keeps_its_row_and_the_others),
         cmocka_unit_test(every_listed_option_can_be_set_to_its_default),
+        cmocka_unit_test(a_steady_job_gives_its_state_and_its_fields),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

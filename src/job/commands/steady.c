@@ -98,7 +98,7 @@ static void add_row(struct table *rows, const struct point *point, const lbeig_s
         double value;
     } numbers[] = {
         {"speed", steady->speed},           {"u_max", steady->u_max},
-        {"psi_min", steady->psi_min},       {"psi_max", steady->psi_max},
+        {"psi_min", steady->psi_min + 0.0}, /* which is never -0 */ {"psi_max", steady->psi_max},
         {"mass_drift", steady->mass_drift}, {"residual", steady->residual},
         {"iterations", steady->iterations}, {"factorisations", steady->factorisations},
         {"nodes", (double)steady->nodes},   {"fallback_links", (double)steady->fallback_links},
@@ -135,6 +135,10 @@ static lbeig_status present(const struct settings *settings, struct results *res
     (void)error;
     if (flow_named(settings) != FLOW_CAVITY && flow_named(settings) != FLOW_NONE) {
         table_hide(&results->rows, "psi_min");
+    }
+    if (!settings_find(settings, "speed")) {
+        table_hide(&results->rows, "drag_coefficient");
+        table_hide(&results->rows, "lift_coefficient");
     }
     const double drift = results->steady ? results->steady->mass_drift : 0;
     if (fabs(drift) > LEAST_DRIFT) {

@@ -1,4 +1,5 @@
 /* A point as the flags that give it. */
+#include "boundary/closure.h"
 #include "input/number.h"
 #include "input/text.h"
 #include "job/settings/point.h"
@@ -68,10 +69,11 @@ static void add_closure_files(const struct ini_file *closures, char *text, size_
 void point_write_flags(const struct point *point, char *text, size_t size) {
     static const struct option *const groups[] = {wall_options, domain_options, collision_options,
                                                   side_options, motion_options, NULL};
-    bool has_own_closure = false;
+    bool has_own_closure = false, has_xi = false;
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const lbeig_closure *rule = point_rule(point, side);
         has_own_closure = has_own_closure || lbeig_closure_find(lbeig_closure_name(rule)) != rule;
+        has_xi = has_xi || (side != LBEIG_SIDE_BODY && !rule->node);
     }
     if (has_own_closure) {
         add_closure_files(&point->settings->definitions.sections, text, size);
@@ -79,7 +81,9 @@ void point_write_flags(const struct point *point, char *text, size_t size) {
     for (size_t i = 0; groups[i]; i++) {
         for (const struct option *option = groups[i]; option->name; option++) {
             const struct setting *setting = settings_find(point->settings, option->name);
-            if (setting && setting->option == option && !option->incidental &&
+            const bool is_idle =
+                !has_xi && (option->needs & (HAS_FLAT | HAS_SIDES_X | HAS_SIDES_Y | HAS_SIDES_Z));
+            if (setting && !is_idle && !option->incidental &&
                 point_has_rates(point, option->needs)) {
                 add_setting(point, setting, text, size);
             }

@@ -76,26 +76,27 @@ static lbeig_status check_body(const struct point *point, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-/* In a sweep of rules, one of them may have no use for a setting that another needs. */
-static lbeig_status check_idle(const struct point *point, const struct domain *box,
-                               lbeig_error *error) {
-    const struct settings *settings = point->settings;
-    bool uses_wall = false, uses_xi = false, sweeps_rules = settings_count(settings, "wall") > 1;
+static lbeig_status check_wall_is_used(const struct point *point, const struct domain *box,
+                                       lbeig_error *error) {
+    bool is_used = !settings_given(point->settings, "wall");
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        if (domain_has_side(box, side)) {
-            uses_wall = uses_wall || !flow_rule_setting(settings, side);
-            uses_xi = uses_xi || (side != LBEIG_SIDE_BODY && !point_rule(point, side)->node);
-            sweeps_rules = sweeps_rules || settings_count(settings, rule_option(point, side)) > 1;
-        }
+        is_used =
+            is_used || (domain_has_side(box, side) && !flow_rule_setting(point->settings, side));
     }
-    if (settings_given(settings, "wall") && !uses_wall) {
-        return REFUSE(error, "wall", "has no effect, since every side has a rule of its own");
-    }
-    if (settings_given(settings, "xi") && !uses_xi && !sweeps_rules) {
-        return REFUSE(error, "xi",
-                      "has no effect, since a node rule puts its side on the last nodes");
-    }
-    return LBEIG_OK;
+    return is_used ? LBEIG_OK
+                   : REFUSE(error, "wall", "has no effect, since every side has a rule of its own");
+}
+
+/* In a sweep of rules, a node rule may have no use for a xi that another needs. */
+static lbeig_status check_xi_is_used(const struct point *point, lbeig_side side,
+                                     lbeig_error *error) {
+    static const char *const names[LBEIG_SIDE_COUNT] = {
+        "xi-left", "xi-right", "xi-bottom", "xi-top", "xi-back", "xi-front", ""};
+    const bool is_swept = settings_count(point->settings, rule_option(point, side)) > 1;
+    const bool is_idle = point_rule(point, side)->node && !is_swept;
+    return is_idle && settings_given(point->settings, names[side])
+               ? REFUSE(error, names[side], NO_XI_ON_NODES)
+               : LBEIG_OK;
 }
 
 static lbeig_status check_waves(const struct point *point, const struct domain *box,
@@ -152,10 +153,11 @@ lbeig_status point_check_flow(const struct point *point, lbeig_error *error) {
         TRY(domain_has_side(&box, side) ? check_rule(point, side, error)
                                         : check_exists(point->settings, side, error));
         TRY(check_values(point, side, error));
+        TRY(check_xi_is_used(point, side, error));
     }
     if (flow_named(point->settings) == FLOW_CYLINDER) {
         warn_of_rounding(point);
     }
-    TRY(check_idle(point, &box, error));
+    TRY(check_wall_is_used(point, &box, error));
     return check_waves(point, &box, error);
 }

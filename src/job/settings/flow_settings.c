@@ -70,8 +70,9 @@ const struct setting *flow_rule_setting(const struct settings *settings, lbeig_s
 static lbeig_status refuse_idle(struct settings *settings, const char *name, const char *reason,
                                 lbeig_error *error) {
     const struct setting *setting = settings_find(settings, name);
-    const struct setting *flow = settings_find(settings, "flow");
-    if (setting && setting->source == FROM_FILE && flow && flow->source == FROM_FLAG) {
+    const struct setting *cause =
+        settings_find(settings, strcmp(name, "xi") == 0 ? "wall" : "flow");
+    if (setting && setting->source == FROM_FILE && cause && cause->source == FROM_FLAG) {
         host_say(settings->host, "warning: %s: %s is left out: it %s", setting->origin, name,
                  reason);
     } else if (setting && setting->source != FROM_DEFAULT) {
@@ -245,9 +246,26 @@ static lbeig_status check_wall(const struct settings *settings, lbeig_error *err
     return LBEIG_OK;
 }
 
+/* Whether every rule that is given for a side of the box puts it on its nodes. */
+static bool has_only_node_rules(const struct settings *settings) {
+    bool has_only = settings_find(settings, "wall");
+    for (size_t i = 0; i < settings->count; i++) {
+        const struct setting *setting = &settings->items[i];
+        const bool is_rule = setting->option->type == OPTION_WALL &&
+                             setting->option != side_option(LBEIG_SIDE_BODY, SIDE_RULE);
+        for (size_t j = 0; is_rule && j < setting->values.count; j++) {
+            has_only = has_only && settings_wall(settings, setting->values.items[j])->node;
+        }
+    }
+    return has_only;
+}
+
 lbeig_status flow_settings_check(struct settings *settings, lbeig_error *error) {
     static const char *const sizes[] = {"N", "Nx", "Ny", NULL};
     TRY(check_wall(settings, error));
+    if (has_only_node_rules(settings)) {
+        TRY(refuse_idle(settings, "xi", NO_XI_ON_NODES, error));
+    }
     if (flow_named(settings) == FLOW_NONE) {
         return LBEIG_OK;
     }

@@ -4,6 +4,8 @@
 
 #include "job/settings/settings.h"
 
+#define NO_XI_ON_NODES "has no effect, since a node rule puts its side on the last nodes"
+
 /* FLOW_NONE unless --flow is given. */
 enum flow_choice flow_named(const struct settings *settings);
 
