@@ -17,6 +17,7 @@ enum {
 /* With the values that each item takes. An item with a NaN is left out, and breaks a line. */
 enum layer_kind {
     LAYER_LINE,        /* x, y */
+    LAYER_THIN_LINE,   /* x, y */
     LAYER_POINTS,      /* x, y */
     LAYER_DOTS,        /* x, y: small marks that run together along a line */
     LAYER_RINGS,       /* x, y: marks that leave their middle in view */

@@ -17,5 +17,6 @@ library_sources += files(
   'screen.c',
   'script.c',
   'spectrum.c',
+  'streamlines.c',
   'table.c',
 )

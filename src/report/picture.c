@@ -1,7 +1,7 @@
-/* Pictures of a mode. */
+/* Pictures of a mode, and of a steady flow. */
 #include "input/text.h"
-#include "report/plane.h"
 #include "report/plots.h"
+#include "report/streamlines.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -20,6 +20,9 @@ enum {
 
 /* The scale of colour goes past the peak, so that arrows show against its darkest. */
 #define COLOUR_HEADROOM 1.25
+
+/* Of the speed: a flow within a slice that is weaker gets no streamlines. */
+#define FAINTEST_FLOW 0.01
 
 static double stream_at(const struct plane *plane, size_t cell) {
     return plane->fields->re.stream[cell];
@@ -182,6 +185,23 @@ void plot_flow(struct figure *figure, const lbeig_fields *fields, const struct d
         .bands = flat ? STREAM_BANDS : 0};
     add_image(figure, &plane, value, panel, title);
     add_arrows(figure, &plane);
+}
+
+void plot_steady(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
+                 const char *title) {
+    if (only_axis(fields) >= 0) {
+        plot_flow(figure, fields, domain, title);
+        return;
+    }
+    /* A duct that is one node long has its flow across the only plane worth seeing. */
+    const struct plane plane =
+        plane_holding_most(fields, domain, fields->size[0] > 1 ? plane_speed_at : speed_at);
+    const double peak = plane_largest(&plane, speed_at, NULL);
+    add_image(figure, &plane, speed_at, (struct panel){.colour = {"speed", false, 0, peak}}, title);
+    if (plane_largest(&plane, plane_speed_at, NULL) > FAINTEST_FLOW * peak) {
+        const double aspect = is_stretched(&plane) ? 1 : (double)plane.size[0] / plane.size[1];
+        streamlines_add(figure, &plane, (cell_function[]){across_at, upward_at}, aspect);
+    }
 }
 
 void plot_amplitude(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,

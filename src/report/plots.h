@@ -35,6 +35,10 @@ void plot_map(struct figure *figure, const struct table *table, const char *x, c
 void plot_flow(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
                const char *title);
 
+/* Streamlines over the speed. In 3D, of the flow within the slice that has most of it. */
+void plot_steady(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
+                 const char *title);
+
 /* Where a mode lives: a curve in 1D, a map in 2D, and in 3D a slice through its peak that crosses
  * the nearest wall. */
 void plot_amplitude(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,

@@ -15,6 +15,11 @@ enum {
 /* In inches. */
 #define PANEL_WIDTH 5.6
 #define CAPTION_LINE 0.16
+#define BESIDE_PICTURE 1.9 /* its y axis and its bar of colour */
+#define AROUND_PICTURE 1.3 /* its title and its x axis */
+
+/* A picture that is so much wider than high takes the width of two panels. */
+#define LONG_ASPECT 2.5
 
 /* The numbers on an axis have ten digits, which cannot label a smaller relative range. */
 #define NARROWEST_RANGE 1e-9
@@ -37,6 +42,7 @@ static const struct {
     const char *style;
 } kinds[] = {
     [LAYER_LINE] = {2, "using 1:2 with lines lw 2"},
+    [LAYER_THIN_LINE] = {2, "using 1:2 with lines lw 0.7"},
     [LAYER_POINTS] = {2, "using 1:2 with points ps 0.8"},
     [LAYER_DOTS] = {2, "using 1:2 with points pt 7 ps 0.45"},
     [LAYER_RINGS] = {2, "using 1:2 with points pt 6 ps 2"},
@@ -176,6 +182,22 @@ static void write_close_ticks(const struct panel *panel, FILE *stream) {
     fputs(")\n", stream);
 }
 
+/* gnuplot leaves room for numbers of four digits, and a Reynolds number may have more. */
+#define LONG_NUMBER 1e4
+#define MOST_LONG_TICKS 6
+
+static void write_sparse_ticks(const struct panel *panel, FILE *stream) {
+    const struct axis span = panel->x.low != panel->x.high ? panel->x : panel_span(panel, 0);
+    const double least = (span.high - span.low) / MOST_LONG_TICKS;
+    if (span.high >= LONG_NUMBER && least >= 1) {
+        const double decade = pow(10, floor(log10(least)));
+        fprintf(stream, "set xtics %g\n",
+                decade * (least <= 2 * decade   ? 2
+                          : least <= 5 * decade ? 5
+                                                : 10));
+    }
+}
+
 static void write_axis(const char *name, struct axis axis, FILE *stream) {
     fprintf(stream, "set %slabel ", name);
     put_text(axis.label, stream);
@@ -225,6 +247,8 @@ static void write_frame(const struct panel *panel, FILE *stream) {
     write_axis("cb", panel->colour, stream);
     if (panel->x.logarithmic) {
         write_close_ticks(panel, stream);
+    } else {
+        write_sparse_ticks(panel, stream);
     }
     fputs(panel->is_lineup ? "unset xtics\n" : "", stream);
     fputs(panel->equal_aspect ? "set size ratio -1\n" : "set size noratio\n", stream);
@@ -301,18 +325,31 @@ static void write_shared_bar(double width, double height, double top, double row
             (row - below - above) / height);
 }
 
+/* The width over the height of a lone picture that is drawn to scale and is long; otherwise 0. */
+static double long_aspect(const struct figure *figure) {
+    const struct panel *panel = figure->panels;
+    const double height = panel->y.high - panel->y.low;
+    const bool is_to_scale = figure->panel_count == 1 && panel->equal_aspect && height > 0;
+    const double aspect = is_to_scale ? (panel->x.high - panel->x.low) / height : 0;
+    return aspect > LONG_ASPECT ? aspect : 0;
+}
+
 void script_write(const struct figure *figure, const struct table *rows, const char *format,
                   FILE *stream) {
     const int count = (int)figure->panel_count;
     const int across = count == 4 ? 2 : (int)fmin(count, 3), down = (count + across - 1) / across;
     char caption[CAPTION_SIZE];
     group_caption(rows, caption, sizeof caption);
-    const int lines = break_lines(caption, (size_t)across * CAPTION_WIDTH);
-    const double row =
+    const double aspect = long_aspect(figure);
+    const int columns = aspect > 0 ? 2 : across;
+    const int lines = break_lines(caption, (size_t)columns * CAPTION_WIDTH);
+    const double usual =
         (figure->panels[0].equal_aspect ? 4.8 : 4) + 0.1 * key_entries(figure->panels);
+    const double row =
+        aspect > 0 ? (2 * PANEL_WIDTH - BESIDE_PICTURE) / aspect + AROUND_PICTURE : usual;
     const double top = CAPTION_LINE * (lines + 1), height = top + row * down;
     fputs("set encoding utf8\nset cblabel offset 1\nset tics nomirror out scale 0.6\n", stream);
-    write_terminal(format, PANEL_WIDTH * across, height, stream);
+    write_terminal(format, PANEL_WIDTH * columns, height, stream);
     for (int i = 0; i < count; i++) {
         write_data(&figure->panels[i], i, stream);
     }
@@ -325,7 +362,7 @@ void script_write(const struct figure *figure, const struct table *rows, const c
     }
     fprintf(stream, " font ','.(text - 2) noenhanced layout %d,%d", down, across);
     if (figure->has_one_colour_bar) {
-        write_shared_bar(PANEL_WIDTH * across, height, top, row, stream);
+        write_shared_bar(PANEL_WIDTH * columns, height, top, row, stream);
     }
     putc('\n', stream);
     for (int i = 0; i < count; i++) {

@@ -224,6 +224,7 @@ TEST(what_is_ambiguous_or_broken_is_refused_with_its_cause) {
         {"x,y,ux,uy\n0,0,1,2\n1,0,1", "sample:3: this row has 3 cells"},
         {"x,y,ux,uy\n0,0,fast,0\n", "'fast' in the column of ux"},
         {"x,y,ux,uy\n0,0,1,0\n0,0,2,0\n", "sample:3: the point (0, 0, 0) has a row already"},
+        {"x,y,ux,uy\n#N/A,0,1,0\n", "'#N/A' in the column of x"},
         {"x,y,ux,uy\n0,0,nan,nan\n", "every velocity is NaN"},
         {"x,y,ux,uy\n0,0,1,-inf\n", "not finite"},
         {VTK "POINT_DATA 1\nSCALARS rho float\n1\n", "there is no velocity"},

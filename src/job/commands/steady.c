@@ -174,7 +174,7 @@ static void draw(const struct settings *settings, const struct results *results,
     if (results->steady && point_plan(&results->point, &domain, NULL) == LBEIG_OK) {
         char title[LABEL_SIZE];
         snprintf(title, sizeof title, "Steady flow at Re = %.5g", table_number(rows, 0, "Re"));
-        plot_flow(figure, results->steady->fields, &domain, title);
+        plot_steady(figure, results->steady->fields, &domain, title);
     } else if (settings_axis(settings, 0)) {
         plot_curves(figure, rows, rows_axis(settings, rows, 0), telling_column(settings, rows),
                     (struct panel){0});
