@@ -28,7 +28,8 @@ static void write_wrapped(const char *text, int indent, FILE *stream) {
 static void write_option(const lbeig_option *option, FILE *stream) {
     int width = fprintf(stream, option->letter ? "  -%c, " : "  ", option->letter);
     width += fprintf(stream, "--%s %s ", option->name, option->placeholder);
-    fprintf(stream, "%*s", width < HELP_COLUMN ? HELP_COLUMN - width : 0, "");
+    const bool fits = width <= HELP_COLUMN;
+    fprintf(stream, "%s%*s", fits ? "" : "\n", fits ? HELP_COLUMN - width : HELP_COLUMN, "");
     write_wrapped(option->help, HELP_COLUMN, stream);
 }
 

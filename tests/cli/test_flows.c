@@ -59,6 +59,13 @@ TEST(a_body_between_walls_of_nodes_bounces_back) {
     assert_true(csv_number(csv, 1, "drag") < csv_number(csv, 0, "drag"));
 }
 
+TEST(a_turning_disk_carries_its_fluid_as_a_solid) {
+    const char *csv = lbeig_csv(
+        "steady --domain disk --radius 6.2 --wall bfl1 --body-velocity -U*y,U*x --speed 0.001");
+    assert_near(csv_number(csv, 0, "length"), 12.4, 0);
+    assert_near(csv_number(csv, 0, "u_max"), 0.001 * hypot(6, 1) / 6.2, 1e-8);
+}
+
 TEST(the_case_of_schaefer_and_turek_is_near_their_drag) {
     const char *csv = lbeig_csv("run %s/flows/schaefer-turek.ini", getenv("LBEIG_CASES"));
     assert_near(csv_number(csv, 0, "length"), 10, 1e-12);
@@ -166,9 +173,9 @@ TEST(export_writes_the_jacobian_and_the_command_that_made_it) {
 
 TEST(a_saved_case_repeats_its_sides) {
     write_file("mine.ini", "[closure mine]\nout0 = 1\n");
-    const char *csv =
-        lbeig_csv("steady --N 8 --closures mine.ini --top mine --top-velocity speed*min(x^2,abs(x)),0 "
-                  "--bottom slip --force-y 1e-5 --length lx/2 --Re 5 --save-case again.ini");
+    const char *csv = lbeig_csv(
+        "steady --N 8 --closures mine.ini --top mine --top-velocity speed*min(x^2,abs(x)),0 "
+        "--bottom slip --force-y 1e-5 --length lx/2 --Re 5 --save-case again.ini");
     assert_contains(read_file("again.ini"), "[closure mine]");
     assert_string_equal(lbeig_csv("run again.ini"), csv);
     const char *named =
@@ -285,6 +292,7 @@ int main(void) {
         cmocka_unit_test(a_forced_array_of_cylinders_has_its_drag_and_permeability),
         cmocka_unit_test(a_cylinder_is_its_shape_and_sides_spelled_out),
         cmocka_unit_test(a_body_between_walls_of_nodes_bounces_back),
+        cmocka_unit_test(a_turning_disk_carries_its_fluid_as_a_solid),
         cmocka_unit_test(the_case_of_schaefer_and_turek_is_near_their_drag),
         cmocka_unit_test(beta_puts_a_plane_flow_on_a_3d_lattice),
         cmocka_unit_test(the_columns_of_flows_follow_the_released_ones),

@@ -67,8 +67,8 @@ static void add_closure_files(const struct ini_file *closures, char *text, size_
 }
 
 void point_write_flags(const struct point *point, char *text, size_t size) {
-    static const struct option *const groups[] = {wall_options, domain_options, collision_options,
-                                                  side_options, motion_options, NULL};
+    static const struct option *const groups[] = {wall_options,   domain_options, collision_options,
+                                                  motion_options, side_options,   NULL};
     bool has_own_closure = false, has_xi = false;
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const lbeig_closure *rule = point_rule(point, side);

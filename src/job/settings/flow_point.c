@@ -83,8 +83,9 @@ static void read_rules(struct point *point) {
             problem->side_wall[side] = settings_wall(point->settings, value);
         }
     }
-    const bool is_in_box = (problem->domain.kind == LBEIG_SHAPE || problem->domain.mask) &&
-                           problem->domain.level != inside_pipe;
+    const lbeig_domain *domain = &problem->domain;
+    const bool has_body = domain->level || domain->mask || domain->kind == LBEIG_LSHAPE;
+    const bool is_in_box = has_body && domain->level != inside_pipe;
     const bool needs_flat = problem->wall->node || problem->wall->hold == HOLDS_NORMAL_VELOCITY;
     if (is_in_box && needs_flat && !problem->side_wall[LBEIG_SIDE_BODY] &&
         flow_is_posed(point->settings)) {
@@ -92,10 +93,13 @@ static void read_rules(struct point *point) {
     }
 }
 
+/* Of a disk, a ball or a pipe, whose box is only a frame; otherwise 0. */
+static double diameter_of(const lbeig_problem *problem) {
+    return problem->domain.level == inside_pipe ? problem->domain.n : 2 * problem->domain.radius;
+}
+
 static double named_length(const struct point *point) {
-    const bool is_pipe = point->problem.domain.level == inside_pipe;
-    const double width =
-        is_pipe ? point->problem.domain.n : point->extent[point_dimension(point) > 1];
+    const double width = point->extent[point_dimension(point) > 1];
     switch (flow_named(point->settings)) {
     case FLOW_CAVITY:
         return point->extent[0];
@@ -148,7 +152,11 @@ void point_read_sides(struct point *point) {
         return;
     }
     for (int axis = 0; axis < 3; axis++) {
-        point->extent[axis] = axis < box.dimension ? domain_extent(&box, axis) : 1;
+        const double extent =
+            diameter_of(problem) > 0 ? diameter_of(problem) : domain_extent(&box, axis);
+        const bool is_spanned =
+            axis < box.dimension && !(box.periodic[axis] && box.size[axis] == 1);
+        point->extent[axis] = is_spanned ? extent : 1;
         point->nodes[axis] = box.size[axis] - box.padding[axis][0] - box.padding[axis][1];
     }
     if (problem->domain.level == outside_cylinder) {
@@ -182,11 +190,11 @@ static double duct_peak(double a, double b) {
 /* The peak speed of Poiseuille flow where the force equals the viscosity. */
 static double poiseuille_peak(const struct point *point) {
     const lbeig_domain *domain = &point->problem.domain;
-    const double a = point->extent[1] / 2, b = point->extent[2] / 2, radius = domain->n / 2.;
+    const double a = point->extent[1] / 2, b = point->extent[2] / 2;
     if (domain->kind == LBEIG_DUCT) {
         return duct_peak(fmin(a, b), fmax(a, b));
     }
-    return domain->kind == LBEIG_CHANNEL ? a * a / 2 : radius * radius / 4;
+    return domain->kind == LBEIG_CHANNEL ? a * a / 2 : a * a / 4;
 }
 
 void point_read_force(struct point *point) {

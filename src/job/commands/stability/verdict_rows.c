@@ -1,6 +1,7 @@
 /* A verdict as a row. */
 #include "job/commands/stability/stability.h"
 #include "job/settings/flow_settings.h"
+#include "study/neutral.h"
 
 #include <math.h>
 #include <string.h>
@@ -151,6 +152,10 @@ static void explain_flow(const struct settings *settings, struct results *result
         results_note(results, "Stable.%s%s%s",
                      stability->neutral[0] ? " Neutral modes, which do not grow: " : "",
                      stability->neutral, stability->neutral[0] ? "." : "");
+        if (fabs(stability->mass_drift) > NEUTRAL_BAND) {
+            results_note(results, "The walls leak mass, so its mode sits at 1 %+.3g.",
+                         stability->mass_drift);
+        }
         if (slowest->kind != LBEIG_KIND_NONE) {
             flow_rows_explain(settings, results, slowest, "The slowest mode that decays");
         }
