@@ -35,7 +35,7 @@ struct aim {
 };
 
 /* A search, and the routes that it has tried. It starts zeroed but for the search's operator,
- * solver and `is_simple`, and is released with search_release(). */
+ * solver and what is known to be simple, and is released with search_release(). */
 struct routed_search {
     struct search search;
     struct aim aim;

@@ -67,8 +67,10 @@ static void lower_floor(struct search *search, const struct arnoldi_result *resu
     if (result->found < wanted) {
         return; /* those that failed to converge may be the largest */
     }
-    const double floor =
-        search->is_simple ? result->smallest * (1 - SAME_GAIN) : result->largest * (1 + SAME_GAIN);
+    double floor = result->largest * (1 + SAME_GAIN);
+    if (search->is_simple) {
+        floor = fmin(floor, fmax(result->smallest * (1 - SAME_GAIN), search->multiple_gain));
+    }
     search->floor = search->floor > 0 ? fmin(search->floor, floor) : floor;
 }
 

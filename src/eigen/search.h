@@ -23,7 +23,9 @@ struct search {
     double tolerance;           /* that ARPACK iterates to */
     int spare;
     double most_applications; /* after which it gives up; may be infinite */
-    bool is_simple;           /* no eigenvalue is multiple, so one run is proof enough */
+    /* No eigenvalue of a gain above `multiple_gain` is multiple, so one run is proof enough. */
+    bool is_simple;
+    double multiple_gain;
 
     struct spectrum spectrum; /* every pair found so far, in no order */
     bool is_whole;            /* it has them all, from LAPACK */

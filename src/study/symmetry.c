@@ -50,8 +50,9 @@ int symmetry_classes(const struct model *model, struct symmetry_class classes[MA
 bool class_is_simple(const struct model *model, const struct symmetry_class *symmetry) {
     const struct domain *domain = &model->domain;
     const int *parity = symmetry->parity;
-    /* A user's geometry may repeat itself in ways that nothing here detects. */
-    if (model->base || domain->kind == LBEIG_SHAPE ||
+    /* A user's geometry may repeat itself in ways that nothing here detects, and a flow may have
+     * swaps. In 2D its mirrors part the modes that those would pair. */
+    if ((model->base && domain->dimension == 3) || domain->kind == LBEIG_SHAPE ||
         (domain->mask && domain->nodes < domain->cells)) {
         return false;
     }

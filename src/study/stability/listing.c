@@ -53,6 +53,17 @@ static double complex shift_beside(double complex target, const struct model *mo
     return target + outwards * M_1_PI / (width * width);
 }
 
+/* Some eigenvalues can be multiple whatever the symmetry: -1, and those of kinetic modes, which a
+ * collision multiplies by 1 - s. This is their largest gain, if a shift is twice as near to them as
+ * it seems. */
+static double gain_of_multiples(const struct model *model, double complex shift) {
+    const lbeig_collision *rates = &model->collision.rates;
+    const double kinetic = fmax(fmax(fabs(1 - rates->s_nu), fabs(1 - rates->s_q)),
+                                fmax(fabs(1 - rates->s_e), fabs(1 - rates->s_eps)));
+    const double distance = fmin(cabs(shift) - kinetic, cabs(shift + 1));
+    return distance > 0 ? 2 / distance : INFINITY;
+}
+
 static lbeig_status open_pools(struct listing *self, size_t total, lbeig_error *error) {
     struct selection *selection = &self->selection;
     const struct model *model = self->list->model;
@@ -70,8 +81,8 @@ static lbeig_status open_pools(struct listing *self, size_t total, lbeig_error *
     for (int i = 0; i < count; i++) {
         struct class_search *class = &self->classes[i];
         TRY(class_search_init(class, model, &classes[i], self->wave, &self->list->solver, error));
-        /* Kinetic eigenvalues can be multiple whatever the symmetry. */
-        class->routed.search.is_simple = false;
+        class->routed.search.multiple_gain =
+            selection->is_near ? gain_of_multiples(model, aim.shift) : INFINITY;
         self->pools[selection->pool_count++] = class_search_aim(class, aim, may_invert);
     }
     return LBEIG_OK;
