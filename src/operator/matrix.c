@@ -1,7 +1,6 @@
 #include "operator/matrix.h"
 
 #include <assert.h>
-#include <string.h>
 
 /* The values of a node's q columns, which are inserted in order if the row lacks them. */
 static double complex *find_block(struct matrix_walk *at, size_t node, int q) {
@@ -12,8 +11,10 @@ static double complex *find_block(struct matrix_walk *at, size_t node, int q) {
     }
     if (i == at->count || at->column[i] != first) {
         assert(at->count + q <= MAX_ROW_COLUMNS);
-        memmove(&at->column[i + q], &at->column[i], (size_t)(at->count - i) * sizeof *at->column);
-        memmove(&at->value[i + q], &at->value[i], (size_t)(at->count - i) * sizeof *at->value);
+        for (int k = at->count - 1; k >= i; k--) {
+            at->column[k + q] = at->column[k];
+            at->value[k + q] = at->value[k];
+        }
         at->count += q;
         for (int k = 0; k < q; k++) {
             at->column[i + k] = first + (size_t)k;

@@ -3,6 +3,7 @@
 #ifndef SUPPORT_REFEREE_H
 #define SUPPORT_REFEREE_H
 
+#include "base/threads.h"
 #include "study/export.h"
 #include "support/testing.h"
 
@@ -40,10 +41,12 @@ static inline void referee_consult(struct referee *referee, const lbeig_problem 
     lapack_int high = 0;
     double norm = 0;
     const int order = (int)n;
+    const bool withheld = threads_withhold(0); /* they would wait on other tests for a core */
     assert_int_equal(LAPACKE_dgeevx(LAPACK_COL_MAJOR, 'P', 'V', 'V', 'E', order, a, order, re, im,
                                     a + n * n, order, a + 2 * n * n, order, &low, &high,
                                     reciprocal + n, &norm, reciprocal, reciprocal + 2 * n),
                      0);
+    threads_release(withheld);
     referee->count = n;
     for (size_t i = 0; i < n; i++) {
         referee->z[i] = re[i] + I * im[i];

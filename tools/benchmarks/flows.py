@@ -15,8 +15,8 @@ CAVITY = f"--flow cavity --collision bgk --speed 0.1 --Re {REYNOLDS} --N"
 # What the march must reach. Newton's method ends lower, where a march is held up by rounding.
 RESIDUAL = 1e-14
 
-# A march that ends at RESIDUAL is that over its slowest rate from the steady state.
-SPEED_AGREEMENT = 1e-7
+# A march keeps the staggered momentum that its start gave it, which the steady state lacks.
+SPEED_AGREEMENT = 1e-4
 
 
 @dataclass

@@ -1,17 +1,19 @@
 /* march-cavity N RE RESIDUAL
  *
  * The peer of Newton's method: a simulation code's own loop for the BGK cavity with bounce-back
- * walls and a lid at 0.1, vectorised and threaded. It marches from rest until a step changes no
- * population by more than RESIDUAL, and prints the seconds, the steps and the largest speed. */
+ * walls and a lid at 0.1, vectorised and threaded. It marches from rest until two steps change no
+ * population by more than RESIDUAL each, and prints the seconds, the steps and the largest speed.
+ * One step alone never settles, because the staggered momentum at z = -1 is neutral. */
 #include <math.h>
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define Q 9
 #define LID_SPEED 0.1
-#define STEPS_PER_CHECK 1000
-#define MOST_STEPS 100000000
+#define STEPS_PER_CHECK 2000
+#define MOST_STEPS 4000000
 
 static const int cx[Q] = {0, 1, 0, -1, 0, 1, -1, -1, 1};
 static const int cy[Q] = {0, 0, 1, 0, -1, 1, 1, -1, -1};
@@ -108,7 +110,7 @@ static struct survey survey_of(const struct cavity *cavity, const double *f, con
         double momentum[2] = {0};
         for (int j = 0; j < Q; j++) {
             const long i = index_of(cavity, j, x, y);
-            survey.change = fmax(survey.change, fabs(f[i] - before[i]));
+            survey.change = fmax(survey.change, fabs(f[i] - before[i]) / 2);
             momentum[0] += cx[j] * f[i];
             momentum[1] += cy[j] * f[i];
         }
@@ -118,17 +120,26 @@ static struct survey survey_of(const struct cavity *cavity, const double *f, con
     return survey;
 }
 
-static void march(const struct cavity *cavity, double residual, double *even, double *odd) {
+static void march_pairs(const struct cavity *cavity, int pairs, double *even, double *odd) {
+#pragma omp parallel
+    for (int i = 0; i < pairs; i++) {
+        step(cavity, even, odd);
+        step(cavity, odd, even);
+    }
+}
+
+/* `f` has room for three states. */
+static void march(const struct cavity *cavity, double residual, double *f) {
+    const long slots = Q * cavity->plane;
+    double *before = f + 2 * slots;
     const double start = omp_get_wtime();
     struct survey survey = {.change = 1};
     long steps = 0;
     for (; steps < MOST_STEPS && survey.change > residual; steps += STEPS_PER_CHECK) {
-#pragma omp parallel
-        for (int i = 0; i < STEPS_PER_CHECK / 2; i++) {
-            step(cavity, even, odd);
-            step(cavity, odd, even);
-        }
-        survey = survey_of(cavity, even, odd);
+        march_pairs(cavity, STEPS_PER_CHECK / 2 - 1, f, f + slots);
+        memcpy(before, f, (size_t)slots * sizeof *f);
+        march_pairs(cavity, 1, f, f + slots);
+        survey = survey_of(cavity, f, before);
     }
     printf("%g %ld %.15g\n", omp_get_wtime() - start, steps, survey.speed);
 }
@@ -143,7 +154,7 @@ int main(int count, char **arguments) {
     cavity.plane = cavity.row * cavity.row;
     cavity.rate = 1 / (0.5 + 3 * LID_SPEED * (double)cavity.n / strtod(arguments[2], NULL));
     const long slots = Q * cavity.plane;
-    double *f = calloc((size_t)(2 * slots), sizeof *f);
+    double *f = calloc((size_t)(3 * slots), sizeof *f);
     if (!f) {
         fputs("march-cavity: out of memory\n", stderr);
         return 1;
@@ -151,7 +162,7 @@ int main(int count, char **arguments) {
     for (long i = 0; i < slots; i++) {
         f[i] = weight[i / cavity.plane];
     }
-    march(&cavity, strtod(arguments[3], NULL), f, f + slots);
+    march(&cavity, strtod(arguments[3], NULL), f);
     free(f);
     return 0;
 }
