@@ -96,10 +96,13 @@ static lbeig_status read_row(struct table_reader *reader, char *line, lbeig_erro
     char *cells[MAX_CELLS];
     int total = 0;
     const int filled = split(line, reader->separator, cells, &total);
+    if (filled == 0) {
+        return LBEIG_OK;
+    }
     /* A spreadsheet's error, such as #N/A, starts no comment. */
     const bool is_error =
         cells[0][0] == '#' && cells[0][1] >= 'A' && cells[0][1] <= 'Z' && total == reader->width;
-    if (filled == 0 || (cells[0][0] == '#' && !is_error)) {
+    if (cells[0][0] == '#' && !is_error) {
         return LBEIG_OK;
     }
     if (filled > reader->width || total < reader->width) {

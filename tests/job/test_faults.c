@@ -69,10 +69,18 @@ TEST(case_files_fail_cleanly) {
     fail_each("run case=a.ini save-case=b.ini");
 }
 
+TEST(flows_fail_cleanly) {
+    write_file("guess.csv", "y,ux\n0,-1\n1,0\n3,1\n");
+    fail_each("steady flow=couette N=3 top-velocity=U*y/ymax length=ly base=guess.csv "
+              "save-state=a.state");
+    fail_each("stability flow=couette N=3 alpha=1 base=a.state");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_command_fails_cleanly),
         cmocka_unit_test(case_files_fail_cleanly),
+        cmocka_unit_test(flows_fail_cleanly),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }
