@@ -193,9 +193,7 @@ void plot_steady(struct figure *figure, const lbeig_fields *fields, const struct
         plot_flow(figure, fields, domain, title);
         return;
     }
-    /* A duct that is one node long has its flow across the only plane worth seeing. */
-    const struct plane plane =
-        plane_holding_most(fields, domain, fields->size[0] > 1 ? plane_speed_at : speed_at);
+    const struct plane plane = plane_through_middle(fields, domain, speed_at);
     const double peak = plane_largest(&plane, speed_at, NULL);
     add_image(figure, &plane, speed_at, (struct panel){.colour = {"speed", false, 0, peak}}, title);
     if (plane_largest(&plane, plane_speed_at, NULL) > FAINTEST_FLOW * peak) {

@@ -82,6 +82,13 @@ struct plane plane_holding_most(const lbeig_fields *fields, const struct domain 
     return best;
 }
 
+struct plane plane_through_middle(const lbeig_fields *fields, const struct domain *domain,
+                                  cell_function value) {
+    const struct plane middle = plane_at(fields, domain, 2, fields->size[2] / 2);
+    const bool will_do = is_wide(&middle) && plane_largest(&middle, value, NULL) > 0;
+    return will_do ? middle : plane_holding_most(fields, domain, value);
+}
+
 /* The links from node x to the nearest wall along an axis, or INT_MAX if there is none. */
 static int links_to_wall(const lbeig_fields *fields, const struct domain *domain, const int x[3],
                          int axis) {

@@ -32,6 +32,10 @@ double plane_largest(const struct plane *plane, cell_function value, double *sum
 struct plane plane_holding_most(const lbeig_fields *fields, const struct domain *domain,
                                 cell_function value);
 
+/* The plane of x and y half-way along z; or that, if this one is a line or holds nothing. */
+struct plane plane_through_middle(const lbeig_fields *fields, const struct domain *domain,
+                                  cell_function value);
+
 /* Through the peak of the amplitude, and normal to the axis along which walls are farthest, so that
  * it crosses the nearest. The plane that holds most of a wall mode would hide its decay. */
 struct plane plane_across_wall(const lbeig_fields *fields, const struct domain *domain);

@@ -35,7 +35,7 @@ void plot_map(struct figure *figure, const struct table *table, const char *x, c
 void plot_flow(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
                const char *title);
 
-/* Streamlines over the speed. In 3D, of the flow within the slice that has most of it. */
+/* Streamlines over the speed. In 3D, of the flow within the slice half-way along z. */
 void plot_steady(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
                  const char *title);
 

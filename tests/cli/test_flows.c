@@ -281,6 +281,10 @@ TEST(fields_of_another_grid_are_a_first_guess) {
 TEST(steady_draws_a_flow_and_a_sweep) {
     lbeig_csv("steady --flow cylinder --diameter 4 --Re 10 --plot flow.svg");
     assert_contains(read_file("flow.svg"), "Steady flow at Re = 10");
+    lbeig_csv("steady --flow cavity --domain cube --N 5 --plot cube.svg");
+    assert_contains(read_file("cube.svg"), "slice z = 2.5");
+    lbeig_csv("steady --flow poiseuille --domain duct --N 5 --plot duct.svg");
+    assert_contains(read_file("duct.svg"), "slice x = ");
     lbeig_csv("steady --flow cavity --N 8 --Re 10,20 --plot sweep.svg");
     assert_contains(read_file("sweep.svg"), "ψ");
 }
