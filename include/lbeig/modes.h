@@ -53,7 +53,7 @@ typedef struct lbeig_mode {
     double error_bound;
     double lambda_re, lambda_im; /* (L / U) log z, in a flow */
     lbeig_origin origin;
-    char place[56]; /* where it lives: "at the outlet", "in the lid's corner"; "" if not judged */
+    char place[60]; /* where it lives: "at the outlet", "in the lid's corner"; "" if not judged */
 } lbeig_mode;
 
 /* How a set of modes was obtained. */

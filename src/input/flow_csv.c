@@ -96,7 +96,7 @@ static lbeig_status read_row(struct table_reader *reader, char *line, lbeig_erro
     char *cells[MAX_CELLS];
     int total = 0;
     const int filled = split(line, reader->separator, cells, &total);
-    if (filled == 0) {
+    if (filled <= 0) {
         return LBEIG_OK;
     }
     /* A spreadsheet's error, such as #N/A, starts no comment. */

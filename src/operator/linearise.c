@@ -249,7 +249,7 @@ static lbeig_status keep_rows(struct builder *self, struct row *rows, lbeig_erro
 static lbeig_status allocate_arrays(struct linearisation *base, const struct domain *domain,
                                     lbeig_error *error) {
     const size_t q = (size_t)base->q;
-    const size_t core = (size_t)(base->inputs * base->outputs);
+    const size_t core = (size_t)base->inputs * (size_t)base->outputs;
     size_t edges = 0;
     for (size_t cell = 0; cell < domain->cells; cell++) {
         edges += domain->cell[cell] != CELL_SOLID && domain->cell[cell] != CELL_INTERIOR;

@@ -226,7 +226,7 @@ void model_velocity_at(const struct model *model, const int x[3], double velocit
     double moments[4];
     lattice_moments(&model->lattice, model->base->state + cell * (size_t)model->lattice.q, moments);
     for (int axis = 0; axis < 3; axis++) {
-        velocity[axis] = moments[1 + axis] / moments[0];
+        velocity[axis] = (moments[1 + axis] + creal(model->drive.force[axis]) / 2) / moments[0];
     }
 }
 

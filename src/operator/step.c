@@ -255,7 +255,7 @@ static lbeig_status transposed_polynomial(void *context, const struct polynomial
 static lbeig_status arrange_core(struct step *step, const struct sector *sector,
                                  lbeig_error *error) {
     const struct linearisation *base = sector->model->base;
-    const size_t entries = (size_t)(base->inputs * base->outputs);
+    const size_t entries = (size_t)base->inputs * (size_t)base->outputs;
     step->core = arena_allocate(&step->base.arena, (sector->cells / KERNEL_BLOCK + 1) * entries,
                                 sizeof *step->core);
     if (!step->core) {

@@ -12,16 +12,23 @@
 struct band {
     double width;
     double drift; /* the mass sits at 1 + drift, and its long waves between there and 1 */
+    /* Under a force a denser fluid is slower and leaks less, which takes the mass as far as
+     * 1 - drift. Other pockets may drift the other way too. */
+    bool is_two_sided;
 };
 
 static inline struct band neutral_band(const struct model *model) {
-    return (struct band){NEUTRAL_BAND, model_mass_drift(model)};
+    const scalar *force = model->drive.force;
+    const bool is_forced = force[0] != 0 || force[1] != 0 || force[2] != 0;
+    return (struct band){NEUTRAL_BAND, model_mass_drift(model),
+                         is_forced || model->domain.pockets > 1};
 }
 
-/* A force moves the mass off 1 + drift, by a small share of the drift. */
+/* Within a disc round that stretch of the axis, which a fifth more allows for higher orders. */
 static inline bool is_drifting_mass(double complex z, struct band band) {
-    return fabs(band.drift) > band.width / 2 &&
-           cabs(z - (1 + band.drift / 2)) <= band.width + 0.6 * fabs(band.drift);
+    const double centre = band.is_two_sided ? 1 : 1 + band.drift / 2;
+    const double radius = fabs(band.drift) / (band.is_two_sided ? 1 : 2);
+    return fabs(band.drift) > band.width / 2 && cabs(z - centre) <= band.width + 1.2 * radius;
 }
 
 #endif

@@ -25,8 +25,9 @@ static void flow_slope(const struct model *model, const int x[3], int axis, doub
     double u[2][3];
     int span = 0;
     for (int i = 0; i < 2; i++) {
-        int y[3] = {x[0], x[1], x[2]};
-        y[axis] += 2 * i - 1;
+        const int step = 2 * i - 1;
+        int y[3] = {x[0] + step * (axis == 0), x[1] + step * (axis == 1),
+                    x[2] + step * (axis == 2)};
         const bool has_node = domain_locate(&model->domain, y);
         model_velocity_at(model, has_node ? y : x, u[i]);
         span += has_node;

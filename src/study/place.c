@@ -18,6 +18,7 @@
 struct census {
     const struct model *model;
     int width;
+    bool is_wetted[LBEIG_SIDE_COUNT]; /* fluid touches it: the box of a pipe is only a frame */
     /* The energy and the nodes in both of two zones, or with one side twice in its own zone. */
     double energy[LBEIG_SIDE_COUNT][LBEIG_SIDE_COUNT], nodes[LBEIG_SIDE_COUNT][LBEIG_SIDE_COUNT];
     double total_energy, total_nodes;
@@ -49,6 +50,12 @@ static bool is_near_body(const struct census *self, const int x[3]) {
     return false;
 }
 
+static int depth_from(const struct domain *domain, const int x[3], lbeig_side side) {
+    const int axis = (int)side / 2;
+    const int depth = side % 2 ? domain->size[axis] - 1 - x[axis] : x[axis];
+    return depth - domain->padding[axis][side % 2];
+}
+
 static bool is_in_zone(const struct census *self, const int x[3], lbeig_side side) {
     const struct domain *domain = &self->model->domain;
     if (!domain_has_side(domain, side)) {
@@ -57,9 +64,7 @@ static bool is_in_zone(const struct census *self, const int x[3], lbeig_side sid
     if (side == LBEIG_SIDE_BODY) {
         return is_near_body(self, x);
     }
-    const int axis = (int)side / 2;
-    const int depth = side % 2 ? domain->size[axis] - 1 - x[axis] : x[axis];
-    return depth - domain->padding[axis][side % 2] < self->width;
+    return self->is_wetted[side] && depth_from(domain, x, side) < self->width;
 }
 
 static void count_node(struct census *self, const int x[3], double energy) {
@@ -140,6 +145,11 @@ static void name_corner(const struct model *model, lbeig_side a, lbeig_side b, c
 void mode_place(const struct mode_shape *shape, char *place, size_t size) {
     const struct sector *sector = shape->sector;
     struct census census = {sector->model, .width = zone_width(&sector->model->domain)};
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        for (lbeig_side side = 0; side < LBEIG_SIDE_BODY; side++) {
+            census.is_wetted[side] |= depth_from(&sector->model->domain, at.x, side) <= 0;
+        }
+    }
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         count_node(&census, at.x, shape->field[at.node].energy);
     }

@@ -106,6 +106,8 @@ TEST(the_screen_says_whose_fault_it_is_and_where) {
               "--inlet zou-he --outlet zou-he");
     assert_contains(run.out, "is numerical, lives at the inlet, and doubles every 17.1 steps");
     assert_contains(run.out, "another --inlet");
+    assert_contains(lbeig("stability --flow through --Nx 16 --Ny 8 --outlet copy").out,
+                    "Mass builds up");
     assert_contains(
         lbeig("stability --flow poiseuille --N 128 --Re 10000 --alpha 1 --physical --collision bgk")
             .out,
@@ -133,6 +135,9 @@ TEST(a_threshold_carries_the_lambda_of_its_mode) {
     assert_string_equal(
         csv_text(lbeig_csv("%s --critical alpha --range 1.2:1.3", common), 0, "stable_side"),
         "all");
+    const char *both = lbeig_csv("%s --critical alpha --range 0.5:1.3", common);
+    assert_string_equal(csv_text(both, 0, "stable_side"), "below");
+    assert_near(csv_number(both, 1, "critical"), csv_number(csv, 0, "critical"), 1e-4);
 }
 
 TEST(modes_lists_the_physical_ones_alone) {

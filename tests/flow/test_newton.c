@@ -94,6 +94,58 @@ TEST(a_failure_says_how_far_it_got_and_gives_no_verdict) {
     assert_non_null(strstr(error.message, words));
 }
 
+static double two_channels(void *context, const double p[3]) {
+    (void)context;
+    return fmax(0.12 - fabs(p[1]), 0.26 - hypot(p[0], p[1] - 0.55));
+}
+
+static double round_body(void *context, const double p[3]) {
+    (void)context;
+    return 0.4 - hypot(p[0], p[1]);
+}
+
+static lbeig_problem forced(lbeig_level_function level, int n, const char *wall, double force) {
+    lbeig_problem problem = problem_of(LBEIG_SHAPE, n, 0.5, wall);
+    problem.domain.level = level;
+    problem.domain.size[0] = problem.domain.size[1] = n;
+    problem.domain.periodic[0] = true;
+    problem.force[0] = force;
+    return problem;
+}
+
+/* Each leaks at a rate of its own. The plain one has the parabola of a channel 8.8 links wide. */
+TEST(pockets_that_leak_have_a_steady_state_each) {
+    lbeig_problem problem = with_bgk(forced(two_channels, 20, "mr1", 1e-5), 1);
+    lbeig_steady *steady = steady_of(problem);
+    assert_true(fabs(steady->mass_drift) > 1e-12);
+    for (int y = 0; y < 9; y++) {
+        const double parabola = 3e-5 * (y + 0.5) * (8.8 - (y + 0.5));
+        assert_near(steady->fields->re.velocity[0][20 * y], parabola, 1e-9);
+    }
+    lbeig_steady_destroy(steady);
+}
+
+/* A denser fluid is slower under the same force, so the mass mode lies at 1 - d. */
+TEST(the_mass_of_a_forced_flow_is_not_growth) {
+    lbeig_problem problem = forced(round_body, 16, "bfl1", 1e-4);
+    problem.domain.periodic[1] = true;
+    const lbeig_stability found = verdict_of(problem, NULL);
+    assert_true(found.mass_drift < -1e-8);
+    assert_near(found.radius, 1 - found.mass_drift, 1e-9);
+    assert_int_equal(found.leading.kind, LBEIG_KIND_CONSERVED);
+    assert_int_equal(found.verdict, LBEIG_STABLE);
+}
+
+/* The eddies in the corners have about 1e-5 in the continuum. */
+TEST(the_lid_is_not_taken_for_a_vortex) {
+    static const char *const walls[] = {"bb", "zou-he", "regularised"};
+    for (size_t i = 0; i < COUNT(walls); i++) {
+        lbeig_steady *steady = steady_of(cavity(32, 0.1, 100, walls[i], 0.5));
+        assert_near(steady->psi_max, 0, 2e-4);
+        lbeig_steady_destroy(steady);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(newton_ends_where_marching_does),
@@ -102,6 +154,9 @@ int main(void) {
         cmocka_unit_test(a_guess_that_is_not_finite_is_refused),
         cmocka_unit_test(the_vortex_of_a_cavity_tends_to_that_of_the_continuum),
         cmocka_unit_test(a_failure_says_how_far_it_got_and_gives_no_verdict),
+        cmocka_unit_test(pockets_that_leak_have_a_steady_state_each),
+        cmocka_unit_test(the_mass_of_a_forced_flow_is_not_growth),
+        cmocka_unit_test(the_lid_is_not_taken_for_a_vortex),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

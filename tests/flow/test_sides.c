@@ -259,7 +259,7 @@ TEST(mirrors_are_those_of_the_whole_problem) {
     const lbeig_problem at_rest = problem_of(LBEIG_SQUARE, 8, 0.5, "zou-he");
     struct model *models[] = {steady_model(&lid), steady_model(&channel), steady_model(&at_rest)};
     static const bool mirrors[][2] = {{false, false}, {false, true}, {true, true}};
-    for (size_t i = 0; i < COUNT(models); i++) {
+    for (size_t i = 0; i < COUNT(mirrors); i++) {
         assert_memory_equal(models[i]->mirror, mirrors[i], sizeof mirrors[i]);
         model_destroy(models[i]);
     }
@@ -284,6 +284,8 @@ TEST(sides_that_contradict_each_other_are_refused) {
     assert_contradiction(problem, "has a density, which bb does not impose");
     problem.side_flow[LBEIG_SIDE_RIGHT].density = 0;
     assert_contradiction(problem, "enters through the left side and has no way out");
+    problem.side_flow[LBEIG_SIDE_RIGHT].velocity[0] = 0.03; /* a tenth less than enters */
+    assert_contradiction(problem, "has no way out");
     problem = through(0.8, "slip", "zou-he");
     assert_contradiction(problem, "has a velocity, which slip does not impose");
     problem = through(0.8, "bb", "zou-he");

@@ -89,10 +89,11 @@ static void check_modes(uint64_t *seed, const lbeig_problem *problem, lbeig_solv
                         const struct referee *referee) {
     static const double complex targets[] = {1, -1, 0.7 + 0.5 * I};
     const double complex target = targets[one_of(seed, COUNT(targets))];
-    const lbeig_selection selection = {.count = 1 + one_of(seed, (int)fmin(6, referee->count / 3.)),
-                                       .is_near = one_of(seed, 2),
-                                       .near_re = creal(target),
-                                       .near_im = cimag(target)};
+    const lbeig_selection selection = {
+        .count = 1 + one_of(seed, (int)fmin(6, (double)referee->count / 3)),
+        .is_near = one_of(seed, 2),
+        .near_re = creal(target),
+        .near_im = cimag(target)};
     solver.left_vectors = one_of(seed, 2);
     lbeig_modes *modes = NULL;
     lbeig_error error;

@@ -7,10 +7,13 @@
 /* A drift below this is the rounding of the solution. */
 #define LEAST_DRIFT 1e-14
 
+/* The fastest node of even a very coarse cavity has this share of the lid's speed. */
+#define LEAST_SPEED_SHARE 0.25
+
 static const struct column columns[] = {
     {"u_max", COLUMN_RESULT, 'g', 7},
     {"psi_min", COLUMN_RESULT, 'g', 7},
-    {"psi_max", .role = COLUMN_DETAIL},
+    {"psi_max", COLUMN_RESULT, 'g', 7},
     {"drag", COLUMN_RESULT, 'e', 5},
     {"lift", COLUMN_RESULT, 'e', 2},
     {"side_force", .role = COLUMN_DETAIL},
@@ -121,6 +124,12 @@ static lbeig_status compute(const struct point *point, struct results *results,
     TRY(flow_guess_give(results, point->settings, &problem, error));
     TRY(lbeig_steady_solve(&problem, &point->solver, &steady, error));
     add_row(&results->rows, point, steady);
+    if (point->settings->points == 1 && steady->u_max < LEAST_SPEED_SHARE * steady->speed) {
+        host_warn(point->settings->host,
+                  "the largest speed is %.3g, so Re and all else that is scaled by U = %.3g does "
+                  "not describe this flow",
+                  steady->u_max, steady->speed);
+    }
     if (point->settings->points == 1) {
         results->steady = steady;
         return LBEIG_OK;
@@ -135,6 +144,7 @@ static lbeig_status present(const struct settings *settings, struct results *res
     (void)error;
     if (flow_named(settings) != FLOW_CAVITY && flow_named(settings) != FLOW_NONE) {
         table_hide(&results->rows, "psi_min");
+        table_hide(&results->rows, "psi_max");
     }
     if (!settings_find(settings, "speed")) {
         table_hide(&results->rows, "drag_coefficient");

@@ -9,6 +9,9 @@
 /* A field whose largest speed is not within this factor of U is taken to be in other units. */
 #define SPEED_SPREAD 4
 
+/* A mode that grows at the rate of the mass, to this share, is the mass. */
+#define SAME_DRIFT 0.01
+
 static void scale_to_speed(struct flow_state *flow, double speed) {
     const double *const *u = flow->state.velocity;
     double largest = 0;
@@ -96,6 +99,12 @@ static void advise(const struct settings *settings, struct results *results,
         if (problem->speed > 0) {
             results_note(results, "--physical --critical Re --range LOW:HIGH finds the onset.");
         }
+        return;
+    }
+    const double drift = results->stability.mass_drift;
+    if (hypot(mode->z_re - 1 - drift, mode->z_im) < SAME_DRIFT * drift) {
+        results_note(results, "Mass builds up, because no side holds the density. Give the outlet "
+                              "a rule that does, such as anti-bounce-back or zou-he.");
         return;
     }
     const bool is_regularised = kind == LBEIG_REGULARISED || kind == LBEIG_RECURSIVE;

@@ -18,6 +18,9 @@
 /* A coarser grid is no guide to a finer one past this Reynolds number of a cell, U / nu. */
 #define MOST_CELL_REYNOLDS 32
 
+/* A speed below this is the rounding of a fluid at rest, as under gravity. */
+#define AT_REST 1e-13
+
 struct path {
     const lbeig_problem *problem;
     struct newton newton;
@@ -192,7 +195,7 @@ static double largest_speed(const struct model *model) {
         model_velocity_at(model, x, u);
         largest = fmax(largest, hypot(hypot(u[0], u[1]), u[2]));
     } while (box_next(model->domain.size, x));
-    return largest;
+    return largest > AT_REST ? largest : 0;
 }
 
 static lbeig_status give_base(struct path *path, lbeig_error *error) {

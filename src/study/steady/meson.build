@@ -3,5 +3,6 @@ library_sources += files(
   'guess.c',
   'newton.c',
   'openings.c',
+  'pockets.c',
   'steady.c',
 )

@@ -27,16 +27,7 @@
 
 lbeig_status newton_init(struct newton *self, struct model *model, const lbeig_solver *solver,
                          struct newton_tally *tally, lbeig_error *error) {
-    *self = (struct newton){model, solver, tally, .has_drift = true};
-    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        if (domain_has_side(&model->domain, side) &&
-            boundary_hold(&model->boundary, side) == HOLDS_DENSITY) {
-            self->has_drift = false;
-        }
-    }
-    for (size_t cell = 0; cell < model->domain.cells; cell++) {
-        self->fluid_nodes += cell_is_fluid(model->domain.cell[cell]);
-    }
+    *self = (struct newton){.model = model, .solver = solver, .tally = tally};
     TRY(sector_init(&self->sector, model, NULL, error));
     const size_t order = self->sector.order;
     struct arena *arena = &self->arena;
@@ -48,7 +39,7 @@ lbeig_status newton_init(struct newton *self, struct model *model, const lbeig_s
     self->history = arena_allocate(arena, MOST_CORRECTIONS * order, sizeof *self->history);
     self->step = (struct nonlinear_step){&self->sector, &model->drive, self->f,
                                          arena_allocate(arena, order, sizeof *self->step.gain)};
-    TRY_OR_UNDO(arena_status(arena, error), newton_release(self));
+    TRY_OR_UNDO(pockets_init(&self->pockets, &self->sector, arena, error), newton_release(self));
     return LBEIG_OK;
 }
 
@@ -81,7 +72,36 @@ static void add_multiple(size_t count, double factor, const double *x, double *y
     }
 }
 
-/* The drift is the one that the step gives the total mass, so a state needs none stored with it. */
+static struct pocket *pocket_of(const struct newton *self, size_t i) {
+    return &self->pockets.pocket[self->pockets.of[i]];
+}
+
+static void clear_sums(const struct pockets *pockets) {
+    for (int p = 0; p < pockets->count; p++) {
+        pockets->pocket[p].sums[0] = pockets->pocket[p].sums[1] = 0;
+    }
+}
+
+/* The drift is the one that the step gives a pocket's mass, so a state needs none stored with it.
+ */
+static void take_out_drift(struct newton *self) {
+    const size_t order = self->sector.order;
+    clear_sums(&self->pockets);
+    for (size_t i = 0; i < order; i++) {
+        pocket_of(self, i)->sums[0] += self->defect[i];
+        pocket_of(self, i)->sums[1] += self->state[i];
+    }
+    self->drift = 0;
+    for (int p = 0; p < self->pockets.count; p++) {
+        struct pocket *pocket = &self->pockets.pocket[p];
+        pocket->drift = pocket->is_open ? 0 : (double)(pocket->sums[0] / pocket->sums[1]);
+        self->drift = fabs(pocket->drift) > fabs(self->drift) ? pocket->drift : self->drift;
+    }
+    for (size_t i = 0; i < order; i++) {
+        self->defect[i] -= pocket_of(self, i)->drift * self->state[i];
+    }
+}
+
 void newton_measure(struct newton *self) {
     const size_t order = self->sector.order;
     for (size_t i = 0; i < order; i++) {
@@ -91,8 +111,7 @@ void newton_measure(struct newton *self) {
     for (size_t i = 0; i < order; i++) {
         self->defect[i] = creal(self->change[i]);
     }
-    self->drift = self->has_drift ? sum(order, self->defect) / sum(order, self->state) : 0;
-    add_multiple(order, -self->drift, self->state, self->defect);
+    take_out_drift(self);
     self->residual = vector_largest(order, self->defect);
 }
 
@@ -105,18 +124,26 @@ static lbeig_status factorise(struct newton *self, lbeig_error *error) {
                      domain_size_setting(&self->model->domain), "Newton's method", error));
     TRY(resolvent_create(&request, &self->resolvent, error));
     self->tally->factorisations++;
-    return self->has_drift ? linop_apply(&self->resolvent, self->state, self->response, error)
-                           : LBEIG_OK;
+    return linop_apply(&self->resolvent, self->state, self->response, error);
 }
 
-static double fluid_mass(const struct newton *self, const double *x) {
-    const struct sector *sector = &self->sector;
-    const size_t q = (size_t)self->model->lattice.q;
-    long double mass = 0;
-    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        mass += cell_is_fluid(self->model->domain.cell[at.cell]) ? sum(q, x + at.node * q) : 0;
+/* Adds to a correction what gives each sealed pocket the mean density 1. */
+static void restore_mass(const struct newton *self, double *x) {
+    const size_t order = self->sector.order;
+    clear_sums(&self->pockets);
+    for (size_t i = 0; i < order; i++) {
+        if (self->pockets.is_in_fluid[i]) {
+            pocket_of(self, i)->sums[0] += (long double)self->state[i] + x[i];
+            pocket_of(self, i)->sums[1] += self->response[i];
+        }
     }
-    return (double)mass;
+    for (int p = 0; p < self->pockets.count; p++) {
+        struct pocket *pocket = &self->pockets.pocket[p];
+        pocket->sums[0] = pocket->is_open ? 0 : (pocket->nodes - pocket->sums[0]) / pocket->sums[1];
+    }
+    for (size_t i = 0; i < order; i++) {
+        x[i] += (double)pocket_of(self, i)->sums[0] * self->response[i];
+    }
 }
 
 /* Correction `index` since the factorisation. Broyden's updates of the inverse are applied from the
@@ -128,10 +155,7 @@ static lbeig_status find_correction(const struct newton *self, int index, lbeig_
     for (size_t i = 0; i < order; i++) {
         x[i] = -x[i];
     }
-    if (self->has_drift) {
-        const double lack = self->fluid_nodes - fluid_mass(self, self->state) - fluid_mass(self, x);
-        add_multiple(order, lack / fluid_mass(self, self->response), self->response, x);
-    }
+    restore_mass(self, x);
     for (int i = 0; i < index; i++) {
         const double *earlier = self->history + (size_t)i * order;
         const double share = dot(order, x, earlier) / dot(order, earlier, earlier);

@@ -6,7 +6,8 @@
  *
  * Where no side holds a density, the unknowns are f and the drift d of F(f) = (1 + d) f, and the
  * last equation is that the mean density is 1. With M = J - (1 + d) I, the correction is then
- * x = -M^-1 (F(f) - (1 + d) f) + e M^-1 f, where e, the change of d, makes its mass right. */
+ * x = -M^-1 (F(f) - (1 + d) f) + e M^-1 f, where e, the change of d, makes its mass right.
+ * Each sealed pocket has its own d and e. One M serves them all, with the d that is largest. */
 #ifndef STEADY_NEWTON_H
 #define STEADY_NEWTON_H
 
@@ -14,6 +15,7 @@
 #include "base/memory.h"
 #include "eigen/solver.h"
 #include "operator/nonlinear.h"
+#include "study/steady/pockets.h"
 
 /* The work that has been done. */
 struct newton_tally {
@@ -27,11 +29,10 @@ struct newton {
     struct newton_tally *tally;
     struct sector sector;
     struct nonlinear_step step;
-    bool has_drift;
-    double fluid_nodes;
+    struct pockets pockets;
 
-    double *state; /* [order] */
-    double drift;
+    double *state;   /* [order] */
+    double drift;    /* the largest in size, of any pocket */
     double residual; /* the largest entry of F(f) - (1 + d) f, as last measured */
 
     struct arena arena;

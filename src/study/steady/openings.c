@@ -5,15 +5,17 @@
 #include <math.h>
 
 /* Velocities that balance in the continuum leave a net flux on the grid, which becomes the drift.
- * Past this share of the gross flux, they do not balance. */
-#define MOST_IMBALANCE 0.1
+ * Past this share of the flux in and out, they do not balance. The links of a body sample its
+ * normal velocity to first order only. */
+#define SIDE_IMBALANCE 0.025
+#define BODY_IMBALANCE 0.25
 
 struct account {
     const struct model *model;
-    bool *has_way_out; /* [cells] links join the node to a side that lets the pressure adjust */
-    size_t *stack;     /* [nodes] */
-    double net, gross; /* the fluxes into the other nodes, through the sides of the box */
-    lbeig_side side;   /* one that has such a flux */
+    bool *has_way_out;   /* [cells] links join the node to a side that lets the pressure adjust */
+    size_t *stack;       /* [nodes] */
+    double net, allowed; /* the flux into the other nodes, and how much of it may be error */
+    lbeig_side side;     /* one that has such a flux */
     double speed;
     bool has_friction;
 };
@@ -38,10 +40,10 @@ static void add_flux(struct account *self, const int x[3], const int c[3], struc
     self->has_friction = true;
     self->speed = fmax(self->speed, hypot(hypot(v[0], v[1]), v[2]));
     const double inflow = -dot_mixed(c, v);
-    if (dot_int(c, c) == 1 && cut.side != LBEIG_SIDE_BODY && inflow != 0 &&
-        !self->has_way_out[box_cell(model->domain.size, x)]) {
+    if (dot_int(c, c) == 1 && inflow != 0 && !self->has_way_out[box_cell(model->domain.size, x)]) {
         self->net += inflow;
-        self->gross += fabs(inflow);
+        self->allowed +=
+            fabs(inflow) * (cut.side == LBEIG_SIDE_BODY ? BODY_IMBALANCE : SIDE_IMBALANCE);
         self->side = inflow * self->net > 0 ? cut.side : self->side;
     }
 }
@@ -64,8 +66,8 @@ static lbeig_status judge(const struct account *self, lbeig_error *error) {
     const struct model *model = self->model;
     /* A formula such as sin(pi x) leaves a flux of the size of rounding where it means none. */
     const double rounding = 1e-12 * self->speed * (double)model->wall_links;
-    if (fabs(self->net) > MOST_IMBALANCE * self->gross + rounding) {
-        return REFUSE(error, "outlet",
+    if (fabs(self->net) > self->allowed + rounding) {
+        return REFUSE(error, NULL,
                       "fluid %s through the %s side and has no way %s; give it a side that holds a "
                       "density, such as anti-bounce-back, and see that no wall shuts it off",
                       self->net > 0 ? "enters" : "leaves", side_name(self->side),

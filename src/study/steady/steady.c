@@ -54,14 +54,42 @@ static void measure_body_force(const struct model *model, double force[3]) {
     }
 }
 
+/* Whether no fluid neighbour has a larger sign psi, and the cell is not on the edge of the box. */
+static bool is_peak(const lbeig_fields *fields, size_t cell, double sign) {
+    const int nx = fields->size[0];
+    int x[3];
+    box_position(fields->size, cell, x);
+    bool is_highest = x[0] > 0 && x[0] < nx - 1 && x[1] > 0 && x[1] < fields->size[1] - 1;
+    for (int i = 0; is_highest && i < 9; i++) {
+        const ptrdiff_t other = (ptrdiff_t)cell + (i / 3 - 1) * nx + i % 3 - 1;
+        is_highest = !fields->fluid[other] ||
+                     sign * fields->re.stream[other] <= sign * fields->re.stream[cell];
+    }
+    return is_highest;
+}
+
+/* Then psi is 0 all round, and what the integral leaves at the top is its error. */
+static bool is_enclosed(const struct model *model) {
+    bool encloses = !model->domain.periodic[0];
+    for (lbeig_side side = 0; side < LBEIG_SIDE_BODY; side++) {
+        const enum hold hold = boundary_hold(&model->boundary, side);
+        const bool is_open = hold == HOLDS_DENSITY || hold == HOLDS_NOTHING ||
+                             (side / 2 == 0 && side_flow_drives(&model->boundary.flow[side]));
+        encloses = encloses && !(is_open && domain_has_side(&model->domain, side));
+    }
+    return encloses;
+}
+
 /* The largest value of sign psi. Where its node has fluid all round, that is the peak of the
  * quadratic with the node's differences, sign psi - g^T H^-1 g / 2. */
-static double stream_extremum(const lbeig_fields *fields, double sign) {
+static double stream_extremum(const lbeig_fields *fields, double sign, bool only_peaks) {
     const double *psi = fields->re.stream;
     const int nx = fields->size[0];
     size_t best = 0;
     for (size_t cell = 0; cell < fields->cells; cell++) {
-        best = sign * psi[cell] > sign * psi[best] ? cell : best;
+        if (sign * psi[cell] > sign * psi[best] && (!only_peaks || is_peak(fields, cell, sign))) {
+            best = cell;
+        }
     }
     int x[3];
     box_position(fields->size, best, x);
@@ -71,7 +99,7 @@ static double stream_extremum(const lbeig_fields *fields, double sign) {
     }
     const double *p = psi + best;
     if (!is_inside) {
-        return sign * fmax(sign * *p, 0); /* it is 0 on the outer wall */
+        return only_peaks && best == 0 ? 0 : sign * fmax(sign * *p, 0); /* 0 on the outer wall */
     }
     const double gx = (p[1] - p[-1]) / 2;
     const double gy = (p[nx] - p[-nx]) / 2;
@@ -85,7 +113,7 @@ static double stream_extremum(const lbeig_fields *fields, double sign) {
     return has_peak ? *p + (gx * shift[0] + gy * shift[1]) / 2 : *p;
 }
 
-static void measure_fields(lbeig_steady *steady) {
+static void measure_fields(lbeig_steady *steady, bool only_peaks) {
     const lbeig_fields *fields = steady->fields;
     double *const *u = fields->re.velocity;
     for (size_t cell = 0; cell < fields->cells; cell++) {
@@ -93,8 +121,8 @@ static void measure_fields(lbeig_steady *steady) {
     }
     const double unit = steady->speed > 0 ? steady->speed * steady->length : 1;
     const bool is_plane = fields->dimension > 1 && fields->size[2] == 1;
-    steady->psi_min = is_plane ? stream_extremum(fields, -1) / unit : NAN;
-    steady->psi_max = is_plane ? stream_extremum(fields, 1) / unit : NAN;
+    steady->psi_min = is_plane ? stream_extremum(fields, -1, only_peaks) / unit : NAN;
+    steady->psi_max = is_plane ? stream_extremum(fields, 1, only_peaks) / unit : NAN;
 }
 
 /* Takes the populations from the model's base. */
@@ -109,7 +137,7 @@ static lbeig_status describe(lbeig_steady *steady, struct model *model, lbeig_er
     steady->mass_drift = base->drift;
     steady->speed = base->speed;
     steady->length = base->length;
-    measure_fields(steady);
+    measure_fields(steady, is_enclosed(model));
     measure_body_force(model, steady->body_force);
     steady->state =
         (lbeig_state){.velocity = {flow->velocity[0], flow->velocity[1], flow->velocity[2]},

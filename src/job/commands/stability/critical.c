@@ -64,13 +64,6 @@ static lbeig_status read_range(const struct settings *settings, struct values *v
                                     "--critical needs a range, as LOW:HIGH or LOW:HIGH:STEP")
                            : OUT_OF_MEMORY(error);
     }
-    /* A search for the leading physical mode is dear, and its growth is smooth. */
-    if (values->count == 2 && !settings_on(settings, "physical")) {
-        for (values->count = 0; values->count < INTERVALS; values->count++) {
-            values->items[values->count] = low + (high - low) * (double)values->count / INTERVALS;
-        }
-        values->items[values->count++] = high;
-    }
     return LBEIG_OK;
 }
 
@@ -171,16 +164,29 @@ static lbeig_status add_no_threshold(struct threshold_search *search, const stru
     return LBEIG_OK;
 }
 
-static lbeig_status find_thresholds(struct threshold_search *search, const struct values *values,
+/* Turns the two ends of a range into those of its intervals. */
+static void subdivide(struct values *values) {
+    const double low = values->items[0], high = values->items[1];
+    for (values->count = 0; values->count < INTERVALS; values->count++) {
+        values->items[values->count] = low + (high - low) * (double)values->count / INTERVALS;
+    }
+    values->items[values->count++] = high;
+}
+
+static lbeig_status find_thresholds(struct threshold_search *search, struct values *values,
                                     lbeig_error *error) {
     const double *items = values->items;
     search->precision = PRECISION * (items[values->count - 1] - items[0]);
     if (values->count == 2) {
-        /* The bisection judges both ends itself, and refuses them unless growth sets in upwards. */
-        const lbeig_status status = add_threshold(search, items[0], items[1], error);
+        /* A physical search is dear, so it first tries for one onset between the ends. The
+         * bisection refuses them unless growth sets in upwards. */
+        const lbeig_status status = search->question.is_physical
+                                        ? add_threshold(search, items[0], items[1], error)
+                                        : LBEIG_BAD_INPUT;
         if (status != LBEIG_BAD_INPUT) {
             return status;
         }
+        subdivide(values);
     }
     lbeig_stability stability = {0};
     for (size_t i = 0; i < values->count; i++) {

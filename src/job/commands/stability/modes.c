@@ -169,7 +169,8 @@ static lbeig_status present(const struct settings *settings, struct results *res
         }
     }
     if (fastest) {
-        flow_rows_explain(settings, results, fastest, "The leading one of these");
+        flow_rows_explain(settings, results, fastest,
+                          "Of those that are not neutral, the leading one");
     }
     return LBEIG_OK;
 }

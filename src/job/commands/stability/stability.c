@@ -76,8 +76,7 @@ static void present_thresholds(const struct settings *settings, struct results *
                      critical_option(settings)->name);
     }
     if (thresholds < table_count(rows, "status", "ok")) {
-        results_note(results,
-                     "A stable_side of all or none means that the range holds no threshold.");
+        results_note(results, "A stable_side of all or none means that no value tried differs.");
     }
 }
 
