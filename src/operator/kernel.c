@@ -86,18 +86,30 @@ SPECIALISED void add_column(int count, lanes *sums, const double *column, int st
     }
 }
 
-SPECIALISED void multiply_varying(int q, int inputs, int outputs,
+/* The population at rest, then the sums of opposite ones, then their differences. */
+SPECIALISED lanes load_paired(int h, double *const stream[], size_t cell, int k) {
+    if (k == 0) {
+        return load(stream[0] + cell);
+    }
+    const lanes own = load(stream[k] + cell);
+    return k <= h ? own + load(stream[k + h] + cell) : load(stream[k - h] + cell) - own;
+}
+
+SPECIALISED void multiply_varying(int q, int inputs, int outputs, bool paired,
                                   const struct kernel_matrix *matrix, double *const stream[],
                                   size_t cell) {
+    const int h = q / 2;
     const double(*core)[KERNEL_BLOCK] =
         matrix->core + cell / KERNEL_BLOCK * (size_t)(inputs * outputs);
     lanes result[MAX_Q] = {0};
     lanes read[MAX_Q] = {0};
     UNROLLED_FOR_D2Q9
     for (int k = 0; k < q; k++) {
-        const lanes f = load(stream[k] + cell);
-        add_column(inputs, read, matrix->input + k, q, f);
-        add_column(q, result, matrix->entries + k, q, f);
+        const lanes value = load_paired(h, stream, cell, k);
+        const int first = paired && k > h ? h + 1 : 0;
+        const int end = paired && k <= h ? h + 1 : q;
+        add_column(inputs, read, matrix->input + k, q, value);
+        add_column(end - first, result + first, matrix->entries + first * q + k, q, value);
     }
     UNROLLED_FOR_D2Q9
     for (int o = 0; o < outputs; o++) {
@@ -108,25 +120,28 @@ SPECIALISED void multiply_varying(int q, int inputs, int outputs,
         }
         add_column(q, result, matrix->output + o, outputs, added);
     }
+    store(stream[0] + cell, result[0]);
     UNROLLED_FOR_D2Q9
-    for (int j = 0; j < q; j++) {
-        store(stream[j] + cell, result[j]);
+    for (int j = 1; j <= h; j++) {
+        store(stream[j] + cell, result[j] + result[j + h]);
+        store(stream[j + h] + cell, result[j] - result[j + h]);
     }
 }
 
 /* D2Q9 with a second-order equilibrium has a case of its own. */
 static void sweep_varying(const struct kernel_matrix *matrix, double *const streams[], size_t begin,
                           size_t end) {
-    if (matrix->q == 9 && matrix->inputs == 3 && matrix->outputs == 3) {
+    if (matrix->q == 9 && matrix->inputs == 3 && matrix->outputs == 3 && matrix->paired) {
         double *stream[9];
         memcpy(stream, streams, sizeof stream);
         for (size_t cell = begin; cell < end; cell += LANES) {
-            multiply_varying(9, 3, 3, matrix, stream, cell);
+            multiply_varying(9, 3, 3, true, matrix, stream, cell);
         }
         return;
     }
     for (size_t cell = begin; cell < end; cell += LANES) {
-        multiply_varying(matrix->q, matrix->inputs, matrix->outputs, matrix, streams, cell);
+        multiply_varying(matrix->q, matrix->inputs, matrix->outputs, matrix->paired, matrix,
+                         streams, cell);
     }
 }
 

@@ -19,9 +19,10 @@ struct kernel_matrix {
     int direction[MAX_Q]; /* of each stream */
     double entries[MAX_Q * MAX_Q];
 
-    /* About a flow, each cell adds output^T H input to a matrix that is not paired, as in
-     * linearisation.h. Entry (o, i) of H is core[o output_stride + i input_stride], which holds it
-     * for a block of cells, and the next block follows all the entries of this one. */
+    /* About a flow, each cell adds output H input, as in linearisation.h. All three matrices then
+     * act on the sums and differences; `entries` is q x q, with two blocks of zeros if `paired`.
+     * Entry (o, i) of H is core[o output_stride + i input_stride], which holds it for a block of
+     * cells, and the next block follows all the entries of this one. */
     const double (*core)[KERNEL_BLOCK]; /* or NULL */
     int inputs, outputs, input_stride, output_stride;
     double input[MAX_Q * MAX_Q];  /* [inputs][q] */

@@ -59,6 +59,35 @@ static void set_varying(struct kernel_matrix *matrix, const struct model *model,
     }
 }
 
+/* Rewrites q numbers, `stride` apart, as half the sums and half the differences of opposite ones.
+ */
+static void halve_pairs(int q, double *numbers, int stride) {
+    for (int i = 1; i <= q / 2; i++) {
+        double *forward = numbers + i * stride;
+        double *backward = forward + q / 2 * stride;
+        const double sum = *forward + *backward;
+        *backward = (*forward - *backward) / 2;
+        *forward = sum / 2;
+    }
+}
+
+static void pair_up_varying(struct kernel_matrix *matrix, const struct model *model) {
+    const int q = matrix->q;
+    for (int i = 0; i < q; i++) {
+        halve_pairs(q, matrix->entries + i * q, 1);
+    }
+    for (int k = 0; k < q; k++) {
+        halve_pairs(q, matrix->entries + k, q);
+    }
+    for (int i = 0; i < matrix->inputs; i++) {
+        halve_pairs(q, matrix->input + i * q, 1);
+    }
+    for (int o = 0; o < matrix->outputs; o++) {
+        halve_pairs(q, matrix->output + o, matrix->outputs);
+    }
+    matrix->paired = model->velocity[0] == 0 && model->velocity[1] == 0 && model->velocity[2] == 0;
+}
+
 void kernel_matrix_init(struct kernel_matrix *matrix, const struct model *model, double scale,
                         bool transposed) {
     const int q = model->lattice.q;
@@ -74,6 +103,7 @@ void kernel_matrix_init(struct kernel_matrix *matrix, const struct model *model,
     }
     if (model->base) {
         set_varying(matrix, model, scale, transposed);
+        pair_up_varying(matrix, model);
     } else if (model_is_at_rest(model)) {
         pair_up(matrix);
     }
