@@ -85,7 +85,7 @@ static void pair_up_varying(struct kernel_matrix *matrix, const struct model *mo
     for (int o = 0; o < matrix->outputs; o++) {
         halve_pairs(q, matrix->output + o, matrix->outputs);
     }
-    matrix->paired = model->velocity[0] == 0 && model->velocity[1] == 0 && model->velocity[2] == 0;
+    matrix->paired = model_is_at_rest(model);
 }
 
 void kernel_matrix_init(struct kernel_matrix *matrix, const struct model *model, double scale,

@@ -12,8 +12,9 @@ from work import Step
 REYNOLDS = 1000
 CAVITY = f"--flow cavity --collision bgk --speed 0.1 --Re {REYNOLDS} --N"
 
-# What the march must reach. Newton's method ends lower, where a march is held up by rounding.
-RESIDUAL = 1e-14
+# What the march must reach. Newton's method ends below 1e-15, which a march would need tens of
+# millions of steps for: at N = 128 a staggered mode decays by 2e-7 a step.
+RESIDUAL = 1e-11
 
 # A march keeps the staggered momentum that its start gave it, which the steady state lacks.
 SPEED_AGREEMENT = 1e-4

@@ -13,7 +13,7 @@
 #define Q 9
 #define LID_SPEED 0.1
 #define STEPS_PER_CHECK 2000
-#define MOST_STEPS 4000000
+#define MOST_STEPS 1500000
 
 static const int cx[Q] = {0, 1, 0, -1, 0, 1, -1, -1, 1};
 static const int cy[Q] = {0, 0, 1, 0, -1, 1, 1, -1, -1};
@@ -128,8 +128,8 @@ static void march_pairs(const struct cavity *cavity, int pairs, double *even, do
     }
 }
 
-/* `f` has room for three states. */
-static void march(const struct cavity *cavity, double residual, double *f) {
+/* `f` has room for three states. Returns 1 if the flow does not settle. */
+static int march(const struct cavity *cavity, double residual, double *f) {
     const long slots = Q * cavity->plane;
     double *before = f + 2 * slots;
     const double start = omp_get_wtime();
@@ -142,6 +142,7 @@ static void march(const struct cavity *cavity, double residual, double *f) {
         survey = survey_of(cavity, f, before);
     }
     printf("%g %ld %.15g\n", omp_get_wtime() - start, steps, survey.speed);
+    return survey.change > residual;
 }
 
 int main(int count, char **arguments) {
@@ -162,7 +163,7 @@ int main(int count, char **arguments) {
     for (long i = 0; i < slots; i++) {
         f[i] = weight[i / cavity.plane];
     }
-    march(&cavity, strtod(arguments[3], NULL), f);
+    const int status = march(&cavity, strtod(arguments[3], NULL), f);
     free(f);
-    return 0;
+    return status;
 }
