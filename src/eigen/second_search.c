@@ -70,7 +70,10 @@ static lbeig_status find_left(struct search *search, double least_gain, double t
     const struct linop adjoint = linop_adjoint(search->op);
     struct search second = search_like(search, &adjoint);
     second.tolerance = tolerance;
-    second.spare = tolerance == ROUGH_TOLERANCE ? USUAL_SPARE : second.spare;
+    if (tolerance == ROUGH_TOLERANCE) {
+        /* It ends after a few digits, often before a larger subspace would be full. */
+        second.spare = (int)fmax(USUAL_SPARE, second.spare / 3.);
+    }
     if (transform_inverts(&search->transform)) {
         second.transform.resolvent = linop_adjoint(&search->transform.resolvent);
         second.transform.shift = conj(search->transform.shift);
