@@ -38,14 +38,15 @@ def ten_modes(bench: Bench) -> None:
     bench.lbeig(f"steady {CAVITY} 256 --save-state {state}")
     from_rest = f"modes {CAVITY} 256 --near 1 --modes 10"
     from_state = f"{from_rest} --base {state}"
-    first = bench.lbeig(from_state)
+    # The peers get lbeig's shift. Mass is left out of the comparison, which is relative to 1 - z.
+    values = bench.lbeig(from_state).eigenvalues()[1:]
     job = {"matrix": saved_matrix(bench, f"{CAVITY} 256 --base {state}"),
-           "shift": float(first.rows()[0]["shift_re"]), "count": len(first.rows()) + 1}
-    name, threads = fastest_peer(bench, job, first.eigenvalues())
+           "shift": 1 + 1 / (np.pi * 256 ** 2), "count": 10}
+    name, threads = fastest_peer(bench, job, values)
 
     def measure() -> list[float]:
         saved, whole = bench.lbeig(from_state), bench.lbeig(from_rest)
-        peer = checked_peer(bench, name, job, saved.eigenvalues(), threads)
+        peer = checked_peer(bench, name, job, saved.eigenvalues()[1:], threads)
         return [saved.seconds, whole.seconds, peer.seconds, saved.megabytes, peer.megabytes]
     saved, whole, theirs, our_memory, their_memory = bench.medians(measure)
     report("cavity: ten modes, N = 256, from a saved state", duration(saved),
@@ -82,7 +83,7 @@ def verdict(bench: Bench) -> None:
         return [ours.seconds, peer.seconds, peer.seconds / ours.seconds, peer.steps]
     ours, theirs, ratio, steps = bench.medians(measure)
     report("cavity: the verdict, N = 128", duration(ours), f"{steps:.0f} steps, {duration(theirs)}",
-           f"{ratio:.1f}× faster", "1×", ratio >= 1)
+           f"{ratio:.2f}× as fast", "1×", ratio >= 1)
 
 
 def linearised_step(bench: Bench) -> None:
