@@ -41,7 +41,7 @@ def ten_modes(bench: Bench) -> None:
     # The peers get lbeig's shift. Mass is left out of the comparison, which is relative to 1 - z.
     values = bench.lbeig(from_state).eigenvalues()[1:]
     job = {"matrix": saved_matrix(bench, f"{CAVITY} 256 --base {state}"),
-           "shift": 1 + 1 / (np.pi * 256 ** 2), "count": 10}
+           "shift": 1 + 0.1 / (np.pi * 256 ** 2), "count": 10}
     name, threads = fastest_peer(bench, job, values)
 
     def measure() -> list[float]:

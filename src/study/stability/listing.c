@@ -15,6 +15,10 @@
 /* A narrower domain counts as this wide, which keeps the shift close to its target. */
 #define LEAST_WIDTH 10
 
+/* The slowest modes are spaced in proportion to the viscosity. That of a flow is typically this
+ * share of the default. */
+#define FLOW_VISCOSITY_SHARE 0.1
+
 struct listing {
     lbeig_modes *list;
     const double *wave; /* NULL for k = 0, where the step is real */
@@ -50,7 +54,7 @@ static double complex shift_beside(double complex target, const struct model *mo
     const int *size = model->domain.size;
     const double width = fmax(fmax(size[0], fmax(size[1], size[2])), LEAST_WIDTH);
     const double complex outwards = target == 0 ? 1 : target / cabs(target);
-    return target + outwards * M_1_PI / (width * width);
+    return target + outwards * M_1_PI / (width * width) * (model->base ? FLOW_VISCOSITY_SHARE : 1);
 }
 
 /* Some eigenvalues can be multiple whatever the symmetry: -1, and those of kinetic modes, which a
