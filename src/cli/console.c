@@ -6,8 +6,8 @@
 
 #include <math.h>
 #include <omp.h>
+#include <poll.h>
 #include <pthread.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -21,6 +21,7 @@ static struct {
     const char *label; /* NULL if there is no bar */
     _Atomic double fraction;
     pthread_t painter;
+    int stop[2];     /* a pipe, a byte in which ends the painter */
     bool is_visible; /* guarded by the lock of stderr */
 } bar;
 
@@ -41,16 +42,13 @@ static void draw(int frame, double seconds) {
     funlockfile(stderr);
 }
 
-/* It can be cancelled only while it sleeps. */
 static void *paint(void *unused) {
     const double started = omp_get_wtime();
-    for (int frame = 1;; frame++) {
-        nanosleep(&(struct timespec){.tv_nsec = 1000000000 / FRAMES_PER_SECOND}, NULL);
-        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, NULL);
+    struct pollfd stop = {.fd = bar.stop[0], .events = POLLIN};
+    for (int frame = 1; poll(&stop, 1, 1000 / FRAMES_PER_SECOND) <= 0; frame++) {
         if (frame >= FRAMES_UNSEEN) {
             draw(frame, omp_get_wtime() - started);
         }
-        pthread_setcancelstate(PTHREAD_CANCEL_ENABLE, NULL);
     }
     return unused;
 }
@@ -63,7 +61,7 @@ static void erase(void) {
 void console_start_bar(const char *label) {
     bar.label = label;
     bar.fraction = -1;
-    if (!isatty(STDERR_FILENO) || !ranks_is_first() ||
+    if (!isatty(STDERR_FILENO) || !ranks_is_first() || pipe(bar.stop) != 0 ||
         pthread_create(&bar.painter, NULL, paint, NULL) != 0) {
         bar.label = NULL;
     }
@@ -72,9 +70,10 @@ void console_start_bar(const char *label) {
 int console_show_progress(void *unused, double fraction) {
     (void)unused;
     bar.fraction = fraction;
-    if (fraction == 1 && bar.label) {
-        pthread_cancel(bar.painter);
+    if (fraction == 1 && bar.label && write(bar.stop[1], "", 1) == 1) {
         pthread_join(bar.painter, NULL);
+        close(bar.stop[0]);
+        close(bar.stop[1]);
         erase();
         bar.label = NULL;
     }
