@@ -49,6 +49,9 @@ struct linop {
         linop_coordinates *restore;
     } adjoint;
     double seconds; /* optional: about what one application costs within a polynomial */
+    /* Optional, for a real resolvent: the sign of det(I - A / shift). For a positive shift it is -1
+     * if an odd number of real eigenvalues lie beyond that. */
+    int sign;
     /* Optional: frees the context. */
     void (*destroy)(void *context);
     /* If not NULL, `order` counts this process's part of a vector, and every call is collective. */

@@ -82,9 +82,29 @@ void moment_scheme_conserved(const struct moment_scheme *self, const scalar *f, 
     take_moments(self, f, (scalar[MAX_Q]){0}, conserved, (scalar[MAX_Q]){0});
 }
 
-static void equilibrium_moments(const lbeig_scheme *scheme, const scalar *slots, scalar *moments) {
-    for (int m = 0; m < scheme->q; m++) {
-        moments[m] = evaluate(&scheme->moment[m].equilibrium, slots);
+static void hold_carriers_still(const struct moment_scheme *self, const scalar *slots,
+                                scalar still[MAX_SLOTS]) {
+    scalar conserved[MAX_CONSERVED];
+    for (int i = 0; i < self->scheme->conserved; i++) {
+        const bool is_own = self->uncarried & 1U << self->scheme->quantity[i].set;
+        conserved[i] = (is_own ? slots : self->slots)[SLOT_CONSERVED + i];
+    }
+    moment_scheme_slots(self, conserved, NULL, still);
+}
+
+static void equilibrium_moments(const struct moment_scheme *self, const scalar *slots,
+                                scalar *moments) {
+    const lbeig_scheme *scheme = self->scheme;
+    scalar still[MAX_SLOTS];
+    if (self->uncarried) {
+        hold_carriers_still(self, slots, still);
+    }
+    for (int k = 0; k < scheme->sets; k++) {
+        const struct population_set *set = &scheme->set[k];
+        const scalar *seen = self->uncarried & 1U << k ? still : slots;
+        for (int m = set->first; m < set->first + set->q; m++) {
+            moments[m] = evaluate(&scheme->moment[m].equilibrium, seen);
+        }
     }
     for (int i = 0; i < scheme->conserved; i++) {
         moments[scheme->quantity[i].moment] = slots[SLOT_CONSERVED + i];
@@ -96,7 +116,7 @@ void moment_scheme_equilibrium(const struct moment_scheme *self, const scalar *c
     scalar slots[MAX_SLOTS];
     scalar moments[MAX_Q];
     moment_scheme_slots(self, conserved, NULL, slots);
-    equilibrium_moments(self->scheme, slots, moments);
+    equilibrium_moments(self, slots, moments);
     multiply(self->scheme, self->inverse, moments, f);
 }
 
@@ -137,7 +157,7 @@ static void apply(const struct collision *collision, const scalar *f, struct rea
     scalar added[MAX_Q] = {0};
     take_moments(self, f, moments, conserved, added);
     moment_scheme_slots(self, conserved, NULL, slots);
-    equilibrium_moments(scheme, slots, equilibria);
+    equilibrium_moments(self, slots, equilibria);
     add_half_sources(self, conserved, added);
 
     scalar relaxed[MAX_Q];

@@ -21,6 +21,9 @@ struct moment_scheme {
     /* The share of S at the base state that acts, and of each side's departure from that state. It
      * is 1 except during continuation, and at 0 the base state is steady. */
     double strength;
+    /* A bit for each set whose equilibrium sees all other sets at their base state. There are none
+     * except during continuation. */
+    unsigned uncarried;
 };
 
 /* The velocities of a scheme's lattice, which moment_scheme_init() completes. */

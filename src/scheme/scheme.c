@@ -19,6 +19,50 @@ const char *lbeig_scheme_parameter(const lbeig_scheme *scheme, int index) {
     return NULL;
 }
 
+void formula_mark_slots(const struct scheme_formula *formula, bool is_read[MAX_SLOTS]) {
+    for (size_t i = 0; i < formula->expression.count; i++) {
+        const struct instruction *instruction = &formula->expression.code[i];
+        if (instruction->operation == OP_VARIABLE) {
+            is_read[instruction->variable] = true;
+        }
+    }
+}
+
+/* Marks the slots that the step of a set reads, itself or through lets. */
+static void mark_slots_of_set(const lbeig_scheme *scheme, int set, bool is_read[MAX_SLOTS]) {
+    for (int m = scheme->set[set].first; m < scheme->set[set].first + scheme->set[set].q; m++) {
+        formula_mark_slots(&scheme->moment[m].equilibrium, is_read);
+        formula_mark_slots(&scheme->moment[m].rate, is_read);
+    }
+    for (int i = 0; i < scheme->conserved; i++) {
+        if (scheme->quantity[i].set == set) {
+            formula_mark_slots(&scheme->source[i], is_read);
+            for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
+                formula_mark_slots(&scheme->side[side].value[i], is_read);
+            }
+        }
+    }
+    for (int slot = scheme->slots - 1; slot >= scheme_first_let(scheme); slot--) {
+        if (is_read[slot]) {
+            formula_mark_slots(&scheme->let[slot], is_read);
+        }
+    }
+}
+
+unsigned scheme_passive_sets(const lbeig_scheme *scheme) {
+    bool is_read[MAX_SLOTS] = {false};
+    unsigned active = 1;
+    for (unsigned marked = 0; marked != active;) {
+        const int set = __builtin_ctz(active & ~marked);
+        marked |= 1U << set;
+        mark_slots_of_set(scheme, set, is_read);
+        for (int i = 0; i < scheme->conserved; i++) {
+            active |= is_read[SLOT_CONSERVED + i] ? 1U << scheme->quantity[i].set : 0;
+        }
+    }
+    return ((1U << scheme->sets) - 1) & ~active;
+}
+
 bool scheme_has_initial_values(const lbeig_scheme *scheme) {
     for (int m = 0; scheme && m < scheme->conserved; m++) {
         if (formula_is_given(&scheme->initial[m])) {

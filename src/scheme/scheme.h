@@ -102,6 +102,12 @@ static inline bool scheme_conserves(const lbeig_scheme *scheme, int moment) {
     return false;
 }
 
+/* Marks the slots that a formula names. */
+void formula_mark_slots(const struct scheme_formula *formula, bool is_read[MAX_SLOTS]);
+
+/* A bit for each set that has no effect on the first, not even through others. */
+unsigned scheme_passive_sets(const lbeig_scheme *scheme);
+
 /* False for NULL. */
 bool scheme_has_initial_values(const lbeig_scheme *scheme);
 

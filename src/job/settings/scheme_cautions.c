@@ -48,41 +48,32 @@ static void warn_of_idle_values(const struct point *point, const struct model *m
     }
 }
 
-static void mark_slots(const struct scheme_formula *formula, bool is_read[MAX_SLOTS]) {
-    for (size_t i = 0; i < formula->expression.count; i++) {
-        const struct instruction *instruction = &formula->expression.code[i];
-        if (instruction->operation == OP_VARIABLE) {
-            is_read[instruction->variable] = true;
-        }
-    }
-}
-
 /* Marks the slots that the step reads, itself or through a formula that no parameter replaces. */
 static void find_read_slots(const struct model *model, const bool is_set[MAX_SLOTS],
                             bool is_read[MAX_SLOTS]) {
     const lbeig_scheme *scheme = model->moments.scheme;
     for (int m = 0; m < scheme->q; m++) {
-        mark_slots(&scheme->moment[m].polynomial, is_read);
-        mark_slots(&scheme->moment[m].equilibrium, is_read);
-        mark_slots(&scheme->moment[m].rate, is_read);
+        formula_mark_slots(&scheme->moment[m].polynomial, is_read);
+        formula_mark_slots(&scheme->moment[m].equilibrium, is_read);
+        formula_mark_slots(&scheme->moment[m].rate, is_read);
     }
     for (int i = 0; i < scheme->conserved; i++) {
         is_read[SLOT_CONSERVED + i] = true;
-        mark_slots(&scheme->source[i], is_read);
-        mark_slots(&scheme->initial[i], is_read);
+        formula_mark_slots(&scheme->source[i], is_read);
+        formula_mark_slots(&scheme->initial[i], is_read);
         if (!is_set[SLOT_CONSERVED + i]) {
-            mark_slots(&scheme->base[i], is_read);
+            formula_mark_slots(&scheme->base[i], is_read);
         }
         for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
             if (domain_has_side(&model->domain, side)) {
-                mark_slots(&scheme->side[side].value[i], is_read);
+                formula_mark_slots(&scheme->side[side].value[i], is_read);
             }
         }
     }
     for (int slot = scheme->slots - 1; slot >= scheme_first_let(scheme); slot--) {
         is_read[slot] |= boundary_reads_rate(&model->boundary, scheme->slot_name[slot]);
         if (is_read[slot] && !is_set[slot]) {
-            mark_slots(&scheme->let[slot], is_read);
+            formula_mark_slots(&scheme->let[slot], is_read);
         }
     }
 }

@@ -3,6 +3,8 @@
  * nodes are taken from both ends in turn, which doubles the band and brings the ends together. */
 #include "operator/resolvent/resolvent.h"
 
+#include "operator/resolvent/block.h"
+
 #include <assert.h>
 #include <lapacke.h>
 #include <limits.h>
@@ -223,11 +225,20 @@ static lbeig_status factor(struct band *band, const struct resolvent_request *re
     return LBEIG_OK;
 }
 
+/* The factors are those of A - shift I, and each row is to be divided by -shift. */
+static int sign_of(const struct band *band, double shift) {
+    const int sign = determinant_sign(band->order, band->entries + place_of(band, 0, 0),
+                                      (size_t)band->stride, band->pivots);
+    return band->order % 2 && shift > 0 ? -sign : sign;
+}
+
 static lbeig_status create(const struct resolvent_request *request, struct linop *op,
                            lbeig_error *error) {
     struct band *band = linop_create(op, request->sector->order, resolvent_is_complex(request),
                                      sizeof *band, solve);
-    return linop_conclude(op, band ? factor(band, request, error) : OUT_OF_MEMORY(error));
+    TRY(linop_conclude(op, band ? factor(band, request, error) : OUT_OF_MEMORY(error)));
+    op->sign = band->is_complex ? 0 : sign_of(band, creal(request->shift));
+    return LBEIG_OK;
 }
 
 const struct resolvent_method banded_resolvent = {suits, cost, create};

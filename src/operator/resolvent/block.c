@@ -123,11 +123,23 @@ static void substitute(const struct divisor *divisor, bool is_adjoint, struct bl
     }
 }
 
+int determinant_sign(int order, const double *diagonal, size_t stride, const lapack_int *pivots) {
+    int sign = 1;
+    for (int i = 0; i < order; i++) {
+        const bool is_swapped = pivots[i] != i + 1;
+        sign = is_swapped == (diagonal[(size_t)i * stride] < 0) ? sign : -sign;
+    }
+    return sign;
+}
+
 bool divisor_prepare(struct divisor *divisor, double *work) {
     const struct block a = divisor->block;
     divisor->is_inverted = a.rows == 0;
     if (a.rows > 0 && !decompose(a, divisor->pivots)) {
         return false;
+    }
+    if (a.parts == 1) {
+        divisor->sign = determinant_sign(a.rows, a.at, (size_t)a.stride + 1, divisor->pivots);
     }
     if (a.rows > 0 && a.rows <= MOST_INVERTED) {
         const struct block inverse = block_at(work, a.rows, a.rows, a.parts);

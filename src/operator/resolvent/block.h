@@ -54,7 +54,12 @@ struct divisor {
     struct block block; /* the inverse, or else the factors L and U */
     lapack_int *pivots; /* [rows] */
     bool is_inverted;
+    int sign; /* of the determinant, if the block is real and was just prepared */
 };
+
+/* The sign of the determinant of a real matrix, from LAPACK's pivots and the diagonal of U, whose
+ * entries lie `stride` apart. */
+int determinant_sign(int order, const double *diagonal, size_t stride, const lapack_int *pivots);
 
 /* The largest order that is inverted outright. */
 #define MOST_INVERTED 128

@@ -135,11 +135,22 @@ static lbeig_status build(struct refined *self, const struct resolvent_request *
     return try_out(self, error);
 }
 
+/* det(I - A / shift) = det(I - G E), which is the product of the determinants of the divisors. */
+static int sign_of(const struct dissection *dissection) {
+    int sign = 1;
+    for (int b = 0; b < dissection->box_count; b++) {
+        sign *= dissection->boxes[b].sign;
+    }
+    return sign;
+}
+
 static lbeig_status create(const struct resolvent_request *request, struct linop *op,
                            lbeig_error *error) {
     struct refined *self = linop_create(op, request->sector->order, resolvent_is_complex(request),
                                         sizeof *self, solve);
-    return linop_conclude(op, self ? build(self, request, error) : OUT_OF_MEMORY(error));
+    TRY(linop_conclude(op, self ? build(self, request, error) : OUT_OF_MEMORY(error)));
+    op->sign = sign_of(&self->dissection);
+    return LBEIG_OK;
 }
 
 static bool suits(const struct resolvent_request *request) {

@@ -52,6 +52,7 @@ struct box {
     struct range border[2]; /* by passage: its part of `borders` */
     struct range pieces[2]; /* of a tile: those of its own links, and of those that leave */
     bool is_inverted;       /* as in its divisor */
+    int sign;               /* likewise */
     size_t start[3];        /* by passage: its place in `factors` */
 };
 
@@ -160,7 +161,7 @@ static inline struct divisor box_divisor(const struct dissection *self, const st
     const struct range u = box->own[0];
     double *at = block_end(box_reflection(self, box, 0));
     return (struct divisor){block_at(at, u.count, u.count, self->parts), self->pivots + u.first,
-                            box->is_inverted};
+                            box->is_inverted, box->sign};
 }
 
 #endif

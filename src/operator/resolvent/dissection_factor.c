@@ -56,6 +56,7 @@ static void prepare_divisor(struct factoring *work, struct box *box, double *scr
         work->is_singular = true;
     }
     box->is_inverted = divisor.is_inverted;
+    box->sign = divisor.sign;
 }
 
 /* ---- Tiles ---- */

@@ -1,6 +1,7 @@
 #include "study/steady/continuation.h"
 
 #include "operator/linearise.h"
+#include "study/steady/branch.h"
 #include "study/steady/flux_error.h"
 #include "study/steady/guess.h"
 #include "study/steady/openings.h"
@@ -8,13 +9,12 @@
 #include <math.h>
 #include <string.h>
 
-/* Continuation is given up once its step is this share of the strength reached, or of the least
- * strength that is worth a try. */
-#define LEAST_STEP 0.01
-#define LEAST_STRENGTH 0.05
-
 /* Below this Reynolds number the equations are nearly linear, and rest is guess enough. */
 #define CREEPING_REYNOLDS 20
+
+/* A fluid is thickened until it creeps, but to no relaxation time above this. Walls move beyond it.
+ */
+#define THICKEST_TAU 1.0
 
 /* A coarser grid is no guide to a finer one past this Reynolds number of a cell, U / nu. */
 #define MOST_CELL_REYNOLDS 32
@@ -26,12 +26,13 @@
 #define FIRST_MARCH 128
 #define LONGEST_MARCH 4096
 
+/* It must not be moved. */
 struct path {
     const lbeig_problem *problem;
     struct newton newton;
-    double speed; /* the problem's, or the largest of a side; 0 if neither is known */
-    /* The last two steady states short of the goal, with their strengths. NULL is rest. */
-    double *state[2], strength[2];
+    struct branch branch;
+    double speed;    /* the problem's, or the largest of a side; 0 if neither is known */
+    double reynolds; /* at full strength; 0 or NaN if it is not known */
 };
 
 static const struct sector *sector_of(const struct path *path) {
@@ -46,132 +47,167 @@ static double length_of(const struct path *path, const struct model *model) {
     return path->problem->length > 0 ? path->problem->length : model->domain.length;
 }
 
-static double reynolds_number(const struct path *path, const struct model *model) {
-    return path->speed * length_of(path, model) / shear_viscosity(&model->collision);
-}
-
 static void path_release(struct path *path) {
     newton_release(&path->newton);
-    free(path->state[0]);
-    free(path->state[1]);
+    branch_reset(&path->branch);
     *path = (struct path){0};
 }
 
+/* A flow whose speed the sides impose is followed in its viscosity. In any other, the speed is a
+ * result that rises as the viscosity falls, which the drive does as well. */
 static lbeig_status path_init(struct path *path, const lbeig_problem *problem, struct model *model,
                               const lbeig_solver *solver, struct newton_tally *tally,
                               lbeig_error *error) {
-    *path = (struct path){.problem = problem};
-    TRY(openings_check(model, &path->speed, error));
-    path->speed = problem->speed > 0 ? problem->speed : path->speed;
-    const bool may_creep = !(reynolds_number(path, model) >= CREEPING_REYNOLDS);
-    return newton_init(&path->newton, model, solver, may_creep, tally, error);
-}
-
-/* Runs Newton's method from the present state, and if that converges sets path->strength[1]. Short
- * of the `goal`, it also keeps a copy of the state to predict from. Divergence is no error. */
-static lbeig_status attempt(struct path *path, double strength, double goal, bool is_rough,
-                            lbeig_error *error) {
-    struct model *model = path->newton.equations.model;
-    model->boundary.strength = model->moments.strength = strength;
-    for (int axis = 0; axis < 3; axis++) {
-        model->drive.force[axis] = strength * path->problem->force[axis];
-    }
-    const lbeig_status status = newton_solve(&path->newton, is_rough || strength < goal, error);
-    if (status != LBEIG_OK) {
-        return status == LBEIG_NOT_CONVERGED ? LBEIG_OK : status;
-    }
-    path->strength[0] = path->strength[1];
-    path->strength[1] = strength;
-    if (strength < goal) {
-        const size_t order = sector_of(path)->order;
-        double *kept = path->state[0] ? path->state[0] : allocate(order, sizeof *kept);
-        if (!kept) {
-            return OUT_OF_MEMORY(error);
-        }
-        path->state[0] = path->state[1];
-        path->state[1] = memcpy(kept, state_of(path), order * sizeof *kept);
+    *path = (struct path){.problem = problem, .branch = {&path->newton}};
+    double imposed = 0;
+    TRY(openings_check(model, &imposed, error));
+    path->speed = problem->speed > 0 ? problem->speed : imposed;
+    path->reynolds = path->speed * length_of(path, model) / shear_viscosity(&model->collision);
+    const bool may_creep = !(path->reynolds >= CREEPING_REYNOLDS);
+    TRY(newton_init(&path->newton, problem, model, solver, may_creep, tally, error));
+    if (imposed > 0 && !may_creep && !problem->scheme) {
+        const double most = (THICKEST_TAU - 0.5) / sigma_of(problem->collision.s_nu);
+        path->newton.equations.thickening = fmax(fmin(path->reynolds / CREEPING_REYNOLDS, most), 1);
     }
     return LBEIG_OK;
 }
 
-/* Along the secant through the last two states. */
-static void predict(const struct path *path, double strength) {
-    double *state = state_of(path);
-    if (!path->state[0]) {
-        guess_apply(NULL, sector_of(path), state);
-    }
-    if (!path->state[1]) {
-        return;
-    }
-    const double *older = path->state[0] ? path->state[0] : state;
-    const double ahead = (strength - path->strength[1]) / (path->strength[1] - path->strength[0]);
-    for (size_t i = 0; i < sector_of(path)->order; i++) {
-        state[i] = path->state[1][i] + ahead * (path->state[1][i] - older[i]);
-    }
+static double share_at(const struct path *path, double strength) {
+    return equations_share_at(&path->newton.equations, strength);
 }
 
-/* Ends at `goal` or as near as it can get. */
-static lbeig_status raise_strength(struct path *path, double goal, bool is_rough,
-                                   lbeig_error *error) {
-    double step = goal - path->strength[1];
-    while (path->strength[1] < goal &&
-           step >= LEAST_STEP * fmax(path->strength[1], LEAST_STRENGTH)) {
-        const bool is_last = path->strength[1] + (1 + LEAST_STEP) * step >= goal;
-        const double strength = is_last ? goal : path->strength[1] + step;
-        step = strength - path->strength[1];
-        predict(path, strength);
-        TRY(attempt(path, strength, goal, is_rough, error));
-        step *= path->strength[1] == strength ? 2 : 0.5;
-    }
-    return LBEIG_OK;
+static double strength_for(const struct path *path, double share) {
+    return equations_strength_for(&path->newton.equations, share);
 }
 
-static lbeig_status follow(struct path *path, double goal, bool is_rough, lbeig_error *error);
+static bool has_arrived(const struct path *path) {
+    return path->branch.strength == 1;
+}
 
-/* Sets the path's state to the flow on a coarser grid, and *strength to what that has reached. */
-static lbeig_status take_from_coarse(struct path *path, struct path *coarse, double goal,
-                                     double *strength, lbeig_error *error) {
-    const double viscosity = shear_viscosity(&coarse->newton.equations.model->collision);
-    const double coarse_goal = fmin(goal, MOST_CELL_REYNOLDS * viscosity / path->speed);
-    TRY(follow(coarse, coarse_goal, true, error));
-    if (coarse->strength[1] == 0) {
+static lbeig_status follow(struct path *path, double share, lbeig_error *error);
+
+/* Joins the branch where the coarse one has this share of the Reynolds number. A fold on the way
+ * may be that grid's own. */
+static lbeig_status join_coarse(struct path *path, struct path *coarse, double share,
+                                lbeig_error *error) {
+    TRY(follow(coarse, share, error));
+    if (coarse->branch.strength < strength_for(coarse, share) || coarse->branch.folds > 0) {
         return LBEIG_OK;
     }
-    const double *state = coarse->strength[1] < coarse_goal ? coarse->state[1] : state_of(coarse);
     lbeig_state guess;
     double *storage = NULL;
-    TRY(guess_from_state(sector_of(coarse), state, &guess, &storage, error));
+    TRY(guess_from_state(sector_of(coarse), state_of(coarse), &guess, &storage, error));
     guess_apply(&guess, sector_of(path), state_of(path));
     free(storage);
-    *strength = coarse->strength[1];
+    return branch_join(&path->branch, strength_for(path, share), coarse->branch.sign, error);
+}
+
+/* Tries ever lower Reynolds numbers, until the two grids agree on a flow. */
+static lbeig_status try_coarse(struct path *path, struct path *coarse, double share,
+                               lbeig_error *error) {
+    struct branch *branch = &coarse->branch;
+    const double viscosity = shear_viscosity(&coarse->newton.equations.model->collision);
+    share = fmin(share, MOST_CELL_REYNOLDS * viscosity / path->speed);
+    branch->is_rough = true;
+    while (path->branch.strength == 0 && share * path->reynolds >= CREEPING_REYNOLDS) {
+        TRY(join_coarse(path, coarse, share, error));
+        share = share_at(coarse, branch->folds > 0 ? branch->first_fold : branch->strength) / 2;
+        branch_reset(branch);
+    }
     return LBEIG_OK;
 }
 
 /* A coarse grid that loses the geometry, and is refused, is merely of no help. */
-static lbeig_status start_from_coarse(struct path *path, double goal, bool is_rough,
-                                      lbeig_error *error) {
+static lbeig_status start_from_coarse(struct path *path, double share, lbeig_error *error) {
     struct newton *newton = &path->newton;
     const struct model *fine = newton->equations.model;
     lbeig_problem problem;
-    if (goal * reynolds_number(path, fine) < CREEPING_REYNOLDS ||
-        !guess_coarsen(path->problem, &fine->domain, &problem)) {
+    if (!guess_coarsen(path->problem, &fine->domain, &problem)) {
         return LBEIG_OK;
     }
-    TRY(is_rough ? LBEIG_OK : newton_measure_rest(newton, error));
     struct model *model = NULL;
     struct path coarse = {0};
-    double strength = 0;
     lbeig_status status = model_create_shared(fine->team, &problem, &model, error);
     if (status == LBEIG_OK) {
         status = path_init(&coarse, &problem, model, newton->solver, newton->tally, error);
     }
     if (status == LBEIG_OK) {
-        status = take_from_coarse(path, &coarse, goal, &strength, error);
+        status = try_coarse(path, &coarse, share, error);
     }
     path_release(&coarse);
     model_destroy(model);
-    TRY(status == LBEIG_BAD_INPUT ? LBEIG_OK : status);
-    return strength > 0 ? attempt(path, strength, goal, is_rough, error) : LBEIG_OK;
+    return status == LBEIG_BAD_INPUT ? LBEIG_OK : status;
+}
+
+/* The share of the Reynolds number that a step without a predictor may reach. From rest only the
+ * determinant checks it, and GMRES has none, so there it must end in a creeping flow. */
+static double first_share(const struct path *path) {
+    if (path->branch.strength > 0) {
+        return 2 * share_at(path, path->branch.strength);
+    }
+    const bool is_unchecked = path->newton.is_matrix_free && !path->newton.may_creep;
+    return is_unchecked ? CREEPING_REYNOLDS / path->reynolds : 1;
+}
+
+/* Follows the branch from rest to a share of the Reynolds number. It has a corner where the drive
+ * is full and the viscosity starts to fall. */
+static lbeig_status follow(struct path *path, double share, lbeig_error *error) {
+    struct branch *branch = &path->branch;
+    if (share * path->reynolds >= CREEPING_REYNOLDS) {
+        TRY(branch->is_rough ? LBEIG_OK : newton_measure_rest(&path->newton, error));
+        TRY(start_from_coarse(path, share, error));
+    }
+    const double goal = strength_for(path, share);
+    const double corner = fmin(strength_for(path, 1 / path->newton.equations.thickening), goal);
+    if (branch->strength < corner) {
+        TRY(branch_follow(branch, strength_for(path, first_share(path)), corner, error));
+    }
+    if (branch->strength >= corner && branch->strength < goal) {
+        TRY(branch_follow(branch, strength_for(path, first_share(path)), goal, error));
+    }
+    return LBEIG_OK;
+}
+
+/* Follows the present state, which is steady in a problem near this one, as its defect is taken
+ * away. */
+static lbeig_status follow_from_here(struct path *path, lbeig_error *error) {
+    struct equations *equations = &path->newton.equations;
+    const size_t bytes = sector_of(path)->order * sizeof *equations->offset;
+    TRY(equations_measure(equations, error));
+    TRY(branch_restart(&path->branch, error));
+    double *offset = allocate(bytes, 1);
+    if (!offset) {
+        return OUT_OF_MEMORY(error);
+    }
+    equations->offset = memcpy(offset, equations->flow.change, bytes);
+    const lbeig_status status = branch_follow(&path->branch, 1, 1, error);
+    equations->offset = NULL;
+    free(offset);
+    return status;
+}
+
+/* A passive scalar is linear, but at some lower speed its equations may be singular, and no branch
+ * passes that. So it is carried only once the flow is found. */
+static lbeig_status follow_carriers_first(struct path *path, lbeig_error *error) {
+    struct moment_scheme *moments = &path->newton.equations.model->moments;
+    moments->uncarried = scheme_passive_sets(moments->scheme);
+    const bool has_passive = moments->uncarried != 0;
+    TRY(follow(path, 1, error));
+    moments->uncarried = 0;
+    return has_passive && has_arrived(path) ? follow_from_here(path, error) : LBEIG_OK;
+}
+
+static lbeig_status start_from_guess(struct path *path, lbeig_error *error) {
+    const lbeig_state *guess = path->problem->guess;
+    TRY(newton_measure_rest(&path->newton, error));
+    guess_apply(guess, sector_of(path), state_of(path));
+    TRY(guess_has_populations(guess, sector_of(path)->model)
+            ? follow_from_here(path, error)
+            : branch_join(&path->branch, 1, 0, error));
+    if (!has_arrived(path)) {
+        branch_reset(&path->branch);
+    }
+    return LBEIG_OK;
 }
 
 static lbeig_status march(const struct path *path, int steps, lbeig_error *error) {
@@ -182,46 +218,52 @@ static lbeig_status march(const struct path *path, int steps, lbeig_error *error
     return LBEIG_OK;
 }
 
-/* Initial values ask for one steady state among several, so no other will do in its place. Where
- * Newton's method diverges from them, they are marched, and it is tried again. */
-static lbeig_status start_from_scheme(struct path *path, lbeig_error *error) {
-    const size_t order = sector_of(path)->order;
-    double *marched = path->state[0] = allocate(order, sizeof *marched);
-    TRY(marched ? newton_measure_rest(&path->newton, error) : OUT_OF_MEMORY(error));
+/* Where Newton's method diverges from the initial values, they are marched, and it is tried again.
+ */
+static lbeig_status enter_from_march(struct path *path, double *marched, lbeig_error *error) {
+    const size_t bytes = sector_of(path)->order * sizeof *marched;
+    equations_set_strength(&path->newton.equations, 1);
     guess_from_scheme(sector_of(path), marched);
-    for (int steps = 0; steps <= LONGEST_MARCH; steps = steps ? 2 * steps : FIRST_MARCH) {
-        memcpy(state_of(path), marched, order * sizeof *marched);
+    for (int steps = 0; steps <= LONGEST_MARCH && !has_arrived(path);
+         steps = steps ? 2 * steps : FIRST_MARCH) {
+        memcpy(state_of(path), marched, bytes);
         const lbeig_status status = march(path, steps, error);
-        TRY(status == LBEIG_NOT_CONVERGED ? LBEIG_OK : status);
         if (status != LBEIG_OK) {
-            break;
+            return status == LBEIG_NOT_CONVERGED ? LBEIG_OK : status;
         }
-        memcpy(marched, state_of(path), order * sizeof *marched);
-        TRY(attempt(path, 1, 1, false, error));
-        if (path->strength[1] == 1) {
-            return LBEIG_OK;
-        }
+        memcpy(marched, state_of(path), bytes);
+        TRY(branch_join(&path->branch, 1, 0, error));
     }
-    return FAIL(error, LBEIG_NOT_CONVERGED,
-                "no steady state was found near the scheme's initial values; bring them closer, or "
-                "leave them out to start from the base state");
+    return LBEIG_OK;
 }
 
-/* Goes as far towards `goal` as it can, from the first start that serves. */
-static lbeig_status follow(struct path *path, double goal, bool is_rough, lbeig_error *error) {
-    const struct sector *sector = sector_of(path);
-    if (guess_serves(path->problem->guess, sector->model)) {
-        TRY(newton_measure_rest(&path->newton, error));
-        guess_apply(path->problem->guess, sector, state_of(path));
-        TRY(attempt(path, goal, goal, is_rough, error));
+/* Initial values ask for one steady state among several, so no other will do in its place. */
+static lbeig_status start_from_scheme(struct path *path, lbeig_error *error) {
+    TRY(newton_measure_rest(&path->newton, error));
+    double *marched = allocate(sector_of(path)->order, sizeof *marched);
+    const lbeig_status status =
+        marched ? enter_from_march(path, marched, error) : OUT_OF_MEMORY(error);
+    free(marched);
+    TRY(status);
+    return has_arrived(path)
+               ? LBEIG_OK
+               : FAIL(error, LBEIG_NOT_CONVERGED,
+                      "no steady state was found near the scheme's initial values; bring them "
+                      "closer, or leave them out to start from the base state");
+}
+
+/* From the first start that serves. */
+static lbeig_status find_state(struct path *path, lbeig_error *error) {
+    if (guess_serves(path->problem->guess, sector_of(path)->model)) {
+        TRY(start_from_guess(path, error));
     }
-    if (path->strength[1] == 0 && scheme_has_initial_values(path->problem->scheme)) {
+    if (has_arrived(path)) {
+        return LBEIG_OK;
+    }
+    if (scheme_has_initial_values(path->problem->scheme)) {
         return start_from_scheme(path, error);
     }
-    if (path->strength[1] == 0) {
-        TRY(start_from_coarse(path, goal, is_rough, error));
-    }
-    return raise_strength(path, goal, is_rough, error);
+    return path->problem->scheme ? follow_carriers_first(path, error) : follow(path, 1, error);
 }
 
 static lbeig_status report_failure(const struct path *path, lbeig_error *error) {
@@ -235,24 +277,24 @@ static lbeig_status report_failure(const struct path *path, lbeig_error *error) 
         remedy = "refine the grid, lower the speed, try another collision, or use the direct "
                  "solver, which gets further than GMRES if it fits";
     }
-    if (path->newton.has_stalled) {
+    if (path->newton.outcome.has_stalled) {
         remedy = "GMRES stalled, as it does where the scheme is unstable or barely damped; raise "
                  "the viscosity, try another collision, or use the direct solver on a smaller grid";
     }
-    if (path->newton.is_singular) {
+    if (path->newton.outcome.is_singular) {
         remedy = "the walls leave a mode neutral, so the state is not unique; use the krylov "
                  "solver, another closure or a finer grid";
     }
-    const double reynolds = reynolds_number(path, path->newton.equations.model);
+    const double reynolds = path->reynolds;
     if (reynolds > 0) {
         return FAIL(error, LBEIG_NOT_CONVERGED,
                     "Newton's method found no steady state at Re = %.6g; the last Re reached was "
                     "%.4g; %s",
-                    reynolds, path->strength[1] * reynolds, remedy);
+                    reynolds, share_at(path, path->branch.furthest) * reynolds, remedy);
     }
     return FAIL(error, LBEIG_NOT_CONVERGED,
                 "Newton's method found no steady state; it reached %.3g %% of the drive; %s",
-                100 * path->strength[1], remedy);
+                100 * share_at(path, path->branch.furthest), remedy);
 }
 
 /* A saved state, or a fluid that nothing drives, may be steady as it is. */
@@ -290,8 +332,8 @@ static lbeig_status give_base(struct path *path, enum base_use use, lbeig_error 
     TRY(problem->guess ? guess_check(problem->guess, error) : LBEIG_OK);
     TRY(check_steady(path, &is_steady, error));
     if (!is_steady) {
-        TRY(follow(path, 1, false, error));
-        TRY(path->strength[1] < 1 ? report_failure(path, error) : LBEIG_OK);
+        TRY(find_state(path, error));
+        TRY(has_arrived(path) ? LBEIG_OK : report_failure(path, error));
     }
     TRY((use == BASE_FOR_OPERATORS ? linearise : linearise_state)(model, &equations->flow.step,
                                                                   error));

@@ -1,9 +1,9 @@
-/* Reaching a steady state from afar.
+/* Reaching the steady state that is joined to rest.
  *
- * Newton's method needs a good guess. That is the caller's if it serves, or else the same flow on a
- * grid half as fine, which is found likewise, or else rest. Where it still diverges, the sides and
- * the force are applied at a share of their strength, which is raised by steps. The viscosity
- * stays, so that share is also the share of the Reynolds number. */
+ * A flow may have several, so it is followed along its branch (branch.h) from creeping flow to its
+ * Reynolds number. To save steps, that branch is joined where the same flow on a grid half as fine,
+ * found likewise, is a good guess. A caller's guess, or a scheme's initial values, ask for the
+ * state near them instead. */
 #ifndef STEADY_CONTINUATION_H
 #define STEADY_CONTINUATION_H
 

@@ -5,8 +5,9 @@
 
 #include <math.h>
 
-lbeig_status equations_init(struct equations *self, struct model *model, lbeig_error *error) {
-    *self = (struct equations){.model = model};
+lbeig_status equations_init(struct equations *self, const lbeig_problem *problem,
+                            struct model *model, lbeig_error *error) {
+    *self = (struct equations){.model = model, .problem = problem, .thickening = 1, .strength = 1};
     TRY(simulation_init(&self->flow, model, error));
     const struct sector *sector = &self->flow.sector;
     struct arena *arena = &self->flow.arena;
@@ -26,6 +27,37 @@ lbeig_status equations_init(struct equations *self, struct model *model, lbeig_e
 void equations_release(struct equations *self) {
     simulation_release(&self->flow);
     *self = (struct equations){0};
+}
+
+/* Raising the drive takes as much strength as lowering the viscosity by the factor e. */
+double equations_share_at(const struct equations *self, double strength) {
+    const double span = 1 + log(self->thickening);
+    return strength * span < 1 ? strength * span / self->thickening : exp((strength - 1) * span);
+}
+
+double equations_strength_for(const struct equations *self, double share) {
+    const double span = 1 + log(self->thickening);
+    return share * self->thickening < 1 ? share * self->thickening / span : 1 + log(share) / span;
+}
+
+static void scale_viscosity(const struct equations *self, double factor) {
+    lbeig_collision rates = self->problem->collision;
+    rates.s_nu = factor == 1 ? rates.s_nu : 1 / (0.5 + factor * sigma_of(rates.s_nu));
+    collision_init(&self->model->collision, &self->model->lattice, &rates, self->problem->velocity);
+}
+
+void equations_set_strength(struct equations *self, double strength) {
+    struct model *model = self->model;
+    const double share = self->offset ? 1 : equations_share_at(self, strength);
+    const double factor = fmin(self->thickening, fmax(1 / share, 1));
+    if (self->thickening > 1 && strength != self->strength) {
+        scale_viscosity(self, factor);
+    }
+    self->strength = strength;
+    model->boundary.strength = model->moments.strength = share * factor;
+    for (int axis = 0; axis < 3; axis++) {
+        model->drive.force[axis] = share * factor * self->problem->force[axis];
+    }
 }
 
 static bool is_sealed_mass(const struct equations *self, int moment) {
@@ -54,7 +86,7 @@ lbeig_status equations_take_out_drift(const struct equations *self, double *chan
 }
 
 static lbeig_status measure_drift(struct equations *self, lbeig_error *error) {
-    self->drift = 0;
+    self->drift = self->main_drift = 0;
     for (int m = 0; m < self->model->lattice.conserved; m++) {
         if (!is_sealed_mass(self, m)) {
             continue;
@@ -63,6 +95,9 @@ static lbeig_status measure_drift(struct equations *self, lbeig_error *error) {
         for (int p = 0; p < self->pockets.count; p++) {
             const double drift = -self->pockets.multiple[p];
             self->drift = fabs(drift) > fabs(self->drift) ? drift : self->drift;
+        }
+        if (m == 0) {
+            self->main_drift = -self->pockets.multiple[self->pockets.largest];
         }
     }
     return LBEIG_OK;
@@ -86,6 +121,9 @@ lbeig_status equations_measure(struct equations *self, lbeig_error *error) {
     const struct team *team = self->model->team;
     const size_t order = self->flow.sector.order;
     TRY(simulation_find_change(&self->flow, error));
+    if (self->offset) {
+        vector_add(order, self->strength - 1, self->offset, self->flow.change);
+    }
     TRY(measure_drift(self, error));
     self->residual = vector_largest(order, self->flow.change);
     self->rounding = ROUNDING_RESIDUAL * fmax(vector_largest(order, self->flow.state), 1);
@@ -126,6 +164,18 @@ lbeig_status equations_restore(const struct equations *self, int moment, const d
     TRY(pockets_find_multiples(pockets, moment, error));
     pockets_add_multiples(pockets, response, NULL, x);
     return LBEIG_OK;
+}
+
+int equations_constraint_sign(const struct equations *self, int moment, const double *response) {
+    const struct pockets *pockets = &self->pockets;
+    pockets_clear(pockets);
+    pockets_add_total(pockets, moment, response, true, POCKET_DIRECTION, 1);
+    int sign = 1;
+    for (const struct pocket *at = pockets->pocket; at < pockets->pocket + pockets->count; at++) {
+        const bool is_open = at->open & 1U << moment;
+        sign = !is_open && at->sums[POCKET_DIRECTION] > 0 ? -sign : sign;
+    }
+    return sign;
 }
 
 lbeig_status equations_flow_size(const struct equations *self, double *size, lbeig_error *error) {

@@ -10,6 +10,12 @@
  * With an incompressible equilibrium the step commutes with adding a fluid at rest, w, and not with
  * scaling. Then F(f) = f + d w, M = J - I, and the response is M^-1 w.
  *
+ * The equations have a parameter, the strength s, which leads from a known solution at 0 to the
+ * problem at 1. First the sides and the force are raised from rest, in a fluid that may have been
+ * thickened. Then its viscosity falls geometrically, as in a sweep of the Reynolds number. Or else
+ * the problem stands as it is, and the share 1 - s of the defect of some state is taken off, so
+ * that this state is the solution at 0.
+ *
  * Under a team, every function here that can fail is collective. */
 #ifndef STEADY_EQUATIONS_H
 #define STEADY_EQUATIONS_H
@@ -38,17 +44,29 @@ struct equations {
     struct simulation flow;
     struct pockets pockets;
     double *mass_mode; /* [order] what the drift adds: the state itself, or w */
+    const lbeig_problem *problem;
+    double thickening; /* the ratio of the first viscosity to the problem's; 1 or more */
+    double strength;
+    double *offset; /* [order] the defect of the solution at s = 0; NULL if that is rest */
 
     /* As last measured. */
-    double drift;     /* the largest in size, of any pocket */
-    double residual;  /* the largest entry of the defect */
-    double rounding;  /* the residual of rounding, at populations as large as the state's */
-    bool has_density; /* that of the fluid, if there is one, is positive at every node */
+    double drift;      /* the largest in size, of any pocket */
+    double main_drift; /* that of the first conserved moment, in the largest pocket */
+    double residual;   /* the largest entry of the defect */
+    double rounding;   /* the residual of rounding, at populations as large as the state's */
+    bool has_density;  /* that of the fluid, if there is one, is positive at every node */
 };
 
-/* Borrows the model, and starts from the state 0. */
-lbeig_status equations_init(struct equations *self, struct model *model, lbeig_error *error);
+/* Borrows the problem and its model, and starts from the state 0 at full strength. */
+lbeig_status equations_init(struct equations *self, const lbeig_problem *problem,
+                            struct model *model, lbeig_error *error);
 void equations_release(struct equations *self);
+
+void equations_set_strength(struct equations *self, double strength);
+
+/* The share of the problem's Reynolds number that a strength gives, and the reverse. */
+double equations_share_at(const struct equations *self, double strength);
+double equations_strength_for(const struct equations *self, double share);
 
 /* Finds the defect of the state, and leaves the step collided at it. */
 lbeig_status equations_measure(struct equations *self, lbeig_error *error);
@@ -77,6 +95,10 @@ void equations_drift_direction(const struct equations *self, int moment, double 
  * state, their sum then has the uniform state's mean of the moment. If not, x has a mean of 0. */
 lbeig_status equations_restore(const struct equations *self, int moment, const double *response,
                                bool corrects, double *x, lbeig_error *error);
+
+/* What a moment's constraints add to the determinant of M: a factor for each pocket that seals it
+ * in, which is minus the total of the response there. This is the sign of their product. */
+int equations_constraint_sign(const struct equations *self, int moment, const double *response);
 
 /* How far the state is from a fluid at rest, or from the base state of a user's scheme. */
 lbeig_status equations_flow_size(const struct equations *self, double *size, lbeig_error *error);

@@ -1,4 +1,5 @@
 library_sources += files(
+  'branch.c',
   'continuation.c',
   'direct.c',
   'equations.c',

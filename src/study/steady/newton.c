@@ -45,12 +45,13 @@ static lbeig_status choose_solver(struct newton *self, const struct model *model
                         error);
 }
 
-lbeig_status newton_init(struct newton *self, struct model *model, const lbeig_solver *solver,
-                         bool may_creep, struct newton_tally *tally, lbeig_error *error) {
+lbeig_status newton_init(struct newton *self, const lbeig_problem *problem, struct model *model,
+                         const lbeig_solver *solver, bool may_creep, struct newton_tally *tally,
+                         lbeig_error *error) {
     *self = (struct newton){
         .solver = solver, .tally = tally, .may_creep = may_creep, .rest_defect = NAN};
     TRY(choose_solver(self, model, error));
-    return equations_init(&self->equations, model, error);
+    return equations_init(&self->equations, problem, model, error);
 }
 
 void newton_release(struct newton *self) {
@@ -75,27 +76,30 @@ lbeig_status newton_measure_rest(struct newton *self, lbeig_error *error) {
     return measure(self, error);
 }
 
-static lbeig_status solve_once(struct newton *self, bool is_rough, lbeig_error *error) {
+static lbeig_status solve_once(struct newton *self, struct correction_request request,
+                               lbeig_error *error) {
     TRY(measure(self, error));
-    self->has_stalled = self->is_singular = false;
+    self->outcome = (struct correction_outcome){0};
     self->tally->is_matrix_free = self->is_matrix_free;
     if (!self->is_matrix_free) {
-        return direct_solve(&self->equations, self->solver, is_rough, self->tally,
-                            &self->is_singular, error);
+        return direct_solve(&self->equations, self->solver, request, self->tally, &self->outcome,
+                            error);
     }
     const double tolerance = self->solver->tolerance;
-    const struct krylov_request request = {tolerance > 0 ? tolerance * self->rest_defect : 0,
-                                           is_rough, self->may_creep};
-    return krylov_solve(&self->equations, self->solver, request, self->tally, &self->has_stalled,
-                        error);
+    const struct krylov_request of_krylov = {tolerance > 0 ? tolerance * self->rest_defect : 0,
+                                             request.tolerance > 0, self->may_creep};
+    return krylov_solve(&self->equations, self->solver, of_krylov, self->tally,
+                        &self->outcome.has_stalled, error);
 }
 
 /* Of the states that a neutral mode allows, GMRES finds the one that a march from rest would. */
-lbeig_status newton_solve(struct newton *self, bool is_rough, lbeig_error *error) {
+lbeig_status newton_solve(struct newton *self, struct correction_request request,
+                          lbeig_error *error) {
     const struct model *model = self->equations.model;
     const struct simulation *flow = &self->equations.flow;
-    const lbeig_status status = solve_once(self, is_rough, error);
-    if (self->solver->route != LBEIG_AUTO || !(self->has_stalled || self->is_singular)) {
+    const lbeig_status status = solve_once(self, request, error);
+    if (self->solver->route != LBEIG_AUTO ||
+        !(self->outcome.has_stalled || self->outcome.is_singular)) {
         return status;
     }
     const struct newton_cost other =
@@ -103,10 +107,10 @@ lbeig_status newton_solve(struct newton *self, bool is_rough, lbeig_error *error
     if (isinf(seconds_if_it_fits(other))) {
         return status;
     }
-    if (self->is_singular) {
+    if (self->outcome.is_singular) {
         guess_apply(NULL, &flow->sector, flow->state);
         self->rest_defect = NAN;
     }
     self->is_matrix_free = !self->is_matrix_free;
-    return solve_once(self, is_rough, error);
+    return solve_once(self, request, error);
 }

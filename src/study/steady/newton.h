@@ -16,21 +16,23 @@ struct newton {
     struct newton_tally *tally;
     bool may_creep;
     bool is_matrix_free;
-    bool has_stalled, is_singular; /* what GMRES and the resolvent have met, in the last solve */
+    struct correction_outcome outcome; /* of the last solve */
     double rest_defect; /* the norm of the defect at rest and at full strength; NaN until known */
 };
 
-/* Borrows the model, and starts from the state 0. It refuses a problem that fits neither solver. */
-lbeig_status newton_init(struct newton *self, struct model *model, const lbeig_solver *solver,
-                         bool may_creep, struct newton_tally *tally, lbeig_error *error);
+/* As equations_init(). It refuses a problem that fits neither solver. */
+lbeig_status newton_init(struct newton *self, const lbeig_problem *problem, struct model *model,
+                         const lbeig_solver *solver, bool may_creep, struct newton_tally *tally,
+                         lbeig_error *error);
 void newton_release(struct newton *self);
 
 /* Finds `rest_defect` if that is needed, and may overwrite the state. A first solve that starts
  * from rest at full strength finds it without this. */
 lbeig_status newton_measure_rest(struct newton *self, lbeig_error *error);
 
-/* Makes the state steady, or if `is_rough` near enough to be a guess at another. If it diverges,
- * the status is LBEIG_NOT_CONVERGED and the state is of no use. */
-lbeig_status newton_solve(struct newton *self, bool is_rough, lbeig_error *error);
+/* Makes the state steady. If it diverges, the status is LBEIG_NOT_CONVERGED and the state is of no
+ * use. GMRES holds the strength fixed, and gives no signs. */
+lbeig_status newton_solve(struct newton *self, struct correction_request request,
+                          lbeig_error *error);
 
 #endif

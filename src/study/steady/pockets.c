@@ -118,6 +118,18 @@ static void list_runs(struct pockets *pockets, struct arena *arena) {
     }
 }
 
+static lbeig_status find_largest(struct pockets *pockets, lbeig_error *error) {
+    double *nodes = pockets->multiple;
+    for (int p = 0; p < pockets->count; p++) {
+        nodes[p] = pockets->pocket[p].nodes;
+    }
+    TRY(team_sum(pockets->sector->model->team, nodes, (size_t)pockets->count, error));
+    for (int p = 0; p < pockets->count; p++) {
+        pockets->largest = nodes[p] > nodes[pockets->largest] ? p : pockets->largest;
+    }
+    return LBEIG_OK;
+}
+
 lbeig_status pockets_init(struct pockets *pockets, const struct sector *sector, struct arena *arena,
                           lbeig_error *error) {
     const size_t count = sector->model->domain.pockets;
@@ -127,7 +139,8 @@ lbeig_status pockets_init(struct pockets *pockets, const struct sector *sector, 
     TRY(arena_status(arena, error));
     find_open_moments(pockets);
     list_runs(pockets, arena);
-    return arena_status(arena, error);
+    TRY(arena_status(arena, error));
+    return find_largest(pockets, error);
 }
 
 void pockets_clear(const struct pockets *pockets) {

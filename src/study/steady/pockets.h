@@ -32,6 +32,7 @@ struct pocket_run {
 struct pockets {
     const struct sector *sector; /* of the whole domain */
     int count;
+    int largest;           /* the pocket with most nodes */
     struct pocket *pocket; /* [count] */
     double *multiple;      /* [count] of the direction, and as many again for work */
     size_t run_count;
