@@ -1,12 +1,15 @@
+/* Saad and Schultz, SIAM J. Sci. Stat. Comput. 7, 856 (1986).
+ *
+ * Arnoldi's process gives an orthonormal basis V of the residual r, A r, A^2 r and so on, with
+ * A V_k = V_k+1 H. The x = V_k y of least residual then minimises | |r| e_0 - H y |. Givens
+ * rotations Q keep Q H triangular, and the last entry of Q |r| e_0 is that residual.
+ *
+ * It is not taken from SUNDIALS or PETSc, because Debian 13 links both to MPI. */
 #include "eigen/gmres.h"
 
+#include <cblas.h>
 #include <math.h>
-#include <sundials/sundials_config.h>
-#include <sunlinsol/sunlinsol_spgmr.h>
-
-#if SUNDIALS_VERSION_MAJOR < 7
-#define SUN_COMM_NULL NULL
-#endif
+#include <string.h>
 
 /* After so many restarts, the caller does better to change the operator. */
 #define MOST_RESTARTS 3
@@ -14,79 +17,41 @@
 /* A pass over fewer numbers is too short to repay threads. */
 #define THREADED_ORDER 1000000
 
-/* The vectors are an N_Vector of this file's own, whose sums go through the team, so that the
- * library needs no MPI. SUNDIALS does not survive a failure to clone one in every version, so all
- * are made beforehand, and a clone is the next of them. */
-struct part {
-    struct gmres *owner;
-    float *x; /* [order] */
-};
-
 struct gmres {
     const struct team *team;
     size_t order;
-    SUNContext context;
-    SUNLinearSolver solver;
-    struct _generic_N_Vector_Ops operations;
-    struct _generic_N_Vector *vectors; /* [count] */
-    size_t count, used;
-    N_Vector right_side, solution;
+    int vectors;
+    float *right_side, *solution; /* [order] */
+    float *basis;                 /* [vectors + 1][order] V */
+    double *triangle;             /* [vectors][vectors + 1] the columns of Q H */
+    double *cosine, *sine;        /* [vectors] of Q */
+    double *rotated;              /* [vectors + 1] Q |r| e_0 */
     struct arena arena;
-
-    /* During a solve. */
-    const struct linop *op;
-    double *in, *out;
-    lbeig_status status;
-    lbeig_error *error;
 };
 
-static float *entries(N_Vector v) {
-    return ((struct part *)v->content)->x;
+static float *basis_vector(const struct gmres *self, int k) {
+    return self->basis + (size_t)k * self->order;
 }
 
-static struct gmres *owner_of(N_Vector v) {
-    return ((struct part *)v->content)->owner;
-}
-
-static N_Vector next_vector(N_Vector like) {
-    struct gmres *self = owner_of(like);
-    return self->used < self->count ? &self->vectors[self->used++] : NULL;
-}
-
-static void leave_to_arena(N_Vector v) {
-    (void)v;
-}
-
-static void set_all(sunrealtype value, N_Vector v) {
-    float *x = entries(v);
-    for (size_t i = 0, order = owner_of(v)->order; i < order; i++) {
-        x[i] = (float)value;
-    }
-}
-
-static void combine(sunrealtype a, N_Vector u, sunrealtype b, N_Vector v, N_Vector result) {
-    const size_t order = owner_of(result)->order;
-    const float *x = entries(u), *y = entries(v);
-    float *z = entries(result);
+/* y = a x + b y. */
+static void combine(const struct gmres *self, double a, const float *x, double b, float *y) {
+    const size_t order = self->order;
 #pragma omp parallel for simd if (parallel : order > THREADED_ORDER)
     for (size_t i = 0; i < order; i++) {
-        z[i] = (float)(a * x[i] + b * y[i]);
+        y[i] = (float)(a * x[i] + b * y[i]);
     }
 }
 
-static void scale(sunrealtype factor, N_Vector v, N_Vector result) {
-    if (factor != 1 || v != result) {
-        combine(factor, v, 0, v, result);
-    }
+static void scale(const struct gmres *self, double factor, float *x) {
+    combine(self, 0, x, factor, x);
 }
 
-/* gmres_solve() and the operator have agreed with the team before any sum. */
-static sunrealtype dot(N_Vector u, N_Vector v) {
-    const struct gmres *self = owner_of(u);
-    const float *x = entries(u), *y = entries(v);
+/* The caller has agreed with the team. */
+static double dot(const struct gmres *self, const float *x, const float *y) {
+    const size_t order = self->order;
     double sum = 0;
-#pragma omp parallel for simd reduction(+ : sum) if (parallel : self->order > THREADED_ORDER)
-    for (size_t i = 0; i < self->order; i++) {
+#pragma omp parallel for simd reduction(+ : sum) if (parallel : order > THREADED_ORDER)
+    for (size_t i = 0; i < order; i++) {
         sum += (double)x[i] * y[i];
     }
     if (self->team) {
@@ -95,137 +60,128 @@ static sunrealtype dot(N_Vector u, N_Vector v) {
     return sum;
 }
 
-/* SUNDIALS asks for these two, though it calls them only with scaling vectors. */
-static void multiply_entries(N_Vector u, N_Vector v, N_Vector result) {
-    for (size_t i = 0; i < owner_of(result)->order; i++) {
-        entries(result)[i] = entries(u)[i] * entries(v)[i];
-    }
+/* Gives x the length 1 unless it is 0, and returns the length that it had. */
+static double normalise(const struct gmres *self, float *x) {
+    const double length = sqrt(dot(self, x, x));
+    scale(self, length > 0 ? 1 / length : 1, x);
+    return length;
 }
 
-static void divide_entries(N_Vector u, N_Vector v, N_Vector result) {
-    for (size_t i = 0; i < owner_of(result)->order; i++) {
-        entries(result)[i] = entries(u)[i] / entries(v)[i];
-    }
-}
-
-static void widen(N_Vector v, double *to) {
-    const size_t order = owner_of(v)->order;
-    const float *from = entries(v);
+static void widen(size_t order, const float *from, double *to) {
 #pragma omp parallel for simd if (parallel : order > THREADED_ORDER)
     for (size_t i = 0; i < order; i++) {
         to[i] = from[i];
     }
 }
 
-static void narrow(const double *from, N_Vector v) {
-    const size_t order = owner_of(v)->order;
-    float *to = entries(v);
+static void narrow(size_t order, const double *from, float *to) {
 #pragma omp parallel for simd if (parallel : order > THREADED_ORDER)
     for (size_t i = 0; i < order; i++) {
         to[i] = (float)from[i];
     }
 }
 
-/* A positive result is a failure that SUNDIALS passes on without a message. */
-static int apply(void *context, N_Vector v, N_Vector image) {
-    struct gmres *self = context;
-    widen(v, self->in);
-    self->status = linop_apply(self->op, self->in, self->out, self->error);
-    if (self->status == LBEIG_OK) {
-        self->status = team_agree(self->team, self->error);
-    }
-    narrow(self->out, image);
-    return self->status != LBEIG_OK;
-}
-
-static lbeig_status make_vectors(struct gmres *self, lbeig_error *error) {
-    self->operations = (struct _generic_N_Vector_Ops){.nvclone = next_vector,
-                                                      .nvdestroy = leave_to_arena,
-                                                      .nvconst = set_all,
-                                                      .nvlinearsum = combine,
-                                                      .nvscale = scale,
-                                                      .nvdotprod = dot,
-                                                      .nvprod = multiply_entries,
-                                                      .nvdiv = divide_entries};
-    self->vectors = arena_allocate(&self->arena, self->count, sizeof *self->vectors);
-    struct part *parts = arena_allocate(&self->arena, self->count, sizeof *parts);
-    float *storage = arena_allocate(&self->arena, self->count * self->order, sizeof *storage);
-    TRY(arena_status(&self->arena, error));
-    for (size_t i = 0; i < self->count; i++) {
-        parts[i] = (struct part){self, storage + i * self->order};
-        self->vectors[i] = (struct _generic_N_Vector){&parts[i], &self->operations, self->context};
-    }
-    self->right_side = &self->vectors[self->used++];
-    self->solution = &self->vectors[self->used++];
-    return LBEIG_OK;
-}
-
-static lbeig_status build(struct gmres *self, int vectors, lbeig_error *error) {
-    if (SUNContext_Create(SUN_COMM_NULL, &self->context) != 0) {
-        return OUT_OF_MEMORY(error);
-    }
-    TRY(make_vectors(self, error));
-    self->solver = SUNLinSol_SPGMR(self->solution, SUN_PREC_NONE, vectors, self->context);
-    const bool is_ready = self->solver && SUNLinSolSetATimes(self->solver, self, apply) == 0 &&
-                          SUNLinSol_SPGMRSetMaxRestarts(self->solver, MOST_RESTARTS) == 0 &&
-                          SUNLinSolInitialize(self->solver) == 0;
-    return is_ready ? LBEIG_OK : OUT_OF_MEMORY(error);
-}
-
-bool gmres_is_built_in(void) {
-    return true;
-}
-
 lbeig_status gmres_create(const struct team *team, size_t order, int vectors, struct gmres **gmres,
                           lbeig_error *error) {
-    *gmres = allocate(1, sizeof **gmres);
-    if (!*gmres) {
+    struct gmres *self = *gmres = allocate(1, sizeof **gmres);
+    if (!self) {
         return OUT_OF_MEMORY(error);
     }
-    **gmres = (struct gmres){team, order, .count = (size_t)vectors + GMRES_OTHER_VECTORS};
-    TRY_OR_UNDO(build(*gmres, vectors, error), (gmres_destroy(*gmres), *gmres = NULL));
+    const size_t rows = (size_t)vectors + 1;
+    *self = (struct gmres){team, order, .vectors = vectors};
+    self->right_side = arena_allocate(&self->arena, order, sizeof(float));
+    self->solution = arena_allocate(&self->arena, order, sizeof(float));
+    self->basis = arena_allocate(&self->arena, rows * order, sizeof(float));
+    self->triangle = arena_allocate(&self->arena, rows * rows, sizeof(double));
+    self->cosine = arena_allocate(&self->arena, rows, sizeof(double));
+    self->sine = arena_allocate(&self->arena, rows, sizeof(double));
+    self->rotated = arena_allocate(&self->arena, rows, sizeof(double));
+    TRY_OR_UNDO(arena_status(&self->arena, error), (gmres_destroy(self), *gmres = NULL));
     return LBEIG_OK;
 }
 
 void gmres_destroy(struct gmres *gmres) {
-    if (!gmres) {
-        return;
+    if (gmres) {
+        arena_release(&gmres->arena);
+        free(gmres);
     }
-    if (gmres->solver) {
-        (void)SUNLinSolFree(gmres->solver);
-    }
-    if (gmres->context) {
-        (void)SUNContext_Free(&gmres->context);
-    }
-    arena_release(&gmres->arena);
-    free(gmres);
 }
 
 void gmres_set_right_side(struct gmres *gmres, const double *b) {
-    narrow(b, gmres->right_side);
+    narrow(gmres->order, b, gmres->right_side);
+}
+
+/* Applies rotation k to the entries k and k + 1 of x; with a `sense` of -1, its inverse. */
+static void rotate(const struct gmres *self, int k, double sense, double *x) {
+    cblas_drot(1, &x[k], 1, &x[k + 1], 1, self->cosine[k], sense * self->sine[k]);
+}
+
+/* Vector k + 1 holds A times vector k. Modified Gram-Schmidt turns it into the next of the basis,
+ * and gives column k of H, whose last entry a new rotation takes away. */
+static void extend(const struct gmres *self, int k) {
+    double *column = self->triangle + (size_t)k * ((size_t)self->vectors + 1);
+    float *next = basis_vector(self, k + 1);
+    for (int i = 0; i <= k; i++) {
+        column[i] = dot(self, basis_vector(self, i), next);
+        combine(self, -column[i], basis_vector(self, i), 1, next);
+    }
+    column[k + 1] = normalise(self, next);
+    for (int i = 0; i < k; i++) {
+        rotate(self, i, 1, column);
+    }
+    const double length = hypot(column[k], column[k + 1]);
+    self->cosine[k] = column[k] / length;
+    self->sine[k] = column[k + 1] / length;
+    column[k] = length;
+    self->rotated[k + 1] = 0;
+    rotate(self, k, 1, self->rotated);
+}
+
+/* Adds V_k y to the solution, and leaves its residual V_k+1 Q^T (0, ..., 0, last) in vector 0. */
+static void conclude_cycle(const struct gmres *self, int k) {
+    double *y = self->rotated;
+    cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, k, self->triangle,
+                self->vectors + 1, y, 1);
+    for (int i = k - 1; i >= 0; i--) {
+        combine(self, y[i], basis_vector(self, i), 1, self->solution);
+        y[i] = 0;
+        rotate(self, i, -1, y);
+    }
+    for (int i = 1; i <= k; i++) {
+        combine(self, y[i], basis_vector(self, i), i == 1 ? y[0] : 1, self->basis);
+    }
 }
 
 lbeig_status gmres_solve(struct gmres *gmres, const struct linop *op, double *in, double *out,
                          double *reduction, lbeig_error *error) {
-    gmres->op = op;
-    gmres->in = in;
-    gmres->out = out;
-    gmres->status = LBEIG_OK;
-    gmres->error = error;
+    const size_t order = gmres->order;
     TRY(team_agree(gmres->team, error));
-    const double length = sqrt(dot(gmres->right_side, gmres->right_side));
-    set_all(0, gmres->solution);
-    (void)SUNLinSolSetZeroGuess(gmres->solver, SUNTRUE);
-    const int outcome = SUNLinSolSolve(gmres->solver, NULL, gmres->solution, gmres->right_side,
-                                       *reduction * length);
-    TRY(gmres->status);
-    if (outcome != 0 && outcome != SUNLS_RES_REDUCED) {
+    memset(gmres->solution, 0, order * sizeof(float));
+    memcpy(gmres->basis, gmres->right_side, order * sizeof(float));
+    const double start = sqrt(dot(gmres, gmres->basis, gmres->basis));
+    const double goal = *reduction * start;
+    double residual = start;
+    for (int cycle = 0; cycle <= MOST_RESTARTS && residual > goal; cycle++) {
+        gmres->rotated[0] = normalise(gmres, gmres->basis);
+        int k = 0;
+        for (; k < gmres->vectors && residual > goal; k++) {
+            widen(order, basis_vector(gmres, k), in);
+            TRY(linop_apply(op, in, out, error));
+            TRY(team_agree(gmres->team, error));
+            narrow(order, out, basis_vector(gmres, k + 1));
+            extend(gmres, k);
+            residual = fabs(gmres->rotated[k + 1]);
+        }
+        conclude_cycle(gmres, k);
+    }
+    /* A singular H has left NaN. */
+    if (!(residual < start || residual <= goal)) {
         return FAIL(error, LBEIG_NOT_CONVERGED, "GMRES could not lower the residual");
     }
-    *reduction = SUNLinSolResNorm(gmres->solver) / length;
+    *reduction = residual / start;
     return LBEIG_OK;
 }
 
 void gmres_solution(const struct gmres *gmres, double *x) {
-    widen(gmres->solution, x);
+    widen(gmres->order, gmres->solution, x);
 }

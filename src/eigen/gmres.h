@@ -1,4 +1,4 @@
-/* Restarted GMRES from SUNDIALS, for a real linop that a team may share.
+/* Restarted GMRES, for a real linop that a team may share.
  *
  * It holds its vectors in single precision, which halves their memory and allows a residual to
  * fall by some five digits. A caller that needs more solves again for what is left. */
@@ -9,19 +9,17 @@
 
 struct gmres;
 
-/* SUNDIALS is optional. Without it, gmres_create() fails. */
-bool gmres_is_built_in(void);
-
-static inline lbeig_status gmres_check_built_in(lbeig_error *error) {
-    return gmres_is_built_in()
-               ? LBEIG_OK
-               : REFUSE(error, NULL,
-                        "this steady state needs GMRES, and lbeig was built without SUNDIALS; "
-                        "install libsundials-dev and build it again");
+static inline bool gmres_is_built_in(void) {
+    return true;
 }
 
-/* Besides the basis it holds the right side, the solution and three vectors of work. */
-#define GMRES_OTHER_VECTORS 5
+static inline lbeig_status gmres_check_built_in(lbeig_error *error) {
+    (void)error;
+    return LBEIG_OK;
+}
+
+/* The basis has one vector more than a cycle has steps. The others are b and x. */
+#define GMRES_OTHER_VECTORS 3
 
 static inline double gmres_bytes(double order, int vectors) {
     return (vectors + GMRES_OTHER_VECTORS) * order * sizeof(float);
