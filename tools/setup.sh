@@ -13,7 +13,6 @@ packages_for() {
         ;;
     test) echo libcmocka-dev libsuitesparse-dev locales ;;
     mpi) echo libopenmpi-dev openmpi-bin libparpack2-dev ;;
-    sundials) echo libsundials-dev ;;
     python) echo python3-numpy python3-scipy python3-pandas python3-pytest ;;
     install) echo git g++ python3-mesonpy python3-pip python3-venv patchelf ;;
     # Release 0.1.0, which the benchmark can build, needs FFTW.
@@ -22,6 +21,10 @@ packages_for() {
     lint) echo clang-format clang-tidy libomp-dev shellcheck flake8 mypy ;;
     esac
 }
+
+# What tools/test needs, beyond the build.
+# shellcheck disable=SC2034 # The tools read it.
+test_purposes=(test mpi python)
 
 # Prints "NAME PATH" for each of the system's choices of a BLAS or a LAPACK.
 blas_choices() {
@@ -110,14 +113,21 @@ configure() {
     exclusively set_up "$@"
 }
 
+# forget_set_up FOLDER: Meson keeps the outcome of every check of the compiler, even after the
+# package that it lacked has been installed. Its own remedy, --wipe, would empty the whole folder.
+forget_set_up() {
+    rm -f "$root/$1/build.ninja" "$root/$1/meson-private/coredata.dat"
+}
+
+# A tool that gives options sets the folder up afresh. What is compiled stays, if its flags do.
 set_up() {
     local folder=$root/$1
-    shift
-    if [[ ! -f $folder/build.ninja ]]; then
+    if [[ ! -d $folder ]]; then
         echo "Building in $folder" >&2
-        quietly meson setup "$folder" "$root" "$@"
-    elif (($# > 0)); then
-        quietly meson setup --reconfigure "$folder" "$root" "$@"
+    fi
+    if (($# > 1)) || [[ ! -f $folder/build.ninja ]]; then
+        forget_set_up "$1"
+        quietly meson setup "$folder" "$root" "${@:2}"
     fi
 }
 
