@@ -119,25 +119,63 @@ static void impose(const struct boundary *boundary, const struct domain *domain,
     }
 }
 
-/* Where two sides with node rules meet, the node is extrapolated from its diagonal neighbour. */
+/* Whether fluid is to cross just one of the sides that meet at x. If so, the inner node becomes the
+ * next one on that side. */
+static bool find_inlet(const struct boundary *boundary, const struct domain *domain, const int x[3],
+                       struct side_node *node) {
+    struct side_node found = *node;
+    int inlets = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        const struct cut cut = {0, (lbeig_side)(2 * axis + (node->normal[axis] < 0))};
+        int along[3] = {node->normal[0], node->normal[1], node->normal[2]};
+        along[axis] = 0;
+        const int y[3] = {x[0] + along[0], x[1] + along[1], x[2] + along[2]};
+        if (node->normal[axis] != 0 && domain_has_node(domain, x, along, 1) &&
+            side_flow_at(&boundary->flow[cut.side], domain, cut, y, (int[3]){0}).velocity[axis] !=
+                0) {
+            const struct side_value value = boundary_value(boundary, domain, cut, y, (int[3]){0});
+            memcpy(found.to_inner, along, sizeof along);
+            found.inner_inflow = node->normal[axis] * value.velocity[axis];
+            inlets++;
+        }
+    }
+    *node = inlets == 1 ? found : *node;
+    return inlets == 1;
+}
+
+/* Where two sides with node rules meet, the node is extrapolated from its diagonal neighbour. Only
+ * Zou and He have a rule of their own, for the ends of a channel's walls. */
 node_rule *boundary_node_rule(const struct boundary *boundary, const struct collision *collision,
-                              const struct domain *domain, const int x[3], struct side_node *node) {
+                              const struct domain *domain, const scalar force[3], const int x[3],
+                              struct side_node *node) {
     static const lbeig_side order[] = {LBEIG_SIDE_TOP,   LBEIG_SIDE_BOTTOM, LBEIG_SIDE_LEFT,
                                        LBEIG_SIDE_RIGHT, LBEIG_SIDE_BACK,   LBEIG_SIDE_FRONT};
-    *node = (struct side_node){.collision = collision};
+    *node = (struct side_node){collision, .force = force};
     node_rule *rule = NULL;
+    int sides = 0;
+    bool is_zou_he = true;
     for (size_t i = 0; i < sizeof order / sizeof *order; i++) {
         const lbeig_side side = order[i];
         const int axis = (int)side / 2;
         const int last = side % 2 ? domain->size[axis] - 1 : 0;
         if (domain->placement[side] == SIDE_ON_NODES && x[axis] == last &&
             cell_is_fluid(domain->cell[box_cell(domain->size, x)])) {
-            rule = rule ? extrapolation_closure.node : boundary->closure[side]->node;
+            rule = boundary->closure[side]->node;
+            is_zou_he = is_zou_he && rule == zou_he_closure.node;
+            sides++;
             node->normal[axis] = side % 2 ? -1 : 1;
             impose(boundary, domain, side, x, node);
         }
     }
-    return rule;
+    if (rule && domain_has_node(domain, x, node->normal, 1)) {
+        memcpy(node->to_inner, node->normal, sizeof node->normal);
+    }
+    if (sides < 2) {
+        return rule;
+    }
+    const bool ends_a_wall = is_zou_he && node->has_velocity &&
+                             (node->has_density || find_inlet(boundary, domain, x, node));
+    return ends_a_wall ? zou_he_corner : extrapolation_closure.node;
 }
 
 /* The row of a closure's coefficients. False if it has none for this link, or one that is not 0

@@ -72,7 +72,8 @@ struct side_value boundary_value(const struct boundary *boundary, const struct d
 
 /* The node rule that follows streaming at x, with all that it needs but `inner`; or NULL. */
 node_rule *boundary_node_rule(const struct boundary *boundary, const struct collision *collision,
-                              const struct domain *domain, const int x[3], struct side_node *node);
+                              const struct domain *domain, const scalar force[3], const int x[3],
+                              struct side_node *node);
 
 /* Population j of the node x after streaming, from a neighbour or from the rule of the side that
  * its link crosses. This is the one statement of streaming, which every operator reads. */

@@ -66,8 +66,13 @@ typedef lbeig_status closure_test(const lbeig_closure *closure, const struct lat
 /* A node on a side that runs through its nodes, after streaming and the rules of its links. */
 struct side_node {
     const struct collision *collision;
-    int normal[3];                  /* inward; at a corner, the sum of those of its sides */
-    const scalar *inner;            /* [q] the populations of the node along that normal */
+    const scalar *force; /* [3] */
+    int normal[3];       /* inward; at a corner, the sum of those of its sides */
+    /* The way to the inner node, and its q populations. It lies along the normal, but on the inlet
+     * at Zou and He's corner of an inlet. If it is not fluid, the node stands in for it. */
+    int to_inner[3];
+    const scalar *inner;
+    double inner_inflow;            /* the velocity across that inlet, there */
     bool has_velocity, has_density; /* what the side gives */
     double velocity[3], density;
     /* Or, for a user's scheme, the side's value of each conserved moment and where the node is. */
@@ -77,6 +82,13 @@ struct side_node {
 
 /* Rewrites the node's populations. Like a collision, it must be analytic in them and in `inner`. */
 typedef void node_rule(const struct side_node *node, scalar f[]);
+
+/* Applies a rule to the populations f of a node and to those of its inner node. The rule sees them
+ * with half of the force added, so that their momentum is the fluid's, j + F/2. */
+void node_rule_apply(node_rule *rule, struct side_node node, const scalar *inner, scalar f[]);
+
+/* Where a zou-he wall meets a zou-he side that has a density, or an inflow. */
+node_rule zou_he_corner;
 
 /* What a closure holds at its side. */
 enum hold {

@@ -8,8 +8,32 @@ struct moments {
     scalar density, velocity[3];
 };
 
+void node_rule_apply(node_rule *rule, struct side_node node, const scalar *inner, scalar f[]) {
+    const struct lattice *lattice = node.collision->lattice;
+    const bool is_fluid = !node.collision->moments; /* a user's scheme has no force or weights */
+    scalar half_force[MAX_Q], forced_inner[MAX_Q];
+    for (int j = 0; j < lattice->q; j++) {
+        half_force[j] = is_fluid ? force_term(lattice, j, node.force) / 2 : 0;
+        forced_inner[j] = inner[j] + half_force[j];
+        f[j] += half_force[j];
+    }
+    node.inner = forced_inner;
+    rule(&node, f);
+    for (int j = 0; j < lattice->q; j++) {
+        f[j] -= half_force[j];
+    }
+}
+
+/* At a corner, a population is unknown if it enters through any of the sides. */
 static bool is_unknown(const struct side_node *node, int j) {
-    return dot_int(node->collision->lattice->c[j], node->normal) > 0;
+    const int *c = node->collision->lattice->c[j], *n = node->normal;
+    return c[0] * n[0] > 0 || c[1] * n[1] > 0 || c[2] * n[2] > 0;
+}
+
+/* The inner node's density, less the rise of pressure with which a fluid at rest bears the force.
+ */
+static scalar density_from_inner(const struct side_node *node, scalar inner_density) {
+    return inner_density - along(node->to_inner, node->force) / node->collision->lattice->cs2;
 }
 
 static struct moments moments_of(const struct collision *collision, const scalar *f) {
@@ -59,27 +83,24 @@ static struct moments moments_from_known(const struct side_node *node, const sca
     return moments;
 }
 
-/* Each unknown gets the part of its opposite that is out of equilibrium. */
-static struct moments bounce_non_equilibrium(const struct side_node *node, scalar *f,
-                                             scalar *equilibrium) {
+/* Each unknown gets the part of its opposite that is out of equilibrium. At a corner the opposite
+ * may be unknown too, and then both get none. */
+static void bounce_non_equilibrium(const struct side_node *node, struct moments moments, scalar *f,
+                                   scalar *equilibrium) {
     const struct lattice *lattice = node->collision->lattice;
-    const struct moments moments = moments_from_known(node, f);
     collision_equilibrium(node->collision, moments.density, moments.velocity, equilibrium);
     for (int j = 0; j < lattice->q; j++) {
+        const int opposite = lattice->opposite[j];
         if (is_unknown(node, j)) {
-            const int opposite = lattice->opposite[j];
-            f[j] = equilibrium[j] + (f[opposite] - equilibrium[opposite]);
+            f[j] = equilibrium[j] +
+                   (is_unknown(node, opposite) ? 0 : f[opposite] - equilibrium[opposite]);
         }
     }
-    return moments;
 }
 
-/* Zou and He, Phys. Fluids 9, 1591 (1997). What momentum is then in excess along the side is taken
- * from the unknowns, in proportion to w c. */
-static void zou_he(const struct side_node *node, scalar f[]) {
+/* Takes the momentum that is in excess along the side from the unknowns, in proportion to w c. */
+static void correct_momentum(const struct side_node *node, struct moments moments, scalar *f) {
     const struct lattice *lattice = node->collision->lattice;
-    scalar equilibrium[MAX_Q];
-    const struct moments moments = bounce_non_equilibrium(node, f, equilibrium);
     for (int axis = 0; axis < lattice->dimension; axis++) {
         scalar excess =
             -collision_inertia(node->collision, moments.density) * moments.velocity[axis];
@@ -95,13 +116,55 @@ static void zou_he(const struct side_node *node, scalar f[]) {
     }
 }
 
+/* Zou and He, Phys. Fluids 9, 1591 (1997). */
+static void zou_he(const struct side_node *node, scalar f[]) {
+    scalar equilibrium[MAX_Q];
+    const struct moments moments = moments_from_known(node, f);
+    bounce_non_equilibrium(node, moments, f, equilibrium);
+    correct_momentum(node, moments, f);
+}
+
+/* The density that the inlet's rule finds at the inner node, which lies on it. */
+static scalar inlet_density(const struct side_node *node) {
+    struct side_node inlet = {node->collision, .has_velocity = true};
+    for (int axis = 0; axis < 3; axis++) {
+        inlet.normal[axis] = node->normal[axis] - node->to_inner[axis];
+        inlet.velocity[axis] = inlet.normal[axis] * node->inner_inflow;
+    }
+    return moments_from_known(&inlet, node->inner).density;
+}
+
+/* The known populations do not fix the density here, so it is the side's or the inlet's. The pairs
+ * in which both are unknown never enter the fluid, and make up the mass in proportion to w. */
+void zou_he_corner(const struct side_node *node, scalar f[]) {
+    const struct lattice *lattice = node->collision->lattice;
+    struct moments moments = imposed_on(node, (struct moments){0});
+    if (!node->has_density) {
+        moments.density = density_from_inner(node, inlet_density(node));
+    }
+    scalar equilibrium[MAX_Q];
+    bounce_non_equilibrium(node, moments, f, equilibrium);
+    correct_momentum(node, moments, f);
+    scalar lack = moments.density;
+    double share[MAX_Q], shares = 0;
+    for (int j = 0; j < lattice->q; j++) {
+        lack -= f[j];
+        share[j] =
+            is_unknown(node, j) && is_unknown(node, lattice->opposite[j]) ? lattice->w[j] : 0;
+        shares += share[j];
+    }
+    for (int j = 0; j < lattice->q; j++) {
+        f[j] += share[j] / shares * lack;
+    }
+}
+
 /* Latt, Chopard, Malaspinas, Deville and Michler, Phys. Rev. E 77, 056703 (2008). All populations
  * are rebuilt as f_eq + w Q:Pi / (2 c_s^4), where Pi is the stress and Q = c c - c_s^2 I. */
 static void regularised(const struct side_node *node, scalar f[]) {
     const struct lattice *lattice = node->collision->lattice;
     scalar equilibrium[MAX_Q];
     scalar f_neq[MAX_Q];
-    bounce_non_equilibrium(node, f, equilibrium);
+    bounce_non_equilibrium(node, moments_from_known(node, f), f, equilibrium);
     for (int j = 0; j < lattice->q; j++) {
         f_neq[j] = f[j] - equilibrium[j];
     }
@@ -121,7 +184,10 @@ static void inner_equilibrium(const struct side_node *node, bool imposes, scalar
     const struct moment_scheme *scheme = node->collision->moments;
     if (!scheme) {
         struct moments moments = moments_of(node->collision, node->inner);
-        moments = imposes ? imposed_on(node, moments) : moments;
+        if (imposes) {
+            moments.density = density_from_inner(node, moments.density);
+            moments = imposed_on(node, moments);
+        }
         collision_equilibrium(node->collision, moments.density, moments.velocity, f);
         return;
     }

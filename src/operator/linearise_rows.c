@@ -69,12 +69,12 @@ struct rule_slopes {
 };
 
 static void differentiate_rule(const struct builder *self, const int x[3], node_rule *rule,
-                               struct side_node *node, struct rule_slopes *slopes) {
+                               const struct side_node *node, struct rule_slopes *slopes) {
     const int q = self->base->q;
     const int *inward = slopes->offset[1];
     scalar streamed[2][MAX_Q];
     memset(slopes->offset, 0, sizeof slopes->offset);
-    nonlinear_inner_offset(&self->model->domain, x, node, slopes->offset[1]);
+    memcpy(slopes->offset[1], node->to_inner, sizeof node->to_inner);
     nonlinear_stream(self->step, x, streamed[0]);
     nonlinear_stream(self->step, (int[]){x[0] + inward[0], x[1] + inward[1], x[2] + inward[2]},
                      streamed[1]);
@@ -82,13 +82,11 @@ static void differentiate_rule(const struct builder *self, const int x[3], node_
         scalar f[2][MAX_Q];
         memcpy(f, streamed, sizeof f);
         f[i / q][i % q] += I * COMPLEX_STEP;
-        node->inner = f[1];
-        rule(node, f[0]);
+        node_rule_apply(rule, *node, f[1], f[0]);
         for (int j = 0; j < q; j++) {
             slopes->of[i / q][i % q][j] = cimag(f[0][j]) / COMPLEX_STEP;
         }
     }
-    node->inner = NULL;
 }
 
 /* The chain rule, through the rows of both nodes. */
@@ -114,8 +112,8 @@ static void chain_rows(struct builder *self, const int x[3], const struct rule_s
 static void find_rows(struct builder *self, const int x[3], struct row *rows) {
     const struct model *model = self->model;
     struct side_node node;
-    node_rule *rule =
-        boundary_node_rule(&model->boundary, &model->collision, &model->domain, x, &node);
+    node_rule *rule = boundary_node_rule(&model->boundary, &model->collision, &model->domain,
+                                         self->step->drive->force, x, &node);
     for (int j = 0; j < self->base->q; j++) {
         row_clear(&rows[j]);
         if (!rule) {

@@ -121,14 +121,6 @@ void nonlinear_stream(const struct nonlinear_step *step, const int x[3], scalar 
     }
 }
 
-void nonlinear_inner_offset(const struct domain *domain, const int x[3],
-                            const struct side_node *node, int offset[3]) {
-    const bool has_inner = domain_has_node(domain, x, node->normal, 1);
-    for (int axis = 0; axis < 3; axis++) {
-        offset[axis] = has_inner ? node->normal[axis] : 0;
-    }
-}
-
 /* Sets the changes that come from plain streaming. */
 static void stream_all(const struct nonlinear_step *step, double *change) {
     const struct sector *sector = step->sector;
@@ -153,18 +145,16 @@ static void stream_all(const struct nonlinear_step *step, double *change) {
 static bool apply_node_rule(const struct nonlinear_step *step, const int x[3], scalar f[MAX_Q]) {
     const struct model *model = step->sector->model;
     struct side_node node;
-    node_rule *rule =
-        boundary_node_rule(&model->boundary, &model->collision, &model->domain, x, &node);
+    node_rule *rule = boundary_node_rule(&model->boundary, &model->collision, &model->domain,
+                                         step->drive->force, x, &node);
     if (!rule) {
         return false;
     }
-    int offset[3];
+    const int *offset = node.to_inner;
     scalar inner[MAX_Q];
-    nonlinear_inner_offset(&model->domain, x, &node, offset);
     nonlinear_stream(step, (int[]){x[0] + offset[0], x[1] + offset[1], x[2] + offset[2]}, inner);
     nonlinear_stream(step, x, f);
-    node.inner = inner;
-    rule(&node, f);
+    node_rule_apply(rule, node, inner, f);
     return true;
 }
 

@@ -22,10 +22,6 @@ void nonlinear_populations(const struct nonlinear_step *step, size_t cell, scala
 /* The populations of the node x after the collision, streaming and the link rules. */
 void nonlinear_stream(const struct nonlinear_step *step, const int x[3], scalar f[MAX_Q]);
 
-/* The node that a node rule at x reads: its inner neighbour, or x itself if that is no fluid. */
-void nonlinear_inner_offset(const struct domain *domain, const int x[3],
-                            const struct side_node *node, int offset[3]);
-
 /* All stages: change = F(f) - f, with errors that are small beside the change itself. */
 void nonlinear_change(const struct nonlinear_step *step, double *change);
 

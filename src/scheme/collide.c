@@ -61,7 +61,7 @@ void collision_apply(const struct collision *collision, const scalar *f, const s
     collision->collide(collision, &node, change);
     collision_conserve(lattice, change);
     for (int j = 0; j < lattice->q; j++) {
-        readings->gain[j] = change[j] + lattice->w[j] / lattice->cs2 * along(lattice->c[j], force);
+        readings->gain[j] = change[j] + force_term(lattice, j, force);
         readings->of[AFTER_COLLISION][j] = f[j] + readings->gain[j];
         readings->of[BEFORE_COLLISION][j] = f[j];
         readings->of[EQUILIBRIUM][j] = node.equilibrium[j];

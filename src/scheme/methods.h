@@ -76,4 +76,9 @@ static inline scalar along(const int c[3], const scalar u[3]) {
     return c[0] * u[0] + c[1] * u[1] + c[2] * u[2];
 }
 
+/* What a body force adds to population j in a step: w c.F / c_s^2. */
+static inline scalar force_term(const struct lattice *lattice, int j, const scalar force[3]) {
+    return lattice->w[j] / lattice->cs2 * along(lattice->c[j], force);
+}
+
 #endif

@@ -284,6 +284,128 @@ TEST(every_moving_wall_gives_couette_flow) {
     }
 }
 
+static const char *const node_rules[] = {"zou-he", "regularised", "extrapolation", "equilibrium"};
+
+/* A third are 3D, which is slow to solve. Tau runs from near 1/2 to 3. */
+static lbeig_problem random_channel(uint64_t *seed, int n, const char *wall) {
+    lbeig_problem problem = problem_of(LBEIG_CHANNEL, n, 0.5, wall);
+    problem.lattice = lattice_name(one_of(seed, 3) ? 1 : 2 + one_of(seed, 3));
+    problem.collision.kind = one_of(seed, 2) ? LBEIG_BGK : LBEIG_TRT;
+    problem.collision.s_nu = between(seed, 0.33, 1.9);
+    problem.collision.equilibrium = LBEIG_EQUILIBRIUM_INCOMPRESSIBLE;
+    return problem;
+}
+
+static double viscosity_of(const lbeig_problem *problem) {
+    return (1 / problem->collision.s_nu - 0.5) / 3;
+}
+
+/* The flow along x must be the parabola with this peak between the first row and the last. */
+static void assert_parabola(const lbeig_problem *problem, double peak) {
+    lbeig_steady *steady = steady_of(*problem);
+    const lbeig_fields *fields = steady->fields;
+    for (size_t cell = 0; cell < fields->cells; cell++) {
+        const size_t row = cell / (size_t)fields->size[0] % (size_t)fields->size[1];
+        const double y = (double)row / (fields->size[1] - 1);
+        assert_near(fields->re.velocity[0][cell], 4 * peak * y * (1 - y), 1e-13);
+        assert_near(fields->re.velocity[1][cell], 0, 1e-13);
+    }
+    lbeig_steady_destroy(steady);
+}
+
+TEST(no_node_rule_slips_under_a_force) {
+    for (uint64_t trial = 0; trial < 24; trial++) {
+        uint64_t seed = (200 + trial) * 0x9e3779b97f4a7c15U;
+        const int n = 3 + one_of(&seed, 7);
+        lbeig_problem problem = random_channel(&seed, n, node_rules[trial % COUNT(node_rules)]);
+        problem.collision.equilibrium *= one_of(&seed, 2);
+        problem.force[0] = 1e-6;
+        lbeig_steady *steady = steady_of(problem);
+        assert_near(steady->fields->re.velocity[0][0], 0, 1e-15);
+        assert_near(steady->fields->re.velocity[0][n - 1], 0, 1e-15);
+        lbeig_steady_destroy(steady);
+        if (trial % COUNT(node_rules) == 0) {
+            assert_parabola(&problem, 1e-6 * (n - 1) * (n - 1) / (8 * viscosity_of(&problem)));
+        }
+    }
+}
+
+/* Zou and He's result, between two densities and behind a parabolic inlet. */
+TEST(zou_he_on_all_sides_gives_poiseuille_flow_to_rounding) {
+    for (uint64_t trial = 0; trial < 16; trial++) {
+        uint64_t seed = (300 + trial) * 0x9e3779b97f4a7c15U;
+        const int nx = 4 + one_of(&seed, 5), ny = 4 + one_of(&seed, 4);
+        lbeig_problem problem = random_channel(&seed, ny, "zou-he");
+        const bool is_3d = problem.lattice[1] == '3';
+        problem.domain = (lbeig_domain){.kind = is_3d ? LBEIG_BOX : LBEIG_RECTANGLE,
+                                        .size = {nx, ny, is_3d},
+                                        .xi = 0.5,
+                                        .periodic = {false, false, is_3d}};
+        const double peak = 0.01;
+        const double gradient = 8 * viscosity_of(&problem) * peak / ((ny - 1) * (ny - 1));
+        problem = with_openings(problem, peak, "zou-he", "zou-he");
+        if (trial % 2) {
+            problem.side_flow[LBEIG_SIDE_LEFT] =
+                (lbeig_side_flow){.density = 1 + 3 * gradient * (nx - 1)};
+        }
+        assert_parabola(&problem, peak);
+    }
+}
+
+struct head {
+    const double *force;
+    double links; /* in a unit of the point */
+};
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): a profile may set the velocity. */
+static void add_head(void *context, const double point[3], double velocity[3], double *density) {
+    const struct head *head = context;
+    (void)velocity;
+    for (int axis = 0; axis < 3; axis++) {
+        *density += 3 * head->force[axis] * head->links * point[axis];
+    }
+}
+
+/* With an incompressible equilibrium, a pressure bears any uniform force. So no velocity changes if
+ * the sides that hold a density add that pressure. */
+TEST(a_force_acts_as_a_gradient_of_pressure_at_every_side_and_corner) {
+    static const char *const rules[] = {"zou-he", "regularised", "extrapolation", "equilibrium",
+                                        "bb"};
+    for (uint64_t trial = 0; trial < 30; trial++) {
+        uint64_t seed = (400 + trial) * 0x9e3779b97f4a7c15U;
+        const char *wall = rules[trial % COUNT(rules)];
+        lbeig_problem problem = random_channel(&seed, 4, wall);
+        const int dimension = problem.lattice[1] - '0';
+        problem.collision.s_nu = between(&seed, 0.7, 1.5);
+        problem.domain.kind = dimension == 3 ? LBEIG_CUBE : LBEIG_SQUARE;
+        problem.domain.n = dimension == 3 ? 3 : 3 + one_of(&seed, 4);
+        const char *inlet = one_of(&seed, 2) ? wall : PICK(&seed, rules);
+        const bool is_link = strcmp(inlet, "bb") == 0;
+        if (one_of(&seed, 3)) {
+            problem = with_openings(problem, 0.02, inlet, is_link ? "anti-bounce-back" : inlet);
+        } else {
+            problem.side_flow[LBEIG_SIDE_TOP].velocity[0] = 0.02;
+        }
+        lbeig_steady *plain = steady_of(problem);
+        for (int axis = 0; axis < dimension; axis++) {
+            problem.force[axis] = between(&seed, -1e-3, 1e-3);
+        }
+        struct head head = {problem.force, (problem.domain.n - !is_link) / 2.};
+        if (problem.side_flow[LBEIG_SIDE_RIGHT].density != 0) {
+            problem.side_flow[LBEIG_SIDE_RIGHT].profile = add_head;
+            problem.side_flow[LBEIG_SIDE_RIGHT].profile_context = &head;
+        }
+        lbeig_steady *forced = steady_of(problem);
+        for (int axis = 0; axis < dimension; axis++) {
+            assert_near(largest_difference(plain->fields->cells, plain->fields->re.velocity[axis],
+                                           forced->fields->re.velocity[axis]),
+                        0, 1e-12);
+        }
+        lbeig_steady_destroy(plain);
+        lbeig_steady_destroy(forced);
+    }
+}
+
 TEST(mirrors_are_those_of_the_whole_problem) {
     const lbeig_problem lid = cavity(8, 0.1, 10, "bb", 0.5);
     const lbeig_problem channel = through(0.8, "zou-he", "zou-he");
@@ -342,6 +464,9 @@ int main(void) {
         cmocka_unit_test(fullway_has_the_steady_state_of_halfway),
         cmocka_unit_test(slip_is_a_mirror),
         cmocka_unit_test(every_moving_wall_gives_couette_flow),
+        cmocka_unit_test(no_node_rule_slips_under_a_force),
+        cmocka_unit_test(zou_he_on_all_sides_gives_poiseuille_flow_to_rounding),
+        cmocka_unit_test(a_force_acts_as_a_gradient_of_pressure_at_every_side_and_corner),
         cmocka_unit_test(mirrors_are_those_of_the_whole_problem),
         cmocka_unit_test(sides_that_contradict_each_other_are_refused),
     };
