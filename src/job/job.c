@@ -137,9 +137,14 @@ static lbeig_status run_and_save(lbeig_job *job, const char *path, lbeig_error *
     TRY(output_check_file(&job->settings, path, error));
     TRY(output_text(&job->settings, &job->results, LBEIG_CASE, path, &job->text, error));
     const lbeig_status status = run_with_threads(job, error);
-    if (status != LBEIG_BAD_INPUT && !job->host.is_cancelled) {
-        TRY(output_write(&job->settings, &job->results, LBEIG_CASE, path, error));
+    if (status == LBEIG_BAD_INPUT || job->host.is_cancelled) {
+        return status;
     }
+    /* Only one failure can be returned, and the run's may say where its files were rescued. */
+    if (status == LBEIG_IO_ERROR && error) {
+        host_say(&job->host, "%s", error->message);
+    }
+    TRY(output_deliver(&job->settings, &job->results, LBEIG_CASE, path, error));
     return status;
 }
 

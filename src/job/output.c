@@ -1,5 +1,6 @@
 #include "job/output.h"
 
+#include "input/text.h"
 #include "job/cases/case_file.h"
 #include "job/cases/definitions.h"
 #include "job/sweep/checkpoint.h"
@@ -8,6 +9,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static const char *const destinations[] = {"output",     "plot",      "fields",
                                            "save-state", "save-case", "save-best"};
@@ -182,6 +184,32 @@ lbeig_status output_write(const struct settings *settings, struct results *resul
     return file_close(&file, print(settings, results, document, &file, error), error);
 }
 
+void output_rescue(const struct settings *settings, struct results *results,
+                   lbeig_document document, const char *path, lbeig_error *failure) {
+    const char *place = getenv("TMPDIR");
+    char folder[PATH_MAX], copy[PATH_MAX] = "";
+    snprintf(folder, sizeof folder, "%s/lbeig-XXXXXX", place && *place ? place : "/tmp");
+    if (!mkdtemp(folder)) {
+        return;
+    }
+    text_append(copy, sizeof copy, "%s/%s", folder,
+                path_is_stream(path) ? "output" : path_name(path));
+    if (output_write(settings, results, document, copy, NULL) != LBEIG_OK) {
+        rmdir(folder);
+    } else if (failure) {
+        text_append(failure->message, sizeof failure->message, "; it is kept in %s", copy);
+    }
+}
+
+lbeig_status output_deliver(const struct settings *settings, struct results *results,
+                            lbeig_document document, const char *path, lbeig_error *error) {
+    const lbeig_status status = output_write(settings, results, document, path, error);
+    if (status == LBEIG_IO_ERROR) {
+        output_rescue(settings, results, document, path, error);
+    }
+    return status;
+}
+
 lbeig_status output_text(const struct settings *settings, struct results *results,
                          lbeig_document document, const char *path, char **text,
                          lbeig_error *error) {
@@ -208,18 +236,24 @@ bool output_has_screen(const struct settings *settings) {
            (is_table && (!path || settings_given(settings, "format")));
 }
 
-/* The extension of -o says what the file holds, and --format then is for the host's output. */
+/* The extension of -o says what the file holds, and --format then is for the host's output. That
+ * also gets the rows if their file fails, since a full disk may have no room for a copy either. */
 lbeig_status output_write_table(const struct settings *settings, struct results *results,
                                 lbeig_error *error) {
     const char *path = settings_text(settings, "output");
     const bool has_format = settings_given(settings, "format");
+    const bool has_rows = settings_find(settings, "format") != NULL; /* and not a matrix */
     const lbeig_document format = (lbeig_document)settings_number(settings, "format", LBEIG_SCREEN);
-    if (format_of_file(path) < 0) {
-        const bool is_csv = path && !has_format && settings_find(settings, "format");
-        return output_write(settings, results, is_csv ? LBEIG_CSV : format, path, error);
+    const int named = format_of_file(path);
+    const lbeig_document unnamed = path && !has_format && has_rows ? LBEIG_CSV : format;
+    const lbeig_document document = named >= 0 ? (lbeig_document)named : unnamed;
+    const lbeig_status status = output_deliver(settings, results, document, path, error);
+    if (status == LBEIG_IO_ERROR && has_rows && !path_standard_stream(path)) {
+        (void)output_write(settings, results, has_format ? format : document, NULL, NULL);
     }
-    TRY(output_write(settings, results, (lbeig_document)format_of_file(path), path, error));
-    return has_format ? output_write(settings, results, format, NULL, error) : LBEIG_OK;
+    TRY(status);
+    return named >= 0 && has_format ? output_write(settings, results, format, NULL, error)
+                                    : LBEIG_OK;
 }
 
 /* Only one failure can be returned, so an earlier one becomes a message. */
@@ -242,13 +276,13 @@ lbeig_status output_write_all(const struct settings *settings, struct results *r
             checkpoint_remove(settings);
         }
         if (state && results->steady) {
-            (void)output_write(settings, results, LBEIG_STATE, state, &of_state);
+            (void)output_deliver(settings, results, LBEIG_STATE, state, &of_state);
         }
         if (fields && (results->fields || results->steady)) {
-            (void)output_write(settings, results, LBEIG_FIELDS, fields, &of_fields);
+            (void)output_deliver(settings, results, LBEIG_FIELDS, fields, &of_fields);
         }
         if (plot) {
-            (void)output_write(settings, results, LBEIG_PLOT, plot, &of_plot);
+            (void)output_deliver(settings, results, LBEIG_PLOT, plot, &of_plot);
         }
     }
     note_failure(settings->host, &of_state, &last);

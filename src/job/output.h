@@ -16,6 +16,14 @@ lbeig_status output_check_file(const struct settings *settings, const char *path
 lbeig_status output_write(const struct settings *settings, struct results *results,
                           lbeig_document document, const char *path, lbeig_error *error);
 
+/* Writes what `path` could not take to a new folder in $TMPDIR, and adds to the failure where. */
+void output_rescue(const struct settings *settings, struct results *results,
+                   lbeig_document document, const char *path, lbeig_error *failure);
+
+/* Writes a result that would be lost with the job, and rescues it if that fails. */
+lbeig_status output_deliver(const struct settings *settings, struct results *results,
+                            lbeig_document document, const char *path, lbeig_error *error);
+
 /* Replaces *text, which is the caller's to free, by what `path` would hold; on failure, by NULL. */
 lbeig_status output_text(const struct settings *settings, struct results *results,
                          lbeig_document document, const char *path, char **text,

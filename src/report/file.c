@@ -87,8 +87,11 @@ lbeig_status file_check(const char *path, struct leftovers *leftovers, lbeig_err
     }
     struct file file;
     TRY(file_open(&file, path, leftovers, error));
+    /* A full disk still takes an empty file. */
+    const bool has_room = fputc('\n', file.stream) != EOF && fflush(file.stream) == 0;
+    const lbeig_status status = has_room ? LBEIG_OK : cannot_write(path, error);
     (void)file_close(&file, LBEIG_STOPPED, NULL);
-    return LBEIG_OK;
+    return status;
 }
 
 int child_wait(int child) {

@@ -32,7 +32,7 @@ lbeig_status file_open(struct file *file, const char *path, struct leftovers *le
  * stream has failed. If the reader of a pipe has left, the result is LBEIG_STOPPED. */
 lbeig_status file_close(struct file *file, lbeig_status status, lbeig_error *error);
 
-/* Fails as file_open() would for want of a folder or of permission, and changes nothing. */
+/* Fails as writing would for want of a folder, of permission or of any room. It changes nothing. */
 lbeig_status file_check(const char *path, struct leftovers *leftovers, lbeig_error *error);
 
 /* Safe in a signal handler. */

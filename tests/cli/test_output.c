@@ -1,6 +1,9 @@
 #include "program.h"
 
 #include <fcntl.h>
+#include <glob.h>
+#include <lbeig/job.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -33,17 +36,82 @@ TEST(a_full_device_is_a_failure) {
     close(full);
 }
 
+/* As on a disk that has room for so many bytes in each file. */
+static struct run with_room_for(rlim_t bytes, const char *arguments, int output) {
+    struct rlimit limit;
+    assert_int_equal(getrlimit(RLIMIT_FSIZE, &limit), 0);
+    assert_int_equal(setrlimit(RLIMIT_FSIZE, &(struct rlimit){bytes, limit.rlim_max}), 0);
+    const pid_t process = lbeig_start(arguments, output);
+    assert_int_equal(setrlimit(RLIMIT_FSIZE, &limit), 0);
+    return lbeig_wait(process);
+}
+
 TEST(a_failed_write_leaves_the_old_file) {
     write_file("old.mtx", "old");
     const int files = count_files();
-    struct rlimit limit;
-    assert_int_equal(getrlimit(RLIMIT_FSIZE, &limit), 0);
-    assert_int_equal(setrlimit(RLIMIT_FSIZE, &(struct rlimit){4096, limit.rlim_max}), 0);
-    const pid_t process = lbeig_start("export --N 8 -o old.mtx", -1);
-    assert_int_equal(setrlimit(RLIMIT_FSIZE, &limit), 0);
-    assert_int_equal(lbeig_wait(process).status, 1);
+    assert_int_equal(with_room_for(4096, "export --N 8 -o old.mtx", -1).status, 1);
     assert_string_equal(read_file("old.mtx"), "old");
     assert_int_equal(count_files(), files);
+}
+
+/* What a run prints to a pipe, which needs no room on a disk. */
+static const char *printed_with_room_for(rlim_t bytes, const char *arguments) {
+    static char text[4096];
+    int ends[2];
+    assert_int_equal(pipe(ends), 0);
+    assert_int_equal(with_room_for(bytes, arguments, ends[1]).status, 1);
+    close(ends[1]);
+    const ssize_t length = read(ends[0], text, sizeof text - 1);
+    close(ends[0]);
+    assert_true(length >= 0);
+    text[length] = '\0';
+    return text;
+}
+
+TEST(a_full_disk_is_found_before_the_work_or_else_the_rows_are_printed) {
+    assert_string_equal(printed_with_room_for(0, SMALL " -o full.csv"), "");
+    assert_string_equal(printed_with_room_for(200, SMALL " -o full.csv"), lbeig_csv(SMALL));
+    assert_null(read_file("full.csv"));
+}
+
+static int remove_folder(void *context, double fraction) {
+    (void)fraction;
+    rmdir(context);
+    return 0;
+}
+
+TEST(files_whose_folder_has_gone_are_kept_elsewhere) {
+    static const char *const files[][2] = {{"output", "rows.csv"},
+                                           {"fields", "flow.vtk"},
+                                           {"save-state", "flow.state"},
+                                           {"plot", "flow.svg"},
+                                           {"save-case", "flow.ini"}};
+    char folder[] = "gone", path[64];
+    lbeig_job *job = NULL;
+    lbeig_error error;
+    assert_int_equal(mkdir(folder, 0777), 0);
+    assert_ok(lbeig_job_create("steady", &job, &error), error);
+    assert_ok(lbeig_job_set(job, "flow", "cavity", &error), error);
+    assert_ok(lbeig_job_set(job, "N", "6", &error), error);
+    for (size_t i = 0; i < COUNT(files); i++) {
+        snprintf(path, sizeof path, "gone/%s", files[i][1]);
+        assert_ok(lbeig_job_set(job, files[i][0], path, &error), error);
+    }
+    const lbeig_host host = {.progress = remove_folder, .context = folder};
+    assert_int_equal(lbeig_job_run(job, &host, &error), LBEIG_IO_ERROR);
+    for (size_t i = 0; i < COUNT(files); i++) {
+        glob_t found;
+        snprintf(path, sizeof path, "./lbeig-*/%s", files[i][1]);
+        assert_int_equal(glob(path, 0, NULL, &found), 0);
+        bool is_told = strstr(error.message, found.gl_pathv[0]);
+        for (size_t k = 0; lbeig_job_message(job, k); k++) {
+            is_told = is_told || strstr(lbeig_job_message(job, k), found.gl_pathv[0]);
+        }
+        assert_true(is_told);
+        assert_true(strlen(read_file(found.gl_pathv[0])) > 0);
+        globfree(&found);
+    }
+    lbeig_job_destroy(job);
 }
 
 TEST(a_closed_pipe_ends_the_program_quietly) {
@@ -112,11 +180,14 @@ int main(void) {
         cmocka_unit_test(an_unwritable_file_is_found_before_the_work),
         cmocka_unit_test(a_full_device_is_a_failure),
         cmocka_unit_test(a_failed_write_leaves_the_old_file),
+        cmocka_unit_test(a_full_disk_is_found_before_the_work_or_else_the_rows_are_printed),
+        cmocka_unit_test(files_whose_folder_has_gone_are_kept_elsewhere),
         cmocka_unit_test(a_closed_pipe_ends_the_program_quietly),
         cmocka_unit_test(links_fifos_and_permissions_survive),
         cmocka_unit_test(plots_come_in_three_formats_under_any_name),
         cmocka_unit_test(no_axis_of_a_plot_spans_a_single_value),
         cmocka_unit_test(without_gnuplot_the_numbers_still_come),
     };
+    setenv("TMPDIR", ".", 1); /* for the copies of files that cannot be written */
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

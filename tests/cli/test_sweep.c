@@ -120,7 +120,11 @@ TEST(an_interrupted_sweep_resumes_where_it_stopped) {
 
     fate.fails = fate.interrupts = 0;
     fate.stamp = 2;
+    const char *saved = read_file("toy.csv.partial");
     assert_int_equal(toy_sweep("2:10", "--resume"), LBEIG_BAD_INPUT);
+    assert_int_equal(toy_sweep("1:9", "--threads=1"), LBEIG_BAD_INPUT);
+    assert_fails("acoustic --N 10 -o toy.csv", 2, "add --resume");
+    assert_string_equal(read_file("toy.csv.partial"), saved);
     assert_int_equal(toy_sweep("1:9", "--resume"), LBEIG_OK);
     const char *csv = read_file("toy.csv");
     for (size_t row = 0; row < 9; row++) {
@@ -131,6 +135,7 @@ TEST(an_interrupted_sweep_resumes_where_it_stopped) {
 
     write_file("toy.csv.partial", "i,result\n1,\"cut sho");
     assert_int_equal(toy_sweep("1:9", "--resume"), LBEIG_BAD_INPUT);
+    assert_int_equal(unlink("toy.csv.partial"), 0);
 }
 
 TEST(a_signal_to_the_program_leaves_no_process) {
@@ -142,6 +147,7 @@ TEST(a_signal_to_the_program_leaves_no_process) {
         assert_int_equal(lbeig_wait(process).status, 128 + signals[i]);
         assert_int_equal(kill(-process, 0), -1);
         assert_null(read_file("long.csv"));
+        unlink("long.csv.partial");
     }
 }
 

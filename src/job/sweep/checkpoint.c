@@ -201,11 +201,12 @@ lbeig_status checkpoint_load(struct sweep *sweep, lbeig_error *error) {
                        : LBEIG_OK;
     }
     if (!resumes) {
-        if (access(path, F_OK) == 0) {
-            host_say(sweep->settings->host,
-                     "warning: starting afresh, though --resume would continue from %s", path);
-        }
-        return LBEIG_OK;
+        return access(path, F_OK) != 0
+                   ? LBEIG_OK
+                   : REFUSE(error, "output",
+                            "%.300s holds the rows of an interrupted sweep; add --resume to "
+                            "continue it, or remove it to start afresh",
+                            path);
     }
     FILE *stream = fopen(path, "r");
     if (!stream && errno == ENOENT) {

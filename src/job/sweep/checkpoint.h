@@ -10,7 +10,8 @@
 /* False if this run has no output file to keep a checkpoint beside. */
 bool checkpoint_path(const struct settings *settings, char path[PATH_MAX]);
 
-/* With --resume, enters the saved points. Refuses those of another sweep. */
+/* With --resume, enters the saved points, and refuses those of another sweep. Without it, refuses
+ * to run over any. */
 lbeig_status checkpoint_load(struct sweep *sweep, lbeig_error *error);
 
 /* Failed points are left out, to be tried again. */
