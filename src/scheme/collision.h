@@ -48,8 +48,10 @@ struct collision {
     const struct lattice *lattice;
     lbeig_collision rates; /* all as they act at zero strain, whatever the kind */
     struct {
-        bool s_q, s_e, s_eps, s_pi;
-    } is_shear;             /* the rates that are s_nu, and so follow an eddy viscosity */
+        bool s_q, s_e, s_eps;
+    } is_shear; /* the rates that are s_nu, and so follow an eddy viscosity */
+    /* The rates of MRT's groups of moments, numbered as omegas; 0 where s_q or s_eps acts. */
+    double own_rate[LBEIG_LAST_OMEGA + 1];
     bool is_incompressible; /* the momentum is the velocity, whatever the density */
     node_function *equilibrium, *collide;
     double least_rate, most_rate; /* of any moment that relaxes */
@@ -77,6 +79,12 @@ lbeig_status collision_check(const lbeig_collision *settings, const struct latti
 
 /* The rates that `settings` imply for every moment. */
 lbeig_collision collision_rates(const lbeig_collision *settings);
+
+/* The rate that has this option, such as "s-q" or "omega5"; NaN for any other name. */
+double collision_rate_named(const lbeig_collision *rates, const char *name);
+
+/* The published rates of MRT on the lattice of this name, without s_nu; all 0 if it has none. */
+lbeig_collision collision_published_rates(const char *lattice);
 
 /* `settings` must have passed collision_check(). The collision borrows the lattice. */
 void collision_init(struct collision *collision, const struct lattice *lattice,

@@ -1,6 +1,7 @@
 /* The collisions that relax moments, and the table of all kinds. */
 #include "scheme/methods.h"
 
+#include <cblas.h>
 #include <stddef.h>
 
 /* Ginzburg, Verhaeghe and d'Humieres, Commun. Comput. Phys. 3, 427 (2008); here s_eps is s_nu. With
@@ -12,26 +13,34 @@ static void trt(const struct collision *self, const struct node_state *node, sca
     }
 }
 
-/* The rows of MRT's table: the energy, five stresses, and on D3Q19 the two pi and the three m. */
+/* The moments of MRT, in groups that share a rate. Each starts at this row of its table. From the
+ * third order on, a group has the rate omega_n of the same moments in central.c. */
 enum {
-    ROW_ENERGY,
+    ROW_ENERGY = 4, /* after the conserved moments */
     ROW_STRESS,
-    ROW_PI = ROW_STRESS + 5,
-    ROW_M = ROW_PI + 2,
-    ROW_COUNT = ROW_M + 3
+    ROW_Q = ROW_STRESS + 5,
+    ROW_M = ROW_Q + 3,
+    ROW_XYZ = ROW_M + 3,
+    ROW_PI,
+    ROW_EPS = ROW_PI + 2,
+    ROW_CROSSED_PI,
+    ROW_FIFTH = ROW_CROSSED_PI + 3,
+    ROW_SIXTH = ROW_FIFTH + 3,
+    ROW_COUNT
 };
+static const int first_row[LBEIG_LAST_OMEGA + 2] = {
+    [FIRST_OMEGA] = ROW_Q, ROW_M,     ROW_XYZ,   ROW_PI,   ROW_EPS,
+    ROW_CROSSED_PI,        ROW_FIFTH, ROW_SIXTH, ROW_COUNT};
 
 /* Raises the rate of the moments in the rows from `first` up to `end`. */
 static void relax_further(const struct collision *self, const struct node_state *node, int first,
                           int end, scalar extra_rate, scalar *change) {
     for (int m = first; m < end && extra_rate != 0; m++) {
         scalar moment = 0;
-        double norm = 0;
         for (int j = 0; j < self->lattice->q; j++) {
             moment += self->table[m][j] * node->f_neq[j];
-            norm += self->table[m][j] * self->table[m][j];
         }
-        moment *= extra_rate / norm;
+        moment *= extra_rate;
         for (int j = 0; j < self->lattice->q; j++) {
             change[j] -= self->table[m][j] * moment;
         }
@@ -39,42 +48,65 @@ static void relax_further(const struct collision *self, const struct node_state 
 }
 
 /* Lallemand and Luo, Phys. Rev. E 61, 6546 (2000), and d'Humieres, Ginzburg, Krafczyk, Lallemand
- * and Luo, Phil. Trans. R. Soc. A 360, 437 (2002). The rows of the table are orthogonal, so each is
- * corrected from s_eps or s_q to its own rate. */
+ * and Luo, Phil. Trans. R. Soc. A 360, 437 (2002). The rows of the table are orthonormal, so each
+ * is corrected from s_eps or s_q to its own rate. */
 static void mrt(const struct collision *self, const struct node_state *node, scalar change[]) {
-    const int dimension = self->lattice->dimension;
     const struct node_rates *s = &node->rates;
     trt(self, node, change);
     relax_further(self, node, ROW_ENERGY, ROW_STRESS, s->s_e - s->s_eps, change);
-    relax_further(self, node, ROW_STRESS, dimension * (dimension + 1) / 2, s->s_nu - s->s_eps,
-                  change);
-    if (self->lattice->q == 19) {
-        relax_further(self, node, ROW_PI, ROW_M, s->s_pi - s->s_eps, change);
-        relax_further(self, node, ROW_M, ROW_COUNT, self->rates.s_m - s->s_q, change);
+    relax_further(self, node, ROW_STRESS, ROW_Q, s->s_nu - s->s_eps, change);
+    for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
+        if (self->own_rate[n] != 0) {
+            const scalar usual = omega_is_odd(n) ? s->s_q : s->s_eps;
+            relax_further(self, node, first_row[n], first_row[n + 1], self->own_rate[n] - usual,
+                          change);
+        }
     }
 }
 
-/* q |c|^2 less its mean; then c_x c_y, c_x^2 - c_y^2, c_x c_z, c_y c_z, c_x^2 + c_y^2 - 2 c_z^2.
- * The pi are the two diagonal stresses times 3 |c|^2 - 5, and the m are c_x (c_y^2 - c_z^2) and so
- * on. */
+/* The polynomials of a velocity, before they are made orthogonal. */
+static void mrt_polynomials(const int c[3], double p[ROW_COUNT]) {
+    const double square = dot_int(c, c);
+    p[0] = 1;
+    p[ROW_ENERGY] = square;
+    p[ROW_STRESS] = c[0] * c[0] - c[1] * c[1];
+    p[ROW_STRESS + 1] = square - 3 * c[2] * c[2];
+    p[ROW_XYZ] = c[0] * c[1] * c[2];
+    p[ROW_PI] = square * p[ROW_STRESS];
+    p[ROW_PI + 1] = square * p[ROW_STRESS + 1];
+    p[ROW_EPS] = square * square;
+    p[ROW_SIXTH] = square * square * square;
+    for (int axis = 0; axis < 3; axis++) {
+        const int next = c[(axis + 1) % 3], last = c[(axis + 2) % 3];
+        p[1 + axis] = c[axis];
+        p[ROW_STRESS + 2 + axis] = next * last;
+        p[ROW_Q + axis] = square * c[axis];
+        p[ROW_M + axis] = c[axis] * (next * next - last * last);
+        p[ROW_CROSSED_PI + axis] = square * next * last;
+        p[ROW_FIFTH + axis] = square * square * c[axis];
+    }
+}
+
+/* The entries are small integers, so a row that keeps less than this length has only rounding. */
+#define LEAST_ROW_LENGTH 1e-8
+
+/* By Gram and Schmidt. A moment that the lattice does not have becomes 0. */
 static void mrt_prepare(struct collision *self) {
-    const struct lattice *lattice = self->lattice;
-    for (int j = 0; j < lattice->q; j++) {
-        const int *c = lattice->c[j];
-        for (int k = 0; k < lattice->q; k++) {
-            self->table[0][j] += dot_int(c, c) - dot_int(lattice->c[k], lattice->c[k]);
+    const int q = self->lattice->q;
+    for (int j = 0; j < q; j++) {
+        double p[ROW_COUNT];
+        mrt_polynomials(self->lattice->c[j], p);
+        for (int m = 0; m < ROW_COUNT; m++) {
+            self->table[m][j] = p[m];
         }
-        self->table[1][j] = c[0] * c[1];
-        self->table[2][j] = c[0] * c[0] - c[1] * c[1];
-        self->table[3][j] = c[0] * c[2];
-        self->table[4][j] = c[1] * c[2];
-        self->table[5][j] = dot_int(c, c) - 3 * c[2] * c[2];
-        self->table[ROW_PI][j] = (3 * dot_int(c, c) - 5) * self->table[2][j];
-        self->table[ROW_PI + 1][j] = (3 * dot_int(c, c) - 5) * self->table[5][j];
-        for (int axis = 0; axis < 3; axis++) {
-            const int next = c[(axis + 1) % 3], last = c[(axis + 2) % 3];
-            self->table[ROW_M + axis][j] = c[axis] * (next * next - last * last);
+    }
+    for (int m = 0; m < ROW_COUNT; m++) {
+        double *row = self->table[m];
+        for (int k = 0; k < m; k++) {
+            cblas_daxpy(q, -cblas_ddot(q, self->table[k], 1, row, 1), self->table[k], 1, row, 1);
         }
+        const double length = cblas_dnrm2(q, row, 1);
+        cblas_dscal(q, length > LEAST_ROW_LENGTH ? 1 / length : 0, row, 1);
     }
 }
 

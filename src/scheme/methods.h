@@ -6,7 +6,7 @@
 
 /* The rates at a node, which an eddy viscosity makes depend on its state. */
 struct node_rates {
-    scalar s_nu, s_q, s_e, s_eps, s_pi;
+    scalar s_nu, s_q, s_e, s_eps;
 };
 
 struct node_state {
@@ -64,7 +64,7 @@ void find_stress(const struct lattice *lattice, const struct node_state *node, s
 /* Sets node->rates from the rest of its state. */
 void find_node_rates(const struct collision *self, struct node_state *node);
 
-/* Sets self->rates, their extremes, and self->is_shear. */
+/* Sets self->rates, their extremes, self->is_shear and self->own_rate. */
 void set_rates(struct collision *self, const lbeig_collision *settings);
 
 /* 3^d: how many velocities have components in {-1, 0, 1}, and monomials powers in {0, 1, 2}. */

@@ -3,6 +3,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 /* A stress is a sum of up to 27 differences of populations, so one below this is rounding. */
 #define STRESS_ROUNDING (MAX_Q * DBL_EPSILON)
@@ -48,10 +49,67 @@ lbeig_collision collision_rates(const lbeig_collision *settings) {
     rates.s_pi = given_or(rates.kind == LBEIG_MRT, rates.s_pi, rates.s_eps);
     rates.s_m = given_or(rates.kind == LBEIG_MRT, rates.s_m, rates.s_q);
     for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
-        rates.omega[n] = given_or(method->has_omegas, rates.omega[n],
+        rates.omega[n] = given_or(method->has_omegas || rates.kind == LBEIG_MRT, rates.omega[n],
                                   omegas[n].is_odd ? rates.s_q : rates.s_eps);
     }
     return rates;
+}
+
+double collision_rate_named(const lbeig_collision *rates, const char *name) {
+    const struct {
+        const char *name;
+        double rate;
+    } named[] = {{"s-nu", rates->s_nu},   {"s-q", rates->s_q},   {"s-e", rates->s_e},
+                 {"s-eps", rates->s_eps}, {"s-pi", rates->s_pi}, {"s-m", rates->s_m}};
+    for (size_t i = 0; i < sizeof named / sizeof *named; i++) {
+        if (strcmp(name, named[i].name) == 0) {
+            return named[i].rate;
+        }
+    }
+    for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
+        if (strcmp(name, omegas[n].setting) == 0) {
+            return rates->omega[n];
+        }
+    }
+    return NAN;
+}
+
+/* Lallemand and Luo (2000) on D2Q9, d'Humieres et al. (2002) on D3Q15 and D3Q19, and on D3Q27 Suga,
+ * Kuwata, Takashima and Chikasue, Comput. Math. Appl. 69, 518 (2015). */
+lbeig_collision collision_published_rates(const char *lattice) {
+    static const struct {
+        const char *lattice;
+        lbeig_collision rates;
+    } published[] = {
+        {"D2Q9", {.s_e = 1.64, .s_eps = 1.54, .s_q = 1.9}},
+        {"D3Q15", {.s_e = 1.6, .s_eps = 1.2, .s_q = 1.6, .s_m = 1.2}},
+        {"D3Q19", {.s_e = 1.19, .s_eps = 1.4, .s_q = 1.2, .s_pi = 1.4, .s_m = 1.98}},
+        {"D3Q27",
+         {.s_e = 1.54,
+          .s_eps = 1.4,
+          .s_q = 1.5,
+          .omega = {[4] = 1.74, [5] = 1.74, [6] = 1.98, [8] = 1.98, [9] = 1.83, [10] = 1.61}}},
+    };
+    for (size_t i = 0; i < sizeof published / sizeof *published; i++) {
+        if (strcmp(lattice, published[i].lattice) == 0) {
+            return published[i].rates;
+        }
+    }
+    return (lbeig_collision){0};
+}
+
+/* D3Q27 names every group by its omega. The m of D3Q19 are group 4, and the m of D3Q15 is xyz. */
+static void set_own_rates(struct collision *self, const lbeig_collision *settings) {
+    const int q = self->lattice->q;
+    for (int n = 0; n <= LBEIG_LAST_OMEGA; n++) {
+        self->own_rate[n] = q == 27 ? settings->omega[n] : 0;
+    }
+    if (q == 19) {
+        self->own_rate[4] = settings->s_m;
+        self->own_rate[6] = settings->s_pi;
+    } else if (q == 15) {
+        self->own_rate[5] = settings->s_m;
+    }
 }
 
 static void find_extreme_rates(struct collision *self) {
@@ -73,7 +131,7 @@ void set_rates(struct collision *self, const lbeig_collision *settings) {
     self->is_shear.s_q = means_shear(method->s_q, settings->s_q);
     self->is_shear.s_e = has_one_rate || means_shear(method->s_e, settings->s_e);
     self->is_shear.s_eps = has_one_rate || means_shear(method->s_eps, settings->s_eps);
-    self->is_shear.s_pi = self->is_shear.s_eps && settings->s_pi == 0;
+    set_own_rates(self, settings);
     if (method->has_omegas) {
         /* These two were only defaults. A wall needs the rates that act, as it reads them. */
         self->rates.s_q = self->rates.omega[3];
@@ -116,7 +174,6 @@ void find_node_rates(const struct collision *self, struct node_state *node) {
         .s_q = self->is_shear.s_q ? s_nu : rates->s_q,
         .s_e = self->is_shear.s_e ? s_nu : rates->s_e,
         .s_eps = self->is_shear.s_eps ? s_nu : rates->s_eps,
-        .s_pi = self->is_shear.s_pi ? s_nu : rates->s_pi,
     };
 }
 

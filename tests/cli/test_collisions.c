@@ -46,6 +46,46 @@ TEST(the_lattice_and_the_collision_are_implied_and_saved) {
     assert_string_equal(lbeig_csv("run wave.ini"), csv);
 }
 
+TEST(mrt_alone_has_the_published_rates_of_its_lattice) {
+    static const char *const published[] = {
+        "D2Q9 --s-e 1.64 --s-eps 1.54 --s-q 1.9", "D3Q15 --s-e 1.6 --s-eps 1.2 --s-q 1.6 --s-m 1.2",
+        "D3Q19 --s-e 1.19 --s-eps 1.4 --s-q 1.2 --s-pi 1.4 --s-m 1.98",
+        ("D3Q27 --s-e 1.54 --omega3 1.5 --omega9 1.83 --omega7 1.4 --omega10 1.61 --omega6 1.98 "
+         "--omega8 1.98 --omega4 1.74 --omega5 1.74")};
+    const char *all = lbeig_csv(WAVE " --collision mrt --tau 0.6 --lattice D2Q9,D3Q15,D3Q19,D3Q27");
+    for (size_t i = 0; i < COUNT(published); i++) {
+        const char *csv = lbeig_csv(WAVE " --tau 0.6 --lattice %s", published[i]);
+        assert_near(csv_number(all, i, "z_re"), csv_number(csv, 0, "z_re"), 1e-14);
+    }
+    assert_near(csv_number(all, 0, "s_e"), 1.64, 0);
+}
+
+TEST(with_one_of_its_rates_mrt_takes_the_others_from_trt) {
+    const char *csv = lbeig_csv(WAVE " --lattice D3Q19 --collision trt,mrt --s-q 1.3");
+    assert_near(csv_number(csv, 1, "z_re"), csv_number(csv, 0, "z_re"), 1e-14);
+}
+
+/* One rate alone would end the published values of the others, so their flags are given too. */
+TEST(advice_and_tune_keep_the_published_rates_that_they_do_not_vary) {
+    const char *verdict = "stability --N 6 --wall dl --collision mrt --advice";
+    const char *alone = lbeig_csv("%s", verdict);
+    const char *named = lbeig_csv("%s --s-e 1.64 --s-eps 1.54 --s-q 1.9", verdict);
+    assert_near(csv_number(alone, 0, "d_s_q"), csv_number(named, 0, "d_s_q"), 1e-9);
+    assert_near(csv_number(alone, 0, "d_s_e"), csv_number(named, 0, "d_s_e"), 1e-9);
+    const struct run run = lbeig("tune --domain bulk --collision mrt --tau 0.503 --angle 0 --vary "
+                                 "s-e,magic --budget 60 --save-best best.ini");
+    assert_contains(run.out, " --s-eps 1.54\n");
+    assert_null(strstr(run.out, "--s-q"));
+    assert_near(csv_number(lbeig_csv("run best.ini"), 0, "s_eps"), 1.54, 0);
+}
+
+/* The eigenvalue is that of NumPy, for the matrix of Suga et al. orthogonalised by QR. */
+TEST(the_published_rates_of_d3q27_are_for_small_viscosities) {
+    const char *csv = lbeig_csv("modes --domain bulk --lattice D3Q27 --collision mrt --tau 0.7887 "
+                                "--kx 1.9147406793 --ky 1.8791212825 --kz 1.8791199506 --modes 1");
+    assert_near(hypot(csv_number(csv, 0, "z_re"), csv_number(csv, 0, "z_im")), 1.0550357235, 1e-9);
+}
+
 TEST(what_cannot_act_is_refused) {
     static const char *const cases[][2] = {
         {"stokes --omega3 1.2", "it is for central and cumulant"},
@@ -117,6 +157,10 @@ int main(void) {
         cmocka_unit_test(rates_default_to_one_and_go_to_the_collisions_that_have_them),
         cmocka_unit_test(a_wall_reads_the_rate_that_acts),
         cmocka_unit_test(the_lattice_and_the_collision_are_implied_and_saved),
+        cmocka_unit_test(mrt_alone_has_the_published_rates_of_its_lattice),
+        cmocka_unit_test(with_one_of_its_rates_mrt_takes_the_others_from_trt),
+        cmocka_unit_test(advice_and_tune_keep_the_published_rates_that_they_do_not_vary),
+        cmocka_unit_test(the_published_rates_of_d3q27_are_for_small_viscosities),
         cmocka_unit_test(what_cannot_act_is_refused),
         cmocka_unit_test(the_user_is_told_what_a_uniform_flow_does_not_feel),
         cmocka_unit_test(a_speed_in_the_bulk_has_its_worst_direction_unless_one_is_given),

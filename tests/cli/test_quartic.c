@@ -36,7 +36,7 @@ TEST(it_holds_a_fluid_at_rest_under_a_force_on_curved_walls) {
 
 TEST(it_is_exact_for_a_parabola_between_moving_walls_on_every_lattice) {
     const char *csv = lbeig_csv("poiseuille --wall quartic --lattice D2Q9,D3Q15,D3Q19,D3Q27 --N 5 "
-                                "--xi 0.1,1 --u-top 0.02 --collision trt,mrt");
+                                "--xi 0.1,1 --u-top 0.02 --collision trt,mrt --s-e 1.2");
     for (size_t row = 0; row < csv_rows(csv); row++) {
         assert_near(csv_number(csv, row, "profile_error"), 0, 1e-12);
     }

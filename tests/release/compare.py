@@ -72,6 +72,8 @@ def differences(old: Output, new: Output, line: str, exempt: list[str]) -> list[
         if index not in new.rows:
             return [f"lacks row {index}"]
         row = dict(zip(old.columns, cells))
+        if any(f"{column}={cell}" in exempt for column, cell in row.items()):
+            continue
         faults += [
             f"row {index}: {column} is {cell!r}, and was {row[column]!r}"
             for column, cell in zip(old.columns, new.rows[index])
