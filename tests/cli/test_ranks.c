@@ -1,5 +1,4 @@
 /* The program under mpirun, which is what LBEIG names here; LBEIG_PROGRAM is the program. */
-#include "eigen/gmres.h"
 #include "program.h"
 
 #include <stdio.h>
@@ -53,9 +52,6 @@ TEST(ranks_find_the_modes_and_the_verdict_at_rest) {
 }
 
 TEST(ranks_find_the_steady_state) {
-    if (!gmres_is_built_in()) {
-        skip();
-    }
     assert_as_serial("steady --flow cavity --N 16 --Re 60 --wall mr1,fullway,zou-he --tol 1e-13",
                      COLUMNS("u_max", "psi_min", "mass_drift"), 1e-11, COLUMNS("status"));
     assert_as_serial("steady --flow forced --N 12 --shape 0.2-abs(sqrt(x^2+y^2+z^2)-0.6) "
@@ -65,9 +61,6 @@ TEST(ranks_find_the_steady_state) {
 }
 
 TEST(ranks_gather_a_state_that_one_process_takes_as_it_is) {
-    if (!gmres_is_built_in()) {
-        skip();
-    }
     const char *flow = "steady --flow cavity --domain box --Nx 6 --Ny 6 --Nz 24 --Re 10";
     assert_int_equal(lbeig("-n 3 %s %s --tol 1e-13 --save-state a.state", program(), flow).status,
                      0);
@@ -77,9 +70,6 @@ TEST(ranks_gather_a_state_that_one_process_takes_as_it_is) {
 }
 
 TEST(ranks_find_the_modes_and_the_verdict_of_a_flow) {
-    if (!gmres_is_built_in()) {
-        skip();
-    }
     assert_as_serial("modes --flow cavity --N 16 --Re 30 --wall bfl2 --xi 0.3 --modes 4",
                      COLUMNS("z_re", "z_im", "mass_drift"), 1e-10, COLUMNS("kind", "origin"));
     assert_as_serial("stability --flow through --Nx 16 --Ny 14 --inlet zou-he --outlet zou-he "

@@ -1,5 +1,4 @@
 /* Run under mpirun: a team must find what one process finds, and fail as one. */
-#include "eigen/gmres.h"
 #include "ranks/ranks.h"
 #include "study/mode_list.h"
 #include "study/stability/listing.h"
@@ -79,9 +78,6 @@ TEST(a_failure_on_the_last_process_reaches_all) {
 
 /* Condition numbers come from the adjoint, whose halo runs backwards. */
 TEST(a_team_finds_the_condition_numbers_of_a_flow) {
-    if (!gmres_is_built_in()) {
-        skip();
-    }
     const lbeig_problem problem = cavity(15, 0.1, 30, "mr1", 0.3);
     const lbeig_selection selection = {.count = 3};
     lbeig_solver solver = lbeig_solver_defaults();
@@ -102,9 +98,6 @@ TEST(a_team_finds_the_condition_numbers_of_a_flow) {
 }
 
 TEST(a_failure_in_newtons_method_reaches_all) {
-    if (!gmres_is_built_in()) {
-        skip();
-    }
     const struct team *team = ranks_team();
     const lbeig_problem problem = cavity(12, 0.001, 0.1, "fullway", 0.5);
     const lbeig_solver solver = {LBEIG_AUTO, .tolerance = 1e-2};
