@@ -9,15 +9,6 @@
 
 struct gmres;
 
-static inline bool gmres_is_built_in(void) {
-    return true;
-}
-
-static inline lbeig_status gmres_check_built_in(lbeig_error *error) {
-    (void)error;
-    return LBEIG_OK;
-}
-
 /* The basis has one vector more than a cycle has steps. The others are b and x. */
 #define GMRES_OTHER_VECTORS 3
 

@@ -1,5 +1,3 @@
-has_sundials = true
-
 library_sources += files(
   'arnoldi.c',
   'arpack_call.c',

@@ -1,5 +1,4 @@
 /* steady --flow forced, as a tool for permeabilities. */
-#include "eigen/gmres.h"
 #include "program.h"
 
 #define FORCED "steady --flow forced "
@@ -22,9 +21,6 @@ TEST(square_arrays_of_cylinders_converge) {
 /* Zick and Homsy give F / (6 pi mu a U). The error is of second order, so two grids extrapolate. */
 TEST(cubic_arrays_of_spheres_converge) {
     static const struct { double solid, drag; } arrays[] = {{0.125, 4.292}, {0.216, 7.442}};
-    if (!gmres_is_built_in()) {
-        skip();
-    }
     for (size_t i = 0; i < COUNT(arrays); i++) {
         const double diameter = cbrt(6 * arrays[i].solid / M_PI); /* over the spacing */
         const char *csv = lbeig_csv(FORCED "--shape %.15g-sqrt(x^2+y^2+z^2) --wall mr1 --N 10,20 "

@@ -1,5 +1,5 @@
-flow_tests = ['equilibria', 'faults', 'fluxes', 'marching', 'newton', 'references', 'sides', 'steady']
-foreach name : flow_tests + (has_sundials ? ['krylov'] : [])
+flow_tests = ['equilibria', 'faults', 'fluxes', 'krylov', 'marching', 'newton', 'references', 'sides', 'steady']
+foreach name : flow_tests
   test('flow-' + name,
     executable('test_' + name, 'test_' + name + '.c',
       dependencies: [test_support, name in ['faults', 'krylov'] ? failing_allocator : []],

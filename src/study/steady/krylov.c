@@ -125,7 +125,7 @@ struct newton_cost krylov_cost(const struct model *model, bool may_creep) {
     const double steps = 25 * longest_side(domain) + diffusion_steps(model) / 8;
     const double vectors =
         3 * sizeof(double) * unknowns + gmres_bytes(unknowns, basis_vectors(model));
-    const bool can_run = gmres_is_built_in() && model->lattice.has_opposites;
+    const bool can_run = model->lattice.has_opposites;
     return (struct newton_cost){can_run ? steps * step.seconds : INFINITY, step.bytes + vectors};
 }
 

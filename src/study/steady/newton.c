@@ -1,7 +1,6 @@
 #include "study/steady/newton.h"
 
 #include "base/vector.h"
-#include "eigen/gmres.h"
 #include "study/steady/guess.h"
 
 #include <math.h>
@@ -14,7 +13,6 @@ static double seconds_if_it_fits(struct newton_cost cost) {
 }
 
 static lbeig_status check_matrix_free(const struct model *model, lbeig_error *error) {
-    TRY(gmres_check_built_in(error));
     if (!model->lattice.has_opposites) {
         return REFUSE(error, "scheme",
                       "a steady state without the direct solver needs an opposite for every "
