@@ -17,7 +17,7 @@
 typedef enum lbeig_collision_kind {
     LBEIG_BGK,         /* s_nu for every moment */
     LBEIG_TRT,         /* s_nu for even moments, s_q for odd ones */
-    LBEIG_MRT,         /* s_nu, s_q, s_e and s_eps; on D3Q19 also s_pi and s_m */
+    LBEIG_MRT,         /* s_nu, s_q, s_e and s_eps; in 3D also s_pi, s_m or omega */
     LBEIG_REGULARISED, /* projected: the stress relaxes at s_nu, higher moments at 1 */
     LBEIG_RECURSIVE,   /* recursive regularised: higher moments follow the stress */
     LBEIG_CENTRAL,     /* central moments relax; not on D3Q15 or D3Q19 */
@@ -46,9 +46,9 @@ typedef struct lbeig_collision {
     double s_e;   /* energy, hence the bulk viscosity; 0 means s_nu */
     double s_eps; /* the other even moments; 0 means s_nu */
     double s_pi;  /* the two moments pi of fourth order on D3Q19; 0 means s_eps */
-    double s_m;   /* its three moments m of third order; 0 means s_q */
+    double s_m;   /* its three m of third order, or the xyz of D3Q15; 0 means s_q */
     /* omega[3] to omega[10]; 0 means s_q at odd orders and s_eps at even ones. The entries before
-     * them are ignored, since omega_1 is s_nu and omega_2 is s_e. */
+     * them are ignored, since omega_1 is s_nu and omega_2 is s_e. MRT reads them on D3Q27. */
     double omega[LBEIG_LAST_OMEGA + 1];
     lbeig_equilibrium_kind equilibrium;
     double smagorinsky; /* C in the eddy viscosity C^2 |S|, which is added to nu; 0 means none */

@@ -72,10 +72,13 @@ const struct choice format_choices[] = {
 
 unsigned collision_features(lbeig_collision_kind kind, const char *lattice) {
     const struct collision_method *method = collision_method(kind);
+    const unsigned of_mrt = strcmp(lattice, "D3Q15") == 0   ? HAS_M_RATE
+                            : strcmp(lattice, "D3Q19") == 0 ? HAS_M_RATE | HAS_PI_RATE
+                            : strcmp(lattice, "D3Q27") == 0 ? HAS_OMEGAS
+                                                            : 0U;
     return (rate_is_free(method->s_q) ? HAS_ODD_RATE : 0U) |
            (rate_is_free(method->s_e) ? HAS_EVEN_RATES : 0U) |
-           (method->has_omegas ? HAS_OMEGAS : 0U) |
-           (kind == LBEIG_MRT && strcmp(lattice, "D3Q19") == 0 ? HAS_D3Q19_RATES : 0U);
+           (method->has_omegas ? HAS_OMEGAS : 0U) | (kind == LBEIG_MRT ? of_mrt : 0U);
 }
 
 const char *choice_name(const struct choice *choices, int value) {
@@ -144,8 +147,9 @@ const struct option domain_options[] = {
 };
 
 const struct option collision_options[] = {
-    {"collision", "NAMES", "the collision", "trt", .type = OPTION_CHOICE, .arity = ARITY_SWEPT,
-     .choices = collision_choices, .heading = "Collision"},
+    {"collision", "NAMES", "the collision; mrt with none of its rates has the published ones",
+     "trt", .type = OPTION_CHOICE, .arity = ARITY_SWEPT, .choices = collision_choices,
+     .heading = "Collision"},
     {"s-nu", "VALUES", "relaxation rate of the shear stress", RATE, .quantity = "the viscosity"},
     {"tau", "VALUES", "the relaxation time 1/s_nu, in place of --s-nu", ABOVE(0.5),
      .quantity = "the viscosity"},
@@ -161,17 +165,17 @@ const struct option collision_options[] = {
     {"s-eps", "VALUES", "rate of the other even moments, with the defaults of --s-e", RATE,
      .needs = HAS_EVEN_RATES | HAS_Y},
     {"s-pi", "VALUES", "rate of the moments pi of D3Q19 mrt (s_eps if not given)", RATE,
-     .needs = HAS_D3Q19_RATES},
-    {"s-m", "VALUES", "rate of the moments m of D3Q19 mrt (s_q if not given)", RATE,
-     .needs = HAS_D3Q19_RATES},
-    {"omega3", "VALUES", "rate of xy^2 + xz^2 in central and cumulant (s_q, or 1, if not given)",
-     RATE, .needs = HAS_OMEGAS | HAS_Y},
+     .needs = HAS_M_RATE | HAS_PI_RATE},
+    {"s-m", "VALUES", "rate of the moments m of D3Q15 and D3Q19 mrt (s_q if not given)", RATE,
+     .needs = HAS_M_RATE},
+    {"omega3", "VALUES",
+     "rate of xy^2 + xz^2 in central, cumulant and D3Q27 mrt (s_q, or 1, if not given)", RATE,
+     .needs = HAS_OMEGAS | HAS_Y},
     {"omega4", "VALUES", "rate of xy^2 - xz^2, with the default of --omega3", RATE,
      .needs = HAS_OMEGAS | HAS_Z},
     {"omega5", "VALUES", "rate of xyz, with the default of --omega3", RATE,
      .needs = HAS_OMEGAS | HAS_Z},
-    {"omega6", "VALUES",
-     "rate of x^2y^2 - x^2z^2 in central and cumulant (s_eps, or 1, if not given)", RATE,
+    {"omega6", "VALUES", "rate of x^2y^2 - x^2z^2 in those three (s_eps, or 1, if not given)", RATE,
      .needs = HAS_OMEGAS | HAS_Z},
     {"omega7", "VALUES", "rate of x^2y^2 + x^2z^2 + y^2z^2, with the default of --omega6", RATE,
      .needs = HAS_OMEGAS | HAS_Y},

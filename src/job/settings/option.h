@@ -40,8 +40,9 @@ enum feature {
     HAS_SHAPE = 1 << 13,
     HAS_MASK = 1 << 14,
     HAS_OMEGAS = 1 << 15,
-    HAS_D3Q19_RATES = 1 << 16,
-    HAS_RATES = HAS_ODD_RATE | HAS_EVEN_RATES | HAS_OMEGAS | HAS_D3Q19_RATES
+    HAS_M_RATE = 1 << 16,
+    HAS_PI_RATE = 1 << 17,
+    HAS_RATES = HAS_ODD_RATE | HAS_EVEN_RATES | HAS_OMEGAS | HAS_M_RATE | HAS_PI_RATE
 };
 
 /* A name with the value of the one before it is an alias. A list ends with {0}. */

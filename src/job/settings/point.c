@@ -44,6 +44,31 @@ static void read_collision(const struct point *point, lbeig_collision *collision
     collision->smagorinsky = point_number(point, "smagorinsky", 0);
 }
 
+bool point_has_published_rates(const struct point *point) {
+    const struct settings *settings = point->settings;
+    bool is_published = point->problem.collision.kind == LBEIG_MRT &&
+                        settings_given(settings, "collision") &&
+                        point_has_rates(point, HAS_EVEN_RATES);
+    for (size_t i = 0; i < settings->count && is_published; i++) {
+        const unsigned needs = settings->items[i].option->needs;
+        is_published = settings->items[i].source == FROM_DEFAULT || !(needs & HAS_RATES) ||
+                       !point_has_rates(point, needs);
+    }
+    return is_published;
+}
+
+/* A command that has a default of its own for s_q keeps it. */
+static void take_published_rates(struct point *point) {
+    lbeig_collision *collision = &point->problem.collision;
+    const lbeig_collision published = collision_published_rates(point->problem.lattice);
+    collision->s_q = point_number(point, "s-q", published.s_q);
+    collision->s_e = published.s_e;
+    collision->s_eps = published.s_eps;
+    collision->s_pi = published.s_pi;
+    collision->s_m = published.s_m;
+    memcpy(collision->omega, published.omega, sizeof collision->omega);
+}
+
 static void read_own_geometry(const struct definitions *definitions, lbeig_domain *domain) {
     if (definitions->shape) {
         domain->level = shape_level;
@@ -95,6 +120,9 @@ static void read_problem(struct point *point) {
     point_set_closure_constants(point);
     point_read_sides(point);
     read_collision(point, &point->problem.collision);
+    if (point_has_published_rates(point)) {
+        take_published_rates(point);
+    }
     point_read_force(point);
     point->solver.route = (lbeig_route)point_number(point, "solver", point->solver.route);
     point->solver.tolerance = point_number(point, "tol", point->solver.tolerance);

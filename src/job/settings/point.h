@@ -80,6 +80,9 @@ bool point_is_bulk(const struct point *point);
 /* Whether its collision and lattice have the rates among these features. */
 bool point_has_rates(const struct point *point, unsigned needs);
 
+/* Whether mrt was asked for with none of its rates, so that it has the published ones. */
+bool point_has_published_rates(const struct point *point);
+
 /* Populations in the box that bounds the domain. */
 double point_unknowns(const struct point *point);
 

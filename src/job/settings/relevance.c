@@ -79,14 +79,16 @@ static lbeig_status refuse_idle(const struct settings *settings, const struct op
                       settings->definitions.scheme ? "the scheme" : "--lattice",
                       missing & HAS_Z ? "three" : "two or three");
     }
-    if (missing & HAS_D3Q19_RATES) {
-        return REFUSE(error, name, "has no effect unless --collision is mrt and --lattice D3Q19");
+    if (missing & (HAS_M_RATE | HAS_PI_RATE)) {
+        return REFUSE(error, name, "has no effect unless --collision is mrt and --lattice D3Q19%s",
+                      option->needs & HAS_PI_RATE ? "" : " or D3Q15");
     }
     if (missing & HAS_RATES) {
         return REFUSE(error, name,
-                      "has no effect on --collision %s; it is for %s%scentral and cumulant",
+                      "has no effect on --collision %s; it is for %s%scentral and cumulant%s",
                       settings_text(settings, "collision"), missing & HAS_ODD_RATE ? "trt, " : "",
-                      missing & HAS_OMEGAS ? "" : "mrt, ");
+                      missing & HAS_OMEGAS ? "" : "mrt, ",
+                      missing & HAS_OMEGAS ? ", and for mrt on D3Q27" : "");
     }
     if (missing & HAS_N) {
         return REFUSE(error, name, "has no effect, since --Nx, --Ny or --Nz give every size");
@@ -104,7 +106,7 @@ static bool is_caused_by_flag(const struct settings *settings, unsigned missing)
                   {"domain", ~(unsigned)HAS_RATES},
                   {"shape", ~(unsigned)HAS_RATES},
                   {"mask", ~(unsigned)HAS_RATES},
-                  {"lattice", HAS_Y | HAS_Z | HAS_D3Q19_RATES},
+                  {"lattice", HAS_Y | HAS_Z | HAS_M_RATE | HAS_PI_RATE | HAS_OMEGAS},
                   {"scheme", ~0U},
                   {"periodic", HAS_WALLS | HAS_FLAT | SIDES},
                   {"Nx", HAS_N},

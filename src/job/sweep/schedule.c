@@ -117,6 +117,10 @@ static lbeig_status keep_finished(const struct sweep *sweep, lbeig_error *error)
     }
     host_say(settings->host, "interrupted after %zu of %zu points", sweep->finished,
              settings->points);
+    if (cause.status != LBEIG_OK && resumable) {
+        output_rescue(settings, sweep->results, LBEIG_CSV, path, &cause);
+        (void)output_write(settings, sweep->results, LBEIG_CSV, NULL, NULL);
+    }
     if (cause.status != LBEIG_OK) {
         host_say(settings->host, "%s", cause.message);
     } else if (resumable && sweep->finished > 0) {

@@ -221,8 +221,12 @@ static const struct finding *nearest_finding(const struct adviser *self) {
 static void conclude(const struct adviser *self, struct results *results) {
     const struct finding *nearest = nearest_finding(self);
     if (nearest) {
-        char flag[64] = "";
+        char flag[320] = "";
+        struct variant variant;
+        variant_init(&variant, self->point, NULL);
+        (void)variant_add(&variant, &nearest->setting, "advice", NULL); /* as in its search */
         free_setting_write_flag(&nearest->setting, nearest->stable, flag, sizeof flag);
+        variant_write_held(&variant, flag, sizeof flag);
         results_note(results,
                      "The nearest stable setting found is %s, as a full search confirms.%s", flag,
                      self->is_asked ? "" : "\nAdd --advice to search every setting.");

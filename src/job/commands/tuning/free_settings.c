@@ -74,26 +74,15 @@ static double implied_value(const struct point *point, const char *name) {
     const struct {
         const char *name;
         double value;
-    } values[] = {{"s-nu", s.s_nu},
-                  {"tau", 1 / s.s_nu},
+    } values[] = {{"tau", 1 / s.s_nu},
                   {"nu", point_viscosity(point)},
-                  {"s-q", s.s_q},
-                  {"magic", (1 / s.s_nu - 0.5) * (1 / s.s_q - 0.5)},
-                  {"s-e", s.s_e},
-                  {"s-eps", s.s_eps},
-                  {"s-pi", s.s_pi},
-                  {"s-m", s.s_m}};
+                  {"magic", (1 / s.s_nu - 0.5) * (1 / s.s_q - 0.5)}};
     for (size_t i = 0; i < sizeof values / sizeof *values; i++) {
         if (strcmp(name, values[i].name) == 0) {
             return values[i].value;
         }
     }
-    for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
-        if (strcmp(name, omega_setting(n)) == 0) {
-            return s.omega[n];
-        }
-    }
-    return NAN;
+    return collision_rate_named(&s, name);
 }
 
 /* False unless the option is free here. */
@@ -171,7 +160,7 @@ static void add_closure_constants(struct listing *list) {
 /* A setting that is given is listed. Of the others, only the first form of each quantity is, and no
  * rate of a single moment. */
 static bool is_listed(const struct listing *list, const struct option *option) {
-    bool is_first = !(option->needs & (HAS_OMEGAS | HAS_D3Q19_RATES));
+    bool is_first = !(option->needs & (HAS_OMEGAS | HAS_M_RATE));
     for (size_t i = 0; option->quantity && i < list->count; i++) {
         const char *quantity = list->items[i].option->quantity;
         is_first = is_first && !(quantity && strcmp(quantity, option->quantity) == 0);

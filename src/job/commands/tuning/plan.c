@@ -171,7 +171,7 @@ lbeig_status plan_prepare(struct settings *settings, lbeig_error *error) {
     for (char *list = copy; list && !settings->definitions.scheme;) {
         const char *range = NULL;
         const struct option *option = command_option(settings->command, next_name(&list, &range));
-        if (option && (option->needs & (HAS_EVEN_RATES | HAS_D3Q19_RATES))) {
+        if (option && (option->needs & (HAS_EVEN_RATES | HAS_M_RATE))) {
             TRY(settings_imply(settings, "collision", "mrt", error));
         }
     }

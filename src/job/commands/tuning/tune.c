@@ -155,6 +155,7 @@ static void explain(struct results *results, const struct plan *plan, const stru
             free_setting_write_flag(&plan->variant.free[i], tuning->best.values[i], flags,
                                     sizeof flags);
         }
+        variant_write_held(&plan->variant, flags, sizeof flags);
         if (has_load(plan)) {
             results_note(results, "critical is %s stable %s, as a full search confirms.",
                          is_interrupted ? "a" : "the last", plan->variant.free[plan->varied].name);

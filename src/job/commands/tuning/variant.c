@@ -4,6 +4,7 @@
 #include "input/text.h"
 #include "job/cases/case_file.h"
 #include "job/commands/stability/verdict_rows.h"
+#include "scheme/collision.h"
 
 void variant_move(struct variant *variant, const double *values) {
     for (int i = 0; i < variant->family.count; i++) {
@@ -49,6 +50,32 @@ static const struct option *constant_option(struct variant *variant, const char 
     return &made->option;
 }
 
+/* Naming one rate of mrt ends the published values of the others. So they are named too. */
+static void hold_published_rates(struct variant *variant) {
+    struct settings *settings = &variant->settings;
+    for (const struct option *option = collision_options; option->name; option++) {
+        const double rate =
+            collision_rate_named(&variant->original->problem.collision, option->name);
+        if ((option->needs & HAS_RATES) && rate > 0 && !settings_rival(settings, option) &&
+            settings->count < MAX_SETTINGS) {
+            const size_t index = settings->count++;
+            number_format(rate, variant->held[index]);
+            settings->items[index] =
+                (struct setting){option, FROM_FLAG, .text = variant->held[index]};
+            variant->point.values[index] = rate;
+        }
+    }
+}
+
+void variant_write_held(const struct variant *variant, char *text, size_t size) {
+    for (size_t i = variant->original->settings->count; i < variant->settings.count; i++) {
+        const struct setting *setting = &variant->settings.items[i];
+        if (setting->text[0]) {
+            text_append(text, size, " --%s %s", setting->option->name, setting->text);
+        }
+    }
+}
+
 lbeig_status variant_add(struct variant *variant, const struct free_setting *setting,
                          const char *asker, lbeig_error *error) {
     struct settings *settings = &variant->settings;
@@ -66,9 +93,12 @@ lbeig_status variant_add(struct variant *variant, const struct free_setting *set
                           option->quantity ? option->quantity : setting->name);
         }
     }
-    if (!rival) {
-        settings->items[settings->count++] =
-            (struct setting){option, FROM_FLAG, .text = (char *)""};
+    if (index >= variant->original->settings->count) {
+        settings->items[index] = (struct setting){option, FROM_FLAG, .text = (char *)""};
+        settings->count += !rival;
+    }
+    if ((option->needs & HAS_RATES) && point_has_published_rates(variant->original)) {
+        hold_published_rates(variant);
     }
     variant->index[count] = index;
     variant->free[count] = *setting;

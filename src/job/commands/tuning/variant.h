@@ -2,6 +2,7 @@
 #ifndef JOB_VARIANT_H
 #define JOB_VARIANT_H
 
+#include "input/number.h"
 #include "job/commands/tuning/free_settings.h"
 #include "job/results/results.h"
 
@@ -16,6 +17,7 @@ struct variant {
     struct point point;
     size_t index[MOST_VARIABLES]; /* of each variable among those settings */
     struct parameter_option constants[MOST_VARIABLES];
+    char held[MAX_SETTINGS][NUMBER_SIZE]; /* the texts of the rates that it has named and fixed */
 };
 
 /* It has no variables yet. `results` may be NULL if no member will be asked for. */
@@ -27,6 +29,9 @@ void variant_release(const struct variant *variant);
 /* Refuses, as a value of `asker`, a quantity that varies already and one too many. */
 lbeig_status variant_add(struct variant *variant, const struct free_setting *setting,
                          const char *asker, lbeig_error *error);
+
+/* Appends the flags that keep the other rates as they are, if the varied ones need any. */
+void variant_write_held(const struct variant *variant, char *text, size_t size);
 
 /* Moves variant->point to a member. */
 void variant_move(struct variant *variant, const double *values);
