@@ -81,8 +81,9 @@ typedef struct lbeig_domain {
     double xi;            /* distance from the last node to a flat wall, in (0, 1] */
     double side_xi[3][2]; /* the same for the low and the high side of each axis; 0 means xi */
     bool periodic[3];     /* axes that wrap around instead of ending at walls */
-    double radius;        /* of a disk or a ball */
-    double offset[3];     /* of its centre from a node */
+    bool is_centred;  /* fields and schemes count positions from the centre, not the low walls */
+    double radius;    /* of a disk or a ball */
+    double offset[3]; /* of its centre from a node */
     lbeig_level_function level;
     void *level_context;
     const unsigned char *mask; /* size[0] * size[1] cells (* size[2] in 3D), x fastest, y upwards */

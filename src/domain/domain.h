@@ -33,7 +33,8 @@ struct domain {
     int padding[3][2];    /* 1 where `size` includes a layer of cells past such a wall */
     enum placement placement[LBEIG_SIDE_COUNT];
     double length;    /* the L that scales eigenvalues */
-    double origin[3]; /* the position that fields give the first cell */
+    double origin[3]; /* the position of the first cell, in fields and in a scheme's formulas */
+    bool is_centred;  /* positions count from the centre of the box, and not from its low walls */
 
     /* Walls inside the box lie where level((x - centre) / unit) = 0, or else half-way. */
     lbeig_level_function level;

@@ -80,7 +80,7 @@ static void measure_box(struct domain *domain) {
         const int *padding = domain->padding[axis];
         domain->centre[axis] =
             (domain->size[axis] - 1 + (padding[0] - padding[1]) + (xi[1] - xi[0])) / 2;
-        domain->origin[axis] = domain->level ? -domain->centre[axis] : xi[0] - padding[0];
+        domain->origin[axis] = domain->is_centred ? -domain->centre[axis] : xi[0] - padding[0];
         if (!domain->periodic[axis] && !domain->level) {
             domain->length = domain_extent(domain, axis);
         }
@@ -215,6 +215,7 @@ lbeig_status domain_plan(struct domain *domain, const lbeig_domain *settings, in
         return REFUSE(error, "domain", "%d is not a kind of domain", (int)settings->kind);
     }
     *domain = (struct domain){.kind = settings->kind, .dimension = dimension, .size = {1, 1, 1}};
+    domain->is_centred = settings->is_centred;
     for (int axis = 0; axis < 3; axis++) {
         if (settings->periodic[axis] && axis >= dimension) {
             return REFUSE(error, "periodic", "a %dD domain has no %c axis", dimension, 'x' + axis);

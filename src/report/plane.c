@@ -150,15 +150,19 @@ static bool is_node(const struct plane *plane, int i, int j) {
 }
 
 bool plane_is_fluid(const struct plane *plane, struct spot spot) {
-    if (!plane->domain->level) {
+    const struct domain *domain = plane->domain;
+    if (!domain->level) {
         const struct spot at = on_grid(plane, spot);
         return is_node(plane, (int)lround(at.x), (int)lround(at.y));
     }
-    double position[3];
-    position[plane->axis[0]] = spot.x;
-    position[plane->axis[1]] = spot.y;
-    position[plane->normal] = plane->fields->origin[plane->normal] + plane->level;
-    return domain_level(plane->domain, position) < 0;
+    double from_centre[3];
+    from_centre[plane->axis[0]] = spot.x;
+    from_centre[plane->axis[1]] = spot.y;
+    from_centre[plane->normal] = domain->origin[plane->normal] + plane->level;
+    for (int axis = 0; axis < 3; axis++) {
+        from_centre[axis] -= domain->origin[axis] + domain->centre[axis];
+    }
+    return domain_level(domain, from_centre) < 0;
 }
 
 double plane_interpolate(const struct plane *plane, cell_function value, struct spot spot) {

@@ -1,6 +1,8 @@
 /* Steady states of users' schemes, against closed forms and the built-in scheme. */
 #include "schemes.h"
 
+#include <string.h>
+
 static lbeig_steady *steady_of(const lbeig_problem *problem) {
     lbeig_error error;
     lbeig_steady *steady = NULL;
@@ -45,6 +47,48 @@ TEST(a_scalar_has_its_closed_forms) {
     check_profile("[scheme]\nlet V = 0.01\nlet s = 1.25\n" D1Q3_SCALAR
                   "[side all]\nrule = anti-bb\n[side right]\nvalue u = 1",
                   carried, 2e-3);
+}
+
+static double outside_pebble(void *context, const double p[3]) {
+    (void)context;
+    return 0.3 - hypot(hypot(p[0] - 0.1, p[1]), p[2]);
+}
+
+/* A linear field is exact, and walls half-way along the links hold it exactly. */
+static void check_linear_field(const lbeig_problem *problem) {
+    lbeig_steady *steady = steady_of(problem);
+    const lbeig_fields *fields = steady->fields;
+    const int *size = problem->domain.size;
+    assert_true(steady->fluid_nodes < fields->cells);
+    for (int cell = 0; cell < (int)fields->cells; cell++) {
+        const int index[3] = {cell % size[0], cell / size[0] % size[1], cell / size[0] / size[1]};
+        double exact = 0;
+        for (int axis = 0; axis < 3; axis++) {
+            assert_near(fields->origin[axis], 0.5, 0);
+            exact += (axis + 1) * (index[axis] + 0.5);
+        }
+        assert_near(fields->moment_re[0][cell], fields->fluid[cell] ? exact : 0, 1e-9);
+    }
+    lbeig_steady_destroy(steady);
+}
+
+TEST(a_body_leaves_the_origin_at_the_low_sides) {
+    lbeig_problem problem = problem_from(
+        "[scheme]\n[populations]\nvelocities = D3Q6\nmoments = 1, cx, cy, cz, cx^2, cy^2\n"
+        "conserved = u\nequilibria = u, 0, 0, 0, u/3, u/3\nrates = 0, 1, 1, 1, 1, 1\n"
+        "[side all]\nrule = anti-bb\nvalue u = x + 2*y + 3*z\n"
+        "[side body]\nrule = anti-bfl1\n",
+        LBEIG_SHAPE, 0);
+    memcpy(problem.domain.size, (int[]){9, 8, 7}, sizeof problem.domain.size);
+    problem.domain.level = outside_pebble;
+    check_linear_field(&problem);
+    unsigned char mask[7][8][9];
+    memset(mask, 1, sizeof mask);
+    mask[3][4][5] = 0;
+    problem.domain.kind = LBEIG_MASK;
+    problem.domain.mask = &mask[0][0][0];
+    check_linear_field(&problem);
+    problem_release(&problem);
 }
 
 TEST(a_node_rule_puts_the_value_on_its_nodes) {
@@ -181,6 +225,7 @@ TEST(convection_sets_in_at_its_rayleigh_number) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_scalar_has_its_closed_forms),
+        cmocka_unit_test(a_body_leaves_the_origin_at_the_low_sides),
         cmocka_unit_test(a_node_rule_puts_the_value_on_its_nodes),
         cmocka_unit_test(a_sealed_moment_keeps_its_total),
         cmocka_unit_test(a_flux_with_no_way_out_has_no_steady_state),

@@ -30,6 +30,7 @@ static void read_pipe(struct point *point) {
     domain->size[0] = 1;
     domain->periodic[0] = true;
     domain->xi = 1;
+    domain->is_centred = true;
     point->circle.radius = domain->n;
     domain->level = inside_pipe;
     domain->level_context = &point->circle;
