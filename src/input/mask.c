@@ -44,6 +44,7 @@ static void take_size(const struct samples *samples, struct mask *mask) {
             mask->size[axes++] = samples->kept[axis];
         }
     }
+    memcpy(mask->read_size, mask->size, sizeof mask->size);
 }
 
 /* Adds to the mask's caution if its file may have been meant to have another shape. */

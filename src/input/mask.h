@@ -8,6 +8,8 @@
 
 #include "input/source.h"
 
+#include <stdbool.h>
+
 /* The texts of the options of these names, or NULL. An error about one has it as its setting. */
 struct mask_options {
     const char *fluid, *size, *dtype, *order, *crop;
@@ -16,6 +18,8 @@ struct mask_options {
 struct mask {
     int size[3];          /* cells along x, y and z; 1 along z in 2D */
     unsigned char *cells; /* as lbeig_domain.mask: 1 in the fluid, x fastest, y upwards */
+    int read_size[3];     /* `size` before any mirror image was appended */
+    bool is_mirrored[3];  /* its mirror image, and not itself, lies beyond its ends */
     double porosity;      /* the share of the cells that are fluid */
     char fluid[128];      /* the values that were taken for fluid, as --fluid would give them */
     char caution[384];    /* what was guessed and should be checked, or "" */

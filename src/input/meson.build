@@ -39,6 +39,7 @@ library_sources += files(
   'scheme_reader.c',
   'scheme_sides.c',
   'scheme_velocities.c',
+  'sections.c',
   'shape.c',
   'side_formulas.c',
   'source.c',

@@ -53,6 +53,7 @@ library_sources += files(
   'settings/command.c',
   'settings/command_line.c',
   'settings/domains.c',
+  'settings/ends.c',
   'settings/flow_check.c',
   'settings/flow_options.c',
   'settings/flow_point.c',

@@ -1,6 +1,10 @@
 /* steady --flow forced, as a tool for permeabilities. */
+#include "domain/domain.h"
 #include "eigen/gmres.h"
+#include "input/sections.h"
 #include "program.h"
+
+#include <stdio.h>
 
 #define FORCED "steady --flow forced "
 
@@ -48,6 +52,148 @@ TEST(bounce_back_at_fixed_lambda_is_independent_of_tau) {
     assert_true(csv_number(csv, 5, "permeability") > 1.02 * csv_number(csv, 3, "permeability"));
     const char *bgk = lbeig_csv(FORCED "--shape 0.6-hypot(x,y) --N 24 --collision bgk --tau 0.6,2");
     assert_true(csv_number(bgk, 1, "permeability") > 1.2 * csv_number(bgk, 0, "permeability"));
+}
+
+#define ARRAY FORCED "--shape 0.6-hypot(x,y) --N 12 "
+
+static void assert_same_permeability(const char *csv, size_t row, const char *other, size_t at) {
+    assert_near(csv_number(csv, row, "permeability") / csv_number(other, at, "permeability"), 1,
+                1e-6);
+}
+
+TEST(rates_that_are_not_given_keep_the_permeability_of_the_default_viscosity) {
+    static const char *const collisions[] = {"trt", "mrt", "central", "cumulant",
+                                             "mrt --Nz 1 --lattice D3Q19"};
+    for (size_t i = 0; i < COUNT(collisions); i++) {
+        /* A force without the named flow leaves the rates alone. */
+        const char *usual = lbeig_csv("steady --shape 0.6-hypot(x,y) --N 12 --periodic x,y%s "
+                                      "--force 1e-8 --collision %s",
+                                      strstr(collisions[i], "Nz") ? ",z" : "", collisions[i]);
+        const char *named = lbeig_csv(ARRAY "--collision %s", collisions[i]);
+        assert_near(csv_number(named, 0, "u_max"), csv_number(usual, 0, "u_max"), 1e-15);
+        const char *swept = lbeig_csv(ARRAY "--collision %s --tau 0.55,1,5", collisions[i]);
+        for (size_t row = 0; row < 3; row++) {
+            assert_same_permeability(swept, row, named, 0);
+        }
+    }
+    const char *magic = lbeig_csv(ARRAY "--magic 1/6 --tau 0.9");
+    const char *csv = lbeig_csv(ARRAY "--speed 0.01 --Re 0.5,5 --save-case array.ini");
+    assert_same_permeability(csv, 0, magic, 0);
+    assert_same_permeability(csv, 1, magic, 0);
+    assert_string_equal(lbeig("run array.ini").out, csv);
+    const char *given = lbeig_csv(ARRAY "--collision cumulant --s-q 1.5 --s-e 0.7 --tau 2");
+    assert_near(csv_number(given, 0, "s_q"), 1.5, 0);
+    assert_near(csv_number(given, 0, "s_e"), 0.7, 0);
+}
+
+/* Balls at seeded places in a medium of this period along each axis. */
+struct medium {
+    unsigned seed;
+    int period[3];
+    double radius;
+};
+
+static bool is_pore(const struct medium *medium, const int x[3]) {
+    const int *period = medium->period;
+    const double ball = pow(2 * medium->radius, period[2] > 1 ? 3 : 2);
+    unsigned seed = medium->seed;
+    for (int i = 0; i < 0.45 * period[0] * period[1] * period[2] / ball; i++) {
+        double squared = 0;
+        for (int axis = 0; axis < 3; axis++) {
+            seed = 1664525 * seed + 1013904223;
+            const double centre = period[axis] * ldexp(seed, -32);
+            squared += pow(remainder(x[axis] - centre, period[axis]), 2);
+        }
+        if (squared < medium->radius * medium->radius) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The cells of `size` as raw voxels. Past `scan` they are its mirror image. */
+static void write_sample(const char *path, const struct medium *medium, const int scan[3],
+                         const int size[3]) {
+    FILE *file = fopen(path, "wb");
+    assert_non_null(file);
+    int x[3] = {0};
+    do {
+        int source[3];
+        for (int axis = 0; axis < 3; axis++) {
+            source[axis] = x[axis] < scan[axis] ? x[axis] : 2 * scan[axis] - 1 - x[axis];
+        }
+        putc(!is_pore(medium, source), file);
+    } while (box_next(size, x));
+    assert_int_equal(fclose(file), 0);
+}
+
+TEST(the_ends_of_a_period_join_and_those_of_a_scan_do_not) {
+    for (unsigned seed = 1; seed <= 12; seed++) {
+        const struct medium medium = {seed, {128, 128, 1}, 2.5 + 0.2 * seed};
+        const int sizes[][3] = {{128, 128, 1}, {100, 128, 1}, {128, 100, 1}};
+        const int *size = sizes[seed % COUNT(sizes)];
+        char text[32];
+        snprintf(text, sizeof text, "%dx%d", size[0], size[1]);
+        write_sample("a.raw", &medium, size, size);
+        struct mask *mask = NULL;
+        lbeig_error error;
+        assert_ok(mask_read("a.raw", &(struct mask_options){.size = text}, &mask, &error), error);
+        for (int axis = 0; axis < 2; axis++) {
+            assert_int_equal(sections_join(mask, axis), size[axis] == medium.period[axis]);
+        }
+        mask_destroy(mask);
+    }
+}
+
+#define SCAN FORCED "--mask scan.raw --size "
+
+TEST(a_scan_has_the_permeability_of_its_mirror_images) {
+    const struct medium medium = {3, {128, 128, 1}, 3};
+    write_sample("scan.raw", &medium, (int[]){50, 60, 1}, (int[]){50, 60, 1});
+    write_sample("whole.raw", &medium, (int[]){50, 60, 1}, (int[]){100, 120, 1});
+    const char *whole = lbeig_csv(FORCED "--mask whole.raw --size 100x120");
+    assert_string_equal(csv_text(whole, 0, "mirrored"), "none");
+    static const char *const others[] = {"--ends auto", "--periodic x,y",
+                                         "--force 1e-8 --force-y 1e-8"};
+    for (size_t i = 0; i < COUNT(others); i++) {
+        const char *csv = lbeig_csv(SCAN "50x60 %s --save-case scan.ini", others[i]);
+        assert_same_permeability(csv, 0, whole, 0);
+        assert_near(csv_number(csv, 0, "porosity"), csv_number(whole, 0, "porosity"), 1e-15);
+        assert_near(csv_number(csv, 0, "length"), 60, 0);
+        assert_string_equal(csv_text(csv, 0, "mask_size"), "50x60");
+        assert_contains(csv, "\"x,y\"");
+        assert_string_equal(lbeig("run scan.ini").out, csv);
+    }
+    assert_contains(lbeig(SCAN "50x60").out, "mirrored along x,y");
+    const char *wrapped = lbeig_csv(SCAN "50x60 --ends periodic");
+    assert_string_equal(csv_text(wrapped, 0, "mirrored"), "none");
+    assert_near(4 * csv_number(wrapped, 0, "nodes"), csv_number(whole, 0, "nodes"), 0);
+    assert_string_equal(csv_text(lbeig_csv(SCAN "50x60 --periodic x"), 0, "mirrored"), "x");
+    assert_fails(ARRAY "--ends mirror", 2, "--ends: has no effect");
+    assert_fails("steady --flow cavity --mask scan.raw --size 50x60 --ends mirror", 2, "no effect");
+}
+
+TEST(mirrors_are_exact_in_3d_and_beside_a_solid_end) {
+    const struct medium medium = {5, {16, 16, 16}, 1.6};
+    write_sample("scan.raw", &medium, (int[]){5, 4, 3}, (int[]){5, 4, 3});
+    write_sample("whole.raw", &medium, (int[]){5, 4, 3}, (int[]){10, 8, 6});
+    const char *whole = lbeig_csv(FORCED "--mask whole.raw --size 10x8x6 --ends periodic");
+    assert_true(csv_number(whole, 0, "porosity") < 0.95);
+    assert_same_permeability(lbeig_csv(SCAN "5x4x3 --ends mirror"), 0, whole, 0);
+    /* A slit of height H = 4 in 6 rows, where k = (2 H^3 + H) / (24 * 6). */
+    write_file("half.txt", "...\n...\n###\n");
+    const char *slit = lbeig_csv(FORCED "--mask half.txt --ends mirror --magic 3/16");
+    assert_near(csv_number(slit, 0, "permeability"), 132. / 144, 1e-7);
+    write_file("floor.txt", "......\n......\n..##..\n.####.\n######\n");
+    assert_string_equal(csv_text(lbeig_csv(FORCED "--mask floor.txt"), 0, "mirrored"), "none");
+}
+
+TEST(a_section_that_decides_the_result_is_named) {
+    write_file("framed.txt", "########\n#......#\n#......#\n#......#\n#......#\n#......#\n"
+                             "#...#..#\n#......#\n#......#\n........\n########\n");
+    assert_contains(lbeig(FORCED "--mask framed.txt").err, "section, x = 0, throttles the flow");
+    assert_contains(lbeig(FORCED "--mask framed.txt --crop 1:,2:").err, "x = 6, closes the sample");
+    assert_string_equal(lbeig(FORCED "--mask framed.txt --crop 1:6,:").err, "");
 }
 
 /* At Lambda = 3/16 the nodes of a slit of height H lie on the exact parabola, and their velocities
@@ -102,6 +248,11 @@ int main(void) {
         cmocka_unit_test(square_arrays_of_cylinders_converge),
         cmocka_unit_test(cubic_arrays_of_spheres_converge),
         cmocka_unit_test(bounce_back_at_fixed_lambda_is_independent_of_tau),
+        cmocka_unit_test(rates_that_are_not_given_keep_the_permeability_of_the_default_viscosity),
+        cmocka_unit_test(the_ends_of_a_period_join_and_those_of_a_scan_do_not),
+        cmocka_unit_test(a_scan_has_the_permeability_of_its_mirror_images),
+        cmocka_unit_test(mirrors_are_exact_in_3d_and_beside_a_solid_end),
+        cmocka_unit_test(a_section_that_decides_the_result_is_named),
         cmocka_unit_test(sealed_pockets_are_counted_and_carry_no_flow),
         cmocka_unit_test(a_sample_that_nothing_can_pass_has_no_permeability),
         cmocka_unit_test(a_force_that_rounding_spoils_is_marked),

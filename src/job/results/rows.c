@@ -106,6 +106,9 @@ void rows_prepare(struct table *rows, const struct settings *settings,
     for (size_t i = 0; settings->definitions.mask && mask_columns[i].name[0]; i++) {
         table_add_column(rows, mask_columns[i]);
     }
+    if (settings_find(settings, "ends")) {
+        table_add_column(rows, (struct column){"mirrored", .role = COLUMN_CONTEXT});
+    }
 }
 
 /* The rates that the collision uses, given or not. */
@@ -133,10 +136,14 @@ static void set_scales(struct table *rows, size_t row, const struct point *point
 }
 
 static void set_mask(struct table *rows, size_t row, const struct mask *mask) {
-    char size[48] = "";
+    char size[48] = "", mirrored[sizeof "x,y,z"] = "";
     for (int axis = 0; axis < mask_dimension(mask); axis++) {
-        text_append(size, sizeof size, "%s%d", axis ? "x" : "", mask->size[axis]);
+        text_append(size, sizeof size, "%s%d", axis ? "x" : "", mask->read_size[axis]);
+        if (mask->is_mirrored[axis]) {
+            text_append(mirrored, sizeof mirrored, "%s%c", mirrored[0] ? "," : "", 'x' + axis);
+        }
     }
+    table_set_text(rows, row, "mirrored", mirrored[0] ? mirrored : "none");
     table_set_text(rows, row, "mask_size", size);
     table_set_text(rows, row, "mask_fluid", mask->fluid);
     table_set(rows, row, "porosity", mask->porosity);

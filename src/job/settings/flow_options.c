@@ -1,4 +1,5 @@
 /* The options that pose a flow. */
+#include "job/settings/ends.h"
 #include "job/settings/option.h"
 
 #include <math.h>
@@ -12,6 +13,9 @@ const struct choice flow_choices[] = {
     {"forced", FLOW_FORCED},
     {0},
 };
+
+static const struct choice ends_choices[] = {
+    {"auto", ENDS_AUTO}, {"periodic", ENDS_PERIODIC}, {"mirror", ENDS_MIRROR}, {0}};
 
 const struct option steady_flow_options[] = {
     {"flow", "NAME", "a named flow, which sets up its domain, its sides and any force",
@@ -31,6 +35,11 @@ const struct option steady_flow_options[] = {
      .needs = HAS_Y},
     {"force-z", "VALUES", "a body force along z", .arity = ARITY_SWEPT, .allowed = {"()", -1, 1},
      .needs = HAS_Z},
+    {"ends", "NAME",
+     "whether a mask in --flow forced repeats or is mirrored (auto, if not given, mirrors ends "
+     "that "
+     "do not join)",
+     .type = OPTION_CHOICE, .choices = ends_choices, .needs = HAS_MASK},
     {"length", "FORMULA",
      "the length L that scales Re and lambda: a number, or a formula in the box's lx, ly, lz",
      .type = OPTION_TEXT, .column = "given_length"},

@@ -101,6 +101,7 @@ static double diameter_of(const lbeig_problem *problem) {
 
 static double named_length(const struct point *point) {
     const double width = point->extent[point_dimension(point) > 1];
+    const struct mask *mask = point->settings->definitions.mask;
     switch (flow_named(point->settings)) {
     case FLOW_CAVITY:
         return point->extent[0];
@@ -109,8 +110,8 @@ static double named_length(const struct point *point) {
         return width / 2;
     case FLOW_CYLINDER:
         return point_number(point, "diameter", 0);
-    default:
-        return width;
+    default: /* of the sample, without its mirror image */
+        return mask ? width * mask->read_size[1] / mask->size[1] : width;
     }
 }
 
@@ -207,6 +208,36 @@ static double poiseuille_peak(const struct point *point) {
     return domain->kind == LBEIG_CHANNEL ? a * a / 2 : a * a / 4;
 }
 
+static bool is_rate_given(const struct settings *settings, const char *name) {
+    return name && settings_rival(settings, command_option(settings->command, name));
+}
+
+/* A creeping flow depends on the rates only through the products of an even and an odd sigma =
+ * 1/s - 1/2, such as the magic parameter. So each rate that is not given moves with the viscosity,
+ * to keep the products that it has at the default one. */
+static void hold_magic(struct point *point) {
+    lbeig_collision *rates = &point->problem.collision, usual = *rates;
+    usual.s_nu = lbeig_problem_defaults().collision.s_nu;
+    usual = collision_rates(&usual);
+    const double scale = sigma_of(rates->s_nu) / sigma_of(usual.s_nu);
+    const struct {
+        const char *name, *parent;
+        double *rate, usual, scale;
+    } held[] = {{"s-q", NULL, &rates->s_q, usual.s_q, 1 / scale},
+                {"s-m", "s-q", &rates->s_m, usual.s_m, 1 / scale},
+                {"s-e", NULL, &rates->s_e, usual.s_e, scale},
+                {"s-eps", NULL, &rates->s_eps, usual.s_eps, scale},
+                {"s-pi", "s-eps", &rates->s_pi, usual.s_pi, scale}};
+    for (size_t i = 0; i < sizeof held / sizeof *held && scale != 1; i++) {
+        const struct option *option = command_option(point->settings->command, held[i].name);
+        const bool is_free = point_has_rates(point, option->needs) && held[i].usual != usual.s_nu;
+        if (is_free && !is_rate_given(point->settings, held[i].name) &&
+            !is_rate_given(point->settings, held[i].parent)) {
+            *held[i].rate = 1 / (held[i].scale * sigma_of(held[i].usual) + 0.5);
+        }
+    }
+}
+
 void point_read_force(struct point *point) {
     static const char *const names[] = {"force", "force-y", "force-z"};
     lbeig_problem *problem = &point->problem;
@@ -215,6 +246,9 @@ void point_read_force(struct point *point) {
     }
     for (int axis = 0; axis < 3; axis++) {
         problem->force[axis] = point_number(point, names[axis], 0);
+    }
+    if (flow_named(point->settings) == FLOW_FORCED) {
+        hold_magic(point);
     }
     if (flow_named(point->settings) == FLOW_POISEUILLE) {
         problem->force[0] = point_viscosity(point) * problem->speed / poiseuille_peak(point);

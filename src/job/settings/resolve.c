@@ -4,6 +4,7 @@
 #include "input/text.h"
 #include "job/cases/definitions.h"
 #include "job/settings/domains.h"
+#include "job/settings/ends.h"
 #include "job/settings/flow_settings.h"
 #include "job/settings/relevance.h"
 #include "job/settings/scheme_settings.h"
@@ -172,6 +173,8 @@ lbeig_status settings_resolve(struct settings *settings, lbeig_error *error) {
     TRY(definitions_load(settings, error));
     TRY(parse_new_values(settings, error));
     TRY(flow_settings_imply(settings, error));
+    TRY(parse_new_values(settings, error));
+    TRY(ends_apply(settings, error));
     TRY(parse_new_values(settings, error));
     TRY(add_implied(settings, error));
     TRY(add_defaults(settings, error));

@@ -1,10 +1,12 @@
 /* lbeig steady: the steady state of a flow, by Newton's method. */
 #include "study/steady/steady.h"
+#include "input/sections.h"
 #include "job/commands/flow/steady_rows.h"
 #include "job/results/flow_rows.h"
 #include "job/settings/flow_settings.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A drift below this is the rounding of the solution. */
 #define LEAST_DRIFT 1e-14
@@ -12,6 +14,10 @@
 /* A flow that is slower than this share of U gets a warning. The fastest node of even a very coarse
  * cavity has more. */
 #define LEAST_SPEED_SHARE 0.25
+
+/* A section with less than this share of the mean open area throttles a sample. A gap resists as
+ * the inverse square of its width, so that is as much as 16 ordinary gaps in a row. */
+#define NARROW_SHARE 0.25
 
 static const struct option newton_options[] = {
     {"solver", "NAME", "how to solve the linear systems of Newton's method", "auto",
@@ -106,6 +112,34 @@ static void note_pockets(struct results *results) {
     }
 }
 
+static void warn_of_narrow_section(const struct settings *settings) {
+    const struct mask *mask = settings->definitions.mask;
+    if (!mask || flow_named(settings) != FLOW_FORCED) {
+        return;
+    }
+    const int x = section_narrowest(mask, 0);
+    const double cells = (double)mask->size[1] * mask->size[2];
+    const double porosity = (double)section_area(mask, 0, x) / cells;
+    if (porosity < NARROW_SHARE * mask->porosity) {
+        host_warn(settings->host,
+                  "the narrowest section, x = %d, %s: its porosity is %.2g, and that of the sample "
+                  "%.2g; if it is a drawn border, leave it out with --crop",
+                  x, porosity > 0 ? "throttles the flow" : "closes the sample", porosity,
+                  mask->porosity);
+    }
+}
+
+static void note_mirrors(struct results *results) {
+    const struct table *rows = &results->rows;
+    const char *axes = table_text(rows, 0, "mirrored");
+    if (axes[0] && table_text_is(rows, 0, "ends", "auto") && strcmp(axes, "none") != 0) {
+        results_note(results,
+                     "The sample's ends do not join, so it was mirrored along %s. "
+                     "--ends periodic wraps it.",
+                     axes);
+    }
+}
+
 /* Only the rows tell which solver `auto` has taken. */
 static void warn_of_idle_tolerance(const struct settings *settings, const struct table *rows) {
     if (settings_given(settings, "tol") && table_count(rows, "solver", "direct") > 0 &&
@@ -127,6 +161,8 @@ static lbeig_status present(const struct settings *settings, struct results *res
         table_hide(&results->rows, "lift_coefficient");
     }
     warn_of_idle_tolerance(settings, &results->rows);
+    warn_of_narrow_section(settings);
+    note_mirrors(results);
     note_pockets(results);
     const double drift = results->steady ? results->steady->mass_drift : 0;
     if (fabs(drift) > LEAST_DRIFT) {

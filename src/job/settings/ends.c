@@ -1,0 +1,83 @@
+#include "job/settings/ends.h"
+
+#include "input/sections.h"
+#include "input/text.h"
+#include "job/settings/flow_settings.h"
+#include "job/settings/relevance.h"
+
+static bool is_periodic(const struct settings *settings, int axis) {
+    const struct setting *periodic = settings_find(settings, "periodic");
+    for (size_t i = 0; periodic && i < periodic->values.count; i++) {
+        if (periodic->values.items[i] == axis) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Ends that do not join along one axis show a scan. Along the others they then join by chance. */
+static bool is_scan(const struct settings *settings) {
+    for (int axis = 0; axis < 3; axis++) {
+        if (is_periodic(settings, axis) && !sections_join(settings->definitions.mask, axis)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void choose_mirrors(const struct settings *settings, struct mask *mask) {
+    const enum ends_choice ends = (enum ends_choice)settings_number(settings, "ends", ENDS_AUTO);
+    const bool mirrors = ends == ENDS_MIRROR || (ends == ENDS_AUTO && is_scan(settings));
+    for (int axis = 0; axis < 3 && mirrors; axis++) {
+        mask->is_mirrored[axis] = is_periodic(settings, axis) && mask->size[axis] > 1 &&
+                                  (ends == ENDS_MIRROR || sections_have_seam(mask, axis));
+    }
+}
+
+static bool is_side_given(const struct settings *settings, lbeig_side side) {
+    return flow_rule_setting(settings, side) ||
+           settings_rival(settings, side_option(side, SIDE_VELOCITY));
+}
+
+/* A flow that runs along a mirror is symmetric about it, and that is what `slip` imposes, on half
+ * the nodes. But a side would lie inside a solid section at the end, and not at the mirror. */
+static bool can_slip(const struct settings *settings, int axis) {
+    if (axis == 0 || settings_given(settings, "periodic") ||
+        settings_find(settings, axis == 1 ? "force-y" : "force-z")) {
+        return false;
+    }
+    const struct mask *mask = settings->definitions.mask;
+    return section_area(mask, axis, 0) > 0 && section_area(mask, axis, mask->size[axis] - 1) > 0 &&
+           !is_side_given(settings, 2 * axis) && !is_side_given(settings, 2 * axis + 1);
+}
+
+static lbeig_status imply_slip(struct settings *settings, int axis, lbeig_error *error) {
+    TRY(settings_imply(settings, side_option(2 * axis, SIDE_RULE)->name, "slip", error));
+    return settings_imply(settings, side_option(2 * axis + 1, SIDE_RULE)->name, "slip", error);
+}
+
+lbeig_status ends_apply(struct settings *settings, lbeig_error *error) {
+    struct mask *mask = settings->definitions.mask;
+    if (!command_option(settings->command, "ends")) {
+        return LBEIG_OK;
+    }
+    if (!mask || flow_named(settings) != FLOW_FORCED) {
+        return relevance_rule_out(settings, "ends", mask ? "flow" : "shape",
+                                  "has no effect without --flow forced and --mask", error);
+    }
+    choose_mirrors(settings, mask);
+    char periodic[sizeof "x, y, z"] = "";
+    for (int axis = 0; axis < 3; axis++) {
+        if (mask->is_mirrored[axis] && can_slip(settings, axis)) {
+            TRY(imply_slip(settings, axis, error));
+        } else if (is_periodic(settings, axis)) {
+            text_list(periodic, sizeof periodic, (char[]){(char)('x' + axis), '\0'});
+            TRY(mask->is_mirrored[axis] ? sections_mirror(mask, axis, error) : LBEIG_OK);
+        }
+    }
+    if (!settings_given(settings, "periodic")) {
+        settings_remove(settings, "periodic");
+        TRY(settings_imply(settings, "periodic", periodic, error));
+    }
+    return settings_imply(settings, "ends", "auto", error);
+}
