@@ -7,7 +7,7 @@
 bool binary_is_known(struct binary_type type) {
     const bool is_integer = type.kind == 'u' || type.kind == 'i';
     if (type.width == 1 || type.width == 2) {
-        return is_integer;
+        return is_integer || (type.kind == 'b' && type.width == 1);
     }
     return (type.width == 4 || type.width == 8) && (is_integer || type.kind == 'f');
 }
@@ -35,6 +35,9 @@ double binary_number(const unsigned char *bytes, struct binary_type type) {
         return binary_real(bytes, type.width, type.is_big_endian);
     }
     const uint64_t bits = read_bits(bytes, type.width, type.is_big_endian);
+    if (type.kind == 'b') {
+        return bits != 0; /* as NumPy reads it; Pillow's true is 255 */
+    }
     const uint64_t sign = type.kind == 'i' && type.width ? 1ULL << (CHAR_BIT * type.width - 1) : 0;
     if (bits & sign) {
         return -(double)(sign - (bits ^ sign));

@@ -28,6 +28,7 @@ struct vtk_reader {
     bool is_binary, is_on_cells;
     size_t size[3], tuples;
     size_t field_arrays; /* that are still to come in a FIELD */
+    size_t components;   /* of the last array, which its METADATA may name */
     struct array points, coordinates[3];
     /* The likeliest velocity as a vector, another as likely, and the likeliest as components. */
     struct array vector, rival, scalars[3];
@@ -107,6 +108,57 @@ static lbeig_status take_number(struct vtk_reader *reader, const struct array *a
                              array->name, array->tuples * array->components, word);
 }
 
+static lbeig_status pass_bytes(struct vtk_reader *reader, const struct array *array, size_t count,
+                               lbeig_error *error) {
+    if (count > reader->source->size - reader->at) {
+        return REFUSE_FILE(error, reader->source, "the file ends within the array '%s'",
+                           array->name);
+    }
+    reader->at += count;
+    return LBEIG_OK;
+}
+
+/* A string is a line, or in binary follows its length. The top two bits of that say whether it
+ * takes 8, 4, 2 or 1 bytes. */
+static lbeig_status pass_string(struct vtk_reader *reader, const struct array *array, bool is_line,
+                                lbeig_error *error) {
+    const unsigned char *bytes = reader->source->bytes + reader->at;
+    TRY(pass_bytes(reader, array, 1, error));
+    if (is_line) {
+        reader->at--;
+        take_line(reader);
+        return LBEIG_OK;
+    }
+    const size_t width = 8U >> (bytes[0] >> (CHAR_BIT - 2));
+    TRY(pass_bytes(reader, array, width - 1, error));
+    size_t length = bytes[0] & UCHAR_MAX >> 2;
+    for (size_t i = 1; i < width; i++) {
+        length = length << CHAR_BIT | bytes[i];
+    }
+    return pass_bytes(reader, array, length, error);
+}
+
+static lbeig_status pass_values(struct vtk_reader *reader, const char *type,
+                                const struct array *array, lbeig_error *error) {
+    const size_t count = array->tuples * array->components;
+    const bool is_variant = text_same_name(type, "variant"), is_bit = text_same_name(type, "bit");
+    const bool is_text =
+        is_variant || text_same_name(type, "string") || text_same_name(type, "utf8_string");
+    if (!array->components || !(array->width || is_bit || is_text)) {
+        return REFUSE_FILE(error, reader->source,
+                           "the array '%s' lacks a size, or a known type such as float",
+                           array->name);
+    }
+    if (is_bit && reader->is_binary) {
+        return pass_bytes(reader, array, (count + CHAR_BIT - 1) / CHAR_BIT, error);
+    }
+    for (size_t i = 0; i < count; i++) {
+        TRY(is_text ? pass_string(reader, array, is_variant || !reader->is_binary, error)
+                    : take_number(reader, array, &(double){0}, error));
+    }
+    return LBEIG_OK;
+}
+
 /* Notes the array that starts here, and moves past it. */
 static lbeig_status pass_array(struct vtk_reader *reader, const char *name, const char *type,
                                size_t tuples, size_t components, struct array *array,
@@ -118,7 +170,7 @@ static lbeig_status pass_array(struct vtk_reader *reader, const char *name, cons
                  {"signed_char", 1},    {"unsigned_char", 1}, {"short", 2},
                  {"unsigned_short", 2}, {"int", 4},           {"unsigned_int", 4},
                  {"vtkIdType", 4},      {"long", 8},          {"unsigned_long", 8},
-                 {"vtktypeint64", 8}};
+                 {"vtktypeint64", 8},   {"vtktypeuint64", 8}};
     *array = (struct array){.start = reader->at,
                             .tuples = tuples,
                             .components = components,
@@ -130,15 +182,8 @@ static lbeig_status pass_array(struct vtk_reader *reader, const char *name, cons
             array->is_real = i < 2;
         }
     }
-    if (!array->width || !tuples || !components) {
-        return REFUSE_FILE(error, reader->source,
-                           "the array '%s' lacks a size, or a known type such as float",
-                           array->name);
-    }
-    for (size_t i = 0; i < tuples * components; i++) {
-        TRY(take_number(reader, array, &(double){0}, error));
-    }
-    return LBEIG_OK;
+    reader->components = components;
+    return pass_values(reader, type, array, error);
 }
 
 /* A vector of any name may be the velocity, unless its name says otherwise. */
@@ -154,19 +199,32 @@ static int vector_rank(const char *name) {
     return strstr(lower, "vel") ? 2 : 1;
 }
 
+/* A filter may have copied the same field from the points to the cells, or back. Either will do. */
+static bool is_likelier(const struct array *array, const struct array *other) {
+    return array->rank > other->rank ||
+           (array->rank == other->rank && other->is_on_cells && !array->is_on_cells);
+}
+
 static lbeig_status pass_field(struct vtk_reader *reader, const char *name, const char *type,
                                size_t tuples, size_t components, lbeig_error *error) {
     struct array array;
     TRY(pass_array(reader, name, type, tuples, components, &array, error));
+    if (!array.width || !tuples) {
+        return LBEIG_OK;
+    }
     for (int axis = 0; axis < 3 && components == 1; axis++) {
         array.rank = flow_name_rank(array.name, FLOW_UX + axis);
-        reader->scalars[axis] =
-            array.rank > reader->scalars[axis].rank ? array : reader->scalars[axis];
+        if (is_likelier(&array, &reader->scalars[axis])) {
+            reader->scalars[axis] = array;
+        }
     }
-    array.rank = components == 2 || components == 3 ? vector_rank(array.name) : 0;
-    if (array.rank > 0 && array.rank >= reader->vector.rank && tuples == reader->tuples) {
-        struct array *place = array.rank > reader->vector.rank ? &reader->vector : &reader->rival;
-        *place = array;
+    const bool is_vector = (components == 2 || components == 3) && tuples == reader->tuples;
+    array.rank = is_vector ? vector_rank(array.name) : 0;
+    if (is_likelier(&array, &reader->vector)) {
+        reader->vector = array;
+        reader->rival = (struct array){0};
+    } else if (!is_likelier(&reader->vector, &array)) {
+        reader->rival = array;
     }
     return LBEIG_OK;
 }
@@ -182,6 +240,11 @@ static lbeig_status pass_scalars(struct vtk_reader *reader, lbeig_error *error) 
 }
 
 static lbeig_status pass_attribute(struct vtk_reader *reader, lbeig_error *error) {
+    static const struct {
+        const char *keyword;
+        size_t components;
+    } others[] = {{"NORMALS", 3},    {"TENSORS", 9},      {"TENSORS6", 6},
+                  {"GLOBAL_IDS", 1}, {"PEDIGREE_IDS", 1}, {"EDGE_FLAGS", 1}};
     const char *const *words = reader->words, *colour = reader->is_binary ? "char" : "float";
     struct array unused;
     if (is_word(reader, 0, "SCALARS")) {
@@ -190,9 +253,15 @@ static lbeig_status pass_attribute(struct vtk_reader *reader, lbeig_error *error
     if (is_word(reader, 0, "VECTORS")) {
         return pass_field(reader, words[1], words[2], reader->tuples, 3, error);
     }
-    if (is_word(reader, 0, "NORMALS") || is_word(reader, 0, "TENSORS")) {
-        const size_t components = is_word(reader, 0, "NORMALS") ? 3 : 9;
-        return pass_array(reader, words[1], words[2], reader->tuples, components, &unused, error);
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++) {
+        if (is_word(reader, 0, others[i].keyword)) {
+            return pass_array(reader, words[1], words[2], reader->tuples, others[i].components,
+                              &unused, error);
+        }
+    }
+    if (is_word(reader, 0, "TEXTURE_COORDINATES")) {
+        return pass_array(reader, words[1], words[3], reader->tuples, count_of(words[2]), &unused,
+                          error);
     }
     if (is_word(reader, 0, "COLOR_SCALARS")) {
         return pass_array(reader, words[1], colour, reader->tuples, count_of(words[2]), &unused,
@@ -204,6 +273,20 @@ static lbeig_status pass_attribute(struct vtk_reader *reader, lbeig_error *error
     return REFUSE_FILE(
         error, reader->source,
         "'%.40s' is no keyword of VTK; the array before it may be longer than it says", words[0]);
+}
+
+/* It ends at an empty line, but for the empty names of components. */
+static void pass_metadata(struct vtk_reader *reader) {
+    for (size_t names = 0; reader->at < reader->source->size;) {
+        take_line(reader);
+        if (names > 0) {
+            names--;
+        } else if (is_word(reader, 0, "COMPONENT_NAMES")) {
+            names = reader->components;
+        } else if (!reader->words[0][0]) {
+            return;
+        }
+    }
 }
 
 static lbeig_status pass_section(struct vtk_reader *reader, lbeig_error *error) {
@@ -218,13 +301,13 @@ static lbeig_status pass_section(struct vtk_reader *reader, lbeig_error *error) 
             is_word(reader, 0, "DIMENSIONS") ? count_of(words[1 + axis]) : reader->size[axis];
     }
     if (is_word(reader, 0, "METADATA")) {
-        while (words[0][0]) {
-            take_line(reader);
-        }
+        pass_metadata(reader);
     } else if (reader->field_arrays > 0) {
         reader->field_arrays--;
-        return pass_field(reader, words[0], words[3], count_of(words[2]), count_of(words[1]),
-                          error);
+        return is_word(reader, 0, "NULL_ARRAY")
+                   ? LBEIG_OK
+                   : pass_field(reader, words[0], words[3], count_of(words[2]), count_of(words[1]),
+                                error);
     } else if (is_word(reader, 0, "FIELD")) {
         reader->field_arrays = count_of(words[2]);
     } else if (is_word(reader, 0, "POINTS")) {

@@ -6,6 +6,11 @@
 #include "input/geometry/slices.h"
 #include "input/text.h"
 
+#include <math.h>
+
+/* Programs round the spacings that they state, and to this share they count as equal. */
+#define SAME_SPACING 0.01
+
 /* How many cells differ from the one that is `lag` further on. */
 static size_t count_changes(const struct mask *mask, size_t lag) {
     const size_t cells = mask_cells(mask);
@@ -70,9 +75,32 @@ static void doubt_axes(const struct samples *samples, struct mask *mask) {
     }
 }
 
+/* An axis that is one cell long, as across a slice, may have any spacing. */
+static lbeig_status check_spacing(const struct samples *samples, lbeig_error *error) {
+    double least = INFINITY, most = 0;
+    char text[64] = "";
+    for (int axis = 0; axis < 3 && !samples->request->has_cubes; axis++) {
+        const double spacing = samples->spacing[axis];
+        if (spacing > 0 && samples->axes[axis].last > samples->axes[axis].first) {
+            least = fmin(least, spacing);
+            most = fmax(most, spacing);
+            text_append(text, sizeof text, "%s%.4g", text[0] ? " x " : "", spacing);
+        }
+    }
+    if (most > (1 + SAME_SPACING) * least) {
+        return REFUSE(
+            error, NULL,
+            "it says that a cell measures %s, and the lattice needs equal sides; resample "
+            "it, or give --voxels cubic to read it as it is",
+            text);
+    }
+    return LBEIG_OK;
+}
+
 static lbeig_status finish(struct samples *samples, struct mask *mask, lbeig_error *error) {
     const struct request *request = samples->request;
     struct phases phases;
+    TRY(check_spacing(samples, error));
     TRY(phases_decide(&samples->census, request, &phases, error));
     take_size(samples, mask);
     mask->cells = samples->cells;
@@ -119,6 +147,7 @@ static lbeig_status fill(const char *name, const struct source *source, struct s
 
 static lbeig_status parse_options(const struct mask_options *options, struct request *request,
                                   lbeig_error *error) {
+    request->has_cubes = options->has_cubes;
     TRY(options->fluid ? request_parse_fluid(request, options->fluid, error) : LBEIG_OK);
     TRY(options->size ? request_parse_size(request, options->size, error) : LBEIG_OK);
     TRY(options->dtype ? request_parse_dtype(request, options->dtype, error) : LBEIG_OK);

@@ -13,6 +13,7 @@
 /* The texts of the options of these names, or NULL. An error about one has it as its setting. */
 struct mask_options {
     const char *fluid, *size, *dtype, *order, *crop;
+    bool has_cubes; /* whatever spacing the file states */
 };
 
 struct mask {

@@ -46,10 +46,14 @@ library_sources += files(
   'text.c',
   'user_closure.c',
 )
+libtiff = dependency('libtiff-4', version: '>=4.3', include_type: 'system')
+tiff_open_shared = files('geometry/tiff_open_shared.c')
+has_file_handlers = libtiff.version().version_compare('>=4.5')
+library_sources += has_file_handlers ? files('geometry/tiff_open.c') : tiff_open_shared
 library_dependencies += [
   dependency('muparser', include_type: 'system'),
   dependency('libpng', include_type: 'system'),
-  dependency('libtiff-4', version: '>=4.5', include_type: 'system'),
+  libtiff,
   dependency('libjpeg', include_type: 'system'),
   dependency('stb', include_type: 'system').partial_dependency(compile_args: true),
 ]

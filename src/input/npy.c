@@ -18,13 +18,12 @@ static const char *value_of(const char *header, const char *key) {
     return at ? at + 1 + strspn(at + 1, " ") : "";
 }
 
-/* From a quoted word like '<f8'. A bool is a byte that is 0 or 1. */
+/* From a quoted word like '<f8'. */
 static struct binary_type read_type(const char *text) {
     if (strlen(text) < strlen("'<f8'") || !strchr("<>|", text[1]) || text[4] != text[0]) {
         return (struct binary_type){0};
     }
-    const char kind = (char)(text[2] == 'b' ? 'u' : text[2]);
-    return (struct binary_type){kind, (size_t)(text[3] - '0'), text[1] == '>'};
+    return (struct binary_type){text[2], (size_t)(text[3] - '0'), text[1] == '>'};
 }
 
 /* Returns the number of axes. */

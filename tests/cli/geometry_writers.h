@@ -127,34 +127,44 @@ static inline void write_jpeg(const char *path, unsigned char greys[NY][NX]) {
     fclose(file);
 }
 
-/* With 24 bits, or with 8 and a palette of white and black. Its rows run upwards, unless the
- * height is negative. */
-static inline void write_bmp(const char *path, int z, int bits, int height) {
-    const int start = 54 + (bits == 8 ? 8 : 0), used = NX * bits / 8, padded = (used + 3) / 4 * 4;
-    const int header[] = {start + padded * NY,
-                          0,
-                          start,
-                          40,
-                          NX,
-                          height,
-                          1 + (bits << 16),
-                          0,
-                          0,
-                          0,
-                          0,
-                          0,
-                          0,
-                          0xFFFFFF,
-                          0};
-    FILE *file = create(path);
+struct bmp_kind {
+    int bits;   /* up to 8 with a palette of white and black; or 24; or 32 with a byte to spare */
+    int height; /* the rows run upwards, unless it is negative */
+    bool is_os2;
+    bool lacks_black; /* the palette ends before it */
+};
+
+static inline void put_bmp_header(FILE *file, struct bmp_kind kind, int row_bytes) {
+    const int header = kind.is_os2 ? 12 : 40, entry = kind.is_os2 ? 3 : 4;
+    const int palette = kind.bits > 8 ? 0 : entry * (kind.lacks_black ? 1 : 2);
+    const int start = 14 + header + palette;
+    const int fields[] = {start + row_bytes * NY, 0, start, header, NX, kind.height};
     fputs("BM", file);
-    for (int i = 0; i < (start - 2) / 4; i++) {
-        put_number(file, "<i4", header[i]);
+    for (size_t i = 0; i < COUNT(fields); i++) {
+        put_number(file, kind.is_os2 && i >= 4 ? "<i2" : "<i4", fields[i]);
     }
-    for (int i = 0; i < padded * NY; i++) {
-        const int x = i % padded * 8 / bits, row = i / padded;
-        const bool fluid = height < 0 ? is_fluid_pixel(x, row, z) : is_fluid(x, row, z);
-        putc(bits == 8 ? !fluid : 255 * fluid, file);
+    put_number(file, "<i4", 1 + (kind.bits << 16));
+    for (long at = ftell(file) - (14 + header); at < palette; at++) {
+        putc(at >= 0 && at < 3 ? 255 : 0, file);
+    }
+}
+
+static inline void write_bmp(const char *path, struct bmp_kind kind) {
+    const int row_bytes = (NX * kind.bits + 31) / 32 * 4;
+    FILE *file = create(path);
+    put_bmp_header(file, kind, row_bytes);
+    for (int row = 0; row < NY; row++) {
+        unsigned char bytes[4 * NX] = {0};
+        for (int x = 0; x < NX; x++) {
+            const bool fluid = kind.height < 0 ? is_fluid_pixel(x, row, 0) : is_fluid(x, row, 0);
+            const int last_bit = (x + 1) * kind.bits - 1;
+            if (kind.bits > 8) {
+                memset(bytes + x * kind.bits / 8, 255 * fluid, (size_t)kind.bits / 8);
+            } else {
+                bytes[last_bit / 8] |= (unsigned char)(!fluid << (7 - last_bit % 8));
+            }
+        }
+        fwrite(bytes, 1, (size_t)row_bytes, file);
     }
     fclose(file);
 }
@@ -166,6 +176,7 @@ struct tiff_kind {
     bool is_tiled, has_planes, is_bottom_up;
     const char *mode; /* of TIFFOpen(), or NULL */
     const char *description;
+    double resolution[2];
 };
 
 /* In the byte order of the machine, or packed from the highest bit. */
@@ -211,6 +222,9 @@ static inline void set_tiff_tags(TIFF *tiff, const struct tiff_kind *kind, int c
                 TIFFSetField(tiff, TIFFTAG_COLORMAP, map, map, map));
     assert_true(!kind->description ||
                 TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, kind->description));
+    for (uint32_t axis = 0; axis < 2 && kind->resolution[0] > 0; axis++) {
+        assert_true(TIFFSetField(tiff, TIFFTAG_XRESOLUTION + axis, kind->resolution[axis]));
+    }
 }
 
 /* So many pixels of a row from `first` on, each with so many equal channels. */

@@ -109,6 +109,45 @@ TEST(described_stacks_are_read_unless_they_have_more_axes) {
     assert_geometry("a.tif", AS_IS, NZ, "255");
 }
 
+#define OME(images) "<OME xmlns=\"http://www.openmicroscopy.org/Schemas/OME/2016-06\">" images
+#define PIXELS(z, c, more) "<Image><Pixels SizeZ=\"" #z "\" SizeC=\"" #c "\"" more "/></Image>"
+#define SIZES(z) " PhysicalSizeX=\"0.5\" PhysicalSizeY=\"0.5\" PhysicalSizeZ=\"" #z "\""
+
+TEST(pages_must_be_the_slices_of_one_sample_of_cubes) {
+    static const struct {
+        const char *description, *refusal;
+        double resolution[2];
+    } stacks[] = {
+        {OME(PIXELS(4, 1, SIZES(0.5))), .refusal = NULL},
+        {OME(PIXELS(2, 2, "")), .refusal = "hyperstack"},
+        {OME(PIXELS(2, 1, "") PIXELS(2, 1, "")), .refusal = "several series"},
+        {OME(PIXELS(4, 1, SIZES(2))), .refusal = "measures 0.5 x 0.5 x 2"},
+        {"{\"shape\": [7, 18]}", .refusal = NULL},
+        {"{\"shape\": [2, 7, 18]}", .refusal = "several series"},
+        {"ImageJ=1.53\nimages=4\nchannels=4\n", .refusal = "hyperstack"},
+        {"ImageJ=1.53\nimages=4\nslices=4\nspacing=0.333\n", NULL, {3, 3}},
+        {"ImageJ=1.53\nimages=4\nslices=4\nspacing=4.0\n", .refusal = "measures 1 x 1 x 4"},
+        {NULL, "measures 0.5 x 1,", {2, 1}},
+    };
+    for (size_t i = 0; i < COUNT(stacks); i++) {
+        struct tiff_kind kind = plain_tiff;
+        kind.description = stacks[i].description;
+        memcpy(kind.resolution, stacks[i].resolution, sizeof kind.resolution);
+        write_tiff("a.tif", &kind, NZ);
+        const char *refusal = stacks[i].refusal;
+        if (refusal) {
+            assert_unread("a.tif", AS_IS, refusal);
+        }
+        if (!refusal || strstr(refusal, "measures")) {
+            assert_geometry("a.tif", WITH(.has_cubes = refusal), NZ, "255");
+        }
+    }
+    assert_fails("stokes --mask a.tif", 2, "--voxels cubic");
+    assert_string_equal(csv_text(lbeig_csv("stokes --mask a.tif --voxels cubic"), 0, "mask_size"),
+                        SIZE_3D);
+    mask_destroy(load("a.tif", WITH(.crop = ":,2,:")));
+}
+
 TEST(arrays_of_every_type_and_order_are_read) {
     const struct voxels kinds[] = {{"|u1", 0, 255},  {"|i1", 0, -1},    {"<u2", 0, 4095},
                                    {">i2", -7, 300}, {">u4", 1, 2},     {"<i8", -5, -4},
@@ -127,8 +166,10 @@ TEST(arrays_of_every_type_and_order_are_read) {
                              .order = is_x_fastest ? NULL : "zyx"),
                         nz, fluid);
     }
-    write_npy("a.npy", (struct voxels){"|b1", 1, 0}, NZ, false);
-    assert_geometry("a.npy", WITH(.fluid = "1"), NZ, "1");
+    for (int truth = 1; truth <= 255; truth += 254) {
+        write_npy("a.npy", (struct voxels){"|b1", truth, 0}, NZ, false);
+        assert_geometry("a.npy", WITH(.fluid = "1"), NZ, "1");
+    }
     put_voxels(create_npy("a.npy", "|u1", false, "18, 7, 4"), bytes, NZ, false);
     assert_geometry("a.npy", WITH(.order = "zyx"), NZ, "0");
     put_voxels(create_npy("a.npy", "|u1", false, "504,"), bytes, NZ, true);
@@ -198,9 +239,19 @@ TEST(a_picture_of_two_values_is_read_whatever_they_are) {
     write_png("a.png", 0, 0, 1);
     assert_geometry("a.png", WITH(.fluid = "0"), 1, "0");
     assert_caution("a.png", WITH(.fluid = "0"), "");
-    for (int i = 0; i < 4; i++) {
-        write_bmp("a.bmp", 0, i & 1 ? 8 : 24, i & 2 ? NY : -NY);
-        assert_geometry("a.bmp", AS_IS, 1, "255");
+}
+
+TEST(every_kind_of_bmp_is_read) {
+    const int depths[] = {1, 4, 8, 24, 32};
+    for (size_t i = 0; i < COUNT(depths); i++) {
+        const struct bmp_kind kinds[] = {{depths[i], .height = NY},
+                                         {depths[i], .height = -NY},
+                                         {depths[i], NY, .is_os2 = depths[i] < 32},
+                                         {depths[i], NY, .lacks_black = true}};
+        for (size_t k = 0; k < COUNT(kinds); k++) {
+            write_bmp("a.bmp", kinds[k]);
+            assert_geometry("a.bmp", AS_IS, 1, "255");
+        }
     }
 }
 
@@ -371,7 +422,7 @@ TEST(every_format_gives_the_same_flow) {
     fill_greys(greys, 0, 255, 0);
     write_jpeg("a.jpg", greys);
     write_png("a.png", 0, 255, 0);
-    write_bmp("a.bmp", 0, 8, NY);
+    write_bmp("a.bmp", (struct bmp_kind){8, .height = NY});
     write_grid("a.txt", 0);
     write_slices();
     write_arrays(1);
@@ -438,7 +489,7 @@ TEST(a_file_cut_short_is_refused_and_nothing_is_printed) {
     unsigned char greys[NY][NX];
     fill_greys(greys, 0, 255, 0);
     write_jpeg("a.jpg", greys);
-    write_bmp("a.bmp", 0, 24, NY);
+    write_bmp("a.bmp", (struct bmp_kind){24, .height = NY});
     write_run_on_tiff("big.tif");
     write_arrays(NZ);
     const char *const paths[] = {"a.jpg", "a.bmp", "big.tif", "a.tif", "a.npy"};
@@ -499,6 +550,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kind_of_tiff_is_read_alone_and_as_a_stack),
         cmocka_unit_test(described_stacks_are_read_unless_they_have_more_axes),
+        cmocka_unit_test(pages_must_be_the_slices_of_one_sample_of_cubes),
+        cmocka_unit_test(every_kind_of_bmp_is_read),
         cmocka_unit_test(arrays_of_every_type_and_order_are_read),
         cmocka_unit_test(a_list_is_read_in_any_layout),
         cmocka_unit_test(a_list_in_the_wrong_order_gets_a_warning),

@@ -25,7 +25,7 @@ static struct mask_options take_options(struct source *source, char line[LONGEST
         const char *text = text_split(&line, '|');
         texts[i] = *text ? text : NULL;
     }
-    return (struct mask_options){texts[0], texts[1], texts[2], texts[3], texts[4]};
+    return (struct mask_options){texts[0], texts[1], texts[2], texts[3], texts[4], false};
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {

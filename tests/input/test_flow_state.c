@@ -153,6 +153,35 @@ TEST(legacy_vtk_is_read_as_codes_write_it) {
     }
 }
 
+static void put_zeros(const char *heading, int count, bool is_binary, FILE *stream) {
+    fputs(heading, stream);
+    for (int i = 0; i < count; i++) {
+        fwrite(is_binary ? "\0\0\0\0" : "0.0 ", 1, 4, stream);
+    }
+    putc('\n', stream);
+}
+
+TEST(the_other_arrays_of_vtk_are_passed_over) {
+    for (int is_binary = 0; is_binary < 2; is_binary++) {
+        struct sample sample;
+        FILE *stream = begin(&sample);
+        fprintf(stream,
+                "# vtk DataFile Version 5.1\nrun\n%s\nDATASET STRUCTURED_POINTS\nFIELD data 4\n"
+                "paths 1 3 string\n",
+                is_binary ? "BINARY" : "ASCII");
+        fprintf(stream, is_binary ? "\xC2/a\xC0\x81\x2C%300s\n" : "/a\n\n%s\n\n", "long");
+        fprintf(stream, "flags 1 9 bit\n%s\nnone 1 0 int\nNULL_ARRAY\n",
+                is_binary ? "\n\n" : "0 0 0 0 1 0 1 0 0");
+        put_zeros("DIMENSIONS 5 4 1\nCELL_DATA 12\nVECTORS u float\n", 3 * 12, is_binary, stream);
+        put_array("POINT_DATA 20\nVECTORS u float\n", 0, 2, is_binary, stream);
+        fputs("METADATA\nCOMPONENT_NAMES\nx\n\n\nINFORMATION 0\n\n", stream);
+        put_zeros("TENSORS6 stress float\n", 6 * 20, is_binary, stream);
+        put_zeros("TEXTURE_COORDINATES t 2 float\n", 2 * 20, is_binary, stream);
+        put_zeros("GLOBAL_IDS id vtkIdType\n", 20, is_binary, stream);
+        assert_is_the_field(&sample);
+    }
+}
+
 TEST(an_array_may_have_its_axes_in_either_order) {
     static const struct {
         const char *type, *shape;
@@ -243,6 +272,7 @@ int main(void) {
         cmocka_unit_test(a_stretched_grid_is_evened_out),
         cmocka_unit_test(missing_rows_and_nan_are_solid),
         cmocka_unit_test(legacy_vtk_is_read_as_codes_write_it),
+        cmocka_unit_test(the_other_arrays_of_vtk_are_passed_over),
         cmocka_unit_test(an_array_may_have_its_axes_in_either_order),
         cmocka_unit_test(a_saved_state_comes_back_to_the_last_bit),
         cmocka_unit_test(what_is_ambiguous_or_broken_is_refused_with_its_cause),

@@ -26,6 +26,42 @@ def test_a_mask_is_the_same_in_any_layout_and_as_a_file(seed):
         assert np.array_equal(result.fields()["fluid"], ~solid)
 
 
+def drawing(z=0):
+    """A step at the bottom left, in white fluid."""
+    greys = np.full((8, 16), 255, np.uint8)
+    greys[5:, :4 + z] = 0
+    return pytest.importorskip("PIL.Image").fromarray(greys)
+
+
+def assert_same_mask(mask, path):
+    result, expected = lbeig.stokes(mask=mask), lbeig.stokes(mask=path)
+    assert result["porosity"] == expected["porosity"] > 0.8
+    assert np.array_equal(result.fields()["fluid"], expected.fields()["fluid"])
+
+
+@pytest.mark.parametrize("mode, name", [
+    ("1", "a.png"), ("L", "a.png"), ("P", "a.png"), ("RGBA", "a.png"), ("1", "a.bmp"),
+    ("RGB", "a.jpg"), ("L", "a.tif"), ("F", "a.tif"), ("L", "a.pgm")])
+def test_an_image_of_pillow_is_its_file(mode, name):
+    image = drawing().convert(mode)
+    image.save(name)
+    assert_same_mask(image, name)
+    with pytest.importorskip("PIL.Image").open(name) as opened:
+        assert_same_mask(opened, name)
+
+
+def test_a_list_of_images_is_a_stack_and_an_image_with_frames_is_ambiguous():
+    slices = [drawing(z) for z in range(3)]
+    for z, image in enumerate(slices):
+        image.save(f"slice{z}.png")
+    assert_same_mask(slices, "slice*.png")
+    slices[0].save("stack.tif", save_all=True, append_images=slices[1:])
+    with pytest.importorskip("PIL.Image").open("stack.tif") as stack:
+        with pytest.raises(ValueError, match="has 3 frames"):
+            lbeig.stokes(mask=stack)
+        assert_same_mask(stack.copy(), "slice0.png")
+
+
 def test_a_closure_as_a_dict_is_the_built_in_one():
     result = lbeig.stokes(N=9, xi=0.3, wall=[CLI, "cli", {"out0": 1}, "bb", {"mine": CLI}])
     assert list(result["wall"]) == ["custom", "cli", "custom2", "bb", "mine"]

@@ -38,7 +38,8 @@ static struct tone read_tone(const struct pixel_format *format, const unsigned c
     const double first = read_channel(format, row, pixel, 0), white = format->white;
     const double grey = format->is_inverted ? white - first : first;
     if (format->palette) {
-        return (struct tone){first, format->palette[(size_t)first]};
+        const double brightness = format->palette[(size_t)first];
+        return (struct tone){format->has_luma ? round(brightness * UCHAR_MAX) : first, brightness};
     }
     if (format->channels == 1) {
         return (struct tone){first, grey / white};

@@ -17,6 +17,7 @@ struct pixel_format {
     double white;            /* the value of full brightness; NaN outside pictures */
     bool is_inverted;        /* 0 is white instead */
     const double *palette;   /* the brightness of every possible value, or NULL */
+    bool has_luma;           /* the value of a palette's pixel is its luma out of 255 */
 };
 
 /* Channels of unsigned integers, with the high byte first. An even count of them ends with alpha.

@@ -110,7 +110,7 @@ static struct binary_type parse_type(const char *text) {
         size_t width;
     } types[] = {{"uint8", 'u', 1},   {"uint16", 'u', 2},  {"uint32", 'u', 4}, {"uint64", 'u', 8},
                  {"int8", 'i', 1},    {"int16", 'i', 2},   {"int32", 'i', 4},  {"int64", 'i', 8},
-                 {"float32", 'f', 4}, {"float64", 'f', 8}, {"bool", 'u', 1}};
+                 {"float32", 'f', 4}, {"float64", 'f', 8}, {"bool", 'b', 1}};
     for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
         const size_t length = strlen(types[i].name);
         const char *end = strncmp(text, types[i].name, length) == 0 ? text + length : NULL;

@@ -1,5 +1,5 @@
-/* What the user says of a geometry file: --fluid, --size, --dtype, --order and --crop. Zeroed, a
- * request says nothing. */
+/* What the user says of a geometry file: --fluid, --size, --dtype, --order, --crop and
+ * --voxels. Zeroed, a request says nothing. */
 #ifndef GEOMETRY_REQUEST_H
 #define GEOMETRY_REQUEST_H
 
@@ -34,6 +34,8 @@ struct request {
 
     int crop_axes;
     struct value_range crop[3]; /* of cells along x, y and z, counted from 0 */
+
+    bool has_cubes;
 };
 
 lbeig_status request_parse_fluid(struct request *request, const char *text, lbeig_error *error);

@@ -15,7 +15,8 @@ struct samples {
     const struct request *request;
     size_t slices, slice; /* how many files form the stack, or 0; and the one in hand */
 
-    bool may_be_list; /* a text was taken for a single row or column */
+    bool may_be_list;  /* a text was taken for a single row or column */
+    double spacing[3]; /* of the cells along the axes of the file, in any one unit; 0 if unknown */
 
     /* Set by samples_begin(). */
     struct census census;

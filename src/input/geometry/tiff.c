@@ -7,6 +7,7 @@
 
 #include <limits.h>
 #include <math.h>
+#include <string.h>
 
 enum {
     MOST_PACKED_BITS = 16,
@@ -20,6 +21,7 @@ struct page {
     size_t row_bytes, block_bytes, planes;
     int bits, photometric;
     struct pixel_format format;
+    struct tiff_stack stack; /* that it describes */
 };
 
 static int short_tag(TIFF *tiff, uint32_t tag, int otherwise) {
@@ -34,6 +36,14 @@ static uint32_t long_tag(TIFF *tiff, uint32_t tag, uint32_t otherwise) {
 
 static bool is_thumbnail(TIFF *tiff) {
     return long_tag(tiff, TIFFTAG_SUBFILETYPE, 0) & FILETYPE_REDUCEDIMAGE;
+}
+
+/* To the next page that is no thumbnail. */
+static lbeig_status turn_page(struct tiff_file *file, lbeig_error *error) {
+    do {
+        TRY(tiff_file_check(file, tiff_file_turned(file, TIFFReadDirectory(file->tiff)), error));
+    } while (is_thumbnail(file->tiff));
+    return LBEIG_OK;
 }
 
 /* libtiff gives numbers in the byte order of this machine. */
@@ -112,6 +122,15 @@ static lbeig_status read_blocks(const struct tiff_file *file, struct page *page,
     return LBEIG_OK;
 }
 
+static struct tiff_stack described_stack(TIFF *tiff, const struct page *page) {
+    const char *text = NULL;
+    if (!TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &text) || !text) {
+        return (struct tiff_stack){0};
+    }
+    const double pixels = (double)page->width * page->height;
+    return tiff_stack_parse(text, pixels * (double)page->format.channels, page->format.channels);
+}
+
 static lbeig_status describe_page(const struct tiff_file *file, struct page *page,
                                   lbeig_error *error) {
     TIFF *tiff = file->tiff;
@@ -129,6 +148,7 @@ static lbeig_status describe_page(const struct tiff_file *file, struct page *pag
     page->format = pixels_unsigned(page->bits, (size_t)short_tag(tiff, TIFFTAG_SAMPLESPERPIXEL, 1));
     TRY(read_number_type(tiff, page, error));
     TRY(read_colours(tiff, page, error));
+    page->stack = described_stack(tiff, page);
     return read_blocks(file, page, error);
 }
 
@@ -221,11 +241,27 @@ static lbeig_status read_run_on_pages(const struct tiff_file *file, struct page 
     return LBEIG_OK;
 }
 
+/* Refuses pages that are not the slices of one sample. A description of a single page says nothing
+ * against that, since programs that append slices write such. */
+static lbeig_status check_stack(const struct tiff_stack *stack, size_t pages, lbeig_error *error) {
+    if (pages > 1 && stack->has_channels) {
+        return REFUSE(error, NULL,
+                      "this is a hyperstack, with several channels or times; save one of them as "
+                      "a stack");
+    }
+    if (pages > 1 && (stack->has_series || (stack->pages > 1 && stack->pages < pages))) {
+        return REFUSE(error, NULL,
+                      "its %zu pages belong to several series; save one of them as a stack", pages);
+    }
+    return LBEIG_OK;
+}
+
 /* Reads the present page as slice z, or as so many slices from there on. */
 static lbeig_status read_page(const struct tiff_file *file, size_t z, size_t pages,
                               struct samples *samples, lbeig_error *error) {
     struct page page;
     TRY(describe_page(file, &page, error));
+    TRY(check_stack(&page.stack, samples->slices ? 1 : samples->axes[2].size, error));
     if (page.width != samples->axes[0].size || page.height != samples->axes[1].size) {
         return REFUSE(error, NULL, "page %zu has %u x %u pixels, and the first has %zu x %zu",
                       z + 1, page.width, page.height, samples->axes[0].size, samples->axes[1].size);
@@ -246,40 +282,35 @@ static lbeig_status read_page(const struct tiff_file *file, size_t z, size_t pag
     return status;
 }
 
-static struct tiff_stack described_stack(TIFF *tiff, const struct page *page) {
-    const char *text = NULL;
-    if (!TIFFGetField(tiff, TIFFTAG_IMAGEDESCRIPTION, &text) || !text) {
-        return (struct tiff_stack){0};
-    }
-    const double pixels = (double)page->width * page->height;
-    return tiff_stack_parse(text, pixels * (double)page->format.channels);
-}
-
 /* Leaves the file at its first page. It stops counting past the limit. */
-static lbeig_status count_pages(const struct tiff_file *file, size_t *pages, lbeig_error *error) {
+static lbeig_status count_pages(struct tiff_file *file, size_t *pages, lbeig_error *error) {
     do {
         *pages += !is_thumbnail(file->tiff);
-    } while (*pages <= MASK_MAX_SIDE && TIFFReadDirectory(file->tiff));
-    TRY(tiff_file_check(file, TIFFSetDirectory(file->tiff, 0), error));
-    while (is_thumbnail(file->tiff)) {
-        TRY(tiff_file_check(file, TIFFReadDirectory(file->tiff), error));
-    }
-    return LBEIG_OK;
+    } while (*pages <= MASK_MAX_SIDE && tiff_file_turned(file, TIFFReadDirectory(file->tiff)));
+    TRY(tiff_file_check(file, true, error));
+    TRY(tiff_file_check(file, tiff_file_turned(file, TIFFSetDirectory(file->tiff, 0)), error));
+    return is_thumbnail(file->tiff) ? turn_page(file, error) : LBEIG_OK;
 }
 
-static lbeig_status read_stack(const struct tiff_file *file, struct samples *samples,
+/* ImageJ gives the spacing of the pages in the unit of the tags of resolution. */
+static void note_spacing(TIFF *tiff, const struct tiff_stack *described, double spacing[3]) {
+    static const uint32_t tags[] = {TIFFTAG_XRESOLUTION, TIFFTAG_YRESOLUTION};
+    memcpy(spacing, described->spacing, sizeof described->spacing);
+    for (int axis = 0; axis < 2 && !described->spacing[0]; axis++) {
+        float resolution = 0;
+        TIFFGetField(tiff, tags[axis], &resolution);
+        spacing[axis] = resolution > 0 ? 1 / (double)resolution : described->spacing[2] > 0;
+    }
+}
+
+static lbeig_status read_stack(struct tiff_file *file, struct samples *samples,
                                lbeig_error *error) {
-    TIFF *tiff = file->tiff;
     size_t pages = 0;
     struct page first;
     TRY(count_pages(file, &pages, error));
     TRY(describe_page(file, &first, error));
-    const struct tiff_stack described = described_stack(tiff, &first);
-    if (described.axes > 1) {
-        return REFUSE(error, NULL,
-                      "this is a hyperstack, with several channels or times; save one of them as "
-                      "a stack");
-    }
+    const struct tiff_stack described = first.stack;
+    note_spacing(file->tiff, &described, samples->spacing);
     if (pages > 1 && described.pages > pages) {
         return REFUSE(error, NULL, "the TIFF has %zu of its %zu pages", pages, described.pages);
     }
@@ -287,9 +318,9 @@ static lbeig_status read_stack(const struct tiff_file *file, struct samples *sam
                             described.pages > pages ? described.pages : pages};
     TRY(samples_begin(samples, first.is_lossy ? SAMPLES_LOSSY : SAMPLES_PICTURE, size, error));
     TRY(read_page(file, 0, pages == 1 ? size[2] : 1, samples, error));
-    for (size_t z = 1; z < pages;) {
-        TRY(tiff_file_check(file, TIFFReadDirectory(tiff), error));
-        TRY(is_thumbnail(tiff) ? LBEIG_OK : read_page(file, z++, 1, samples, error));
+    for (size_t z = 1; z < pages; z++) {
+        TRY(turn_page(file, error));
+        TRY(read_page(file, z, 1, samples, error));
     }
     return LBEIG_OK;
 }
@@ -298,6 +329,6 @@ lbeig_status decode_tiff(const struct source *source, struct samples *samples, l
     struct tiff_file file;
     TRY(tiff_file_open(&file, source, error));
     const lbeig_status status = read_stack(&file, samples, error);
-    TIFFClose(file.tiff);
+    tiff_file_close(&file);
     return status;
 }

@@ -1,27 +1,19 @@
 #include "input/geometry/tiff_file.h"
 
+#include "input/geometry/tiff_open.h"
+
 #include <stdio.h>
 #include <string.h>
 
-/* A handler that returns 1 keeps the message from the global ones, which print. */
-__attribute__((format(printf, 4, 0))) static int
-on_error(TIFF *tiff, void *context, const char *module, const char *format, va_list arguments) {
-    (void)tiff;
-    (void)module;
-    struct tiff_file *file = context;
-    if (!file->complaint[0]) {
-        vsnprintf(file->complaint, sizeof file->complaint, format, arguments);
-    }
-    return 1;
-}
-
 /* Most warnings are about private tags. Those of the codecs of faxes and JPEG are about corrupt
  * data, for which they make up pixels. */
-__attribute__((format(printf, 4, 0))) static int
-on_warning(TIFF *tiff, void *context, const char *module, const char *format, va_list arguments) {
+void tiff_file_hear(struct tiff_file *file, bool is_error, const char *module, const char *format,
+                    va_list arguments) {
     const bool is_of_data =
         module && (strncmp(module, "Fax", 3) == 0 || strcmp(module, "JPEGLib") == 0);
-    return is_of_data ? on_error(tiff, context, module, format, arguments) : 1;
+    if ((is_error || is_of_data) && !file->complaint[0]) {
+        vsnprintf(file->complaint, sizeof file->complaint, format, arguments);
+    }
 }
 
 static tmsize_t on_read(thandle_t handle, void *bytes, tmsize_t wanted) {
@@ -68,18 +60,17 @@ lbeig_status tiff_file_check(const struct tiff_file *file, bool has_succeeded, l
                   file->complaint[0] ? ": " : "", file->complaint);
 }
 
+bool tiff_file_turned(struct tiff_file *file, bool has_succeeded) {
+    if (has_succeeded) {
+        file->complaint[0] = '\0';
+    }
+    return has_succeeded;
+}
+
 lbeig_status tiff_file_open(struct tiff_file *file, const struct source *source,
                             lbeig_error *error) {
     *file = (struct tiff_file){.source = source};
-    TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
-    if (!options) {
-        return OUT_OF_MEMORY(error);
-    }
-    TIFFOpenOptionsSetErrorHandlerExtR(options, on_error, file);
-    TIFFOpenOptionsSetWarningHandlerExtR(options, on_warning, file);
-    TIFFOpenOptionsSetMaxSingleMemAlloc(options, TIFF_MAX_BUFFER);
-    file->tiff = TIFFClientOpenExt("TIFF", "rm", file, on_read, on_write, on_seek, on_close,
-                                   on_size, NULL, NULL, options);
-    TIFFOpenOptionsFree(options);
-    return file->tiff ? LBEIG_OK : tiff_file_check(file, false, error);
+    TRY(tiff_open(file, (struct tiff_access){on_read, on_write, on_seek, on_close, on_size},
+                  error));
+    return tiff_file_check(file, tiff_file_turned(file, file->tiff), error);
 }

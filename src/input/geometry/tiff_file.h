@@ -18,9 +18,14 @@ struct tiff_file {
     char complaint[160]; /* the first error of libtiff, or "" */
 };
 
-/* The file must stay where it is until TIFFClose(file->tiff). */
+/* The file must stay where it is until it is closed, by the same thread. */
 lbeig_status tiff_file_open(struct tiff_file *file, const struct source *source,
                             lbeig_error *error);
+void tiff_file_close(struct tiff_file *file);
+
+/* Passes on the result of a call that turns to a page. If libtiff got there, it has complained only
+ * of tags that it can do without, such as a resolution, and that is forgotten. */
+bool tiff_file_turned(struct tiff_file *file, bool has_succeeded);
 
 /* Refuses the file if a call has failed, or libtiff has complained. */
 lbeig_status tiff_file_check(const struct tiff_file *file, bool has_succeeded, lbeig_error *error);

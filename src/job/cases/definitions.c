@@ -125,7 +125,7 @@ static lbeig_status read_mask(struct settings *settings, const struct setting *s
     const struct mask_options options = {
         settings_text(settings, "fluid"), settings_text(settings, "size"),
         settings_text(settings, "dtype"), settings_text(settings, "order"),
-        settings_text(settings, "crop")};
+        settings_text(settings, "crop"),  settings_find(settings, "voxels")};
     char path[PATH_MAX];
     TRY(locate(settings, setting, setting->text, path, error));
     definitions->mask_path = text_copy(path);

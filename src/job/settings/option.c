@@ -65,6 +65,8 @@ static const struct choice lattice_choices[] = {
     {"D1Q3", 103}, {"D2Q9", 209}, {"D3Q15", 315}, {"D3Q19", 319}, {"D3Q27", 327}, {0},
 };
 
+static const struct choice voxel_choices[] = {{"cubic", 0}, {0}};
+
 static const struct choice axis_choices[] = {{"x", 0}, {"y", 1}, {"z", 2}, {0}};
 
 const struct choice format_choices[] = {
@@ -115,6 +117,8 @@ const struct option domain_options[] = {
      OF_MASK, .column = "axis_order"},
     {"crop", "RANGES",
      "the cells of the mask to keep, such as 0:63,0:63,0:63, or :,:,10 for a slice", OF_MASK},
+    {"voxels", "NAME", "read the mask's cells as cubes, though its file states unequal spacings",
+     .type = OPTION_CHOICE, .choices = voxel_choices, .needs = HAS_MASK},
     {"lattice", "NAMES", "the velocities (D1Q3, D2Q9 or D3Q19 by the domain, if not given)",
      .type = OPTION_CHOICE, .arity = ARITY_SWEPT, .choices = lattice_choices},
     {"N", "COUNTS", "nodes between two walls, which are N - 1 + 2 xi links apart", "32", NODES,

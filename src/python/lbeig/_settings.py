@@ -1,20 +1,24 @@
 """From keywords to the texts of settings. The library judges the texts.
 
-An array or a dict becomes a file in memory, so it is read exactly as the program reads files.
+An array, a picture or a dict becomes a file in memory, so it is read as the program reads files.
 """
 import io
 import os
-from typing import Any, Iterable, Mapping
+from typing import Any, Iterable, Mapping, Sequence
 
 import numpy as np
 
 from ._job import Job, encode
 from ._library import lib
+from .hints import Picture
 from .result import Result
 
 # The options that name the rule of a wall or a side, and so may be given a closure as a dict.
 RULE_OPTIONS = {"wall", "inlet", "outlet", "body",
                 "left", "right", "bottom", "top", "back", "front"}
+
+# The modes of Pillow that a PNG holds as they are.
+PNG_MODES = {"1", "L", "LA", "P", "RGB", "RGBA", "I;16"}
 
 
 def _is_list(value: object) -> bool:
@@ -70,6 +74,32 @@ def _npy(name: str, values: Any) -> bytes:
     return stream.getvalue()
 
 
+def _picture(images: Sequence[Any]) -> bytes:
+    """Pillow's images as the file that they would be: white is fluid, and the first row the top."""
+    first = images[0]
+    if len(images) == 1 and getattr(first, "n_frames", 1) > 1:
+        raise ValueError(f"--mask: the image has {first.n_frames} frames; give its file's name for "
+                         "the whole stack, or image.copy() for the present frame")
+    stream = io.BytesIO()
+    if len(images) > 1:
+        first.copy().save(stream, "TIFF", save_all=True, append_images=[
+            image.copy() for image in images[1:]])
+    elif first.format == "JPEG":
+        first.save(stream, "JPEG", quality=100, subsampling=0, exif=first.getexif())
+    elif first.format in ("BMP", "PNG", "TIFF"):
+        first.save(stream, first.format)
+    else:
+        first.save(stream, "PNG" if first.mode in PNG_MODES else "TIFF")
+    return stream.getvalue()
+
+
+def _mask(mask: Any) -> bytes:
+    slices = mask if isinstance(mask, (list, tuple)) and mask else [mask]
+    if all(isinstance(item, Picture) for item in slices):
+        return _picture(slices)
+    return _npy("mask", mask)
+
+
 def _flow(base: Any) -> bytes:
     if isinstance(base, Result):
         return base._contents(".state")
@@ -103,7 +133,7 @@ class Settings:
     def _put(self, name: str, value: Any) -> None:
         is_path = isinstance(value, (str, bytes, os.PathLike))
         if name == "mask" and not is_path:
-            self._set(name, self._provide("<mask>", _npy(name, value)))
+            self._set(name, self._provide("<mask>", _mask(value)))
         elif name == "base" and not is_path:
             self._set(name, self._provide("<base>", _flow(value)))
         elif name == "scheme" and isinstance(value, Mapping):

@@ -1,12 +1,20 @@
 """What the keywords of the commands take. Any of them may be the text of the program's option."""
 import os
 from numbers import Real
-from typing import Any, Iterable, Mapping, Sequence
+from typing import Any, Iterable, Mapping, Protocol, Sequence, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .result import Result
+
+
+@runtime_checkable
+class Picture(Protocol):
+    """An image of Pillow, which the package does not import."""
+
+    def getbands(self) -> tuple[str, ...]: ...
+
 
 Integer = int | np.integer[Any] | str
 Integers = Integer | Iterable[Integer]
@@ -23,5 +31,5 @@ Rules = str | Section | Iterable[str | Section]
 Closures = File | Section | Sequence[File | Section]
 Scheme = File | Mapping[str, Section]
 Constants = Names | Mapping[str, Numbers]
-Mask = File | ArrayLike
+Mask = File | ArrayLike | Picture | Sequence[Picture]
 Guess = File | ArrayLike | Mapping[str, ArrayLike] | Result
