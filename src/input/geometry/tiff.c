@@ -292,14 +292,16 @@ static lbeig_status count_pages(struct tiff_file *file, size_t *pages, lbeig_err
     return is_thumbnail(file->tiff) ? turn_page(file, error) : LBEIG_OK;
 }
 
-/* ImageJ gives the spacing of the pages in the unit of the tags of resolution. */
+/* ImageJ gives the spacing of the pages in the unit of the tags of resolution, which default to 1.
+ */
 static void note_spacing(TIFF *tiff, const struct tiff_stack *described, double spacing[3]) {
     static const uint32_t tags[] = {TIFFTAG_XRESOLUTION, TIFFTAG_YRESOLUTION};
     memcpy(spacing, described->spacing, sizeof described->spacing);
     for (int axis = 0; axis < 2 && !described->spacing[0]; axis++) {
         float resolution = 0;
         TIFFGetField(tiff, tags[axis], &resolution);
-        spacing[axis] = resolution > 0 ? 1 / (double)resolution : described->spacing[2] > 0;
+        const double usual = described->spacing[2] > 0 ? 1 : 0;
+        spacing[axis] = resolution > 0 ? 1 / (double)resolution : usual;
     }
 }
 

@@ -34,7 +34,8 @@ static void choose_mirrors(const struct settings *settings, struct mask *mask) {
     }
 }
 
-static bool is_side_given(const struct settings *settings, lbeig_side side) {
+static bool is_side_given(const struct settings *settings, int axis, int end) {
+    const lbeig_side side = (lbeig_side)(2 * axis + end);
     return flow_rule_setting(settings, side) ||
            settings_rival(settings, side_option(side, SIDE_VELOCITY));
 }
@@ -48,12 +49,15 @@ static bool can_slip(const struct settings *settings, int axis) {
     }
     const struct mask *mask = settings->definitions.mask;
     return section_area(mask, axis, 0) > 0 && section_area(mask, axis, mask->size[axis] - 1) > 0 &&
-           !is_side_given(settings, 2 * axis) && !is_side_given(settings, 2 * axis + 1);
+           !is_side_given(settings, axis, 0) && !is_side_given(settings, axis, 1);
 }
 
 static lbeig_status imply_slip(struct settings *settings, int axis, lbeig_error *error) {
-    TRY(settings_imply(settings, side_option(2 * axis, SIDE_RULE)->name, "slip", error));
-    return settings_imply(settings, side_option(2 * axis + 1, SIDE_RULE)->name, "slip", error);
+    for (int end = 0; end < 2; end++) {
+        const struct option *rule = side_option((lbeig_side)(2 * axis + end), SIDE_RULE);
+        TRY(settings_imply(settings, rule->name, "slip", error));
+    }
+    return LBEIG_OK;
 }
 
 lbeig_status ends_apply(struct settings *settings, lbeig_error *error) {
