@@ -297,7 +297,7 @@ static lbeig_status count_pages(struct tiff_file *file, size_t *pages, lbeig_err
 static void note_spacing(TIFF *tiff, const struct tiff_stack *described, double spacing[3]) {
     static const uint32_t tags[] = {TIFFTAG_XRESOLUTION, TIFFTAG_YRESOLUTION};
     memcpy(spacing, described->spacing, sizeof described->spacing);
-    for (int axis = 0; axis < 2 && !described->spacing[0]; axis++) {
+    for (int axis = 0; axis < 2 && described->spacing[0] == 0; axis++) {
         float resolution = 0;
         TIFFGetField(tiff, tags[axis], &resolution);
         const double usual = described->spacing[2] > 0 ? 1 : 0;

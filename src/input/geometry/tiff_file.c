@@ -1,7 +1,5 @@
 #include "input/geometry/tiff_file.h"
 
-#include "input/geometry/tiff_open.h"
-
 #include <stdio.h>
 #include <string.h>
 

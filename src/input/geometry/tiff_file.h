@@ -4,6 +4,7 @@
 
 #include "input/source.h"
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <tiffio.h>
 
@@ -29,5 +30,20 @@ bool tiff_file_turned(struct tiff_file *file, bool has_succeeded);
 
 /* Refuses the file if a call has failed, or libtiff has complained. */
 lbeig_status tiff_file_check(const struct tiff_file *file, bool has_succeeded, lbeig_error *error);
+
+struct tiff_access {
+    TIFFReadWriteProc read, write;
+    TIFFSeekProc seek;
+    TIFFCloseProc close;
+    TIFFSizeProc size;
+};
+
+/* Sets file->tiff, which is NULL if libtiff refuses the file. Then it needs no tiff_file_close().
+ */
+lbeig_status tiff_open(struct tiff_file *file, struct tiff_access access, lbeig_error *error);
+
+/* Where the handlers send each message. */
+void tiff_file_hear(struct tiff_file *file, bool is_error, const char *module, const char *format,
+                    va_list arguments) __attribute__((format(printf, 4, 0)));
 
 #endif

@@ -1,4 +1,5 @@
-#include "input/geometry/tiff_open.h"
+/* From libtiff 4.5 on, each file has its own handlers. */
+#include "input/geometry/tiff_file.h"
 
 /* A handler that returns 1 keeps the message from those of the process, which print. */
 __attribute__((format(printf, 4, 0))) static int

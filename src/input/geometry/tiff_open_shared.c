@@ -1,6 +1,6 @@
 /* Before 4.5, libtiff has one set of handlers for the whole process. We borrow them while a file is
  * open, and pass the messages of the host's other threads on to the host's own. */
-#include "input/geometry/tiff_open.h"
+#include "input/geometry/tiff_file.h"
 
 #include <pthread.h>
 
