@@ -76,6 +76,9 @@ TEST(rates_that_are_not_given_keep_the_permeability_of_the_default_viscosity) {
             assert_same_permeability(swept, row, named, 0);
         }
     }
+    const char *d3q27 = lbeig_csv(
+        FORCED "--shape 0.8-sqrt(x^2+y^2+z^2) --N 5 --lattice D3Q27 --collision mrt --tau 0.6,2");
+    assert_same_permeability(d3q27, 0, d3q27, 1);
     const char *magic = lbeig_csv(ARRAY "--magic 1/6 --tau 0.9");
     const char *csv = lbeig_csv(ARRAY "--speed 0.01 --Re 0.5,5 --save-case array.ini");
     assert_same_permeability(csv, 0, magic, 0);

@@ -3,6 +3,7 @@
 #include "job/settings/flow_settings.h"
 #include "job/settings/point.h"
 #include "operator/model.h"
+#include "scheme/methods.h"
 
 #include <math.h>
 
@@ -212,6 +213,10 @@ static bool is_rate_given(const struct settings *settings, const char *name) {
     return name && settings_rival(settings, command_option(settings->command, name));
 }
 
+static double scale_sigma(double rate, double scale) {
+    return 1 / (scale * sigma_of(rate) + 0.5);
+}
+
 /* A creeping flow depends on the rates only through the products of an even and an odd sigma =
  * 1/s - 1/2, such as the magic parameter. So each rate that is not given moves with the viscosity,
  * to keep the products that it has at the default one. */
@@ -233,7 +238,12 @@ static void hold_magic(struct point *point) {
         const bool is_free = point_has_rates(point, option->needs) && held[i].usual != usual.s_nu;
         if (is_free && !is_rate_given(point->settings, held[i].name) &&
             !is_rate_given(point->settings, held[i].parent)) {
-            *held[i].rate = 1 / (held[i].scale * sigma_of(held[i].usual) + 0.5);
+            *held[i].rate = scale_sigma(held[i].usual, held[i].scale);
+        }
+    }
+    for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA && scale != 1; n++) {
+        if (rates->omega[n] != 0 && !is_rate_given(point->settings, omega_setting(n))) {
+            rates->omega[n] = scale_sigma(rates->omega[n], omega_is_odd(n) ? 1 / scale : scale);
         }
     }
 }
