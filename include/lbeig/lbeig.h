@@ -6,9 +6,9 @@
 
 /* The version of these headers. */
 #define LBEIG_VERSION_MAJOR 0
-#define LBEIG_VERSION_MINOR 2
+#define LBEIG_VERSION_MINOR 3
 #define LBEIG_VERSION_PATCH 0
-#define LBEIG_VERSION "0.2.0"
+#define LBEIG_VERSION "0.3.0"
 
 #include <lbeig/callback.h>
 #include <lbeig/closure.h>

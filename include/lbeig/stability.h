@@ -22,7 +22,7 @@ LBEIG_API const char *lbeig_verdict_name(lbeig_verdict verdict);
 /* A number that is not defined is NaN. */
 typedef struct lbeig_stability {
     lbeig_verdict verdict;
-    double radius;        /* the largest |z| found */
+    double radius;        /* the largest |z| found, over 1 + d if the walls leak mass */
     double doubling_time; /* in steps, if unstable */
     lbeig_mode leading;   /* the mode of that modulus: a neutral one, if the scheme is stable */
     /* The least damped mode that is not neutral, if the scheme is stable and the domain bounded.
@@ -90,19 +90,29 @@ LBEIG_API lbeig_status lbeig_spectrum(const lbeig_problem *problem, const lbeig_
 typedef lbeig_status (*lbeig_family_function)(void *context, double value, lbeig_problem *problem,
                                               lbeig_error *error);
 
+/* How a family loses its stability. */
+typedef enum lbeig_transition {
+    LBEIG_ONSET, /* the radius passes through 1 */
+    LBEIG_JUMP,  /* it jumps, since the scheme or its geometry changes abruptly */
+    LBEIG_FOLD   /* the branch of steady states turns back */
+} lbeig_transition;
+
 typedef struct lbeig_threshold {
     double stable, unstable; /* the values that bracket it */
     lbeig_stability onset;   /* of the problem at `unstable` */
+    lbeig_transition transition;
 } lbeig_threshold;
 
 /* Narrows the bracket in *threshold by bisection, to `precision` or less. It must start as a value
- * where the family is stable and one where it is not, in either order of size. */
+ * where the family is stable and one where it is not, in either order of size. A value that has no
+ * verdict is passed by. If such values keep the bracket wider, the status is LBEIG_NOT_CONVERGED.
+ */
 LBEIG_API lbeig_status lbeig_bisect(lbeig_family_function family, void *context,
                                     const lbeig_solver *solver, double precision,
                                     lbeig_threshold *threshold, lbeig_error *error);
 
-/* The same for a question, which the family may change as it changes the problem. Each steady state
- * is the guess at the next, and a physical mode is followed by the secant method. So is the worst
+/* The same for a question, which the family may change as it changes the problem. A physical
+ * mode is followed by the secant method. So is the worst
  * direction followed from one value to the next, by bisection. */
 LBEIG_API lbeig_status lbeig_bisect_with(lbeig_family_function family, void *context,
                                          const lbeig_solver *solver, const lbeig_question *question,

@@ -32,12 +32,13 @@ typedef struct lbeig_steady {
     int iterations, factorisations; /* of Newton's method, on all grids */
     size_t steps;                   /* that GMRES took */
     lbeig_route route; /* LBEIG_ARNOLDI if GMRES found the state, or else LBEIG_SHIFT_INVERT */
+    /* The share of the Reynolds number at which the branch first turned back on the way, or NaN. */
+    double fold;
 } lbeig_steady;
 
-/* Starts from the problem's guess, or else from the same flow on coarser grids, and raises the
- * drive by steps where that is needed. If it fails, the status is LBEIG_NOT_CONVERGED and the
- * message gives the last Reynolds number reached. *steady is the caller's to destroy (NULL on
- * failure).
+/* Finds the state near the problem's guess, or else follows the branch of states that is joined to
+ * rest. If it fails, the status is LBEIG_NOT_CONVERGED, and the message gives the last Reynolds
+ * number reached or that of a fold. *steady is the caller's to destroy (NULL on failure).
  *
  * `solver` may be NULL. Its route LBEIG_ARNOLDI asks for GMRES, which needs only the step, and
  * LBEIG_SHIFT_INVERT or LBEIG_DENSE for the direct solver. The direct solver goes on to rounding.

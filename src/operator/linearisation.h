@@ -31,7 +31,9 @@ struct linearisation {
      * it has only the state. */
     struct cell_range range;
     double *state; /* [cells][q] the flow; 0 in solid cells */
-    double drift;  /* the step multiplies it by 1 + drift, once it is steady */
+    /* Once it is steady, the step multiplies it by 1 + d. These are the d that is largest in size,
+     * of any pocket and set, and that of the first set in the largest pocket. */
+    double drift, main_drift;
     double residual;
     double speed, length; /* its U and L */
 

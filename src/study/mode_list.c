@@ -61,15 +61,6 @@ lbeig_status mode_list_share_out(lbeig_modes *list, int wanted, lbeig_error *err
     return LBEIG_OK;
 }
 
-void mode_list_give_guess(const lbeig_modes *list, lbeig_state *guess, lbeig_problem *problem) {
-    const struct model *model = list ? list->model : NULL;
-    if (model && model->base && !scheme_has_initial_values(problem->scheme)) {
-        *guess = (lbeig_state){.populations = model->base->state, .q = model->lattice.q};
-        memcpy(guess->size, model->domain.size, sizeof guess->size);
-        problem->guess = guess;
-    }
-}
-
 lbeig_status decay_check(double rate, lbeig_error *error) {
     if (rate < LEAST_DECAY) {
         return REFUSE(error, NULL,

@@ -57,10 +57,6 @@ lbeig_status mode_list_check_index(const lbeig_modes *modes, int index, lbeig_er
 /* Enters a finished search in the summary. */
 void mode_list_account(lbeig_modes *list, const struct class_search *class);
 
-/* Makes the steady state of a list, which may be NULL or have none, the guess of another problem.
- * A scheme's initial values come first. */
-void mode_list_give_guess(const lbeig_modes *list, lbeig_state *guess, lbeig_problem *problem);
-
 /* Refuses a study of accuracy whose slowest mode decays at `rate`, if rounding would swamp that. */
 lbeig_status decay_check(double rate, lbeig_error *error);
 

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-/* A mode this close to the unit circle is neutral. It would need 7e8 steps to double. */
+/* A mode this close to the neutral circle is neutral. It would need 7e8 steps to double. */
 #define NEUTRAL_BAND 1e-9
 
 struct band {
@@ -15,14 +15,18 @@ struct band {
     /* Under a force a denser fluid is slower and leaks less, which takes the mass as far as
      * 1 - drift. Other pockets may drift the other way too. */
     bool is_two_sided;
+    double offset; /* growth counts against the circle |z| = 1 + offset */
+    bool is_mixed; /* other pockets or sets have other circles, of which one may be |z| = 1 */
 };
 
 static inline struct band neutral_band(const struct model *model) {
     const scalar *force = model->drive.force;
     const bool is_forced =
         force[0] != 0 || force[1] != 0 || force[2] != 0 || model->collision.has_sources;
-    return (struct band){NEUTRAL_BAND, model_mass_drift(model),
-                         is_forced || model->domain.pockets > 1};
+    const bool has_pockets = model->domain.pockets > 1;
+    const bool has_sets = model->collision.moments && model->collision.moments->scheme->sets > 1;
+    return (struct band){NEUTRAL_BAND, model_mass_drift(model), is_forced || has_pockets,
+                         model_neutral_radius(model) - 1, has_pockets || has_sets};
 }
 
 /* Within a disc round that stretch of the axis, which a fifth more allows for higher orders. */

@@ -40,7 +40,7 @@ if is_wheel
 endif
 
 # Raise `soversion` with any change to the layout of a public struct.
-shared = shared_library('lbeig', kwargs: library_linking, soversion: '1', install: true)
+shared = shared_library('lbeig', kwargs: library_linking, soversion: '2', install: true)
 import('pkgconfig').generate(shared,
   description: 'Eigenvalue and stability analysis of lattice Boltzmann schemes with their walls',
 )

@@ -27,42 +27,14 @@ static void scale_to_speed(struct flow_state *flow, double speed) {
 
 lbeig_status flow_guess_give(struct results *results, const struct settings *settings,
                              lbeig_problem *problem, lbeig_error *error) {
-    const struct flow_state *base = &settings->definitions.base;
-    if (!results->guess.values && base->values && !base->state.populations && problem->speed > 0) {
-        TRY(flow_guess_keep(results, &base->state, error));
+    const struct flow_state *guess = &settings->definitions.base;
+    if (guess->values && !guess->state.populations && problem->speed > 0) {
+        flow_state_release(&results->guess);
+        TRY(flow_state_copy(&results->guess, &guess->state, error));
         scale_to_speed(&results->guess, problem->speed);
+        guess = &results->guess;
     }
-    /* Initial values pick a steady state, which must not depend on the order of a sweep. */
-    const bool follows = results->guess.values && !scheme_has_initial_values(problem->scheme);
-    const struct flow_state *guess = follows ? &results->guess : base;
     problem->guess = guess->values ? &guess->state : NULL;
-    return LBEIG_OK;
-}
-
-lbeig_status flow_guess_keep(struct results *results, const lbeig_state *state,
-                             lbeig_error *error) {
-    flow_state_release(&results->guess);
-    return flow_state_copy(&results->guess, state, error);
-}
-
-lbeig_status flow_guess_keep_base(struct results *results, const lbeig_modes *modes,
-                                  lbeig_error *error) {
-    const struct model *model = modes->model;
-    if (model->team || !model->base || !(model->base->speed > 0 || model->collision.moments)) {
-        return LBEIG_OK;
-    }
-    lbeig_state state = {.populations = model->base->state, .q = model->lattice.q};
-    memcpy(state.size, model->domain.size, sizeof state.size);
-    TRY(flow_guess_keep(results, &state, error));
-    struct flow_state *guess = &results->guess;
-    int x[3] = {0};
-    for (size_t cell = 0; cell < guess->cells; cell++, box_next(state.size, x)) {
-        double u[3];
-        model_velocity_at(model, x, u);
-        for (size_t axis = 0; axis < 3; axis++) {
-            guess->values[axis * guess->cells + cell] = u[axis];
-        }
-    }
     return LBEIG_OK;
 }
 
@@ -122,10 +94,12 @@ static void advise(const struct settings *settings, struct results *results,
 
 void flow_rows_explain(const struct settings *settings, struct results *results,
                        const lbeig_mode *mode, const char *subject) {
-    const bool grows = mode->gamma_r < 0;
+    const struct model *model = results->modes->model;
+    const double rate = -mode->gamma_r - log(model_neutral_radius(model));
+    const bool grows = rate > 0;
     results_note(results, "%s is %s, lives %s, and %s every %.4g steps (%.3g L/U).", subject,
                  lbeig_origin_name(mode->origin), mode->place, grows ? "doubles" : "halves",
-                 log(2) / fabs(mode->gamma_r), log(2) / fabs(mode->lambda_re));
+                 log(2) / fabs(rate), log(2) / fabs(rate) / model_time_unit(model));
     if (grows && results->stability.verdict == LBEIG_UNSTABLE) {
         advise(settings, results, mode);
     }

@@ -4,15 +4,10 @@
 
 #include "job/results/results.h"
 
-/* Gives the problem its guess: the last steady state of this job, or else what --base holds. It
- * lasts until the next call of a flow_guess function. */
+/* Gives the problem what --base holds as its guess, until the next call. No other point is a guess,
+ * since the state that is found would then depend on the order of the points. */
 lbeig_status flow_guess_give(struct results *results, const struct settings *settings,
                              lbeig_problem *problem, lbeig_error *error);
-
-/* Remembers a steady state, or that about which some modes were found, if there was one. */
-lbeig_status flow_guess_keep(struct results *results, const lbeig_state *state, lbeig_error *error);
-lbeig_status flow_guess_keep_base(struct results *results, const lbeig_modes *modes,
-                                  lbeig_error *error);
 
 /* Fills the columns lambda_re, lambda_im, origin, place and mass_drift. */
 void flow_rows_set_mode(struct table *rows, size_t row, const lbeig_mode *mode, double mass_drift);

@@ -28,7 +28,7 @@ struct results {
     char notes[1024]; /* lines for the screen, under the tables */
 
     struct point point;      /* the last to be computed, into which its modes' domain may point */
-    struct flow_state guess; /* for the next steady state */
+    struct flow_state guess; /* the field of --base, scaled to its speed */
 
     /* These are kept for a single problem only. */
     lbeig_steady *steady;

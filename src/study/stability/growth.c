@@ -101,8 +101,8 @@ lbeig_status lbeig_measure_growth(const lbeig_problem *problem, const lbeig_solv
                                     .grown = AMPLE_GROWTH};
     struct march march;
     const lbeig_status status = march_run(step, &settings, &plan, &march, error);
+    *growth = status == LBEIG_OK ? exp(march.rate) / model_neutral_radius(marched.model) : NAN;
     marched_step_release(&marched);
-    *growth = status == LBEIG_OK ? exp(march.rate) : NAN;
     return status;
 }
 

@@ -1,7 +1,9 @@
 #include "study/stability/threshold.h"
 
-#include "study/mode_list.h"
+#include "study/neutral.h"
 #include "study/stability/assess.h"
+#include "study/steady/continuation.h"
+#include "study/waves/waves.h"
 
 #include <math.h>
 
@@ -12,30 +14,49 @@
 /* So many modes may take the lead in turn, each with an earlier threshold than the last. */
 #define MOST_LEADERS 8
 
+/* A failure can cost many verdicts. A bisection to 1e-5 that ends at one meets about eight. */
+#define MOST_FAILURES 14
+
+/* Growth has vanished at a threshold if it is this share of that at the first unstable value, or
+ * all but neutral. If not, it must halve before the bracket has shrunk by the last factor. */
+#define VANISHED_SHARE 1e-3
+#define VANISHED_GROWTH (100 * NEUTRAL_BAND)
+#define JUMP_REFINEMENT 1e4
+
 struct family {
     lbeig_family_function member;
     void *context;
     const lbeig_solver *solver;
     const lbeig_question *question;
-    bool follows;      /* trials look only near the mode that grew last */
-    lbeig_modes *last; /* owned; of the last member, whose steady state is the guess at the next */
+    bool follows; /* trials look only near the mode that grew last */
+
+    /* The values in the bracket that have no verdict and are nearest to its stable end and to its
+     * unstable end; NaN if there are none. */
+    double gap[2];
+    int failures;
+    lbeig_error failure; /* the last */
 };
 
 static bool is_physical(const struct family *family) {
     return family->question && family->question->is_physical;
 }
 
+/* A member that has no steady state has an unknown verdict. */
 static lbeig_status assess_member(struct family *family, double value, const lbeig_stability *hint,
                                   lbeig_stability *stability, lbeig_error *error) {
     lbeig_problem problem = lbeig_problem_defaults();
     TRY(family->member(family->context, value, &problem, error));
-    lbeig_state guess;
-    mode_list_give_guess(family->last, &guess, &problem);
-    lbeig_modes *modes = NULL;
-    TRY(assess_near(NULL, &problem, family->solver, family->question, hint, stability, &modes,
-                    error));
-    lbeig_modes_destroy(family->last);
-    family->last = modes;
+    lbeig_error cause;
+    const lbeig_status status = assess_near(NULL, &problem, family->solver, family->question, hint,
+                                            stability, NULL, &cause);
+    if (status != LBEIG_OK && status != LBEIG_NOT_CONVERGED) {
+        error_record(error, status, cause.setting, "%s", cause.message);
+        return status;
+    }
+    if (stability->verdict == LBEIG_UNKNOWN) {
+        error_record(&family->failure, LBEIG_NOT_CONVERGED, NULL, "at %.10g, %s", value,
+                     status == LBEIG_OK ? stability->reason : cause.message);
+    }
     return LBEIG_OK;
 }
 
@@ -43,20 +64,18 @@ static lbeig_status assess_member(struct family *family, double value, const lbe
 static lbeig_status decide_member(struct family *family, double value, const lbeig_stability *hint,
                                   lbeig_stability *stability, lbeig_error *error) {
     TRY(assess_member(family, value, hint, stability, error));
-    if (stability->verdict == LBEIG_UNKNOWN && hint) {
-        TRY(assess_member(family, value, NULL, stability, error));
-    }
-    if (stability->verdict == LBEIG_UNKNOWN) {
-        return FAIL(error, LBEIG_NOT_CONVERGED, "the verdict at %.10g is unknown: %s", value,
-                    stability->reason);
-    }
-    return LBEIG_OK;
+    const bool is_lost = stability->verdict == LBEIG_UNKNOWN && hint;
+    return is_lost ? assess_member(family, value, NULL, stability, error) : LBEIG_OK;
 }
 
 static lbeig_status check_bracket(struct family *family, lbeig_threshold *threshold,
                                   lbeig_stability *stable, lbeig_error *error) {
     TRY(decide_member(family, threshold->stable, NULL, stable, error));
     TRY(decide_member(family, threshold->unstable, NULL, &threshold->onset, error));
+    if (stable->verdict == LBEIG_UNKNOWN || threshold->onset.verdict == LBEIG_UNKNOWN) {
+        return FAIL(error, LBEIG_NOT_CONVERGED, "an end of the range has no verdict: %s",
+                    family->failure.message);
+    }
     if (stable->verdict != LBEIG_STABLE || threshold->onset.verdict != LBEIG_UNSTABLE) {
         return REFUSE(error, "critical", "the scheme is %s at %.10g and %s at %.10g",
                       lbeig_verdict_name(stable->verdict), threshold->stable,
@@ -69,35 +88,91 @@ static double excess_growth(const lbeig_stability *stability) {
     return stability->radius - 1 - NEUTRAL_BAND;
 }
 
-/* `growth` is that at the stable end and at the unstable one. */
-static double next_trial(const struct family *family, const lbeig_threshold *threshold,
-                         const double growth[2], double precision) {
-    const double span = threshold->unstable - threshold->stable;
-    const double least = fmin(LEAST_ADVANCE * precision / fabs(span), 0.5);
-    const double root = is_physical(family) ? growth[0] / (growth[0] - growth[1]) : 0.5;
-    return threshold->stable + span * fmin(fmax(root, least), 1 - least);
+static bool is_between(double value, double a, double b) {
+    return value >= fmin(a, b) && value <= fmax(a, b);
 }
 
-static lbeig_status narrow(struct family *family, double precision, const lbeig_stability *stable,
-                           lbeig_threshold *threshold, lbeig_error *error) {
+/* The next value to try, or NaN if the bracket is narrow enough. With a gap, that bisects the wider
+ * of the two parts beside it. `growth` is that at the stable end and at the unstable one. */
+static double next_trial(const struct family *family, const lbeig_threshold *threshold,
+                         const double growth[2], double precision) {
+    double from = threshold->stable, to = threshold->unstable;
+    const bool has_gap = !isnan(family->gap[0]);
+    if (fabs(to - from) <= precision || family->failures >= MOST_FAILURES) {
+        return NAN;
+    }
+    if (has_gap && fabs(family->gap[0] - from) >= fabs(to - family->gap[1])) {
+        to = family->gap[0];
+    } else if (has_gap) {
+        from = family->gap[1];
+    }
+    const double least = fmin(LEAST_ADVANCE * precision / fabs(to - from), 0.5);
+    const double root = is_physical(family) && !has_gap ? growth[0] / (growth[0] - growth[1]) : 0.5;
+    const double trial = from + (to - from) * fmin(fmax(root, least), 1 - least);
+    return trial == from || trial == to || fabs(to - from) < precision / 4 ? NAN : trial;
+}
+
+static void widen_gap(struct family *family, const lbeig_threshold *threshold, double value) {
+    if (!is_between(family->gap[0], threshold->stable, value)) {
+        family->gap[0] = value;
+    }
+    if (!is_between(family->gap[1], value, threshold->unstable)) {
+        family->gap[1] = value;
+    }
+    family->failures++;
+}
+
+/* It ends early once the growth at the unstable end is under `enough`. */
+static lbeig_status narrow(struct family *family, double precision, double enough,
+                           const lbeig_stability *stable, lbeig_threshold *threshold,
+                           lbeig_error *error) {
     double growth[2] = {excess_growth(stable), excess_growth(&threshold->onset)};
     int last_end = -1;
-    while (fabs(threshold->stable - threshold->unstable) > precision) {
+    while (!(excess_growth(&threshold->onset) < enough)) {
         const double trial = next_trial(family, threshold, growth, precision);
-        if (trial == threshold->stable || trial == threshold->unstable) {
+        if (isnan(trial)) {
             break;
         }
         lbeig_stability stability;
-        const lbeig_stability *hint = family->follows ? &threshold->onset : NULL;
-        TRY(decide_member(family, trial, hint, &stability, error));
+        const bool has_hint = family->follows && threshold->onset.verdict == LBEIG_UNSTABLE;
+        TRY(decide_member(family, trial, has_hint ? &threshold->onset : NULL, &stability, error));
+        if (stability.verdict == LBEIG_UNKNOWN) {
+            widen_gap(family, threshold, trial);
+            continue;
+        }
         const int end = stability.verdict == LBEIG_UNSTABLE;
         growth[end] = excess_growth(&stability);
         growth[!end] /= end == last_end ? 2 : 1;
         last_end = end;
         *(end ? &threshold->unstable : &threshold->stable) = trial;
         threshold->onset = end ? stability : threshold->onset;
+        if (!is_between(family->gap[0], threshold->stable, threshold->unstable)) {
+            family->gap[0] = family->gap[1] = NAN;
+        }
     }
     return LBEIG_OK;
+}
+
+/* Narrows the bracket, and tells an onset from a jump by whether the growth vanishes with it. */
+static lbeig_status close_in(struct family *family, double precision, const lbeig_stability *stable,
+                             lbeig_threshold *threshold, lbeig_error *error) {
+    const double vanished =
+        fmax(VANISHED_SHARE * excess_growth(&threshold->onset), VANISHED_GROWTH);
+    TRY(narrow(family, precision, -INFINITY, stable, threshold, error));
+    const double enough = fmax(excess_growth(&threshold->onset) / 2, vanished);
+    const bool grows = threshold->onset.verdict == LBEIG_UNSTABLE;
+    if (grows && fabs(threshold->unstable - threshold->stable) <= precision) {
+        TRY(narrow(family, precision / JUMP_REFINEMENT, enough, stable, threshold, error));
+    }
+    const bool is_onset = grows && excess_growth(&threshold->onset) < enough;
+    threshold->transition = is_onset ? LBEIG_ONSET : LBEIG_JUMP;
+    return LBEIG_OK;
+}
+
+/* The far end of a new bracket may itself have no verdict. */
+static void open_gap(struct family *family, const lbeig_threshold *threshold) {
+    const bool is_known = threshold->onset.verdict == LBEIG_UNSTABLE;
+    family->gap[0] = family->gap[1] = is_known ? NAN : threshold->unstable;
 }
 
 /* Where one mode was followed, another may already grow at its threshold. */
@@ -109,7 +184,7 @@ static lbeig_status narrow_and_check(struct family *family, double precision,
         /* The last try at a worst direction searches everywhere, and so needs no check. */
         const bool turns = family->question && family->question->is_any_direction;
         family->follows = is_physical(family) || (turns && leader + 1 < MOST_LEADERS);
-        TRY(narrow(family, precision, stable, threshold, error));
+        TRY(close_in(family, precision, stable, threshold, error));
         lbeig_stability check = *stable;
         if (family->follows && threshold->stable != first_stable) {
             TRY(decide_member(family, threshold->stable, NULL, &check, error));
@@ -117,11 +192,40 @@ static lbeig_status narrow_and_check(struct family *family, double precision,
         if (check.verdict == LBEIG_STABLE) {
             return LBEIG_OK;
         }
-        *threshold = (lbeig_threshold){first_stable, threshold->stable, check};
+        *threshold = (lbeig_threshold){first_stable, threshold->stable, .onset = check};
+        open_gap(family, threshold);
     }
     return FAIL(error, LBEIG_NOT_CONVERGED,
                 "one mode after another grows first; narrow the range round %.6g",
                 threshold->unstable);
+}
+
+static lbeig_status folds_at(const struct family *family, double value, int *folds,
+                             lbeig_error *error) {
+    lbeig_problem problem = lbeig_problem_defaults(), node;
+    TRY(family->member(family->context, value, &problem, error));
+    return count_folds(unbounded_problem(&problem, &node), family->solver, folds, error);
+}
+
+/* What is no onset is a fold if the branches on its two sides have not turned equally often. Past a
+ * fold there need be no steady state, but any other gap leaves the threshold in doubt. */
+static lbeig_status conclude(const struct family *family, double precision,
+                             lbeig_threshold *threshold, lbeig_error *error) {
+    const double next = isnan(family->gap[0]) ? threshold->unstable : family->gap[0];
+    if (threshold->transition != LBEIG_ONSET && fabs(next - threshold->stable) <= precision) {
+        int before = 0, after = 0;
+        TRY(folds_at(family, threshold->stable, &before, error));
+        TRY(folds_at(family, next, &after, error));
+        threshold->transition = before != after ? LBEIG_FOLD : LBEIG_JUMP;
+    }
+    const bool is_narrow = fabs(threshold->unstable - threshold->stable) <= precision;
+    if (isnan(family->gap[0]) || threshold->transition == LBEIG_FOLD ||
+        (is_narrow && threshold->onset.verdict == LBEIG_UNSTABLE)) {
+        return LBEIG_OK;
+    }
+    return FAIL(error, LBEIG_NOT_CONVERGED, "it is stable at %.7g and %s at %.7g; %s",
+                threshold->stable, lbeig_verdict_name(threshold->onset.verdict),
+                threshold->unstable, family->failure.message);
 }
 
 lbeig_status threshold_find(lbeig_family_function family, void *context, const lbeig_solver *solver,
@@ -134,14 +238,13 @@ lbeig_status threshold_find(lbeig_family_function family, void *context, const l
         return REFUSE(error, "critical",
                       "a bisection needs a finite bracket and a positive precision");
     }
-    struct family members = {family, context, solver, question, .last = NULL};
+    struct family members = {family, context, solver, question, .failures = 0};
     lbeig_stability judged;
-    lbeig_status status = stable ? LBEIG_OK : check_bracket(&members, threshold, &judged, error);
-    if (status == LBEIG_OK) {
-        status = narrow_and_check(&members, precision, stable ? stable : &judged, threshold, error);
-    }
-    lbeig_modes_destroy(members.last);
-    return status;
+    TRY(stable ? LBEIG_OK : check_bracket(&members, threshold, &judged, error));
+    open_gap(&members, threshold);
+    error_record(&members.failure, LBEIG_NOT_CONVERGED, NULL, "%s", threshold->onset.reason);
+    TRY(narrow_and_check(&members, precision, stable ? stable : &judged, threshold, error));
+    return conclude(&members, precision, threshold, error);
 }
 
 lbeig_status lbeig_bisect_with(lbeig_family_function family, void *context,

@@ -6,7 +6,8 @@
 #include <lbeig/stability.h>
 
 /* lbeig_bisect_with(). If the caller has judged both ends, `stable` is the verdict at one and
- * threshold->onset that at the other. If `stable` is NULL they are judged here. */
+ * threshold->onset that at the other, which may be unknown. If `stable` is NULL they are judged
+ * here. */
 lbeig_status threshold_find(lbeig_family_function family, void *context, const lbeig_solver *solver,
                             const lbeig_question *question, double precision,
                             const lbeig_stability *stable, lbeig_threshold *threshold,

@@ -20,12 +20,19 @@ const char *lbeig_verdict_name(lbeig_verdict verdict) {
     return names[(unsigned)verdict <= LBEIG_UNSTABLE ? verdict : LBEIG_UNKNOWN];
 }
 
-enum standing standing_of(double complex z, double error_bound, struct band band) {
+/* Whether z lies between the circles of two pockets or sets. Its side then depends on its home. */
+static bool is_between_circles(double complex z, struct band band) {
     const double excess = cabs(z) - 1;
-    if (fabs(excess) <= band.width || is_drifting_mass(z, band)) {
+    return band.is_mixed && excess * (excess - band.offset) < 0;
+}
+
+enum standing standing_of(double complex z, double error_bound, struct band band) {
+    const double excess = cabs(z) - 1 - band.offset;
+    const bool is_on_other_circle = band.is_mixed && fabs(cabs(z) - 1) <= band.width;
+    if (fabs(excess) <= band.width || is_on_other_circle || is_drifting_mass(z, band)) {
         return error_bound <= band.width + fabs(band.drift) ? NEUTRAL : UNDECIDED;
     }
-    if (!(fabs(excess) > error_bound)) {
+    if (!(fabs(excess) > error_bound) || is_between_circles(z, band)) {
         return UNDECIDED;
     }
     return excess > 0 ? GROWING : DECAYING;
@@ -85,7 +92,13 @@ static bool outranks(const lbeig_mode *mode, const lbeig_mode *other, double ban
     return mode->z_im > other->z_im + band;
 }
 
-void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode) {
+void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode, struct band band) {
+    if (is_between_circles(eigenvalue_of(mode), band)) {
+        verdict_doubt(stability, "the pockets or sets lose or gain mass at different rates, and a "
+                                 "mode changes at a rate between them; use a wall that does not "
+                                 "leak, such as bb, or judge one pocket alone");
+        return;
+    }
     const char *cause = "lower the tolerance or use the dense solver";
     if (mode->condition >= ILL_CONDITIONED) {
         cause =
@@ -96,7 +109,7 @@ void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode) {
     error_record(&text, LBEIG_NOT_CONVERGED, NULL,
                  "a mode lies %.1e from the unit circle, and its error bound of %.1e cannot tell "
                  "on which side; %s",
-                 fabs(cabs(eigenvalue_of(mode)) - 1), mode->error_bound, cause);
+                 fabs(cabs(eigenvalue_of(mode)) - 1 - band.offset), mode->error_bound, cause);
     verdict_doubt(stability, text.message);
 }
 
@@ -108,7 +121,7 @@ bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, struct ban
     } else if (standing == NEUTRAL) {
         name_neutral(stability, mode);
     } else if (standing == UNDECIDED) {
-        verdict_doubt_mode(stability, mode);
+        verdict_doubt_mode(stability, mode, band);
     } else if (outranks(mode, &stability->slowest, DECAY_TIE * band.width)) {
         stability->slowest = *mode;
     }
@@ -118,7 +131,7 @@ bool verdict_note(lbeig_stability *stability, const lbeig_mode *mode, struct ban
                            : outranks(mode, &stability->leading, band.width);
     if (leads) {
         stability->leading = *mode;
-        stability->radius = cabs(eigenvalue_of(mode));
+        stability->radius = cabs(eigenvalue_of(mode)) / (1 + band.offset);
     }
     return leads;
 }

@@ -29,7 +29,7 @@ double verdict_least_radius(const lbeig_stability *stability);
 void verdict_doubt(lbeig_stability *stability, const char *reason);
 
 /* The same, because of an UNDECIDED mode. */
-void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode);
+void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode, struct band band);
 
 /* Clears what the final verdict does not define. */
 void verdict_finish(lbeig_stability *stability);

@@ -1,5 +1,7 @@
 #include "study/steady/continuation.h"
 
+#include "base/random.h"
+#include "base/vector.h"
 #include "operator/linearise.h"
 #include "study/steady/branch.h"
 #include "study/steady/flux_error.h"
@@ -7,6 +9,7 @@
 #include "study/steady/openings.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 /* Below this Reynolds number the equations are nearly linear, and rest is guess enough. */
@@ -25,6 +28,12 @@
 /* The steps by which a scheme's initial values are marched, doubling from try to try. */
 #define FIRST_MARCH 128
 #define LONGEST_MARCH 4096
+
+/* Noise of this size on a fluid at rest proves it unstable if it grows a millionfold, which no
+ * transient does. It is marched for so many updates of one population, about a second. */
+#define NOISE 1e-11
+#define CONCLUSIVE_GROWTH 1e6
+#define PROBING_WORK 5e7
 
 /* It must not be moved. */
 struct path {
@@ -266,35 +275,85 @@ static lbeig_status find_state(struct path *path, lbeig_error *error) {
     return path->problem->scheme ? follow_carriers_first(path, error) : follow(path, 1, error);
 }
 
-static lbeig_status report_failure(const struct path *path, lbeig_error *error) {
-    const char *remedy = "refine the grid, lower the speed, try another collision, or give a "
-                         "velocity field as a first guess";
-    if (path->problem->scheme) {
-        remedy = "see that a side lets out what a source or another side brings in, refine the "
-                 "grid, or give the scheme 'initial' values";
+/* Marches noise with nothing driving the fluid. *doubling is the steps in which it doubles, or 0.
+ */
+static lbeig_status probe_rest(struct path *path, double *doubling, lbeig_error *error) {
+    struct equations *equations = &path->newton.equations;
+    const struct model *model = equations->model;
+    equations_set_strength(equations, 1);
+    equations->thickening = 1;
+    equations_set_strength(equations, 0);
+    guess_apply(NULL, sector_of(path), state_of(path));
+    uint64_t seed = 1;
+    for (size_t i = 0; i < sector_of(path)->order; i++) {
+        state_of(path)[i] += NOISE * random_uniform(&seed);
     }
-    if (path->newton.is_matrix_free && !path->problem->scheme) {
-        remedy = "refine the grid, lower the speed, try another collision, or use the direct "
-                 "solver, which gets further than GMRES if it fits";
+    TRY(equations_measure(equations, error));
+    const double first = fmax(equations->residual, NOISE);
+    const double most_steps = PROBING_WORK / ((double)model->domain.nodes * model->lattice.q);
+    *doubling = 0;
+    for (int t = 1; t <= most_steps && *doubling == 0 && equations->residual > first / 100; t++) {
+        vector_add(sector_of(path)->order, 1, equations->flow.change, state_of(path));
+        TRY(equations_measure(equations, error));
+        const double growth = equations->residual / first;
+        *doubling = growth < CONCLUSIVE_GROWTH ? 0 : t / log2(growth);
+    }
+    return LBEIG_OK;
+}
+
+static const char *remedy_for(const struct path *path) {
+    if (path->newton.outcome.is_singular) {
+        return "the walls leave a mode neutral, so the state is not unique; use the krylov "
+               "solver, another closure or a finer grid";
     }
     if (path->newton.outcome.has_stalled) {
-        remedy = "GMRES stalled, as it does where the scheme is unstable or barely damped; raise "
-                 "the viscosity, try another collision, or use the direct solver on a smaller grid";
+        return "GMRES stalled, as it does where the scheme is unstable or barely damped; raise "
+               "the viscosity, try another collision, or use the direct solver on a smaller grid";
     }
-    if (path->newton.outcome.is_singular) {
-        remedy = "the walls leave a mode neutral, so the state is not unique; use the krylov "
-                 "solver, another closure or a finer grid";
+    if (path->problem->scheme) {
+        return "see that a side lets out what a source or another side brings in, refine the "
+               "grid, or give the scheme 'initial' values";
     }
-    const double reynolds = path->reynolds;
+    if (path->newton.is_matrix_free) {
+        return "refine the grid, lower the speed, try another collision, or use the direct "
+               "solver, which gets further than GMRES if it fits";
+    }
+    return "refine the grid, lower the speed, try another collision, or give a velocity field as "
+           "a first guess";
+}
+
+/* Says how far the branch got, and where it turned back. */
+static void describe_progress(const struct path *path, char *text, size_t size) {
+    const double furthest = share_at(path, path->branch.furthest);
+    const double fold = path->newton.tally->first_fold, reynolds = path->reynolds;
+    char turn[80] = "";
+    if (path->branch.folds > 0) {
+        (void)snprintf(turn, sizeof turn,
+                       ", and the branch from rest turns back at a fold at %.4g%s",
+                       fold * (reynolds > 0 ? reynolds : 100), reynolds > 0 ? "" : " %");
+    }
     if (reynolds > 0) {
-        return FAIL(error, LBEIG_NOT_CONVERGED,
-                    "Newton's method found no steady state at Re = %.6g; the last Re reached was "
-                    "%.4g; %s",
-                    reynolds, share_at(path, path->branch.furthest) * reynolds, remedy);
+        (void)snprintf(text, size, " at Re = %.6g; the last Re reached was %.4g%s", reynolds,
+                       furthest * reynolds, turn);
+    } else {
+        (void)snprintf(text, size, "; it reached %.3g %% of the drive%s", 100 * furthest, turn);
     }
-    return FAIL(error, LBEIG_NOT_CONVERGED,
-                "Newton's method found no steady state; it reached %.3g %% of the drive; %s",
-                100 * share_at(path, path->branch.furthest), remedy);
+}
+
+static lbeig_status report_failure(struct path *path, lbeig_error *error) {
+    char progress[160];
+    describe_progress(path, progress, sizeof progress);
+    double doubling = 0;
+    TRY(probe_rest(path, &doubling, error));
+    if (doubling > 0) {
+        return FAIL(error, LBEIG_NOT_CONVERGED,
+                    "Newton's method found no steady state%s; the scheme is unstable even at rest, "
+                    "where noise doubles in about %.0f steps, so no speed is low enough; raise the "
+                    "viscosity, or try another collision or wall",
+                    progress, ceil(doubling));
+    }
+    return FAIL(error, LBEIG_NOT_CONVERGED, "Newton's method found no steady state%s; %s", progress,
+                remedy_for(path));
 }
 
 /* A saved state, or a fluid that nothing drives, may be steady as it is. */
@@ -333,12 +392,15 @@ static lbeig_status give_base(struct path *path, enum base_use use, lbeig_error 
     TRY(check_steady(path, &is_steady, error));
     if (!is_steady) {
         TRY(find_state(path, error));
+        path->newton.tally->folds = path->branch.folds;
+        path->newton.tally->first_fold = share_at(path, path->branch.first_fold);
         TRY(has_arrived(path) ? LBEIG_OK : report_failure(path, error));
     }
     TRY((use == BASE_FOR_OPERATORS ? linearise : linearise_state)(model, &equations->flow.step,
                                                                   error));
     struct linearisation *base = model->base;
     base->drift = equations->drift;
+    base->main_drift = equations->main_drift;
     base->residual = equations->residual;
     base->speed = path->speed;
     if (base->speed == 0 && model_is_driven(model)) {
@@ -364,17 +426,33 @@ lbeig_status model_find_base(struct model *model, const lbeig_problem *problem,
 }
 
 /* The caller's route and tolerance are those of its eigenvalues. */
-lbeig_status model_create_steady(const struct team *team, const lbeig_problem *problem,
-                                 const lbeig_solver *solver, struct model **model,
-                                 lbeig_error *error) {
+static lbeig_status create_steady(const struct team *team, const lbeig_problem *problem,
+                                  const lbeig_solver *solver, struct newton_tally *tally,
+                                  struct model **model, lbeig_error *error) {
     TRY(model_create_shared(team, problem, model, error));
     if (model_needs_base(*model)) {
         lbeig_solver to_rounding = solver ? *solver : lbeig_solver_defaults();
         to_rounding.route = LBEIG_AUTO;
         to_rounding.tolerance = 0;
-        TRY_OR_UNDO(model_find_base(*model, problem, &to_rounding, BASE_FOR_OPERATORS,
-                                    &(struct newton_tally){0}, error),
-                    (model_destroy(*model), *model = NULL));
+        TRY_OR_UNDO(
+            model_find_base(*model, problem, &to_rounding, BASE_FOR_OPERATORS, tally, error),
+            (model_destroy(*model), *model = NULL));
     }
     return LBEIG_OK;
+}
+
+lbeig_status model_create_steady(const struct team *team, const lbeig_problem *problem,
+                                 const lbeig_solver *solver, struct model **model,
+                                 lbeig_error *error) {
+    return create_steady(team, problem, solver, &(struct newton_tally){0}, model, error);
+}
+
+lbeig_status count_folds(const lbeig_problem *problem, const lbeig_solver *solver, int *folds,
+                         lbeig_error *error) {
+    struct newton_tally tally = {0};
+    struct model *model = NULL;
+    const lbeig_status status = create_steady(NULL, problem, solver, &tally, &model, error);
+    model_destroy(model);
+    *folds = tally.folds;
+    return status == LBEIG_NOT_CONVERGED ? LBEIG_OK : status;
 }

@@ -27,4 +27,9 @@ lbeig_status model_create_steady(const struct team *team, const lbeig_problem *p
                                  const lbeig_solver *solver, struct model **model,
                                  lbeig_error *error);
 
+/* How often the branch turns back on its way to the problem's state, even if it never gets there.
+ */
+lbeig_status count_folds(const lbeig_problem *problem, const lbeig_solver *solver, int *folds,
+                         lbeig_error *error);
+
 #endif

@@ -35,6 +35,8 @@ struct newton_tally {
     size_t steps; /* of the linearised step */
     bool is_matrix_free;
     double flux_correction; /* as in flux_error.h */
+    int folds;              /* on the way, whether a state was found or not */
+    double first_fold;      /* its share of the Reynolds number */
 };
 
 /* Its parts point at each other, so it must not be moved. */

@@ -23,11 +23,6 @@ void judge_init(struct judge *judge, const struct problem_family *family, double
     judge->solver.left_vectors = false;
 }
 
-void judge_release(struct judge *judge) {
-    lbeig_modes_destroy(judge->last);
-    judge->last = NULL;
-}
-
 /* Puts a sample first, in place of the one at `index`. */
 static void put_first(struct judge *judge, size_t index, struct wave_sample sample) {
     memmove(judge->watched + 1, judge->watched, index * sizeof sample);
@@ -52,14 +47,9 @@ void judge_watch(struct judge *judge, const lbeig_stability *stability, const lb
 }
 
 static lbeig_status assess(struct judge *judge, struct member member, lbeig_stability *stability,
-                           double *growth, lbeig_error *error) {
-    lbeig_state guess;
-    lbeig_modes *modes = NULL;
-    mode_list_give_guess(judge->last, &guess, &member.problem);
-    TRY(lbeig_assess_with(&member.problem, &judge->solver, &member.question, stability, &modes,
+                           lbeig_modes **modes, double *growth, lbeig_error *error) {
+    TRY(lbeig_assess_with(&member.problem, &judge->solver, &member.question, stability, modes,
                           error));
-    lbeig_modes_destroy(judge->last);
-    judge->last = modes;
     const double rate = isnan(stability->radius) ? NO_VERDICT : log(stability->radius);
     *growth = stability->verdict == LBEIG_STABLE ? 0 : fmax(rate, NEUTRAL_BAND);
     memcpy(judge->doubt, stability->reason, sizeof judge->doubt);
@@ -69,10 +59,12 @@ static lbeig_status assess(struct judge *judge, struct member member, lbeig_stab
 static lbeig_status search_all(struct judge *judge, struct member *member, double *growth,
                                lbeig_error *error) {
     lbeig_stability stability;
+    lbeig_modes *modes = NULL;
     judge->work++;
     judge->verdicts++;
-    TRY(assess(judge, *member, &stability, growth, error));
-    judge_watch(judge, &stability, judge->last);
+    TRY(assess(judge, *member, &stability, &modes, growth, error));
+    judge_watch(judge, &stability, modes);
+    lbeig_modes_destroy(modes);
     return LBEIG_OK;
 }
 
@@ -84,7 +76,7 @@ static lbeig_status look_between_walls(struct judge *judge, struct member *membe
         double own = 0;
         judge->work += 1 / judge->full_waves;
         memcpy(member->question.wave, judge->watched[i].wave, sizeof member->question.wave);
-        TRY(assess(judge, *member, &stability, &own, error));
+        TRY(assess(judge, *member, &stability, NULL, &own, error));
         if (own > *growth) {
             *growth = own;
             put_first(judge, i, judge->watched[i]);

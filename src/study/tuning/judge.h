@@ -26,14 +26,12 @@ struct judge {
     size_t verdicts;   /* the full ones */
     double full_waves; /* the wave vectors of the last of those, or 0 if it was no search */
     bool is_bulk;
-    char doubt[256];   /* why the last member was neither stable nor unstable, or "" */
-    lbeig_modes *last; /* owned; its steady state is the guess at the next */
+    char doubt[256]; /* why the last member was neither stable nor unstable, or "" */
     size_t watched_count;
     struct wave_sample watched[MOST_WATCHED]; /* those that grew last come first */
 };
 
 void judge_init(struct judge *judge, const struct problem_family *family, double budget);
-void judge_release(struct judge *judge);
 
 /* Takes note of a verdict that the caller has found. */
 void judge_watch(struct judge *judge, const lbeig_stability *stability, const lbeig_modes *modes);

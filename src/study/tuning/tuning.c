@@ -61,6 +61,5 @@ lbeig_status tuning_run(const struct tuning_request *request, struct tuning *tun
     const lbeig_status status = (has_load ? limit_tune : accuracy_tune)(&tuner, error);
     tuning->work = tuner.judge.work;
     tuning->verdicts = tuner.judge.verdicts;
-    judge_release(&tuner.judge);
     return status;
 }

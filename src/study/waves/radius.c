@@ -48,7 +48,7 @@ struct wave_step wave_step_of(const struct model *model, const lbeig_solver *sol
                               .is_bulk = model->domain.cells == 1 && model->wall_links == 0,
                               .axes = {axis_is_unbounded(model, 0), axis_is_unbounded(model, 1),
                                        axis_is_unbounded(model, 2)},
-                              .largest_radius = 1};
+                              .largest_radius = model_neutral_radius(model)};
 }
 
 double wave_damping(const struct model *model) {
@@ -158,9 +158,9 @@ static lbeig_status solve_large(const struct wave_step *step, struct class_searc
         if (pair->label != DECISIVE) {
             continue;
         }
-        if (standing_of(pair->z, pair->error_bound, neutral_band(step->model)) == UNDECIDED) {
+        if (standing_of(pair->z, pair->error_bound, decision.band) == UNDECIDED) {
             const lbeig_mode mode = mode_from_pair(pair, 0);
-            verdict_doubt_mode(step->stability, &mode);
+            verdict_doubt_mode(step->stability, &mode, decision.band);
         } else {
             *radius = fmax(*radius, cabs(pair->z));
         }
@@ -223,6 +223,7 @@ lbeig_status wave_score(struct wave_step *step, struct wave_sample *samples, siz
                         lbeig_error *error) {
 #pragma omp atomic
     step->stability->wave_vectors += count;
+    const double neutral_radius = model_neutral_radius(step->model);
     double radii[LANES];
     for (size_t i = 0; i < count; i++) {
         if (!step->is_bulk) {
@@ -231,7 +232,7 @@ lbeig_status wave_score(struct wave_step *step, struct wave_sample *samples, siz
             TRY(bulk_radii_at(step, samples + i, count - i < LANES ? count - i : LANES, radii,
                               error));
         }
-        samples[i].score = score_of(samples[i].wave, radii[i % LANES]);
+        samples[i].score = score_of(samples[i].wave, radii[i % LANES] / neutral_radius);
     }
     return LBEIG_OK;
 }

@@ -59,14 +59,12 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
 }
 
 /* The state of a single problem is kept for the host, though several ranks gather it only to write
- * it. In a sweep it is the next point's guess, except in a forced flow, whose speed changes with
- * the viscosity. */
+ * it. */
 static bool wants_whole_state(const struct settings *settings) {
-    if (settings->points > 1) {
-        return !settings->host->team && flow_named(settings) != FLOW_FORCED;
-    }
-    return !settings->host->team || settings_find(settings, "fields") ||
-           settings_find(settings, "save-state") || settings_find(settings, "plot");
+    const bool is_written = settings_find(settings, "fields") ||
+                            settings_find(settings, "save-state") ||
+                            settings_find(settings, "plot");
+    return settings->points == 1 && (!settings->host->team || is_written);
 }
 
 static lbeig_status compute(const struct point *point, struct results *results,
@@ -86,11 +84,10 @@ static lbeig_status compute(const struct point *point, struct results *results,
     }
     if (point->settings->points == 1) {
         results->steady = steady;
-        return LBEIG_OK;
+    } else {
+        lbeig_steady_destroy(steady);
     }
-    const lbeig_status status = whole ? flow_guess_keep(results, &steady->state, error) : LBEIG_OK;
-    lbeig_steady_destroy(steady);
-    return status;
+    return LBEIG_OK;
 }
 
 /* The note is about the geometry, so it is given only if all rows have the same. */
@@ -169,6 +166,10 @@ static lbeig_status present(const struct settings *settings, struct results *res
         results_note(results,
                      "The flow is steady but for its mass, which %s by a share of %.2g a step.",
                      drift > 0 ? "grows" : "shrinks", fabs(drift));
+    }
+    if (table_has_numbers(&results->rows, "fold")) {
+        results_note(results, "The branch from rest turns back at the share 'fold' of Re, and this "
+                              "state lies beyond the turn. Others may exist beside it.");
     }
     if (table_count(&results->rows, "status", "ok") > 0) {
         results_note(results, "A steady state need not be stable; 'lbeig stability' judges it.");

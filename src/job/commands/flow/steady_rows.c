@@ -28,6 +28,7 @@ const struct column steady_columns[] = {
     {"steps", .role = COLUMN_DETAIL},
     {"nodes", .role = COLUMN_DETAIL},
     {"fallback_links", .role = COLUMN_DETAIL},
+    {"fold", COLUMN_RESULT, 'g', 4},
     {.name = ""},
 };
 
@@ -165,6 +166,7 @@ void steady_rows_add(struct table *rows, const struct point *point, const lbeig_
     table_set(rows, row, "psi_min", steady->psi_min + 0.0); /* The sum turns -0 into 0. */
     table_set(rows, row, "psi_max", steady->psi_max);
     table_set(rows, row, "mass_drift", steady->mass_drift);
+    table_set(rows, row, "fold", steady->fold);
     table_set(rows, row, "residual", steady->residual);
     table_set(rows, row, "iterations", steady->iterations);
     table_set(rows, row, "factorisations", steady->factorisations);

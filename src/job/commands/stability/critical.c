@@ -153,7 +153,8 @@ struct threshold_search {
     struct results *results;
     lbeig_question question; /* of the point */
     double precision;
-    int thresholds;
+    size_t first_row;
+    lbeig_error failure; /* of the first value of the scan that had no verdict */
 };
 
 static lbeig_status member(void *context, double value, lbeig_problem *problem,
@@ -165,19 +166,79 @@ static lbeig_status member(void *context, double value, lbeig_problem *problem,
     return flow_guess_give(search->results, search->point.settings, problem, error);
 }
 
-/* The row is that of the first value found unstable, so it shows the mode that sets in. `stable` is
- * as for threshold_find(). */
-static lbeig_status add_threshold(struct threshold_search *search, lbeig_threshold threshold,
-                                  const lbeig_stability *stable, lbeig_error *error) {
-    TRY(threshold_find(member, search, &search->point.solver, &search->question, search->precision,
-                       stable, &threshold, error));
-    point_move(&search->point, search->name, threshold.unstable);
-    TRY(verdict_rows_add(search->results, &search->point, &threshold.onset, error));
+/* The row is that of the first value found unstable, so it shows the mode that sets in. Past a fold
+ * there may be no such value. */
+static lbeig_status add_threshold(struct threshold_search *search, const lbeig_threshold *threshold,
+                                  lbeig_error *error) {
+    static const char *const transitions[] = {"onset", "jump", "fold"};
     struct table *rows = &search->results->rows;
-    table_set(rows, rows->row_count - 1, "critical", threshold.stable);
+    if (threshold->onset.verdict == LBEIG_UNSTABLE) {
+        point_move(&search->point, search->name, threshold->unstable);
+        TRY(verdict_rows_add(search->results, &search->point, &threshold->onset, error));
+    } else {
+        point_move(&search->point, search->name, threshold->stable);
+        rows_add(rows, &search->point);
+    }
+    table_set(rows, rows->row_count - 1, "critical", threshold->stable);
     table_set_text(rows, rows->row_count - 1, "stable_side",
-                   threshold.stable > threshold.unstable ? "above" : "below");
-    search->thresholds++;
+                   threshold->stable > threshold->unstable ? "above" : "below");
+    table_set_text(rows, rows->row_count - 1, "transition", transitions[threshold->transition]);
+    return LBEIG_OK;
+}
+
+static void add_failure(struct threshold_search *search, double value, const char *message) {
+    struct table *rows = &search->results->rows;
+    point_move(&search->point, search->name, value);
+    const size_t row = rows_add(rows, &search->point);
+    table_set_text(rows, row, "verdict", lbeig_verdict_name(LBEIG_UNKNOWN));
+    rows_mark(rows, row, "not converged", message);
+}
+
+/* A value of the scan. */
+struct trial {
+    double value;
+    lbeig_stability stability;
+};
+
+/* Adds a row for what lies between a stable value and one that is not known to be. */
+static lbeig_status bisect(struct threshold_search *search, const struct trial *stable,
+                           const struct trial *other, lbeig_error *error) {
+    lbeig_threshold threshold = {stable->value, other->value, .onset = other->stability};
+    lbeig_error cause;
+    const lbeig_status status =
+        threshold_find(member, search, &search->point.solver, &search->question, search->precision,
+                       &stable->stability, &threshold, &cause);
+    if (status == LBEIG_NOT_CONVERGED) {
+        add_failure(search, threshold.unstable, cause.message);
+        return LBEIG_OK;
+    }
+    if (status != LBEIG_OK) {
+        error_record(error, status, cause.setting, "%s", cause.message);
+        return status;
+    }
+    return add_threshold(search, &threshold, error);
+}
+
+/* A value that has no steady state has an unknown verdict. */
+static lbeig_status judge(struct threshold_search *search, struct trial *trial,
+                          lbeig_error *error) {
+    lbeig_stability *stability = &trial->stability;
+    lbeig_error cause;
+    point_move(&search->point, search->name, trial->value);
+    const lbeig_status status =
+        verdict_find(search->results, &search->point, stability, NULL, &cause);
+    if (status != LBEIG_OK && status != LBEIG_NOT_CONVERGED) {
+        error_record(error, status, cause.setting, "%s", cause.message);
+        return status;
+    }
+    if (status != LBEIG_OK) {
+        snprintf(stability->reason, sizeof stability->reason, "%.255s", cause.message);
+    }
+    if (stability->verdict == LBEIG_UNKNOWN && search->failure.status == LBEIG_OK) {
+        error_record(&search->failure, LBEIG_NOT_CONVERGED, NULL, "no verdict at %s = %.7g: %s",
+                     search->name, trial->value,
+                     status == LBEIG_OK ? stability->reason : cause.message);
+    }
     return LBEIG_OK;
 }
 
@@ -208,35 +269,49 @@ static void subdivide(struct values *values) {
     values->items[values->count++] = high;
 }
 
-/* Judges each value in turn, and bisects wherever the verdict changes. */
+/* Values without a verdict that border on no stable one have no row, unless they are all there is
+ * to say. */
+static lbeig_status finish_scan(struct threshold_search *search, const struct values *values,
+                                const struct trial *last, lbeig_error *error) {
+    const struct table *rows = &search->results->rows;
+    const bool has_failed = search->failure.status != LBEIG_OK;
+    if (rows->row_count == search->first_row && !has_failed) {
+        return add_no_threshold(search, values, &last->stability, error);
+    }
+    if (rows->row_count == search->first_row) {
+        char message[sizeof search->failure.message] = "";
+        text_append(message, sizeof message, "no value tried is stable, and there is %s",
+                    search->failure.message);
+        add_failure(search, last->value, message);
+    } else if (has_failed && table_text_is(rows, rows->row_count - 1, "status", "ok")) {
+        host_warn(search->point.settings->host, "%s", search->failure.message);
+    }
+    return LBEIG_OK;
+}
+
+/* Judges each value in turn, and bisects wherever a stable one has a neighbour that is not. */
 static lbeig_status scan(struct threshold_search *search, const struct values *values,
                          lbeig_error *error) {
-    const double *items = values->items;
     /* A flow must pass through the lower speeds, so only its first limit is of use. */
     const bool ends_at_onset =
         search->question.is_any_direction && strcmp(search->name, "speed") == 0;
-    lbeig_stability now = {.verdict = LBEIG_UNKNOWN};
-    for (size_t i = 0; i < values->count; i++) {
-        const lbeig_stability before = now;
-        lbeig_modes *modes = NULL;
-        point_move(&search->point, search->name, items[i]);
-        TRY(verdict_find(search->results, &search->point, &now, &modes, error));
-        lbeig_modes_destroy(modes);
-        if (now.verdict == LBEIG_UNKNOWN) {
-            return verdict_rows_add(search->results, &search->point, &now, error);
+    struct trial now = {values->items[0], .stability = {0}};
+    TRY(judge(search, &now, error));
+    for (size_t i = 1; i < values->count; i++) {
+        const struct trial before = now;
+        now.value = values->items[i];
+        TRY(judge(search, &now, error));
+        const bool was_stable = before.stability.verdict == LBEIG_STABLE;
+        if (was_stable == (now.stability.verdict == LBEIG_STABLE)) {
+            continue;
         }
-        if (before.verdict == LBEIG_UNSTABLE && now.verdict == LBEIG_STABLE) {
-            TRY(add_threshold(search, (lbeig_threshold){items[i], items[i - 1], before}, &now,
-                              error));
-        } else if (before.verdict == LBEIG_STABLE && now.verdict == LBEIG_UNSTABLE) {
-            TRY(add_threshold(search, (lbeig_threshold){items[i - 1], items[i], now}, &before,
-                              error));
-            if (ends_at_onset) {
-                break;
-            }
+        TRY(was_stable ? bisect(search, &before, &now, error)
+                       : bisect(search, &now, &before, error));
+        if (was_stable && ends_at_onset) {
+            break;
         }
     }
-    return search->thresholds ? LBEIG_OK : add_no_threshold(search, values, &now, error);
+    return finish_scan(search, values, &now, error);
 }
 
 static lbeig_status find_thresholds(struct threshold_search *search, struct values *values,
@@ -246,10 +321,12 @@ static lbeig_status find_thresholds(struct threshold_search *search, struct valu
     if (values->count == 2 && search->question.is_physical) {
         /* Physical verdicts are slow, so one onset between the ends is tried for first. The
          * bisection refuses them unless the low one is stable and the high one is not. */
-        const lbeig_threshold ends = {.stable = low, .unstable = high};
-        const lbeig_status status = add_threshold(search, ends, NULL, error);
-        if (status != LBEIG_BAD_INPUT) {
-            return status;
+        lbeig_threshold ends = {.stable = low, .unstable = high};
+        const lbeig_status status =
+            lbeig_bisect_with(member, search, &search->point.solver, &search->question,
+                              search->precision, &ends, error);
+        if (status != LBEIG_BAD_INPUT && status != LBEIG_NOT_CONVERGED) {
+            return status == LBEIG_OK ? add_threshold(search, &ends, error) : status;
         }
     }
     if (values->count == 2) {
@@ -261,7 +338,8 @@ static lbeig_status find_thresholds(struct threshold_search *search, struct valu
 lbeig_status critical_compute(const struct point *point, struct results *results,
                               lbeig_error *error) {
     struct threshold_search search = {*point, critical_option(point->settings)->name,
-                                      .results = results, .question = verdict_question(point)};
+                                      .results = results, .question = verdict_question(point),
+                                      .first_row = results->rows.row_count};
     struct values values = {0};
     TRY(read_range(point->settings, &values, error));
     const lbeig_status status = find_thresholds(&search, &values, error);

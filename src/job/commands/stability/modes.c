@@ -107,7 +107,6 @@ static lbeig_status find_physical(struct results *results, const struct point *p
         *modes = NULL;
         TRY(flow_guess_give(results, point->settings, &problem, error));
         TRY(lbeig_spectrum(&problem, &point->solver, &selection, modes, error));
-        TRY(flow_guess_keep_base(results, *modes, error));
         mode_list_filter(*modes, is_physical, (size_t)wanted);
     } while (lbeig_modes_count(*modes) < wanted && selection.count + 1 <= most);
     if (lbeig_modes_count(*modes) == 0) {
@@ -134,10 +133,9 @@ static lbeig_status find_modes(struct results *results, const struct point *poin
     lbeig_problem problem =
         point_is_bulk(point) ? *unbounded_problem(&point->problem, &cell) : point->problem;
     TRY(flow_guess_give(results, point->settings, &problem, error));
-    TRY(wants_physical ? find_leading(&problem, point, selection, modes, error)
-                       : spectrum_in_team(point->settings->host->team, &problem, &point->solver,
-                                          selection, modes, error));
-    return point->settings->points > 1 ? flow_guess_keep_base(results, *modes, error) : LBEIG_OK;
+    return wants_physical ? find_leading(&problem, point, selection, modes, error)
+                          : spectrum_in_team(point->settings->host->team, &problem, &point->solver,
+                                             selection, modes, error);
 }
 
 static lbeig_status compute(const struct point *point, struct results *results,

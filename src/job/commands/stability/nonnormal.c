@@ -82,8 +82,8 @@ lbeig_status nonnormal_compute(const struct point *point, lbeig_modes *modes,
 static bool any_grows(const lbeig_modes *modes) {
     for (int i = 0; i < lbeig_modes_count(modes); i++) {
         const lbeig_mode *mode = lbeig_modes_get(modes, i);
-        if (mode->kind != LBEIG_KIND_CONSERVED &&
-            -mode->gamma_r > fmax(mode->error_bound, NEUTRAL_BAND)) {
+        const double rate = -mode->gamma_r - log(model_neutral_radius(modes->model));
+        if (mode->kind != LBEIG_KIND_CONSERVED && rate > fmax(mode->error_bound, NEUTRAL_BAND)) {
             return true;
         }
     }

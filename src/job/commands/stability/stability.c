@@ -96,10 +96,18 @@ static void present_thresholds(const struct settings *settings, struct results *
     for (size_t row = 0; row < rows->row_count; row++) {
         thresholds += isnan(table_number(rows, row, "critical")) ? 0 : 1;
     }
-    if (thresholds > 0) {
+    if (thresholds > 0 && table_has_numbers(rows, "radius")) {
         results_note(results,
                      "critical is the last stable %s, and the mode is the one that grows past it.",
                      option_noun(critical_option(settings)));
+    }
+    if (table_count(rows, "transition", "fold") > 0) {
+        results_note(results, "At a fold no mode starts to grow: the branch of steady states turns "
+                              "back, and the flow leaves it.");
+    }
+    if (table_count(rows, "transition", "jump") > 0) {
+        results_note(results, "At a jump the radius does not pass through 1: the scheme, its "
+                              "geometry or the mode's origin changes abruptly.");
     }
     if (thresholds < table_count(rows, "status", "ok")) {
         results_note(results, "A stable_side of all or none means that no value tried differs.");

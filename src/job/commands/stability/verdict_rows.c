@@ -37,6 +37,7 @@ const struct column verdict_columns[] = {
     {"place", .role = COLUMN_RESULT},
     {"worst_angle", COLUMN_RESULT, 'f', 1},
     {"worst_elevation", COLUMN_RESULT, 'f', 1},
+    {"transition", .role = COLUMN_RESULT},
     {.name = ""},
 };
 
@@ -91,10 +92,8 @@ lbeig_status verdict_find(struct results *results, const struct point *point,
     lbeig_problem problem = verdict_problem(point);
     const lbeig_question question = verdict_question(point);
     TRY(flow_guess_give(results, point->settings, &problem, error));
-    TRY(assess_near(point->settings->host->team, &problem, &point->solver, &question, NULL,
-                    stability, modes, error));
-    TRY_OR_UNDO(flow_guess_keep_base(results, *modes, error), lbeig_modes_destroy(*modes));
-    return LBEIG_OK;
+    return assess_near(point->settings->host->team, &problem, &point->solver, &question, NULL,
+                       stability, modes, error);
 }
 
 static void set_numbers(struct table *rows, size_t row, const lbeig_stability *stability) {

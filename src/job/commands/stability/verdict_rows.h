@@ -18,7 +18,7 @@ lbeig_status verdict_check_direction(const struct point *point, lbeig_error *err
 /* What --physical, --alpha, --beta and a --speed without a direction ask. */
 lbeig_question verdict_question(const struct point *point);
 
-/* Judges the point, from the last steady state, and remembers its own. *modes is the caller's. */
+/* Judges the point. *modes is the caller's, unless `modes` is NULL. */
 lbeig_status verdict_find(struct results *results, const struct point *point,
                           lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error);
 

@@ -113,7 +113,6 @@ static lbeig_status study(struct adviser *self, struct finding *finding, bool se
                                   error)
                  : slope_find(&judge, stability, self->modes, &finding->slope, error);
     finding->is_searched = searches && status == LBEIG_OK;
-    judge_release(&judge);
     variant_release(&variant);
     return status;
 }
