@@ -30,10 +30,12 @@
 #define LONGEST_MARCH 4096
 
 /* Noise of this size on a fluid at rest proves it unstable if it grows a millionfold, which no
- * transient does. It is marched for so many updates of one population, about a second. */
+ * transient does. It is marched for so many updates of one population, about a second, or so many
+ * steps. */
 #define NOISE 1e-11
 #define CONCLUSIVE_GROWTH 1e6
 #define PROBING_WORK 5e7
+#define LONGEST_PROBE 10000
 
 /* It must not be moved. */
 struct path {
@@ -290,7 +292,8 @@ static lbeig_status probe_rest(struct path *path, double *doubling, lbeig_error 
     }
     TRY(equations_measure(equations, error));
     const double first = fmax(equations->residual, NOISE);
-    const double most_steps = PROBING_WORK / ((double)model->domain.nodes * model->lattice.q);
+    const double most_steps =
+        fmin(PROBING_WORK / ((double)model->domain.nodes * model->lattice.q), LONGEST_PROBE);
     *doubling = 0;
     for (int t = 1; t <= most_steps && *doubling == 0 && equations->residual > first / 100; t++) {
         vector_add(sector_of(path)->order, 1, equations->flow.change, state_of(path));
