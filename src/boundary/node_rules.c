@@ -30,8 +30,7 @@ static bool is_unknown(const struct side_node *node, int j) {
     return c[0] * n[0] > 0 || c[1] * n[1] > 0 || c[2] * n[2] > 0;
 }
 
-/* The inner node's density, less the rise of pressure with which a fluid at rest bears the force.
- */
+/* The inner node's density, less the hydrostatic rise on the way to it. */
 static scalar density_from_inner(const struct side_node *node, scalar inner_density) {
     return inner_density - along(node->to_inner, node->force) / node->collision->lattice->cs2;
 }

@@ -60,8 +60,10 @@ TEST(an_unstable_closure_gets_one_warning) {
 
 TEST(the_warning_ends_in_the_command_that_shows_the_growth) {
     write_file("own.ini", "[closure upwind]\nout0 = 2*xi\nout1 = 1 - 2*xi\n");
-    const char *const commands[] = {"couette --wall dl --N 5,6 --xi 0.1,0.15,0.9",
-                                    "stokes --closures own.ini --wall upwind --N 8 --xi 0.8"};
+    const char *const commands[] = {
+        "couette --wall dl --N 5,6 --xi 0.1,0.15,0.9",
+        "poiseuille --wall mr1 --lattice D3Q19 --collision mrt --xi 0.01",
+        "stokes --closures own.ini --wall upwind --N 8 --xi 0.8"};
     for (size_t i = 0; i < COUNT(commands); i++) {
         const char *warning = lbeig("%s", commands[i]).err;
         assert_contains(warning, "run: lbeig stability ");

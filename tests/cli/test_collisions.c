@@ -58,6 +58,9 @@ TEST(mrt_alone_has_the_published_rates_of_its_lattice) {
         assert_near(csv_number(all, i, "z_re"), csv_number(csv, 0, "z_re"), 1e-14);
     }
     assert_near(csv_number(all, 0, "s_e"), 1.64, 0);
+    const char *channel = lbeig_csv("couette --collision trt,mrt --wall cli --xi 0.5");
+    assert_near(csv_number(channel, 0, "s_q"), 28. / 17, 1e-15);
+    assert_near(csv_number(channel, 1, "s_q"), 1.9, 0);
 }
 
 TEST(with_one_of_its_rates_mrt_takes_the_others_from_trt) {

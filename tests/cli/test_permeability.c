@@ -187,6 +187,17 @@ TEST(mirrors_are_exact_in_3d_and_beside_a_solid_end) {
     assert_string_equal(csv_text(lbeig_csv(FORCED "--mask floor.txt"), 0, "mirrored"), "none");
 }
 
+/* The ends along x join by chance, and are mirrored since those along y do not. */
+TEST(the_command_in_an_exported_matrix_has_the_same_mirrors) {
+    write_file("ramp.txt", ".......\n.#.....\n.##....\n.###...\n.####..\n######.\n");
+    const char *first = lbeig("export --flow forced --mask ramp.txt").out;
+    assert_contains(lbeig(FORCED "--mask ramp.txt").out, "mirrored along x,y");
+    assert_string_equal(csv_text(lbeig_csv(FORCED "--mask ramp.txt --periodic x"), 0, "mirrored"),
+                        "none");
+    const char *command = strstr(first, "export");
+    assert_string_equal(lbeig("%.*s", (int)strcspn(command, "\n"), command).out, first);
+}
+
 TEST(a_section_that_decides_the_result_is_named) {
     write_file("framed.txt", "########\n#......#\n#......#\n#......#\n#......#\n#......#\n"
                              "#...#..#\n#......#\n#......#\n........\n########\n");
@@ -251,6 +262,7 @@ int main(void) {
         cmocka_unit_test(the_ends_of_a_period_join_and_those_of_a_scan_do_not),
         cmocka_unit_test(a_scan_has_the_permeability_of_its_mirror_images),
         cmocka_unit_test(mirrors_are_exact_in_3d_and_beside_a_solid_end),
+        cmocka_unit_test(the_command_in_an_exported_matrix_has_the_same_mirrors),
         cmocka_unit_test(a_section_that_decides_the_result_is_named),
         cmocka_unit_test(sealed_pockets_are_counted_and_carry_no_flow),
         cmocka_unit_test(a_sample_that_nothing_can_pass_has_no_permeability),

@@ -38,8 +38,7 @@ struct tiff_access {
     TIFFSizeProc size;
 };
 
-/* Sets file->tiff, which is NULL if libtiff refuses the file. Then it needs no tiff_file_close().
- */
+/* Sets file->tiff. If libtiff refuses the file, that is NULL and needs no closing. */
 lbeig_status tiff_open(struct tiff_file *file, struct tiff_access access, lbeig_error *error);
 
 /* Where the handlers send each message. */

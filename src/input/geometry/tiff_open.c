@@ -1,4 +1,5 @@
-/* From libtiff 4.5 on, each file has its own handlers. */
+/* From libtiff 4.5 on, each file has its own handlers and its own limit on memory. So a host that
+ * sets handlers meanwhile, as Pillow does, cannot silence the report of corrupt data. */
 #include "input/geometry/tiff_file.h"
 
 /* A handler that returns 1 keeps the message from those of the process, which print. */

@@ -83,6 +83,15 @@ static void add_constants(const struct point *point, char *text, size_t size) {
     }
 }
 
+/* A default changes the problem once it is named: a rate ends the published ones of mrt, and the
+ * axes and sides that --ends has left would hide from it which ends did not join. */
+static bool must_stay_implied(const struct point *point, const struct setting *setting) {
+    const bool is_rate = setting->option->needs & HAS_RATES;
+    return setting->source == FROM_DEFAULT &&
+           (is_rate ? point_has_published_rates(point)
+                    : settings_find(point->settings, "ends") != NULL);
+}
+
 void point_write_flags(const struct point *point, char *text, size_t size) {
     static const struct option *const groups[] = {wall_options,
                                                   domain_options,
@@ -110,7 +119,8 @@ void point_write_flags(const struct point *point, char *text, size_t size) {
             const bool is_overruled = option == wall_options && !point_uses_wall(point);
             /* The channel flows have an --equilibrium of their own, with other names. */
             if (setting && setting->option->choices == option->choices && !is_idle &&
-                !is_overruled && !option->incidental && point_has_rates(point, option->needs)) {
+                !is_overruled && !option->incidental && point_has_rates(point, option->needs) &&
+                !must_stay_implied(point, setting)) {
                 add_setting(point, setting, text, size);
             }
         }

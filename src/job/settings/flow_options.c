@@ -36,9 +36,8 @@ const struct option steady_flow_options[] = {
     {"force-z", "VALUES", "a body force along z", .arity = ARITY_SWEPT, .allowed = {"()", -1, 1},
      .needs = HAS_Z},
     {"ends", "NAME",
-     "whether a mask in --flow forced repeats or is mirrored (auto, if not given, mirrors ends "
-     "that "
-     "do not join)",
+     "whether a mask in --flow forced repeats or is mirrored (if not given, ends that do not "
+     "join are mirrored)",
      .type = OPTION_CHOICE, .choices = ends_choices, .needs = HAS_MASK},
     {"length", "FORMULA",
      "the length L that scales Re and lambda: a number, or a formula in the box's lx, ly, lz",

@@ -57,11 +57,10 @@ bool point_has_published_rates(const struct point *point) {
     return is_published;
 }
 
-/* A command that has a default of its own for s_q keeps it. */
 static void take_published_rates(struct point *point) {
     lbeig_collision *collision = &point->problem.collision;
     const lbeig_collision published = collision_published_rates(point->problem.lattice);
-    collision->s_q = point_number(point, "s-q", published.s_q);
+    collision->s_q = published.s_q;
     collision->s_e = published.s_e;
     collision->s_eps = published.s_eps;
     collision->s_pi = published.s_pi;

@@ -177,8 +177,7 @@ static void note_what_tau_sets(const struct settings *settings, struct results *
     if (settings_given(settings, "tau") && !is_chosen &&
         table_text_is(&results->rows, 0, "collision", "trt") &&
         !table_text_is(&results->rows, 0, "lattice", "D1Q3")) {
-        results_note(results,
-                     "--tau sets only the shear rate of trt. For BGK add --collision bgk.");
+        results_note(results, "--tau sets the shear rate of trt. For BGK add --collision bgk.");
     }
 }
 
