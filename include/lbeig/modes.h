@@ -26,11 +26,12 @@ LBEIG_API const char *lbeig_kind_name(lbeig_kind kind);
 /* Whether a mode belongs to the flow or to the scheme. */
 typedef enum lbeig_origin {
     LBEIG_ORIGIN_NONE, /* not judged */
-    LBEIG_PHYSICAL,    /* resolved and hydrodynamic; if it grows, the flow's shear feeds it */
-    LBEIG_NUMERICAL    /* any other */
+    LBEIG_PHYSICAL,    /* resolved and hydrodynamic; if it grows, its energy budget closes */
+    LBEIG_NUMERICAL,   /* no motion of a real fluid */
+    LBEIG_UNRESOLVED   /* it may be either, and this grid cannot tell */
 } lbeig_origin;
 
-/* "physical" or "numerical"; "" for LBEIG_ORIGIN_NONE. */
+/* "physical", "numerical" or "unresolved"; "" for LBEIG_ORIGIN_NONE. */
 LBEIG_API const char *lbeig_origin_name(lbeig_origin origin);
 
 /* A number that the study at hand does not define is NaN. */

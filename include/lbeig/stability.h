@@ -51,7 +51,8 @@ typedef struct lbeig_question {
     bool has_wave;  /* one wave vector is judged, and not all */
     double wave[3]; /* 0 along axes that are not unbounded */
     /* Only the physical modes of a flow count, other than its mass and its sound. They are sought
-     * up to the frequency 5 U / L, or that at which the flow carries the wave if that is higher. */
+     * up to the frequency 5 U / L, or that at which the flow carries the wave if that is higher.
+     * If none grows but an unresolved mode does, that one leads, and the verdict is unknown. */
     bool is_physical;
     /* In the bulk of a built-in scheme: the flow has the speed of the problem's velocity, in the
      * direction in which it grows fastest, or along x if it is stable in all. Not with the above.

@@ -88,9 +88,7 @@ void model_velocity_at(const struct model *model, const int x[3], double velocit
  * multiplied. */
 double model_mass_drift(const struct model *model);
 
-/* The |z| of a disturbance that keeps its size beside the flow, which is itself multiplied by 1 +
- * d.
- */
+/* The |z| of a disturbance that keeps its size beside the flow, which drifts too. */
 static inline double model_neutral_radius(const struct model *model) {
     return model_mass_drift(model) != 0 ? 1 + model->base->main_drift : 1;
 }

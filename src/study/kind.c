@@ -317,8 +317,8 @@ static lbeig_status analyse(struct analysis *self, const struct eigenpair *pair,
         }
     }
     TRY(team_sum(sector->model->team, self->totals, sizeof self->totals / sizeof(double), error));
-    const struct mode_shape shape = {sector, self->field, pair->z, classify(self, pair->z),
-                                     roughness_of(self)};
+    const struct mode_shape shape = {
+        sector, self->wave, self->field, pair, classify(self, pair->z), roughness_of(self)};
     *judgement = (struct mode_judgement){shape.nature, shape.nature, .origin = LBEIG_ORIGIN_NONE};
     TRY(mode_origin(&shape, &judgement->origin, error));
     if (with_place) {

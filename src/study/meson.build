@@ -1,5 +1,6 @@
 library_sources += files(
   'acoustic.c',
+  'budget.c',
   'class_search.c',
   'continuum.c',
   'distance.c',

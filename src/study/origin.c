@@ -1,6 +1,7 @@
 #include "study/origin.h"
 
-#include "base/vector.h"
+#include "eigen/conditioning.h"
+#include "study/budget.h"
 #include "study/neutral.h"
 
 /* A mode is resolved if its waves are over 8 nodes long, and it changes by less in a step than
@@ -12,78 +13,68 @@
  * Asking for only this share of the growth leaves room for the error of differences on a grid. */
 #define LEAST_PRODUCTION 0.5
 
+/* A budget closes within this share. Wakes, Taylor vortices and Tollmien-Schlichting waves do so
+ * from about the coarsest grid that gives their onset to 15 %. */
+#define BUDGET_TOLERANCE 0.25
+
+/* Past this error bound, z lacks even two digits. */
+#define LARGEST_USEFUL_BOUND 0.01
+
 const char *lbeig_origin_name(lbeig_origin origin) {
-    static const char *const names[] = {"", "physical", "numerical"};
-    return (unsigned)origin <= LBEIG_NUMERICAL ? names[origin] : "";
+    static const char *const names[] = {"", "physical", "numerical", "unresolved"};
+    return (unsigned)origin <= LBEIG_UNRESOLVED ? names[origin] : "";
 }
 
-/* The derivative of the flow along an axis, by the neighbours that the node has. */
-static void flow_slope(const struct model *model, const int x[3], int axis, double slope[3]) {
-    double u[2][3];
-    int span = 0;
-    for (int i = 0; i < 2; i++) {
-        const int step = 2 * i - 1;
-        int y[3] = {x[0] + step * (axis == 0), x[1] + step * (axis == 1),
-                    x[2] + step * (axis == 2)};
-        const bool has_node = domain_locate(&model->domain, y);
-        model_velocity_at(model, has_node ? y : x, u[i]);
-        span += has_node;
-    }
-    for (int component = 0; component < 3; component++) {
-        slope[component] = span ? (u[1][component] - u[0][component]) / span : 0;
-    }
+bool eigenvalue_is_lost(const struct eigenpair *pair) {
+    const double margin = fmax(fabs(cabs(pair->z) - 1), NEUTRAL_BAND);
+    return pair->condition >= ILL_CONDITIONED &&
+           pair->error_bound > fmin(margin, LARGEST_USEFUL_BOUND);
 }
 
-/* The growth per step that the flow's shear alone would give: -Re conj(u) . (u . grad) U over
- * |u|^2, as in the energy equation of Reynolds and Orr. */
-static lbeig_status find_production_rate(const struct mode_shape *shape, double *rate,
-                                         lbeig_error *error) {
-    const struct sector *sector = shape->sector;
-    double production = 0;
-    double energy = 0;
-    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        const double complex *density = shape->field[at.node].value, *u = density + 1;
-        energy += squared_modulus(*density);
-        for (int axis = 0; axis < sector->model->lattice.dimension; axis++) {
-            double slope[3];
-            flow_slope(sector->model, at.x, axis, slope);
-            production -=
-                creal(conj(u[0] * slope[0] + u[1] * slope[1] + u[2] * slope[2]) * u[axis]);
-            energy += squared_modulus(u[axis]);
-        }
+/* A false mode of an inviscid flow can balance its energy, but has a critical layer as thin as the
+ * grid, which shows in its gradient. A surplus in one component alone is no sign of a false mode:
+ * it is what a coarse grid damps too much. */
+static lbeig_origin judge_budget(const struct mode_shape *shape, const struct budget *budget) {
+    if (!(budget->production >= LEAST_PRODUCTION * creal(mode_exponent(shape)))) {
+        return LBEIG_NUMERICAL;
     }
-    double sums[] = {production, energy};
-    TRY(team_sum(sector->model->team, sums, 2, error));
-    *rate = sums[0] / sums[1];
-    return LBEIG_OK;
+    const bool is_resolved = fmax(shape->roughness, budget->roughness) <= RESOLVED_ROUGHNESS;
+    const bool closes =
+        fabs(budget->surplus) <= BUDGET_TOLERANCE && budget->least_surplus >= -BUDGET_TOLERANCE;
+    return is_resolved && closes ? LBEIG_PHYSICAL : LBEIG_UNRESOLVED;
 }
 
-static lbeig_origin judge_origin(const struct mode_shape *shape, double production_rate) {
-    if (shape->nature == LBEIG_KIND_CONSERVED) {
-        return LBEIG_PHYSICAL;
-    }
+/* Of a mode that draws no energy from a flow. */
+static lbeig_origin judge_unfed(const struct mode_shape *shape, bool grows) {
     const bool is_fluid = shape->nature == LBEIG_KIND_SHEAR ||
                           shape->nature == LBEIG_KIND_ACOUSTIC ||
                           shape->nature == LBEIG_KIND_MACROSCOPIC;
-    const double complex exponent = clog(shape->z);
-    if (!is_fluid || shape->roughness > RESOLVED_ROUGHNESS || cabs(exponent) > RESOLVED_CHANGE) {
+    if (!is_fluid || shape->roughness > RESOLVED_ROUGHNESS) {
         return LBEIG_NUMERICAL;
     }
-    if (creal(exponent) <= NEUTRAL_BAND) {
+    if (!grows) {
         return LBEIG_PHYSICAL;
     }
-    if (shape->nature == LBEIG_KIND_MACROSCOPIC) {
-        return LBEIG_ORIGIN_NONE; /* Only the user knows what the equations are meant to be. */
-    }
-    return production_rate >= LEAST_PRODUCTION * creal(exponent) ? LBEIG_PHYSICAL : LBEIG_NUMERICAL;
+    /* Only the user knows what the equations of a scheme file are meant to be. */
+    return shape->nature == LBEIG_KIND_MACROSCOPIC ? LBEIG_ORIGIN_NONE : LBEIG_NUMERICAL;
 }
 
-/* Only a shear mode can draw energy from a flow. */
 lbeig_status mode_origin(const struct mode_shape *shape, lbeig_origin *origin, lbeig_error *error) {
-    double production_rate = 0;
-    if (shape->nature == LBEIG_KIND_SHEAR && shape->sector->model->base && cabs(shape->z) > 1) {
-        TRY(find_production_rate(shape, &production_rate, error));
+    const double complex exponent = mode_exponent(shape);
+    const bool grows = creal(exponent) > NEUTRAL_BAND;
+    if (shape->nature == LBEIG_KIND_CONSERVED) {
+        *origin = LBEIG_PHYSICAL;
+    } else if (cabs(exponent) > RESOLVED_CHANGE) {
+        *origin = LBEIG_NUMERICAL;
+    } else if (grows && shape->nature == LBEIG_KIND_SHEAR && shape->sector->model->base) {
+        struct budget budget;
+        TRY(budget_find(shape, &budget, error));
+        *origin = judge_budget(shape, &budget);
+    } else {
+        *origin = judge_unfed(shape, grows);
     }
-    *origin = judge_origin(shape, production_rate);
+    if (*origin == LBEIG_PHYSICAL && eigenvalue_is_lost(shape->pair)) {
+        *origin = LBEIG_UNRESOLVED;
+    }
     return LBEIG_OK;
 }

@@ -1,5 +1,6 @@
-/* Where a mode lives, in words. Each side has a layer of fluid beside it. A mode lives in a layer,
- * or in the corner where two meet, if its energy is concentrated there. */
+/* Where a mode lives, in words. Each side has a layer of fluid beside it, and a body in a stream
+ * has a wake. A mode lives in such a region, in the corner where two layers meet, or in several
+ * layers, if its energy is concentrated there. */
 #include "study/neutral.h"
 #include "study/origin.h"
 
@@ -13,19 +14,33 @@
 /* On the scale of concentration(), from an even spread at 0 to all of the energy at 1. */
 #define LEAST_CONCENTRATION 0.5
 
-/* A side lets fluid through if the mean flow across it is this share of the flow's speed. */
-#define THROUGH_SHARE 0.05
+/* A flow is a stream if its mean velocity over the box is this share of its speed. */
+#define STREAM_SHARE 0.1
 
-struct layers {
+/* A set of regions has a bit for the layer of each side, and one for the wake. */
+#define LAYER(side) (1U << (side))
+enum {
+    WAKE = LAYER(LBEIG_SIDE_COUNT),
+    ALL_LAYERS = WAKE - 1,
+    REGION_SETS = 2 * WAKE
+};
+
+/* It lies past `start` along an axis, in the `sense` 1 or -1; or that is 0, and there is none. */
+struct wake {
+    int axis, sense, start;
+};
+
+struct regions {
     const struct sector *sector;
     const struct model *model;
     int width;
     /* The nodes that touch each side. The box of a pipe is only a frame, and has none. */
     double wetted[LBEIG_SIDE_COUNT];
-    double inflow[LBEIG_SIDE_COUNT]; /* the mean velocity of the flow across each, inwards */
-    /* The energy and the nodes in both of two layers, or with one side twice in its own layer. */
-    double energy[LBEIG_SIDE_COUNT][LBEIG_SIDE_COUNT], nodes[LBEIG_SIDE_COUNT][LBEIG_SIDE_COUNT];
-    double total_energy, total_nodes;
+    double inflow[LBEIG_SIDE_COUNT]; /* the flux across each, inwards */
+    double stream[3];                /* the velocity of the flow, summed over the nodes */
+    struct wake wake;
+    /* Of the nodes that lie in exactly each set of regions. */
+    double energy[REGION_SETS], nodes[REGION_SETS];
 };
 
 static int layer_width(const struct domain *domain) {
@@ -37,7 +52,7 @@ static int layer_width(const struct domain *domain) {
     return (int)fmax(LAYER_SHARE * least, THINNEST_LAYER);
 }
 
-static bool is_near_body(const struct layers *self, const int x[3]) {
+static bool is_near_body(const struct regions *self, const int x[3]) {
     const struct domain *domain = &self->model->domain;
     const struct lattice *lattice = &self->model->lattice;
     const bool is_round = !domain_has_side(domain, LBEIG_SIDE_LEFT) && !domain->periodic[0];
@@ -60,7 +75,7 @@ static int depth_from(const struct domain *domain, const int x[3], lbeig_side si
     return depth - domain->padding[axis][side % 2];
 }
 
-static bool is_in_layer(const struct layers *self, const int x[3], lbeig_side side) {
+static bool is_in_layer(const struct regions *self, const int x[3], lbeig_side side) {
     const struct domain *domain = &self->model->domain;
     if (!domain_has_side(domain, side)) {
         return false;
@@ -71,107 +86,140 @@ static bool is_in_layer(const struct layers *self, const int x[3], lbeig_side si
     return self->wetted[side] > 0 && depth_from(domain, x, side) < self->width;
 }
 
-static void count_node(struct layers *self, const int x[3], double energy) {
-    bool is_in[LBEIG_SIDE_COUNT];
-    for (int a = 0; a < LBEIG_SIDE_COUNT; a++) {
-        is_in[a] = is_in_layer(self, x, (lbeig_side)a);
-        for (int b = 0; b <= a && is_in[a]; b++) {
-            self->energy[a][b] += is_in[b] * energy;
-            self->nodes[a][b] += is_in[b];
-        }
+static unsigned regions_at(const struct regions *self, const int x[3]) {
+    unsigned set = (x[self->wake.axis] - self->wake.start) * self->wake.sense > 0 ? WAKE : 0;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        set |= is_in_layer(self, x, side) ? LAYER(side) : 0;
     }
-    self->total_energy += energy;
-    self->total_nodes++;
+    return set;
 }
 
-/* 0 if the energy is spread evenly, and 1 if it is all in the layers of both sides. */
-static double concentration(const struct layers *self, lbeig_side a, lbeig_side b) {
-    const double even = self->nodes[a][b] / self->total_nodes;
-    return even < 1 ? (self->energy[a][b] / self->total_energy - even) / (1 - even) : 0;
+/* The inward velocity at a node that touches a side. Unless the side is open, it is what the side
+ * imposes, since the flow beside a wall can have any direction on a coarse grid. */
+static double inflow_at(const struct model *model, const int x[3], lbeig_side side) {
+    const int axis = (int)side / 2;
+    int outward[3] = {0};
+    outward[axis] = side % 2 ? 1 : -1;
+    struct side_value value;
+    if (boundary_is_open(&model->boundary, side)) {
+        model_velocity_at(model, x, value.velocity);
+    } else {
+        const struct cut cut = {model->domain.side_xi[axis][side % 2], side};
+        value = side_flow_at(&model->boundary.flow[side], &model->domain, cut, x, outward);
+    }
+    return -outward[axis] * value.velocity[axis];
 }
 
-static void count_sides(struct layers *self, const int x[3]) {
+static bool is_flow(const struct model *model) {
+    return model->base && !model->collision.moments;
+}
+
+static void measure_flow(struct regions *self, const int x[3]) {
     const struct domain *domain = &self->model->domain;
     for (lbeig_side side = 0; side < LBEIG_SIDE_BODY; side++) {
-        const int axis = (int)side / 2;
         const int depth = depth_from(domain, x, side);
         self->wetted[side] += depth <= 0;
-        if (depth == 0) {
-            double u[3];
-            model_velocity_at(self->model, x, u);
-            const double face = (double)self->sector->cells / self->sector->size[axis];
-            self->inflow[side] += (side % 2 ? -u[axis] : u[axis]) / face;
+        if (depth == 0 && is_flow(self->model) && domain_has_side(domain, side)) {
+            self->inflow[side] += inflow_at(self->model, x, side);
+        }
+    }
+    double u[3];
+    model_velocity_at(self->model, x, u);
+    for (int axis = 0; axis < 3; axis++) {
+        self->stream[axis] += self->sector->parity[axis] ? 0 : u[axis];
+    }
+}
+
+/* The fluid nodes in a cross-section of the box. */
+static size_t section_area(const struct domain *domain, int axis, int position) {
+    int size[3] = {domain->size[0], domain->size[1], domain->size[2]};
+    size[axis] = 1;
+    size_t area = 0;
+    int x[3] = {0};
+    do {
+        int y[3] = {x[0], x[1], x[2]};
+        y[axis] = position;
+        area += cell_is_fluid(domain->cell[box_cell(domain->size, y)]);
+    } while (box_next(size, x));
+    return area;
+}
+
+/* The wake is all that lies downstream of the narrowest section, if the stream ends unobstructed.
+ */
+static void find_wake(struct regions *self) {
+    const struct domain *domain = &self->model->domain;
+    int axis = 0;
+    for (int other = 1; other < 3; other++) {
+        axis = fabs(self->stream[other]) > fabs(self->stream[axis]) ? other : axis;
+    }
+    const double mean = self->stream[axis] / (double)self->sector->cells;
+    if (!is_flow(self->model) || !(fabs(mean) > STREAM_SHARE * self->model->base->speed)) {
+        return;
+    }
+    const int sense = mean > 0 ? 1 : -1;
+    const int ends[] = {domain->padding[axis][0],
+                        domain->size[axis] - 1 - domain->padding[axis][1]};
+    const size_t last = section_area(domain, axis, ends[sense > 0]);
+    size_t narrowest = last;
+    for (int at = ends[sense > 0]; at >= ends[0] && at <= ends[1]; at -= sense) {
+        const size_t area = section_area(domain, axis, at);
+        if (area > last) {
+            self->wake.sense = 0;
+            return;
+        }
+        if (area < narrowest) {
+            narrowest = area;
+            self->wake = (struct wake){axis, sense, at};
         }
     }
 }
 
-static lbeig_status add_up(struct layers *self, const struct node_moments *field,
+static lbeig_status add_up(struct regions *self, const struct node_moments *field,
                            lbeig_error *error) {
     const struct sector *sector = self->sector;
     const struct team *team = self->model->team;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        count_sides(self, at.x);
+        measure_flow(self, at.x);
     }
     TRY(team_sum(team, self->wetted, LBEIG_SIDE_COUNT, error));
     TRY(team_sum(team, self->inflow, LBEIG_SIDE_COUNT, error));
+    TRY(team_sum(team, self->stream, 3, error));
+    find_wake(self);
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        count_node(self, at.x, field[at.node].energy);
+        const unsigned set = regions_at(self, at.x);
+        self->energy[set] += field[at.node].energy;
+        self->nodes[set]++;
     }
-    for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        TRY(team_sum(team, self->energy[side], LBEIG_SIDE_COUNT, error));
-        TRY(team_sum(team, self->nodes[side], LBEIG_SIDE_COUNT, error));
-    }
-    TRY(team_sum(team, &self->total_energy, 1, error));
-    return team_sum(team, &self->total_nodes, 1, error);
+    TRY(team_sum(team, self->energy, REGION_SETS, error));
+    return team_sum(team, self->nodes, REGION_SETS, error);
 }
 
-/* What users call a side that is no wall at rest; otherwise NULL. */
-static const char *role_of(const struct layers *self, lbeig_side side) {
-    const struct model *model = self->model;
-    if (!model->base || model->collision.moments || side == LBEIG_SIDE_BODY) {
-        return NULL;
+enum joining {
+    IN_ALL,
+    IN_ANY
+};
+
+/* 0 if the energy is spread evenly, and 1 if it all lies in the regions of `wanted`. */
+static double concentration(const struct regions *self, unsigned wanted, enum joining joining) {
+    double energy[2] = {0}, nodes[2] = {0}; /* outside and inside */
+    for (unsigned set = 0; set < REGION_SETS; set++) {
+        const bool is_inside = joining == IN_ALL ? (set & wanted) == wanted : (set & wanted) != 0;
+        energy[is_inside] += self->energy[set];
+        nodes[is_inside] += self->nodes[set];
     }
-    const double inflow = self->inflow[side];
-    const bool is_open = boundary_is_open(&model->boundary, side);
-    if (is_open || fabs(inflow) > THROUGH_SHARE * model->base->speed + NEUTRAL_BAND) {
-        return inflow > 0 ? "inlet" : "outlet";
-    }
-    const bool moves = side_flow_drives(&model->boundary.flow[side]);
-    return moves && side == LBEIG_SIDE_TOP && !model->domain.periodic[0] ? "lid" : NULL;
+    const double energy_outside = energy[0] / (energy[0] + energy[1]);
+    return nodes[0] > 0 ? 1 - energy_outside * (nodes[0] + nodes[1]) / nodes[0] : 0;
 }
 
-static void name_side(const struct layers *self, lbeig_side side, char *place, size_t size) {
-    const struct sector *sector = self->sector;
-    const char *role = role_of(self, side);
-    if (role) {
-        (void)snprintf(place, size, "at the %s", role);
-    } else if (side == LBEIG_SIDE_BODY) {
-        (void)snprintf(place, size, "at the %s", sector->model->base ? "body" : "wall");
-    } else if (sector->parity[side / 2]) {
-        (void)snprintf(place, size, "at the %s and %s walls", side_name(side),
-                       side_name((lbeig_side)(side + 1)));
-    } else {
-        (void)snprintf(place, size, "at the %s wall", side_name(side));
-    }
-}
-
-static void name_corner(const struct layers *self, lbeig_side a, lbeig_side b, char *place,
-                        size_t size) {
-    const char *role = role_of(self, a) ? role_of(self, a) : role_of(self, b);
-    if (role) {
-        (void)snprintf(place, size, "in the %s's corner", role);
-    } else {
-        (void)snprintf(place, size, "in a corner");
-    }
-}
-
-/* The layer, or the corner of two, where the mode is most concentrated; false if none will do. */
-static bool find_densest(const struct layers *self, bool is_corner, lbeig_side sides[2]) {
+/* The layer, or the two, where the mode is most concentrated; false if none will do. */
+static bool find_densest(const struct regions *self, bool is_pair, enum joining joining,
+                         lbeig_side sides[2]) {
     double best = LEAST_CONCENTRATION;
-    for (lbeig_side a = 0; a < LBEIG_SIDE_COUNT; a++) {
-        for (lbeig_side b = 0; b <= a; b++) {
-            if ((a != b) == is_corner && concentration(self, a, b) > best) {
-                best = concentration(self, a, b);
+    for (lbeig_side b = 0; b < LBEIG_SIDE_COUNT; b++) {
+        for (lbeig_side a = is_pair ? 0 : b; a + is_pair <= b; a++) {
+            const double found = concentration(self, LAYER(a) | LAYER(b), joining);
+            if (found > best) {
+                best = found;
                 sides[0] = a;
                 sides[1] = b;
             }
@@ -180,16 +228,79 @@ static bool find_densest(const struct layers *self, bool is_corner, lbeig_side s
     return best > LEAST_CONCENTRATION;
 }
 
+/* What users call a side that is no flat wall at rest; otherwise NULL. */
+static const char *role_of(const struct regions *self, lbeig_side side) {
+    const struct model *model = self->model;
+    if (!is_flow(model) || side == LBEIG_SIDE_BODY) {
+        return NULL;
+    }
+    const double inflow = self->inflow[side];
+    if (boundary_is_open(&model->boundary, side) || fabs(inflow) > NEUTRAL_BAND) {
+        return inflow > 0 ? "inlet" : "outlet";
+    }
+    const bool moves = side_flow_drives(&model->boundary.flow[side]);
+    return moves && side == LBEIG_SIDE_TOP && !model->domain.periodic[0] ? "lid" : NULL;
+}
+
+struct noun {
+    char text[24];
+};
+
+/* A mode that is even or odd in a mirror lives at the image of a side too. */
+static struct noun noun_of(const struct regions *self, lbeig_side side) {
+    struct noun noun;
+    const char *role = role_of(self, side);
+    if (side == LBEIG_SIDE_BODY) {
+        role = self->model->base ? "body" : "wall";
+    }
+    if (role) {
+        (void)snprintf(noun.text, sizeof noun.text, "%s", role);
+    } else if (self->sector->parity[side / 2]) {
+        (void)snprintf(noun.text, sizeof noun.text, "%s and %s walls", side_name(side),
+                       side_name((lbeig_side)(side + 1)));
+    } else {
+        (void)snprintf(noun.text, sizeof noun.text, "%s wall", side_name(side));
+    }
+    return noun;
+}
+
+static void name_corner(const struct regions *self, const lbeig_side sides[2], char *place,
+                        size_t size) {
+    const char *role = role_of(self, sides[1]) ? role_of(self, sides[1]) : role_of(self, sides[0]);
+    if (role) {
+        (void)snprintf(place, size, "in the %s's corner", role);
+    } else {
+        (void)snprintf(place, size, "in a corner");
+    }
+}
+
+static void name_pair(const struct regions *self, const lbeig_side sides[2], char *place,
+                      size_t size) {
+    const int *parity = self->sector->parity;
+    if (sides[1] != LBEIG_SIDE_BODY && parity[sides[0] / 2] && parity[sides[1] / 2]) {
+        (void)snprintf(place, size, "along the walls");
+    } else {
+        (void)snprintf(place, size, "at the %s and the %s", noun_of(self, sides[0]).text,
+                       noun_of(self, sides[1]).text);
+    }
+}
+
 lbeig_status mode_place(const struct mode_shape *shape, char *place, size_t size,
                         lbeig_error *error) {
     const struct sector *sector = shape->sector;
-    struct layers layers = {sector, sector->model, .width = layer_width(&sector->model->domain)};
-    TRY(add_up(&layers, shape->field, error));
+    struct regions self = {sector, sector->model, .width = layer_width(&sector->model->domain)};
+    TRY(add_up(&self, shape->field, error));
     lbeig_side sides[2] = {0};
-    if (find_densest(&layers, true, sides)) {
-        name_corner(&layers, sides[0], sides[1], place, size);
-    } else if (find_densest(&layers, false, sides)) {
-        name_side(&layers, sides[0], place, size);
+    if (find_densest(&self, true, IN_ALL, sides)) {
+        name_corner(&self, sides, place, size);
+    } else if (find_densest(&self, false, IN_ALL, sides)) {
+        (void)snprintf(place, size, "at the %s", noun_of(&self, sides[0]).text);
+    } else if (concentration(&self, WAKE, IN_ALL) > LEAST_CONCENTRATION) {
+        (void)snprintf(place, size, "behind the body");
+    } else if (find_densest(&self, true, IN_ANY, sides)) {
+        name_pair(&self, sides, place, size);
+    } else if (concentration(&self, ALL_LAYERS, IN_ANY) > LEAST_CONCENTRATION) {
+        (void)snprintf(place, size, "along the walls");
     } else {
         (void)snprintf(place, size, "throughout the fluid");
     }

@@ -61,10 +61,19 @@ static const char *remedy_at(const struct settings *settings, const char *place)
     if (strstr(place, "inlet")) {
         return settings_find(settings, "inlet") ? "another --inlet" : "another rule there";
     }
-    if (strstr(place, "throughout")) {
+    if (strstr(place, "throughout") || strstr(place, "behind")) {
         return settings->definitions.scheme ? "other rates" : "mrt with other rates (--s-q, --s-e)";
     }
     return "another --wall";
+}
+
+/* Whether the fourth moments of the equilibrium let a stream drive a flow across itself. */
+static bool has_false_streaks(const lbeig_problem *problem) {
+    const lbeig_equilibrium_kind kind = problem->collision.equilibrium;
+    const bool is_maxwellian =
+        kind == LBEIG_EQUILIBRIUM_MAXWELLIAN || kind == LBEIG_EQUILIBRIUM_INCOMPRESSIBLE_MAXWELLIAN;
+    return strcmp(problem->lattice, "D3Q15") == 0 ||
+           (strcmp(problem->lattice, "D3Q19") == 0 && !is_maxwellian);
 }
 
 static void advise(const struct settings *settings, struct results *results,
@@ -76,6 +85,17 @@ static void advise(const struct settings *settings, struct results *results,
         if (problem->speed > 0) {
             results_note(results, "--physical --critical Re --range LOW:HIGH finds the onset.");
         }
+        return;
+    }
+    if (mode->origin == LBEIG_UNRESOLVED) {
+        results_note(results,
+                     "A simulation on this grid is unstable, but the flow itself may not "
+                     "be. Double the nodes along each axis, and see whether lambda holds.");
+        if (has_false_streaks(problem)) {
+            results_note(results, "This equilibrium falsifies streaks. Try --lattice D3Q27, or "
+                                  "--equilibrium maxwellian on D3Q19.");
+        }
+        results_note(results, "--physical asks whether the flow itself is stable.");
         return;
     }
     const double drift = results->stability.mass_drift;
@@ -138,18 +158,10 @@ lbeig_status flow_check_ranks(const struct point *point, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-/* The fourth moments of D3Q19's default equilibrium let the streamwise flow drive a cross-flow,
- * which feeds streaks back into rolls. */
 void flow_rows_warn_of_streaks(const struct point *point) {
-    const lbeig_problem *problem = &point->problem;
-    const lbeig_collision_kind kind = problem->collision.kind;
-    const bool has_choice =
-        kind == LBEIG_BGK || kind == LBEIG_TRT || kind == LBEIG_MRT || kind == LBEIG_REGULARISED;
-    if (flow_is_posed(point->settings) && !problem->scheme && has_choice &&
-        strcmp(problem->lattice, "D3Q19") == 0 && !settings_given(point->settings, "equilibrium")) {
-        host_warn(
-            point->settings->host,
-            "the default equilibrium of D3Q19 feeds streaks on a coarse grid, and can make "
-            "them grow; for the flow itself, give --equilibrium maxwellian or --lattice D3Q27");
+    if (settings_ask_about_flow(point->settings) && has_false_streaks(&point->problem)) {
+        host_warn(point->settings->host,
+                  "the equilibrium of this scheme lacks a Maxwellian's fourth moments, so its "
+                  "streaks are not a real fluid's; for the flow itself, give --lattice D3Q27");
     }
 }

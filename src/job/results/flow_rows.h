@@ -25,7 +25,7 @@ void flow_rows_explain(const struct settings *settings, struct results *results,
 /* Under mpirun, refuses the options that need a solver of one process, and an unbounded axis. */
 lbeig_status flow_check_ranks(const struct point *point, lbeig_error *error);
 
-/* For a study of waves along the span: warns if the equilibrium is one that falsifies them. */
+/* Warns if the question is about the flow, and the scheme that was given falsifies its streaks. */
 void flow_rows_warn_of_streaks(const struct point *point);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "job/results/flow_rows.h"
 #include "study/mode_list.h"
+#include "study/origin.h"
 
 #include <float.h>
 #include <math.h>
@@ -79,6 +80,11 @@ static void add_mode(struct table *rows, const struct point *point, const lbeig_
     flow_rows_set_mode(rows, row, mode, summary->mass_drift);
     if (settings_on(point->settings, "adjoint") && modes->entries[index].pair.left) {
         set_adjoint(rows, row, &modes->entries[index], point->solver.tolerance);
+    }
+    if (eigenvalue_is_lost(&modes->entries[index].pair)) {
+        rows_mark(rows, row, "ill-conditioned",
+                  "the step is so far from normal that rounding can move an eigenvalue as far as "
+                  "its error_bound; 'lbeig growth' tells what disturbances do");
     }
     if (!mode->converged) {
         char remedy[160];

@@ -64,13 +64,18 @@ static const struct column mask_columns[] = {{"mask_size", .role = COLUMN_CONTEX
                                              {"porosity", COLUMN_CONTEXT, 'g', 5},
                                              {.name = ""}};
 
+static void move_context_last(struct table *table, const char *name) {
+    const int index = table_find(table, name);
+    if (index >= 0 && table->columns[index].role == COLUMN_CONTEXT) {
+        table_move_last(table, name);
+    }
+}
+
 void rows_move_mask_last(struct table *table) {
     for (const struct column *column = mask_columns; column->name[0]; column++) {
-        const int index = table_find(table, column->name);
-        if (index >= 0 && table->columns[index].role == COLUMN_CONTEXT) {
-            table_move_last(table, column->name);
-        }
+        move_context_last(table, column->name);
     }
+    move_context_last(table, "equilibrium"); /* as a default, it came later still */
 }
 
 void rows_prepare(struct table *rows, const struct settings *settings,
@@ -103,6 +108,9 @@ void rows_prepare(struct table *rows, const struct settings *settings,
     for (; columns->name[0]; columns++) {
         table_add_column(rows, *columns);
     }
+    if (settings_ask_about_flow(settings)) {
+        table_add_column(rows, (struct column){"equilibrium", .role = COLUMN_CONTEXT});
+    }
     for (size_t i = 0; settings->definitions.mask && mask_columns[i].name[0]; i++) {
         table_add_column(rows, mask_columns[i]);
     }
@@ -111,10 +119,13 @@ void rows_prepare(struct table *rows, const struct settings *settings,
     }
 }
 
-/* The rates that the collision uses, given or not. */
+/* The rates that the collision uses, and a Maxwellian equilibrium, given or not. */
 static void set_rates(struct table *rows, size_t row, const struct point *point) {
     const lbeig_collision rates = collision_rates(&point->problem.collision);
     table_set(rows, row, "s_nu", rates.s_nu);
+    if (point->problem.collision.equilibrium == LBEIG_EQUILIBRIUM_MAXWELLIAN) {
+        table_set_text(rows, row, "equilibrium", "maxwellian");
+    }
     if (point_has_rates(point, HAS_ODD_RATE)) {
         table_set(rows, row, "s_q", rates.s_q);
     }

@@ -33,6 +33,7 @@ struct command {
     unsigned lacks;                 /* features of those domains that mean nothing to it */
 
     bool runs_on_ranks; /* `compute` is collective under mpirun */
+    bool is_physical;   /* about a flow, it asks what the fluid does, as --physical does */
 
     /* A word that is no option, such as a folder, is the value of the option of this name. */
     const char *operand;

@@ -3,6 +3,7 @@
 #include "input/shape.h"
 #include "input/text.h"
 #include "job/settings/domains.h"
+#include "job/settings/flow_settings.h"
 #include "scheme/methods.h"
 
 #include <assert.h>
@@ -17,6 +18,20 @@ double point_number(const struct point *point, const char *name, double otherwis
 /* The rate s whose Henon parameter 1/s - 1/2 is sigma. */
 static double rate_of(double sigma) {
     return 1 / (sigma + 0.5);
+}
+
+bool settings_ask_about_flow(const struct settings *settings) {
+    return flow_is_posed(settings) && !settings->definitions.scheme &&
+           (settings->command->is_physical || settings_on(settings, "physical"));
+}
+
+/* The fourth moments of D3Q19's second-order equilibrium let a stream drive a flow across itself,
+ * which feeds streaks back into rolls. No real fluid does that. */
+static lbeig_equilibrium_kind usual_equilibrium_kind(const struct point *point) {
+    const bool has_choice = !collision_method(point->problem.collision.kind)->equilibrium;
+    const bool needs_maxwellian = has_choice && settings_ask_about_flow(point->settings) &&
+                                  strcmp(point->problem.lattice, "D3Q19") == 0;
+    return needs_maxwellian ? LBEIG_EQUILIBRIUM_MAXWELLIAN : LBEIG_EQUILIBRIUM_DEFAULT;
 }
 
 static void read_collision(const struct point *point, lbeig_collision *collision) {
@@ -40,7 +55,8 @@ static void read_collision(const struct point *point, lbeig_collision *collision
     for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
         collision->omega[n] = point_number(point, omega_setting(n), 0);
     }
-    collision->equilibrium = (lbeig_equilibrium_kind)point_number(point, "equilibrium", 0);
+    collision->equilibrium =
+        (lbeig_equilibrium_kind)point_number(point, "equilibrium", usual_equilibrium_kind(point));
     collision->smagorinsky = point_number(point, "smagorinsky", 0);
 }
 

@@ -26,6 +26,9 @@ struct point {
     int nodes[3];     /* within it */
 };
 
+/* Whether the question is about a flow itself, and not about the scheme that computes it. */
+bool settings_ask_about_flow(const struct settings *settings);
+
 /* Point `index` of resolved settings. */
 void point_at(const struct settings *settings, size_t index, struct point *point);
 

@@ -6,6 +6,7 @@
 #include "job/settings/domains.h"
 #include "job/settings/ends.h"
 #include "job/settings/flow_settings.h"
+#include "job/settings/point.h"
 #include "job/settings/relevance.h"
 #include "job/settings/scheme_settings.h"
 
@@ -79,7 +80,10 @@ static lbeig_status imply_product_lattice(struct settings *settings, lbeig_error
     const int domain = (int)settings_number(settings, "domain", DOMAIN_SQUARE);
     const struct setting *lattice = settings_find(settings, "lattice");
     const char *usual = lattice ? lattice->text : domains_lattice(domain);
-    const bool is_product = has_value(settings, "collision", LBEIG_CENTRAL) ||
+    /* Only there has the recursive collision the fourth moments that a flow's streaks need. */
+    const bool needs_moments =
+        settings_ask_about_flow(settings) && has_value(settings, "collision", LBEIG_RECURSIVE);
+    const bool is_product = needs_moments || has_value(settings, "collision", LBEIG_CENTRAL) ||
                             has_value(settings, "collision", LBEIG_CUMULANT) ||
                             has_value(settings, "equilibrium", LBEIG_EQUILIBRIUM_PRODUCT);
     if (!is_product || settings_given(settings, "lattice") || !text_same_name(usual, "D3Q19")) {

@@ -89,6 +89,7 @@ static lbeig_status assess_physical(lbeig_modes *list, const struct request *req
     }
     if (status == LBEIG_OK && list->count > 0) {
         note_last(list, request->stability);
+        physical_qualify(request->stability);
     } else {
         verdict_doubt(request->stability, cause.message);
     }

@@ -5,6 +5,7 @@
 #include "study/stability/leading.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 /* In units of U / L: the highest frequency that is searched, beyond that at which the flow carries
@@ -39,6 +40,7 @@
 /* The best mode so far. */
 struct candidate {
     double complex z; /* 0 if there is none */
+    bool proves_instability;
     struct symmetry_class symmetry;
     double wave[3];
 };
@@ -77,26 +79,40 @@ static lbeig_status disc_init(struct disc *disc, const lbeig_modes *list,
     return LBEIG_OK;
 }
 
-/* Whether z is the larger. Of a conjugate pair, the one that was met first keeps the lead. */
-static bool leads(double complex z, double complex other) {
-    return cabs(z) > cabs(other) * (1 + SAME_MODULUS);
+/* The larger z leads, but an unresolved mode does not hide a physical one that grows. Of a
+ * conjugate pair, the one that was met first keeps the lead. */
+static bool leads(const struct candidate *mode, const struct candidate *other) {
+    if (mode->proves_instability != other->proves_instability) {
+        return mode->proves_instability;
+    }
+    return cabs(mode->z) > cabs(other->z) * (1 + SAME_MODULUS);
 }
 
-/* Completes the disc. *best is its leading physical mode, or NULL. */
-static lbeig_status disc_search(struct disc *disc, const struct pick **best, lbeig_error *error) {
+/* Completes the disc, whose shear modes then compete for *best unless they are numerical. *winner
+ * is the pick that has taken the lead, or NULL. */
+static lbeig_status disc_search(struct disc *disc, const struct candidate *where,
+                                struct candidate *best, const struct pick **winner,
+                                lbeig_error *error) {
     const struct selection *selection = &disc->selection;
     TRY(selection_complete(&disc->selection, error));
-    *best = NULL;
+    *winner = NULL;
     for (const struct pick *pick = selection->picks; pick < selection->picks + selection->count;
          pick++) {
-        if (*best && !leads(pick->pair->z, (*best)->pair->z)) {
-            continue;
+        struct candidate mode = *where;
+        mode.z = pick->pair->z;
+        mode.proves_instability =
+            cabs(mode.z) > model_neutral_radius(disc->class.sector.model) + NEUTRAL_BAND;
+        if (!leads(&mode, best)) {
+            continue; /* whatever its origin */
         }
         struct mode_judgement judgement;
         TRY(mode_judge(&disc->class.sector, class_search_wave(&disc->class), pick->pair, false,
                        &judgement, error));
-        if (judgement.nature == LBEIG_KIND_SHEAR && judgement.origin == LBEIG_PHYSICAL) {
-            *best = pick;
+        mode.proves_instability = mode.proves_instability && judgement.origin == LBEIG_PHYSICAL;
+        if (judgement.nature == LBEIG_KIND_SHEAR && judgement.origin != LBEIG_NUMERICAL &&
+            leads(&mode, best)) {
+            *best = mode;
+            *winner = pick;
         }
     }
     return LBEIG_OK;
@@ -109,11 +125,7 @@ static lbeig_status disc_widen(struct disc *disc, const struct candidate *where,
     struct selection *selection = &disc->selection;
     for (;; selection->wanted *= 2) {
         const struct pick *found = NULL;
-        TRY(disc_search(disc, &found, error));
-        if (found && leads(found->pair->z, best->z)) {
-            *best = *where;
-            best->z = found->pair->z;
-        }
+        TRY(disc_search(disc, where, best, &found, error));
         const bool has_all = disc->class.routed.search.is_whole;
         const double radius = has_all ? INFINITY : selection->picks[selection->wanted - 1].rank;
         const double depth = cabs(selection->target) - fmin(cabs(best->z), 1);
@@ -181,7 +193,8 @@ static lbeig_status search_wave(lbeig_modes *list, const double wave[3], struct 
     const int count = symmetry_classes(list->model, classes);
     *best = (struct candidate){0};
     for (int i = 0; i < count; i++) {
-        const struct candidate where = {0, classes[i], {wave[0], wave[1], wave[2]}};
+        const struct candidate where = {.symmetry = classes[i],
+                                        .wave = {wave[0], wave[1], wave[2]}};
         TRY(tile(list, &where, best, error));
     }
     return LBEIG_OK;
@@ -195,7 +208,7 @@ static lbeig_status try_wave(lbeig_modes *list, int axis, double exponent, doubl
     struct candidate found;
     TRY(search_wave(list, wave, &found, error));
     *modulus = cabs(found.z);
-    *best = leads(found.z, best->z) ? found : *best;
+    *best = leads(&found, best) ? found : *best;
     return LBEIG_OK;
 }
 
@@ -242,9 +255,10 @@ static lbeig_status search_waves(lbeig_modes *list, struct candidate *best, lbei
                 : LBEIG_OK;
 }
 
-static lbeig_status keep_best(struct disc *disc, lbeig_modes *list, lbeig_error *error) {
+static lbeig_status keep_best(struct disc *disc, const struct candidate *where, lbeig_modes *list,
+                              lbeig_error *error) {
     const struct pick *found = NULL;
-    TRY(disc_search(disc, &found, error));
+    TRY(disc_search(disc, where, &(struct candidate){0}, &found, error));
     if (!found) {
         return LBEIG_OK;
     }
@@ -261,7 +275,7 @@ static lbeig_status follow(lbeig_modes *list, const struct candidate *where, lbe
     TRY(disc_init(&disc, list, where, carg(where->z), error));
     disc.selection.target = where->z + SHIFT_GROWTH * unit_rate(list->model);
     disc.class.routed.aim.shift = disc.selection.target;
-    const lbeig_status status = keep_best(&disc, list, error);
+    const lbeig_status status = keep_best(&disc, where, list, error);
     disc_release(&disc, list);
     return status;
 }
@@ -269,7 +283,8 @@ static lbeig_status follow(lbeig_modes *list, const struct candidate *where, lbe
 static struct candidate candidate_like(const struct model *model, const lbeig_mode *hint,
                                        const double wave[3]) {
     const double complex exponent = (hint->lambda_re + I * hint->lambda_im) * unit_rate(model);
-    struct candidate like = {cexp(exponent), whole_class, {wave[0], wave[1], wave[2]}};
+    struct candidate like = {cexp(exponent), .symmetry = whole_class,
+                             .wave = {wave[0], wave[1], wave[2]}};
     for (int axis = 0; axis < model->lattice.dimension; axis++) {
         const char sign = hint->symmetry[axis];
         like.symmetry.parity[axis] = model->mirror[axis] ? (sign == '+') - (sign == '-') : 0;
@@ -293,4 +308,15 @@ lbeig_status physical_find(lbeig_modes *list, const lbeig_question *question,
         TRY(search_wave(list, wave, &best, error));
     }
     return best.z != 0 ? follow(list, &best, error) : LBEIG_OK;
+}
+
+void physical_qualify(lbeig_stability *stability) {
+    const lbeig_mode *mode = &stability->leading;
+    if (stability->verdict == LBEIG_UNSTABLE && mode->origin == LBEIG_UNRESOLVED) {
+        stability->verdict = LBEIG_UNKNOWN;
+        (void)snprintf(stability->reason, sizeof stability->reason,
+                       "a mode grows with lambda_re = %.3g, but this grid does not resolve it, so "
+                       "the flow itself may be stable or not; double the nodes along each axis",
+                       mode->lambda_re);
+    }
 }

@@ -1,4 +1,5 @@
-/* The leading physical mode of a flow, however many others grow faster.
+/* The leading physical mode of a flow, however many others grow faster. If none grows, an
+ * unresolved mode can lead.
  *
  * Such modes lie near z = 1, within a few times U / L of it in frequency. That arc of the circle is
  * tiled with shifts. Each finds the eigenvalues in a disc, which must reach as far inside the
@@ -15,5 +16,8 @@
  * appends nothing if it meets none. */
 lbeig_status physical_find(lbeig_modes *list, const lbeig_question *question,
                            const lbeig_mode *hint, lbeig_error *error);
+
+/* Makes an unstable verdict unknown if it rests on an unresolved mode. */
+void physical_qualify(lbeig_stability *stability);
 
 #endif

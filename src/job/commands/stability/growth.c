@@ -233,6 +233,7 @@ const struct command growth_command = {
                optimal_options},
     .defaults = {{"N", "12"}, {"radius", "6"}},
     .domains = FLOW_DOMAINS,
+    .is_physical = true,
     .columns = columns,
     .check = check,
     .compute = compute,

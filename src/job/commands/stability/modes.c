@@ -55,9 +55,7 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
         !selection.count && !selection.is_near && !settings_on(point->settings, "physical");
     TRY(flow_check_ranks(point, error));
     TRY(nonnormal_check(point, error));
-    if (settings_find(point->settings, "beta")) {
-        flow_rows_warn_of_streaks(point);
-    }
+    flow_rows_warn_of_streaks(point);
     if (is_whole && point->settings->host->team) {
         return REFUSE(error, "modes",
                       "must be given under mpirun, since a whole spectrum needs the dense solver");
@@ -72,8 +70,9 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
     return mode_rows_check(point, error);
 }
 
+/* An unresolved mode is listed too, since it may be the flow's. */
 static bool is_physical(const lbeig_mode *mode) {
-    return mode->origin == LBEIG_PHYSICAL && mode->kind != LBEIG_KIND_CONSERVED &&
+    return mode->origin != LBEIG_NUMERICAL && mode->kind != LBEIG_KIND_CONSERVED &&
            mode->kind != LBEIG_KIND_ACOUSTIC;
 }
 
@@ -162,7 +161,8 @@ static lbeig_status present(const struct settings *settings, struct results *res
         const lbeig_mode *mode = lbeig_modes_get(results->modes, i);
         const bool is_neutral =
             mode->kind == LBEIG_KIND_CONSERVED || fabs(mode->gamma_r) < NEUTRAL_BAND;
-        if (mode->converged && !is_neutral && (!fastest || mode->gamma_r < fastest->gamma_r)) {
+        const bool is_known = table_text_is(&results->rows, (size_t)i, "status", "ok");
+        if (is_known && !is_neutral && (!fastest || mode->gamma_r < fastest->gamma_r)) {
             fastest = mode;
         }
     }

@@ -33,9 +33,7 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
     if (critical_option(settings) && settings_on(settings, "summary")) {
         return REFUSE(error, "summary", "contradicts --critical: each replaces the rows");
     }
-    if (settings_find(settings, "beta")) {
-        flow_rows_warn_of_streaks(point);
-    }
+    flow_rows_warn_of_streaks(point);
     TRY(advice_check(point, error));
     TRY(verdict_check_direction(point, error));
     return settings_find(settings, "plot") ? picture_check(settings, error) : LBEIG_OK;
@@ -144,7 +142,7 @@ const struct command stability_command = {
         "flow in its worst direction. Neutral modes, such as mass at "
         "z = 1, are not growth. --plot shows where the mode lives, or a map if two numbers are "
         "swept. With --flow, or sides that drive one, the step is linearised about the steady "
-        "state, and the mode is said to be physical or numerical.",
+        "state, and the mode is said to be physical, numerical or unresolved.",
     .example = "stability --domain channel --N 16 --wall dl --critical xi --xi 0.2:1",
     .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
                uniform_flow_options, direction_options, steady_flow_options, side_options,

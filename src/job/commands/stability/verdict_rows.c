@@ -152,7 +152,8 @@ lbeig_status verdict_rows_add(struct results *results, const struct point *point
     table_set_text(rows, row, "neutral", stability->neutral);
     table_set_text(rows, row, "slowest_kind", lbeig_kind_name(stability->slowest.kind));
     if (stability->verdict == LBEIG_UNKNOWN) {
-        rows_mark(&results->rows, row, "not converged", stability->reason);
+        const bool is_unresolved = stability->leading.origin == LBEIG_UNRESOLVED;
+        rows_mark(rows, row, is_unresolved ? "unresolved" : "not converged", stability->reason);
     }
     return LBEIG_OK;
 }
@@ -210,6 +211,11 @@ static void explain_flow(const struct settings *settings, struct results *result
     }
 }
 
+static bool is_fluid_at_rest(const struct point *point) {
+    const lbeig_problem problem = verdict_problem(point);
+    return !problem.scheme && is_zero_vector(problem.velocity);
+}
+
 void verdict_rows_explain(const struct settings *settings, struct results *results) {
     if (flow_is_posed(settings) && results->modes && results->stability.verdict != LBEIG_UNKNOWN) {
         explain_flow(settings, results);
@@ -227,6 +233,11 @@ void verdict_rows_explain(const struct settings *settings, struct results *resul
     if (strcmp(verdict, "stable") == 0 && table_text(rows, 0, "neutral")[0]) {
         results_note(results, "Stable. Neutral modes, which do not grow: %s.",
                      table_text(rows, 0, "neutral"));
+    }
+    if (strcmp(verdict, "stable") == 0 && is_fluid_at_rest(&results->point)) {
+        results_note(results,
+                     "The fluid was at rest, and a flow can make the same scheme unstable. "
+                     "Give --flow, or --domain bulk --speed U.");
     }
     const double slowest = table_number(rows, 0, "slowest_gamma_r");
     if (!isnan(slowest)) {
