@@ -9,7 +9,6 @@
 #include <stdint.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #define CACHE_LINE 64
 #define HUGE_PAGE ((size_t)2 << 20)
@@ -20,7 +19,7 @@
 /* Larger than the arrays of the problems that come by the hundred. */
 #define KEPT_BLOCK ((size_t)16 << 20)
 
-static int sharers = 1; /* the processes on this machine */
+static double share = INFINITY; /* the bytes that are left to this process by its fellows */
 
 void *allocate(size_t count, size_t size) {
     char *block = calloc(count ? count : 1, size);
@@ -95,14 +94,18 @@ bool reserve(void *items, size_t *capacity, size_t needed, size_t size) {
     return true;
 }
 
+static double whole_quota(void) {
+    return fmin(quota_of_machine(""), quota_of_control_groups(""));
+}
+
 void memory_share(int processes) {
-    sharers = processes;
+    share = processes > 1 ? whole_quota() / processes : INFINITY;
 }
 
 double memory_limit(void) {
-    const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    const double share = fmin(physical, quota_of_control_groups("")) / sharers;
-    return fmin(share, quota_of_mappings() - blas_buffers_bytes());
+    const double total =
+        fmin(fmin(whole_quota(), share), quota_of_mappings() - blas_buffers_bytes());
+    return fmax(total - quota_held(""), 0);
 }
 
 /* Significant digits: three, or as many as write a number of thousands without an exponent. */

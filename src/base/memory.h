@@ -37,10 +37,10 @@ static inline lbeig_status arena_status(const struct arena *arena, lbeig_error *
     return arena->failed ? OUT_OF_MEMORY(error) : LBEIG_OK;
 }
 
-/* Divides the machine's memory among so many processes. Call it before any thread starts. */
+/* Divides the memory that is free among so many processes. Call it before any thread starts. */
 void memory_share(int processes);
 
-/* Bytes that this process may use: the least of physical memory and the limits set on it. */
+/* Bytes that this process may still take: what is free, within the limits that are set on it. */
 double memory_limit(void);
 
 /* Refuses `setting` if `what` needs more than memory_limit(). It also calls threads_fit(), so a

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 static double resource_limit(int resource) {
     struct rlimit limit;
@@ -22,6 +23,31 @@ static FILE *open_in(const char *folder, const char *name) {
     char path[PATH_MAX];
     const int length = snprintf(path, sizeof path, "%s/%s", folder, name);
     return length < PATH_MAX ? fopen(path, "r") : NULL;
+}
+
+/* The size on the line "name: number kB" of a file, in bytes; NAN if there is none. */
+static double read_size(const char *root, const char *path, const char *name) {
+    FILE *file = open_in(root, path);
+    if (!file) {
+        return NAN;
+    }
+    double bytes = NAN;
+    for (char line[256]; isnan(bytes) && fgets(line, sizeof line, file);) {
+        if (strncmp(line, name, strlen(name)) == 0) {
+            bytes = 1024 * (double)strtoull(line + strlen(name), NULL, 10);
+        }
+    }
+    (void)fclose(file);
+    return bytes;
+}
+
+double quota_held(const char *root) {
+    return fmax(read_size(root, "proc/self/status", "RssAnon:"), 0);
+}
+
+double quota_of_machine(const char *root) {
+    const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    return fmin(physical, read_size(root, "proc/meminfo", "MemAvailable:") + quota_held(root));
 }
 
 /* A group without a limit has no such file, or "max" in it. */

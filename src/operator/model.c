@@ -166,12 +166,15 @@ bool model_is_driven(const struct model *model) {
     return is_driven;
 }
 
-bool model_bounces_back(const struct model *model) {
+bool model_reflects(const struct model *model) {
     bool all_do = !model->collision.moments && model_is_at_rest(model);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        const bool bounces = model->boundary.closure[side] == lbeig_closure_find("bb") &&
-                             !side_flow_drives(&model->boundary.flow[side]);
-        all_do = all_do && (bounces || !domain_has_side(&model->domain, side));
+        const lbeig_closure *closure = model->boundary.closure[side];
+        /* A shape can cut a link that slips in one of its senses only. */
+        const bool slips = closure == &slip_closure && !model->domain.level;
+        const bool reflects = (slips || closure == lbeig_closure_find("bb")) &&
+                              !side_flow_drives(&model->boundary.flow[side]);
+        all_do = all_do && (reflects || !domain_has_side(&model->domain, side));
     }
     return all_do;
 }

@@ -66,8 +66,9 @@ void model_set_drive(struct model *model, const struct drive *drive);
 /* Whether a force or a side sets the fluid in motion. */
 bool model_is_driven(const struct model *model);
 
-/* Whether it is a fluid with no uniform flow, and all its sides are bb at rest. */
-bool model_bounces_back(const struct model *model);
+/* Whether it is a fluid with no uniform flow, and all its sides are bb or slip at rest. Each
+ * population then has one source, and would return to it if it were reversed. */
+bool model_reflects(const struct model *model);
 
 /* If not, the step has the same Jacobian at every node, and linear rules at its walls. */
 static inline bool model_needs_base(const struct model *model) {

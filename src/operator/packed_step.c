@@ -14,13 +14,14 @@ struct packed_step {
     const struct sector *sector;
     size_t q, blocks;
     int direction[MAX_Q]; /* of each of the kernel's streams */
+    size_t stream[MAX_Q]; /* its inverse */
     float *slots;         /* [blocks][q][PACKED_BLOCK] */
     uint32_t *source;     /* likewise: where each population is after an odd number of steps */
 };
 
 bool packed_step_suits(const struct model *model) {
     const int q = model->lattice.q;
-    return !model->team && model_bounces_back(model) && (q == 9 || q == 15 || q == 19 || q == 27) &&
+    return !model->team && model_reflects(model) && (q == 9 || q == 15 || q == 19 || q == 27) &&
            (model->domain.nodes + PACKED_BLOCK) * (size_t)q <= UINT32_MAX;
 }
 
@@ -28,12 +29,29 @@ static size_t slot_of(const struct packed_step *self, size_t node, size_t stream
     return (node / PACKED_BLOCK * self->q + stream) * PACKED_BLOCK + node % PACKED_BLOCK;
 }
 
-/* A collision leaves each population in the slot of its opposite. So one that a wall returns is in
- * its own slot, as are those of the nodes that only fill the last block. */
+/* The slot from which stream s of the node x comes. A collision leaves each population in the slot
+ * of its opposite. */
+static size_t source_of(const struct packed_step *self, size_t cell, const int x[3], size_t s) {
+    const struct model *model = self->sector->model;
+    int j = self->direction[s];
+    const int *c = model->lattice.c[j];
+    int y[3] = {x[0] - c[0], x[1] - c[1], x[2] - c[2]};
+    if (model->domain.cell[cell] != CELL_INTERIOR && !domain_locate(&model->domain, y)) {
+        struct row row;
+        boundary_row(&model->boundary, &model->collision, &model->domain, x, j, &row);
+        j = row.terms[0].direction;
+        for (int axis = 0; axis < 3; axis++) {
+            y[axis] = x[axis] + row.terms[0].offset[axis];
+        }
+        (void)domain_locate(&model->domain, y);
+    }
+    return slot_of(self, sector_node(self->sector, box_cell(self->sector->size, y)),
+                   self->stream[model->lattice.opposite[j]]);
+}
+
+/* The nodes that only fill the last block keep their populations. */
 static void find_sources(struct packed_step *self) {
     const struct sector *sector = self->sector;
-    const struct model *model = sector->model;
-    const size_t h = self->q / 2;
     for (size_t slot = 0; slot < self->blocks * self->q * PACKED_BLOCK; slot++) {
         self->source[slot] = (uint32_t)slot;
     }
@@ -42,13 +60,8 @@ static void find_sources(struct packed_step *self) {
         int x[3];
         box_position(sector->size, cell, x);
         for (size_t s = 1; s < self->q && sector_is_fluid(sector, cell); s++) {
-            const int *c = model->lattice.c[self->direction[s]];
-            int y[3] = {x[0] - c[0], x[1] - c[1], x[2] - c[2]};
-            if (model->domain.cell[cell] == CELL_INTERIOR || domain_locate(&model->domain, y)) {
-                const size_t from = sector_node(sector, box_cell(sector->size, y));
-                self->source[slot_of(self, sector_node(sector, cell), s)] =
-                    (uint32_t)slot_of(self, from, s > h ? s - h : s + h);
-            }
+            self->source[slot_of(self, sector_node(sector, cell), s)] =
+                (uint32_t)source_of(self, cell, x, s);
         }
     }
 }
@@ -108,6 +121,7 @@ static lbeig_status build(struct packed_step *self, const struct sector *sector,
     self->blocks = (sector->nodes + PACKED_BLOCK - 1) / PACKED_BLOCK;
     for (size_t s = 0; s < self->q; s++) {
         self->direction[s] = matrix.direction[s];
+        self->stream[matrix.direction[s]] = s;
     }
     const size_t slots = self->blocks * self->q * PACKED_BLOCK;
     self->slots = arena_allocate_aligned(&self->base.arena, slots, sizeof *self->slots);

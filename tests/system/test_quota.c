@@ -97,10 +97,20 @@ TEST(missing_or_garbled_files_mean_no_limit) {
     assert_true(isinf(quota_of_control_groups(root)));
 }
 
+TEST(what_other_processes_hold_is_not_free) {
+    assert_true(quota_of_machine(root) > 1e8 && quota_held(root) == 0);
+    put("proc/meminfo", "MemTotal:  90000 kB\nMemFree:  1000 kB\nMemAvailable:   30000 kB\n");
+    assert_near(quota_of_machine(root), 30000 * 1024, 0);
+    put("proc/self/status", "VmRSS:\t  2500 kB\nRssAnon:\t  2000 kB\n");
+    assert_near(quota_held(root), 2000 * 1024, 0);
+    assert_near(quota_of_machine(root), 32000 * 1024, 0);
+}
+
 #define IN_A_MOCK_ROOT(test) cmocka_unit_test_setup_teardown(test, make_root, remove_root)
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        IN_A_MOCK_ROOT(what_other_processes_hold_is_not_free),
         IN_A_MOCK_ROOT(the_least_limit_above_the_process_counts),
         IN_A_MOCK_ROOT(a_container_sees_its_own_group_at_the_top),
         IN_A_MOCK_ROOT(version_1_follows_the_memory_controller),

@@ -53,28 +53,41 @@ static int post_progress(void *context, double fraction) {
     return 0;
 }
 
+/* A point that is refused may need more than a worker's share of the memory, so it is left to the
+ * parent, which has all of it in the end. Returns whether to go on. */
+static bool take_point(const struct sweep *sweep, size_t index, struct task *task, FILE *pipe) {
+    struct table *rows = &sweep->results->rows;
+    struct bytes *outbox = &task->outbox;
+    task->point = index;
+    bool going = sweep_compute(sweep, index);
+    task->fraction = 0;
+    if (rows->row_count == 1 && table_text_is(rows, 0, "status", "refused")) {
+        task->point = SIZE_MAX;
+    } else {
+        transfer_put_rows(outbox, index, rows);
+        going = going && !outbox->failed && fwrite(outbox->data, outbox->count, 1, pipe) == 1 &&
+                fflush(pipe) == 0;
+    }
+    outbox->count = 0;
+    table_truncate(rows, 0);
+    return going;
+}
+
 /* The life of a worker: take the next point, send its rows, and repeat. It is the host of its own
  * copy of the sweep. */
 static _Noreturn void work(const struct pool *pool, struct task *task, FILE *pipe) {
     const struct sweep *sweep = pool->sweep;
     struct table *rows = &sweep->results->rows;
     struct host *host = sweep->settings->host;
-    struct bytes *outbox = &task->outbox;
     host->given = (lbeig_host){post_progress, transfer_put_message, .context = task};
     host->span = (struct span){0, 1};
     lbeig_set_threads(pool->threads);
+    memory_share(pool->count);
     rows->row_count = 0; /* Freeing them would copy the pages that they share with the parent. */
     bool going = pipe;
     for (size_t index; going && (index = pool->shared->next_point++) < sweep->settings->points;) {
         if (!sweep->points[index].finished) {
-            task->point = index;
-            going = sweep_compute(sweep, index);
-            task->fraction = 0;
-            transfer_put_rows(outbox, index, rows);
-            going = going && !outbox->failed && fwrite(outbox->data, outbox->count, 1, pipe) == 1 &&
-                    fflush(pipe) == 0;
-            outbox->count = 0;
-            table_truncate(rows, 0);
+            going = take_point(sweep, index, task, pipe);
         }
     }
     _exit(!going);

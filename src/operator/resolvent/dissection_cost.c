@@ -10,9 +10,20 @@ struct tally {
     double maps; /* in the maps of the level that has most */
 };
 
-/* The links that cross a unit of area one way, along an axis. The solid of a mask is taken to thin
- * every cut. That of a shape leaves fewer cuts, whose cost goes as the square of their links. */
-static double links_per_area(const struct sector *sector, int axis) {
+/* The share of a box that is fluid, as the root of its mean square, since a box costs the square of
+ * its links. A box that is smaller than the pores is all fluid or all solid, as those of a shape
+ * are taken to be. A larger one has the porosity. */
+static double fluid_share(const struct model *model, double side) {
+    const struct domain *domain = &model->domain;
+    const double porosity = (double)domain->nodes / (double)domain->cells;
+    const double pore =
+        (double)domain->nodes * model->lattice.q / fmax((double)model->wall_links, 1);
+    const double contrast = domain->mask ? pore / (pore + side) : 1;
+    return sqrt(porosity * (porosity + (1 - porosity) * contrast));
+}
+
+/* The links that cross a unit of area one way, along an axis, between boxes of this side. */
+static double links_per_area(const struct sector *sector, int axis, double side) {
     const struct model *model = sector->model;
     const struct domain *domain = &model->domain;
     double crossing = 0;
@@ -24,20 +35,20 @@ static double links_per_area(const struct sector *sector, int axis) {
     }
     const double links = (double)domain->nodes * (model->lattice.q - 1);
     const double open = fmax(1 - (double)model->wall_links / links, 0);
-    const double porosity = (double)domain->nodes / (double)domain->cells;
-    return crossing * open * (domain->mask ? porosity : sqrt(porosity));
+    return crossing * open * fluid_share(model, side);
 }
 
 /* The links that enter an average box, when each axis is in so many pieces. One that passes an
  * edge of the box crosses two faces, and counts once. */
 static double border_links(const struct sector *sector, const double pieces[3]) {
     const double cells = (double)sector->cells / (pieces[0] * pieces[1] * pieces[2]);
+    const double side = pow(cells, 1.0 / sector->model->lattice.dimension);
     double links = 0, uncounted = 1;
     for (int axis = 0; axis < 3; axis++) {
         const bool wraps = sector->model->domain.periodic[axis] && pieces[axis] > 1;
         const double faces = wraps ? 2 : 2 * (1 - 1 / pieces[axis]);
         const double layers = faces * pieces[axis] / sector->size[axis];
-        links += uncounted * links_per_area(sector, axis) * layers * cells;
+        links += uncounted * links_per_area(sector, axis, side) * layers * cells;
         uncounted *= 1 - layers / 3;
     }
     return links;
@@ -70,7 +81,9 @@ static void tally_level(const struct sector *sector, int axis, double pieces[3],
 static void tally_tiles(const struct sector *sector, const double pieces[3], struct tally *tally) {
     const double tiles = pieces[0] * pieces[1] * pieces[2];
     const double order = (double)sector->order;
-    const double own = fmax(order / tiles - border_links(sector, pieces), 0);
+    const double rows = (double)sector->cells * sector->model->lattice.q / tiles *
+                        fluid_share(sector->model, TILE_SIDE);
+    const double own = fmax(rows - border_links(sector, pieces), 0);
     tally->kept += tiles * own * own + order * sector->model->lattice.q;
 }
 

@@ -9,7 +9,7 @@
 static bool is_own_adjoint(const struct model *model) {
     const scalar *force = model->drive.force;
     const double *w = model->lattice.w;
-    bool is_own = model_bounces_back(model) && force[0] != 0 && force[1] == 0 && force[2] == 0;
+    bool is_own = model_reflects(model) && force[0] != 0 && force[1] == 0 && force[2] == 0;
     for (int j = 0; j < model->lattice.q; j++) {
         for (int k = 0; k < j; k++) {
             is_own = is_own && fabs(model->collision.matrix[j][k] * w[k] -

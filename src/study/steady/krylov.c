@@ -5,9 +5,11 @@
 #include "operator/packed_step.h"
 #include "operator/step.h"
 #include "study/distance.h"
+#include "study/steady/darcy.h"
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 /* GMRES keeps as many vectors as fit in these bytes of each process, within these bounds. */
 #define BASIS_BYTES 5.5e8
@@ -56,6 +58,9 @@ struct krylov {
     struct newton_tally *tally;
     struct linop step; /* J */
     struct gmres *gmres;
+    struct darcy *darcy; /* NULL if there is no coarse grid */
+    double *source;      /* [order] v, if there is one */
+    struct arena arena;
     bool is_at_rest;       /* J is the Jacobian at rest */
     bool is_packed;        /* and the packed step, which conserves mass */
     int level, most_level; /* the power k is 2^level + 1, or 1 for the level -1 */
@@ -107,6 +112,10 @@ static bool can_pack(const struct model *model) {
     return packed_step_suits(model) && diffusion_steps(model) < LONGEST_PACKED_DIFFUSION;
 }
 
+static bool has_coarse_grid(const struct model *model, bool creeps) {
+    return creeps && !model->team && model_reflects(model) && darcy_pays(model);
+}
+
 /* The seconds and bytes of a step are those of the tuned, the linearised and the packed
  * step. The count of steps is fitted to boxes and porous media: sound must cross the domain many
  * times, and momentum must diffuse across a pore. */
@@ -123,8 +132,8 @@ struct newton_cost krylov_cost(const struct model *model, bool may_creep) {
         step = (struct newton_cost){7e-10 * unknowns, 2 * sizeof(float) * unknowns};
     }
     const double steps = 25 * longest_side(domain) + diffusion_steps(model) / 8;
-    const double vectors =
-        3 * sizeof(double) * unknowns + gmres_bytes(unknowns, basis_vectors(model));
+    const double vectors = (3 + has_coarse_grid(model, creeps)) * unknowns * sizeof(double) +
+                           gmres_bytes(unknowns, basis_vectors(model));
     const bool can_run = model->lattice.has_opposites;
     return (struct newton_cost){can_run ? steps * step.seconds : INFINITY, step.bytes + vectors};
 }
@@ -139,14 +148,31 @@ static lbeig_status apply_power(const struct krylov *self, int steps, const doub
     return linop_polynomial(&self->step, &power, x, y, error);
 }
 
-/* y = (B^k - I) x less its drift, for the x of length 1 that GMRES gives. */
+/* source = x + (B - I) C x, which leaves C x in the coarse grid. */
+static lbeig_status find_source(const struct krylov *self, const double *x, double *work,
+                                lbeig_error *error) {
+    const size_t order = self->step.order;
+    darcy_solve(self->darcy, x);
+    memset(work, 0, order * sizeof *work);
+    darcy_add_state(self->darcy, work);
+    TRY(apply_power(self, 1, work, self->source, error));
+    vector_add(order, -1, work, self->source);
+    vector_add(order, 1, x, self->source);
+    return LBEIG_OK;
+}
+
+/* y = B^k v - x less its drift, for the x of length 1 that GMRES gives. */
 static lbeig_status apply_preconditioned(void *context, const double *x, double *y,
                                          lbeig_error *error) {
     struct krylov *self = context;
-    double growth = 0;
-    TRY(apply_power(self, power_of(self->level), x, y, error));
-    TRY(vector_norm(self->step.team, self->step.order, y, &growth, error));
-    if (!(growth <= MOST_GROWTH)) {
+    double before = 1, after = 0;
+    if (self->darcy) {
+        TRY(find_source(self, x, y, error));
+        TRY(vector_norm(NULL, self->step.order, self->source, &before, error));
+    }
+    TRY(apply_power(self, power_of(self->level), self->darcy ? self->source : x, y, error));
+    TRY(vector_norm(self->step.team, self->step.order, y, &after, error));
+    if (!(after <= MOST_GROWTH * before)) {
         self->has_grown = true;
         return FAIL(error, LBEIG_NOT_CONVERGED, "the step is too unstable for GMRES");
     }
@@ -154,21 +180,30 @@ static lbeig_status apply_preconditioned(void *context, const double *x, double 
     return self->is_packed ? LBEIG_OK : equations_take_out_drift(self->equations, y, error);
 }
 
-/* x = S y for the solution y of GMRES, as y + B (I + B) (I + B^2) ... (I + B^(2^(level-1))) y. That
- * takes k steps, and far fewer sums. */
+/* The v of the solution of GMRES. */
+static void copy_source(const struct krylov *self, double *v) {
+    if (self->darcy) {
+        memcpy(v, self->source, self->step.order * sizeof *v);
+    } else {
+        gmres_solution(self->gmres, v);
+    }
+}
+
+/* x = S v, as v + B (I + B) (I + B^2) ... (I + B^(2^(level-1))) v. That takes k steps, and far
+ * fewer sums. */
 static lbeig_status sum_powers(const struct krylov *self, double *x, double *work,
                                lbeig_error *error) {
     if (self->level < 0) {
-        gmres_solution(self->gmres, x);
+        copy_source(self, x);
         return LBEIG_OK;
     }
-    gmres_solution(self->gmres, work);
+    copy_source(self, work);
     TRY(apply_power(self, 1, work, x, error));
     for (int level = 0; level < self->level; level++) {
         TRY(apply_power(self, 1 << level, x, work, error));
         vector_add(self->step.order, 1, work, x);
     }
-    gmres_solution(self->gmres, work);
+    copy_source(self, work);
     vector_add(self->step.order, 1, work, x);
     return LBEIG_OK;
 }
@@ -199,7 +234,14 @@ static lbeig_status find_correction(struct krylov *self, double *reduction, lbei
     double *x = equations->flow.change;
     double *work = equations->flow.step.gain;
     TRY(solve_linear(self, reduction, error));
+    if (self->darcy) {
+        gmres_solution(self->gmres, x);
+        TRY(find_source(self, x, work, error));
+    }
     TRY(sum_powers(self, x, work, error));
+    if (self->darcy) {
+        darcy_add_state(self->darcy, x);
+    }
     vector_scale(self->step.order, -1 / equations_shift(equations), x);
     for (int m = 0; m < equations->model->lattice.conserved; m++) {
         if (equations_is_sealed(equations, m)) {
@@ -224,7 +266,13 @@ static lbeig_status update_jacobian(struct krylov *self, lbeig_error *error) {
         TRY(linearise(model, &flow->step, error));
     }
     self->is_packed = self->is_at_rest && can_pack(model);
-    return (self->is_packed ? packed_step_create : step_create)(&flow->sector, &self->step, error);
+    TRY((self->is_packed ? packed_step_create : step_create)(&flow->sector, &self->step, error));
+    if (self->darcy || !has_coarse_grid(model, self->is_at_rest)) {
+        return LBEIG_OK;
+    }
+    self->source = arena_allocate(&self->arena, flow->sector.order, sizeof *self->source);
+    TRY(arena_status(&self->arena, error));
+    return darcy_create(&flow->sector, &self->darcy, error);
 }
 
 /* Where GMRES fell short, a longer power leaves it fewer slow modes. */
@@ -302,6 +350,8 @@ lbeig_status krylov_solve(struct equations *equations, const lbeig_solver *solve
     const lbeig_status status = iterate(&self, request, error);
     *has_stalled = self.has_stalled;
     gmres_destroy(self.gmres);
+    darcy_destroy(self.darcy);
+    arena_release(&self.arena);
     linop_release(&self.step);
     return status;
 }

@@ -5,6 +5,9 @@
  * in place. The power sends all but the slow modes to 0, which leaves few vectors to hold. It is
  * odd, so that the staggered modes at -1 stay away from 1.
  *
+ * A large porous sample also has a coarse grid C, from darcy.h. The correction is then C y + S v,
+ * where v = y + (B - I) C y is what the coarse grid leaves. Without one, v = y.
+ *
  * In a creeping flow the Jacobian at rest serves for J. That needs no storage at the nodes and has
  * the fastest kernel. It gives way to the true Jacobian once the defect stops falling fast. */
 #ifndef STEADY_KRYLOV_H

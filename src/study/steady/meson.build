@@ -1,6 +1,7 @@
 library_sources += files(
   'branch.c',
   'continuation.c',
+  'darcy.c',
   'direct.c',
   'equations.c',
   'flux_error.c',

@@ -8,6 +8,9 @@
 /* The resolvent is the surer method, so GMRES must save at least this much time. */
 #define LEAST_SAVED_SECONDS 0.5
 
+/* GMRES is sure of a creeping flow, so factors of more bytes are no price to pay for speed. */
+#define LARGEST_OPTIONAL_FACTORS 4e9
+
 static double seconds_if_it_fits(struct newton_cost cost) {
     return cost.bytes <= memory_limit() ? cost.seconds : INFINITY;
 }
@@ -30,7 +33,9 @@ static lbeig_status choose_solver(struct newton *self, const struct model *model
     if (model->team && route != LBEIG_AUTO && route != LBEIG_ARNOLDI) {
         return REFUSE(error, "solver", "only the krylov solver runs on several processes");
     }
-    const bool direct_fits = isfinite(seconds_if_it_fits(direct));
+    const bool is_lavish = self->may_creep && direct.bytes > LARGEST_OPTIONAL_FACTORS;
+    const bool direct_fits =
+        isfinite(seconds_if_it_fits(direct)) && !(is_lavish && isfinite(krylov.seconds));
     const bool is_faster = seconds_if_it_fits(krylov) + LEAST_SAVED_SECONDS < direct.seconds;
     const bool is_better = direct_fits ? is_faster : krylov.bytes < direct.bytes;
     self->is_matrix_free =
