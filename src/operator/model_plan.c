@@ -127,7 +127,10 @@ lbeig_status model_plan(const lbeig_problem *problem, struct model *model, lbeig
     REQUIRE(error, problem);
     TRY(problem_lattice(problem, &model->lattice, error));
     TRY(problem->scheme ? LBEIG_OK : collision_check(&problem->collision, &model->lattice, error));
-    TRY(domain_plan(&model->domain, &problem->domain, model->lattice.dimension, error));
+    /* A shape has its own centre, but it must not move what a scheme imposes on the sides. */
+    lbeig_domain domain = problem->domain;
+    domain.is_centred |= domain.kind == LBEIG_SHAPE && !problem->scheme;
+    TRY(domain_plan(&model->domain, &domain, model->lattice.dimension, error));
     TRY(check_velocity(problem->velocity, &model->domain, error));
     TRY(check_scales(problem, model->lattice.dimension, error));
     TRY(boundary_init(&model->boundary, problem, &model->lattice, &model->domain, error));

@@ -125,13 +125,14 @@ TEST(pockets_that_leak_have_a_steady_state_each) {
     lbeig_steady_destroy(steady);
 }
 
-/* A denser fluid is slower under the same force, so the mass mode lies at 1 - d. */
+/* A denser fluid is slower under the same force, so the mass mode lies at 1 - d, while the flow
+ * itself is multiplied by 1 + d. */
 TEST(the_mass_of_a_forced_flow_is_not_growth) {
     lbeig_problem problem = forced(round_body, 16, "bfl1", 1e-4);
     problem.domain.periodic[1] = true;
     const lbeig_stability found = verdict_of(problem, NULL);
     assert_true(found.mass_drift < -1e-8);
-    assert_near(found.radius, 1 - found.mass_drift, 1e-9);
+    assert_near(found.radius, (1 - found.mass_drift) / (1 + found.mass_drift), 1e-9);
     assert_int_equal(found.leading.kind, LBEIG_KIND_CONSERVED);
     assert_int_equal(found.verdict, LBEIG_STABLE);
 }
