@@ -35,6 +35,7 @@ typedef struct lbeig_stability {
     char reason[256];   /* why the verdict is unknown, and a remedy; otherwise empty */
     double mass_drift;  /* as in lbeig_summary */
     double velocity[3]; /* of the uniform flow that was judged, if the question leaves it open */
+    double fold;        /* of the steady state, as in lbeig_steady */
 } lbeig_stability;
 
 /* Finds the spectral radius of the step, over all wave vectors. LBEIG_BULK is unbounded along every
@@ -112,9 +113,9 @@ LBEIG_API lbeig_status lbeig_bisect(lbeig_family_function family, void *context,
                                     const lbeig_solver *solver, double precision,
                                     lbeig_threshold *threshold, lbeig_error *error);
 
-/* The same for a question, which the family may change as it changes the problem. A physical
- * mode is followed by the secant method. So is the worst
- * direction followed from one value to the next, by bisection. */
+/* The same for a question, which the family may change as it changes the problem. A physical mode
+ * is followed by the secant method. So is the worst direction followed from one value to the next,
+ * by bisection. */
 LBEIG_API lbeig_status lbeig_bisect_with(lbeig_family_function family, void *context,
                                          const lbeig_solver *solver, const lbeig_question *question,
                                          double precision, lbeig_threshold *threshold,

@@ -35,6 +35,7 @@ struct linearisation {
      * of any pocket and set, and that of the first set in the largest pocket. */
     double drift, main_drift;
     double residual;
+    double fold;          /* as in lbeig_steady */
     double speed, length; /* its U and L */
 
     int q, inputs, outputs;

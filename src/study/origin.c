@@ -9,12 +9,14 @@
 #define RESOLVED_ROUGHNESS 0.3
 #define RESOLVED_CHANGE 0.5
 
+/* The velocity of one that grows must also have a gradient whose waves are over 10 nodes long. */
+#define RESOLVED_GRADIENT 0.2
+
 /* The production of a physical mode's energy exceeds its growth, since viscosity dissipates some.
  * Asking for only this share of the growth leaves room for the error of differences on a grid. */
 #define LEAST_PRODUCTION 0.5
 
-/* A budget closes within this share. Wakes, Taylor vortices and Tollmien-Schlichting waves do so
- * from about the coarsest grid that gives their onset to 15 %. */
+/* A budget closes within this share. A resolved mode of the flow misses by about a tenth. */
 #define BUDGET_TOLERANCE 0.25
 
 /* Past this error bound, z lacks even two digits. */
@@ -38,7 +40,8 @@ static lbeig_origin judge_budget(const struct mode_shape *shape, const struct bu
     if (!(budget->production >= LEAST_PRODUCTION * creal(mode_exponent(shape)))) {
         return LBEIG_NUMERICAL;
     }
-    const bool is_resolved = fmax(shape->roughness, budget->roughness) <= RESOLVED_ROUGHNESS;
+    const bool is_resolved =
+        shape->roughness <= RESOLVED_ROUGHNESS && budget->roughness <= RESOLVED_GRADIENT;
     const bool closes =
         fabs(budget->surplus) <= BUDGET_TOLERANCE && budget->least_surplus >= -BUDGET_TOLERANCE;
     return is_resolved && closes ? LBEIG_PHYSICAL : LBEIG_UNRESOLVED;

@@ -1,6 +1,7 @@
 program_tests = [
   'acoustic',
   'advice',
+  'branches',
   'case_files',
   'channels',
   'collisions',
@@ -15,6 +16,7 @@ program_tests = [
   'mass',
   'options',
   'order',
+  'origins',
   'output',
   'permeability',
   'plots',

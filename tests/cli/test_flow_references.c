@@ -57,14 +57,17 @@ TEST(open_channels_have_their_radii) {
         {"stability --tau 0.56 --inlet bb --outlet anti-bounce-back", "radius", 0.996495808, 1e-8},
         {"stability --tau 0.8 --inlet zou-he --outlet zou-he", "radius", 0.999154121, 1e-8},
         {"stability --tau 0.52 --inlet zou-he --outlet zou-he", "radius", 1.041370164, 1e-8},
-        {"stability --tau 0.505 --inlet regularised --outlet regularised", "radius", 1.022376849,
-         1e-8},
+        {"stability --tau 0.505 --inlet regularised --outlet regularised --base parabola.csv",
+         "radius", 1.022376849, 1e-8},
         {"stability --tau 0.52 --inlet extrapolation --outlet extrapolation", "radius", 0.997459938,
          1e-8},
         {"stability --tau 0.505 --inlet equilibrium --outlet equilibrium", "radius", 1.001062059,
          1e-8},
         {"stability --tau 0.8 --inlet zou-he --outlet copy", "radius", 1.000503548, 1e-8},
     };
+    /* The branch from rest folds before the state that the model has with regularised ends. */
+    lbeig_csv("steady --flow through --Nx 16 --Ny 8 --inlet regularised --outlet regularised "
+              "--collision bgk --tau 0.51 --fields parabola.csv");
     assert_references("--flow through --Nx 16 --Ny 8 --speed 0.05 --collision bgk", rows,
                       COUNT(rows));
 }

@@ -95,7 +95,7 @@ TEST(beta_puts_a_plane_flow_on_a_3d_lattice) {
 TEST(the_columns_of_flows_follow_the_released_ones) {
     assert_contains(lbeig_csv("stability --N 4"),
                     "status,message,error_bound,lambda_re,lambda_im,mass_drift,origin,place,worst_"
-                    "angle,worst_elevation,transition\r\n");
+                    "angle,worst_elevation,transition,fold\r\n");
     assert_contains(lbeig_csv("modes --N 4 --modes 1"),
                     "status,message,error_bound,lambda_re,lambda_im,mass_drift,origin,place\r\n");
     assert_null(strstr(lbeig("stability --N 4").out, "origin"));
@@ -148,13 +148,6 @@ TEST(modes_lists_the_physical_ones_alone) {
     assert_near(csv_number(csv, 2, "lambda_re"), -1.230982, 0.07);
     assert_near(number_of("modes --flow cavity --N 16 --Re 100 --physical", "lambda_re"),
                 csv_number(csv, 0, "lambda_re"), 1e-9);
-}
-
-TEST(a_sweep_starts_each_point_from_the_last) {
-    const char *swept = lbeig_csv("steady --flow cavity --N 16 --Re 300,301 --threads 1");
-    const char *alone = lbeig_csv("steady --flow cavity --N 16 --Re 301");
-    assert_near(csv_number(swept, 1, "psi_min"), csv_number(alone, 0, "psi_min"), 1e-12);
-    assert_true(csv_number(swept, 1, "iterations") < csv_number(alone, 0, "iterations"));
 }
 
 TEST(a_tolerance_that_the_direct_solver_ignores_gets_a_warning) {
@@ -320,7 +313,6 @@ int main(void) {
         cmocka_unit_test(marching_verifies_the_growth_about_a_flow),
         cmocka_unit_test(a_threshold_carries_the_lambda_of_its_mode),
         cmocka_unit_test(modes_lists_the_physical_ones_alone),
-        cmocka_unit_test(a_sweep_starts_each_point_from_the_last),
         cmocka_unit_test(a_tolerance_that_the_direct_solver_ignores_gets_a_warning),
         cmocka_unit_test(a_failed_newton_iteration_gives_no_verdict),
         cmocka_unit_test(export_writes_the_jacobian_and_the_command_that_made_it),

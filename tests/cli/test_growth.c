@@ -30,10 +30,14 @@ TEST(peaks_converge_to_those_of_the_continuum) {
               116.9);
 }
 
-TEST(the_default_equilibrium_of_d3q19_is_warned_of) {
-    assert_contains(lbeig("growth " POISEUILLE " --N 8 --beta 2 --time 1").err, "maxwellian");
-    assert_string_equal(lbeig("growth " POISEUILLE " --N 8 --beta 2 --time 1 --lattice D3Q27").err,
-                        "");
+/* Schmid and Henningson have 196.17. */
+TEST(streaks_have_their_gain_by_default) {
+    const struct run run =
+        lbeig("growth --flow poiseuille --N 32 --Re 1000 --alpha 0 --beta 2.044 --format csv");
+    assert_string_equal(run.err, "");
+    assert_near(csv_number(run.out, 0, "gain") / 196.17, 1, 0.02);
+    assert_fails("growth " POISEUILLE " --N 8 --beta 2 --time 1 --equilibrium second-order", 0,
+                 "not a real fluid's");
 }
 
 TEST(a_scheme_file_observes_its_fluid_or_its_moments) {
@@ -127,7 +131,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(poiseuille_flow_has_the_gain_of_a_separate_model),
         cmocka_unit_test(peaks_converge_to_those_of_the_continuum),
-        cmocka_unit_test(the_default_equilibrium_of_d3q19_is_warned_of),
+        cmocka_unit_test(streaks_have_their_gain_by_default),
         cmocka_unit_test(a_scheme_file_observes_its_fluid_or_its_moments),
         cmocka_unit_test(the_optimal_disturbance_is_drawn_and_written),
         cmocka_unit_test(what_has_no_answer_says_so),

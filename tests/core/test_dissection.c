@@ -1,6 +1,7 @@
 /* Nested dissection where it is most at risk: waves, awkward shifts, threads and lack of memory. */
 #include "core/undoing.h"
 #include "support/faults.h"
+#include "support/referee.h"
 
 #include <lbeig/solver.h>
 #include <omp.h>
@@ -105,6 +106,31 @@ TEST(a_shift_beside_neutral_modes_costs_no_accuracy) {
         check_real_shift(&square, 1 + 1e-9, &seed);
         check_real_shift(&pockets, 1 + 1e-9, &seed);
         check_real_shift(&pockets, -1 - 1e-9, &seed);
+    }
+}
+
+/* It changes with each real eigenvalue that lies beyond the shift. */
+TEST(the_sign_of_the_determinant_is_that_of_the_spectrum) {
+    static struct referee referee;
+    const struct resolvent_method *methods[] = {&dissection_resolvent, &banded_resolvent};
+    uint64_t seed = 5;
+    for (int trial = 0; trial < 12; trial++) {
+        const lbeig_problem problem = porous(&seed, 9, "bb");
+        const double shift = between(&seed, 0.7, 1);
+        referee_consult(&referee, &problem);
+        int sign = 1;
+        for (size_t i = 0; i < referee.count; i++) {
+            sign *= cimag(referee.z[i]) == 0 && creal(referee.z[i]) > shift ? -1 : 1;
+        }
+        struct setting setting;
+        struct linop resolvent;
+        lbeig_error error;
+        set_up(&setting, &problem, shift);
+        assert_ok(methods[trial % 2]->create(&setting.request, &resolvent, &error), error);
+        assert_int_equal(resolvent.sign, sign);
+        linop_release(&resolvent);
+        tear_down(&setting);
+        referee_release(&referee);
     }
 }
 
@@ -262,6 +288,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_inverts_the_step_of_a_wave_along_a_duct),
         cmocka_unit_test(a_shift_beside_neutral_modes_costs_no_accuracy),
+        cmocka_unit_test(the_sign_of_the_determinant_is_that_of_the_spectrum),
         cmocka_unit_test(the_step_may_be_unstable),
         cmocka_unit_test(refinement_mends_a_shift_well_inside_the_unit_circle),
         cmocka_unit_test(a_breakdown_is_reported),

@@ -5,6 +5,8 @@
 #include "support/faults.h"
 #include "support/flows.h"
 
+#include <string.h>
+
 static lbeig_steady *solved_by(lbeig_problem problem, lbeig_route route, double tolerance) {
     const lbeig_solver solver = {route, .tolerance = tolerance};
     lbeig_steady *steady = NULL;
@@ -88,9 +90,9 @@ TEST(a_rise_of_the_defect_is_not_taken_for_divergence) {
     lbeig_steady_destroy(krylov);
 }
 
-/* Zou-He walls are strongly unstable at this viscosity. */
+/* This scheme is stable at rest, but barely damped. */
 TEST(a_stall_is_reported_and_gives_no_state) {
-    lbeig_problem problem = cavity(8, 0.1, 300, "zou-he", 0.5);
+    lbeig_problem problem = cavity(10, 0.1, 1e5, "bb", 0.5);
     problem.collision.kind = LBEIG_BGK;
     const lbeig_solver solver = {LBEIG_ARNOLDI, .tolerance = 1e-10};
     lbeig_steady *steady = NULL;
@@ -117,6 +119,38 @@ TEST(the_error_of_a_flux_is_the_tolerance_and_with_bb_its_square) {
         assert_near(flux_error_at(medium("D2Q9", 40, "bb", 1e-8), tolerance), 0,
                     tolerance * tolerance);
     }
+}
+
+/* Random discs in a long box, which takes the coarse grid. Valid until the next call. */
+static lbeig_problem long_sample(uint64_t seed, const char *sides) {
+    enum {
+        LENGTH = 270,
+        WIDTH = 20
+    };
+    static unsigned char mask[WIDTH][LENGTH];
+    memset(mask, 1, sizeof mask);
+    for (int disc = 0; disc < 40; disc++) {
+        const double x = LENGTH * (0.5 + random_uniform(&seed) / 2);
+        const double y = WIDTH * (0.5 + random_uniform(&seed) / 2);
+        for (int row = 0; row < WIDTH; row++) {
+            for (int column = 0; column < LENGTH; column++) {
+                mask[row][column] &= hypot(column - x, row - y) > 3;
+            }
+        }
+    }
+    lbeig_problem problem = problem_of(LBEIG_MASK, 0, 0.5, "bb");
+    problem.domain = (lbeig_domain){LBEIG_MASK, .size = {LENGTH, WIDTH}, .xi = 0.5,
+                                    .periodic = {true}, .mask = *mask};
+    problem.side_wall[LBEIG_SIDE_BOTTOM] = lbeig_closure_find(sides);
+    problem.side_wall[LBEIG_SIDE_TOP] = lbeig_closure_find(sides);
+    problem.force[0] = 1e-8;
+    return problem;
+}
+
+TEST(the_coarse_grid_and_mirrors_change_no_result) {
+    assert_solvers_agree(long_sample(1, "bb"));
+    assert_solvers_agree(long_sample(2, "slip"));
+    assert_near(flux_error_at(long_sample(3, "slip"), 1e-3), 0, 1e-5);
 }
 
 static void assert_packed_power(const struct linop *packed, const struct linop *step, int steps) {
@@ -206,6 +240,7 @@ int main(void) {
         cmocka_unit_test(a_rise_of_the_defect_is_not_taken_for_divergence),
         cmocka_unit_test(a_stall_is_reported_and_gives_no_state),
         cmocka_unit_test(the_error_of_a_flux_is_the_tolerance_and_with_bb_its_square),
+        cmocka_unit_test(the_coarse_grid_and_mirrors_change_no_result),
         cmocka_unit_test(the_packed_step_is_the_step_in_single_precision),
         cmocka_unit_test(auto_takes_gmres_in_3d_and_the_direct_solver_in_2d),
         cmocka_unit_test(the_progress_function_stops_gmres),

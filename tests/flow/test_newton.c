@@ -80,7 +80,8 @@ TEST(the_vortex_of_a_cavity_tends_to_that_of_the_continuum) {
 }
 
 TEST(a_failure_says_how_far_it_got_and_gives_no_verdict) {
-    const lbeig_problem problem = with_bgk(cavity(6, 0.6, 1e6, "bb", 0.5), 0.5 + 3 * 0.6 * 6 / 1e6);
+    lbeig_problem problem = cavity(8, 0.1, 1e6, "zou-he", 0.5);
+    problem.collision.kind = LBEIG_BGK;
     lbeig_steady *steady = NULL;
     lbeig_error error;
     assert_int_equal(lbeig_steady_solve(&problem, NULL, &steady, &error), LBEIG_NOT_CONVERGED);

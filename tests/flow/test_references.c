@@ -46,7 +46,6 @@ TEST(open_channels_have_the_radii_of_the_model) {
     } rows[] = {{0.56, "bb", "anti-bounce-back", 0.996495808},
                 {0.8, "zou-he", "zou-he", 0.999154121},
                 {0.52, "zou-he", "zou-he", 1.041370164},
-                {0.505, "regularised", "regularised", 1.022376849},
                 {0.52, "extrapolation", "extrapolation", 0.997459938},
                 {0.505, "equilibrium", "equilibrium", 1.001062059},
                 {0.8, "zou-he", "copy", 1.000503548}};

@@ -125,6 +125,13 @@ void flow_rows_explain(const struct settings *settings, struct results *results,
     }
 }
 
+void flow_rows_explain_fold(struct results *results) {
+    if (table_has_numbers(&results->rows, "fold")) {
+        results_note(results, "The branch from rest turns back at the share 'fold' of Re, and this "
+                              "state lies beyond the turn. Others may exist beside it.");
+    }
+}
+
 lbeig_status flow_check_ranks(const struct point *point, lbeig_error *error) {
     static const struct {
         const char *option, *need;

@@ -22,6 +22,9 @@ void flow_rows_show(const struct settings *settings, struct table *rows,
 void flow_rows_explain(const struct settings *settings, struct results *results,
                        const lbeig_mode *mode, const char *subject);
 
+/* Says what the column fold means, if any row has one. */
+void flow_rows_explain_fold(struct results *results);
+
 /* Under mpirun, refuses the options that need a solver of one process, and an unbounded axis. */
 lbeig_status flow_check_ranks(const struct point *point, lbeig_error *error);
 

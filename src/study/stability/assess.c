@@ -102,6 +102,7 @@ static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *e
     TRY(question->has_wave ? wave_check(list->model, question->wave, error) : LBEIG_OK);
     TRY(mode_list_share_out(list, verdict_aim.count, error));
     request->stability->mass_drift = list->summary.mass_drift;
+    request->stability->fold = list->model->base ? list->model->base->fold : NAN;
     TRY(question->is_physical ? assess_physical(list, request, error)
                               : assess_all(list, request, error));
     verdict_finish(request->stability);

@@ -52,6 +52,7 @@ lbeig_stability verdict_start(void) {
                              .slowest = no_mode(),
                              .wave = {NAN, NAN, NAN},
                              .mass_drift = NAN,
+                             .fold = NAN,
                              .velocity = {NAN, NAN, NAN}};
 }
 

@@ -24,8 +24,7 @@
 #define MOST_TRIES 200
 #define WIDEST_RETURN 0.5
 
-/* Two folds make the loop of a hysteresis. A branch with more has turned to the scale of the grid.
- */
+/* Two folds make the loop of a hysteresis. More come from the scale of the grid. */
 #define MOST_FOLDS 2
 
 /* A step that would cover this share of the way to the goal is stretched to end there. */

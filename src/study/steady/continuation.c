@@ -15,8 +15,7 @@
 /* Below this Reynolds number the equations are nearly linear, and rest is guess enough. */
 #define CREEPING_REYNOLDS 20
 
-/* A fluid is thickened until it creeps, but to no relaxation time above this. Walls move beyond it.
- */
+/* A fluid is thickened until it creeps, but to no tau above this, past which walls shift. */
 #define THICKEST_TAU 1.0
 
 /* A coarser grid is no guide to a finer one past this Reynolds number of a cell, U / nu. */
@@ -38,6 +37,9 @@
 #define LONGEST_PROBE 10000
 
 /* It must not be moved. */
+/* A leap over a fold starts and lands this factor from it in the Reynolds number. */
+#define LEAP_RATIO 1.5
+
 struct path {
     const lbeig_problem *problem;
     struct newton newton;
@@ -179,6 +181,30 @@ static lbeig_status follow(struct path *path, double share, lbeig_error *error) 
     return LBEIG_OK;
 }
 
+/* Where the branch does not come back from a fold, another may go on straight ahead, as it does
+ * past the resonance of a wall's mode. Newton's method leaps the gap from well before the turn. */
+static lbeig_status leap_fold(struct path *path, lbeig_error *error) {
+    struct branch *branch = &path->branch;
+    const struct branch lost = *branch;
+    const double fold = share_at(path, lost.first_fold);
+    branch_reset(branch);
+    TRY(follow(path, fold / LEAP_RATIO, error));
+    const double landing = strength_for(path, fmin(fold * LEAP_RATIO, 1));
+    TRY(branch_join(branch, landing, 0, error));
+    if (branch->strength == landing && !has_arrived(path)) {
+        TRY(branch_follow(branch, 1, 1, error));
+    }
+    branch->folds += lost.folds;
+    branch->first_fold = lost.first_fold;
+    branch->furthest = fmax(branch->furthest, lost.furthest);
+    return LBEIG_OK;
+}
+
+static lbeig_status follow_from_rest(struct path *path, lbeig_error *error) {
+    TRY(follow(path, 1, error));
+    return !has_arrived(path) && path->branch.folds > 0 ? leap_fold(path, error) : LBEIG_OK;
+}
+
 /* Follows the present state, which is steady in a problem near this one, as its defect is taken
  * away. */
 static lbeig_status follow_from_here(struct path *path, lbeig_error *error) {
@@ -203,7 +229,7 @@ static lbeig_status follow_carriers_first(struct path *path, lbeig_error *error)
     struct moment_scheme *moments = &path->newton.equations.model->moments;
     moments->uncarried = scheme_passive_sets(moments->scheme);
     const bool has_passive = moments->uncarried != 0;
-    TRY(follow(path, 1, error));
+    TRY(follow_from_rest(path, error));
     moments->uncarried = 0;
     return has_passive && has_arrived(path) ? follow_from_here(path, error) : LBEIG_OK;
 }
@@ -229,8 +255,7 @@ static lbeig_status march(const struct path *path, int steps, lbeig_error *error
     return LBEIG_OK;
 }
 
-/* Where Newton's method diverges from the initial values, they are marched, and it is tried again.
- */
+/* Where Newton's method diverges from the initial values, it is tried again after a march. */
 static lbeig_status enter_from_march(struct path *path, double *marched, lbeig_error *error) {
     const size_t bytes = sector_of(path)->order * sizeof *marched;
     equations_set_strength(&path->newton.equations, 1);
@@ -274,11 +299,11 @@ static lbeig_status find_state(struct path *path, lbeig_error *error) {
     if (scheme_has_initial_values(path->problem->scheme)) {
         return start_from_scheme(path, error);
     }
-    return path->problem->scheme ? follow_carriers_first(path, error) : follow(path, 1, error);
+    return path->problem->scheme ? follow_carriers_first(path, error)
+                                 : follow_from_rest(path, error);
 }
 
-/* Marches noise with nothing driving the fluid. *doubling is the steps in which it doubles, or 0.
- */
+/* Marches noise with nothing driving the fluid. *doubling is its time in steps, or 0. */
 static lbeig_status probe_rest(struct path *path, double *doubling, lbeig_error *error) {
     struct equations *equations = &path->newton.equations;
     const struct model *model = equations->model;
@@ -405,6 +430,7 @@ static lbeig_status give_base(struct path *path, enum base_use use, lbeig_error 
     base->drift = equations->drift;
     base->main_drift = equations->main_drift;
     base->residual = equations->residual;
+    base->fold = path->branch.folds > 0 ? path->newton.tally->first_fold : NAN;
     base->speed = path->speed;
     if (base->speed == 0 && model_is_driven(model)) {
         TRY(base_largest_speed(sector_of(path), &base->speed, error));

@@ -175,7 +175,7 @@ static lbeig_status solve(const struct team *team, const lbeig_problem *problem,
         steady->iterations = tally.iterations;
         steady->factorisations = tally.factorisations;
         steady->steps = tally.steps;
-        steady->fold = tally.folds > 0 ? tally.first_fold : NAN;
+        steady->fold = model->base->fold;
         steady->route = tally.is_matrix_free ? LBEIG_ARNOLDI : LBEIG_SHIFT_INVERT;
         steady->through_flow = tally.flux_correction;
         status = describe(steady, model, whole, error);

@@ -167,10 +167,7 @@ static lbeig_status present(const struct settings *settings, struct results *res
                      "The flow is steady but for its mass, which %s by a share of %.2g a step.",
                      drift > 0 ? "grows" : "shrinks", fabs(drift));
     }
-    if (table_has_numbers(&results->rows, "fold")) {
-        results_note(results, "The branch from rest turns back at the share 'fold' of Re, and this "
-                              "state lies beyond the turn. Others may exist beside it.");
-    }
+    flow_rows_explain_fold(results);
     if (table_count(&results->rows, "status", "ok") > 0) {
         results_note(results, "A steady state need not be stable; 'lbeig stability' judges it.");
     }

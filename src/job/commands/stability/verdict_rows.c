@@ -38,6 +38,7 @@ const struct column verdict_columns[] = {
     {"worst_angle", COLUMN_RESULT, 'f', 1},
     {"worst_elevation", COLUMN_RESULT, 'f', 1},
     {"transition", .role = COLUMN_RESULT},
+    {"fold", COLUMN_RESULT, 'g', 4},
     {.name = ""},
 };
 
@@ -103,6 +104,7 @@ static void set_numbers(struct table *rows, size_t row, const lbeig_stability *s
         double value;
     } numbers[] = {
         {"radius", stability->radius},
+        {"fold", stability->fold},
         {"z_re", stability->leading.z_re},
         {"z_im", stability->leading.z_im},
         {"kx", stability->wave[0]},
@@ -217,6 +219,7 @@ static bool is_fluid_at_rest(const struct point *point) {
 }
 
 void verdict_rows_explain(const struct settings *settings, struct results *results) {
+    flow_rows_explain_fold(results);
     if (flow_is_posed(settings) && results->modes && results->stability.verdict != LBEIG_UNKNOWN) {
         explain_flow(settings, results);
         return;
