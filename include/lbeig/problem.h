@@ -81,12 +81,12 @@ typedef struct lbeig_domain {
     double xi;            /* distance from the last node to a flat wall, in (0, 1] */
     double side_xi[3][2]; /* the same for the low and the high side of each axis; 0 means xi */
     bool periodic[3];     /* axes that wrap around instead of ending at walls */
-    double radius;        /* of a disk or a ball */
-    double offset[3];     /* of its centre from a node */
+    bool is_centred;  /* a scheme counts positions from the centre, and not from the low walls */
+    double radius;    /* of a disk or a ball */
+    double offset[3]; /* of its centre from a node */
     lbeig_level_function level;
     void *level_context;
     const unsigned char *mask; /* size[0] * size[1] cells (* size[2] in 3D), x fastest, y upwards */
-    bool is_centred; /* a scheme counts positions from the centre, and not from the low walls */
 } lbeig_domain;
 
 /* A rule for the populations that enter the fluid from a wall. */

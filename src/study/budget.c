@@ -147,7 +147,7 @@ static void add_node(const struct survey *self, const struct walk *at, struct te
     const double complex *here = self->field[at->cell];
     struct terms terms[3] = {{0}};
     double share = 1; /* A node on a mirror is shared with the image. */
-    for (int axis = 0; axis < self->model->lattice.dimension; axis++) {
+    for (int axis = 0; axis < 3 && axis < self->model->lattice.dimension; axis++) {
         share *= sector_on_mirror(self->shape->sector, at->x, axis) ? 0.5 : 1;
         terms[axis].energy = squared_modulus(here[1 + axis]);
         if (axis_is_unbounded(self->model, axis)) {

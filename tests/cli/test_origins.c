@@ -60,8 +60,8 @@ TEST(a_resolved_instability_is_physical) {
     static const char *const flows[] = {
         "--flow poiseuille --N 128 --Re 10000 --alpha 1 --collision bgk",
         "--flow cylinder --diameter 6 --blockage 0.25 --Re 95 --collision regularised",
-        "--N 24 --speed 0.1 --top-velocity U --bottom-velocity -U --left-velocity 0,-U "
-        "--right-velocity 0,U --Re 250"};
+        ("--N 24 --speed 0.1 --top-velocity U --bottom-velocity -U --left-velocity 0,-U "
+         "--right-velocity 0,U --Re 250")};
     for (size_t i = 0; i < COUNT(flows); i++) {
         const char *csv = lbeig_csv("stability --physical %s", flows[i]);
         assert_string_equal(csv_text(csv, 0, "verdict"), "unstable");

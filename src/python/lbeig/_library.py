@@ -87,7 +87,7 @@ class Stability(Structure):
     _fields_ = [("verdict", c_int), *_doubles("radius doubling_time"),
                 ("leading", Mode), ("slowest", Mode), ("wave", c_double * 3),
                 ("wave_vectors", c_size_t), ("neutral", c_char * 128), ("reason", c_char * 256),
-                ("mass_drift", c_double), ("velocity", c_double * 3)]
+                ("mass_drift", c_double), ("velocity", c_double * 3), ("fold", c_double)]
 
 
 class Matrix(Structure):

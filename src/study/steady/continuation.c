@@ -71,7 +71,7 @@ static void path_release(struct path *path) {
 static lbeig_status path_init(struct path *path, const lbeig_problem *problem, struct model *model,
                               const lbeig_solver *solver, struct newton_tally *tally,
                               lbeig_error *error) {
-    *path = (struct path){.problem = problem, .branch = {&path->newton}};
+    *path = (struct path){.problem = problem, .branch.newton = &path->newton};
     double imposed = 0;
     TRY(openings_check(model, &imposed, error));
     path->speed = problem->speed > 0 ? problem->speed : imposed;
