@@ -8,7 +8,7 @@ packages_for() {
     case $1 in
     build)
         echo gcc libc6-dev meson ninja-build pkg-config libopenblas-openmp-dev libarpack2-dev \
-            liblapacke-dev libmuparser-dev libpng-dev libtiff-dev libjpeg-dev \
+            liblapacke-dev libpng-dev libtiff-dev libjpeg-dev \
             libstb-dev libnlopt-dev gnuplot-nox
         ;;
     test) echo libcmocka-dev libsuitesparse-dev locales ;;

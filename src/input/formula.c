@@ -1,145 +1,346 @@
+/* A formula is put in postfix order by precedence climbing. What could be misread is refused:
+ * "0,5", "xi = 1" and "0 < xi < 1". */
 #include "input/formula.h"
 
 #include "base/memory.h"
-#include "input/formula_constants.h"
+#include "input/number.h"
+#include "input/text.h"
 
 #include <math.h>
-#include <muParserDLL.h>
-#include <pthread.h>
 #include <string.h>
 
-struct formula {
-    muParserHandle_t parser;
-    pthread_mutex_t lock; /* the parser has one stack, and reads its variables from `values` */
-    size_t count;
-    double values[FORMULA_MAX_VARIABLES];
-    double *constants; /* which the parser reads as variables too */
-    bool uses[FORMULA_MAX_VARIABLES];
-    bool is_condition;
+#define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz_0123456789"
+
+enum precedence {
+    CONDITIONAL,
+    DISJUNCTION,
+    CONJUNCTION,
+    COMPARISON,
+    SUM,
+    PRODUCT,
+    POWER
 };
 
-/* Values of mu::EErrorCodes, which the C header leaves out. muParser's own messages are no use
- * here: they pass through one static buffer that all threads share. */
-enum {
-    UNEXPECTED_END = 2,
-    UNEXPECTED_VALUE = 5,
-    UNEXPECTED_VARIABLE = 6,
-    UNEXPECTED_PARENTHESIS = 7,
-    UNEXPECTED_FUNCTION = 12,
-    TOO_MANY_ARGUMENTS = 14,
-    TOO_FEW_ARGUMENTS = 15,
-    MISSING_ELSE = 33,
-    MISPLACED_COLON = 34
+/* A symbol comes before any that it starts with. */
+static const struct infix {
+    const char *symbol;
+    enum precedence precedence;
+    enum operation operation;
+} infixes[] = {
+    {"||", DISJUNCTION, OP_OR},      {"&&", CONJUNCTION, OP_AND},   {"<=", COMPARISON, OP_AT_MOST},
+    {">=", COMPARISON, OP_AT_LEAST}, {"==", COMPARISON, OP_EQUAL},  {"!=", COMPARISON, OP_UNEQUAL},
+    {"<", COMPARISON, OP_LESS},      {">", COMPARISON, OP_GREATER}, {"+", SUM, OP_ADD},
+    {"-", SUM, OP_SUBTRACT},         {"*", PRODUCT, OP_MULTIPLY},   {"/", PRODUCT, OP_DIVIDE},
+    {"^", POWER, OP_POWER},
 };
 
-static lbeig_status refuse_grammar(muParserHandle_t parser, const char *plain, lbeig_error *error) {
-    const int position = mupGetErrorPos(parser);
-    const char *near = position >= 0 && (size_t)position < strlen(plain) ? plain + position : plain;
-    switch (mupGetErrorCode(parser)) {
-    case UNEXPECTED_END:
-        return REFUSE(error, NULL, "the formula ends too early");
-    case UNEXPECTED_VALUE:
-    case UNEXPECTED_VARIABLE:
-    case UNEXPECTED_PARENTHESIS:
-    case UNEXPECTED_FUNCTION:
-        return REFUSE(error, NULL, "something is missing before '%.20s'; a product needs its *",
-                      near);
-    case TOO_MANY_ARGUMENTS:
-        return REFUSE(error, NULL, "a function has too many arguments");
-    case TOO_FEW_ARGUMENTS:
-        return REFUSE(error, NULL, "a function has too few arguments");
-    case MISSING_ELSE:
-    case MISPLACED_COLON:
-        return REFUSE(error, NULL, "a conditional is written condition ? value : other value");
-    default:
-        return REFUSE(error, NULL, "cannot read the formula at '%.20s'", near);
+struct reader {
+    char *at;
+    const char *const *variables;
+    size_t variable_count;
+    struct expression *expression; /* with room for one instruction for each character */
+    int parentheses, depth;        /* those that are open, and the depth of the recursion */
+    /* The first number in these parentheses whose comma could be a decimal one, or NULL. */
+    const char *doubtful;
+};
+
+/* ---- Words ---- */
+
+bool formula_is_name(const char *text, size_t longest) {
+    size_t length = 0;
+    while (text[length] && strchr(NAME_CHARACTERS, text_lower(text[length]))) {
+        length++;
     }
+    return text_is_letter(*text) && !text[length] && length <= longest;
 }
 
-/* muParser's own set varies between versions, and its pi has only 13 digits. */
-static void define_functions(muParserHandle_t parser) {
-    mupClearConst(parser);
-    mupClearFun(parser);
-    mupDefineConst(parser, "pi", M_PI);
-    for (const struct formula_function *function = formula_functions; function->name; function++) {
-        if (function->unary) {
-            mupDefineFun1(parser, function->name, function->unary, true);
-        } else if (function->binary) {
-            mupDefineFun2(parser, function->name, function->binary, true);
+bool formula_reserves(const char *name) {
+    return function_find(name) || strcmp(name, "pi") == 0;
+}
+
+/* No replacement is more than twice as long as what was typed, which `plain` has room for. The
+ * blanks keep a Greek letter from joining a name. */
+static const struct {
+    const char *typed, *plain;
+} spellings[] = {
+    {"**", "^"},      {"\u2264", "<="},   {"\u2265", ">="},
+    {"\u2260", "!="}, {"\u03BE", " xi "}, {"\u03C0", " pi "},
+};
+
+static void respell(const char *text, char *plain) {
+    const size_t count = sizeof spellings / sizeof *spellings;
+    while (*text) {
+        size_t i = 0;
+        while (i < count && strncmp(text, spellings[i].typed, strlen(spellings[i].typed)) != 0) {
+            i++;
+        }
+        if (i < count) {
+            text += strlen(spellings[i].typed);
+            plain = stpcpy(plain, spellings[i].plain);
         } else {
-            mupDefineMultFun(parser, function->name, function->variadic, true);
+            *plain++ = text_lower(text_next(&text));
         }
     }
 }
 
-static lbeig_status compile(struct formula *formula, const struct formula_syntax *syntax,
-                            const char *const *variables, lbeig_error *error) {
-    memcpy(formula->uses, syntax->uses, sizeof formula->uses);
-    formula->is_condition = syntax->is_condition;
-    formula->parser = mupCreate(muBASETYPE_FLOAT);
-    if (!formula->parser) {
-        return OUT_OF_MEMORY(error);
+static size_t number_length(const char *text) {
+    const size_t mantissa = strspn(text, "." TEXT_DIGITS);
+    if (mantissa == 0 || text[mantissa] != 'e') {
+        return mantissa;
     }
-    define_functions(formula->parser);
-    for (size_t i = 0; i < formula->count; i++) {
-        mupDefineVar(formula->parser, variables[i], &formula->values[i]);
-    }
-    mupSetExpr(formula->parser, syntax->plain);
-    (void)mupEval(formula->parser); /* the first evaluation is what parses */
-    if (mupError(formula->parser)) {
-        return refuse_grammar(formula->parser, syntax->plain, error);
-    }
-    return formula_hide_constants(formula->parser, syntax->plain, &formula->constants, error);
+    const size_t exponent = mantissa + 1 + (text[mantissa + 1] == '+' || text[mantissa + 1] == '-');
+    return text_is_digit(text[exponent]) ? exponent + strspn(text + exponent, TEXT_DIGITS)
+                                         : mantissa;
 }
 
-lbeig_status formula_create(const char *text, const char *const *variables, size_t count,
-                            struct formula **formula, lbeig_error *error) {
-    *formula = NULL;
-    struct formula_syntax syntax = {0};
-    TRY(formula_syntax_read(text, variables, count, &syntax, error));
-    struct formula *made = allocate(1, sizeof *made);
-    if (!made) {
-        return OUT_OF_MEMORY(error);
+/* Whether `text` would start with one number if its first comma were a point. */
+static bool may_have_decimal_comma(const char *text) {
+    const char *comma = text + strspn(text, TEXT_DIGITS);
+    return comma[0] == ',' && text_is_digit(comma[1]) &&
+           comma[1 + strspn(comma + 1, TEXT_DIGITS)] != '.';
+}
+
+/* The next character but for blanks. */
+static char peek(struct reader *self) {
+    self->at += strspn(self->at, " ");
+    return *self->at;
+}
+
+/* Moves past the symbol, if it comes next. */
+static bool take(struct reader *self, const char *symbol) {
+    const bool is_next = peek(self) && strncmp(self->at, symbol, strlen(symbol)) == 0;
+    self->at += is_next ? strlen(symbol) : 0;
+    return is_next;
+}
+
+static const struct infix *take_infix(struct reader *self, enum precedence least) {
+    for (size_t i = 0; i < sizeof infixes / sizeof *infixes; i++) {
+        if (infixes[i].precedence >= least && take(self, infixes[i].symbol)) {
+            return &infixes[i];
+        }
     }
-    *made = (struct formula){.lock = PTHREAD_MUTEX_INITIALIZER, .count = count};
-    const lbeig_status status = compile(made, &syntax, variables, error);
-    if (status != LBEIG_OK) {
-        formula_destroy(made);
-        return status;
+    return NULL;
+}
+
+/* ---- Faults ---- */
+
+static lbeig_status refuse_conditional(lbeig_error *error) {
+    return REFUSE(error, NULL, "a conditional is written condition ? value : other value");
+}
+
+/* For whatever comes next, where the grammar has no use for it. */
+static lbeig_status refuse_next(struct reader *self, lbeig_error *error) {
+    const char symbol = peek(self);
+    if (!symbol) {
+        return REFUSE(error, NULL, "the formula ends too early");
     }
-    *formula = made;
+    if (symbol == '=') {
+        return REFUSE(error, NULL, "'=' would be an assignment; compare with ==, <= or >=");
+    }
+    if (symbol == ':') {
+        return refuse_conditional(error);
+    }
+    if (strchr(NAME_CHARACTERS ".(", symbol)) {
+        return REFUSE(error, NULL, "something is missing before '%.20s'; a product needs its *",
+                      self->at);
+    }
+    if (strchr("+-*/^<>!&|?,)", symbol)) {
+        return REFUSE(error, NULL, "cannot read the formula at '%.20s'", self->at);
+    }
+    return REFUSE(error, NULL,
+                  "unexpected character at '%.20s'; the operators are "
+                  "+ - * / ^ < <= > >= == != && || ?: and parentheses",
+                  self->at);
+}
+
+static lbeig_status refuse_name(struct reader *self, const char *name, lbeig_error *error) {
+    char known[sizeof error->message] = "";
+    if (peek(self) == '(') {
+        for (const struct function *function = functions; function->name; function++) {
+            text_list(known, sizeof known, function->name);
+        }
+        return REFUSE(error, NULL, "unknown function '%s'; the functions are %s", name, known);
+    }
+    for (size_t i = 0; i < self->variable_count; i++) {
+        text_list(known, sizeof known, self->variables[i]);
+    }
+    text_list(known, sizeof known, "pi");
+    return REFUSE(error, NULL, "unknown name '%s'; the names are %s", name, known);
+}
+
+/* A doubtful comma has one reading only if a function of two arguments needs it. */
+static lbeig_status check_arguments(const struct reader *self, const struct function *function,
+                                    int count, lbeig_error *error) {
+    if (self->doubtful && !(function && function->arguments == 2 && count == 2)) {
+        return REFUSE(error, NULL,
+                      "'%.20s' looks like a decimal comma; write a point, "
+                      "or a blank after a comma that separates arguments",
+                      self->doubtful);
+    }
+    if (!function && count != 1) {
+        return REFUSE(error, NULL,
+                      count ? "a comma belongs between a function's arguments; "
+                              "a decimal comma must be a point"
+                            : "a pair of parentheses is empty");
+    }
+    if (function && (function->arguments ? count != function->arguments : count == 0)) {
+        return REFUSE(error, NULL, "the function '%s' has too %s arguments", function->name,
+                      count > function->arguments ? "many" : "few");
+    }
     return LBEIG_OK;
 }
 
-void formula_destroy(struct formula *formula) {
-    if (!formula) {
-        return;
+/* ---- The grammar ---- */
+
+static lbeig_status emit(struct reader *self, struct instruction instruction) {
+    expression_append(self->expression, instruction);
+    return LBEIG_OK;
+}
+
+static lbeig_status read_expression(struct reader *self, enum precedence least, lbeig_error *error);
+
+/* The arguments of a function, or with NULL one value. Two are joined as soon as both are read. */
+static lbeig_status read_list(struct reader *self, const struct function *function,
+                              lbeig_error *error) {
+    const char *outer = self->doubtful;
+    self->doubtful = NULL;
+    int count = 0;
+    for (bool has_more = peek(self) != ')'; has_more; has_more = take(self, ",")) {
+        TRY(read_expression(self, CONDITIONAL, error));
+        if (++count >= 2 && function && function->arguments != 1) {
+            emit(self, (struct instruction){.operation = function->operation});
+        }
     }
-    if (formula->parser) {
-        mupRelease(formula->parser);
+    TRY(peek(self) && peek(self) != ')' ? refuse_next(self, error) : LBEIG_OK);
+    TRY(check_arguments(self, function, count, error));
+    self->doubtful = outer;
+    return function && function->arguments == 1
+               ? emit(self, (struct instruction){OP_FUNCTION, .function = function})
+               : LBEIG_OK;
+}
+
+/* From just past a '('. */
+static lbeig_status read_parentheses(struct reader *self, const struct function *function,
+                                     lbeig_error *error) {
+    if (++self->parentheses > FORMULA_MAX_DEPTH) {
+        return REFUSE(error, NULL, "parentheses are nested deeper than the limit of %d",
+                      FORMULA_MAX_DEPTH);
     }
-    pthread_mutex_destroy(&formula->lock);
-    free(formula->constants);
-    free(formula);
+    TRY(read_list(self, function, error));
+    self->parentheses--;
+    return take(self, ")") ? LBEIG_OK : REFUSE(error, NULL, "a '(' is never closed");
 }
 
-double formula_evaluate(struct formula *formula, const double *values) {
-    pthread_mutex_lock(&formula->lock);
-    memcpy(formula->values, values, formula->count * sizeof *values);
-    const double result = mupEval(formula->parser);
-    const bool failed = mupError(formula->parser);
-    pthread_mutex_unlock(&formula->lock);
-    return failed ? NAN : result;
+static lbeig_status read_number(struct reader *self, lbeig_error *error) {
+    char *start = self->at;
+    if (!self->doubtful && may_have_decimal_comma(start)) {
+        self->doubtful = start;
+    }
+    self->at += number_length(start);
+    const char next = *self->at;
+    *self->at = '\0';
+    double number = 0;
+    if (!number_parse(start, &number)) {
+        return REFUSE(error, NULL, "cannot read the number '%.20s'", start);
+    }
+    *self->at = next;
+    return emit(self, (struct instruction){OP_NUMBER, .number = number});
 }
 
-bool formula_uses(const struct formula *formula, size_t variable) {
-    return formula->uses[variable];
+static lbeig_status read_name(struct reader *self, lbeig_error *error) {
+    char name[FORMULA_MAX_NAME + 2] = ""; /* one that is too long matches nothing */
+    const size_t length = strspn(self->at, NAME_CHARACTERS);
+    memcpy(name, self->at, length < sizeof name ? length : sizeof name - 1);
+    self->at += length;
+    for (size_t i = 0; i < self->variable_count; i++) {
+        if (strcmp(name, self->variables[i]) == 0) {
+            return emit(self, (struct instruction){OP_VARIABLE, .variable = (int)i});
+        }
+    }
+    const struct function *function = function_find(name);
+    if (!function) {
+        return strcmp(name, "pi") == 0 ? emit(self, (struct instruction){OP_NUMBER, .number = M_PI})
+                                       : refuse_name(self, name, error);
+    }
+    return take(self, "(")
+               ? read_parentheses(self, function, error)
+               : REFUSE(error, NULL, "the function '%s' needs its arguments in parentheses", name);
 }
 
-bool formula_is_condition(const struct formula *formula) {
-    return formula->is_condition;
+/* A sign binds less tightly than a power: -x^2 is -(x^2). */
+static lbeig_status read_operand(struct reader *self, lbeig_error *error) {
+    if (take(self, "(")) {
+        return read_parentheses(self, NULL, error);
+    }
+    if (take(self, "+")) {
+        return read_expression(self, POWER, error);
+    }
+    if (take(self, "-")) {
+        TRY(read_expression(self, POWER, error));
+        return emit(self, (struct instruction){.operation = OP_NEGATE});
+    }
+    if (number_length(self->at) > 0) {
+        return read_number(self, error);
+    }
+    return strspn(self->at, NAME_CHARACTERS) ? read_name(self, error) : refuse_next(self, error);
 }
 
-bool formula_reserves(const char *name) {
-    return formula_function_find(name) || strcmp(name, "pi") == 0;
+/* From just past a '?'. */
+static lbeig_status read_branches(struct reader *self, lbeig_error *error) {
+    TRY(read_expression(self, CONDITIONAL, error));
+    if (!take(self, ":")) {
+        return strchr("),", peek(self)) ? refuse_conditional(error) : refuse_next(self, error);
+    }
+    TRY(read_expression(self, CONDITIONAL, error));
+    return emit(self, (struct instruction){.operation = OP_CHOOSE});
+}
+
+/* Reads as far as the operators have at least this precedence. Powers group from the right. Each
+ * level of the recursion leaves at most two values waiting on the program's stack. */
+static lbeig_status read_expression(struct reader *self, enum precedence least,
+                                    lbeig_error *error) {
+    if (2 * ++self->depth > EXPRESSION_MAX_STACK) {
+        return REFUSE(error, NULL, "the formula is nested too deeply at '%.20s'", self->at);
+    }
+    TRY(read_operand(self, error));
+    bool is_compared = false;
+    for (const struct infix *infix; (infix = take_infix(self, least));) {
+        if (is_compared && infix->precedence == COMPARISON) {
+            return REFUSE(error, NULL, "comparisons cannot be chained; write a < b && b < c");
+        }
+        is_compared = infix->precedence == COMPARISON;
+        TRY(read_expression(self, infix->precedence == POWER ? POWER : infix->precedence + 1,
+                            error));
+        emit(self, (struct instruction){.operation = infix->operation});
+    }
+    TRY(least == CONDITIONAL && take(self, "?") ? read_branches(self, error) : LBEIG_OK);
+    self->depth--;
+    return LBEIG_OK;
+}
+
+static lbeig_status read_whole(struct reader *self, lbeig_error *error) {
+    if (!peek(self)) {
+        return REFUSE(error, NULL, "the formula is empty");
+    }
+    TRY(peek(self) == ')' ? LBEIG_OK : read_list(self, NULL, error));
+    return peek(self) ? REFUSE(error, NULL, "a ')' has no '(' before it") : LBEIG_OK;
+}
+
+lbeig_status formula_read(const char *text, const char *const *variables, size_t count,
+                          struct expression **expression, lbeig_error *error) {
+    *expression = NULL;
+    if (strlen(text) > FORMULA_MAX_LENGTH) {
+        return REFUSE(error, NULL, "the formula is longer than the limit of %d bytes",
+                      FORMULA_MAX_LENGTH);
+    }
+    char plain[2 * FORMULA_MAX_LENGTH + 1] = "";
+    respell(text, plain);
+    const size_t bytes = sizeof(struct expression) + strlen(plain) * sizeof(struct instruction);
+    struct reader self = {plain, variables, count, .expression = allocate(1, bytes)};
+    if (!self.expression) {
+        return OUT_OF_MEMORY(error);
+    }
+    TRY_OR_UNDO(read_whole(&self, error), free(self.expression));
+    *expression = self.expression;
+    return LBEIG_OK;
 }

@@ -1,26 +1,23 @@
-/* Users' formulas, evaluated by muParser. docs/closures.md gives the syntax. */
+/* Reads users' formulas. docs/closures.md gives the syntax. */
 #ifndef INPUT_FORMULA_H
 #define INPUT_FORMULA_H
 
-#include "input/formula_syntax.h"
+#include "base/error.h"
+#include "scheme/expression.h"
 
-struct formula;
+enum {
+    FORMULA_MAX_LENGTH = 8000, /* bytes */
+    FORMULA_MAX_DEPTH = 100,   /* of parentheses */
+    FORMULA_MAX_NAME = 40      /* characters of a variable's name */
+};
 
-/* Compiles `text` as a function of `count` variables, whose names are in lower case. *formula is
- * the caller's to destroy, and NULL on failure. */
-lbeig_status formula_create(const char *text, const char *const *variables, size_t count,
-                            struct formula **formula, lbeig_error *error);
+/* Compiles `text` as a function of `count` variables, whose names are in lower case. *expression is
+ * the caller's to free, and NULL on failure. */
+lbeig_status formula_read(const char *text, const char *const *variables, size_t count,
+                          struct expression **expression, lbeig_error *error);
 
-void formula_destroy(struct formula *formula);
-
-/* `values` has one for each variable. The result may be infinite or NaN. Safe from several threads,
- * which take turns. */
-double formula_evaluate(struct formula *formula, const double *values);
-
-bool formula_uses(const struct formula *formula, size_t variable);
-
-/* Whether the whole formula is a comparison, whose value is 0 or 1. */
-bool formula_is_condition(const struct formula *formula);
+/* Whether `text` is a letter, then letters, digits or _, and at most `longest` in all. */
+bool formula_is_name(const char *text, size_t longest);
 
 /* Whether `name`, in lower case, belongs to a function or a constant. */
 bool formula_reserves(const char *name);

@@ -11,9 +11,6 @@ library_sources += files(
   'flow_vtk.c',
   'flow_words.c',
   'formula.c',
-  'formula_constants.c',
-  'formula_program.c',
-  'formula_syntax.c',
   'geometry/arrays.c',
   'geometry/bmp.c',
   'geometry/formats.c',
@@ -51,7 +48,6 @@ tiff_open_shared = files('geometry/tiff_open_shared.c')
 has_file_handlers = libtiff.version().version_compare('>=4.5')
 library_sources += has_file_handlers ? files('geometry/tiff_open.c') : tiff_open_shared
 library_dependencies += [
-  dependency('muparser', include_type: 'system'),
   dependency('libpng', include_type: 'system'),
   libtiff,
   dependency('libjpeg', include_type: 'system'),

@@ -339,7 +339,7 @@ void lbeig_scheme_destroy(lbeig_scheme *scheme) {
         return;
     }
     for (size_t i = 0; i < scheme->program_count; i++) {
-        free((void *)scheme->programs[i].code);
+        free(scheme->programs[i]);
     }
     free(scheme->programs);
     closure_set_destroy(scheme->closures);

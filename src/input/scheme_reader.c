@@ -4,14 +4,10 @@
 #include "base/error.h"
 #include "base/memory.h"
 #include "input/formula.h"
-#include "input/formula_program.h"
-#include "input/formula_syntax.h"
 #include "input/text.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-_Static_assert((int)MAX_SLOTS <= (int)FORMULA_MAX_VARIABLES, "a formula can see every slot");
 
 lbeig_status item_list_split(const char *text, struct item_list *list, lbeig_error *error) {
     *list = (struct item_list){.text = text_copy(text)};
@@ -112,11 +108,10 @@ static lbeig_status check_slot(const lbeig_scheme *scheme, int slot, struct form
 
 static lbeig_status find_dependence(const lbeig_scheme *scheme, struct formula_role role,
                                     struct scheme_formula *formula, lbeig_error *error) {
-    for (size_t i = 0; i < formula->expression.count; i++) {
-        const struct instruction *instruction = &formula->expression.code[i];
-        if (instruction->operation == OP_VARIABLE) {
-            TRY(check_slot(scheme, instruction->variable, role, error));
-            formula->depends |= slot_dependence(scheme, instruction->variable);
+    for (int slot = 0; slot < scheme->slots; slot++) {
+        if (expression_uses(formula->expression, slot)) {
+            TRY(check_slot(scheme, slot, role, error));
+            formula->depends |= slot_dependence(scheme, slot);
         }
     }
     enum degree degrees[MAX_SLOTS] = {CONSTANT};
@@ -144,17 +139,18 @@ lbeig_status scheme_compile(lbeig_scheme *scheme, const char *text, int line,
         names[slot] = lower[slot];
     }
     if (!reserve(&scheme->programs, &scheme->program_capacity, scheme->program_count + 1,
-                 sizeof *scheme->programs)) {
+                 sizeof(struct expression *))) {
         return OUT_OF_MEMORY(error);
     }
     *formula = (struct scheme_formula){.line = line};
     write_excerpt(text, formula->excerpt, sizeof formula->excerpt);
-    const lbeig_status status =
-        formula_translate(text, names, (size_t)scheme->slots, &formula->expression, error);
+    struct expression **program = &scheme->programs[scheme->program_count];
+    const lbeig_status status = formula_read(text, names, (size_t)scheme->slots, program, error);
     if (status != LBEIG_OK) {
         return error ? FAIL(error, status, "in '%s': %s", formula->excerpt, error->message)
                      : status;
     }
-    scheme->programs[scheme->program_count++] = formula->expression;
+    formula->expression = *program;
+    scheme->program_count++;
     return find_dependence(scheme, role, formula, error);
 }

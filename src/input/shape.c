@@ -1,16 +1,18 @@
 #include "input/shape.h"
 
-lbeig_status shape_create(const char *text, struct formula **shape, lbeig_error *error) {
+#include <stdlib.h>
+
+lbeig_status shape_create(const char *text, struct expression **shape, lbeig_error *error) {
     static const char *const axes[] = {"x", "y", "z"};
-    const lbeig_status status = formula_create(text, axes, 3, shape, error);
+    const lbeig_status status = formula_read(text, axes, 3, shape, error);
     if (status != LBEIG_OK) {
         if (error) {
             error->setting = "shape";
         }
         return status;
     }
-    if (formula_is_condition(*shape)) {
-        formula_destroy(*shape);
+    if (expression_is_condition(*shape)) {
+        free(*shape);
         *shape = NULL;
         return REFUSE(error, "shape",
                       "a comparison is never negative, and the fluid is where "
@@ -20,9 +22,9 @@ lbeig_status shape_create(const char *text, struct formula **shape, lbeig_error 
 }
 
 double shape_level(void *shape, const double point[3]) {
-    return formula_evaluate(shape, point);
+    return expression_value(shape, point);
 }
 
-bool shape_uses_z(const struct formula *shape) {
-    return formula_uses(shape, 2);
+bool shape_uses_z(const struct expression *shape) {
+    return expression_uses(shape, 2);
 }

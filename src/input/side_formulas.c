@@ -15,9 +15,9 @@ enum variable {
     VARIABLE_COUNT
 };
 
-static lbeig_status compile(const char *text, struct formula **formula, lbeig_error *error) {
+static lbeig_status compile(const char *text, struct expression **formula, lbeig_error *error) {
     static const char *const names[] = {"x", "y", "z", "speed", "u", "ymax", "zmax"};
-    return formula_create(text, names, VARIABLE_COUNT, formula, error);
+    return formula_read(text, names, VARIABLE_COUNT, formula, error);
 }
 
 static lbeig_status read_components(struct side_formulas *formulas, char *rest,
@@ -46,16 +46,16 @@ lbeig_status side_formulas_read_density(struct side_formulas *formulas, const ch
 
 void side_formulas_release(struct side_formulas *formulas) {
     for (int axis = 0; axis < 3; axis++) {
-        formula_destroy(formulas->velocity[axis]);
+        free(formulas->velocity[axis]);
     }
-    formula_destroy(formulas->density);
+    free(formulas->density);
     *formulas = (struct side_formulas){0};
 }
 
 static bool uses(const struct side_formulas *formulas, enum variable variable) {
-    bool is_used = formulas->density && formula_uses(formulas->density, variable);
+    bool is_used = formulas->density && expression_uses(formulas->density, variable);
     for (int axis = 0; axis < 3 && formulas->velocity[axis]; axis++) {
-        is_used = is_used || formula_uses(formulas->velocity[axis], variable);
+        is_used = is_used || expression_uses(formulas->velocity[axis], variable);
     }
     return is_used;
 }
@@ -74,10 +74,10 @@ static void evaluate(void *context, const double point[3], double velocity[3], d
     const double values[VARIABLE_COUNT] = {
         point[0], point[1], point[2], profile->speed, profile->speed, profile->ymax, profile->zmax};
     for (int axis = 0; axis < 3 && formulas->velocity[axis]; axis++) {
-        velocity[axis] = formula_evaluate(formulas->velocity[axis], values);
+        velocity[axis] = expression_value(formulas->velocity[axis], values);
     }
     if (formulas->density) {
-        *density = formula_evaluate(formulas->density, values);
+        *density = expression_value(formulas->density, values);
     }
 }
 

@@ -8,7 +8,7 @@
 
 /* Any may be NULL. Zeroed, a side has none. */
 struct side_formulas {
-    struct formula *velocity[3], *density;
+    struct expression *velocity[3], *density;
 };
 
 /* The formulas with the values of their constants. */

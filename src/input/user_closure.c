@@ -26,13 +26,12 @@ enum {
     GIVEN_COUNT = sizeof given_names / sizeof *given_names,
     MAX_LETS = 50
 };
-_Static_assert(GIVEN_COUNT + MAX_LETS <= FORMULA_MAX_VARIABLES, "a formula can see every let");
 
 struct user_closure {
     lbeig_closure closure;
-    struct formula *terms[TERM_COUNT]; /* NULL where the coefficient is 0 */
+    struct expression *terms[TERM_COUNT]; /* NULL where the coefficient is 0 */
     size_t let_count;
-    struct formula *lets[MAX_LETS];
+    struct expression *lets[MAX_LETS];
     char let_names[MAX_LETS][FORMULA_MAX_NAME + 1];
     bool is_set[MAX_LETS]; /* its value stands in `values`, and its formula is passed over */
     const char *variables[GIVEN_COUNT + MAX_LETS];
@@ -61,12 +60,12 @@ static void evaluate(struct user_closure *user, double xi, const lbeig_collision
     user->rates = *s;
     for (size_t i = 0; i < user->let_count; i++) {
         if (!user->is_set[i]) {
-            user->values[GIVEN_COUNT + i] = formula_evaluate(user->lets[i], user->values);
+            user->values[GIVEN_COUNT + i] = expression_value(user->lets[i], user->values);
         }
     }
     for (int term = 0; term < TERM_COUNT; term++) {
         if (user->terms[term]) {
-            user->coefficients[term] = formula_evaluate(user->terms[term], user->values);
+            user->coefficients[term] = expression_value(user->terms[term], user->values);
         }
     }
 }
@@ -101,16 +100,15 @@ lbeig_status user_closure_begin(const char *name, lbeig_closure **closure, lbeig
     return LBEIG_OK;
 }
 
-static lbeig_status compile(struct user_closure *user, lbeig_term term, struct formula **formula,
+static lbeig_status compile(struct user_closure *user, lbeig_term term, struct expression **formula,
                             lbeig_error *error) {
     const size_t count = GIVEN_COUNT + user->let_count;
-    const lbeig_status status =
-        formula_create(term.formula, user->variables, count, formula, error);
+    const lbeig_status status = formula_read(term.formula, user->variables, count, formula, error);
     if (status != LBEIG_OK && error) {
         return FAIL(error, status, "%.60s: %s", term.name, error->message);
     }
     for (size_t i = 0; status == LBEIG_OK && i < GIVEN_COUNT; i++) {
-        user->closure.reads |= formula_uses(*formula, i) ? given_reads[i] : 0;
+        user->closure.reads |= expression_uses(*formula, (int)i) ? given_reads[i] : 0;
     }
     return status;
 }
@@ -211,7 +209,7 @@ lbeig_status user_closure_set_fallback(lbeig_closure *closure, const lbeig_closu
 
 static bool is_constant(const struct user_closure *user, size_t let) {
     for (size_t i = 0; i < GIVEN_COUNT + let; i++) {
-        if (formula_uses(user->lets[let], i)) {
+        if (expression_uses(user->lets[let], (int)i)) {
             return false;
         }
     }
@@ -222,7 +220,7 @@ const char *user_closure_constant(const lbeig_closure *closure, size_t index, do
     const struct user_closure *user = closure->context;
     for (size_t i = 0; i < user->let_count; i++) {
         if (is_constant(user, i) && index-- == 0) {
-            *value = formula_evaluate(user->lets[i], user->values);
+            *value = expression_value(user->lets[i], user->values);
             return user->let_names[i];
         }
     }
@@ -270,10 +268,10 @@ void lbeig_closure_destroy(lbeig_closure *closure) {
     }
     struct user_closure *user = closure->context;
     for (int term = 0; term < TERM_COUNT; term++) {
-        formula_destroy(user->terms[term]);
+        free(user->terms[term]);
     }
     for (size_t i = 0; i < user->let_count; i++) {
-        formula_destroy(user->lets[i]);
+        free(user->lets[i]);
     }
     pthread_mutex_destroy(&user->lock);
     free(user);

@@ -7,9 +7,10 @@
 #define SCHEME_EXPRESSION_H
 
 #include <complex.h>
+#include <stdbool.h>
 #include <stddef.h>
 
-#define EXPRESSION_MAX_STACK 256
+#define EXPRESSION_MAX_STACK 2048
 
 enum operation {
     /* These take nothing from the stack, */
@@ -40,17 +41,30 @@ enum operation {
     OP_CHOOSE
 };
 
+struct function {
+    const char *name;
+    int arguments; /* 0 for any number, which its operation joins in pairs */
+    enum operation operation;
+    double (*value)(double), (*slope)(double); /* if it has one argument */
+};
+
+/* Ends with a NULL name. */
+extern const struct function functions[];
+
+/* NULL if there is none of that name. */
+const struct function *function_find(const char *name);
+
 struct instruction {
     enum operation operation;
     int variable;
     double number;
-    double (*function)(double), (*slope)(double);
+    const struct function *function;
 };
 
-/* In postfix order. Zeroed, it is no formula, and has the value 0. */
+/* One block, in postfix order. NULL is no formula, and has the value 0. */
 struct expression {
-    const struct instruction *code;
     size_t count;
+    struct instruction code[];
 };
 
 /* How a formula depends on some of its variables. */
@@ -64,9 +78,20 @@ static inline int operation_arity(enum operation operation) {
     return (operation >= OP_NEGATE) + (operation >= OP_ADD) + (operation >= OP_CHOOSE);
 }
 
-double complex expression_evaluate(struct expression expression, const double complex *variables);
+/* There must be room for it. An operation on numbers alone is done at once. */
+void expression_append(struct expression *expression, struct instruction instruction);
+
+/* The results may be infinite or NaN. Any number of threads may run one expression. */
+double complex expression_evaluate(const struct expression *expression,
+                                   const double complex *variables);
+double expression_value(const struct expression *expression, const double *variables);
+
+bool expression_uses(const struct expression *expression, int variable);
+
+/* Whether its value can only be 0 or 1. */
+bool expression_is_condition(const struct expression *expression);
 
 /* From the degree of each variable. It goes by the form alone, so x*x/x is not linear. */
-enum degree expression_degree(struct expression expression, const enum degree *variables);
+enum degree expression_degree(const struct expression *expression, const enum degree *variables);
 
 #endif

@@ -20,11 +20,8 @@ const char *lbeig_scheme_parameter(const lbeig_scheme *scheme, int index) {
 }
 
 void formula_mark_slots(const struct scheme_formula *formula, bool is_read[MAX_SLOTS]) {
-    for (size_t i = 0; i < formula->expression.count; i++) {
-        const struct instruction *instruction = &formula->expression.code[i];
-        if (instruction->operation == OP_VARIABLE) {
-            is_read[instruction->variable] = true;
-        }
+    for (int slot = 0; slot < MAX_SLOTS; slot++) {
+        is_read[slot] = is_read[slot] || expression_uses(formula->expression, slot);
     }
 }
 

@@ -32,7 +32,7 @@ enum dependence {
 
 /* Zeroed, it is absent, and has the value 0. */
 struct scheme_formula {
-    struct expression expression;
+    const struct expression *expression;
     unsigned depends;
     enum degree degree; /* in the conserved moments */
     int line;
@@ -81,12 +81,12 @@ struct lbeig_scheme {
 
     /* Owned: the code of all formulas, and the file's own closures or NULL. */
     size_t program_count, program_capacity;
-    struct expression *programs;
+    struct expression **programs;
     struct closure_set *closures;
 };
 
 static inline bool formula_is_given(const struct scheme_formula *formula) {
-    return formula->expression.count > 0;
+    return formula->expression != NULL;
 }
 
 static inline int scheme_first_let(const lbeig_scheme *scheme) {

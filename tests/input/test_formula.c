@@ -9,17 +9,17 @@ static const char *const variables[] = {"xi", "s_nu"};
 /* At xi = 1/4 and s_nu = 3/2. */
 static double value_of(const char *text) {
     lbeig_error error;
-    struct formula *formula = NULL;
-    assert_ok(formula_create(text, variables, 2, &formula, &error), error);
-    const double value = formula_evaluate(formula, (const double[]){0.25, 1.5});
-    formula_destroy(formula);
+    struct expression *formula = NULL;
+    assert_ok(formula_read(text, variables, 2, &formula, &error), error);
+    const double value = expression_value(formula, (const double[]){0.25, 1.5});
+    free(formula);
     return value;
 }
 
 static void assert_formula_refused(const char *text, const char *words) {
     lbeig_error error;
-    struct formula *formula = NULL;
-    assert_refused(formula_create(text, variables, 2, &formula, &error), error, words);
+    struct expression *formula = NULL;
+    assert_refused(formula_read(text, variables, 2, &formula, &error), error, words);
     assert_null(formula);
 }
 
@@ -67,10 +67,10 @@ TEST(arithmetic_is_done_as_it_is_written) {
         snprintf(text, sizeof text, "abs((x - 0.3)/%d) + abs((y*3 - 0.1*3)*%d.1)", divisor,
                  divisor);
         lbeig_error error;
-        struct formula *shape = NULL;
+        struct expression *shape = NULL;
         assert_ok(shape_create(text, &shape, &error), error);
         assert_near(shape_level(shape, (const double[]){0.3, 0.1, 0}), 0, 0);
-        formula_destroy(shape);
+        free(shape);
     }
     assert_near(value_of("xi + 1e17 - 1e17"), 0, 0);
 }
@@ -86,7 +86,10 @@ TEST(names_the_cause) {
         {"sqrt(1,5)", "decimal comma"},
         {"1,0.5", "a comma belongs"},
         {"xi, 2", "a comma belongs"},
-        {"(xi, 2)", "cannot read"},
+        {"(xi, 2)", "a comma belongs"},
+        {"2*()", "empty"},
+        {"2*/xi", "cannot read"},
+        {"1 : 2", "conditional"},
         {"xi = 0.5 ? 1 : 2", "assignment"},
         {"xi =< 0.5", "assignment"},
         {"0 < xi < 0.1", "chained"},
@@ -114,14 +117,14 @@ TEST(names_the_cause) {
 TEST(works_up_to_its_limits_and_refuses_past_them) {
     for (size_t past = 0; past < 2; past++) {
         char *sum = repeated("xi", "+1", FORMULA_MAX_LENGTH / 2 - 1 + past, "");
-        char *opening = repeated("", "(", FORMULA_MAX_DEPTH + past, "xi");
+        char *opening = repeated("", "0||1&&0<0+1*(", FORMULA_MAX_DEPTH + past, "xi");
         char *nest = repeated(opening, ")", FORMULA_MAX_DEPTH + past, "");
         if (past) {
             assert_formula_refused(sum, "longer than the limit");
             assert_formula_refused(nest, "deeper than the limit");
         } else {
             assert_near(value_of(sum), 3999.25, 0);
-            assert_near(value_of(nest), 0.25, 0);
+            assert_near(value_of(nest), 1, 0);
         }
         free(sum);
         free(opening);
@@ -161,7 +164,7 @@ TEST(random_formulas_agree_with_c) {
 
 TEST(a_shape_serves_several_threads) {
     lbeig_error error;
-    struct formula *shape = NULL;
+    struct expression *shape = NULL;
     assert_ok(shape_create("x^2 + 2*Y - z", &shape, &error), error);
     assert_true(shape_uses_z(shape));
     int wrong = 0;
@@ -170,18 +173,18 @@ TEST(a_shape_serves_several_threads) {
         wrong += shape_level(shape, (const double[]){i, i, 1}) != (double)i * i + 2 * i - 1;
     }
     assert_int_equal(wrong, 0);
-    formula_destroy(shape);
+    free(shape);
 }
 
 TEST(a_shape_is_a_level_and_not_a_condition) {
     lbeig_error error;
-    struct formula *shape = NULL;
+    struct expression *shape = NULL;
     assert_refused(shape_create("x^2 + y^2 < 1", &shape, &error), error, "never negative");
     assert_refused(shape_create("r - 1", &shape, &error), error, "the names are x, y, z, pi");
     assert_string_equal(error.setting, "shape");
     assert_ok(shape_create("x < 0 ? -1 : y > 0", &shape, &error), error);
     assert_false(shape_uses_z(shape));
-    formula_destroy(shape);
+    free(shape);
 }
 
 int main(void) {

@@ -130,7 +130,7 @@ TEST(the_single_node_rule_needs_no_fallback_in_a_narrow_gap) {
 
 TEST(the_formula_of_a_circle_converges_to_the_disk) {
     lbeig_error error;
-    struct formula *shape = NULL;
+    struct expression *shape = NULL;
     assert_ok(shape_create("x^2 + y^2 - 1", &shape, &error), error);
     lbeig_problem problem = lbeig_problem_defaults();
     problem.wall = lbeig_closure_find("bfl1");
@@ -140,7 +140,7 @@ TEST(the_formula_of_a_circle_converges_to_the_disk) {
     assert_near(observed_order(problem, 24, disk_gamma), 2, 0.3);
     problem.domain.n = 64;
     assert_near(solve(&problem, 1).modes[0].gamma / disk_gamma, 1, 1e-3);
-    formula_destroy(shape);
+    free(shape);
 }
 
 int main(void) {

@@ -160,7 +160,7 @@ static lbeig_status read_base(struct settings *settings, const struct setting *s
 static lbeig_status read_length(struct settings *settings, const struct setting *setting,
                                 lbeig_error *error) {
     static const char *const extents[] = {"lx", "ly", "lz"};
-    return formula_create(setting->text, extents, 3, &settings->definitions.length, error);
+    return formula_read(setting->text, extents, 3, &settings->definitions.length, error);
 }
 
 static lbeig_status read_side(struct settings *settings, const struct setting *setting,

@@ -175,8 +175,8 @@ void point_read_sides(struct point *point) {
         const double diameter = point_number(point, "diameter", 0) / box.unit;
         point->circle = (struct circle){CYLINDER_CENTRE * diameter - 1, diameter / 2};
     }
-    struct formula *length = point->settings->definitions.length;
-    problem->length = length ? formula_evaluate(length, point->extent) : named_length(point);
+    struct expression *length = point->settings->definitions.length;
+    problem->length = length ? expression_value(length, point->extent) : named_length(point);
     problem->speed = point_number(point, "speed", 0);
     drive_sides(point, box.unit);
 }

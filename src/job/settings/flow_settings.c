@@ -151,7 +151,7 @@ static lbeig_status imply_lattice(struct settings *settings, lbeig_error *error)
 /* A shape or a mask is a sample of a medium, which repeats. A plain box needs its walls. */
 static const char *forced_axes(const struct settings *settings, int domain) {
     static const char *const axes[] = {"x", "x,y", "x,y,z"};
-    const struct formula *shape = settings->definitions.shape;
+    const struct expression *shape = settings->definitions.shape;
     const bool is_3d = domains_has_3d_mask(settings) || (shape && shape_uses_z(shape));
     const int dimension = is_3d ? 3 : domains_dimension(settings, domain);
     return BOXES & 1U << domain ? "x" : axes[dimension - 1];

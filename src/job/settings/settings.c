@@ -101,12 +101,12 @@ void settings_release(struct settings *settings) {
     }
     free(definitions->sections.sections);
     closure_set_destroy(definitions->closures);
-    formula_destroy(definitions->shape);
+    free(definitions->shape);
     mask_destroy(definitions->mask);
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
         side_formulas_release(&definitions->sides[side]);
     }
-    formula_destroy(definitions->length);
+    free(definitions->length);
     flow_state_release(&definitions->base);
     free(definitions->mask_path);
     free(definitions->base_path);
