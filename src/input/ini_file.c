@@ -80,12 +80,11 @@ static void cut_comment(char *text) {
     }
 }
 
+/* The accents of a legacy code page may appear in comments only, since which page is a guess. */
 static lbeig_status check_decoded(const char *text, lbeig_error *error) {
-    if (strstr(text, UNDECODED)) {
+    if (!text_is_utf8(text)) {
         return REFUSE(error, NULL,
-                      "'%.60s' has a character of an unknown encoding; "
-                      "save the file as UTF-8",
-                      text);
+                      "this line has a character of an unknown encoding; save the file as UTF-8");
     }
     return LBEIG_OK;
 }

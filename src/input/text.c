@@ -144,15 +144,13 @@ bool text_same_name(const char *first, const char *second) {
     return *first == '\0' && *second == '\0';
 }
 
-size_t text_utf8_length(uint32_t code) {
+static size_t utf8_length(uint32_t code) {
     return 1U + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
 }
 
-bool text_is_surrogate(uint32_t code) {
-    return code >= FIRST_SURROGATE && code <= LAST_SURROGATE;
-}
-
-size_t text_read_utf8(const unsigned char *bytes, size_t size, uint32_t *code) {
+/* Reads one character from at most `size` bytes, and returns how many it took. That is 0 if they
+ * are not UTF-8: cut short, longer than need be, a surrogate, or past U+10FFFF. */
+static size_t read_utf8(const unsigned char *bytes, size_t size, uint32_t *code) {
     const unsigned lead = bytes[0];
     if (lead < 0x80) {
         *code = lead;
@@ -165,15 +163,24 @@ size_t text_read_utf8(const unsigned char *bytes, size_t size, uint32_t *code) {
         valid = (bytes[i] & 0xC0) == 0x80;
         *code = *code << 6 | (bytes[i] & 0x3FU);
     }
-    const bool is_character = !text_is_surrogate(*code) && *code <= LAST_CODE_POINT;
-    return valid && is_character && text_utf8_length(*code) == length ? length : 0;
+    const bool is_character =
+        (*code < FIRST_SURROGATE || *code > LAST_SURROGATE) && *code <= LAST_CODE_POINT;
+    return valid && is_character && utf8_length(*code) == length ? length : 0;
+}
+
+bool text_is_utf8(const char *text) {
+    size_t length = 1;
+    for (const char *end = text + strlen(text); text < end && length > 0; text += length) {
+        length = read_utf8((const unsigned char *)text, (size_t)(end - text), &(uint32_t){0});
+    }
+    return length > 0;
 }
 
 void text_mend(char *text) {
     char *kept = text;
     for (const char *end = text + strlen(text); text < end;) {
         uint32_t code = 0;
-        const size_t length = text_read_utf8((unsigned char *)text, (size_t)(end - text), &code);
+        const size_t length = read_utf8((unsigned char *)text, (size_t)(end - text), &code);
         memmove(kept, text, length);
         kept += length;
         text += length ? length : 1;

@@ -53,15 +53,7 @@ void text_copy_lower(const char *text, char *lower, size_t size);
 bool text_same_symbol(char first, char second);
 bool text_same_name(const char *first, const char *second);
 
-/* Reads one character from at most `size` bytes, and returns how many it took. That is 0 if they
- * are not UTF-8: cut short, longer than need be, a surrogate, or past U+10FFFF. */
-size_t text_read_utf8(const unsigned char *bytes, size_t size, uint32_t *code);
-
-/* How many bytes UTF-8 takes for this character. */
-size_t text_utf8_length(uint32_t code);
-
-/* Whether this is half of a pair in UTF-16, and so no character. */
-bool text_is_surrogate(uint32_t code);
+bool text_is_utf8(const char *text);
 
 /* Drops, in place, the bytes that are not UTF-8, such as a character that a limit has cut short. */
 void text_mend(char *text);

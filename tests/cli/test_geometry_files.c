@@ -522,15 +522,12 @@ TEST(mistakes_name_the_cause_and_the_option) {
         {"stokes --mask a.tif --lattice D2Q9", "whose file is 3D; --crop"},
         {"stokes --mask a.tif --crop :,:,0 --periodic z", "has no z axis"},
         {"stokes --N 8 --fluid 0", "--fluid: has no effect on --domain square; it is for mask"},
-        {"stokes --mask part.stl", "looks like STL, which is not read"},
-        {"stokes --mask a.webp",
-         "looks like WebP, which is not read; convert it. A mask can be PNG"},
-        {"stokes --mask a.vtk", "looks like VTK"},
+        {"stokes --mask a.webp", "neither text nor PNG"},
+        {"stokes --mask a.vtk", "a.vtk:2: "},
     };
     write_arrays(NZ);
-    write_file("part.stl", "any header of a binary file");
-    write_file("a.webp", "RIFF1234WEBPVP8 ");
-    write_file("a.vtk", "# vtk DataFile Version 3.0\n");
+    write_file("a.webp", "RIFF\x12\x03\x01\x02WEBPVP8 ");
+    write_file("a.vtk", "# vtk DataFile Version 3.0\ntitle\nASCII\n");
     for (size_t i = 0; i < COUNT(mistakes); i++) {
         assert_fails(mistakes[i][0], 2, mistakes[i][1]);
     }

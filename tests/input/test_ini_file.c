@@ -62,14 +62,20 @@ static struct source convert(const char *from, const char *to, const void *text,
     return (struct source){"sample", (const unsigned char *)buffer, (size_t)(out - buffer)};
 }
 
-TEST(reads_utf16_with_and_without_a_mark) {
+TEST(reads_utf16_that_has_its_mark) {
     const char *const encodings[] = {"UTF-16LE", "UTF-16BE"};
     const char *marked = "\uFEFF[case] ; \u00E9\u4E00\U0001F600\r\nN = 21\r\ns-nu = 1.5";
-    const char *const texts[] = {marked, marked + strlen("\uFEFF")};
-    for (size_t i = 0; i < 4; i++) {
+    for (size_t i = 0; i < COUNT(encodings); i++) {
         char buffer[1024];
-        const char *text = texts[i / 2];
-        assert_is_the_plain_case(convert("UTF-8", encodings[i % 2], text, strlen(text), buffer));
+        struct source source = convert("UTF-8", encodings[i], marked, strlen(marked), buffer);
+        assert_is_the_plain_case(source);
+        lbeig_error error;
+        char *text = NULL;
+        source.size--;
+        assert_refused(decode_text(&source, &text, &error), error, "not valid UTF-16");
+        source.bytes += 2;
+        source.size--;
+        assert_refused(decode_text(&source, &text, &error), error, "byte-order mark");
     }
 }
 
@@ -185,7 +191,7 @@ TEST(says_why_a_file_cannot_be_read) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reads_files_as_people_type_them),
-        cmocka_unit_test(reads_utf16_with_and_without_a_mark),
+        cmocka_unit_test(reads_utf16_that_has_its_mark),
         cmocka_unit_test(decodes_random_characters_as_iconv_does),
         cmocka_unit_test(values_and_names_keep_their_own_characters),
         cmocka_unit_test(a_quoted_name_may_hold_what_would_end_a_heading),

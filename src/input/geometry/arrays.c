@@ -46,7 +46,8 @@ lbeig_status decode_raw(const struct source *source, struct samples *samples, lb
     const struct request *request = samples->request;
     if (!request->size_axes) {
         return REFUSE(error, NULL,
-                      "this is neither text nor PNG, TIFF, BMP, JPEG, PBM, PGM or .npy; if its %zu "
+                      "this is neither text nor PNG, TIFF, BMP, JPEG, PBM, PGM or .npy, so convert "
+                      "or unpack it; if its %zu "
                       "bytes are raw voxels, give --size NXxNYxNZ, and --dtype unless it is uint8",
                       source->size);
     }

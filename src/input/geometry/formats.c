@@ -3,7 +3,6 @@
 #include "input/decode.h"
 #include "input/geometry/decoders.h"
 #include "input/npy.h"
-#include "input/path_name.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -18,19 +17,15 @@ enum {
     STRAY_SHARE = 20            /* in text, at most one byte in so many is not printable */
 };
 
-/* A format without a decoder is known only so that it can be named. */
 struct format {
     const char *name;
     const char *signature; /* '?' stands for any byte */
     size_t length;
     lbeig_status (*decode)(const struct source *source, struct samples *samples,
                            lbeig_error *error);
-    const char *advice;
 };
 
 #define SIGNATURE(literal) .signature = (literal), .length = sizeof(literal) - 1
-#define UNPACK "unpack it first"
-#define VOXELISE "turn its surface into voxels first"
 
 static const struct format formats[] = {
     {"PNG", SIGNATURE("\x89PNG"), .decode = decode_png},
@@ -41,32 +36,6 @@ static const struct format formats[] = {
     {"JPEG", SIGNATURE("\xFF\xD8\xFF"), .decode = decode_jpeg},
     {"BMP", SIGNATURE("BM?????????????\0\0\0"), .decode = decode_bmp},
     {".npy", SIGNATURE(NPY_MAGIC), .decode = decode_npy},
-    {"GIF", SIGNATURE("GIF8")},
-    {"WebP", SIGNATURE("RIFF????WEBP")},
-    {"HEIF, AVIF or a film", SIGNATURE("????ftyp")},
-    {"JPEG 2000", SIGNATURE("\0\0\0\fjP  ")},
-    {"plain PPM", SIGNATURE("P3\n")},
-    {"PDF", SIGNATURE("%PDF")},
-    {"SVG", SIGNATURE("<svg")},
-    {"XML, such as SVG or VTK", SIGNATURE("<?xml")},
-    {"VTK", SIGNATURE("<VTKFile")},
-    {"VTK", SIGNATURE("# vtk DataFile")},
-    {"HDF5", SIGNATURE("\x89HDF")},
-    {"NetCDF", SIGNATURE("CDF\1")},
-    {"NetCDF", SIGNATURE("CDF\2")},
-    {"a MATLAB file", SIGNATURE("MATLAB ")},
-    {"NRRD", SIGNATURE("NRRD")},
-    {"an Amira file", SIGNATURE("# AmiraMesh")},
-    {"an Avizo file", SIGNATURE("# Avizo")},
-    {"a MetaImage header", SIGNATURE("ObjectType"), .advice = "name its raw file instead"},
-    {"STL", SIGNATURE("solid"), .advice = VOXELISE},
-    {"PLY", SIGNATURE("ply\n"), .advice = VOXELISE},
-    {"gzip", SIGNATURE("\x1F\x8B\b"), .advice = UNPACK},
-    {"bzip2", SIGNATURE("BZh?1AY"), .advice = UNPACK},
-    {"xz", SIGNATURE("\3757zXZ"), .advice = UNPACK},
-    {"Zstandard", SIGNATURE("\x28\xB5\x2F\xFD"), .advice = UNPACK},
-    {"a workbook, an .npz or another zip archive", SIGNATURE("PK\3\4")},
-    {"a pointer of Git LFS", SIGNATURE("version https://git-lfs"), .advice = "run git lfs pull"},
 };
 
 static bool has_signature(const struct source *source, const struct format *format) {
@@ -78,35 +47,13 @@ static bool has_signature(const struct source *source, const struct format *form
     return matches;
 }
 
-/* These would pass for voxels, since only their extension marks them. It stands as the signature.
- */
-static const struct format *find_by_extension(const char *name) {
-    static const struct format others[] = {{"STL", SIGNATURE("stl"), .advice = VOXELISE},
-                                           {"OBJ", SIGNATURE("obj"), .advice = VOXELISE},
-                                           {"DICOM", SIGNATURE("dcm")},
-                                           {"NIfTI", SIGNATURE("nii")}};
-    for (size_t i = 0; i < sizeof others / sizeof *others; i++) {
-        if (path_has_extension(name, others[i].signature)) {
-            return &others[i];
-        }
-    }
-    return NULL;
-}
-
 static const struct format *find_format(const struct source *source) {
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
         if (has_signature(source, &formats[i])) {
             return &formats[i];
         }
     }
-    return find_by_extension(source->name);
-}
-
-static lbeig_status refuse_unread(const struct format *format, lbeig_error *error) {
-    return REFUSE(error, NULL,
-                  "this looks like %s, which is not read; %s. A mask can be PNG, TIFF, BMP, JPEG, "
-                  "PBM, PGM, numbered slices, .npy, raw voxels or text",
-                  format->name, format->advice ? format->advice : "convert it");
+    return NULL;
 }
 
 static bool is_netpbm(const struct source *source, const char *types) {
@@ -162,11 +109,10 @@ lbeig_status formats_decode(const struct source *source, struct samples *samples
     const bool has_dtype = samples->request->dtype.width > 0;
     struct place place = {source->name, 0};
     lbeig_status status = LBEIG_OK;
-    if (has_dtype && format && format->decode) {
+    if (has_dtype && format) {
         status = REFUSE(error, "dtype", "has no effect on %s; it is for raw voxels", format->name);
     } else if (format) {
-        status =
-            format->decode ? format->decode(source, samples, error) : refuse_unread(format, error);
+        status = format->decode(source, samples, error);
     } else if (!has_dtype && is_netpbm(source, "456")) {
         status = decode_netpbm(source, samples, &place.line, error);
     } else {
