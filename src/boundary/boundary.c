@@ -239,6 +239,15 @@ static struct scheme_rule rule_of(const struct boundary *boundary, lbeig_side si
                              : (struct scheme_rule){.closure = boundary->closure[side]};
 }
 
+unsigned boundary_sides_with(const struct boundary *boundary, struct scheme_rule rule, int set) {
+    unsigned sides = 0;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_BODY; side++) {
+        const struct scheme_rule own = rule_of(boundary, side, set);
+        sides |= own.closure == rule.closure && own.is_anti == rule.is_anti ? 1U << side : 0;
+    }
+    return sides;
+}
+
 void boundary_row(const struct boundary *boundary, const struct collision *collision,
                   const struct domain *domain, const int x[3], int j, struct row *row) {
     const int *c = collision->lattice->c[j];
@@ -257,8 +266,17 @@ void boundary_row(const struct boundary *boundary, const struct collision *colli
                                         : boundary_value(boundary, domain, row->cut, x, backward);
     const struct scheme_rule rule = rule_of(boundary, row->cut.side, collision->lattice->set[j]);
     const lbeig_closure *closure = rule.closure;
-    struct cut_link link = {closure, row->cut.xi, &collision->rates, collision,    domain,
-                            x,       j,           row->cut.side,     value.density};
+    struct cut_link link = {
+        closure,
+        row->cut.xi,
+        &collision->rates,
+        collision,
+        domain,
+        x,
+        j,
+        row->cut.side,
+        value.density,
+        closure->rule ? boundary_sides_with(boundary, rule, collision->lattice->set[j]) : 0};
     while (!(link.closure->rule && link.closure->rule(&link, row)) &&
            !add_coefficients(&link, row)) {
         link.closure = closure_fallback(link.closure);

@@ -57,6 +57,9 @@ bool boundary_reads_rate(const struct boundary *boundary, const char *name);
 scalar boundary_scheme_term(const struct boundary *boundary, const struct domain *domain,
                             const int x[3], int j, const struct row *row, const scalar *f);
 
+/* A bit for each side of the box that has this rule for a set of populations. */
+unsigned boundary_sides_with(const struct boundary *boundary, struct scheme_rule rule, int set);
+
 /* What a side holds, given its closure and its flow. */
 enum hold boundary_hold(const struct boundary *boundary, lbeig_side side);
 

@@ -55,7 +55,12 @@ struct cut_link {
     int entering; /* the direction -c */
     lbeig_side side;
     double density; /* that the side holds there, if it holds one */
+    unsigned alike; /* a bit for each side that has the same rule */
 };
+
+/* Turns the link c from x into the step along the mirrors that it meets, which are the sides that
+ * have a bit in `mirrors`. False if it leaves the box through any other. */
+bool link_reflect(const struct domain *domain, unsigned mirrors, const int x[3], int c[3]);
 
 /* Adds the terms of the entering population to an empty row, or returns false to pass it on. */
 typedef bool closure_rule(const struct cut_link *link, struct row *row);

@@ -4,19 +4,38 @@
 
 static const int here[3] = {0};
 
+bool link_reflect(const struct domain *domain, unsigned mirrors, const int x[3], int c[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        const int *padding = domain->padding[axis];
+        const int end = x[axis] + c[axis];
+        if (!domain->periodic[axis] &&
+            (end < padding[0] || end >= domain->size[axis] - padding[1])) {
+            if (!(mirrors >> (2 * axis + (c[axis] > 0)) & 1)) {
+                return false;
+            }
+            c[axis] = 0;
+        }
+    }
+    return true;
+}
+
 /* Specular reflection: the population left the node behind x along the wall, in the mirror image of
- * its direction. In a corner there is no such node, and it is bounced back. */
+ * its direction. Along an edge it is reflected in both sides. If another wall or a body is in its
+ * way, it is bounced back. */
 static bool slip(const struct cut_link *link, struct row *row) {
     const struct lattice *lattice = link->collision->lattice;
-    const int normal = (int)link->side / 2;
     const int *c = lattice->c[link->entering];
     int behind[3] = {-c[0], -c[1], -c[2]};
-    behind[normal] = 0;
-    if (domain_has_node(link->domain, link->x, behind, 1)) {
-        row_add(row, behind, lattice->mirror[normal][link->entering], AFTER_COLLISION, 1);
-    } else {
+    if (!link_reflect(link->domain, link->alike, link->x, behind) ||
+        !domain_has_node(link->domain, link->x, behind, 1)) {
         row_add(row, here, lattice->opposite[link->entering], AFTER_COLLISION, 1);
+        return true;
     }
+    int image = link->entering;
+    for (int axis = 0; axis < 3; axis++) {
+        image = behind[axis] == -c[axis] ? image : lattice->mirror[axis][image];
+    }
+    row_add(row, behind, image, AFTER_COLLISION, 1);
     return true;
 }
 

@@ -26,6 +26,7 @@ struct gmres {
     double *triangle;             /* [vectors][vectors + 1] the columns of Q H */
     double *cosine, *sine;        /* [vectors] of Q */
     double *rotated;              /* [vectors + 1] Q |r| e_0 */
+    int sign;
     struct arena arena;
 };
 
@@ -161,6 +162,7 @@ lbeig_status gmres_solve(struct gmres *gmres, const struct linop *op, double *in
     const double start = sqrt(dot(gmres, gmres->basis, gmres->basis));
     const double goal = *reduction * start;
     double residual = start;
+    gmres->sign = 0;
     for (int cycle = 0; cycle <= MOST_RESTARTS && residual > goal; cycle++) {
         gmres->rotated[0] = normalise(gmres, gmres->basis);
         int k = 0;
@@ -171,6 +173,11 @@ lbeig_status gmres_solve(struct gmres *gmres, const struct linop *op, double *in
             narrow(order, out, basis_vector(gmres, k + 1));
             extend(gmres, k);
             residual = fabs(gmres->rotated[k + 1]);
+        }
+        /* The rotations before the last have made H triangular, with a positive diagonal but for
+         * its last entry, which has the sign of the last cosine. */
+        if (cycle == 0 && residual <= goal) {
+            gmres->sign = (gmres->cosine[k - 1] > 0) == (k % 2 == 0) ? 1 : -1;
         }
         conclude_cycle(gmres, k);
     }
@@ -184,4 +191,8 @@ lbeig_status gmres_solve(struct gmres *gmres, const struct linop *op, double *in
 
 void gmres_solution(const struct gmres *gmres, double *x) {
     widen(gmres->order, gmres->solution, x);
+}
+
+int gmres_sign(const struct gmres *gmres) {
+    return gmres->sign;
 }

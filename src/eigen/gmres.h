@@ -33,4 +33,8 @@ lbeig_status gmres_solve(struct gmres *gmres, const struct linop *op, double *in
 
 void gmres_solution(const struct gmres *gmres, double *x);
 
+/* The sign of det(-A) on the Krylov space of the last solve. It changes with each positive
+ * eigenvalue whose mode had a share of b above the reduction. 0 if the solve had to restart. */
+int gmres_sign(const struct gmres *gmres);
+
 #endif

@@ -22,6 +22,15 @@ TEST(a_sharp_bend_is_followed) {
     assert_string_equal(csv_text(csv, 0, "stable_side"), "all");
 }
 
+TEST(gmres_follows_the_bend_too) {
+    const char *flow = "steady " FOUR_LIDS "--N 12,16 --top-velocity 1.02*U --Re 250";
+    const char *direct = lbeig_csv("%s --solver direct", flow);
+    const char *krylov = lbeig_csv("%s --solver krylov", flow);
+    for (size_t row = 0; row < 2; row++) {
+        assert_near(csv_number(krylov, row, "psi_min"), csv_number(direct, row, "psi_min"), 1e-6);
+    }
+}
+
 TEST(a_point_depends_neither_on_its_sweep_nor_on_the_threads) {
     const char *alone = lbeig_csv("steady " UNEVEN_LIDS "--Re 200");
     for (int threads = 1; threads <= 2; threads++) {
@@ -139,6 +148,7 @@ TEST(a_passive_scalar_does_not_hinder_its_flow) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_sharp_bend_is_followed),
+        cmocka_unit_test(gmres_follows_the_bend_too),
         cmocka_unit_test(a_point_depends_neither_on_its_sweep_nor_on_the_threads),
         cmocka_unit_test(long_steps_end_where_short_ones_do),
         cmocka_unit_test(a_body_on_a_coarse_grid_has_its_stable_state),

@@ -63,6 +63,14 @@ TEST(mrt_alone_has_the_published_rates_of_its_lattice) {
     assert_near(csv_number(channel, 1, "s_q"), 1.9, 0);
 }
 
+TEST(the_search_for_one_rate_of_mrt_keeps_the_published_others) {
+    const char *search = "stability --domain bulk --s-nu 1.99 --collision mrt --ux 0.15 --critical "
+                         "s-q --range 1:1.9:0.9";
+    const char *held = lbeig_csv("%s", search);
+    const char *named = lbeig_csv("%s --s-e 1.64 --s-eps 1.54", search);
+    assert_near(csv_number(held, 0, "critical"), csv_number(named, 0, "critical"), 0);
+}
+
 TEST(with_one_of_its_rates_mrt_takes_the_others_from_trt) {
     const char *csv = lbeig_csv(WAVE " --lattice D3Q19 --collision trt,mrt --s-q 1.3");
     assert_near(csv_number(csv, 1, "z_re"), csv_number(csv, 0, "z_re"), 1e-14);
@@ -161,6 +169,7 @@ int main(void) {
         cmocka_unit_test(a_wall_reads_the_rate_that_acts),
         cmocka_unit_test(the_lattice_and_the_collision_are_implied_and_saved),
         cmocka_unit_test(mrt_alone_has_the_published_rates_of_its_lattice),
+        cmocka_unit_test(the_search_for_one_rate_of_mrt_keeps_the_published_others),
         cmocka_unit_test(with_one_of_its_rates_mrt_takes_the_others_from_trt),
         cmocka_unit_test(advice_and_tune_keep_the_published_rates_that_they_do_not_vary),
         cmocka_unit_test(the_published_rates_of_d3q27_are_for_small_viscosities),

@@ -187,6 +187,20 @@ TEST(mirrors_are_exact_in_3d_and_beside_a_solid_end) {
     assert_string_equal(csv_text(lbeig_csv(FORCED "--mask floor.txt"), 0, "mirrored"), "none");
 }
 
+/* Some links of D3Q15 and D3Q27 meet two slip sides at once. The drag balances the force. */
+TEST(slip_sides_are_mirrors_on_every_lattice) {
+    const struct medium medium = {5, {16, 16, 16}, 1.6};
+    write_sample("scan.raw", &medium, (int[]){7, 6, 5}, (int[]){7, 6, 5});
+    const char *scan = SCAN "7x6x5 --ends mirror --lattice D3Q15,D3Q19,D3Q27";
+    const char *slipping = lbeig_csv("%s", scan);
+    const char *whole = lbeig_csv("%s --periodic x,y,z", scan);
+    for (size_t row = 0; row < 3; row++) {
+        assert_same_permeability(slipping, row, whole, row);
+        assert_near(csv_number(slipping, row, "drag") / csv_number(slipping, row, "nodes"), 1e-8,
+                    1e-14);
+    }
+}
+
 /* The ends along x join by chance, and are mirrored since those along y do not. */
 TEST(the_command_in_an_exported_matrix_has_the_same_mirrors) {
     write_file("ramp.txt", ".......\n.#.....\n.##....\n.###...\n.####..\n######.\n");
@@ -262,6 +276,7 @@ int main(void) {
         cmocka_unit_test(the_ends_of_a_period_join_and_those_of_a_scan_do_not),
         cmocka_unit_test(a_scan_has_the_permeability_of_its_mirror_images),
         cmocka_unit_test(mirrors_are_exact_in_3d_and_beside_a_solid_end),
+        cmocka_unit_test(slip_sides_are_mirrors_on_every_lattice),
         cmocka_unit_test(the_command_in_an_exported_matrix_has_the_same_mirrors),
         cmocka_unit_test(a_section_that_decides_the_result_is_named),
         cmocka_unit_test(sealed_pockets_are_counted_and_carry_no_flow),

@@ -60,28 +60,41 @@ static void read_collision(const struct point *point, lbeig_collision *collision
     collision->smagorinsky = point_number(point, "smagorinsky", 0);
 }
 
+static bool is_critical(const struct settings *settings, const char *name) {
+    const char *critical = settings_text(settings, "critical");
+    return critical && text_same_name(critical, name);
+}
+
 bool point_has_published_rates(const struct point *point) {
     const struct settings *settings = point->settings;
     bool is_published = point->problem.collision.kind == LBEIG_MRT &&
                         settings_given(settings, "collision") &&
                         point_has_rates(point, HAS_EVEN_RATES);
     for (size_t i = 0; i < settings->count && is_published; i++) {
-        const unsigned needs = settings->items[i].option->needs;
-        is_published = settings->items[i].source == FROM_DEFAULT || !(needs & HAS_RATES) ||
-                       !point_has_rates(point, needs);
+        const struct option *option = settings->items[i].option;
+        is_published = settings->items[i].source == FROM_DEFAULT || !(option->needs & HAS_RATES) ||
+                       !point_has_rates(point, option->needs) ||
+                       is_critical(settings, option->name);
     }
     return is_published;
 }
 
+/* The rate that --critical searches keeps its own value. */
 static void take_published_rates(struct point *point) {
-    lbeig_collision *collision = &point->problem.collision;
+    const struct settings *settings = point->settings;
+    lbeig_collision *own = &point->problem.collision;
     const lbeig_collision published = collision_published_rates(point->problem.lattice);
-    collision->s_q = published.s_q;
-    collision->s_e = published.s_e;
-    collision->s_eps = published.s_eps;
-    collision->s_pi = published.s_pi;
-    collision->s_m = published.s_m;
-    memcpy(collision->omega, published.omega, sizeof collision->omega);
+    if (!is_critical(settings, "s-q") && !is_critical(settings, "magic")) {
+        own->s_q = published.s_q;
+    }
+    own->s_e = is_critical(settings, "s-e") ? own->s_e : published.s_e;
+    own->s_eps = is_critical(settings, "s-eps") ? own->s_eps : published.s_eps;
+    own->s_pi = is_critical(settings, "s-pi") ? own->s_pi : published.s_pi;
+    own->s_m = is_critical(settings, "s-m") ? own->s_m : published.s_m;
+    for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
+        own->omega[n] =
+            is_critical(settings, omega_setting(n)) ? own->omega[n] : published.omega[n];
+    }
 }
 
 static void read_own_geometry(const struct definitions *definitions, lbeig_domain *domain) {

@@ -96,7 +96,8 @@ static lbeig_status accept(struct branch *self, lbeig_error *error) {
     self->rise = rise;
     self->strength = strength;
     self->furthest = fmax(self->furthest, strength);
-    self->sign = self->newton->outcome.sign;
+    const struct correction_outcome *outcome = &self->newton->outcome;
+    self->sign = outcome->sign ? outcome->sign : self->sign ? self->sign : outcome->first_sign;
     return strength < 1 ? keep_state(self, error) : LBEIG_OK;
 }
 
@@ -110,7 +111,11 @@ static const struct correction_request unpredicted = {ROUGH_TOLERANCE, .reach = 
 lbeig_status branch_join(struct branch *self, double strength, int sign, lbeig_error *error) {
     bool has_converged = false;
     TRY(correct(self, strength, unpredicted, &has_converged, error));
-    return has_converged && !changes_sign(self, sign) ? accept(self, error) : LBEIG_OK;
+    if (!has_converged || changes_sign(self, sign)) {
+        return LBEIG_OK;
+    }
+    self->sign = sign;
+    return accept(self, error);
 }
 
 /* Newton's method from the last state, at this strength or else at ever lower ones. */

@@ -7,7 +7,8 @@
  * has either taken the turn or is so short that it crosses a true bifurcation, or a fold. Steps are
  * measured along the branch, so they go on round a fold.
  *
- * GMRES gives no determinant and holds the strength fixed. It has the first control alone. */
+ * GMRES takes the sign from its Ritz values. It holds the strength fixed, and so stops at a fold.
+ */
 #ifndef STEADY_BRANCH_H
 #define STEADY_BRANCH_H
 

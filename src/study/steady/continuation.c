@@ -153,7 +153,8 @@ static lbeig_status start_from_coarse(struct path *path, double share, lbeig_err
 }
 
 /* The share of the Reynolds number that a step without a predictor may reach. From rest only the
- * determinant checks it, and GMRES has none, so there it must end in a creeping flow. */
+ * determinant checks it, which GMRES knows too little of, so there it must end in a creeping flow.
+ */
 static double first_share(const struct path *path) {
     if (path->branch.strength > 0) {
         return 2 * share_at(path, path->branch.strength);
@@ -201,7 +202,13 @@ static lbeig_status leap_fold(struct path *path, lbeig_error *error) {
 }
 
 static lbeig_status follow_from_rest(struct path *path, lbeig_error *error) {
+    struct newton_tally *tally = path->newton.tally;
     TRY(follow(path, 1, error));
+    if (tally->has_met_growth) {
+        tally->is_wary = true;
+        branch_reset(&path->branch);
+        TRY(follow(path, 1, error));
+    }
     return !has_arrived(path) && path->branch.folds > 0 ? leap_fold(path, error) : LBEIG_OK;
 }
 

@@ -36,7 +36,10 @@ struct newton_tally {
     bool is_matrix_free;
     double flux_correction; /* as in flux_error.h */
     int folds;              /* on the way, whether a state was found or not */
-    double first_fold;      /* its share of the Reynolds number */
+    double first_fold;      /* the first one's share of the Reynolds number */
+    /* GMRES has seen a real mode grow, so there is a bifurcation on the way; and it now takes the
+     * care that this needs. */
+    bool has_met_growth, is_wary;
 };
 
 /* Its parts point at each other, so it must not be moved. */

@@ -23,8 +23,10 @@
 /* The last one aims at this share of the goal, to leave room for what is not linear. */
 #define GOAL_SHARE 0.8
 
-/* A rough state has this share of the defect that it started with. */
+/* A rough state has this share of the defect that it started with. Near a bifurcation a small
+ * defect hides a large error, and the second share follows a bend down to an asymmetry of 1e-3. */
 #define ROUGH_REDUCTION 1e-3
+#define WARY_REDUCTION 1e-5
 
 /* The Jacobian at rest is given up if the defect that a correction leaves exceeds what the linear
  * solve left by this share of the old one. */
@@ -66,6 +68,7 @@ struct krylov {
     int level, most_level; /* the power k is 2^level + 1, or 1 for the level -1 */
     bool has_grown;        /* the power has met an unstable mode */
     bool has_stalled;
+    bool has_met_growth;  /* of a real mode, which changes the sign of the determinant */
     double first, defect; /* the norm of the defect, at the start and now */
 };
 
@@ -234,6 +237,7 @@ static lbeig_status find_correction(struct krylov *self, double *reduction, lbei
     double *x = equations->flow.change;
     double *work = equations->flow.step.gain;
     TRY(solve_linear(self, reduction, error));
+    self->has_met_growth |= !self->is_at_rest && gmres_sign(self->gmres) < 0;
     if (self->darcy) {
         gmres_solution(self->gmres, x);
         TRY(find_source(self, x, work, error));
@@ -317,7 +321,8 @@ static lbeig_status iterate(struct krylov *self, struct krylov_request request,
     double size = 0;
     TRY(vector_norm(team, flow->sector.order, flow->state, &size, error));
     TRY(vector_norm(team, flow->sector.order, flow->change, &self->first, error));
-    const double rough = request.is_rough ? ROUGH_REDUCTION * self->first : 0;
+    const double share = self->tally->is_wary ? WARY_REDUCTION : ROUGH_REDUCTION;
+    const double rough = request.is_rough ? share * self->first : 0;
     const double goal = fmax(fmax(request.tolerance, rough), DBL_EPSILON * size);
     self->defect = self->first;
     for (int i = 0, setbacks = 0; i < MOST_ITERATIONS && setbacks < MOST_SETBACKS; i++) {
@@ -337,7 +342,7 @@ static lbeig_status iterate(struct krylov *self, struct krylov_request request,
 
 lbeig_status krylov_solve(struct equations *equations, const lbeig_solver *solver,
                           struct krylov_request request, struct newton_tally *tally,
-                          bool *has_stalled, lbeig_error *error) {
+                          struct correction_outcome *outcome, lbeig_error *error) {
     const struct model *model = equations->model;
     struct krylov self = {equations,
                           solver,
@@ -348,7 +353,10 @@ lbeig_status krylov_solve(struct equations *equations, const lbeig_solver *solve
     TRY(gmres_create(model->team, equations->flow.sector.order, basis_vectors(model), &self.gmres,
                      error));
     const lbeig_status status = iterate(&self, request, error);
-    *has_stalled = self.has_stalled;
+    outcome->has_stalled = self.has_stalled;
+    outcome->first_sign = 1;
+    outcome->sign = tally->is_wary && self.has_met_growth ? -1 : 0;
+    tally->has_met_growth |= self.has_met_growth;
     gmres_destroy(self.gmres);
     darcy_destroy(self.darcy);
     arena_release(&self.arena);

@@ -23,10 +23,10 @@ struct krylov_request {
 
 struct newton_cost krylov_cost(const struct model *model, bool may_creep);
 
-/* From a state that has been measured. If the status is LBEIG_NOT_CONVERGED, *has_stalled tells
- * whether it was GMRES that failed, and not Newton's method. */
+/* From a state that has been measured. GMRES sees only the modes that the defect excites, so it can
+ * show that the sign has become -1, and never that it is 1. It takes the first sign to be 1. */
 lbeig_status krylov_solve(struct equations *equations, const lbeig_solver *solver,
                           struct krylov_request request, struct newton_tally *tally,
-                          bool *has_stalled, lbeig_error *error);
+                          struct correction_outcome *outcome, lbeig_error *error);
 
 #endif

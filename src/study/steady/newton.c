@@ -91,8 +91,8 @@ static lbeig_status solve_once(struct newton *self, struct correction_request re
     const double tolerance = self->solver->tolerance;
     const struct krylov_request of_krylov = {tolerance > 0 ? tolerance * self->rest_defect : 0,
                                              request.tolerance > 0, self->may_creep};
-    return krylov_solve(&self->equations, self->solver, of_krylov, self->tally,
-                        &self->outcome.has_stalled, error);
+    return krylov_solve(&self->equations, self->solver, of_krylov, self->tally, &self->outcome,
+                        error);
 }
 
 /* Of the states that a neutral mode allows, GMRES finds the one that a march from rest would. */

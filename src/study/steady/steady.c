@@ -18,14 +18,28 @@ static lbeig_status create_with_flow(const struct team *team, const lbeig_proble
     return LBEIG_OK;
 }
 
-/* The links from the node x that end on the body, as a list of their directions. */
-static int find_body_links(const struct model *model, const int x[3], int links[MAX_Q]) {
+/* A link of this direction meets the body along c. */
+struct body_link {
+    int direction, c[3];
+};
+
+/* The links from the node x that end on the body, directly or after a reflection in a slip side. */
+static int find_body_links(const struct model *model, const int x[3],
+                           struct body_link links[MAX_Q]) {
+    const struct domain *domain = &model->domain;
+    const unsigned mirrors =
+        boundary_sides_with(&model->boundary, (struct scheme_rule){.closure = &slip_closure}, 0);
     int count = 0;
     for (int j = 0; j < model->lattice.fluid_q; j++) {
         const int *c = model->lattice.c[j];
-        if (!domain_has_node(&model->domain, x, c, 1) &&
-            domain_cut(&model->domain, x, c).side == LBEIG_SIDE_BODY) {
-            links[count++] = j;
+        int step[3] = {c[0], c[1], c[2]};
+        if (domain_has_node(domain, x, c, 1)) {
+            continue;
+        }
+        if (domain_cut(domain, x, c).side == LBEIG_SIDE_BODY ||
+            (link_reflect(domain, mirrors, x, step) && !domain_has_node(domain, x, step, 1))) {
+            links[count++] =
+                (struct body_link){j, {2 * step[0] - c[0], 2 * step[1] - c[1], 2 * step[2] - c[2]}};
         }
     }
     return count;
@@ -33,8 +47,8 @@ static int find_body_links(const struct model *model, const int x[3], int links[
 
 /* Adds the momentum that these links of a node hand the wall in a step, beyond that of a fluid at
  * rest: what leaves along each, and what comes back. */
-static void add_exchanged(const struct model *model, size_t cell, const int *links, int count,
-                          double force[3]) {
+static void add_exchanged(const struct model *model, size_t cell, const struct body_link *links,
+                          int count, double force[3]) {
     const struct lattice *lattice = &model->lattice;
     const double *f = linearisation_state(model->base, cell);
     scalar before[MAX_Q];
@@ -43,14 +57,15 @@ static void add_exchanged(const struct model *model, size_t cell, const int *lin
     }
     struct readings readings;
     collision_apply(&model->collision, before, model->drive.force, &readings);
-    for (const int *j = links; j < links + count; j++) {
-        const int back = lattice->opposite[*j];
+    for (const struct body_link *link = links; link < links + count; link++) {
+        const int j = link->direction;
+        const int back = lattice->opposite[j];
         const double mass_mode = model->collision.is_incompressible ? lattice->w[back] : f[back];
         const double returned = f[back] + model->base->drift * mass_mode;
         const double momentum =
-            creal(readings.of[AFTER_COLLISION][*j]) + returned - 2 * lattice->w[*j];
+            creal(readings.of[AFTER_COLLISION][j]) + returned - 2 * lattice->w[j];
         for (int axis = 0; axis < 3; axis++) {
-            force[axis] += lattice->c[*j][axis] * momentum;
+            force[axis] += link->c[axis] * momentum;
         }
     }
 }
@@ -69,7 +84,7 @@ static lbeig_status measure_totals(lbeig_steady *steady, const struct sector *se
     union totals totals = {0};
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         const unsigned char cell = model->domain.cell[at.cell];
-        int links[MAX_Q];
+        struct body_link links[MAX_Q];
         const int count = cell == CELL_EDGE ? find_body_links(model, at.x, links) : 0;
         if (count > 0) {
             add_exchanged(model, at.cell, links, count, totals.force);
