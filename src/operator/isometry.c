@@ -15,12 +15,6 @@
 #define SAME_FLOW 1e-9
 #define SAME_POPULATION 1e-14
 
-/* Component a of the image is component source[a] of the original, times sign[a]. */
-struct isometry {
-    int source[3];
-    int sign[3];
-};
-
 static bool maps_vector(const struct isometry *map, const scalar from[3], const scalar to[3]) {
     for (int axis = 0; axis < 3; axis++) {
         if (to[axis] != map->sign[axis] * from[map->source[axis]]) {
@@ -30,30 +24,13 @@ static bool maps_vector(const struct isometry *map, const scalar from[3], const 
     return true;
 }
 
-static void turn(const struct isometry *map, const int c[3], int turned[3]) {
-    for (int axis = 0; axis < 3; axis++) {
-        turned[axis] = map->sign[axis] * c[map->source[axis]];
-    }
-}
-
-/* Whether the map takes one Jacobian of the collision to another. */
-static bool maps_collision(const struct model *model, const struct isometry *map,
-                           const double from[MAX_Q][MAX_Q], const double to[MAX_Q][MAX_Q]) {
-    int image[MAX_Q];
-    for (int j = 0; j < model->lattice.q; j++) {
-        int turned[3];
-        turn(map, model->lattice.c[j], turned);
-        image[j] = lattice_image(&model->lattice, j, turned);
-    }
-    return collision_is_image(&model->lattice, image, from, to);
-}
-
 /* A built-in collision is isotropic, so there it is enough that the map preserves the flow. */
 static bool preserves_uniform_state(const struct model *model, const struct isometry *map) {
     const scalar flow[3] = {model->velocity[0], model->velocity[1], model->velocity[2]};
     const struct collision *collision = &model->collision;
-    return collision->moments ? maps_collision(model, map, collision->matrix, collision->matrix)
-                              : maps_vector(map, flow, flow);
+    return collision->moments
+               ? collision_is_image(&model->lattice, map, collision->matrix, collision->matrix)
+               : maps_vector(map, flow, flow);
 }
 
 static bool preserves_collision_at(const struct model *model, const struct isometry *map,
@@ -61,7 +38,8 @@ static bool preserves_collision_at(const struct model *model, const struct isome
     double from[MAX_Q][MAX_Q], to[MAX_Q][MAX_Q];
     model_collision_at(model, x, from);
     model_collision_at(model, image, to);
-    return maps_collision(model, map, (const double(*)[MAX_Q])from, (const double(*)[MAX_Q])to);
+    return collision_is_image(&model->lattice, map, (const double(*)[MAX_Q])from,
+                              (const double(*)[MAX_Q])to);
 }
 
 static bool preserves_box(const struct domain *domain, const struct isometry *map) {
@@ -92,7 +70,7 @@ static bool preserves_links(const struct model *model, const struct isometry *ma
             continue;
         }
         int turned[3];
-        turn(map, c, turned);
+        isometry_turn(map, c, turned);
         const struct cut from = domain_cut(&model->domain, x, c);
         const struct cut to = domain_cut(&model->domain, image, turned);
         if (fabs(from.xi - to.xi) > SAME_CUT || !maps_side(model, map, from.side, to.side)) {
@@ -156,8 +134,7 @@ void model_set_drive(struct model *model, const struct drive *drive) {
         return; /* its symmetries depend on the base; with one, only mirrors are sought */
     }
     for (int a = 0; a < domain->dimension; a++) {
-        struct isometry mirror = {{0, 1, 2}, {1, 1, 1}};
-        mirror.sign[a] = -1;
+        const struct isometry mirror = isometry_mirror(a);
         model->is_reversible[a] = preserves_uniform_state(model, &mirror);
         /* A team holds a base as it divides the whole domain, and not as it would a half. */
         model->mirror[a] = !domain->periodic[a] && !(model->team && model->base) &&

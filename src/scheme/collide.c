@@ -112,8 +112,13 @@ void collision_matrix_about(const struct collision *collision, const double velo
     memcpy(matrix, jacobians.of[AFTER_COLLISION], (size_t)collision->lattice->q * sizeof *matrix);
 }
 
-bool collision_is_image(const struct lattice *lattice, const int image[MAX_Q],
+bool collision_is_image(const struct lattice *lattice, const struct isometry *map,
                         const double original[MAX_Q][MAX_Q], const double matrix[MAX_Q][MAX_Q]) {
+    int image[MAX_Q];
+    for (int j = 0, turned[3]; j < lattice->q; j++) {
+        isometry_turn(map, lattice->c[j], turned);
+        image[j] = lattice_image(lattice, j, turned);
+    }
     for (int j = 0; j < lattice->q; j++) {
         for (int k = 0; k < lattice->q; k++) {
             if (image[j] < 0 || image[k] < 0 ||

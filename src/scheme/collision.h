@@ -93,9 +93,9 @@ void collision_init(struct collision *collision, const struct lattice *lattice,
 /* Makes f the uniform state, and differentiates the collision there. */
 void collision_set_uniform(struct collision *collision, const scalar *f);
 
-/* Whether a Jacobian of the collision is `original` with each direction j renamed image[j]. It is
- * not if one of those is -1. */
-bool collision_is_image(const struct lattice *lattice, const int image[MAX_Q],
+/* Whether the map takes one Jacobian of the collision to another. It does not if a velocity has no
+ * image. */
+bool collision_is_image(const struct lattice *lattice, const struct isometry *map,
                         const double original[MAX_Q][MAX_Q], const double matrix[MAX_Q][MAX_Q]);
 
 /* Takes out of a change the conserved moments that rounding has left in it. */

@@ -42,6 +42,24 @@ void lattice_pair_up(struct lattice *lattice);
 /* The direction with velocity c in the set of the direction j, or -1. */
 int lattice_image(const struct lattice *lattice, int j, const int c[3]);
 
+/* A mirror or an exchange of axes. Component a of the image is component source[a] of the original,
+ * times sign[a]. */
+struct isometry {
+    int source[3], sign[3];
+};
+
+static inline struct isometry isometry_mirror(int axis) {
+    struct isometry mirror = {{0, 1, 2}, {1, 1, 1}};
+    mirror.sign[axis] = -1;
+    return mirror;
+}
+
+static inline void isometry_turn(const struct isometry *map, const int c[3], int turned[3]) {
+    for (int axis = 0; axis < 3; axis++) {
+        turned[axis] = map->sign[axis] * c[map->source[axis]];
+    }
+}
+
 /* The same in the first set. */
 int lattice_direction(const struct lattice *lattice, const int c[3]);
 

@@ -204,5 +204,6 @@ void collision_init_moments(struct collision *collision, const struct lattice *l
     moment_scheme_equilibrium(moments, moments->slots + SLOT_CONSERVED, f);
     collision_set_uniform(collision, f);
     const struct collision *done = collision; /* C11 does not add const to a pointer to arrays */
-    collision->is_even = collision_is_image(lattice, lattice->opposite, done->matrix, done->matrix);
+    static const struct isometry reversal = {{0, 1, 2}, {-1, -1, -1}};
+    collision->is_even = collision_is_image(lattice, &reversal, done->matrix, done->matrix);
 }

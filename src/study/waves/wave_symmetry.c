@@ -3,37 +3,25 @@
 #include <math.h>
 #include <string.h>
 
-static bool keeps_collision(const struct model *model, const struct wave_map *map) {
-    const struct lattice *lattice = &model->lattice;
-    int image[MAX_Q];
-    for (int j = 0; j < lattice->q; j++) {
-        int turned[3];
-        for (int axis = 0; axis < 3; axis++) {
-            turned[axis] = map->sign[axis] * lattice->c[j][map->source[axis]];
-        }
-        image[j] = lattice_image(lattice, j, turned);
-    }
-    return collision_is_image(lattice, image, model->collision.matrix, model->collision.matrix);
-}
-
 /* Plain walls are the same all along an unbounded axis, but need not be alike for two such axes. */
-static bool keeps_step(const struct model *model, const struct wave_map *map) {
+static bool keeps_step(const struct model *model, const struct isometry *map) {
     for (int axis = 0; axis < 3; axis++) {
         const int from = map->source[axis];
         if (from != axis && model->wall_links > 0 && !model->swap[axis][from]) {
             return false;
         }
     }
-    return !model->domain.level && !model->base && keeps_collision(model, map);
+    return !model->domain.level && !model->base &&
+           collision_is_image(&model->lattice, map, model->collision.matrix,
+                              model->collision.matrix);
 }
 
 bool wave_is_reversible(const struct model *model, int axis) {
-    struct wave_map mirror = {{0, 1, 2}, {1, 1, 1}};
-    mirror.sign[axis] = -1;
+    const struct isometry mirror = isometry_mirror(axis);
     return keeps_step(model, &mirror);
 }
 
-static bool moves_only(const struct wave_map *map, const bool axes[3]) {
+static bool moves_only(const struct isometry *map, const bool axes[3]) {
     for (int axis = 0; axis < 3; axis++) {
         if (!axes[axis] && (map->source[axis] != axis || map->sign[axis] < 0)) {
             return false;
@@ -42,7 +30,7 @@ static bool moves_only(const struct wave_map *map, const bool axes[3]) {
     return true;
 }
 
-static void add_map(struct wave_group *group, const struct wave_map *map) {
+static void add_map(struct wave_group *group, const struct isometry *map) {
     for (int i = 0; i < group->count; i++) {
         if (memcmp(&group->maps[i], map, sizeof *map) == 0) {
             return;
@@ -56,7 +44,7 @@ void wave_group_find(const struct model *model, const bool axes[3], struct wave_
                                     {0, 2, 1}, {1, 2, 0}, {2, 0, 1}};
     group->count = 0;
     for (int code = 0; code < MOST_WAVE_MAPS; code++) {
-        struct wave_map map, reversed;
+        struct isometry map, reversed;
         for (int axis = 0; axis < 3; axis++) {
             map.source[axis] = reversed.source[axis] = orders[code / 8][axis];
             map.sign[axis] = code >> axis & 1 ? -1 : 1;
@@ -99,7 +87,7 @@ void wave_reduce(const struct wave_group *group, double wave[3]) {
     for (int axis = 0; axis < 3; axis++) {
         given[axis] = wave[axis] = remainder(wave[axis], 2 * M_PI) + 0; /* never -0 */
     }
-    for (const struct wave_map *map = group->maps; map < group->maps + group->count; map++) {
+    for (const struct isometry *map = group->maps; map < group->maps + group->count; map++) {
         double image[3];
         for (int axis = 0; axis < 3; axis++) {
             image[axis] = map->sign[axis] * given[map->source[axis]] + 0;

@@ -10,10 +10,7 @@
 
 struct wave_group {
     int count;
-    /* Component a of the image is component source[a] of the original, times sign[a]. */
-    struct wave_map {
-        int source[3], sign[3];
-    } maps[MOST_WAVE_MAPS];
+    struct isometry maps[MOST_WAVE_MAPS];
 };
 
 /* Whether the model is the same in a mirror across this unbounded axis. */
@@ -23,7 +20,7 @@ bool wave_is_reversible(const struct model *model, int axis);
 void wave_group_find(const struct model *model, const bool axes[3], struct wave_group *group);
 
 /* The points of a periodic grid are given by components in (-size / 2, size / 2]. */
-static inline void wave_map_point(const struct wave_map *map, const int size[3], const int x[3],
+static inline void wave_map_point(const struct isometry *map, const int size[3], const int x[3],
                                   int image[3]) {
     for (int axis = 0; axis < 3; axis++) {
         const int from = x[map->source[axis]];
