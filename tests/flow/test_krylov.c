@@ -2,6 +2,7 @@
 #include "base/random.h"
 #include "operator/packed_step.h"
 #include "operator/step.h"
+#include "study/steady/newton.h"
 #include "support/faults.h"
 #include "support/flows.h"
 
@@ -206,6 +207,34 @@ static int stop_soon(void *calls, double fraction) {
     return ++*(int *)calls > 3;
 }
 
+/* Factors would be quicker here, and would take over 4 GB. */
+TEST(auto_takes_gmres_for_a_large_picture) {
+    enum {
+        SIDE = 1500,
+        GRAIN = 100
+    };
+    static unsigned char mask[SIDE * SIDE];
+    for (int cell = 0; cell < SIDE * SIDE; cell++) {
+        mask[cell] = cell % GRAIN < 20 || cell / SIDE % GRAIN < 20;
+    }
+    lbeig_problem problem = problem_of(LBEIG_MASK, 0, 0.5, "bb");
+    problem.domain = (lbeig_domain){LBEIG_MASK, .size = {SIDE, SIDE}, .xi = 0.5,
+                                    .periodic = {true, true}, .mask = mask};
+    problem.force[0] = 1e-8;
+    const lbeig_solver solver = lbeig_solver_defaults();
+    struct model *model = NULL;
+    struct newton newton;
+    lbeig_error error;
+    assert_ok(model_create_in_team(NULL, &problem, &model, &error), error);
+    assert_ok(
+        newton_init(&newton, &problem, model, &solver, true, &(struct newton_tally){0}, &error),
+        error);
+    assert_true(newton.is_matrix_free);
+    assert_true(krylov_cost(model, true).bytes < 1500 * (double)model->domain.nodes);
+    newton_release(&newton);
+    model_destroy(model);
+}
+
 TEST(the_progress_function_stops_gmres) {
     const lbeig_problem problem = cavity(12, 0.1, 10, "bb", 0.5);
     int calls = 0;
@@ -243,6 +272,7 @@ int main(void) {
         cmocka_unit_test(the_coarse_grid_and_mirrors_change_no_result),
         cmocka_unit_test(the_packed_step_is_the_step_in_single_precision),
         cmocka_unit_test(auto_takes_gmres_in_3d_and_the_direct_solver_in_2d),
+        cmocka_unit_test(auto_takes_gmres_for_a_large_picture),
         cmocka_unit_test(the_progress_function_stops_gmres),
         cmocka_unit_test(every_allocation_may_fail),
     };
