@@ -53,7 +53,7 @@ void side_formulas_release(struct side_formulas *formulas) {
 }
 
 static bool uses(const struct side_formulas *formulas, enum variable variable) {
-    bool is_used = formulas->density && expression_uses(formulas->density, (int)variable);
+    bool is_used = expression_uses(formulas->density, (int)variable);
     for (int axis = 0; axis < 3 && formulas->velocity[axis]; axis++) {
         is_used = is_used || expression_uses(formulas->velocity[axis], (int)variable);
     }

@@ -148,30 +148,29 @@ static size_t utf8_length(uint32_t code) {
     return 1U + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
 }
 
-/* Reads one character from at most `size` bytes, and returns how many it took. That is 0 if they
- * are not UTF-8: cut short, longer than need be, a surrogate, or past U+10FFFF. */
-static size_t read_utf8(const unsigned char *bytes, size_t size, uint32_t *code) {
+/* The bytes of the character that starts these `size`. That is 0 if they are not UTF-8: cut short,
+ * longer than need be, a surrogate, or past U+10FFFF. */
+static size_t character_length(const unsigned char *bytes, size_t size) {
     const unsigned lead = bytes[0];
     if (lead < 0x80) {
-        *code = lead;
         return 1;
     }
     const size_t length = 2U + (lead >= 0xE0) + (lead >= 0xF0);
     bool valid = lead >= 0xC0 && lead < 0xF8 && length <= size;
-    *code = lead & (0x7FU >> length);
+    uint32_t code = lead & (0x7FU >> length);
     for (size_t i = 1; valid && i < length; i++) {
         valid = (bytes[i] & 0xC0) == 0x80;
-        *code = *code << 6 | (bytes[i] & 0x3FU);
+        code = code << 6 | (bytes[i] & 0x3FU);
     }
     const bool is_character =
-        (*code < FIRST_SURROGATE || *code > LAST_SURROGATE) && *code <= LAST_CODE_POINT;
-    return valid && is_character && utf8_length(*code) == length ? length : 0;
+        (code < FIRST_SURROGATE || code > LAST_SURROGATE) && code <= LAST_CODE_POINT;
+    return valid && is_character && utf8_length(code) == length ? length : 0;
 }
 
 bool text_is_utf8(const char *text) {
     size_t length = 1;
     for (const char *end = text + strlen(text); text < end && length > 0; text += length) {
-        length = read_utf8((const unsigned char *)text, (size_t)(end - text), &(uint32_t){0});
+        length = character_length((const unsigned char *)text, (size_t)(end - text));
     }
     return length > 0;
 }
@@ -179,8 +178,7 @@ bool text_is_utf8(const char *text) {
 void text_mend(char *text) {
     char *kept = text;
     for (const char *end = text + strlen(text); text < end;) {
-        uint32_t code = 0;
-        const size_t length = read_utf8((unsigned char *)text, (size_t)(end - text), &code);
+        const size_t length = character_length((unsigned char *)text, (size_t)(end - text));
         memmove(kept, text, length);
         kept += length;
         text += length ? length : 1;

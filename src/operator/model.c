@@ -166,6 +166,10 @@ bool model_is_driven(const struct model *model) {
     return is_driven;
 }
 
+double model_pore_width(const struct model *model) {
+    return (double)model->domain.nodes * model->lattice.q / fmax((double)model->wall_links, 1);
+}
+
 bool model_reflects(const struct model *model) {
     bool all_do = !model->collision.moments && model_is_at_rest(model);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {

@@ -66,6 +66,9 @@ void model_set_drive(struct model *model, const struct drive *drive);
 /* Whether a force or a side sets the fluid in motion. */
 bool model_is_driven(const struct model *model);
 
+/* The typical width of a pore: the links of the fluid for each one that a wall cuts. */
+double model_pore_width(const struct model *model);
+
 /* Whether it is a fluid with no uniform flow, and all its sides are bb or slip at rest. Each
  * population then has one source, and would return to it if it were reversed. */
 bool model_reflects(const struct model *model);

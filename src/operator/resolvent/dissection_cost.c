@@ -16,8 +16,7 @@ struct tally {
 static double fluid_share(const struct model *model, double side) {
     const struct domain *domain = &model->domain;
     const double porosity = (double)domain->nodes / (double)domain->cells;
-    const double pore =
-        (double)domain->nodes * model->lattice.q / fmax((double)model->wall_links, 1);
+    const double pore = model_pore_width(model);
     const double contrast = domain->mask ? pore / (pore + side) : 1;
     return sqrt(porosity * (porosity + (1 - porosity) * contrast));
 }

@@ -36,10 +36,10 @@
 #define PROBING_WORK 5e7
 #define LONGEST_PROBE 10000
 
-/* It must not be moved. */
 /* A leap over a fold starts and lands this factor from it in the Reynolds number. */
 #define LEAP_RATIO 1.5
 
+/* It must not be moved. */
 struct path {
     const lbeig_problem *problem;
     struct newton newton;

@@ -128,8 +128,8 @@ static lbeig_status list_links(struct darcy *self, const float *depth, lbeig_err
     const struct lattice *lattice = &sector->model->lattice;
     const double scale = 2 / (shear_viscosity(&sector->model->collision) * BLOCK_SIDE);
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        if (!reserve(&self->throats, &self->throat_capacity,
-                     self->throat_count + (size_t)lattice->q, sizeof *self->throats)) {
+        if (!arena_reserve(&self->arena, &self->throats, &self->throat_capacity,
+                           self->throat_count + (size_t)lattice->q, sizeof *self->throats)) {
             return OUT_OF_MEMORY(error);
         }
         const int group = self->group_of[at.node];
@@ -228,7 +228,6 @@ lbeig_status darcy_create(const struct sector *sector, struct darcy **darcy, lbe
 void darcy_destroy(struct darcy *darcy) {
     if (darcy) {
         arena_release(&darcy->arena);
-        free(darcy->throats);
         free(darcy);
     }
 }

@@ -102,11 +102,9 @@ static bool has_jacobian_at_rest(const struct model *model) {
     return !model->collision.moments;
 }
 
-/* The steps in which momentum diffuses across a pore, whose width is taken from the cut links. */
+/* The steps in which momentum diffuses across a pore. */
 static double diffusion_steps(const struct model *model) {
-    const double links = (double)model->domain.nodes * model->lattice.q;
-    const double pore =
-        fmin(links / fmax((double)model->wall_links, 1), longest_side(&model->domain));
+    const double pore = fmin(model_pore_width(model), longest_side(&model->domain));
     return pore * pore /
            (model->collision.moments ? SCHEME_VISCOSITY : shear_viscosity(&model->collision));
 }
