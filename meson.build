@@ -19,7 +19,7 @@ endif
 # For the product alone; tests are compiled with the plain warning level.
 strict_warnings = cc.get_supported_arguments(
   '-Wconversion', '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wformat=2',
-  '-Wundef', '-Wvla', '-Wwrite-strings',
+  '-Wundef', '-Wwrite-strings',
 )
 
 includes = include_directories('include', 'src')

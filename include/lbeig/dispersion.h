@@ -19,8 +19,9 @@ typedef struct lbeig_wave {
 
 typedef struct lbeig_branches {
     int count; /* the lattice's number of velocities */
-    /* Sound along n, sound against it, the shear waves, and then the kinetic ones. A scheme of
-     * your own has a macroscopic wave for each conserved moment instead, the fastest first. */
+    /* Sound along n, sound against it, the shear waves, and then the kinetic ones. A scheme that
+     * is not one fluid has a macroscopic wave for each conserved moment instead, the fastest first.
+     */
     lbeig_wave waves[LBEIG_MAX_Q];
 } lbeig_branches;
 
@@ -50,7 +51,7 @@ typedef struct lbeig_branch_series {
 
 typedef struct lbeig_series {
     int count; /* of conserved moments */
-    /* By falling speed, and then by rising a_2, a_3 and so on; but a built-in scheme has both its
+    /* By falling speed, and then by rising a_2, a_3 and so on; but a fluid has both its
      * sound waves first. */
     lbeig_branch_series branches[LBEIG_MAX_CONSERVED];
 } lbeig_series;

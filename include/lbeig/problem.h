@@ -9,7 +9,7 @@
 #include <stdbool.h>
 
 /* The most velocities that a lattice has, in all its sets of populations. */
-#define LBEIG_MAX_Q 40
+#define LBEIG_MAX_Q 128
 
 /* The most moments that a scheme conserves. */
 #define LBEIG_MAX_CONSERVED 12

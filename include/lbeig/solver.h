@@ -25,6 +25,7 @@ typedef struct lbeig_solver {
     lbeig_progress_function progress; /* or NULL */
     void *progress_context;
     bool left_vectors; /* keep each mode's left eigenvector too, for lbeig_modes_vector() */
+    const struct lbeig_team *team; /* NULL; the program `lbeig` puts its MPI processes here */
 } lbeig_solver;
 
 /* LBEIG_AUTO, a tolerance of 1e-10 and no progress function. */

@@ -55,7 +55,7 @@ struct linop {
     /* Optional: frees the context. */
     void (*destroy)(void *context);
     /* If not NULL, `order` counts this process's part of a vector, and every call is collective. */
-    const struct team *team;
+    const struct lbeig_team *team;
     size_t team_order; /* that of the whole vector, if there is a team */
 };
 

@@ -4,7 +4,6 @@
 #include "base/quota.h"
 #include "base/threads.h"
 
-#include <assert.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
@@ -41,13 +40,18 @@ void memory_keep_freed_blocks(void) {
     free(block);
 }
 
+void *arena_adopt(struct arena *arena, void *block) {
+    arena->failed = arena->failed || !block ||
+                    !reserve(&arena->blocks, &arena->capacity, arena->count + 1, sizeof block);
+    if (arena->failed) {
+        free(block);
+        return NULL;
+    }
+    return arena->blocks[arena->count++] = block;
+}
+
 void *arena_allocate(struct arena *arena, size_t count, size_t size) {
-    assert((size_t)arena->count < sizeof arena->blocks / sizeof *arena->blocks);
-    void *block = arena->failed ? NULL : allocate(count, size);
-    arena->failed = !block;
-    arena->blocks[arena->count] = block;
-    arena->count += !arena->failed;
-    return block;
+    return arena_adopt(arena, arena->failed ? NULL : allocate(count, size));
 }
 
 void *arena_allocate_aligned(struct arena *arena, size_t count, size_t size) {
@@ -57,14 +61,15 @@ void *arena_allocate_aligned(struct arena *arena, size_t count, size_t size) {
 
 bool arena_reserve(struct arena *arena, void *items, size_t *capacity, size_t needed, size_t size) {
     if (needed > *capacity && !arena->failed) {
-        assert((size_t)arena->count < sizeof arena->blocks / sizeof *arena->blocks);
-        int i = 0;
-        while (i < arena->count && memcmp(&arena->blocks[i], items, sizeof(void *)) != 0) {
+        void *block = NULL;
+        memcpy(&block, items, sizeof block);
+        block = block ? block : arena_allocate(arena, 1, size);
+        size_t i = 0;
+        while (block && arena->blocks[i] != block) {
             i++;
         }
-        arena->failed = !reserve(items, capacity, needed, size);
-        memcpy(&arena->blocks[i], items, sizeof(void *));
-        arena->count += i == arena->count;
+        arena->failed = !block || !reserve(&arena->blocks[i], capacity, needed, size);
+        memcpy(items, block ? &arena->blocks[i] : &block, sizeof block);
     }
     return !arena->failed;
 }
@@ -73,6 +78,8 @@ void arena_release(struct arena *arena) {
     while (arena->count > 0) {
         free(arena->blocks[--arena->count]);
     }
+    free(arena->blocks);
+    *arena = (struct arena){0};
 }
 
 bool reserve(void *items, size_t *capacity, size_t needed, size_t size) {

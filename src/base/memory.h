@@ -22,10 +22,12 @@ bool reserve(void *items, size_t *capacity, size_t needed, size_t size);
  * its arrays from the object's arena has nothing to release. */
 struct arena {
     bool failed; /* an allocation has returned NULL, as all later ones will */
-    int count;
-    void *blocks[40];
+    size_t count, capacity;
+    void **blocks;
 };
 
+/* Takes over a block, and returns it; or fails and returns NULL, as it does if given that. */
+void *arena_adopt(struct arena *arena, void *block);
 void *arena_allocate(struct arena *arena, size_t count, size_t size);
 /* The same, starting on a line of cache. */
 void *arena_allocate_aligned(struct arena *arena, size_t count, size_t size);

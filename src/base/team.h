@@ -12,7 +12,7 @@
 
 struct arpack_routines;
 
-struct team {
+struct lbeig_team {
     int rank, size;
     /* Both return the failure of the first process that has concluded with one, if any has. */
     lbeig_status (*agree)(lbeig_error *error);
@@ -26,18 +26,18 @@ struct team {
     const struct arpack_routines *arpack; /* for a real operator */
 };
 
-static inline lbeig_status team_agree(const struct team *team, lbeig_error *error) {
+static inline lbeig_status team_agree(const struct lbeig_team *team, lbeig_error *error) {
     return team ? team->agree(error) : LBEIG_OK;
 }
 
 /* Ends a piece of work with one outcome for all. */
-static inline lbeig_status team_conclude(const struct team *team, lbeig_status status,
+static inline lbeig_status team_conclude(const struct lbeig_team *team, lbeig_status status,
                                          lbeig_error *error) {
     return team ? team->conclude(status, error) : status;
 }
 
 /* Replaces each value by its sum over the team. */
-static inline lbeig_status team_sum(const struct team *team, double *values, size_t count,
+static inline lbeig_status team_sum(const struct lbeig_team *team, double *values, size_t count,
                                     lbeig_error *error) {
     TRY(team_agree(team, error));
     if (team) {
@@ -47,7 +47,7 @@ static inline lbeig_status team_sum(const struct team *team, double *values, siz
 }
 
 /* Replaces a value by the largest that any process has. */
-static inline lbeig_status team_largest(const struct team *team, double *value,
+static inline lbeig_status team_largest(const struct lbeig_team *team, double *value,
                                         lbeig_error *error) {
     TRY(team_agree(team, error));
     if (team) {
@@ -56,11 +56,11 @@ static inline lbeig_status team_largest(const struct team *team, double *value,
     return LBEIG_OK;
 }
 
-static inline int team_rank(const struct team *team) {
+static inline int team_rank(const struct lbeig_team *team) {
     return team ? team->rank : 0;
 }
 
-static inline int team_size(const struct team *team) {
+static inline int team_size(const struct lbeig_team *team) {
     return team ? team->size : 1;
 }
 

@@ -30,8 +30,8 @@ void vector_scale(size_t length, double factor, double *x) {
     }
 }
 
-lbeig_status vector_norm(const struct team *team, size_t length, const double *x, double *norm,
-                         lbeig_error *error) {
+lbeig_status vector_norm(const struct lbeig_team *team, size_t length, const double *x,
+                         double *norm, lbeig_error *error) {
     double squares = vector_dot(length, x, x);
     TRY(team_sum(team, &squares, 1, error));
     *norm = sqrt(squares);

@@ -54,8 +54,8 @@ static inline void short_add(int length, double factor, const double *x, double 
 
 /* The Euclidean norm of a whole vector, of which this process holds `length` doubles. It is not
  * finite if an entry is not, or if the squares overflow. */
-lbeig_status vector_norm(const struct team *team, size_t length, const double *x, double *norm,
-                         lbeig_error *error);
+lbeig_status vector_norm(const struct lbeig_team *team, size_t length, const double *x,
+                         double *norm, lbeig_error *error);
 
 /* The largest |x_i|; infinite if any is not finite. */
 double vector_largest(size_t length, const double *x);

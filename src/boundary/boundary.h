@@ -1,66 +1,52 @@
-/* A table from the sides of a domain to their rules. */
+/* What the sides of a domain do to each stage of the step.
+ *
+ * Each set of populations has a rule at each side. A closure returns the odd part of the
+ * populations with the opposite sign, and so holds the odd part of the equilibrium at the wall: a
+ * momentum or a flux. With the sign of the outgoing populations changed, the two parts change
+ * places, and the same closure holds the even part to the same order: a density or a temperature.
+ * That is its anti form.
+ *
+ * A side imposes values of the conserved moments. To the row of a link it adds what makes their
+ * equilibrium steady there, which is all that a moving wall, an inlet or a hot wall is. */
 #ifndef BOUNDARY_BOUNDARY_H
 #define BOUNDARY_BOUNDARY_H
 
 #include "boundary/closure.h"
-#include "boundary/side_flow.h"
 #include "scheme/moments.h"
 
 struct boundary {
-    const lbeig_closure *closure[LBEIG_SIDE_COUNT];
-    lbeig_side_flow flow[LBEIG_SIDE_COUNT];
-    /* There is no force, and every side is a wall with a linear rule, at rest in the uniform flow.
-     * That flow is then steady, and `frame` and `strength` do not enter the step. */
-    bool is_plain;
-    double frame[3]; /* the velocity of the uniform flow, which every side adds to its own */
-    double strength; /* the share of its flow that each side imposes: 1 outside continuation */
-
-    /* A user's scheme, or NULL, and its rules. `closure` repeats those of its first set. */
-    const struct moment_scheme *moments;
+    const struct collision *collision;
+    const struct domain *domain;
     struct scheme_rule rule[LBEIG_SIDE_COUNT][MAX_SETS];
+    const lbeig_closure *closure[LBEIG_SIDE_COUNT];        /* those of the first set */
+    lbeig_side_flow flow[LBEIG_SIDE_COUNT];                /* beside that of the uniform state */
+    const struct scheme_formula *values[LBEIG_SIDE_COUNT]; /* a file's, or NULL */
+    bool is_posed[LBEIG_SIDE_COUNT]; /* the flow says what it imposes on the fluid, not the file */
+    bool has_values[LBEIG_SIDE_COUNT]; /* a file's differ from the uniform state */
+    /* Nothing drives a flow, and every side is a wall with a linear rule. The step then has one
+     * Jacobian at all nodes, and what the sides impose is no part of it. */
+    bool is_plain;
+    /* A closure that would not keep a fluid at rest is made to, as a file's always is. */
+    bool keeps_rest;
 };
 
-/* Fills in the table, asks each closure whether it suits its side, and places the sides of the
- * planned domain. */
-lbeig_status boundary_init(struct boundary *boundary, const lbeig_problem *problem,
-                           const struct lattice *lattice, struct domain *domain,
-                           lbeig_error *error);
+/* Fills in the table, and places the sides of the planned domain, which it borrows. */
+lbeig_status boundary_place(struct boundary *boundary, const lbeig_problem *problem,
+                            const struct lattice *lattice, struct domain *domain,
+                            lbeig_error *error);
 
-/* For boundary_init(): the rule of each set at a side, from the scheme or else from `closure`. */
-void boundary_take_rules(struct boundary *boundary, const lbeig_scheme *scheme, lbeig_side side);
+/* Borrows the collision, and refuses a rule that does not suit its side or its set. */
+lbeig_status boundary_bind(struct boundary *boundary, const lbeig_problem *problem,
+                           const struct collision *collision, lbeig_error *error);
 
-/* Refuses a closure that cannot serve the walls inside the box. */
-lbeig_status boundary_check_body(const lbeig_closure *closure, lbeig_error *error);
+/* Whether the problem has a force, a uniform velocity, or a flow at some side. */
+bool problem_poses_flow(const lbeig_problem *problem);
 
-/* Completes the boundary of a user's scheme, and refuses a rule that cannot apply to its set. */
-lbeig_status boundary_bind_scheme(struct boundary *boundary, const lbeig_problem *problem,
-                                  const struct moment_scheme *moments,
-                                  const struct lattice *lattice, const struct domain *domain,
-                                  lbeig_error *error);
+static inline bool rule_is_anti(struct scheme_rule rule) {
+    return rule.is_anti || rule.closure->hold == HOLDS_DENSITY;
+}
 
-/* Whether two sides treat a disturbance alike, in a state that is alike at both. */
-bool boundary_sides_agree(const struct boundary *boundary, lbeig_side a, lbeig_side b);
-
-/* Whether a value of a user's scheme at this side depends on the node beside it. */
-bool boundary_reads_state(const struct boundary *boundary, lbeig_side side);
-
-/* Whether a side of a user's scheme gives a conserved moment a value of its own that has no
- * effect on any of its rules. It is false where that is unknown, as with a user's closure. */
-bool boundary_ignores_value(const struct boundary *boundary, const struct lattice *lattice,
-                            lbeig_side side, int moment);
-
-/* Whether a rule of a user's scheme reads the `let` of this name as a rate. */
-bool boundary_reads_rate(const struct boundary *boundary, const char *name);
-
-/* What a side of a user's scheme adds to the row of a cut link, so that the equilibrium of its
- * values is steady there. It is analytic in the populations f of the node x. */
-scalar boundary_scheme_term(const struct boundary *boundary, const struct domain *domain,
-                            const int x[3], int j, const struct row *row, const scalar *f);
-
-/* A bit for each side of the box that has this rule for a set of populations. */
-unsigned boundary_sides_with(const struct boundary *boundary, struct scheme_rule rule, int set);
-
-/* What a side holds, given its closure and its flow. */
+/* What a side holds of the first set. */
 enum hold boundary_hold(const struct boundary *boundary, lbeig_side side);
 
 /* Whether the side lets the pressure adjust, so that fluid may pass as it needs to. */
@@ -69,23 +55,69 @@ static inline bool boundary_is_open(const struct boundary *boundary, lbeig_side 
     return hold == HOLDS_DENSITY || hold == HOLDS_NOTHING;
 }
 
-/* What the side imposes where it cuts the link from x along c. */
-struct side_value boundary_value(const struct boundary *boundary, const struct domain *domain,
-                                 struct cut cut, const int x[3], const int c[3]);
+/* Whether the flow is anything but a wall at rest or a side at density 1. */
+bool side_flow_drives(const lbeig_side_flow *flow);
 
-/* The node rule that follows streaming at x, with all that it needs but `inner`; or NULL. */
-node_rule *boundary_node_rule(const struct boundary *boundary, const struct collision *collision,
-                              const struct domain *domain, const scalar force[3], const int x[3],
-                              struct side_node *node);
+struct side_value {
+    double velocity[3], density;
+};
+
+/* The side's own flow, where it cuts the link from the fluid node x along c. */
+struct side_value boundary_value(const struct boundary *boundary, struct cut cut, const int x[3],
+                                 const int c[3]);
+
+/* A bit for each side of the box that has this rule for a set of populations. */
+unsigned boundary_sides_with(const struct boundary *boundary, struct scheme_rule rule, int set);
+
+/* Whether two sides treat a disturbance alike, in a state that is alike at both. */
+bool boundary_sides_agree(const struct boundary *boundary, lbeig_side a, lbeig_side b);
+
+/* Whether a file's value at this side depends on the node beside it. */
+bool boundary_reads_state(const struct boundary *boundary, lbeig_side side);
+
+/* Whether a file gives a conserved moment a value at this side that has no effect on any of its
+ * rules. It is false where that is unknown, as with a user's closure. */
+bool boundary_ignores_value(const struct boundary *boundary, lbeig_side side, int moment);
+
+/* Whether a rule reads the `let` of this name as a rate. */
+bool boundary_reads_rate(const struct boundary *boundary, const char *name);
+
+/* ---- The gathers: every operator reads these statements of them, and no other ---- */
+
+/* A tap at the node x. Where a wall is in its way, the field is continued along a straight line, so
+ * that a central difference becomes a one-sided one. */
+void boundary_tap_row(const struct boundary *boundary, const int x[3], int tap, struct row *row);
 
 /* Population j of the node x after streaming, from a neighbour or from the rule of the side that
- * its link crosses. This is the one statement of streaming, which every operator reads. */
-void boundary_row(const struct boundary *boundary, const struct collision *collision,
-                  const struct domain *domain, const int x[3], int j, struct row *row);
+ * its link crosses. It leaves out what the side imposes. */
+void boundary_row(const struct boundary *boundary, const int x[3], int j, struct row *row);
 
-/* Refuses the row of a cut link if it is not finite or exceeds the limits of row.h. */
-lbeig_status boundary_check_row(const struct boundary *boundary, const struct lattice *lattice,
-                                const struct domain *domain, const int x[3], int j,
-                                const struct row *row, lbeig_error *error);
+/* Adds that to such a row, as terms AT_WALL. Returns the constant that the row then lacks, if it is
+ * to act on departures from the uniform state. */
+double boundary_impose(const struct boundary *boundary, int j, struct row *row);
+
+/* ---- The kernels of the sides ---- */
+
+/* All that such a kernel depends on, but for what it is given. It reads the populations of a node
+ * before collision, and gives those AT_WALL. Or it is a node rule, and reads those of the node and
+ * of the inner one after streaming. */
+struct site {
+    const struct boundary *boundary;
+    node_rule *rule; /* NULL at a link */
+    lbeig_side side;
+    /* Those that give a node its velocity and its density; or LBEIG_SIDE_COUNT, if none does. */
+    lbeig_side velocity_side, density_side;
+    int normal[3], to_inner[3]; /* as in a side_node */
+};
+
+/* Each sets what is given too, but for the strength and the force. The second is false if the node
+ * has no rule. */
+void boundary_link_site(const struct boundary *boundary, const int x[3], int j, struct cut cut,
+                        struct site *site, double given[GIVEN_COUNT]);
+bool boundary_node_site(const struct boundary *boundary, const int x[3], struct site *site,
+                        double given[GIVEN_COUNT]);
+
+/* Its context is a site. */
+kernel_body site_body;
 
 #endif

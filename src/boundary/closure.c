@@ -1,7 +1,6 @@
 /* The built-in closures, and the table of them. */
 #include "boundary/closure.h"
 
-#include <limits.h>
 #include <stddef.h>
 #include <strings.h>
 
@@ -86,8 +85,8 @@ static void yu_linear(const struct cut_link *link, double k[TERM_COUNT]) {
     k[TERM_IN0] = xi / (1 + xi);
 }
 
-static const lbeig_closure bb = {"bb", bounce_back, .alias = "bounce-back"};
-static const lbeig_closure bfl1 = {"bfl1", bouzidi_linear, .fallback = &bb};
+const lbeig_closure bounce_back_closure = {"bb", bounce_back, .alias = "bounce-back"};
+static const lbeig_closure bfl1 = {"bfl1", bouzidi_linear, .fallback = &bounce_back_closure};
 static const lbeig_closure bfl2 = {"bfl2", bouzidi_quadratic, .fallback = &bfl1};
 static const lbeig_closure cli = {"cli", central_linear, .fallback = &bfl1, .alias = "dh"};
 static const lbeig_closure mr1 = {"mr1", multireflection, .fallback = &bfl1, .alias = "igdh",
@@ -100,8 +99,8 @@ static const lbeig_closure dl = {"dl",
                                  .check = flux_balance_check,
                                  .reads = READS_FLUID};
 
-static const lbeig_closure *const builtins[] = {&bb,  &bfl1, &bfl2, &cli,
-                                                &mr1, &yli,  &dl,   &quartic_closure};
+static const lbeig_closure *const builtins[] = {
+    &bounce_back_closure, &bfl1, &bfl2, &cli, &mr1, &yli, &dl, &quartic_closure};
 
 const lbeig_closure *closure_builtin(int index) {
     return (size_t)index < sizeof builtins / sizeof(lbeig_closure *) ? builtins[index] : NULL;
@@ -115,31 +114,21 @@ const lbeig_closure *closure_other(int index) {
 }
 
 static bool is_named(const lbeig_closure *closure, const char *name) {
-    return strcasecmp(name, closure->name) == 0 ||
-           (closure->alias && strcasecmp(name, closure->alias) == 0);
+    return closure && (strcasecmp(name, closure->name) == 0 ||
+                       (closure->alias && strcasecmp(name, closure->alias) == 0));
 }
 
-/* Of the first so many of a list. */
-static const lbeig_closure *find_in(const lbeig_closure *(*list)(int), int most, const char *name) {
-    for (int i = 0; name && i < most && list(i); i++) {
-        if (is_named(list(i), name)) {
-            return list(i);
+const lbeig_closure *lbeig_closure_find(const char *name) {
+    for (int i = 0; name && (closure_builtin(i) || closure_other(i)); i++) {
+        if (is_named(closure_builtin(i), name) || is_named(closure_other(i), name)) {
+            return is_named(closure_builtin(i), name) ? closure_builtin(i) : closure_other(i);
         }
     }
     return NULL;
 }
 
-const lbeig_closure *closure_find_wall(const char *name) {
-    return find_in(closure_builtin, RESERVED_CLOSURES, name);
-}
-
-const lbeig_closure *lbeig_closure_find(const char *name) {
-    const lbeig_closure *found = find_in(closure_builtin, INT_MAX, name);
-    return found ? found : find_in(closure_other, INT_MAX, name);
-}
-
 const lbeig_closure *closure_fallback(const lbeig_closure *closure) {
-    return closure->fallback ? closure->fallback : &bb;
+    return closure->fallback ? closure->fallback : &bounce_back_closure;
 }
 
 const char *lbeig_closure_name(const lbeig_closure *closure) {

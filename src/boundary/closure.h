@@ -52,9 +52,7 @@ struct cut_link {
     const struct collision *collision;
     const struct domain *domain;
     const int *x;
-    int entering; /* the direction -c */
-    lbeig_side side;
-    double density; /* that the side holds there, if it holds one */
+    int entering;   /* the direction -c */
     unsigned alike; /* a bit for each side that has the same rule */
 };
 
@@ -71,26 +69,25 @@ typedef lbeig_status closure_test(const lbeig_closure *closure, const struct lat
 /* A node on a side that runs through its nodes, after streaming and the rules of its links. */
 struct side_node {
     const struct collision *collision;
-    const scalar *force; /* [3] */
-    int normal[3];       /* inward; at a corner, the sum of those of its sides */
-    /* The way to the inner node, and its q populations. It lies along the normal, but on the inlet
-     * at Zou and He's corner of an inlet. If it is not fluid, the node stands in for it. */
+    const scalar *given;
+    scalar force[3];
+    int normal[3]; /* inward; at a corner, the sum of those of its sides */
+    /* The way to the inner node, its q populations and its conserved moments. It lies along the
+     * normal, but on the inlet at Zou and He's corner of an inlet. If it is not fluid, the node
+     * stands in for it. */
     int to_inner[3];
     const scalar *inner;
-    double inner_inflow;            /* the velocity across that inlet, there */
-    bool has_velocity, has_density; /* what the side gives */
-    double velocity[3], density;
-    /* Or, for a user's scheme, the side's value of each conserved moment and where the node is. */
-    const struct scheme_formula *values;
-    double position[3];
+    scalar inner_conserved[MAX_CONSERVED];
+    scalar inner_inflow; /* the velocity across that inlet, there */
+    /* The side's value of each conserved moment. If it gives a flow, then it has a part of that in
+     * place of the fluid's values. */
+    scalar values[MAX_CONSERVED];
+    bool gives_flow, has_velocity, has_density;
+    struct flow flow;
 };
 
-/* Rewrites the node's populations. Like a collision, it must be analytic in them and in `inner`. */
+/* Rewrites the node's populations. Like a collision, it is traced. */
 typedef void node_rule(const struct side_node *node, scalar f[]);
-
-/* Applies a rule to the populations f of a node and to those of its inner node. The rule sees them
- * with half of the force added, so that their momentum is the fluid's, j + F/2. */
-void node_rule_apply(node_rule *rule, struct side_node node, const scalar *inner, scalar f[]);
 
 /* Where a zou-he wall meets a zou-he side that has a density, or an inflow. */
 node_rule zou_he_corner;
@@ -109,7 +106,7 @@ enum closure_input {
     READS_S_Q = 1 << 1,
     READS_S_E = 1 << 2,
     READS_S_EPS = 1 << 3,
-    READS_FLUID = 1 << 4 /* a built-in lattice's weights, momentum or speed of sound */
+    READS_FLUID = 1 << 4 /* the usual weights, a momentum or the speed of sound */
 };
 
 /* A link tries `rule`, then `coefficients`, then `fallback`. Any of them may be NULL, and several
@@ -133,28 +130,16 @@ struct lbeig_closure {
 
 closure_rule flux_balance_rule;
 closure_test flux_balance_check;
-extern const lbeig_closure quartic_closure, slip_closure, fullway_closure, anti_bounce_back_closure;
+extern const lbeig_closure bounce_back_closure, quartic_closure, slip_closure, fullway_closure,
+    anti_bounce_back_closure;
 extern const lbeig_closure neumann_closure; /* which only a scheme file names */
 extern const lbeig_closure zou_he_closure, regularised_closure, extrapolation_closure,
     equilibrium_closure, copy_closure;
-
-static inline lbeig_status closure_check(const lbeig_closure *closure,
-                                         const struct lattice *lattice, bool is_curved,
-                                         lbeig_error *error) {
-    return closure->check ? closure->check(closure, lattice, is_curved, error) : LBEIG_OK;
-}
 
 /* The built-in closures of a wall at any xi, and the other rules that a side may have. Each from
  * index 0; NULL past the end. */
 const lbeig_closure *closure_builtin(int index);
 const lbeig_closure *closure_other(int index);
-
-/* A user's closure may not take the name of the first so many of closure_builtin(). It may take
- * that of any other rule, and then stands in for it, so that a new rule breaks no case file. */
-#define RESERVED_CLOSURES 7
-
-/* The reserved closure of this name or alias, or NULL. */
-const lbeig_closure *closure_find_wall(const char *name);
 
 /* The closure that takes over where this one lacks a node. */
 const lbeig_closure *closure_fallback(const lbeig_closure *closure);

@@ -28,7 +28,7 @@ static int flat_wall_axis(const struct cut_link *link, const int inward[3]) {
     const struct lattice *lattice = link->collision->lattice;
     for (int axis = 0; axis < lattice->dimension; axis++) {
         bool flat = inward[axis] != 0;
-        for (int j = 1; flat && j < lattice->q; j++) {
+        for (int j = 0; flat && j < lattice->q; j++) {
             const bool faces_wall = lattice->c[j][axis] == -inward[axis];
             flat = faces_wall != domain_has_node(link->domain, link->x, lattice->c[j], 1);
         }
@@ -51,7 +51,7 @@ bool flux_balance_rule(const struct cut_link *link, struct row *row) {
     int tangent[3] = {inward[0], inward[1], inward[2]};
     tangent[normal] = 0;
     const double ratio = (1 - link->xi) / (1 + link->xi);
-    const double friction = shear_viscosity(link->collision) / (link->xi * (1 + link->xi));
+    const double friction = link->collision->viscosity / (link->xi * (1 + link->xi));
     row_add(row, here, specular, AFTER_COLLISION, 1);
     row_add(row, lattice->c[lattice->opposite[specular]], specular, AFTER_COLLISION, ratio);
     row_add(row, here, link->entering, AFTER_COLLISION, -ratio);

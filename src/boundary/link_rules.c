@@ -52,17 +52,10 @@ static bool fullway(const struct cut_link *link, struct row *row) {
     return true;
 }
 
-/* -out0 plus twice the even part of the equilibrium, at the side's density and the node's own
- * velocity. An incompressible equilibrium has a term in the density, and not a factor. */
-static bool anti_bounce_back(const struct cut_link *link, struct row *row) {
-    const struct lattice *lattice = link->collision->lattice;
-    const int outgoing = lattice->opposite[link->entering];
-    const double inertia = creal(collision_inertia(link->collision, link->density));
-    row_add(row, here, outgoing, AFTER_COLLISION, -1);
-    row_add(row, here, outgoing, UNIT_EQUILIBRIUM, inertia);
-    row_add(row, here, link->entering, UNIT_EQUILIBRIUM, inertia);
-    row_add(row, here, outgoing, DENSITY, 2 * lattice->w[outgoing] * (link->density - inertia));
-    return true;
+/* What the side imposes then adds twice the even part of its equilibrium. */
+static void anti_bounce_back(const struct cut_link *link, double k[TERM_COUNT]) {
+    (void)link;
+    k[TERM_OUT0] = -1;
 }
 
 /* No gradient along the link: what enters is what the node itself sends the same way. */
@@ -75,5 +68,5 @@ const lbeig_closure neumann_closure = {"neumann", neumann, .fallback = NULL};
 const lbeig_closure slip_closure = {"slip", .rule = slip, .hold = HOLDS_NORMAL_VELOCITY};
 const lbeig_closure fullway_closure = {"fullway", .rule = fullway, .placement = SIDE_DELAYED,
                                        .reads = READS_FLUID};
-const lbeig_closure anti_bounce_back_closure = {"anti-bounce-back", .rule = anti_bounce_back,
+const lbeig_closure anti_bounce_back_closure = {"anti-bounce-back", anti_bounce_back,
                                                 .hold = HOLDS_DENSITY};

@@ -1,5 +1,6 @@
 library_sources += files(
   'boundary.c',
+  'checks.c',
   'closure.c',
   'flux_balance.c',
   'link_rules.c',
@@ -7,7 +8,5 @@ library_sources += files(
   'matched_rule.c',
   'node_rules.c',
   'quartic.c',
-  'row.c',
-  'scheme_rules.c',
-  'side_flow.c',
+  'sites.c',
 )

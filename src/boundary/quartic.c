@@ -75,11 +75,12 @@ static double damping_term(const struct cut_link *link) {
 
 /* Each thread keeps the factors of the last rates that it met, for each number of nodes. */
 static void solve_on(int nodes, const struct cut_link *link, double k[TERM_COUNT]) {
-    static const struct tuning *const tunings[MAX_ROW_NODES] = {one_node, two_nodes, three_nodes};
+    static const struct tuning *const tunings[MAX_MATCHED_ORDER - 1] = {one_node, two_nodes,
+                                                                        three_nodes};
     static _Thread_local struct factored {
         double s_nu, s_q;
         struct matched_rule rule;
-    } kept[MAX_ROW_NODES];
+    } kept[MAX_MATCHED_ORDER - 1];
     struct factored *last = &kept[nodes - 1];
     if (last->s_nu != link->rates->s_nu || last->s_q != link->rates->s_q) {
         const struct preference preference = preference_at(tunings[nodes - 1], link->rates);

@@ -1,4 +1,4 @@
-/* Where a population comes from: a weighted sum of what can be read at a few nodes nearby. */
+/* A row of a gather: one value, as a weighted sum of what can be read at nodes nearby. */
 #ifndef BOUNDARY_ROW_H
 #define BOUNDARY_ROW_H
 
@@ -7,19 +7,29 @@
 
 #include <string.h>
 
-/* The row of a link may read so many fluid nodes, up to so many links from its own. Band widths and
- * the tables of the resolvents rely on both, so a model refuses a rule that exceeds either. */
-#define MAX_ROW_NODES 3
-#define MAX_DEPTH 2
-#define MAX_LINK_TERMS (2 * MAX_ROW_NODES * MAX_Q)
+/* The values at a node, in the order in which a step finds them. */
+enum quantity {
+    BEFORE_COLLISION, /* the state */
+    FIELD,            /* what a stage gives for the next to gather */
+    TAP,              /* such a field, gathered */
+    AFTER_COLLISION,  /* with the body force F, which adds w c.F / c_s^2 */
+    AFTER_STREAMING,  /* and after the rules of links */
+    AFTER_STEP,       /* after the rule of the node, if it has one */
+    /* Only rows that are not yet linearised read the rest: the collision's readings, */
+    COLLISION_CHANGE,
+    EQUILIBRIUM = COLLISION_CHANGE + READ_EQUILIBRIUM,
+    MOMENTUM = COLLISION_CHANGE + READ_MOMENTUM,
+    /* and the equilibrium of what the side imposes where it cuts the row's link. */
+    AT_WALL,
+    QUANTITY_COUNT
+};
 
-/* A node rule mixes the rows of all populations at two nodes, of some eight terms each. One more
- * is for wall_correction(). */
-#define MAX_TERMS (2 * 8 * MAX_Q + 1)
+/* Room for all the populations and taps of four nodes, on the largest lattice. */
+#define MAX_TERMS (8 * MAX_Q)
 
 struct term {
     int offset[3]; /* of its node from the row's node */
-    int direction;
+    int index;     /* a direction, a field or a tap */
     enum quantity quantity;
     double weight;
     size_t cell; /* of its node in a sector; set by sector_row() */
@@ -27,27 +37,41 @@ struct term {
 
 struct row {
     int count;
-    struct cut cut;  /* all 0 if no wall cuts the link */
-    bool fell_back;  /* the closure lacked a node */
-    bool overflowed; /* terms were dropped for lack of room */
+    struct cut cut; /* all 0 if no wall cuts the link */
+    bool fell_back; /* the closure lacked a node */
     struct term terms[MAX_TERMS];
 };
+
+/* The result of the readings' kernel that a term reads. */
+static inline int reading_of(const struct collision *collision, const struct term *term) {
+    return (int)(term->quantity - COLLISION_CHANGE) * collision->lattice->q + term->index;
+}
+
+/* Such terms come last. */
+static inline bool row_reads_wall(const struct row *row) {
+    return row->count > 0 && row->terms[row->count - 1].quantity == AT_WALL;
+}
 
 /* Leaves the terms alone, as they are too many to zero for every link. */
 static inline void row_clear(struct row *row) {
     memset(row, 0, offsetof(struct row, terms));
 }
 
-/* Adds a term, or its weight to the like term that the row already has. */
-void row_add(struct row *row, const int offset[3], int direction, enum quantity quantity,
-             double weight);
-
-/* The Jacobians at the node that is `offset` away from a row's own. */
-typedef const struct jacobians *jacobians_function(void *context, const int offset[3]);
-
-/* Rewrites a row with terms AFTER_COLLISION and BEFORE_COLLISION alone: about a flow, or about the
- * collision's uniform one if `jacobians_at` is NULL. */
-void row_linearise(struct row *row, const struct collision *collision,
-                   jacobians_function *jacobians_at, void *context);
+/* Adds a term, or its weight to the like term that the row already has. A full row stays full. */
+static inline void row_add(struct row *row, const int offset[3], int index, enum quantity quantity,
+                           double weight) {
+    struct term *term = row->terms;
+    for (; term < row->terms + row->count; term++) {
+        if (term->index == index && term->quantity == quantity &&
+            memcmp(term->offset, offset, sizeof term->offset) == 0) {
+            term->weight += weight;
+            return;
+        }
+    }
+    if (weight != 0 && row->count < MAX_TERMS) {
+        *term = (struct term){{offset[0], offset[1], offset[2]}, index, quantity, weight, 0};
+        row->count++;
+    }
+}
 
 #endif

@@ -69,6 +69,11 @@ lbeig_status domain_plan(struct domain *domain, const lbeig_domain *settings, in
 /* Moves the sides of a planned domain, which start on links. */
 void domain_place_sides(struct domain *domain, const enum placement placement[LBEIG_SIDE_COUNT]);
 
+static inline const char *side_name(lbeig_side side) {
+    static const char *const names[] = {"left", "right", "bottom", "top", "back", "front", "body"};
+    return names[side];
+}
+
 /* Whether a side of the box bounds the domain. The body is taken to, if there is room for one. */
 bool domain_has_side(const struct domain *domain, lbeig_side side);
 
@@ -86,7 +91,12 @@ const char *domain_size_setting(const struct domain *domain);
 /* The length of the box from wall to wall, or one period. */
 double domain_extent(const struct domain *domain, int axis);
 
-/* The same, but the diameter of a disk or a ball, whose box is only a frame. */
+/* The most cells along any axis of the box. */
+static inline double longest_side(const struct domain *domain) {
+    return fmax(domain->size[0], fmax(domain->size[1], domain->size[2]));
+}
+
+/* As domain_extent(), but the diameter of a disk or a ball, whose box is only a frame. */
 double domain_width(const struct domain *domain, int axis);
 
 /* For a domain that has a level function: its value at a displacement from the centre, in links. */

@@ -8,8 +8,8 @@ struct basis {
     size_t order;
     bool is_complex;
     int count;
-    double *vectors;         /* [count][order] */
-    const struct team *team; /* that shares them, or NULL */
+    double *vectors;               /* [count][order] */
+    const struct lbeig_team *team; /* that shares them, or NULL */
 };
 
 static inline size_t basis_length(const struct basis *basis) {

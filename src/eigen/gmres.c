@@ -18,7 +18,7 @@
 #define THREADED_ORDER 1000000
 
 struct gmres {
-    const struct team *team;
+    const struct lbeig_team *team;
     size_t order;
     int vectors;
     float *right_side, *solution; /* [order] */
@@ -82,8 +82,8 @@ static void narrow(size_t order, const double *from, float *to) {
     }
 }
 
-lbeig_status gmres_create(const struct team *team, size_t order, int vectors, struct gmres **gmres,
-                          lbeig_error *error) {
+lbeig_status gmres_create(const struct lbeig_team *team, size_t order, int vectors,
+                          struct gmres **gmres, lbeig_error *error) {
     struct gmres *self = *gmres = allocate(1, sizeof **gmres);
     if (!self) {
         return OUT_OF_MEMORY(error);

@@ -17,8 +17,8 @@ static inline double gmres_bytes(double order, int vectors) {
 }
 
 /* It restarts after so many `vectors`. *gmres is the caller's to destroy (NULL on failure). */
-lbeig_status gmres_create(const struct team *team, size_t order, int vectors, struct gmres **gmres,
-                          lbeig_error *error);
+lbeig_status gmres_create(const struct lbeig_team *team, size_t order, int vectors,
+                          struct gmres **gmres, lbeig_error *error);
 
 /* Accepts NULL. */
 void gmres_destroy(struct gmres *gmres);

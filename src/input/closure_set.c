@@ -15,21 +15,12 @@ static const lbeig_closure *find_own(const struct closure_set *set, const char *
 }
 
 const lbeig_closure *closure_set_at(const struct closure_set *set, size_t index) {
-    const size_t own = set ? set->count : 0;
-    if (index < RESERVED_CLOSURES) {
-        return closure_builtin((int)index);
-    }
-    index -= RESERVED_CLOSURES;
-    if (index < own) {
-        return set->closures[index];
-    }
-    index -= own;
-    for (int i = RESERVED_CLOSURES; closure_builtin(i); i++) {
+    for (int i = 0; closure_builtin(i); i++) {
         if (!find_own(set, closure_builtin(i)->name) && index-- == 0) {
             return closure_builtin(i);
         }
     }
-    return NULL;
+    return set && index < set->count ? set->closures[index] : NULL;
 }
 
 const lbeig_closure *closure_set_rule_at(const struct closure_set *set, size_t index) {
@@ -41,13 +32,11 @@ const lbeig_closure *closure_set_rule_at(const struct closure_set *set, size_t i
 }
 
 const lbeig_closure *closure_set_find(const struct closure_set *set, const char *name) {
-    const lbeig_closure *found = closure_find_wall(name);
-    for (size_t i = RESERVED_CLOSURES; !found && closure_set_at(set, i); i++) {
-        if (text_same_name(closure_set_at(set, i)->name, name)) {
-            found = closure_set_at(set, i);
-        }
+    const lbeig_closure *own = find_own(set, name), *builtin = lbeig_closure_find(name);
+    for (int i = 0; !own && closure_builtin(i); i++) {
+        own = closure_builtin(i) == builtin ? builtin : NULL;
     }
-    return found;
+    return own;
 }
 
 static lbeig_status add_closure(struct closure_set *set, const struct ini_section *section,

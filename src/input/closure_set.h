@@ -20,8 +20,8 @@ lbeig_status closure_set_create(const struct ini_file *file, struct closure_set 
 
 void closure_set_destroy(struct closure_set *set);
 
-/* The reserved closures, those of `set`, which may be NULL, and then the later built-in ones whose
- * names it has left free. From 0; NULL past the end. */
+/* The built-in closures whose names `set` has left free, and then its own, unless it is NULL. From
+ * 0; NULL past the end. */
 const lbeig_closure *closure_set_at(const struct closure_set *set, size_t index);
 
 /* The same, and then the other rules that a side may have. So a user's closure comes before such a

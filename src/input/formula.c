@@ -1,13 +1,15 @@
-/* A formula is put in postfix order by precedence climbing. What could be misread is refused:
+/* A formula is traced as it is read, by precedence climbing. What could be misread is refused:
  * "0,5", "xi = 1" and "0 < xi < 1". */
 #include "input/formula.h"
 
-#include "base/memory.h"
 #include "input/number.h"
 #include "input/text.h"
 
 #include <math.h>
 #include <string.h>
+
+/* Of the recursion that reads a formula. */
+#define DEEPEST 1024
 
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyz_0123456789"
 
@@ -38,8 +40,8 @@ struct reader {
     char *at;
     const char *const *variables;
     size_t variable_count;
-    struct expression *expression; /* with room for one instruction for each character */
-    int parentheses, depth;        /* those that are open, and the depth of the recursion */
+    struct trace *trace;
+    int parentheses, depth; /* those that are open, and the depth of the recursion */
     /* The first number in these parentheses whose comma could be a decimal one, or NULL. */
     const char *doubtful;
 };
@@ -192,46 +194,41 @@ static lbeig_status check_arguments(const struct reader *self, const struct func
 
 /* ---- The grammar ---- */
 
-static lbeig_status emit(struct reader *self, struct instruction instruction) {
-    expression_append(self->expression, instruction);
-    return LBEIG_OK;
-}
-
-static lbeig_status read_expression(struct reader *self, enum precedence least, lbeig_error *error);
+static lbeig_status read_expression(struct reader *self, enum precedence least, scalar *value,
+                                    lbeig_error *error);
 
 /* The arguments of a function, or with NULL one value. Two are joined as soon as both are read. */
-static lbeig_status read_list(struct reader *self, const struct function *function,
+static lbeig_status read_list(struct reader *self, const struct function *function, scalar *value,
                               lbeig_error *error) {
     const char *outer = self->doubtful;
     self->doubtful = NULL;
     int count = 0;
     for (bool has_more = peek(self) != ')'; has_more; has_more = take(self, ",")) {
-        TRY(read_expression(self, CONDITIONAL, error));
-        if (++count >= 2 && function && function->arguments != 1) {
-            emit(self, (struct instruction){.operation = function->operation});
-        }
+        scalar next;
+        TRY(read_expression(self, CONDITIONAL, &next, error));
+        const bool joins = ++count >= 2 && function && function->arguments != 1;
+        *value = joins ? scalar_apply(function->operation, *value, next) : next;
     }
     TRY(peek(self) && peek(self) != ')' ? refuse_next(self, error) : LBEIG_OK);
     TRY(check_arguments(self, function, count, error));
     self->doubtful = outer;
-    return function && function->arguments == 1
-               ? emit(self, (struct instruction){OP_FUNCTION, .function = function})
-               : LBEIG_OK;
+    *value = function && function->arguments == 1 ? scalar_function(function, *value) : *value;
+    return LBEIG_OK;
 }
 
 /* From just past a '('. */
 static lbeig_status read_parentheses(struct reader *self, const struct function *function,
-                                     lbeig_error *error) {
+                                     scalar *value, lbeig_error *error) {
     if (++self->parentheses > FORMULA_MAX_DEPTH) {
         return REFUSE(error, NULL, "parentheses are nested deeper than the limit of %d",
                       FORMULA_MAX_DEPTH);
     }
-    TRY(read_list(self, function, error));
+    TRY(read_list(self, function, value, error));
     self->parentheses--;
     return take(self, ")") ? LBEIG_OK : REFUSE(error, NULL, "a '(' is never closed");
 }
 
-static lbeig_status read_number(struct reader *self, lbeig_error *error) {
+static lbeig_status read_number(struct reader *self, scalar *value, lbeig_error *error) {
     char *start = self->at;
     if (!self->doubtful && may_have_decimal_comma(start)) {
         self->doubtful = start;
@@ -239,108 +236,112 @@ static lbeig_status read_number(struct reader *self, lbeig_error *error) {
     self->at += number_length(start);
     const char next = *self->at;
     *self->at = '\0';
-    double number = 0;
-    if (!number_parse(start, &number)) {
+    *value = scalar_of(0);
+    if (!number_parse(start, &value->number)) {
         return REFUSE(error, NULL, "cannot read the number '%.20s'", start);
     }
     *self->at = next;
-    return emit(self, (struct instruction){OP_NUMBER, .number = number});
+    return LBEIG_OK;
 }
 
-static lbeig_status read_name(struct reader *self, lbeig_error *error) {
+static lbeig_status read_name(struct reader *self, scalar *value, lbeig_error *error) {
     char name[FORMULA_MAX_NAME + 2] = ""; /* one that is too long matches nothing */
     const size_t length = strspn(self->at, NAME_CHARACTERS);
     memcpy(name, self->at, length < sizeof name ? length : sizeof name - 1);
     self->at += length;
     for (size_t i = 0; i < self->variable_count; i++) {
         if (strcmp(name, self->variables[i]) == 0) {
-            return emit(self, (struct instruction){OP_VARIABLE, .variable = (int)i});
+            trace_inputs(self->trace, (int)i, 1, value);
+            return LBEIG_OK;
         }
     }
     const struct function *function = function_find(name);
     if (!function) {
-        return strcmp(name, "pi") == 0 ? emit(self, (struct instruction){OP_NUMBER, .number = M_PI})
-                                       : refuse_name(self, name, error);
+        *value = scalar_of(M_PI);
+        return strcmp(name, "pi") == 0 ? LBEIG_OK : refuse_name(self, name, error);
     }
     return take(self, "(")
-               ? read_parentheses(self, function, error)
+               ? read_parentheses(self, function, value, error)
                : REFUSE(error, NULL, "the function '%s' needs its arguments in parentheses", name);
 }
 
 /* A sign binds less tightly than a power: -x^2 is -(x^2). */
-static lbeig_status read_operand(struct reader *self, lbeig_error *error) {
+static lbeig_status read_operand(struct reader *self, scalar *value, lbeig_error *error) {
     if (take(self, "(")) {
-        return read_parentheses(self, NULL, error);
+        return read_parentheses(self, NULL, value, error);
     }
     if (take(self, "+")) {
-        return read_expression(self, POWER, error);
+        return read_expression(self, POWER, value, error);
     }
     if (take(self, "-")) {
-        TRY(read_expression(self, POWER, error));
-        return emit(self, (struct instruction){.operation = OP_NEGATE});
+        TRY(read_expression(self, POWER, value, error));
+        *value = scalar_apply(OP_NEGATE, *value, *value);
+        return LBEIG_OK;
     }
     if (number_length(self->at) > 0) {
-        return read_number(self, error);
+        return read_number(self, value, error);
     }
-    return strspn(self->at, NAME_CHARACTERS) ? read_name(self, error) : refuse_next(self, error);
+    return strspn(self->at, NAME_CHARACTERS) ? read_name(self, value, error)
+                                             : refuse_next(self, error);
 }
 
-/* From just past a '?'. */
-static lbeig_status read_branches(struct reader *self, lbeig_error *error) {
-    TRY(read_expression(self, CONDITIONAL, error));
+/* From just past a '?', with the condition in *value. */
+static lbeig_status read_branches(struct reader *self, scalar *value, lbeig_error *error) {
+    scalar branches[2];
+    TRY(read_expression(self, CONDITIONAL, &branches[0], error));
     if (!take(self, ":")) {
         return strchr("),", peek(self)) ? refuse_conditional(error) : refuse_next(self, error);
     }
-    TRY(read_expression(self, CONDITIONAL, error));
-    return emit(self, (struct instruction){.operation = OP_CHOOSE});
+    TRY(read_expression(self, CONDITIONAL, &branches[1], error));
+    *value = scalar_choose(*value, branches[0], branches[1]);
+    return LBEIG_OK;
 }
 
-/* Reads as far as the operators have at least this precedence. Powers group from the right. Each
- * level of the recursion leaves at most two values waiting on the program's stack. */
-static lbeig_status read_expression(struct reader *self, enum precedence least,
+/* Reads as far as the operators have at least this precedence. Powers group from the right. */
+static lbeig_status read_expression(struct reader *self, enum precedence least, scalar *value,
                                     lbeig_error *error) {
-    if (2 * ++self->depth > EXPRESSION_MAX_STACK) {
+    if (++self->depth > DEEPEST) {
         return REFUSE(error, NULL, "the formula is nested too deeply at '%.20s'", self->at);
     }
-    TRY(read_operand(self, error));
+    TRY(read_operand(self, value, error));
     bool is_compared = false;
     for (const struct infix *infix; (infix = take_infix(self, least));) {
         if (is_compared && infix->precedence == COMPARISON) {
             return REFUSE(error, NULL, "comparisons cannot be chained; write a < b && b < c");
         }
         is_compared = infix->precedence == COMPARISON;
+        scalar right;
         TRY(read_expression(self, infix->precedence == POWER ? POWER : infix->precedence + 1,
-                            error));
-        emit(self, (struct instruction){.operation = infix->operation});
+                            &right, error));
+        *value = scalar_apply(infix->operation, *value, right);
     }
-    TRY(least == CONDITIONAL && take(self, "?") ? read_branches(self, error) : LBEIG_OK);
+    TRY(least == CONDITIONAL && take(self, "?") ? read_branches(self, value, error) : LBEIG_OK);
     self->depth--;
     return LBEIG_OK;
 }
 
-static lbeig_status read_whole(struct reader *self, lbeig_error *error) {
+static lbeig_status read_whole(struct reader *self, struct program **program, lbeig_error *error) {
     if (!peek(self)) {
         return REFUSE(error, NULL, "the formula is empty");
     }
-    TRY(peek(self) == ')' ? LBEIG_OK : read_list(self, NULL, error));
-    return peek(self) ? REFUSE(error, NULL, "a ')' has no '(' before it") : LBEIG_OK;
+    scalar value = {0};
+    TRY(peek(self) == ')' ? LBEIG_OK : read_list(self, NULL, &value, error));
+    return peek(self) ? REFUSE(error, NULL, "a ')' has no '(' before it")
+                      : trace_compile(self->trace, 1, &value, program, error);
 }
 
 lbeig_status formula_read(const char *text, const char *const *variables, size_t count,
-                          struct expression **expression, lbeig_error *error) {
-    *expression = NULL;
+                          struct program **program, lbeig_error *error) {
+    *program = NULL;
     if (strlen(text) > FORMULA_MAX_LENGTH) {
         return REFUSE(error, NULL, "the formula is longer than the limit of %d bytes",
                       FORMULA_MAX_LENGTH);
     }
     char plain[2 * FORMULA_MAX_LENGTH + 1] = "";
     respell(text, plain);
-    const size_t bytes = sizeof(struct expression) + strlen(plain) * sizeof(struct instruction);
-    struct reader self = {plain, variables, count, .expression = allocate(1, bytes)};
-    if (!self.expression) {
-        return OUT_OF_MEMORY(error);
-    }
-    TRY_OR_UNDO(read_whole(&self, error), free(self.expression));
-    *expression = self.expression;
-    return LBEIG_OK;
+    struct trace trace = {0};
+    struct reader self = {plain, variables, count, .trace = &trace};
+    const lbeig_status status = read_whole(&self, program, error);
+    trace_release(&trace);
+    return status;
 }

@@ -3,7 +3,7 @@
 #define INPUT_FORMULA_H
 
 #include "base/error.h"
-#include "scheme/expression.h"
+#include "scheme/program.h"
 
 enum {
     FORMULA_MAX_LENGTH = 8000, /* bytes */
@@ -11,10 +11,10 @@ enum {
     FORMULA_MAX_NAME = 40      /* characters of a variable's name */
 };
 
-/* Compiles `text` as a function of `count` variables, whose names are in lower case. *expression is
+/* Compiles `text` as a function of `count` variables, whose names are in lower case. *program is
  * the caller's to free, and NULL on failure. */
 lbeig_status formula_read(const char *text, const char *const *variables, size_t count,
-                          struct expression **expression, lbeig_error *error);
+                          struct program **program, lbeig_error *error);
 
 /* Whether `text` is a letter, then letters, digits or _, and at most `longest` in all. */
 bool formula_is_name(const char *text, size_t longest);

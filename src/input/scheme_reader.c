@@ -109,16 +109,11 @@ static lbeig_status check_slot(const lbeig_scheme *scheme, int slot, struct form
 static lbeig_status find_dependence(const lbeig_scheme *scheme, struct formula_role role,
                                     struct scheme_formula *formula, lbeig_error *error) {
     for (int slot = 0; slot < scheme->slots; slot++) {
-        if (expression_uses(formula->expression, slot)) {
+        if (program_uses(formula->program, slot)) {
             TRY(check_slot(scheme, slot, role, error));
             formula->depends |= slot_dependence(scheme, slot);
         }
     }
-    enum degree degrees[MAX_SLOTS] = {CONSTANT};
-    for (int slot = SLOT_CONSERVED; slot < scheme->slots; slot++) {
-        degrees[slot] = slot < scheme_first_let(scheme) ? LINEAR : scheme->let[slot].degree;
-    }
-    formula->degree = expression_degree(formula->expression, degrees);
     return LBEIG_OK;
 }
 
@@ -139,18 +134,18 @@ lbeig_status scheme_compile(lbeig_scheme *scheme, const char *text, int line,
         names[slot] = lower[slot];
     }
     if (!reserve(&scheme->programs, &scheme->program_capacity, scheme->program_count + 1,
-                 sizeof(struct expression *))) {
+                 sizeof(struct program *))) {
         return OUT_OF_MEMORY(error);
     }
     *formula = (struct scheme_formula){.line = line};
     write_excerpt(text, formula->excerpt, sizeof formula->excerpt);
-    struct expression **program = &scheme->programs[scheme->program_count];
+    struct program **program = &scheme->programs[scheme->program_count];
     const lbeig_status status = formula_read(text, names, (size_t)scheme->slots, program, error);
     if (status != LBEIG_OK) {
         return error ? FAIL(error, status, "in '%s': %s", formula->excerpt, error->message)
                      : status;
     }
-    formula->expression = *program;
+    formula->program = *program;
     scheme->program_count++;
     return find_dependence(scheme, role, formula, error);
 }

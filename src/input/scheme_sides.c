@@ -5,8 +5,8 @@
 #include "input/scheme_reader.h"
 
 #include "base/error.h"
+#include "boundary/boundary.h"
 #include "boundary/closure.h"
-#include "boundary/side_flow.h"
 #include "input/text.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-lbeig_status shape_create(const char *text, struct expression **shape, lbeig_error *error) {
+lbeig_status shape_create(const char *text, struct program **shape, lbeig_error *error) {
     static const char *const axes[] = {"x", "y", "z"};
     const lbeig_status status = formula_read(text, axes, 3, shape, error);
     if (status != LBEIG_OK) {
@@ -11,7 +11,7 @@ lbeig_status shape_create(const char *text, struct expression **shape, lbeig_err
         }
         return status;
     }
-    if (expression_is_condition(*shape)) {
+    if (program_is_condition(*shape)) {
         free(*shape);
         *shape = NULL;
         return REFUSE(error, "shape",
@@ -22,9 +22,9 @@ lbeig_status shape_create(const char *text, struct expression **shape, lbeig_err
 }
 
 double shape_level(void *shape, const double point[3]) {
-    return expression_value(shape, point);
+    return program_value(shape, point);
 }
 
-bool shape_uses_z(const struct expression *shape) {
-    return expression_uses(shape, 2);
+bool shape_uses_z(const struct program *shape) {
+    return program_uses(shape, 2);
 }

@@ -10,12 +10,12 @@
 #include "input/formula.h"
 
 /* *shape is the caller's to free, and NULL on failure. */
-lbeig_status shape_create(const char *text, struct expression **shape, lbeig_error *error);
+lbeig_status shape_create(const char *text, struct program **shape, lbeig_error *error);
 
 /* An lbeig_level_function. */
 double shape_level(void *shape, const double point[3]);
 
 /* If so, the shape is meant for a 3D lattice. */
-bool shape_uses_z(const struct expression *shape);
+bool shape_uses_z(const struct program *shape);
 
 #endif

@@ -15,7 +15,7 @@ enum variable {
     VARIABLE_COUNT
 };
 
-static lbeig_status compile(const char *text, struct expression **formula, lbeig_error *error) {
+static lbeig_status compile(const char *text, struct program **formula, lbeig_error *error) {
     static const char *const names[] = {"x", "y", "z", "speed", "u", "ymax", "zmax"};
     return formula_read(text, names, VARIABLE_COUNT, formula, error);
 }
@@ -53,9 +53,9 @@ void side_formulas_release(struct side_formulas *formulas) {
 }
 
 static bool uses(const struct side_formulas *formulas, enum variable variable) {
-    bool is_used = expression_uses(formulas->density, (int)variable);
+    bool is_used = program_uses(formulas->density, (int)variable);
     for (int axis = 0; axis < 3 && formulas->velocity[axis]; axis++) {
-        is_used = is_used || expression_uses(formulas->velocity[axis], (int)variable);
+        is_used = is_used || program_uses(formulas->velocity[axis], (int)variable);
     }
     return is_used;
 }
@@ -74,10 +74,10 @@ static void evaluate(void *context, const double point[3], double velocity[3], d
     const double values[VARIABLE_COUNT] = {
         point[0], point[1], point[2], profile->speed, profile->speed, profile->ymax, profile->zmax};
     for (int axis = 0; axis < 3 && formulas->velocity[axis]; axis++) {
-        velocity[axis] = expression_value(formulas->velocity[axis], values);
+        velocity[axis] = program_value(formulas->velocity[axis], values);
     }
     if (formulas->density) {
-        *density = expression_value(formulas->density, values);
+        *density = program_value(formulas->density, values);
     }
 }
 

@@ -8,7 +8,7 @@
 
 /* Any may be NULL. Zeroed, a side has none. */
 struct side_formulas {
-    struct expression *velocity[3], *density;
+    struct program *velocity[3], *density;
 };
 
 /* The formulas with the values of their constants. */

@@ -23,22 +23,22 @@ static const unsigned given_reads[] = {
 };
 
 enum {
-    GIVEN_COUNT = sizeof given_names / sizeof *given_names,
+    GIVEN_NAMES = sizeof given_names / sizeof *given_names,
     MAX_LETS = 50
 };
 
 struct user_closure {
     lbeig_closure closure;
-    struct expression *terms[TERM_COUNT]; /* NULL where the coefficient is 0 */
+    struct program *terms[TERM_COUNT]; /* NULL where the coefficient is 0 */
     size_t let_count;
-    struct expression *lets[MAX_LETS];
+    struct program *lets[MAX_LETS];
     char let_names[MAX_LETS][FORMULA_MAX_NAME + 1];
     bool is_set[MAX_LETS]; /* its value stands in `values`, and its formula is passed over */
-    const char *variables[GIVEN_COUNT + MAX_LETS];
+    const char *variables[GIVEN_NAMES + MAX_LETS];
     /* The last evaluation, since every link of a flat wall asks for the same. */
     pthread_mutex_t lock;
     lbeig_collision rates;
-    double values[GIVEN_COUNT + MAX_LETS];
+    double values[GIVEN_NAMES + MAX_LETS];
     double coefficients[TERM_COUNT];
     char name[];
 };
@@ -52,7 +52,7 @@ static bool is_current(const struct user_closure *user, double xi, const lbeig_c
 static void evaluate(struct user_closure *user, double xi, const lbeig_collision *s) {
     const double sigma_nu = sigma_of(s->s_nu);
     const double sigma_q = sigma_of(s->s_q);
-    const double given[GIVEN_COUNT] = {xi,          s->s_nu,          s->s_q,
+    const double given[GIVEN_NAMES] = {xi,          s->s_nu,          s->s_q,
                                        s->s_e,      s->s_eps,         sigma_nu,
                                        sigma_q,     sigma_of(s->s_e), sigma_of(s->s_eps),
                                        1 / s->s_nu, sigma_nu / 3,     sigma_nu * sigma_q};
@@ -60,12 +60,12 @@ static void evaluate(struct user_closure *user, double xi, const lbeig_collision
     user->rates = *s;
     for (size_t i = 0; i < user->let_count; i++) {
         if (!user->is_set[i]) {
-            user->values[GIVEN_COUNT + i] = expression_value(user->lets[i], user->values);
+            user->values[GIVEN_NAMES + i] = program_value(user->lets[i], user->values);
         }
     }
     for (int term = 0; term < TERM_COUNT; term++) {
         if (user->terms[term]) {
-            user->coefficients[term] = expression_value(user->terms[term], user->values);
+            user->coefficients[term] = program_value(user->terms[term], user->values);
         }
     }
 }
@@ -85,9 +85,6 @@ lbeig_status user_closure_begin(const char *name, lbeig_closure **closure, lbeig
     if (!name || *text_skip_blanks(name) == '\0') {
         return REFUSE(error, NULL, "a closure needs a name");
     }
-    if (closure_find_wall(name)) {
-        return REFUSE(error, NULL, "'%s' is a built-in closure; choose another name", name);
-    }
     struct user_closure *user = allocate(1, sizeof *user + strlen(name) + 1);
     if (!user) {
         return OUT_OF_MEMORY(error);
@@ -100,15 +97,15 @@ lbeig_status user_closure_begin(const char *name, lbeig_closure **closure, lbeig
     return LBEIG_OK;
 }
 
-static lbeig_status compile(struct user_closure *user, lbeig_term term, struct expression **formula,
+static lbeig_status compile(struct user_closure *user, lbeig_term term, struct program **formula,
                             lbeig_error *error) {
-    const size_t count = GIVEN_COUNT + user->let_count;
+    const size_t count = GIVEN_NAMES + user->let_count;
     const lbeig_status status = formula_read(term.formula, user->variables, count, formula, error);
     if (status != LBEIG_OK && error) {
         return FAIL(error, status, "%.60s: %s", term.name, error->message);
     }
-    for (size_t i = 0; status == LBEIG_OK && i < GIVEN_COUNT; i++) {
-        user->closure.reads |= expression_uses(*formula, (int)i) ? given_reads[i] : 0;
+    for (size_t i = 0; status == LBEIG_OK && i < GIVEN_NAMES; i++) {
+        user->closure.reads |= program_uses(*formula, (int)i) ? given_reads[i] : 0;
     }
     return status;
 }
@@ -135,7 +132,7 @@ static lbeig_status add_let(struct user_closure *user, const char *typed, lbeig_
     }
     char *name = user->let_names[user->let_count];
     text_copy_lower(typed, name, sizeof *user->let_names);
-    const size_t index = GIVEN_COUNT + user->let_count;
+    const size_t index = GIVEN_NAMES + user->let_count;
     bool is_taken = formula_reserves(name) || find_term(name) < TERM_COUNT;
     for (size_t i = 0; i < index; i++) {
         is_taken = is_taken || text_same_name(user->variables[i], name);
@@ -208,8 +205,8 @@ lbeig_status user_closure_set_fallback(lbeig_closure *closure, const lbeig_closu
 }
 
 static bool is_constant(const struct user_closure *user, size_t let) {
-    for (size_t i = 0; i < GIVEN_COUNT + let; i++) {
-        if (expression_uses(user->lets[let], (int)i)) {
+    for (size_t i = 0; i < GIVEN_NAMES + let; i++) {
+        if (program_uses(user->lets[let], (int)i)) {
             return false;
         }
     }
@@ -220,7 +217,7 @@ const char *user_closure_constant(const lbeig_closure *closure, size_t index, do
     const struct user_closure *user = closure->context;
     for (size_t i = 0; i < user->let_count; i++) {
         if (is_constant(user, i) && index-- == 0) {
-            *value = expression_value(user->lets[i], user->values);
+            *value = program_value(user->lets[i], user->values);
             return user->let_names[i];
         }
     }
@@ -236,7 +233,7 @@ void user_closure_set_constants(lbeig_closure *closure, const lbeig_parameter *c
         for (int i = 0; i < count; i++) {
             if (text_same_name(user->let_names[let], constants[i].name) && is_constant(user, let)) {
                 user->is_set[let] = true;
-                user->values[GIVEN_COUNT + let] = constants[i].value;
+                user->values[GIVEN_NAMES + let] = constants[i].value;
             }
         }
     }

@@ -20,7 +20,7 @@ struct host {
     lbeig_host given;            /* zeroed outside the run */
     locale_t locale;             /* in which its functions are called */
     struct source_list provided; /* files that the host holds in memory */
-    const struct team *team;
+    const struct lbeig_team *team;
     bool is_silent; /* a rank other than the first, which writes nothing */
     int threads;
     struct span span; /* of the work in hand */

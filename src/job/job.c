@@ -58,7 +58,7 @@ void lbeig_job_destroy(lbeig_job *job) {
     }
 }
 
-void job_join(lbeig_job *job, const struct team *team, bool is_first) {
+void job_join(lbeig_job *job, const struct lbeig_team *team, bool is_first) {
     job->host.team = team;
     job->host.is_silent = !is_first;
 }

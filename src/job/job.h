@@ -7,6 +7,6 @@
 #include <lbeig/job.h>
 
 /* Every process of `team`, which may be NULL, will run this job. Only the first writes. */
-void job_join(lbeig_job *job, const struct team *team, bool is_first);
+void job_join(lbeig_job *job, const struct lbeig_team *team, bool is_first);
 
 #endif

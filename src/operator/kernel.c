@@ -41,7 +41,7 @@ SPECIALISED lanes dot(int count, const double *row, const lanes *values) {
 }
 
 SPECIALISED void multiply_full(int q, const double *matrix, double *const stream[], size_t cell) {
-    lanes f[MAX_Q] = {0};
+    lanes f[MAX_Q];
     UNROLLED
     for (int k = 0; k < q; k++) {
         f[k] = load(stream[k] + cell);
@@ -55,8 +55,8 @@ SPECIALISED void multiply_full(int q, const double *matrix, double *const stream
 SPECIALISED void multiply_paired(int q, const double *matrix, double *const stream[], size_t cell) {
     const int h = q / 2;
     const double *odd_matrix = matrix + (h + 1) * (h + 1);
-    lanes sums[MAX_Q / 2 + 1] = {0};
-    lanes differences[MAX_Q / 2] = {0};
+    lanes sums[MAX_Q / 2 + 1];
+    lanes differences[MAX_Q / 2];
     sums[0] = load(stream[0] + cell);
     UNROLLED
     for (int i = 0; i < h; i++) {
@@ -86,6 +86,40 @@ SPECIALISED void add_column(int count, lanes *sums, const double *column, int st
     }
 }
 
+/* result += output H read. */
+SPECIALISED void add_varying(int rows, int inputs, int outputs, const struct kernel_matrix *matrix,
+                             size_t cell, const lanes *read, lanes *result) {
+    const size_t block = cell / KERNEL_BLOCK * (size_t)(inputs * outputs);
+    UNROLLED_FOR_D2Q9
+    for (int o = 0; o < outputs; o++) {
+        lanes added = {0};
+        for (int i = 0; i < inputs; i++) {
+            const double *entry =
+                (matrix->core + block)[o * matrix->output_stride + i * matrix->input_stride];
+            added += load(entry + cell % KERNEL_BLOCK) * read[i];
+        }
+        add_column(rows, result, matrix->output + o, outputs, added);
+    }
+}
+
+/* For a matrix that is not applied in place. */
+static void accumulate(const struct kernel_matrix *matrix, double *const stream[], size_t cell) {
+    const int rows = matrix->rows, columns = matrix->columns;
+    lanes result[rows], read[matrix->inputs + 1];
+    memset(read, 0, sizeof read);
+    for (int j = 0; j < rows; j++) {
+        result[j] = load(stream[columns + j] + cell);
+    }
+    for (int k = 0; k < columns; k++) {
+        add_column(matrix->inputs, read, matrix->input + k, columns, load(stream[k] + cell));
+        add_column(rows, result, matrix->entries + k, columns, load(stream[k] + cell));
+    }
+    add_varying(rows, matrix->inputs, matrix->outputs, matrix, cell, read, result);
+    for (int j = 0; j < rows; j++) {
+        store(stream[columns + j] + cell, result[j]);
+    }
+}
+
 /* The populations at rest, then the sums of opposite ones, then their differences. */
 SPECIALISED lanes load_paired(int rests, int h, double *const stream[], size_t cell, int k) {
     const lanes own = load(stream[k] + cell);
@@ -99,11 +133,9 @@ SPECIALISED void multiply_varying(int q, int rests, int inputs, int outputs, boo
                                   const struct kernel_matrix *matrix, double *const stream[],
                                   size_t cell) {
     const int h = (q - rests) / 2;
-    const double(*core)[KERNEL_BLOCK] =
-        matrix->core + cell / KERNEL_BLOCK * (size_t)(inputs * outputs);
-    lanes result[MAX_Q], read[MAX_Q];
+    lanes result[2 * MAX_Q], read[2 * MAX_Q];
     UNROLLED_FOR_D2Q9
-    for (int k = 0; k < q; k++) {
+    for (int k = 0; k < q || k < inputs; k++) {
         result[k] = read[k] = (lanes){0};
     }
     UNROLLED_FOR_D2Q9
@@ -114,15 +146,7 @@ SPECIALISED void multiply_varying(int q, int rests, int inputs, int outputs, boo
         add_column(inputs, read, matrix->input + k, q, value);
         add_column(end - first, result + first, matrix->entries + first * q + k, q, value);
     }
-    UNROLLED_FOR_D2Q9
-    for (int o = 0; o < outputs; o++) {
-        lanes added = {0};
-        for (int i = 0; i < inputs; i++) {
-            const double *entry = core[o * matrix->output_stride + i * matrix->input_stride];
-            added += load(entry + cell % KERNEL_BLOCK) * read[i];
-        }
-        add_column(q, result, matrix->output + o, outputs, added);
-    }
+    add_varying(q, inputs, outputs, matrix, cell, read, result);
     for (int j = 0; j < rests; j++) {
         store(stream[j] + cell, result[j]);
     }
@@ -136,7 +160,7 @@ SPECIALISED void multiply_varying(int q, int rests, int inputs, int outputs, boo
 /* D2Q9 with a second-order equilibrium has a case of its own. */
 static void sweep_varying(const struct kernel_matrix *matrix, double *const streams[], size_t begin,
                           size_t end) {
-    if (matrix->q == 9 && matrix->inputs == 3 && matrix->outputs == 3 && matrix->paired) {
+    if (matrix->rows == 9 && matrix->inputs == 3 && matrix->outputs == 3 && matrix->paired) {
         double *stream[9];
         memcpy(stream, streams, sizeof stream);
         for (size_t cell = begin; cell < end; cell += LANES) {
@@ -145,8 +169,8 @@ static void sweep_varying(const struct kernel_matrix *matrix, double *const stre
         return;
     }
     for (size_t cell = begin; cell < end; cell += LANES) {
-        multiply_varying(matrix->q, matrix->rests, matrix->inputs, matrix->outputs, matrix->paired,
-                         matrix, streams, cell);
+        multiply_varying(matrix->rows, matrix->rests, matrix->inputs, matrix->outputs,
+                         matrix->paired, matrix, streams, cell);
     }
 }
 
@@ -168,11 +192,17 @@ SPECIALISED void sweep(int q, const struct kernel_matrix *matrix, double *const 
 /* A case for each built-in lattice. Any other q takes the same loops, with bounds that vary. */
 void KERNEL_NAME(const struct kernel_matrix *matrix, double *const streams[], size_t begin,
                  size_t end) {
+    if (!matrix->is_in_place) {
+        for (size_t cell = begin; cell < end; cell += LANES) {
+            accumulate(matrix, streams, cell);
+        }
+        return;
+    }
     if (matrix->core) {
         sweep_varying(matrix, streams, begin, end);
         return;
     }
-    switch (matrix->q) {
+    switch (matrix->rows) {
     case 3:
         sweep(3, matrix, streams, begin, end);
         break;
@@ -189,6 +219,6 @@ void KERNEL_NAME(const struct kernel_matrix *matrix, double *const streams[], si
         sweep(27, matrix, streams, begin, end);
         break;
     default:
-        sweep(matrix->q < MAX_Q ? matrix->q : MAX_Q, matrix, streams, begin, end);
+        sweep(matrix->rows < MAX_Q ? matrix->rows : MAX_Q, matrix, streams, begin, end);
     }
 }

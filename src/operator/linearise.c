@@ -1,206 +1,377 @@
-#include "operator/linearise.h"
+/* From a state to a base: the Jacobian of each stage at every node, and the rows at the edges. */
+#include "operator/simulation.h"
 
-#include "base/memory.h"
 #include "base/random.h"
 #include "base/vector.h"
-#include "operator/linearise_rows.h"
 
-#include <math.h>
-#include <string.h>
-
-/* The directions in which the collision's Jacobian varies are found from so many random states,
- * which depart from rest by up to this share of each population. */
+/* The directions in which a Jacobian varies are found from so many random states, which depart from
+ * the uniform one by up to this share of each population. */
 #define SAMPLES 12
 #define SAMPLE_SPREAD 0.5
 
 /* What a vector has outside the directions found so far is rounding if it is shorter than this. */
 #define NEW_DIRECTION 1e-9
 
-/* Fewer cells than this do not repay threads. */
-#define THREADED_CELLS 2000
+/* They serve a node if they give the derivative along a random vector but for so many roundings. */
+#define PROBE_ROUNDINGS 4096
 
-static void normalise(int q, double *vector) {
-    const double length = sqrt(short_dot(q, vector, vector));
-    for (int j = 0; j < q && length > 0; j++) {
-        vector[j] /= length;
-    }
-}
+/* Fewer cells than this do not repay threads, which take so many at a time. */
+#define THREADED_CELLS 2000
+#define TASK_CELLS 64
+
+/* ---- The directions of a stage ---- */
 
 /* Gram and Schmidt's method, twice over. Returns what is left of the vector's length. */
-static double orthogonalise(int q, double basis[MAX_Q][MAX_Q], int count, double *vector) {
+static double orthogonalise(int length, const double *basis, int count, double *vector) {
     for (int i = 0; i < 2 * count; i++) {
-        const double *unit = basis[i % count];
-        short_add(q, -short_dot(q, unit, vector), unit, vector);
+        const double *unit = basis + i % count * length;
+        short_add(length, -short_dot(length, unit, vector), unit, vector);
     }
-    return sqrt(short_dot(q, vector, vector));
+    return sqrt(short_dot(length, vector, vector));
 }
 
-/* An orthonormal basis of the vectors, which are overwritten. Taking the longest first keeps
+/* An orthonormal basis of the finite vectors, which are overwritten. Taking the longest first keeps
  * rounding out of its directions. Returns its size. */
-static int find_basis(int q, double (*vectors)[MAX_Q], int count, double basis[MAX_Q][MAX_Q]) {
-    for (int size = 0; size < q; size++) {
+static int find_basis(int length, double *vectors, int count, double *basis) {
+    for (int size = 0; size < length; size++) {
         const double *longest = NULL;
-        double length = NEW_DIRECTION;
-        for (int i = 0; i < count; i++) {
-            const double left = orthogonalise(q, basis, size, vectors[i]);
-            longest = left > length ? vectors[i] : longest;
-            length = fmax(length, left);
+        double norm = NEW_DIRECTION;
+        for (double *vector = vectors; vector < vectors + count * length; vector += length) {
+            const double left = orthogonalise(length, basis, size, vector);
+            if (isfinite(left) && left > norm) {
+                longest = vector;
+                norm = left;
+            }
         }
         if (!longest) {
             return size;
         }
-        for (int j = 0; j < q; j++) {
-            basis[size][j] = longest[j] / length;
-        }
+        short_add(length, 1 / norm, longest, basis + size * length);
     }
-    return q;
+    return length;
 }
 
-/* A user's formulas may change with the state in ways that no sample meets, so their degrees
- * decide. What is not linear changes its own moment, and reads the conserved ones. A rate that
- * varies also reads its moment, and a source that is not linear moves every equilibrium. */
-static void find_scheme_directions(struct linearisation *base,
-                                   const struct moment_scheme *moments) {
-    const lbeig_scheme *scheme = moments->scheme;
-    bool has_curved_source = false;
-    for (int i = 0; i < scheme->conserved; i++) {
-        has_curved_source = has_curved_source || scheme->source[i].degree == NONLINEAR;
-    }
-    double rows[MAX_Q][MAX_Q] = {{0}}, columns[MAX_Q][MAX_Q] = {{0}};
-    for (int m = 0; m < base->q; m++) {
-        const bool rate_varies = scheme->moment[m].rate.degree != CONSTANT;
-        const bool is_read = rate_varies || scheme_conserves(scheme, m);
-        const bool is_changed =
-            rate_varies || has_curved_source || scheme->moment[m].equilibrium.degree == NONLINEAR;
-        for (int j = 0; j < base->q; j++) {
-            rows[m][j] = is_read ? moments->matrix[m][j] : 0;
-            columns[m][j] = is_changed ? moments->inverse[j][m] : 0;
-        }
-        normalise(base->q, rows[m]);
-        normalise(base->q, columns[m]);
-    }
-    base->inputs = find_basis(base->q, rows, base->q, base->input);
-    base->outputs = find_basis(base->q, columns, base->q, base->output);
+/* C_0 of a kernel, which for the last stage lacks the identity. */
+static double uniform_entry(const struct collision *collision, const struct stage *stage, int row,
+                            int column) {
+    const double entry =
+        collision->uniform[stage->start + (size_t)(row * stage->kernel.columns + column)];
+    return entry - (stage == collision_last(collision) && row == column);
 }
 
-/* V spans the rows of C - C_0 at any state, and U its columns. */
-static lbeig_status find_directions(struct linearisation *base, const struct nonlinear_step *step,
-                                    lbeig_error *error) {
-    const struct collision *collision = &step->sector->model->collision;
-    if (collision->moments) {
-        find_scheme_directions(base, collision->moments);
+/* V spans the rows of C - C_0 at the samples, and U its columns. */
+static lbeig_status sample_directions(const struct simulation *flow, const struct stage *stage,
+                                      struct variation *variation, lbeig_error *error) {
+    const struct collision *collision = &flow->model->collision;
+    const int rows = stage->kernel.rows, columns = stage->kernel.columns, size = rows * columns;
+    double *by_rows = allocate(2 * SAMPLES * (size_t)size, sizeof *by_rows);
+    TRY(by_rows ? LBEIG_OK : OUT_OF_MEMORY(error));
+    double *by_columns = by_rows + SAMPLES * size;
+    const double spread =
+        SAMPLE_SPREAD * fmax(vector_largest(MAX_CONSERVED, collision->conserved), 1);
+    double inputs[GIVEN_COUNT + 2 * MAX_Q] = {[GIVEN_FORCE] = flow->strength, flow->strength};
+    uint64_t seed = 3;
+    for (int first = 0; first < SAMPLES * size; first += size) {
+        for (int k = 0; k < columns; k++) {
+            const double weight = collision->lattice->w[k % collision->lattice->q];
+            inputs[GIVEN_COUNT + k] = spread * weight * random_uniform(&seed);
+        }
+        kernel_jacobian(&stage->kernel, inputs, by_rows + first);
+        for (int i = 0; i < size; i++) {
+            by_rows[first + i] -= uniform_entry(collision, stage, i / columns, i % columns);
+            by_columns[first + i % columns * rows + i / columns] = by_rows[first + i];
+        }
+    }
+    variation->inputs = find_basis(columns, by_rows, SAMPLES * rows, variation->input);
+    variation->outputs = find_basis(rows, by_columns, SAMPLES * columns, variation->output);
+    free(by_rows);
+    return LBEIG_OK;
+}
+
+static void take_all_directions(int count, double *basis) {
+    for (int i = 0; i < count * count; i++) {
+        basis[i] = i / count == i % count;
+    }
+}
+
+/* ---- Its cores ---- */
+
+struct cores {
+    const struct simulation *flow;
+    const struct base *base;
+    int stage;
+    double *image; /* [inputs + 1][rows] C_0 times each column of V, and then times the probe */
+    double probe[2 * MAX_Q], probed[2 * MAX_Q + 1]; /* a random vector, and V^T times that */
+};
+
+/* Whether U H V^T gives the `excess` of the derivative along the probe. */
+static bool passes_probe(const struct cores *self, int rows, const double *core, double *excess) {
+    const struct variation *variation = &self->base->stages[self->stage];
+    const double size = fmax(vector_largest((size_t)rows, excess), 1);
+    for (int out = 0; out < variation->outputs; out++) {
+        const double share =
+            short_dot(variation->inputs, core + out * variation->inputs, self->probed);
+        short_add(rows, -share, variation->output + out * rows, excess);
+    }
+    return !(vector_largest((size_t)rows, excess) > PROBE_ROUNDINGS * DBL_EPSILON * size);
+}
+
+/* H = U^T (C - C_0) V in some cells, from the tangent along each column of V. False if the
+ * directions do not serve one of them. */
+static bool find_cores(const struct cores *self, size_t first, size_t end) {
+    const struct simulation *flow = self->flow;
+    const struct kernel *kernel = &flow->model->collision.stages[self->stage].kernel;
+    const struct variation *variation = &self->base->stages[self->stage];
+    const int rows = kernel->rows, columns = kernel->columns;
+    size_t cells[TASK_CELLS], count = 0;
+    for (size_t cell = first; cell < end; cell++) {
+        cells[count] = cell;
+        count += sector_is_fluid(&flow->sector, cell);
+    }
+    double given[GIVEN_COUNT], excess[TASK_CELLS * rows];
+    struct view views[4];
+    simulation_views(flow, count > 0 ? sector_node(&flow->sector, cells[0]) : 0, given, views);
+    views[2].count = columns - views[1].count;
+    bool serves = true;
+    for (int in = 0; in <= variation->inputs; in++) {
+        const bool is_probe = in == variation->inputs;
+        views[3] = (struct view){is_probe ? (double *)self->probe : variation->input + in * columns,
+                                 columns, 0, 1};
+        program_run(kernel->tangent, count, views, (struct view){excess, rows, rows, 1});
+        for (size_t n = 0; n < count; n++) {
+            double *own = excess + n * (size_t)rows,
+                   *core = base_core(self->base, self->stage, cells[n]);
+            if (!cell_is_fluid(flow->model->domain.cell[cells[n]])) {
+                continue;
+            }
+            short_add(rows, -1, self->image + in * rows, own);
+            for (int out = 0; out < variation->outputs && !is_probe; out++) {
+                core[out * variation->inputs + in] =
+                    short_dot(rows, variation->output + out * rows, own);
+            }
+            serves = serves && (!is_probe || passes_probe(self, rows, core, own));
+        }
+    }
+    return serves;
+}
+
+static void find_images(struct cores *self) {
+    const struct collision *collision = &self->flow->model->collision;
+    const struct stage *stage = &collision->stages[self->stage];
+    const struct variation *variation = &self->base->stages[self->stage];
+    const int rows = stage->kernel.rows, columns = stage->kernel.columns;
+    random_fill(&(uint64_t){1}, (size_t)columns, self->probe);
+    for (int in = 0; in <= variation->inputs; in++) {
+        const double *direction =
+            in < variation->inputs ? variation->input + in * columns : self->probe;
+        self->probed[in] = short_dot(columns, direction, self->probe);
+        for (int i = 0; i < rows * columns; i++) {
+            self->image[in * rows + i / columns] +=
+                uniform_entry(collision, stage, i / columns, i % columns) * direction[i % columns];
+        }
+    }
+}
+
+static lbeig_status fill_cores(const struct simulation *flow, struct base *base, int stage,
+                               bool *serves, lbeig_error *error) {
+    const struct sector *sector = &flow->sector;
+    struct variation *variation = &base->stages[stage];
+    const size_t entries = base->range.count * (size_t)(variation->inputs * variation->outputs);
+    const int rows = flow->model->collision.stages[stage].kernel.rows;
+    TRY(memory_check((double)(entries * sizeof(double)), domain_size_setting(&flow->model->domain),
+                     "the linearised flow", error));
+    variation->core = arena_allocate(&base->arena, entries, sizeof(double));
+    struct cores self = {
+        flow, base, stage,
+        .image =
+            arena_allocate(&base->arena, (size_t)((variation->inputs + 1) * rows), sizeof(double))};
+    TRY(arena_status(&base->arena, error));
+    find_images(&self);
+    bool all = true;
+#pragma omp parallel for reduction(&& : all) if (sector->cells > THREADED_CELLS)
+    for (size_t cell = sector->first; cell < sector->end; cell += TASK_CELLS) {
+        all = find_cores(&self, cell,
+                         sector->end - cell < TASK_CELLS ? sector->end : cell + TASK_CELLS) &&
+              all;
+    }
+    *serves = all;
+    return LBEIG_OK;
+}
+
+/* A formula may change with the state in ways that no sample meets. All directions are then kept.
+ */
+static lbeig_status vary_stage(const struct simulation *flow, struct base *base, int index,
+                               lbeig_error *error) {
+    const struct stage *stage = &flow->model->collision.stages[index];
+    const int rows = stage->kernel.rows, columns = stage->kernel.columns;
+    struct variation *variation = &base->stages[index];
+    variation->input = arena_allocate(&base->arena, (size_t)(columns * columns), sizeof(double));
+    variation->output = arena_allocate(&base->arena, (size_t)(rows * rows), sizeof(double));
+    TRY(arena_status(&base->arena, error));
+    TRY(sample_directions(flow, stage, variation, error));
+    bool serves = false;
+    TRY(fill_cores(flow, base, index, &serves, error));
+    if (serves) {
         return LBEIG_OK;
     }
-    const int q = base->q;
-    double(*rows)[MAX_Q] = allocate(2 * SAMPLES * (size_t)q, sizeof *rows);
-    if (!rows) {
-        return OUT_OF_MEMORY(error);
+    take_all_directions(variation->inputs = columns, variation->input);
+    take_all_directions(variation->outputs = rows, variation->output);
+    return fill_cores(flow, base, index, &serves, error);
+}
+
+/* ---- The rows at the edges ---- */
+
+struct edge {
+    struct simulation *flow;
+    struct base *base;
+    const int *x;
+    double *readings, *of_side; /* the Jacobians of those two kernels */
+    bool has_readings;          /* at x + offset */
+    int offset[3];
+};
+
+static const double *slopes_at_edge(void *context, const struct term *term, int *columns) {
+    struct edge *self = context;
+    const struct collision *collision = &self->flow->model->collision;
+    if (term->quantity == AT_WALL) {
+        *columns = collision->lattice->q;
+        return self->of_side + term->index * *columns;
     }
-    double(*columns)[MAX_Q] = rows + SAMPLES * q;
-    uint64_t seed = 3;
-    for (int sample = 0; sample < SAMPLES; sample++) {
-        scalar f[MAX_Q];
-        for (int j = 0; j < q; j++) {
-            f[j] = collision->lattice->w[j] * (1 + SAMPLE_SPREAD * random_uniform(&seed));
-        }
-        struct jacobians jacobians;
-        collision_differentiate(collision, f, step->drive->force, &jacobians);
-        for (int i = 0; i < q * q; i++) {
-            const int j = i / q;
-            const int k = i % q;
-            rows[sample * q + j][k] = jacobians.of[AFTER_COLLISION][j][k] - collision->matrix[j][k];
-            columns[sample * q + k][j] = rows[sample * q + j][k];
-        }
+    if (!self->has_readings || memcmp(self->offset, term->offset, sizeof self->offset) != 0) {
+        struct evaluation at;
+        simulation_readings(self->flow, self->x, term->offset, &at);
+        kernel_jacobian(at.kernel, at.inputs, self->readings);
+        memcpy(self->offset, term->offset, sizeof self->offset);
+        self->has_readings = true;
     }
-    base->inputs = find_basis(q, rows, SAMPLES * q, base->input);
-    base->outputs = find_basis(q, columns, SAMPLES * q, base->output);
-    free(rows);
+    *columns = collision_last(collision)->kernel.columns;
+    return self->readings + reading_of(collision, term) * *columns;
+}
+
+static lbeig_status keep_row(struct base *base, const struct row *row, lbeig_error *error) {
+    (void)arena_reserve(&base->arena, &base->row_start, &base->row_capacity, base->row_count + 2,
+                        sizeof *base->row_start);
+    TRY(arena_status(&base->arena, error));
+    const size_t start = base->row_start[base->row_count], count = (size_t)row->count;
+    (void)arena_reserve(&base->arena, &base->terms, &base->term_capacity, start + count + 1,
+                        sizeof *base->terms);
+    TRY(arena_status(&base->arena, error));
+    memcpy(base->terms + start, row->terms, count * sizeof *base->terms);
+    base->row_start[++base->row_count] = start + count;
     return LBEIG_OK;
 }
 
-/* H = U^T (C - C_0) V, with one complex step along each column of V. */
-static void find_core(const struct linearisation *base, const struct nonlinear_step *step,
-                      size_t cell) {
-    const struct collision *collision = &step->sector->model->collision;
-    const int q = base->q;
-    double *core = linearisation_core(base, cell);
-    for (int in = 0; in < base->inputs; in++) {
-        scalar f[MAX_Q];
-        for (int j = 0; j < q; j++) {
-            f[j] = linearisation_state(base, cell)[j] + I * COMPLEX_STEP * base->input[in][j];
-        }
-        struct readings readings;
-        collision_apply(collision, f, step->drive->force, &readings);
-        double excess[MAX_Q];
-        for (int j = 0; j < q; j++) {
-            excess[j] = cimag(readings.of[AFTER_COLLISION][j]) / COMPLEX_STEP -
-                        short_dot(q, collision->matrix[j], base->input[in]);
-        }
-        for (int out = 0; out < base->outputs; out++) {
-            core[out * base->inputs + in] = short_dot(q, base->output[out], excess);
-        }
+static lbeig_status keep_link_row(struct edge *self, int j, lbeig_error *error) {
+    const struct model *model = self->flow->model;
+    struct row row;
+    boundary_row(&model->boundary, self->x, j, &row);
+    if (row.cut.xi > 0) {
+        (void)boundary_impose(&model->boundary, j, &row);
     }
+    if (row_reads_wall(&row)) {
+        struct evaluation at;
+        TRY(simulation_wall(self->flow, self->x, j, row.cut, &at, error));
+        kernel_jacobian(at.kernel, at.inputs, self->of_side);
+    }
+    row_linearise(&row, &model->collision, slopes_at_edge, self);
+    return keep_row(self->base, &row, error);
 }
 
-static lbeig_status build(struct linearisation *base, const struct nonlinear_step *step,
+static void give_role(const struct edge *self, const int offset[3], enum node_role role) {
+    const int y[3] = {self->x[0] + offset[0], self->x[1] + offset[1], self->x[2] + offset[2]};
+    const size_t cell = box_cell(self->flow->sector.size, y);
+    self->base->role[range_place(self->base->range, cell)] |= (unsigned char)role;
+}
+
+/* A rule's rows read the streamed populations, and are not multiplied by the rows of those. */
+static lbeig_status keep_rule_rows(struct edge *self, lbeig_error *error) {
+    static const int here[3];
+    const int q = self->flow->model->lattice.q;
+    struct evaluation at;
+    TRY(simulation_rule(self->flow, self->x, &at, error));
+    if (!at.kernel) {
+        return LBEIG_OK;
+    }
+    kernel_jacobian(at.kernel, at.inputs, self->of_side);
+    give_role(self, here, HAS_RULE | IS_READ_BY_RULE);
+    for (int j = 0; j < q; j++) {
+        struct row row;
+        row_clear(&row);
+        for (int k = 0; k < 2 * q; k++) {
+            row_add(&row, k < q ? here : at.to_inner, k % q, AFTER_STREAMING,
+                    self->of_side[2 * j * q + k]);
+        }
+        TRY(keep_row(self->base, &row, error));
+    }
+    for (int k = q; k < 2 * q; k++) {
+        give_role(self, program_uses(at.kernel->value, GIVEN_COUNT + k) ? at.to_inner : here,
+                  IS_READ_BY_RULE);
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status keep_rows(struct simulation *flow, struct base *base, lbeig_error *error) {
+    const struct sector *sector = &flow->sector;
+    const size_t q = (size_t)flow->model->lattice.q;
+    const size_t columns = (size_t)collision_last(&flow->model->collision)->kernel.columns;
+    struct edge self = {flow, base,
+                        .readings =
+                            arena_allocate(&base->arena, READINGS * q * columns, sizeof(double)),
+                        .of_side = arena_allocate(&base->arena, 2 * q * q, sizeof(double))};
+    base->first_row = arena_allocate(&base->arena, base->range.count, sizeof *base->first_row);
+    base->role = arena_allocate(&base->arena, base->range.count, sizeof *base->role);
+    TRY(arena_status(&base->arena, error));
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        if (flow->model->domain.cell[at.cell] == CELL_INTERIOR) {
+            continue;
+        }
+        self.x = at.x;
+        self.has_readings = false;
+        base->first_row[range_place(base->range, at.cell)] = base->row_count;
+        for (int j = 0; j < (int)q; j++) {
+            TRY(keep_link_row(&self, j, error));
+        }
+        TRY(keep_rule_rows(&self, error));
+    }
+    return LBEIG_OK;
+}
+
+/* ---- The base ---- */
+
+static lbeig_status build(struct base *base, struct simulation *flow, bool for_operators,
                           lbeig_error *error) {
-    const struct sector *sector = step->sector;
-    const struct domain *domain = &sector->model->domain;
-    TRY(find_directions(base, step, error));
-    const size_t cells = base->range.count;
-    const size_t core = (size_t)base->inputs * (size_t)base->outputs;
-    const size_t numbers = cells * ((size_t)base->q + core + 1);
-    TRY(memory_check((double)(numbers * sizeof(double)), domain_size_setting(domain),
-                     "the linearised flow", error));
-    base->core = allocate(cells * core, sizeof *base->core);
-    if (!base->core) {
-        return OUT_OF_MEMORY(error);
-    }
-#pragma omp parallel for if (domain->cells > THREADED_CELLS)
-    for (size_t cell = sector->first; cell < sector->end; cell++) {
-        if (cell_is_fluid(domain->cell[cell])) {
-            find_core(base, step, cell);
+    const struct collision *collision = &flow->model->collision;
+    const size_t q = (size_t)collision->lattice->q;
+    base->range = flow->range;
+    base->state = allocate(base->range.count * q, sizeof *base->state);
+    base->stages =
+        arena_allocate(&base->arena, (size_t)collision->stage_count, sizeof *base->stages);
+    TRY(base->state ? arena_status(&base->arena, error) : OUT_OF_MEMORY(error));
+    for (size_t place = 0; place < base->range.count; place++) {
+        const size_t cell = range_cell(base->range, place);
+        for (size_t j = 0; flow->model->domain.cell[cell] != CELL_SOLID && j < q; j++) {
+            base->state[place * q + j] = flow->state[simulation_node(flow, cell) * q + j];
         }
     }
-    return linearise_rows(base, step, error);
+    for (int stage = 0; for_operators && stage < collision->stage_count; stage++) {
+        TRY(vary_stage(flow, base, stage, error));
+    }
+    return for_operators ? keep_rows(flow, base, error) : LBEIG_OK;
 }
 
-lbeig_status linearise_state(struct model *model, const struct nonlinear_step *step,
-                             lbeig_error *error) {
-    const struct cell_range range = step->fringe->range;
-    const size_t q = (size_t)model->lattice.q;
+lbeig_status linearise(struct model *model, struct simulation *flow, bool for_operators,
+                       lbeig_error *error) {
     model_drop_base(model);
-    struct linearisation *base = allocate(1, sizeof *base);
-    double *state = allocate(range.count * q, sizeof *state);
-    if (!base || !state) {
-        free(base);
-        free(state);
-        return OUT_OF_MEMORY(error);
-    }
-    base->range = range;
-    base->state = state;
-    base->q = model->lattice.q;
-    for (size_t place = 0; place < range.count; place++) {
-        const size_t cell = range_cell(range, place);
-        if (model->domain.cell[cell] != CELL_SOLID) {
-            memcpy(state + place * q, step->f + fringe_node(step->fringe, cell) * q,
-                   q * sizeof *state);
-        }
-    }
-    model->base = base;
-    return LBEIG_OK;
-}
-
-lbeig_status linearise(struct model *model, const struct nonlinear_step *step, lbeig_error *error) {
-    TRY(linearise_state(model, step, error));
-    TRY_OR_UNDO(build(model->base, step, error), model_drop_base(model));
+    model->base = allocate(1, sizeof *model->base);
+    TRY_OR_UNDO(model->base ? build(model->base, flow, for_operators, error) : OUT_OF_MEMORY(error),
+                model_drop_base(model));
     return LBEIG_OK;
 }
 
 lbeig_status linearise_gather_state(struct model *model, const struct sector *sector,
                                     lbeig_error *error) {
-    struct linearisation *base = model->base;
-    const size_t q = (size_t)base->q;
+    struct base *base = model->base;
+    const size_t q = (size_t)model->lattice.q;
     if (!model->team) {
         return LBEIG_OK;
     }
@@ -211,7 +382,7 @@ lbeig_status linearise_gather_state(struct model *model, const struct sector *se
         return OUT_OF_MEMORY(error);
     }
     for (size_t cell = sector->first; cell < sector->end; cell++) {
-        memcpy(whole + cell * q, linearisation_state(base, cell), q * sizeof *whole);
+        memcpy(whole + cell * q, base_state(model, cell), q * sizeof *whole);
     }
     free(base->state);
     base->state = whole;

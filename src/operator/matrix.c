@@ -1,73 +1,57 @@
 #include "operator/matrix.h"
 
-#include <assert.h>
+struct assembly {
+    const struct sector *sector;
+    const double *wave;
+    matrix_sink *sink;
+    void *context;
+    size_t row;
+};
 
-/* The values of a node's q columns, which are inserted in order if the row lacks them. */
-static double complex *find_block(struct matrix_walk *at, size_t node, int q) {
-    const size_t first = node * (size_t)q;
-    int i = 0;
-    while (i < at->count && at->column[i] < first) {
-        i += q;
-    }
-    if (i == at->count || at->column[i] != first) {
-        assert(at->count + q <= MAX_ROW_COLUMNS);
-        for (int k = at->count - 1; k >= i; k--) {
-            at->column[k + q] = at->column[k];
-            at->value[k + q] = at->value[k];
-        }
-        at->count += q;
-        for (int k = 0; k < q; k++) {
-            at->column[i + k] = first + (size_t)k;
-            at->value[i + k] = 0;
-        }
-    }
-    return &at->value[i];
-}
+static void add_row(const struct assembly *self, enum quantity quantity, const int x[3], int index,
+                    double complex weight);
 
-/* The derivatives of what a term reads, by the populations of its node. */
-static const double *slope_of(const struct matrix_walk *at, const struct term *term, size_t node,
-                              double scratch[MAX_Q]) {
-    const struct model *model = at->sector->model;
-    if (model->base && term->quantity == AFTER_COLLISION) {
-        int x[3];
-        box_position(at->sector->size, term->cell, x);
-        model_collision_row(model, x, term->direction, scratch);
-        return scratch;
-    }
-    const struct jacobians *jacobians =
-        at->base ? at->base->jacobians_at(at->base->context, node) : &model->collision.uniform;
-    return jacobians->of[term->quantity][term->direction];
-}
-
-/* The chain rule: each term's weight times the derivatives of what it reads. */
-bool matrix_next_row(struct matrix_walk *at) {
-    const struct model *model = at->sector->model;
-    if (!sector_next_row(at->sector, &at->row)) {
-        return false;
-    }
-    struct row row;
-    sector_row(at->sector, at->row.node.x, at->row.j, model->base != NULL, &row);
-    at->count = 0;
-    for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
-        const size_t node = sector_node(at->sector, term->cell);
-        double scratch[MAX_Q];
-        const double *slope = slope_of(at, term, node, scratch);
-        const double complex phase = at->wave ? cexp(I * dot_mixed(term->offset, at->wave)) : 1;
-        const double complex weight = term->weight * phase;
-        double complex *value = find_block(at, node, model->lattice.q);
-        for (int k = 0; k < model->lattice.q; k++) {
-            value[k] += weight * slope[k];
-        }
-    }
-    return true;
-}
-
-void bulk_matrix(const struct model *model, const double wave[3], double complex *matrix) {
+/* The chain rule, through the kernel or the gather that gives what a term reads. */
+static void add_term(const struct assembly *self, const struct term *term, double complex weight) {
+    const struct model *model = self->sector->model;
     const int q = model->lattice.q;
-    for (int j = 0; j < q; j++) {
-        const double complex phase = cexp(-I * dot_mixed(model->lattice.c[j], wave));
-        for (int k = 0; k < q; k++) {
-            matrix[k * q + j] = phase * model->collision.matrix[j][k];
+    const size_t first = sector_node(self->sector, term->cell) * (size_t)q;
+    if (term->quantity == BEFORE_COLLISION) {
+        self->sink(self->context, self->row, first + (size_t)term->index, 1, weight, &(double){1});
+        return;
+    }
+    int y[3] = {0}, columns = 0;
+    if (model->base || model->collision.tap_count > 0) {
+        box_position(self->sector->size, term->cell, y);
+    }
+    if (term->quantity == TAP || term->quantity == AFTER_STREAMING) {
+        add_row(self, term->quantity, y, term->index, weight);
+        return;
+    }
+    double room[2 * MAX_Q];
+    const double *slopes = model_slopes(model, term->quantity, y, term->index, room, &columns);
+    self->sink(self->context, self->row, first, q, weight, slopes);
+    for (int k = q; k < columns; k++) {
+        add_row(self, TAP, y, k - q, weight * slopes[k]);
+    }
+}
+
+static void add_row(const struct assembly *self, enum quantity quantity, const int x[3], int index,
+                    double complex weight) {
+    struct row row;
+    sector_row(self->sector, quantity, x, index, &row);
+    for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
+        const double angle = self->wave ? dot_mixed(term->offset, self->wave) : 0;
+        add_term(self, term, term->weight * (angle != 0 ? weight * cexp(I * angle) : weight));
+    }
+}
+
+void matrix_assemble(const struct sector *sector, const double wave[3], matrix_sink *sink,
+                     void *context) {
+    struct assembly self = {sector, wave, sink, context, .row = 0};
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        for (int j = 0; j < sector->model->lattice.q; j++, self.row++) {
+            add_row(&self, AFTER_STEP, at.x, j, 1);
         }
     }
 }

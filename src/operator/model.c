@@ -1,19 +1,17 @@
 #include "operator/model.h"
 
-#include "base/memory.h"
-
-#include <math.h>
-#include <string.h>
+#include "base/vector.h"
 
 /* Nodes of a symmetry class that each process must get. */
 #define LEAST_SHARED_NODES 16
 
+/* ---- Making one ---- */
+
 /* Refuses a velocity or a density that a side's profile gives at a link, if it is out of range. */
-static lbeig_status check_value(const struct model *model, const int x[3], int j,
-                                lbeig_error *error) {
-    const int *c = model->lattice.c[model->lattice.opposite[j]];
-    const struct cut cut = domain_cut(&model->domain, x, c);
-    const struct side_value value = boundary_value(&model->boundary, &model->domain, cut, x, c);
+static lbeig_status check_flow(const struct model *model, const int x[3], const int c[3],
+                               struct cut cut, lbeig_error *error) {
+    struct side_value value = boundary_value(&model->boundary, cut, x, c);
+    short_add(3, 1, model->collision.velocity, value.velocity);
     const double *v = value.velocity;
     const double speed = magnitude_of(v);
     const bool has_axes =
@@ -30,123 +28,120 @@ static lbeig_status check_value(const struct model *model, const int x[3], int j
         point[0], point[1], point[2], side_name(cut.side), v[0], v[1], v[2], value.density);
 }
 
-static lbeig_status check_scheme_value(const struct model *model, const int x[3], int j,
-                                       const struct row *row, lbeig_error *error) {
-    scalar f[MAX_Q];
-    for (int k = 0; k < model->lattice.q; k++) {
-        f[k] = model->collision.base[k];
-    }
-    if (model->boundary.is_plain ||
-        isfinite(creal(boundary_scheme_term(&model->boundary, &model->domain, x, j, row, f)))) {
-        return LBEIG_OK;
-    }
-    const lbeig_scheme *scheme = model->moments.scheme;
-    double node[3], wall[3];
-    domain_position(&model->domain, x, scheme->c[j], 0, node);
-    domain_position(&model->domain, x, scheme->c[j], -row->cut.xi, wall);
+static lbeig_status check_values(const struct model *model, const int x[3], const int c[3],
+                                 struct cut cut, lbeig_error *error) {
+    double node[3], wall[3], f[MAX_Q];
+    domain_position(&model->domain, x, c, 0, node);
+    domain_position(&model->domain, x, c, cut.xi, wall);
     const int line =
-        moment_scheme_faulty_line(&model->moments, scheme->side[row->cut.side].value, wall);
-    return REFUSE_IN(scheme, line, error,
-                     "the values at the %s side, or their equilibrium, are not finite beside the "
-                     "node at (%g, %g, %g)",
-                     side_name(row->cut.side), node[0], node[1], node[2]);
+        moment_scheme_equilibrium_at(&model->collision, model->boundary.values[cut.side], wall, f);
+    return line == 0 ? LBEIG_OK
+                     : REFUSE_IN(model->collision.moments->scheme, line, error,
+                                 "the values at the %s side, or their equilibrium, are not finite "
+                                 "beside the node at (%g, %g, %g)",
+                                 side_name(cut.side), node[0], node[1], node[2]);
 }
 
-static lbeig_status check_initial_values(const struct model *model, lbeig_error *error) {
-    const struct moment_scheme *moments = &model->moments;
-    const struct scheme_formula *initial = moments->scheme->initial;
-    const struct domain *domain = &model->domain;
-    int x[3] = {0};
-    for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
-        double at[3];
-        domain_position(domain, x, (int[3]){0}, 0, at);
-        scalar f[MAX_Q];
-        moment_scheme_impose(moments, initial, moments->slots + SLOT_CONSERVED, at, f);
-        for (int j = 0; cell_is_fluid(domain->cell[cell]) && j < model->lattice.q; j++) {
-            if (!isfinite(creal(f[j]))) {
-                return REFUSE_IN(moments->scheme, moment_scheme_faulty_line(moments, initial, at),
-                                 error,
+static lbeig_status check_initial_values(const struct model *model, const int x[3],
+                                         lbeig_error *error) {
+    const lbeig_scheme *scheme = model->collision.moments->scheme;
+    double at[3], f[MAX_Q];
+    domain_position(&model->domain, x, (int[3]){0}, 0, at);
+    const int line = moment_scheme_equilibrium_at(&model->collision, scheme->initial, at, f);
+    return line == 0 ? LBEIG_OK
+                     : REFUSE_IN(scheme, line, error,
                                  "the initial values, or their equilibrium, are not finite at the "
                                  "node at (%g, %g, %g)",
                                  at[0], at[1], at[2]);
-            }
+}
+
+/* Refuses the row of a cut link if it is not finite or reads a cell that is no node. Linearising
+ * may give each of its nodes a term for every column of the collision. */
+static lbeig_status measure_row(struct model *model, const int x[3], int j, const struct row *row,
+                                lbeig_error *error) {
+    const char *name = model->boundary.rule[row->cut.side][model->lattice.set[j]].closure->name;
+    int nodes = 0;
+    bool reads_nodes = true;
+    for (const struct term *term = row->terms; term < row->terms + row->count; term++) {
+        if (!isfinite(term->weight)) {
+            return REFUSE(error, "wall", "a coefficient of %s is not finite at xi = %.10g", name,
+                          row->cut.xi);
+        }
+        const struct term *first = row->terms;
+        while (memcmp(first->offset, term->offset, sizeof term->offset) != 0) {
+            first++;
+        }
+        if (first == term) {
+            int y[3] = {x[0] + term->offset[0], x[1] + term->offset[1], x[2] + term->offset[2]};
+            const unsigned char *cell = domain_cell_at(&model->domain, y);
+            const int reach = largest_component(term->offset);
+            reads_nodes = reads_nodes && cell && *cell != CELL_SOLID;
+            model->link_reach = reach > model->link_reach ? reach : model->link_reach;
+            nodes++;
         }
     }
+    model->link_nodes = nodes > model->link_nodes ? nodes : model->link_nodes;
+    if (!reads_nodes ||
+        row->count + nodes * collision_last(&model->collision)->kernel.columns >= MAX_TERMS) {
+        return REFUSE(error, "wall", "%s may read only fluid nodes, in %d terms", name, MAX_TERMS);
+    }
     return LBEIG_OK;
+}
+
+static lbeig_status check_link(struct model *model, const int x[3], int j, lbeig_error *error) {
+    const int *c = model->lattice.c[model->lattice.opposite[j]];
+    struct row row;
+    boundary_row(&model->boundary, x, j, &row);
+    model->wall_links++;
+    model->fallback_links += row.fell_back;
+    TRY(side_flow_drives(&model->boundary.flow[row.cut.side])
+            ? check_flow(model, x, c, row.cut, error)
+            : LBEIG_OK);
+    TRY(model->boundary.has_values[row.cut.side] ? check_values(model, x, c, row.cut, error)
+                                                 : LBEIG_OK);
+    return measure_row(model, x, j, &row, error);
 }
 
 /* Counts the cut links and checks their rules once, so that building a row cannot fail later. */
-static lbeig_status check_links(struct model *model, lbeig_error *error) {
+static lbeig_status check_nodes(struct model *model, bool has_start, lbeig_error *error) {
     const struct domain *domain = &model->domain;
+    model->link_reach = model->lattice.reach;
     int x[3] = {0};
     for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
         for (int j = 0; domain->cell[cell] == CELL_EDGE && j < model->lattice.q; j++) {
-            if (!domain_has_node(domain, x, model->lattice.c[j], -1)) {
-                TRY(model->boundary.is_plain ? LBEIG_OK : check_value(model, x, j, error));
-                struct row row;
-                boundary_row(&model->boundary, &model->collision, domain, x, j, &row);
-                TRY(boundary_check_row(&model->boundary, &model->lattice, domain, x, j, &row,
-                                       error));
-                TRY(model->boundary.moments ? check_scheme_value(model, x, j, &row, error)
-                                            : LBEIG_OK);
-                model->wall_links++;
-                model->fallback_links += row.fell_back;
-            }
+            TRY(domain_has_node(domain, x, model->lattice.c[j], -1)
+                    ? LBEIG_OK
+                    : check_link(model, x, j, error));
         }
+        TRY(has_start && cell_is_fluid(domain->cell[cell]) ? check_initial_values(model, x, error)
+                                                           : LBEIG_OK);
     }
     return LBEIG_OK;
 }
 
-static lbeig_status build(struct model *model, const lbeig_problem *problem, lbeig_error *error) {
-    TRY(model_plan(problem, model, error));
-    if (problem->scheme) {
-        collision_init_moments(&model->collision, &model->lattice, &model->moments);
-    } else {
-        collision_init(&model->collision, &model->lattice, &problem->collision, problem->velocity);
-    }
+static lbeig_status build(const struct lbeig_team *team, const lbeig_problem *problem,
+                          struct model *model, lbeig_error *error) {
+    TRY(model_plan(team, problem, model, error));
+    TRY(model->collision.stages ? LBEIG_OK : collision_compile(&model->collision, error));
     TRY(domain_fill(&model->domain, &model->lattice, error));
-    struct drive drive = {0};
-    for (int axis = 0; axis < 3; axis++) {
-        model->velocity[axis] = problem->velocity[axis];
-        drive.force[axis] = problem->force[axis];
-        for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
-            drive.wall_velocity[side][axis] = problem->velocity[axis];
-        }
-    }
-    model->boundary.is_plain &= is_zero_vector(problem->force);
-    TRY(check_links(model, error));
-    if (scheme_has_initial_values(problem->scheme) && !model->boundary.is_plain) {
-        TRY(check_initial_values(model, error));
-    }
-    model_set_drive(model, &drive);
+    TRY(check_nodes(model, scheme_has_initial_values(problem->scheme) && model_needs_base(model),
+                    error));
+    model->team = model_is_worth_sharing(model, 0) ? team : NULL;
+    model_find_symmetries(model);
     return LBEIG_OK;
 }
 
-lbeig_status model_create_in_team(const struct team *team, const lbeig_problem *problem,
-                                  struct model **model, lbeig_error *error) {
+lbeig_status model_create(const struct lbeig_team *team, const lbeig_problem *problem,
+                          struct model **model, lbeig_error *error) {
     *model = allocate(1, sizeof **model);
-    if (!*model) {
-        return OUT_OF_MEMORY(error);
-    }
-    (*model)->team = team;
-    TRY_OR_UNDO(build(*model, problem, error), (model_destroy(*model), *model = NULL));
+    TRY_OR_UNDO(*model ? build(team, problem, *model, error) : OUT_OF_MEMORY(error),
+                (model_destroy(*model), *model = NULL));
     return LBEIG_OK;
 }
 
-bool model_is_worth_sharing(const struct model *model, double more) {
-    const double class_nodes = (double)model->domain.nodes / (1 << model->lattice.dimension);
-    return class_nodes >= (LEAST_SHARED_NODES + more) * team_size(model->team);
-}
-
-lbeig_status model_create_shared(const struct team *team, const lbeig_problem *problem,
-                                 struct model **model, lbeig_error *error) {
-    TRY(model_create_in_team(team, problem, model, error));
-    (*model)->team = model_is_worth_sharing(*model, 0) ? team : NULL;
-    return LBEIG_OK;
-}
-
-lbeig_status model_create(const lbeig_problem *problem, struct model **model, lbeig_error *error) {
-    TRY(model_create_in_team(NULL, problem, model, error));
+lbeig_status model_create_plain(const lbeig_problem *problem, struct model **model,
+                                lbeig_error *error) {
+    TRY(model_create(NULL, problem, model, error));
     if (model_needs_base(*model)) {
         model_destroy(*model);
         *model = NULL;
@@ -157,9 +152,143 @@ lbeig_status model_create(const lbeig_problem *problem, struct model **model, lb
     return LBEIG_OK;
 }
 
+void model_drop_base(struct model *model) {
+    if (model->base) {
+        arena_release(&model->base->arena);
+        free(model->base->state);
+        free(model->base);
+        model->base = NULL;
+    }
+}
+
+void model_release(struct model *model) {
+    model_drop_base(model);
+    domain_release(&model->domain);
+    collision_release(&model->collision);
+}
+
+void model_destroy(struct model *model) {
+    if (model) {
+        model_release(model);
+        free(model);
+    }
+}
+
+/* ---- Its linearised stages ---- */
+
+const double *model_slopes(const struct model *model, enum quantity quantity, const int x[3],
+                           int index, double room[2 * MAX_Q], int *columns) {
+    const struct collision *collision = &model->collision;
+    const struct stage *stage =
+        quantity == FIELD ? collision_stage_of(collision, index) : collision_last(collision);
+    const int row = index - (quantity == FIELD ? stage->first_field : 0);
+    *columns = stage->kernel.columns;
+    const double *uniform = collision->uniform + stage->start + row * *columns;
+    if (!model->base) {
+        return uniform;
+    }
+    const int number = (int)(stage - collision->stages);
+    const struct variation *variation = &model->base->stages[number];
+    const double *core = base_core(model->base, number, box_cell(model->domain.size, x));
+    memcpy(room, uniform, (size_t)*columns * sizeof *room);
+    for (int in = 0; in < variation->inputs; in++) {
+        double weight = 0;
+        for (int out = 0; out < variation->outputs; out++) {
+            weight += variation->output[out * stage->kernel.rows + row] *
+                      core[out * variation->inputs + in];
+        }
+        short_add(*columns, weight, variation->input + in * *columns, room);
+    }
+    return room;
+}
+
+/* Unless sources depend on the state, the collision's change varies as f* - f does. */
+void row_linearise(struct row *row, const struct collision *collision, slopes_function *slopes_of,
+                   void *context) {
+    struct term stated[row->count + 1];
+    const struct term *end = row->terms + row->count;
+    int count = 0;
+    row->count = 0;
+    for (const struct term *term = row->terms; term < end; term++) {
+        *(term->quantity < COLLISION_CHANGE ? &row->terms[row->count++] : &stated[count++]) = *term;
+    }
+    for (const struct term *term = stated; term < stated + count; term++) {
+        if (term->quantity == COLLISION_CHANGE && !collision->sources_vary) {
+            row_add(row, term->offset, term->index, AFTER_COLLISION, term->weight);
+            row_add(row, term->offset, term->index, BEFORE_COLLISION, -term->weight);
+            continue;
+        }
+        int columns = 0;
+        const double *slopes = slopes_of(context, term, &columns);
+        for (int k = 0, q = collision->lattice->q; k < columns; k++) {
+            row_add(row, term->offset, k < q ? k : k - q, k < q ? BEFORE_COLLISION : TAP,
+                    term->weight * slopes[k]);
+        }
+    }
+}
+
+static const double *uniform_slopes(void *context, const struct term *term, int *columns) {
+    const struct collision *collision = context;
+    *columns = collision_last(collision)->kernel.columns;
+    return collision->uniform + collision->uniform_size + reading_of(collision, term) * *columns;
+}
+
+void model_row(const struct model *model, enum quantity quantity, const int x[3], int index,
+               struct row *row) {
+    const struct base *base = model->base;
+    const size_t cell = box_cell(model->domain.size, x);
+    if (quantity == TAP) {
+        boundary_tap_row(&model->boundary, x, index, row);
+    } else if (!base || model->domain.cell[cell] == CELL_INTERIOR) {
+        boundary_row(&model->boundary, x, index, row);
+        row_linearise(row, &model->collision, uniform_slopes, (void *)&model->collision);
+    } else {
+        const bool is_ruled = quantity == AFTER_STEP && model_has_role(model, x, HAS_RULE);
+        const size_t *start = base->row_start + base->first_row[range_place(base->range, cell)] +
+                              index + is_ruled * model->lattice.q;
+        row_clear(row);
+        row->count = (int)(start[1] - start[0]);
+        memcpy(row->terms, base->terms + start[0], (size_t)row->count * sizeof *row->terms);
+    }
+}
+
+int model_reach(const struct model *model) {
+    bool has_node_rule = false;
+    for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        has_node_rule = has_node_rule || model->domain.placement[side] == SIDE_ON_NODES;
+    }
+    return model->collision.reach + model->link_reach + has_node_rule;
+}
+
+/* ---- Its properties ---- */
+
+bool model_is_posed_fluid(const struct model *model) {
+    bool is_posed = model->collision.is_fluid && !model->collision.has_sources;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        is_posed = is_posed &&
+                   !(model->boundary.has_values[side] && domain_has_side(&model->domain, side));
+    }
+    return is_posed;
+}
+
+lbeig_status model_require_fluid(const struct model *model, const char *study, lbeig_error *error) {
+    if (!model_is_posed_fluid(model)) {
+        return REFUSE(
+            error, "scheme",
+            "%s needs a scheme that is one fluid, with no sources and no values at its sides; any "
+            "other has its spectrum, its stability, its dispersion and its steady state",
+            study);
+    }
+    return LBEIG_OK;
+}
+
+bool model_is_worth_sharing(const struct model *model, double more) {
+    const double class_nodes = (double)model->domain.nodes / (1 << model->lattice.dimension);
+    return class_nodes >= (LEAST_SHARED_NODES + more) * team_size(model->team);
+}
+
 bool model_is_driven(const struct model *model) {
-    const scalar *force = model->drive.force;
-    bool is_driven = force[0] != 0 || force[1] != 0 || force[2] != 0;
+    bool is_driven = !is_zero_vector(model->collision.force);
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
         is_driven = is_driven || side_flow_drives(&model->boundary.flow[side]);
     }
@@ -171,42 +300,39 @@ double model_pore_width(const struct model *model) {
 }
 
 bool model_reflects(const struct model *model) {
-    bool all_do = !model->collision.moments && model_is_at_rest(model);
+    bool all_do =
+        model->collision.is_fluid && model->collision.tap_count == 0 && model_is_at_rest(model);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const lbeig_closure *closure = model->boundary.closure[side];
         /* A shape can cut a link that slips in one of its senses only. */
         const bool slips = closure == &slip_closure && !model->domain.level;
-        const bool reflects = (slips || closure == lbeig_closure_find("bb")) &&
-                              !side_flow_drives(&model->boundary.flow[side]);
+        const bool reflects = (slips || closure == &bounce_back_closure) &&
+                              !side_flow_drives(&model->boundary.flow[side]) &&
+                              !model->boundary.has_values[side] &&
+                              !model->boundary.rule[side]->is_anti;
         all_do = all_do && (reflects || !domain_has_side(&model->domain, side));
     }
     return all_do;
 }
 
-void model_collision_row(const struct model *model, const int x[3], int j, double row[MAX_Q]) {
-    memcpy(row, model->collision.matrix[j], (size_t)model->lattice.q * sizeof *row);
-    if (model->base) {
-        linearisation_add_collision(model->base, box_cell(model->domain.size, x), j, row);
-    }
-}
-
 void model_velocity_at(const struct model *model, const int x[3], double velocity[3]) {
-    memcpy(velocity, model->velocity, sizeof model->velocity);
+    const struct collision *collision = &model->collision;
+    memcpy(velocity, collision->velocity, sizeof collision->velocity);
     const size_t cell = box_cell(model->domain.size, x);
-    if (!model->base || model->collision.moments || !cell_is_fluid(model->domain.cell[cell]) ||
+    if (!model->base || !collision_has_fluid(collision) ||
+        !cell_is_fluid(model->domain.cell[cell]) ||
         range_place(model->base->range, cell) >= model->base->range.count) {
         return;
     }
-    double moments[4];
-    lattice_moments(&model->lattice, linearisation_state(model->base, cell), moments);
-    const double inertia = creal(collision_inertia(&model->collision, moments[0]));
-    for (int axis = 0; axis < 3; axis++) {
-        velocity[axis] = (moments[1 + axis] + creal(model->drive.force[axis]) / 2) / inertia;
+    double conserved[MAX_CONSERVED];
+    collision_conserved_of(collision, base_state(model, cell), conserved);
+    for (int axis = 0; axis < model->lattice.dimension; axis++) {
+        velocity[axis] = conserved[1 + axis] / collision_inertia(collision, conserved[0]);
     }
 }
 
 double model_mass_drift(const struct model *model) {
-    if (model->collision.is_incompressible) {
+    if (collision_adds_drift(&model->collision)) {
         return 0;
     }
     for (lbeig_side side = 0; model->base && side < LBEIG_SIDE_COUNT; side++) {
@@ -216,23 +342,4 @@ double model_mass_drift(const struct model *model) {
         }
     }
     return model->base ? model->base->drift : 0;
-}
-
-void model_collision_at(const struct model *model, const int x[3], double matrix[MAX_Q][MAX_Q]) {
-    for (int j = 0; j < model->lattice.q; j++) {
-        model_collision_row(model, x, j, matrix[j]);
-    }
-}
-
-void model_drop_base(struct model *model) {
-    linearisation_destroy(model->base);
-    model->base = NULL;
-}
-
-void model_destroy(struct model *model) {
-    if (model) {
-        model_drop_base(model);
-        domain_release(&model->domain);
-        free(model);
-    }
 }

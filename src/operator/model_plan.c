@@ -68,7 +68,7 @@ static lbeig_status check_velocity(const double velocity[3], const struct domain
 /* The least that finding a mode needs: a small Krylov basis on the part of the box that mirrors
  * might leave, divided among the processes. */
 static lbeig_status check_size(const struct lattice *lattice, const struct domain *domain,
-                               const struct team *team, lbeig_error *error) {
+                               const struct lbeig_team *team, lbeig_error *error) {
     const double cells = (double)domain->size[0] * domain->size[1] * domain->size[2];
     const double unknowns = cells * lattice->q / (1 << domain->dimension) / team_size(team);
     const double bytes = cells + LEAST_STATES * unknowns * sizeof(double);
@@ -100,51 +100,66 @@ static lbeig_status check_scales(const lbeig_problem *problem, int dimension, lb
     return LBEIG_OK;
 }
 
-static lbeig_status plan_scheme(const lbeig_problem *problem, struct model *model,
-                                lbeig_error *error) {
+/* A formula may read the size of the box, once its sides are placed. */
+static lbeig_status plan_collision(struct model *model, const lbeig_problem *problem,
+                                   lbeig_error *error) {
     double extent[3];
-    bool is_driven = false;
     for (int axis = 0; axis < 3; axis++) {
         const bool is_bounded = axis < model->domain.dimension && !axis_is_unbounded(model, axis);
         extent[axis] = is_bounded ? domain_width(&model->domain, axis) : NAN;
-        is_driven = is_driven || problem->velocity[axis] != 0 || problem->force[axis] != 0;
     }
-    for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        const lbeig_side_flow *flow = &problem->side_flow[side];
-        is_driven = is_driven || side_flow_drives(flow) || flow->density != 0;
-    }
-    if (is_driven) {
+    TRY(collision_plan(&model->collision, &model->lattice, problem, extent, error));
+    if (problem_poses_flow(problem) && !collision_has_fluid(&model->collision)) {
         return REFUSE(error, "scheme",
-                      "a scheme takes no velocity, force or side flow, but has its own base "
-                      "state, sources and values at the sides");
+                      "a velocity, a force or a flow at a side needs a scheme whose first set is a "
+                      "fluid with a positive viscosity; any other has its own base state, sources "
+                      "and values at the sides");
     }
-    TRY(moment_scheme_init(&model->moments, problem, extent, &model->lattice, error));
-    return boundary_bind_scheme(&model->boundary, problem, &model->moments, &model->lattice,
-                                &model->domain, error);
+    return LBEIG_OK;
 }
 
-lbeig_status model_plan(const lbeig_problem *problem, struct model *model, lbeig_error *error) {
+lbeig_status model_set_collision(struct model *model, const lbeig_problem *problem,
+                                 lbeig_error *error) {
+    const unsigned uncarried = problem->scheme ? model->collision.moments->uncarried : 0;
+    collision_release(&model->collision);
+    TRY(plan_collision(model, problem, error));
+    if (uncarried) {
+        model->collision.moments->uncarried = uncarried;
+    }
+    return uncarried || !model->collision.stages ? collision_compile(&model->collision, error)
+                                                 : LBEIG_OK;
+}
+
+static lbeig_status plan(const lbeig_problem *problem, struct model *model, lbeig_error *error) {
     REQUIRE(error, problem);
     TRY(problem_lattice(problem, &model->lattice, error));
-    TRY(problem->scheme ? LBEIG_OK : collision_check(&problem->collision, &model->lattice, error));
-    /* A shape has its own centre, but it must not move what a scheme imposes on the sides. */
+    /* A shape has its own centre, but it must not move what a file imposes on the sides. */
     lbeig_domain domain = problem->domain;
     domain.is_centred |= domain.kind == LBEIG_SHAPE && !problem->scheme;
     TRY(domain_plan(&model->domain, &domain, model->lattice.dimension, error));
     TRY(check_velocity(problem->velocity, &model->domain, error));
     TRY(check_scales(problem, model->lattice.dimension, error));
-    TRY(boundary_init(&model->boundary, problem, &model->lattice, &model->domain, error));
-    TRY(problem->scheme ? plan_scheme(problem, model, error) : LBEIG_OK);
+    TRY(boundary_place(&model->boundary, problem, &model->lattice, &model->domain, error));
+    TRY(plan_collision(model, problem, error));
+    TRY(boundary_bind(&model->boundary, problem, &model->collision, error));
     return check_size(&model->lattice, &model->domain, model->team, error);
 }
 
-lbeig_status problem_check_in_team(const struct team *team, const lbeig_problem *problem,
-                                   lbeig_error *error) {
-    struct model model; /* too large to zero for every point of a sweep */
-    model.team = team;
-    return model_plan(problem, &model, error);
+lbeig_status model_plan(const struct lbeig_team *team, const lbeig_problem *problem,
+                        struct model *model, lbeig_error *error) {
+    *model = (struct model){.team = team};
+    TRY_OR_UNDO(plan(problem, model, error), model_release(model));
+    return LBEIG_OK;
+}
+
+lbeig_status problem_check(const struct lbeig_team *team, const lbeig_problem *problem,
+                           lbeig_error *error) {
+    struct model model;
+    TRY(model_plan(team, problem, &model, error));
+    model_release(&model);
+    return LBEIG_OK;
 }
 
 lbeig_status lbeig_problem_check(const lbeig_problem *problem, lbeig_error *error) {
-    return problem_check_in_team(NULL, problem, error);
+    return problem_check(NULL, problem, error);
 }

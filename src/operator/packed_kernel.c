@@ -1,5 +1,5 @@
 /* Compiled once for each instruction set, with PACKED_NAME naming the result. */
-#include "operator/packed_kernel.h"
+#include "operator/kernel.h"
 
 #include <string.h>
 

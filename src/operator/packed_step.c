@@ -1,4 +1,4 @@
-#include "operator/packed_step.h"
+#include "operator/step.h"
 
 #include "base/threads.h"
 #include "operator/kernel.h"
@@ -12,6 +12,7 @@
 struct packed_step {
     struct linop_base base;
     const struct sector *sector;
+    struct kernel_matrix *matrix;
     size_t q, blocks;
     int direction[MAX_Q]; /* of each of the kernel's streams */
     size_t stream[MAX_Q]; /* its inverse */
@@ -21,7 +22,8 @@ struct packed_step {
 
 bool packed_step_suits(const struct model *model) {
     const int q = model->lattice.q;
-    return !model->team && model_reflects(model) && (q == 9 || q == 15 || q == 19 || q == 27) &&
+    return !model->team && model_reflects(model) && model->collision.is_even &&
+           model->lattice.reach == 1 && (q == 9 || q == 15 || q == 19 || q == 27) &&
            (model->domain.nodes + PACKED_BLOCK) * (size_t)q <= UINT32_MAX;
 }
 
@@ -38,8 +40,8 @@ static size_t source_of(const struct packed_step *self, size_t cell, const int x
     int y[3] = {x[0] - c[0], x[1] - c[1], x[2] - c[2]};
     if (model->domain.cell[cell] != CELL_INTERIOR && !domain_locate(&model->domain, y)) {
         struct row row;
-        boundary_row(&model->boundary, &model->collision, &model->domain, x, j, &row);
-        j = row.terms[0].direction;
+        boundary_row(&model->boundary, x, j, &row);
+        j = row.terms[0].index;
         for (int axis = 0; axis < 3; axis++) {
             y[axis] = x[axis] + row.terms[0].offset[axis];
         }
@@ -73,7 +75,7 @@ static void march(const struct packed_step *self, const float *matrix, int steps
     const size_t begin = self->blocks * thread / threads;
     const size_t end = self->blocks * (thread + 1) / threads;
     const size_t last = end == self->blocks ? self->sector->nodes : end * PACKED_BLOCK;
-    packed_kernel *kernel = kernel_available(0)->run_packed;
+    packed_kernel *kernel = instruction_set(0)->run_packed;
     for (size_t node = begin * PACKED_BLOCK; node < last; node++) {
         for (size_t s = 0; s < self->q; s++) {
             self->slots[slot_of(self, node, s)] =
@@ -98,13 +100,11 @@ static lbeig_status apply_power(void *context, const struct polynomial *p, const
     const struct packed_step *self = context;
     (void)error;
     assert(p->identity == 0 && polynomial_is_power(p));
-    struct kernel_matrix matrix;
-    kernel_matrix_init(&matrix, self->sector->model, p->step, false);
-    assert(matrix.paired);
+    kernel_matrix_fill(self->matrix, p->step, false);
     const size_t h = self->q / 2;
-    float entries[MAX_Q * MAX_Q];
+    float entries[self->q * self->q];
     for (size_t i = 0; i < (h + 1) * (h + 1) + h * h; i++) {
-        entries[i] = (float)matrix.entries[i];
+        entries[i] = (float)self->matrix->entries[i];
     }
     struct barrier barrier = {0};
 #pragma omp parallel num_threads(self->sector->order > THREADED_ORDER ? threads_allowed() : 1)
@@ -114,14 +114,14 @@ static lbeig_status apply_power(void *context, const struct polynomial *p, const
 
 static lbeig_status build(struct packed_step *self, const struct sector *sector,
                           lbeig_error *error) {
-    struct kernel_matrix matrix;
-    kernel_matrix_init(&matrix, sector->model, 1, false);
+    self->matrix = kernel_matrix_create(sector->model, 0, true, NULL, &self->base.arena);
+    TRY(arena_status(&self->base.arena, error));
     self->sector = sector;
-    self->q = (size_t)matrix.q;
+    self->q = (size_t)sector->model->lattice.q;
     self->blocks = (sector->nodes + PACKED_BLOCK - 1) / PACKED_BLOCK;
     for (size_t s = 0; s < self->q; s++) {
-        self->direction[s] = matrix.direction[s];
-        self->stream[matrix.direction[s]] = s;
+        self->direction[s] = self->matrix->streams[s].index;
+        self->stream[self->direction[s]] = s;
     }
     const size_t slots = self->blocks * self->q * PACKED_BLOCK;
     self->slots = arena_allocate_aligned(&self->base.arena, slots, sizeof *self->slots);

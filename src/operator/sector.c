@@ -7,7 +7,8 @@ static bool holds_fluid(const struct sector *sector, const int x[3]) {
     return domain->cell[box_cell(domain->size, x)] != CELL_SOLID;
 }
 
-static lbeig_status divide(struct sector *sector, const struct team *team, lbeig_error *error) {
+static lbeig_status divide(struct sector *sector, const struct lbeig_team *team,
+                           lbeig_error *error) {
     const size_t runs = (size_t)team->size;
     sector->run_start = allocate(runs + 1, sizeof *sector->run_start);
     if (!sector->run_start) {
@@ -123,29 +124,34 @@ bool sector_is_free(const struct sector *sector, const int x[3], int j) {
     return sector_fold(sector, node, &representative) != 0 && representative == j;
 }
 
-void sector_row(const struct sector *sector, const int x[3], int j, bool linearises,
-                struct row *row) {
+/* Gives a term of the node x its cell, and takes its mirror image if it lies past a mirror. */
+static void place_term(const struct sector *sector, const int x[3], struct term *term) {
     const struct model *model = sector->model;
-    int node[3] = {x[0], x[1], x[2]};
-    const int factor = sector_fold(sector, node, &j);
-    const size_t cell = box_cell(model->domain.size, node);
-    if (linearises && model->base && model->domain.cell[cell] != CELL_INTERIOR) {
-        linearisation_row(model->base, cell, j, row);
-    } else {
-        boundary_row(&model->boundary, &model->collision, &model->domain, node, j, row);
+    const int first = term->quantity == TAP ? model->lattice.q : 0;
+    int y[3];
+    for (int axis = 0; axis < 3; axis++) {
+        y[axis] = wrap(x[axis] + term->offset[axis], model->domain.size[axis]);
+        if (y[axis] >= sector->size[axis]) {
+            const struct images *images = &model->images[axis];
+            const struct image image = term->quantity == FIELD
+                                           ? images->field[term->index]
+                                           : images->column[first + term->index];
+            y[axis] = model->domain.size[axis] - 1 - y[axis];
+            term->index = image.index - first;
+            term->weight *= sector->parity[axis] * image.sign;
+        }
     }
-    if (linearises && !model->base) {
-        row_linearise(row, &model->collision, NULL, NULL);
-    }
-    if (factor == 0) {
-        row->count = 0;
-    }
-    for (int t = 0; t < row->count; t++) {
-        struct term *term = &row->terms[t];
-        int y[3] = {x[0] + term->offset[0], x[1] + term->offset[1], x[2] + term->offset[2]};
-        (void)domain_locate(&model->domain, y);
-        term->weight *= factor * bring_inside(sector, y, &term->direction);
-        term->cell = box_cell(sector->size, y);
+    term->cell = box_cell(sector->size, y);
+}
+
+void sector_row(const struct sector *sector, enum quantity quantity, const int x[3], int index,
+                struct row *row) {
+    const int factor = quantity == TAP ? 1 : sector_fold(sector, (int[]){x[0], x[1], x[2]}, &index);
+    model_row(sector->model, quantity, x, index, row);
+    row->count = factor == 0 ? 0 : row->count;
+    for (struct term *term = row->terms; term < row->terms + row->count; term++) {
+        term->weight *= factor;
+        place_term(sector, x, term);
     }
 }
 

@@ -105,9 +105,8 @@ int sector_fold(const struct sector *sector, int x[3], int *j);
 /* Whether population j of a node of the sector stands for itself: it is not fixed by symmetry. */
 bool sector_is_free(const struct sector *sector, const int x[3], int j);
 
-/* boundary_row() of a node of the sector, after row_linearise() if it `linearises`, with every term
- * folded into the sector and given its cell. */
-void sector_row(const struct sector *sector, const int x[3], int j, bool linearises,
+/* model_row() of a node of the sector, with every term folded into it and given its cell. */
+void sector_row(const struct sector *sector, enum quantity quantity, const int x[3], int index,
                 struct row *row);
 
 /* The q populations that `state` gives to the fluid node x, anywhere in the domain; 0 if

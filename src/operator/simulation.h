@@ -1,29 +1,90 @@
-/* A real state of the whole domain, with the nonlinear step that advances it. Under a team each
- * process holds its own nodes, and the functions that can fail are collective. */
+/* A state of the whole domain, with the nonlinear step F that a simulation would run. Every linear
+ * operator of this folder is a Jacobian of it.
+ *
+ * A state holds departures from the uniform one. Under a team each process holds its own nodes, and
+ * then a halo of those that its step reads. The functions that can fail are collective. */
 #ifndef OPERATOR_SIMULATION_H
 #define OPERATOR_SIMULATION_H
 
-#include "operator/nonlinear.h"
+#include "operator/halo.h"
 
-/* Its parts point at each other, so it must not be moved. */
 struct simulation {
+    const struct model *model;
     struct sector sector;
-    struct fringe fringe;
-    struct nonlinear_step step;
-    double *state;  /* [order], followed by the fringe */
-    double *change; /* [order] */
+    double strength; /* the share of the force, the sources and the sides' values that acts */
+
+    struct cell_range range; /* this process's cells, and those of the halo */
+    size_t nodes;            /* in them */
+    int *node;               /* [range.count] the number of each; NULL without a team */
+    struct halo halo;
+
+    double *state;  /* [nodes][q] */
+    double *change; /* [order] F(state) - state */
+    /* What the stages of the last step gave: [nodes][] each. The gain is f* - f. */
+    double *fields, *taps, *gain;
     struct arena arena;
+
+    /* The kernels of the sides that the step has met. */
+    size_t site_count, site_capacity;
+    struct site_kernel {
+        struct site site;
+        struct kernel kernel;
+    } * sites;
+    struct arena site_arena;
 };
 
-/* Borrows the model, whose drive it follows, and starts from the state 0. */
+/* Borrows the model, and starts from its uniform state at full strength. */
 lbeig_status simulation_init(struct simulation *self, const struct model *model,
                              lbeig_error *error);
 void simulation_release(struct simulation *self);
 
-/* change = F(state) - state. It leaves the step collided at the state. */
-lbeig_status simulation_find_change(const struct simulation *self, lbeig_error *error);
+/* To be called when the model's equilibrium has changed. */
+void simulation_forget_sites(struct simulation *self);
+
+/* Sets `change`, with errors that are small beside the change itself. */
+lbeig_status simulation_find_change(struct simulation *self, lbeig_error *error);
 
 /* Takes step number `count`. If the state blows up, the status is LBEIG_NOT_CONVERGED. */
-lbeig_status simulation_advance(const struct simulation *self, int count, lbeig_error *error);
+lbeig_status simulation_advance(struct simulation *self, int count, lbeig_error *error);
+
+/* The number of the node in a cell of the range. */
+static inline size_t simulation_node(const struct simulation *self, size_t cell) {
+    return self->node ? (size_t)self->node[range_place(self->range, cell)]
+                      : sector_node(&self->sector, cell);
+}
+
+/* ---- Its Jacobian, at a state whose change has been found ---- */
+
+/* Replaces the base of the model by the state, with its Jacobians if it is `for_operators`. On
+ * failure the model has no base. */
+lbeig_status linearise(struct model *model, struct simulation *flow, bool for_operators,
+                       lbeig_error *error);
+
+/* Makes a base without Jacobians hold the state of every cell, in every process. */
+lbeig_status linearise_gather_state(struct model *model, const struct sector *sector,
+                                    lbeig_error *error);
+
+/* Roughly what a base takes of each process. */
+double linearise_bytes(const struct model *model);
+
+/* For linearise(): a kernel at one node, with its inputs there. */
+struct evaluation {
+    const struct kernel *kernel;
+    int to_inner[3];
+    double inputs[GIVEN_COUNT + 2 * MAX_Q];
+};
+
+/* The inputs of the collision's kernels, from some node on. */
+void simulation_views(const struct simulation *self, size_t node, double given[GIVEN_COUNT],
+                      struct view views[3]);
+
+/* The readings at x + offset, the side that cuts the link of population j, and the node's rule. For
+ * a node that has none, the kernel is NULL. */
+void simulation_readings(const struct simulation *self, const int x[3], const int offset[3],
+                         struct evaluation *found);
+lbeig_status simulation_wall(struct simulation *self, const int x[3], int j, struct cut cut,
+                             struct evaluation *found, lbeig_error *error);
+lbeig_status simulation_rule(struct simulation *self, const int x[3], struct evaluation *found,
+                             lbeig_error *error);
 
 #endif

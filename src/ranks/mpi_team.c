@@ -10,7 +10,7 @@
 /* MPI counts in ints. */
 #define LONGEST_MESSAGE (1 << 24)
 
-static struct team world;
+static struct lbeig_team world;
 static MPI_Request *requests; /* [2][world.size] */
 
 /* An error as it travels: a pointer would mean nothing at the other end. */
@@ -115,12 +115,12 @@ lbeig_status ranks_start(lbeig_error *error) {
     }
     int provided = 0;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
-    world = (struct team){.agree = agree,
-                          .conclude = conclude,
-                          .sum = sum,
-                          .largest = largest,
-                          .exchange = exchange,
-                          .arpack = &parpack};
+    world = (struct lbeig_team){.agree = agree,
+                                .conclude = conclude,
+                                .sum = sum,
+                                .largest = largest,
+                                .exchange = exchange,
+                                .arpack = &parpack};
     MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
     MPI_Comm_size(MPI_COMM_WORLD, &world.size);
     memory_share(count_on_this_machine());
@@ -128,7 +128,7 @@ lbeig_status ranks_start(lbeig_error *error) {
     return conclude(requests ? LBEIG_OK : OUT_OF_MEMORY(error), error);
 }
 
-const struct team *ranks_team(void) {
+const struct lbeig_team *ranks_team(void) {
     return world.size > 1 ? &world : NULL;
 }
 

@@ -17,7 +17,7 @@ bool ranks_is_first(void);
 lbeig_status ranks_start(lbeig_error *error);
 
 /* NULL for a process that is alone. */
-const struct team *ranks_team(void);
+const struct lbeig_team *ranks_team(void);
 
 void ranks_stop(void);
 

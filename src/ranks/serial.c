@@ -10,7 +10,7 @@ lbeig_status ranks_start(lbeig_error *error) {
     return LBEIG_OK;
 }
 
-const struct team *ranks_team(void) {
+const struct lbeig_team *ranks_team(void) {
     return NULL;
 }
 

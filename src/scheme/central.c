@@ -24,6 +24,12 @@ static int entry_of(const struct lattice *lattice, int j) {
     return entry;
 }
 
+/* The raw moment of second order less the central one, from the raw one of first order and the
+ * central ones of a line. */
+static scalar shift_of(scalar u, double offset, scalar odd, const scalar *line, int step) {
+    return plus(times(u, plus(odd, line[step])), times(offset, line[0]));
+}
+
 /* The moments of f - f_eq with the products of 1, c - u and (c - u)^2 - offset. */
 static void to_moments(const struct lattice *lattice, const struct node_state *node, double offset,
                        scalar m[MAX_Q]) {
@@ -35,10 +41,11 @@ static void to_moments(const struct lattice *lattice, const struct node_state *n
         const scalar u = node->velocity[axis];
         for (int block = 0; block < lattice->q; block += 3 * step) {
             for (scalar *line = m + block; line < m + block + step; line++) {
-                const scalar odd = line[2 * step] - line[0], even = line[2 * step] + line[0];
-                line[0] = even + line[step];
-                line[step] = odd - u * line[0];
-                line[2 * step] = even - u * (odd + line[step]) - offset * line[0];
+                const scalar odd = minus(line[2 * step], line[0]),
+                             even = plus(line[2 * step], line[0]);
+                line[0] = plus(even, line[step]);
+                line[step] = minus(odd, times(u, line[0]));
+                line[2 * step] = minus(even, shift_of(u, offset, odd, line, step));
             }
         }
     }
@@ -52,11 +59,11 @@ static void to_populations(const struct lattice *lattice, const struct node_stat
         const scalar u = node->velocity[axis];
         for (int block = 0; block < lattice->q; block += 3 * step) {
             for (scalar *line = m + block; line < m + block + step; line++) {
-                const scalar odd = line[step] + u * line[0];
-                const scalar even = line[2 * step] + u * (odd + line[step]) + offset * line[0];
-                line[step] = line[0] - even;
-                line[0] = (even - odd) / 2;
-                line[2 * step] = (even + odd) / 2;
+                const scalar odd = plus(line[step], times(u, line[0]));
+                const scalar even = plus(line[2 * step], shift_of(u, offset, odd, line, step));
+                line[step] = minus(line[0], even);
+                line[0] = times(0.5, minus(even, odd));
+                line[2 * step] = times(0.5, plus(even, odd));
             }
         }
     }
@@ -92,7 +99,7 @@ static const struct family {
 };
 
 static scalar omega(const struct collision *self, const struct node_state *node, int n) {
-    return n == 1 ? node->rates.s_nu : n == 2 ? node->rates.s_e : self->rates.omega[n];
+    return n == 1 ? node->rates.s_nu : n == 2 ? node->rates.s_e : scalar_of(self->rates.omega[n]);
 }
 
 /* Sets the change of each departure from equilibrium that is not conserved. */
@@ -100,22 +107,23 @@ static void relax(const struct collision *self, const struct node_state *node, c
                   scalar *change) {
     for (size_t i = 0; i < sizeof families / sizeof *families; i++) {
         const struct family *family = &families[i];
-        scalar sum = 0;
+        scalar sum = {0};
         int count = 0;
         while (count < family->count && family->entries[count] < self->lattice->q) {
-            sum += m[family->entries[count++]];
+            sum = plus(sum, m[family->entries[count]]);
+            count++;
         }
         for (int member = 0; member < count; member++) {
             const int entry = family->entries[member];
-            const scalar mean = sum / count;
-            change[entry] = -omega(self, node, family->mean) * mean -
-                            omega(self, node, family->differences) * (m[entry] - mean);
+            const scalar own = omega(self, node, family->differences);
+            const scalar of_mean = over(minus(own, omega(self, node, family->mean)), count);
+            change[entry] = minus(times(of_mean, sum), times(own, m[entry]));
         }
     }
 }
 
 void central_collide(const struct collision *self, const struct node_state *node, scalar change[]) {
-    scalar moments[MAX_Q] = {0}, moment_change[MAX_Q] = {0};
+    scalar moments[MAX_Q] = {{0}}, moment_change[MAX_Q] = {{0}};
     to_moments(self->lattice, node, 0, moments);
     relax(self, node, moments, moment_change);
     to_populations(self->lattice, node, 0, moment_change, change);
@@ -133,14 +141,14 @@ static scalar moment_less_cumulant(int n, const scalar *moments, const scalar *c
     const int rest = n - (n % Y ? X : n % Z ? Y : Z);
     const int most[3] = {rest % 3, rest / Y % 3, rest / Z};
     const int order = 1 + most[0] + most[1] + most[2];
-    scalar sum = 0;
+    scalar sum = {0};
     for (int z = 0; z <= most[2] && order >= 4; z++) {
         for (int y = 0; y <= most[1]; y++) {
             for (int x = 0; x <= most[0]; x++) {
                 const int k = x * X + y * Y + z * Z;
                 const int binomial = choose(most[0], x) * choose(most[1], y) * choose(most[2], z);
                 if (x + y + z >= 2 && x + y + z <= order - 2) {
-                    sum += binomial * moments[k] * cumulants[n - k];
+                    add_product(&sum, times(binomial, moments[k]), cumulants[n - k]);
                 }
             }
         }
@@ -151,21 +159,21 @@ static scalar moment_less_cumulant(int n, const scalar *moments, const scalar *c
 void cumulant_collide(const struct collision *self, const struct node_state *node,
                       scalar change[]) {
     const struct lattice *lattice = self->lattice;
-    scalar moments[MAX_Q] = {0}, cumulants[MAX_Q] = {0}, products[MAX_Q];
+    scalar moments[MAX_Q] = {{0}}, cumulants[MAX_Q] = {{0}}, products[MAX_Q];
     to_moments(lattice, node, lattice->cs2, moments);
-    const scalar per_density = 1 / node->density;
+    const scalar per_density = over(1, node->density);
     for (int n = 1; n < lattice->q; n++) {
-        moments[n] *= per_density;
+        moments[n] = times(moments[n], per_density);
         products[n] = moment_less_cumulant(n, moments, cumulants);
-        cumulants[n] = moments[n] - products[n];
+        cumulants[n] = minus(moments[n], products[n]);
     }
-    scalar step[MAX_Q] = {0}; /* the change of the cumulants, and then that of the moments */
+    scalar step[MAX_Q] = {{0}}; /* the change of the cumulants, and then that of the moments */
     relax(self, node, cumulants, step);
     for (int n = 1; n < lattice->q; n++) {
-        cumulants[n] += step[n];
-        step[n] += moment_less_cumulant(n, moments, cumulants) - products[n];
-        moments[n] += step[n];
-        step[n] *= node->density;
+        cumulants[n] = plus(cumulants[n], step[n]);
+        step[n] = plus(step[n], minus(moment_less_cumulant(n, moments, cumulants), products[n]));
+        moments[n] = plus(moments[n], step[n]);
+        step[n] = times(step[n], node->density);
     }
     to_populations(lattice, node, lattice->cs2, step, change);
 }

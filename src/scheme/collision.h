@@ -1,81 +1,219 @@
-/* A collision is a function of a node's populations, and is stated nowhere else. It is written for
- * complex numbers, so that its derivative along d is Im g(f + i h d) / h for a tiny h. Unlike a
- * finite difference, this complex step cancels nothing and is exact to rounding. */
+/* A collision, built in or from a file. It is stated once, as functions of scalars, and traced into
+ * the kernels of a few stages.
+ *
+ * A stage gathers some values from neighbouring nodes, and then runs a kernel at each node. The
+ * kernel reads the node's populations and all that has been gathered so far. That of the last stage
+ * gives what the collision adds to each population, and any other gives fields for the next stage
+ * to gather. So a collision that reads no neighbour has one stage, and one that reads the density
+ * of its neighbours has two.
+ *
+ * Kernels read and write departures from the uniform state, so that a weak flow keeps its digits.
+ */
 #ifndef SCHEME_COLLISION_H
 #define SCHEME_COLLISION_H
 
-#include "base/error.h"
+#include "base/memory.h"
 #include "scheme/lattice.h"
+#include "scheme/program.h"
 
 #include <complex.h>
+#include <float.h>
 
-typedef double complex scalar;
-
-/* The h: its square is far below rounding, and a flow of 1e-100 times it does not underflow. */
-#define COMPLEX_STEP 0x1p-150
-
-/* What a rule may read at a node, for each direction c. */
-enum quantity {
-    AFTER_COLLISION, /* with the body force F, which adds w c.F / c_s^2 */
-    BEFORE_COLLISION,
-    COLLISION_CHANGE, /* without the body force */
-    EQUILIBRIUM,
-    MOMENTUM,         /* c . (j + F/2) */
-    DENSITY,          /* that carries the momentum, so 1 if incompressible; alike for all c */
-    UNIT_EQUILIBRIUM, /* that of density 1 at the node's velocity */
-    QUANTITY_COUNT
+/* The first inputs of every kernel. The uniform state is steady where the first two are 0. */
+enum given {
+    GIVEN_FORCE,    /* the share of the body force that acts */
+    GIVEN_STRENGTH, /* that of the uniform sources, and of what the sides impose */
+    /* Only at a side: how its density and velocity depart from the uniform state's, */
+    GIVEN_DENSITY,
+    GIVEN_VELOCITY,
+    /* the inward velocity of an inlet at the next node, and the position. */
+    GIVEN_INFLOW = GIVEN_VELOCITY + 3,
+    GIVEN_POSITION,
+    GIVEN_COUNT = GIVEN_POSITION + 3
 };
 
-struct readings {
-    scalar of[QUANTITY_COUNT][MAX_Q];
-    scalar gain[MAX_Q]; /* after less before, without the rounding of a subtraction */
+/* A pointwise function of what is given and of so many `columns`, with its derivative by those. */
+struct kernel {
+    int rows, columns;
+    const struct program *value;
+    const struct program *tangent; /* whose last inputs are a slope for each column */
 };
 
-/* Entry [quantity][j][k] is the derivative of the reading of direction j by population k. */
-struct jacobians {
-    double of[QUANTITY_COUNT][MAX_Q][MAX_Q];
+/* A value that is gathered: a field at the node that lies `offset` away. */
+struct tap {
+    int field, offset[3];
+};
+
+struct stage {
+    int first_tap; /* its own taps run from this to the end of its kernel's columns */
+    int first_field;
+    struct kernel kernel;
+    size_t start; /* of its matrix among those of all stages */
+};
+
+/* What the rule of a link may read at a node besides populations, for each direction c. */
+enum reading {
+    READ_CHANGE, /* of the collision, without forces and sources */
+    READ_EQUILIBRIUM,
+    READ_MOMENTUM, /* c . (j + F/2) */
+    READINGS
+};
+
+struct flow {
+    scalar density, velocity[3];
 };
 
 struct collision;
 struct moment_scheme;
 struct node_state;
 
-/* Finds q numbers from the state of a node. It must be analytic: no abs, conj or comparison. */
+/* Finds q scalars from the state of a node. */
 typedef void node_function(const struct collision *self, const struct node_state *node,
                            scalar result[]);
 
 struct collision {
     const struct lattice *lattice;
-    lbeig_collision rates; /* all as they act at zero strain, whatever the kind */
+    node_function *equilibrium, *collide;
+    struct moment_scheme *moments; /* a file's formulas, which those two then follow; or NULL */
+    double force[3];
+    bool has_sources;  /* in the file's formulas */
+    bool sources_vary; /* with the state */
+    bool is_linear;    /* its kernels, and those of the sides, keep their terms of first order */
+
+    /* The uniform state. */
+    double conserved[MAX_CONSERVED], base[MAX_Q];
+    double least_rate, most_rate; /* of any moment that relaxes */
+
+    /* The first set of populations may be a fluid, as fluid.c has it. If not, these are NaN. */
+    double viscosity;
+    double longitudinal_viscosity; /* sound of wave number k decays as this times k^2 / 2 */
+    bool is_fluid;                 /* that is all there is, and no source depends on the state */
+    bool is_incompressible;        /* its velocity is its momentum over the uniform density */
+    bool has_usual_weights;        /* those of D1Q3 and its like, with c_s^2 = 1/3 */
+    double velocity[3];            /* of the uniform state */
+    lbeig_collision rates;         /* as they act at zero strain; NaN where a file has none */
+
+    /* What a built-in method reads. */
     struct {
         bool s_q, s_e, s_eps;
     } is_shear; /* the rates that are s_nu, and so follow an eddy viscosity */
     /* The rates of MRT's groups of moments, numbered as omegas; 0 where s_q or s_eps acts. */
     double own_rate[LBEIG_LAST_OMEGA + 1];
-    bool is_incompressible; /* the momentum is the velocity, whatever the density */
-    node_function *equilibrium, *collide;
-    double least_rate, most_rate; /* of any moment that relaxes */
-    /* A user's scheme, with the function that then gives every reading; or both are NULL. */
-    const struct moment_scheme *moments;
-    void (*apply)(const struct collision *self, const scalar *f, struct readings *readings);
-    bool has_sources;           /* it changes its conserved moments by amounts that they decide */
-    double base[MAX_Q];         /* the populations of the uniform state */
-    bool is_even;               /* there, it commutes with the reversal of all velocities */
-    double eps_j2;              /* of incompressible_equilibrium() */
-    double table[MAX_Q][MAX_Q]; /* what the method has prepared for itself */
-    union {
-        struct jacobians uniform;    /* at the uniform state */
-        double matrix[MAX_Q][MAX_Q]; /* C, the first of those */
-    };
+    double eps_j2; /* of incompressible_equilibrium() */
+    double *table; /* [][q] what the method has prepared for itself */
+
+    /* Set by collision_compile(). */
+    int stage_count, field_count, tap_count;
+    struct stage *stages; /* and one more, whose kernel gives the [READINGS][q] */
+    struct tap *taps;
+    int reach;            /* how far the stages read, all in all */
+    double *uniform;      /* the Jacobian of each stage at the uniform state, without the force */
+    size_t uniform_size;  /* their entries, but for the readings' */
+    const double *matrix; /* the last stage's, plus the identity: C, if there are no taps */
+    bool is_even;         /* that commutes with the reversal of all velocities */
+    struct arena arena;
 };
+
+/* Checks the problem's scheme, and finds all that needs no kernel. It completes the lattice of a
+ * file, and borrows it. `extent` is that of the box, or NaN along an axis that has no ends. */
+lbeig_status collision_plan(struct collision *self, struct lattice *lattice,
+                            const lbeig_problem *problem, const double extent[3],
+                            lbeig_error *error);
+
+/* Traces the stages, in place of any that it has. */
+lbeig_status collision_compile(struct collision *self, lbeig_error *error);
+
+void collision_release(struct collision *self);
+
+static inline const struct stage *collision_last(const struct collision *self) {
+    return &self->stages[self->stage_count - 1];
+}
+
+/* The stage whose kernel gives a field. */
+const struct stage *collision_stage_of(const struct collision *self, int field);
+
+static inline bool collision_has_fluid(const struct collision *self) {
+    return !isnan(self->viscosity);
+}
+
+/* Whether a side that leaks adds a fluid at rest to the state, and does not multiply it. */
+static inline bool collision_adds_drift(const struct collision *self) {
+    return self->is_fluid && self->is_incompressible;
+}
+
+/* ---- Kernels ---- */
+
+/* Finds its results from what is given, and from the populations of one node after another. */
+typedef void kernel_body(const void *context, const scalar *given, const scalar *f,
+                         scalar *results);
+
+/* The kernel that gives q populations from those of so many nodes. */
+lbeig_status kernel_create(const struct collision *collision, kernel_body *body,
+                           const void *context, int nodes, struct arena *arena,
+                           struct kernel *kernel, lbeig_error *error);
+
+/* At one node. `inputs` starts with what is given. The matrix is [rows][columns]. */
+void kernel_apply(const struct kernel *kernel, const double *inputs, double *results);
+void kernel_jacobian(const struct kernel *kernel, const double *inputs, double *matrix);
+
+/* ---- States that are uniform ---- */
+
+/* The populations at equilibrium; and the conserved moments of a departure from the uniform state,
+ * with half of what a step adds. */
+void collision_equilibrium_of(const struct collision *self, const double *conserved, double *f);
+void collision_conserved_of(const struct collision *self, const double *departure,
+                            double *conserved);
+
+/* The equilibrium as a program of the conserved moments, which is the caller's to free; and the
+ * derivative of that by one of them. */
+lbeig_status collision_trace_equilibrium(const struct collision *self, struct program **program,
+                                         lbeig_error *error);
+void equilibrium_slopes(const struct program *program, const double conserved[MAX_CONSERVED],
+                        int moment, double *slopes);
+
+/* What the velocity is multiplied by to give the momentum. */
+static inline double collision_inertia(const struct collision *self, double density) {
+    return self->is_incompressible ? self->conserved[0] : density;
+}
+
+/* The equilibrium of the uniform state, but with this density and velocity. */
+void collision_flow_equilibrium(const struct collision *self, double density,
+                                const double velocity[3], double *f);
+
+/* As `uniform`, but where every node has the populations f. */
+void collision_jacobians(const struct collision *self, const double *f, double *jacobians);
+
+/* The step without walls that has these Jacobians, on waves exp((i k + x n) . position), where k
+ * is `wave` and n is `direction`. It gives the first terms of its series in x, as [terms][q][q]. */
+void collision_symbol(const struct collision *self, const double *jacobians, const double wave[3],
+                      const double direction[3], int terms, double complex *symbol);
+
+/* ---- Symmetries ---- */
+
+/* Where a mirror or an exchange of axes takes each column of the kernels, and each field. */
+struct images {
+    struct image {
+        short index, sign;
+    } column[2 * MAX_Q], field[MAX_Q];
+};
+
+/* False unless the map commutes with every stage at the uniform state. */
+bool collision_find_images(const struct collision *self, const struct isometry *map,
+                           struct images *images);
+
+/* Whether the map takes a row of a Jacobian to another one times `sign`, within a tolerance. */
+bool images_map_row(const struct images *images, int columns, const double *from, int sign,
+                    const double *to, double tolerance);
+
+/* The entries of a Jacobian are of order 1, so a smaller difference between two is rounding. */
+#define SAME_ENTRY (48 * DBL_EPSILON)
+
+/* ---- Rates ---- */
 
 /* He and Luo's equilibrium, in the momentum j + F/2. On D2Q9 its moment eps, of fourth order, is
  * rho + eps_j2 |j|^2. The usual equilibrium has eps_j2 = -3, and the channel flows may vary it. */
 node_function incompressible_equilibrium;
 #define USUAL_EPS_J2 (-3)
-
-lbeig_status collision_check(const lbeig_collision *settings, const struct lattice *lattice,
-                             lbeig_error *error);
 
 /* The rates that `settings` imply for every moment. */
 lbeig_collision collision_rates(const lbeig_collision *settings);
@@ -86,51 +224,9 @@ double collision_rate_named(const lbeig_collision *rates, const char *name);
 /* The published rates of MRT on the lattice of this name, without s_nu; all 0 if it has none. */
 lbeig_collision collision_published_rates(const char *lattice);
 
-/* `settings` must have passed collision_check(). The collision borrows the lattice. */
-void collision_init(struct collision *collision, const struct lattice *lattice,
-                    const lbeig_collision *settings, const double velocity[3]);
-
-/* Makes f the uniform state, and differentiates the collision there. */
-void collision_set_uniform(struct collision *collision, const scalar *f);
-
-/* Whether the map takes one Jacobian of the collision to another. It does not if a velocity has no
- * image. */
-bool collision_is_image(const struct lattice *lattice, const struct isometry *map,
-                        const double original[MAX_Q][MAX_Q], const double matrix[MAX_Q][MAX_Q]);
-
-/* Takes out of a change the conserved moments that rounding has left in it. */
-void collision_conserve(const struct lattice *lattice, scalar *change);
-
-/* The equilibrium of any density and velocity. */
-void collision_equilibrium(const struct collision *collision, scalar density,
-                           const scalar velocity[3], scalar *f);
-
-void collision_apply(const struct collision *collision, const scalar *f, const scalar force[3],
-                     struct readings *readings);
-
-/* At populations and a force that are real. */
-void collision_differentiate(const struct collision *collision, const scalar *f,
-                             const scalar force[3], struct jacobians *jacobians);
-
-/* The matrix C that a built-in collision would have about another uniform flow. */
-void collision_matrix_about(const struct collision *collision, const double velocity[3],
-                            double matrix[MAX_Q][MAX_Q]);
-
-/* What the velocity is multiplied by to give the momentum. */
-static inline scalar collision_inertia(const struct collision *collision, scalar density) {
-    return collision->is_incompressible ? 1 : density;
-}
-
 /* Henon's parameter of a rate. */
 static inline double sigma_of(double rate) {
     return 1 / rate - 0.5;
 }
-
-static inline double shear_viscosity(const struct collision *collision) {
-    return collision->lattice->cs2 * sigma_of(collision->rates.s_nu);
-}
-
-/* nu_l, with which sound of wave number k decays as nu_l k^2 / 2. */
-double longitudinal_viscosity(const struct collision *collision, int dimension);
 
 #endif

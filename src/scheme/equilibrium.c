@@ -6,12 +6,12 @@
 static void second_order(const struct lattice *lattice, const struct node_state *node, scalar scale,
                          const scalar u[3], scalar *f) {
     const double inverse = 1 / lattice->cs2;
-    const scalar squared = u[0] * u[0] + u[1] * u[1] + u[2] * u[2];
+    const scalar factor = times(inverse / 2, scale), squared = squared_norm(3, u);
     for (int j = 0; j < lattice->q; j++) {
         const scalar cu = along(lattice->c[j], u);
-        const scalar quadratic = scale * (inverse * cu * cu - squared) / 2;
-        f[j] = lattice->w[j] *
-               (node->density + inverse * (along(lattice->c[j], node->momentum) + quadratic));
+        scalar sum = plus(node->density, times(inverse, along(lattice->c[j], node->momentum)));
+        add_product(&sum, factor, minus(times(inverse, times(cu, cu)), squared));
+        f[j] = times(lattice->w[j], sum);
     }
 }
 
@@ -21,7 +21,7 @@ void usual_equilibrium(const struct collision *self, const struct node_state *no
 
 static void halfway_momentum(const struct node_state *node, scalar u[3]) {
     for (int axis = 0; axis < 3; axis++) {
-        u[axis] = node->momentum[axis] + node->force[axis] / 2;
+        u[axis] = plus(node->momentum[axis], times(0.5, node->force[axis]));
     }
 }
 
@@ -31,11 +31,11 @@ void incompressible_equilibrium(const struct collision *self, const struct node_
                                 scalar f[]) {
     scalar u[3];
     halfway_momentum(node, u);
-    second_order(self->lattice, node, 1, u, f);
-    const scalar excess = (self->eps_j2 - USUAL_EPS_J2) * (u[0] * u[0] + u[1] * u[1]) / 36;
+    second_order(self->lattice, node, scalar_of(1), u, f);
+    const scalar excess = times((self->eps_j2 - USUAL_EPS_J2) / 36, squared_norm(2, u));
     for (int j = 0; j < self->lattice->q; j++) {
         const int c2 = dot_int(self->lattice->c[j], self->lattice->c[j]);
-        f[j] += (4 - 10.5 * c2 + 4.5 * c2 * c2) * excess;
+        add_product(&f[j], 4 - 10.5 * c2 + 4.5 * c2 * c2, excess);
     }
 }
 
@@ -45,15 +45,15 @@ void product_equilibrium(const struct collision *self, const struct node_state *
     scalar factor[3][3];
     for (int axis = 0; axis < lattice->dimension; axis++) {
         const scalar u = node->velocity[axis];
-        const scalar second = lattice->cs2 + u * u;
-        factor[axis][0] = (second - u) / 2;
-        factor[axis][1] = 1 - second;
-        factor[axis][2] = (second + u) / 2;
+        const scalar second = plus(lattice->cs2, times(u, u));
+        factor[axis][0] = times(0.5, minus(second, u));
+        factor[axis][1] = minus(1, second);
+        factor[axis][2] = times(0.5, plus(second, u));
     }
     for (int j = 0; j < lattice->q; j++) {
         f[j] = node->density;
         for (int axis = 0; axis < lattice->dimension; axis++) {
-            f[j] *= factor[axis][1 + lattice->c[j][axis]];
+            f[j] = times(f[j], factor[axis][1 + lattice->c[j][axis]]);
         }
     }
 }
@@ -65,12 +65,13 @@ static void add_fourth_moments(const struct lattice *lattice, scalar scale, cons
                                scalar *f) {
     static const double difference[] = {1, -2, 1};
     for (int axis = 0; axis < 3; axis++) {
-        const scalar missing = scale * u[axis] * u[axis] / 6;
+        const scalar missing = times(over(scale, 6), times(u[axis], u[axis]));
         for (int j = 0; j < lattice->q; j++) {
             const int *c = lattice->c[j];
             if (c[axis] == 0) {
-                f[j] += difference[1 + c[(axis + 1) % 3]] * difference[1 + c[(axis + 2) % 3]] / 4 *
-                        missing;
+                const double share =
+                    difference[1 + c[(axis + 1) % 3]] * difference[1 + c[(axis + 2) % 3]];
+                add_product(&f[j], share / 4, missing);
             }
         }
     }
@@ -85,8 +86,8 @@ static void incompressible_maxwellian(const struct collision *self, const struct
                                       scalar f[]) {
     scalar u[3];
     halfway_momentum(node, u);
-    second_order(self->lattice, node, 1, u, f);
-    add_fourth_moments(self->lattice, 1, u, f);
+    second_order(self->lattice, node, scalar_of(1), u, f);
+    add_fourth_moments(self->lattice, scalar_of(1), u, f);
 }
 
 static const struct equilibrium equilibria[] = {

@@ -19,7 +19,7 @@ static const struct table {
     int dimension, q;
     double cs2;
     double weight[3 * MAX_REACH * MAX_REACH + 1]; /* by |c|^2 */
-    int c[MAX_Q][3];
+    int c[27][3];
 } tables[] = {
     {"D1Q3", 1, 3, 1. / 3, {2. / 3, 1. / 6}, {{0}, {1}, {-1}}},
     {"D2Q9", 2, 9, 1. / 3, {4. / 9, 1. / 9, 1. / 36},
@@ -49,11 +49,9 @@ int lattice_direction(const struct lattice *lattice, const int c[3]) {
 }
 
 void lattice_pair_up(struct lattice *lattice) {
-    lattice->has_opposites = true;
     for (int j = 0; j < lattice->q; j++) {
         const int *c = lattice->c[j];
         lattice->opposite[j] = lattice_image(lattice, j, (int[]){-c[0], -c[1], -c[2]});
-        lattice->has_opposites = lattice->has_opposites && lattice->opposite[j] >= 0;
         for (int axis = 0; axis < 3; axis++) {
             int image[3] = {c[0], c[1], c[2]};
             image[axis] = -c[axis];
@@ -93,14 +91,4 @@ bool lattice_init(struct lattice *lattice, const char *name) {
         }
     }
     return false;
-}
-
-void lattice_moments(const struct lattice *lattice, const double *f, double moments[4]) {
-    memset(moments, 0, 4 * sizeof *moments);
-    for (int j = 0; j < lattice->fluid_q; j++) {
-        moments[0] += f[j];
-        for (int axis = 0; axis < 3; axis++) {
-            moments[1 + axis] += lattice->c[j][axis] * f[j];
-        }
-    }
 }

@@ -5,7 +5,9 @@
 
 #include <lbeig/problem.h>
 #include <math.h>
+#include <stdlib.h>
 
+/* It sizes the vectors of one node, and nothing else. */
 #define MAX_Q LBEIG_MAX_Q
 #define MAX_CONSERVED LBEIG_MAX_CONSERVED
 #define MAX_SETS 12
@@ -19,9 +21,8 @@ struct lattice {
     double w[MAX_Q];         /* weights, which are positive: sum f^2 / w is an energy */
     int opposite[MAX_Q];     /* the direction -c in the same set, or -1 */
     int mirror[3][MAX_Q];    /* likewise that with one component reversed */
-    bool has_opposites;      /* every direction has one */
     int reach;               /* the largest component of a velocity */
-    double cs2, sound_speed; /* c_s^2, and c_s; NaN on a user's lattice */
+    double cs2, sound_speed; /* c_s^2, and c_s; NaN unless there is a fluid */
     int fluid_q;             /* the first so many populations conserve a density and a momentum */
 
     /* What a collision conserves. In a fluid it starts with the mass and the momentum. */
@@ -63,15 +64,17 @@ static inline void isometry_turn(const struct isometry *map, const int c[3], int
 /* The same in the first set. */
 int lattice_direction(const struct lattice *lattice, const int c[3]);
 
-/* The density and the momentum of the fluid at a node. */
-void lattice_moments(const struct lattice *lattice, const double *f, double moments[4]);
-
 static inline bool is_zero_vector(const double u[3]) {
     return u[0] == 0 && u[1] == 0 && u[2] == 0;
 }
 
 static inline double magnitude_of(const double u[3]) {
     return hypot(hypot(u[0], u[1]), u[2]);
+}
+
+static inline int largest_component(const int c[3]) {
+    const int planar = abs(c[0]) > abs(c[1]) ? abs(c[0]) : abs(c[1]);
+    return planar > abs(c[2]) ? planar : abs(c[2]);
 }
 
 static inline int dot_int(const int a[3], const int b[3]) {

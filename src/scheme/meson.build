@@ -1,13 +1,16 @@
 library_sources += files(
   'central.c',
-  'collide.c',
+  'collision.c',
   'equilibrium.c',
-  'expression.c',
+  'fluid.c',
   'lattice.c',
   'methods.c',
   'moments.c',
   'moments_init.c',
+  'program.c',
   'rates.c',
   'regularised.c',
   'scheme.c',
+  'symbol.c',
+  'trace.c',
 )

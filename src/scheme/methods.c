@@ -1,15 +1,17 @@
 /* The collisions that relax moments, and the table of all kinds. */
 #include "scheme/methods.h"
 
-#include <cblas.h>
+#include "base/vector.h"
+
 #include <stddef.h>
 
 /* Ginzburg, Verhaeghe and d'Humieres, Commun. Comput. Phys. 3, 427 (2008); here s_eps is s_nu. With
  * one rate it is the BGK of Qian, d'Humieres and Lallemand, Europhys. Lett. 17, 479 (1992). */
 static void trt(const struct collision *self, const struct node_state *node, scalar change[]) {
     for (int j = 0; j < self->lattice->q; j++) {
-        const scalar even = (node->f_neq[j] + node->f_neq[self->lattice->opposite[j]]) / 2;
-        change[j] = -node->rates.s_eps * even - node->rates.s_q * (node->f_neq[j] - even);
+        const scalar sum = plus(node->f_neq[j], node->f_neq[self->lattice->opposite[j]]);
+        const scalar of_even = times(times(0.5, minus(node->rates.s_q, node->rates.s_eps)), sum);
+        change[j] = minus(of_even, times(node->rates.s_q, node->f_neq[j]));
     }
 }
 
@@ -35,14 +37,11 @@ static const int first_row[LBEIG_LAST_OMEGA + 2] = {
 /* Raises the rate of the moments in the rows from `first` up to `end`. */
 static void relax_further(const struct collision *self, const struct node_state *node, int first,
                           int end, scalar extra_rate, scalar *change) {
-    for (int m = first; m < end && extra_rate != 0; m++) {
-        scalar moment = 0;
-        for (int j = 0; j < self->lattice->q; j++) {
-            moment += self->table[m][j] * node->f_neq[j];
-        }
-        moment *= extra_rate;
-        for (int j = 0; j < self->lattice->q; j++) {
-            change[j] -= self->table[m][j] * moment;
+    const int q = self->lattice->q;
+    for (const double *row = self->table + first * q; row < self->table + end * q; row += q) {
+        const scalar moment = times(extra_rate, weighted_sum(q, row, node->f_neq));
+        for (int j = 0; j < q; j++) {
+            add_product(&change[j], -row[j], moment);
         }
     }
 }
@@ -53,13 +52,13 @@ static void relax_further(const struct collision *self, const struct node_state 
 static void mrt(const struct collision *self, const struct node_state *node, scalar change[]) {
     const struct node_rates *s = &node->rates;
     trt(self, node, change);
-    relax_further(self, node, ROW_ENERGY, ROW_STRESS, s->s_e - s->s_eps, change);
-    relax_further(self, node, ROW_STRESS, ROW_Q, s->s_nu - s->s_eps, change);
+    relax_further(self, node, ROW_ENERGY, ROW_STRESS, minus(s->s_e, s->s_eps), change);
+    relax_further(self, node, ROW_STRESS, ROW_Q, minus(s->s_nu, s->s_eps), change);
     for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
         if (self->own_rate[n] != 0) {
             const scalar usual = omega_is_odd(n) ? s->s_q : s->s_eps;
-            relax_further(self, node, first_row[n], first_row[n + 1], self->own_rate[n] - usual,
-                          change);
+            relax_further(self, node, first_row[n], first_row[n + 1],
+                          minus(self->own_rate[n], usual), change);
         }
     }
 }
@@ -87,26 +86,28 @@ static void mrt_polynomials(const int c[3], double p[ROW_COUNT]) {
     }
 }
 
-/* The entries are small integers, so a row that keeps less than this length has only rounding. */
-#define LEAST_ROW_LENGTH 1e-8
+/* The entries are small integers, so one that is left smaller than this is rounding. */
+#define LEAST_ENTRY 1e-8
 
 /* By Gram and Schmidt. A moment that the lattice does not have becomes 0. */
 static void mrt_prepare(struct collision *self) {
+    _Static_assert(ROW_COUNT <= TABLE_ROWS, "the table holds all moments");
     const int q = self->lattice->q;
     for (int j = 0; j < q; j++) {
         double p[ROW_COUNT];
         mrt_polynomials(self->lattice->c[j], p);
         for (int m = 0; m < ROW_COUNT; m++) {
-            self->table[m][j] = p[m];
+            self->table[m * q + j] = p[m];
         }
     }
-    for (int m = 0; m < ROW_COUNT; m++) {
-        double *row = self->table[m];
-        for (int k = 0; k < m; k++) {
-            cblas_daxpy(q, -cblas_ddot(q, self->table[k], 1, row, 1), self->table[k], 1, row, 1);
+    for (double *row = self->table; row < self->table + ROW_COUNT * q; row += q) {
+        for (const double *earlier = self->table; earlier < row; earlier += q) {
+            short_add(q, -short_dot(q, earlier, row), earlier, row);
         }
-        const double length = cblas_dnrm2(q, row, 1);
-        cblas_dscal(q, length > LEAST_ROW_LENGTH ? 1 / length : 0, row, 1);
+        const double length = sqrt(short_dot(q, row, row));
+        for (int j = 0; j < q; j++) {
+            row[j] = fabs(row[j]) > LEAST_ENTRY ? row[j] / length : 0;
+        }
     }
 }
 

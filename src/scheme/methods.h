@@ -1,8 +1,46 @@
-/* What a kind of collision implements. methods.c holds the table of them. */
+/* What collisions and the rules of nodes are written with. methods.c has the table of collisions.
+ */
 #ifndef SCHEME_METHODS_H
 #define SCHEME_METHODS_H
 
 #include "scheme/collision.h"
+
+/* ---- Arithmetic, on scalars and numbers alike ---- */
+
+static inline scalar same_scalar(scalar a) {
+    return a;
+}
+
+#define SCALAR(a) _Generic(a, scalar : same_scalar, default : scalar_of)(a)
+#define plus(a, b) scalar_apply(OP_ADD, SCALAR(a), SCALAR(b))
+#define minus(a, b) scalar_apply(OP_SUBTRACT, SCALAR(a), SCALAR(b))
+#define times(a, b) scalar_apply(OP_MULTIPLY, SCALAR(a), SCALAR(b))
+#define over(a, b) scalar_apply(OP_DIVIDE, SCALAR(a), SCALAR(b))
+
+/* *sum += a b. */
+#define add_product(sum, a, b) (*(sum) = plus(*(sum), times(a, b)))
+
+static inline scalar weighted_sum(int count, const double *weights, const scalar *x) {
+    scalar sum = {0};
+    for (int i = 0; i < count; i++) {
+        add_product(&sum, weights[i], x[i]);
+    }
+    return sum;
+}
+
+static inline scalar along(const int c[3], const scalar u[3]) {
+    return weighted_sum(3, (double[]){c[0], c[1], c[2]}, u);
+}
+
+static inline scalar squared_norm(int count, const scalar *u) {
+    scalar sum = {0};
+    for (int i = 0; i < count; i++) {
+        add_product(&sum, u[i], u[i]);
+    }
+    return sum;
+}
+
+/* ---- The state of a node ---- */
 
 /* The rates at a node, which an eddy viscosity makes depend on its state. */
 struct node_rates {
@@ -10,13 +48,40 @@ struct node_rates {
 };
 
 struct node_state {
-    const scalar *f;
-    const scalar *force; /* [3] the caller adds its effect to what a collision returns */
+    scalar conserved[MAX_CONSERVED]; /* with half of a file's sources, and none of the force */
     scalar density, momentum[3], velocity[3];
-    /* f_eq, f - f_eq and the rates. An equilibrium cannot read these, nor f. */
+    scalar force[3]; /* the caller adds its effect to what a collision returns */
+    /* An equilibrium cannot read the rest. */
+    const scalar *f;
     scalar equilibrium[MAX_Q], f_neq[MAX_Q];
     struct node_rates rates;
 };
+
+static inline scalar inertia_of(const struct collision *collision, scalar density) {
+    return collision->is_incompressible ? scalar_of(collision->conserved[0]) : density;
+}
+
+/* The body force, and what a force adds to population j in a step: w c.F / c_s^2, as a rule. */
+void given_force(const struct collision *collision, const scalar *given, scalar force[3]);
+scalar force_term(const struct lattice *lattice, int j, const scalar force[3]);
+
+/* The `conserved` of a node. The populations that the half of the sources makes are added to
+ * `added`, unless that is NULL. */
+void find_conserved(const struct collision *collision, const scalar *given, const scalar *f,
+                    scalar *conserved, scalar *added);
+
+/* The flow of this density, with the velocity that a momentum has at the density `carrying`. */
+struct flow flow_of(const struct collision *collision, scalar density, const scalar *momentum,
+                    scalar carrying);
+
+/* Sets the conserved moments of the fluid. */
+void set_fluid(const struct collision *collision, struct flow flow, scalar *conserved);
+
+/* `force` may be NULL. */
+void find_equilibrium(const struct collision *collision, const scalar *conserved,
+                      const scalar force[3], scalar *f);
+
+/* ---- The built-in collisions ---- */
 
 enum rate_source {
     RATE_GIVEN,
@@ -30,11 +95,13 @@ static inline bool rate_is_free(enum rate_source source) {
     return source != RATE_SHEAR && source != RATE_ONE;
 }
 
+#define TABLE_ROWS 27
+
 struct collision_method {
     node_function *collide; /* the change f* - f, which keeps more digits than f* would */
     enum rate_source s_q, s_e, s_eps;
     bool has_omegas; /* it works axis by axis, and reads omega[3] to omega[10] */
-    void (*prepare)(struct collision *self); /* optional: fills self->table */
+    void (*prepare)(struct collision *self); /* optional: fills [TABLE_ROWS][q] of self->table */
     node_function *equilibrium;              /* its own, or NULL if any will do */
 };
 
@@ -58,27 +125,20 @@ node_function usual_equilibrium, product_equilibrium, recursive_equilibrium;
 node_function regularised_collide, recursive_collide, central_collide, cumulant_collide;
 void recursive_prepare(struct collision *self);
 
-/* The second moments of f - f_eq. */
-void find_stress(const struct lattice *lattice, const struct node_state *node, scalar stress[3][3]);
+/* The second moments P of a fluid's populations, and w (c.P c - c_s^2 tr P) / (2 c_s^4). */
+void find_stress(const struct lattice *lattice, const scalar *f, scalar stress[3][3]);
+scalar stress_population(const struct lattice *lattice, int j, scalar stress[3][3]);
 
 /* Sets node->rates from the rest of its state. */
 void find_node_rates(const struct collision *self, struct node_state *node);
 
-/* Sets self->rates, their extremes, self->is_shear and self->own_rate. */
-void set_rates(struct collision *self, const lbeig_collision *settings);
+/* For collision_plan() and collision_compile(). */
+lbeig_status method_plan(struct collision *self, const lbeig_problem *problem, lbeig_error *error);
+lbeig_status method_prepare(struct collision *self, lbeig_error *error);
 
 /* 3^d: how many velocities have components in {-1, 0, 1}, and monomials powers in {0, 1, 2}. */
 static inline int product_size(int dimension) {
     return dimension == 3 ? 27 : dimension == 2 ? 9 : 3;
-}
-
-static inline scalar along(const int c[3], const scalar u[3]) {
-    return c[0] * u[0] + c[1] * u[1] + c[2] * u[2];
-}
-
-/* What a body force adds to population j in a step: w c.F / c_s^2. */
-static inline scalar force_term(const struct lattice *lattice, int j, const scalar force[3]) {
-    return lattice->w[j] / lattice->cs2 * along(lattice->c[j], force);
 }
 
 #endif

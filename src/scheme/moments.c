@@ -1,29 +1,26 @@
-/* The collision of moments.h. moments_init.c prepares it. */
+/* The collision of moments.h, as functions of scalars. moments_init.c prepares it. */
 #include "scheme/moments.h"
 
-#include <math.h>
-#include <string.h>
+#include "base/vector.h"
+#include "scheme/methods.h"
 
-static scalar evaluate(const struct scheme_formula *formula, const scalar *slots) {
-    return expression_evaluate(formula->expression, slots);
+#include <string.h>
+#include <strings.h>
+
+scalar formula_evaluate(const struct scheme_formula *formula, const scalar *slots) {
+    scalar value = {0};
+    if (formula_is_given(formula)) {
+        program_call(formula->program, slots, &value);
+    }
+    return value;
 }
 
 bool moment_scheme_base_is_steady(const struct moment_scheme *self) {
-    for (int i = 0; i < self->scheme->conserved; i++) {
-        if (self->base_source[i] != 0) {
-            return false;
-        }
-    }
-    return true;
-}
-
-double moment_scheme_constant(const struct moment_scheme *self, const char *name) {
-    const int slot = scheme_find_parameter(self->scheme, name);
-    return slot >= scheme_first_let(self->scheme) ? creal(self->slots[slot]) : NAN;
+    return !self || vector_largest(MAX_CONSERVED, self->base_source) == 0;
 }
 
 void moment_scheme_slots(const struct moment_scheme *self, const scalar *conserved,
-                         const double position[3], scalar slots[MAX_SLOTS]) {
+                         const scalar *position, scalar slots[MAX_SLOTS]) {
     const lbeig_scheme *scheme = self->scheme;
     memcpy(slots, self->slots, (size_t)scheme->slots * sizeof *slots);
     memcpy(slots + SLOT_CONSERVED, conserved, (size_t)scheme->conserved * sizeof *slots);
@@ -33,53 +30,35 @@ void moment_scheme_slots(const struct moment_scheme *self, const scalar *conserv
     const unsigned changed = ON_STATE | (position ? ON_POSITION : 0U);
     for (int slot = scheme_first_let(scheme); slot < scheme->slots; slot++) {
         if (scheme->let[slot].depends & changed) {
-            slots[slot] = evaluate(&scheme->let[slot], slots);
+            slots[slot] = formula_evaluate(&scheme->let[slot], slots);
         }
     }
 }
 
-/* y = matrix x, block by block. */
-static void multiply(const lbeig_scheme *scheme, const double matrix[MAX_Q][MAX_Q], const scalar *x,
-                     scalar *y) {
-    for (const struct population_set *set = scheme->set; set < scheme->set + scheme->sets; set++) {
-        for (int i = set->first; i < set->first + set->q; i++) {
-            y[i] = 0;
-            for (int k = set->first; k < set->first + set->q; k++) {
-                y[i] += matrix[i][k] * x[k];
-            }
-        }
+/* y = matrix x. */
+static void multiply(int q, const double *matrix, const scalar *x, scalar *y) {
+    for (int i = 0; i < q; i++) {
+        y[i] = weighted_sum(q, matrix + i * q, x);
     }
 }
 
-/* Adds S / 2 to the conserved moments, and the same to `added`. */
-static void add_half_sources(const struct moment_scheme *self, scalar *conserved, scalar *added) {
-    const lbeig_scheme *scheme = self->scheme;
-    if (!self->has_sources) {
+void moment_scheme_add_half_sources(const struct moment_scheme *self, scalar strength,
+                                    scalar *conserved, scalar *added) {
+    if (!self || !scheme_gives_any(self->scheme->source)) {
         return;
     }
+    const lbeig_scheme *scheme = self->scheme;
     scalar slots[MAX_SLOTS];
     moment_scheme_slots(self, conserved, NULL, slots);
     for (int i = 0; i < scheme->conserved; i++) {
-        const double withheld = (1 - self->strength) * self->base_source[i];
-        const scalar half = (evaluate(&scheme->source[i], slots) - withheld) / 2;
-        conserved[i] += half;
-        added[scheme->quantity[i].moment] += half;
+        const scalar varying =
+            minus(formula_evaluate(&scheme->source[i], slots), self->base_source[i]);
+        const scalar half = times(0.5, plus(varying, times(strength, self->base_source[i])));
+        conserved[i] = plus(conserved[i], half);
+        for (int j = 0; added && j < scheme->q; j++) {
+            add_product(&added[j], self->inverse[j * scheme->q + scheme->quantity[i].moment], half);
+        }
     }
-}
-
-/* The moments of f and its conserved ones, which get the first half of the sources. */
-static void take_moments(const struct moment_scheme *self, const scalar *f, scalar *moments,
-                         scalar *conserved, scalar *added) {
-    const lbeig_scheme *scheme = self->scheme;
-    multiply(scheme, self->matrix, f, moments);
-    for (int i = 0; i < scheme->conserved; i++) {
-        conserved[i] = moments[scheme->quantity[i].moment];
-    }
-    add_half_sources(self, conserved, added);
-}
-
-void moment_scheme_conserved(const struct moment_scheme *self, const scalar *f, scalar *conserved) {
-    take_moments(self, f, (scalar[MAX_Q]){0}, conserved, (scalar[MAX_Q]){0});
 }
 
 static void hold_carriers_still(const struct moment_scheme *self, const scalar *slots,
@@ -92,10 +71,12 @@ static void hold_carriers_still(const struct moment_scheme *self, const scalar *
     moment_scheme_slots(self, conserved, NULL, still);
 }
 
-static void equilibrium_moments(const struct moment_scheme *self, const scalar *slots,
-                                scalar *moments) {
+/* It leaves the slots of the node in `slots`. */
+static void equilibrium_moments(const struct moment_scheme *self, const struct node_state *node,
+                                scalar slots[MAX_SLOTS], scalar *moments) {
     const lbeig_scheme *scheme = self->scheme;
     scalar still[MAX_SLOTS];
+    moment_scheme_slots(self, node->conserved, NULL, slots);
     if (self->uncarried) {
         hold_carriers_still(self, slots, still);
     }
@@ -103,107 +84,100 @@ static void equilibrium_moments(const struct moment_scheme *self, const scalar *
         const struct population_set *set = &scheme->set[k];
         const scalar *seen = self->uncarried & 1U << k ? still : slots;
         for (int m = set->first; m < set->first + set->q; m++) {
-            moments[m] = evaluate(&scheme->moment[m].equilibrium, seen);
+            moments[m] = formula_evaluate(&scheme->moment[m].equilibrium, seen);
         }
     }
     for (int i = 0; i < scheme->conserved; i++) {
-        moments[scheme->quantity[i].moment] = slots[SLOT_CONSERVED + i];
+        moments[scheme->quantity[i].moment] = node->conserved[i];
     }
 }
 
-void moment_scheme_equilibrium(const struct moment_scheme *self, const scalar *conserved,
-                               scalar *f) {
-    scalar slots[MAX_SLOTS];
-    scalar moments[MAX_Q];
-    moment_scheme_slots(self, conserved, NULL, slots);
-    equilibrium_moments(self, slots, moments);
-    multiply(self->scheme, self->inverse, moments, f);
+void moment_equilibrium(const struct collision *self, const struct node_state *node, scalar f[]) {
+    scalar slots[MAX_SLOTS], moments[MAX_Q];
+    equilibrium_moments(self->moments, node, slots, moments);
+    multiply(self->lattice->q, self->moments->inverse, moments, f);
+}
+
+void moment_collide(const struct collision *self, const struct node_state *node, scalar change[]) {
+    const lbeig_scheme *scheme = self->moments->scheme;
+    scalar slots[MAX_SLOTS], moments[MAX_Q], equilibria[MAX_Q], relaxed[MAX_Q];
+    multiply(scheme->q, self->moments->matrix, node->f, moments);
+    equilibrium_moments(self->moments, node, slots, equilibria);
+    for (int m = 0; m < scheme->q; m++) {
+        const scalar rate = formula_evaluate(&scheme->moment[m].rate, slots);
+        relaxed[m] = scheme_conserves(scheme, m) ? scalar_of(0)
+                                                 : times(rate, minus(equilibria[m], moments[m]));
+    }
+    multiply(scheme->q, self->moments->inverse, relaxed, change);
 }
 
 void moment_scheme_impose(const struct moment_scheme *self, const struct scheme_formula *values,
-                          const scalar *own, const double position[3], scalar *f) {
+                          const scalar *given, const scalar *own, scalar *conserved) {
     scalar slots[MAX_SLOTS];
-    scalar state[MAX_CONSERVED];
-    moment_scheme_slots(self, own, position, slots);
+    moment_scheme_slots(self, own, given + GIVEN_POSITION, slots);
     for (int i = 0; i < self->scheme->conserved; i++) {
-        state[i] = self->slots[SLOT_CONSERVED + i];
+        conserved[i] = self->slots[SLOT_CONSERVED + i];
         if (formula_is_given(&values[i])) {
-            state[i] =
-                (1 - self->strength) * state[i] + self->strength * evaluate(&values[i], slots);
+            const scalar departure = minus(formula_evaluate(&values[i], slots), conserved[i]);
+            add_product(&conserved[i], given[GIVEN_STRENGTH], departure);
         }
     }
-    moment_scheme_equilibrium(self, state, f);
 }
 
-int moment_scheme_faulty_line(const struct moment_scheme *self, const struct scheme_formula *values,
-                              const double position[3]) {
-    scalar slots[MAX_SLOTS];
-    moment_scheme_slots(self, self->slots + SLOT_CONSERVED, position, slots);
-    int line = 0;
-    for (int i = 0; i < self->scheme->conserved; i++) {
-        if (!isfinite(creal(evaluate(&values[i], slots)))) {
-            return values[i].line;
-        }
-        line = line ? line : values[i].line;
-    }
-    return line;
-}
-
-/* It gives all readings but those of a built-in fluid, which no rule of a scheme reads. */
-static void apply(const struct collision *collision, const scalar *f, struct readings *readings) {
+int moment_scheme_equilibrium_at(const struct collision *collision,
+                                 const struct scheme_formula *values, const double position[3],
+                                 double *f) {
     const struct moment_scheme *self = collision->moments;
-    const lbeig_scheme *scheme = self->scheme;
-    scalar moments[MAX_Q], equilibria[MAX_Q], conserved[MAX_CONSERVED], slots[MAX_SLOTS];
-    scalar added[MAX_Q] = {0};
-    take_moments(self, f, moments, conserved, added);
-    moment_scheme_slots(self, conserved, NULL, slots);
-    equilibrium_moments(self, slots, equilibria);
-    add_half_sources(self, conserved, added);
-
-    scalar relaxed[MAX_Q];
-    for (int m = 0; m < scheme->q; m++) {
-        relaxed[m] = evaluate(&scheme->moment[m].rate, slots) * (equilibria[m] - moments[m]);
+    scalar given[GIVEN_COUNT] = {[GIVEN_STRENGTH] = scalar_of(1)}, imposed[MAX_CONSERVED];
+    for (int axis = 0; axis < 3; axis++) {
+        given[GIVEN_POSITION + axis] = scalar_of(position[axis]);
     }
-    for (int i = 0; i < scheme->conserved; i++) {
-        relaxed[scheme->quantity[i].moment] = 0;
+    moment_scheme_impose(self, values, given, self->slots + SLOT_CONSERVED, imposed);
+    double conserved[MAX_CONSERVED];
+    int first = 0, faulty = 0;
+    for (int i = self->scheme->conserved - 1; i >= 0; i--) {
+        conserved[i] = imposed[i].number;
+        first = values[i].line ? values[i].line : first;
+        faulty = isfinite(conserved[i]) ? faulty : values[i].line;
     }
-    memset(readings, 0, sizeof *readings);
-    scalar *change = readings->of[COLLISION_CHANGE];
-    multiply(scheme, self->inverse, relaxed, change);
-    collision_conserve(collision->lattice, change);
-    multiply(scheme, self->inverse, equilibria, readings->of[EQUILIBRIUM]);
-    multiply(scheme, self->inverse, added, readings->gain);
-    for (int j = 0; j < scheme->q; j++) {
-        readings->gain[j] += change[j];
-        readings->of[AFTER_COLLISION][j] = f[j] + readings->gain[j];
-        readings->of[BEFORE_COLLISION][j] = f[j];
-    }
+    collision_equilibrium_of(collision, conserved, f);
+    return isfinite(vector_largest((size_t)self->scheme->q, f)) ? 0 : faulty ? faulty : first;
 }
 
-void collision_init_moments(struct collision *collision, const struct lattice *lattice,
-                            const struct moment_scheme *moments) {
-    const lbeig_scheme *scheme = moments->scheme;
-    collision->lattice = lattice;
-    collision->moments = moments;
-    collision->apply = apply;
-    collision->has_sources = moments->has_sources;
-    collision->rates = (lbeig_collision){.s_nu = moment_scheme_constant(moments, "s_nu"),
-                                         .s_q = moment_scheme_constant(moments, "s_q"),
-                                         .s_e = moment_scheme_constant(moments, "s_e"),
-                                         .s_eps = moment_scheme_constant(moments, "s_eps")};
-    collision->least_rate = INFINITY;
-    collision->most_rate = 0;
-    for (int m = 0; m < scheme->q; m++) {
-        if (!scheme_conserves(scheme, m)) {
-            const double rate = creal(evaluate(&scheme->moment[m].rate, moments->slots));
-            collision->least_rate = fmin(collision->least_rate, rate);
-            collision->most_rate = fmax(collision->most_rate, rate);
-        }
+/* What a name for the viscosity becomes as that is scaled; NaN for any other name. */
+static double scaled_value(const char *name, double value, double factor) {
+    if (strcasecmp(name, "s_nu") == 0 || strcasecmp(name, "omega") == 0) {
+        return 1 / (0.5 + factor * sigma_of(value));
     }
-    scalar f[MAX_Q];
-    moment_scheme_equilibrium(moments, moments->slots + SLOT_CONSERVED, f);
-    collision_set_uniform(collision, f);
-    const struct collision *done = collision; /* C11 does not add const to a pointer to arrays */
-    static const struct isometry reversal = {{0, 1, 2}, {-1, -1, -1}};
-    collision->is_even = collision_is_image(lattice, &reversal, done->matrix, done->matrix);
+    if (strcasecmp(name, "tau") == 0) {
+        return 0.5 + factor * (value - 0.5);
+    }
+    return strcasecmp(name, "nu") == 0 ? factor * value : NAN;
+}
+
+bool problem_scale_viscosity(const lbeig_problem *problem, const struct collision *collision,
+                             double factor, struct scaled_problem *scaled) {
+    const lbeig_scheme *scheme = problem->scheme;
+    scaled->problem = *problem;
+    if (!scheme) {
+        scaled->problem.collision.s_nu = scaled_value("s_nu", problem->collision.s_nu, factor);
+        return true;
+    }
+    for (int slot = scheme_first_let(scheme); slot < scheme->slots; slot++) {
+        const char *name = scheme->slot_name[slot];
+        const double value = scaled_value(name, collision->moments->slots[slot].number, factor);
+        if (isnan(value) || scheme_find_parameter(scheme, name) < 0) {
+            continue;
+        }
+        int count = 0;
+        scaled->parameters[count++] = (lbeig_parameter){name, value};
+        for (int i = 0; problem->parameters && i < problem->parameter_count; i++) {
+            scaled->parameters[count] = problem->parameters[i];
+            count += strcasecmp(problem->parameters[i].name, name) != 0;
+        }
+        scaled->problem.parameters = scaled->parameters;
+        scaled->problem.parameter_count = count;
+        return collision_has_fluid(collision);
+    }
+    return false;
 }

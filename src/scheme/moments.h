@@ -1,4 +1,4 @@
-/* The collision of a user's scheme, once its parameters have values.
+/* The collision of a scheme file, once its parameters have values.
  *
  * With m = M f the moments of each set, it is
  *
@@ -12,58 +12,67 @@
 #include "scheme/scheme.h"
 
 struct moment_scheme {
-    const lbeig_scheme *scheme; /* borrowed; NULL for a built-in one */
-    scalar slots[MAX_SLOTS];    /* at the base state */
-    /* M and its inverse, whose only entries are in a block for each set. */
-    double matrix[MAX_Q][MAX_Q], inverse[MAX_Q][MAX_Q];
-    double base_source[MAX_CONSERVED]; /* S at the base state */
-    bool has_sources;
-    /* The share of S at the base state that acts, and of each side's departure from that state. It
-     * is 1 except during continuation, and at 0 the base state is steady. */
-    double strength;
-    /* A bit for each set whose equilibrium sees all other sets at their base state. There are none
-     * except during continuation. */
+    const lbeig_scheme *scheme; /* borrowed */
+    scalar slots[MAX_SLOTS];    /* numbers, at the uniform state */
+    /* S at that state. Continuation raises its share from 0, where the state is steady. */
+    double base_source[MAX_CONSERVED];
+    /* A bit for each set whose equilibrium sees all other sets at their uniform state. There are
+     * none except during continuation. */
     unsigned uncarried;
+    double *inverse;
+    double matrix[]; /* [q][q] M and then its inverse, with a block for each set */
 };
 
-/* The velocities of a scheme's lattice, which moment_scheme_init() completes. */
+/* The velocities of a scheme's lattice, which moment_scheme_plan() completes. */
 void scheme_lattice(const lbeig_scheme *scheme, struct lattice *lattice);
 
-/* Fixes the problem's parameters, and refuses a scheme that cannot be right with them. `extent` is
- * that of the box, or NaN along an axis that it lacks or that is unbounded. */
-lbeig_status moment_scheme_init(struct moment_scheme *self, const lbeig_problem *problem,
-                                const double extent[3], struct lattice *lattice,
+/* For collision_plan(). It refuses a scheme that cannot be right with the problem's parameters, and
+ * compiles the collision to see whether it has a fluid. */
+lbeig_status moment_scheme_plan(struct collision *collision, struct lattice *lattice,
+                                const lbeig_problem *problem, const double extent[3],
                                 lbeig_error *error);
 
-/* The collision borrows both. */
-void collision_init_moments(struct collision *collision, const struct lattice *lattice,
-                            const struct moment_scheme *moments);
+/* Gives both the properties of their fluid, if there is one. The carriers of the lattice and the
+ * Jacobians are those at rest. */
+bool collision_find_fluid(struct collision *self, struct lattice *lattice, const double *jacobians);
 
-/* Whether the sources vanish at the base state. */
+/* Whether the sources vanish at the uniform state. True for NULL. */
 bool moment_scheme_base_is_steady(const struct moment_scheme *self);
 
-/* The value of the constant of this name, or NaN. */
-double moment_scheme_constant(const struct moment_scheme *self, const char *name);
+/* Adds S / 2 to the conserved moments, and the same as populations to `added` unless that is NULL.
+ * Accepts NULL. */
+void moment_scheme_add_half_sources(const struct moment_scheme *self, scalar strength,
+                                    scalar *conserved, scalar *added);
 
-/* Fills `slots` for a state of the conserved moments, and for a position unless that is NULL. */
-void moment_scheme_slots(const struct moment_scheme *self, const scalar *conserved,
-                         const double position[3], scalar slots[MAX_SLOTS]);
-
-/* The conserved moments that the equilibrium of a node sees: with half of their sources. */
-void moment_scheme_conserved(const struct moment_scheme *self, const scalar *f, scalar *conserved);
-
-/* The populations at equilibrium with a state of the conserved moments. */
-void moment_scheme_equilibrium(const struct moment_scheme *self, const scalar *conserved,
-                               scalar *f);
-
-/* The equilibrium of the state that some formulas give at a position, one for each conserved
- * moment. Those that are absent give its base value, and the others may read the state `own`. */
+/* The conserved moments that some formulas give, one for each, at the given position and strength.
+ * Those that are absent give their uniform value, and the others may read the state `own`. */
 void moment_scheme_impose(const struct moment_scheme *self, const struct scheme_formula *values,
-                          const scalar *own, const double position[3], scalar *f);
+                          const scalar *given, const scalar *own, scalar *conserved);
 
-/* Of such formulas, the line of the first that is not finite at a position in the base state, or
- * else of the first that is given. */
-int moment_scheme_faulty_line(const struct moment_scheme *self, const struct scheme_formula *values,
-                              const double position[3]);
+/* The equilibrium of those at full strength, in the uniform state. If it is not finite, this
+ * returns the line of the first formula that is not, or else of the first that is given; otherwise
+ * 0. */
+int moment_scheme_equilibrium_at(const struct collision *collision,
+                                 const struct scheme_formula *values, const double position[3],
+                                 double *f);
+
+scalar formula_evaluate(const struct scheme_formula *formula, const scalar *slots);
+
+/* For moments_init.c: the collision, and the slots at some conserved moments and, unless that is
+ * NULL, at a position. */
+node_function moment_equilibrium, moment_collide;
+void moment_scheme_slots(const struct moment_scheme *self, const scalar *conserved,
+                         const scalar *position, scalar slots[MAX_SLOTS]);
+
+/* A problem, with room for the parameters that make it differ from another. */
+struct scaled_problem {
+    lbeig_problem problem;
+    lbeig_parameter parameters[MAX_SLOTS];
+};
+
+/* The problem that has this collision, but with its viscosity times `factor`. In a file that sets
+ * the first constant named s_nu, omega, tau or nu. False if there is none, or no fluid. */
+bool problem_scale_viscosity(const lbeig_problem *problem, const struct collision *collision,
+                             double factor, struct scaled_problem *scaled);
 
 #endif

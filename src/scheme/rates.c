@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* A stress is a sum of up to 27 differences of populations, so one below this is rounding. */
-#define STRESS_ROUNDING (MAX_Q * DBL_EPSILON)
+#define STRESS_ROUNDING (40 * DBL_EPSILON)
 
 static const struct {
     const char *setting;
@@ -124,7 +124,7 @@ static void find_extreme_rates(struct collision *self) {
     }
 }
 
-void set_rates(struct collision *self, const lbeig_collision *settings) {
+static void set_rates(struct collision *self, const lbeig_collision *settings) {
     const struct collision_method *method = collision_method(settings->kind);
     const bool has_one_rate = self->lattice->dimension == 1; /* D1Q3 has one moment to relax */
     self->rates = collision_rates(settings);
@@ -148,32 +148,32 @@ void set_rates(struct collision *self, const lbeig_collision *settings) {
  * Sterling, Chen and Doolen, Fields Inst. Commun. 6, 151 (1996): S = -P / (2 rho c_s^2 tau), so
  * tau = tau_0 + C^2 sqrt(2 S:S) / c_s^2 is the root of a quadratic.
  *
- * The square root is not analytic at P = 0, where a complex step would meet its cut. There the
- * rate is constant: P |P| has the derivative 0, and so has |P| in the mean of its two sides. */
+ * The square root has no derivative at P = 0. There the rate is constant: P |P| has the derivative
+ * 0, and so has |P| in the mean of its two sides. */
 static scalar eddy_rate(const struct collision *self, const struct node_state *node) {
-    scalar stress[3][3];
-    find_stress(self->lattice, node, stress);
-    scalar squared = 0;
-    for (int i = 0; i < 9; i++) {
-        squared += stress[i / 3][i % 3] * stress[i / 3][i % 3];
-    }
-    if (creal(squared) < STRESS_ROUNDING * STRESS_ROUNDING) {
-        return self->rates.s_nu;
-    }
+    const struct function *root = function_find("sqrt");
     const double tau = 1 / self->rates.s_nu;
     const double ratio = self->rates.smagorinsky / self->lattice->cs2;
-    const scalar strain = csqrt(2 * squared) / collision_inertia(self, node->density);
-    return 2 / (tau + csqrt(tau * tau + 2 * ratio * ratio * strain));
+    scalar stress[3][3];
+    find_stress(self->lattice, node->f_neq, stress);
+    const scalar squared = squared_norm(9, (scalar *)stress);
+    const scalar strain =
+        over(scalar_function(root, times(2, squared)), inertia_of(self, node->density));
+    const scalar discriminant = plus(tau * tau, times(2 * ratio * ratio, strain));
+    const scalar is_rounding =
+        scalar_apply(OP_LESS, squared, scalar_of(STRESS_ROUNDING * STRESS_ROUNDING));
+    return scalar_choose(is_rounding, scalar_of(self->rates.s_nu),
+                         over(2, plus(tau, scalar_function(root, discriminant))));
 }
 
 void find_node_rates(const struct collision *self, struct node_state *node) {
     const lbeig_collision *rates = &self->rates;
-    const scalar s_nu = rates->smagorinsky > 0 ? eddy_rate(self, node) : rates->s_nu;
+    const scalar s_nu = rates->smagorinsky > 0 ? eddy_rate(self, node) : scalar_of(rates->s_nu);
     node->rates = (struct node_rates){
         .s_nu = s_nu,
-        .s_q = self->is_shear.s_q ? s_nu : rates->s_q,
-        .s_e = self->is_shear.s_e ? s_nu : rates->s_e,
-        .s_eps = self->is_shear.s_eps ? s_nu : rates->s_eps,
+        .s_q = self->is_shear.s_q ? s_nu : scalar_of(rates->s_q),
+        .s_e = self->is_shear.s_e ? s_nu : scalar_of(rates->s_e),
+        .s_eps = self->is_shear.s_eps ? s_nu : scalar_of(rates->s_eps),
     };
 }
 
@@ -238,8 +238,8 @@ static lbeig_status check_equilibrium(const lbeig_collision *settings,
     return LBEIG_OK;
 }
 
-lbeig_status collision_check(const lbeig_collision *settings, const struct lattice *lattice,
-                             lbeig_error *error) {
+static lbeig_status check_settings(const lbeig_collision *settings, const struct lattice *lattice,
+                                   lbeig_error *error) {
     const struct collision_method *method = collision_method(settings->kind);
     if (!method) {
         return REFUSE(error, "collision", "%d is not a kind of collision", (int)settings->kind);
@@ -249,4 +249,35 @@ lbeig_status collision_check(const lbeig_collision *settings, const struct latti
     }
     TRY(check_rates(settings, error));
     return check_equilibrium(settings, lattice, error);
+}
+
+lbeig_status method_plan(struct collision *self, const lbeig_problem *problem, lbeig_error *error) {
+    const struct lattice *lattice = self->lattice;
+    TRY(check_settings(&problem->collision, lattice, error));
+    const struct collision_method *method = collision_method(problem->collision.kind);
+    const struct equilibrium *chosen = equilibrium_of(problem->collision.equilibrium);
+    self->collide = method->collide;
+    self->equilibrium = method->equilibrium ? method->equilibrium : chosen->find;
+    self->is_incompressible = chosen->is_incompressible;
+    self->is_fluid = self->has_usual_weights = true;
+    self->conserved[0] = 1;
+    memcpy(self->conserved + 1, problem->velocity, sizeof self->velocity);
+    memcpy(self->velocity, problem->velocity, sizeof self->velocity);
+    set_rates(self, &problem->collision);
+    const int d = lattice->dimension;
+    const double sigma_nu = sigma_of(self->rates.s_nu), sigma_e = sigma_of(self->rates.s_e);
+    self->viscosity = lattice->cs2 * sigma_nu;
+    self->longitudinal_viscosity = 2 * lattice->cs2 * ((d - 1) * sigma_nu + sigma_e) / d;
+    return LBEIG_OK;
+}
+
+lbeig_status method_prepare(struct collision *self, lbeig_error *error) {
+    const struct collision_method *method = collision_method(self->rates.kind);
+    if (method->prepare) {
+        self->table = arena_allocate(&self->arena, TABLE_ROWS * (size_t)self->lattice->q,
+                                     sizeof *self->table);
+        TRY(arena_status(&self->arena, error));
+        method->prepare(self);
+    }
+    return LBEIG_OK;
 }

@@ -14,7 +14,7 @@
 #define RANK_TOLERANCE 1e-10
 
 /* D2Q9 and D3Q27 carry every n with entries up to 2; D3Q15 and D3Q19 only those of order 3. */
-static int list_higher_moments(const struct lattice *lattice, int n[MAX_Q][3]) {
+static int list_higher_moments(const struct lattice *lattice, int n[TABLE_ROWS][3]) {
     const int candidates = product_size(lattice->dimension);
     int count = 0;
     for (int code = 0; code < candidates; code++) {
@@ -31,12 +31,13 @@ static int list_higher_moments(const struct lattice *lattice, int n[MAX_Q][3]) {
  * are found by least squares, because some moments vanish on D3Q19 and some coincide on D3Q15. */
 void recursive_prepare(struct collision *self) {
     const struct lattice *lattice = self->lattice;
-    int n[MAX_Q][3];
+    const int q = lattice->q;
+    int n[TABLE_ROWS][3];
     const int count = list_higher_moments(lattice, n);
-    double moments[MAX_Q][MAX_Q] = {{0}};
+    double moments[q][TABLE_ROWS];
     for (int m = 0; m < count; m++) {
-        self->table[m][m] = 1;
-        for (int j = 0; j < lattice->q; j++) {
+        self->table[m * q + m] = 1;
+        for (int j = 0; j < q; j++) {
             moments[j][m] = sqrt(lattice->w[j]);
             for (int axis = 0; axis < 3; axis++) {
                 const int c = lattice->c[j][axis];
@@ -45,15 +46,12 @@ void recursive_prepare(struct collision *self) {
             }
         }
     }
-    double singular[MAX_Q];
-    double work[8 * MAX_Q];
+    double singular[MAX_Q], work[8 * MAX_Q];
     lapack_int rank = 0;
-    LAPACKE_dgelss_work(LAPACK_COL_MAJOR, count, lattice->q, count, moments[0], MAX_Q,
-                        self->table[0], MAX_Q, singular, RANK_TOLERANCE, &rank, work, 8 * MAX_Q);
-    for (int m = 0; m < count; m++) {
-        for (int j = 0; j < lattice->q; j++) {
-            self->table[m][j] *= sqrt(lattice->w[j]);
-        }
+    LAPACKE_dgelss_work(LAPACK_COL_MAJOR, count, q, count, moments[0], TABLE_ROWS, self->table, q,
+                        singular, RANK_TOLERANCE, &rank, work, 8 * MAX_Q);
+    for (int i = 0; i < count * q; i++) {
+        self->table[i] *= fabs(self->table[i]) > RANK_TOLERANCE ? sqrt(lattice->w[i % q]) : 0;
     }
 }
 
@@ -61,70 +59,70 @@ void recursive_prepare(struct collision *self) {
  * times its gradient, and half of P times its second derivative. */
 static void add_higher_moments(const struct collision *self, scalar density, const scalar u[3],
                                scalar stress[3][3], scalar *f) {
-    int n[MAX_Q][3];
+    int n[TABLE_ROWS][3];
     const int count = list_higher_moments(self->lattice, n);
     for (int m = 0; m < count; m++) {
-        scalar product = 1;
-        scalar first[3] = {0};
-        scalar second = 0;
+        scalar product = scalar_of(1), first[3] = {{0}}, second = {0};
         for (int factor = 0; factor < n[m][0] + n[m][1] + n[m][2]; factor++) {
             const int a = (factor >= n[m][0]) + (factor >= n[m][0] + n[m][1]);
-            second = second * u[a] + first[a];
+            second = plus(times(second, u[a]), first[a]);
             for (int b = a; b < 3; b++) {
-                first[b] = first[b] * u[a] + product * stress[a][b];
+                first[b] = plus(times(first[b], u[a]), times(product, stress[a][b]));
             }
-            product *= u[a];
+            product = times(product, u[a]);
         }
+        const scalar moment = plus(times(density, product), second);
         for (int j = 0; j < self->lattice->q; j++) {
-            f[j] += self->table[m][j] * (density * product + second);
+            add_product(&f[j], self->table[m * self->lattice->q + j], moment);
         }
     }
 }
 
-void find_stress(const struct lattice *lattice, const struct node_state *node,
-                 scalar stress[3][3]) {
+void find_stress(const struct lattice *lattice, const scalar *f, scalar stress[3][3]) {
     memset(stress, 0, 3 * sizeof *stress);
-    for (int j = 0; j < lattice->q; j++) {
+    for (int j = 0; j < lattice->fluid_q; j++) {
         for (int a = 0; a < lattice->dimension; a++) {
             for (int b = 0; b < lattice->dimension; b++) {
-                stress[a][b] += lattice->c[j][a] * lattice->c[j][b] * node->f_neq[j];
+                add_product(&stress[a][b], lattice->c[j][a] * lattice->c[j][b], f[j]);
             }
         }
     }
 }
 
-/* Replaces f - f_eq by w (c.P c - c_s^2 tr P) / (2 c_s^4), and leaves the relaxed P in `stress`. */
+scalar stress_population(const struct lattice *lattice, int j, scalar stress[3][3]) {
+    const int *c = lattice->c[j];
+    const scalar trace = plus(plus(stress[0][0], stress[1][1]), stress[2][2]);
+    const scalar traction[3] = {along(c, stress[0]), along(c, stress[1]), along(c, stress[2])};
+    return times(lattice->w[j] / (2 * lattice->cs2 * lattice->cs2),
+                 minus(along(c, traction), times(lattice->cs2, trace)));
+}
+
+/* Replaces f - f_eq by the populations of the relaxed stress, which it leaves in `stress`. */
 static void project(const struct collision *self, const struct node_state *node,
                     scalar stress[3][3], scalar *change) {
-    const struct lattice *lattice = self->lattice;
-    find_stress(lattice, node, stress);
+    find_stress(self->lattice, node->f_neq, stress);
     for (int i = 0; i < 9; i++) {
-        stress[i / 3][i % 3] *= 1 - node->rates.s_nu;
+        stress[i / 3][i % 3] = times(minus(1, node->rates.s_nu), stress[i / 3][i % 3]);
     }
-    const scalar trace = stress[0][0] + stress[1][1] + stress[2][2];
-    const double norm = 2 * lattice->cs2 * lattice->cs2;
-    for (int j = 0; j < lattice->q; j++) {
-        const int *c = lattice->c[j];
-        const scalar traction[3] = {along(c, stress[0]), along(c, stress[1]), along(c, stress[2])};
-        change[j] =
-            lattice->w[j] / norm * (along(c, traction) - lattice->cs2 * trace) - node->f_neq[j];
+    for (int j = 0; j < self->lattice->q; j++) {
+        change[j] = minus(stress_population(self->lattice, j, stress), node->f_neq[j]);
     }
 }
 
 void regularised_collide(const struct collision *self, const struct node_state *node,
                          scalar change[]) {
-    project(self, node, (scalar[3][3]){{0}}, change);
+    project(self, node, (scalar[3][3]){{{0}}}, change);
 }
 
 void recursive_equilibrium(const struct collision *self, const struct node_state *node,
                            scalar f[]) {
     usual_equilibrium(self, node, f);
-    add_higher_moments(self, node->density, node->velocity, (scalar[3][3]){{0}}, f);
+    add_higher_moments(self, node->density, node->velocity, (scalar[3][3]){{{0}}}, f);
 }
 
 void recursive_collide(const struct collision *self, const struct node_state *node,
                        scalar change[]) {
-    scalar stress[3][3] = {{0}};
+    scalar stress[3][3] = {{{0}}};
     project(self, node, stress, change);
-    add_higher_moments(self, 0, node->velocity, stress, change);
+    add_higher_moments(self, scalar_of(0), node->velocity, stress, change);
 }

@@ -21,7 +21,7 @@ const char *lbeig_scheme_parameter(const lbeig_scheme *scheme, int index) {
 
 void formula_mark_slots(const struct scheme_formula *formula, bool is_read[MAX_SLOTS]) {
     for (int slot = 0; slot < MAX_SLOTS; slot++) {
-        is_read[slot] = is_read[slot] || expression_uses(formula->expression, slot);
+        is_read[slot] = is_read[slot] || program_uses(formula->program, slot);
     }
 }
 
@@ -60,9 +60,9 @@ unsigned scheme_passive_sets(const lbeig_scheme *scheme) {
     return ((1U << scheme->sets) - 1) & ~active;
 }
 
-bool scheme_has_initial_values(const lbeig_scheme *scheme) {
-    for (int m = 0; scheme && m < scheme->conserved; m++) {
-        if (formula_is_given(&scheme->initial[m])) {
+bool scheme_gives_any(const struct scheme_formula formulas[MAX_CONSERVED]) {
+    for (int m = 0; m < MAX_CONSERVED; m++) {
+        if (formula_is_given(&formulas[m])) {
             return true;
         }
     }
@@ -106,15 +106,4 @@ lbeig_status scheme_blame(const lbeig_scheme *scheme, int line, lbeig_status sta
         error_record(error, status, NULL, "%s:%d: %s", scheme->file, line, error->message);
     }
     return status;
-}
-
-lbeig_status problem_require_fluid(const lbeig_problem *problem, const char *study,
-                                   lbeig_error *error) {
-    if (problem && problem->scheme) {
-        return REFUSE(error, "scheme",
-                      "%s needs a built-in fluid; a scheme of your own has its spectrum, its "
-                      "stability, its dispersion and its steady state",
-                      study);
-    }
-    return LBEIG_OK;
 }

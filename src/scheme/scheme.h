@@ -2,8 +2,8 @@
 #ifndef SCHEME_SCHEME_H
 #define SCHEME_SCHEME_H
 
-#include "scheme/expression.h"
 #include "scheme/lattice.h"
+#include "scheme/program.h"
 
 #include <lbeig/scheme.h>
 
@@ -32,9 +32,8 @@ enum dependence {
 
 /* Zeroed, it is absent, and has the value 0. */
 struct scheme_formula {
-    const struct expression *expression;
+    const struct program *program;
     unsigned depends;
-    enum degree degree; /* in the conserved moments */
     int line;
     char excerpt[44]; /* for messages */
 };
@@ -81,12 +80,12 @@ struct lbeig_scheme {
 
     /* Owned: the code of all formulas, and the file's own closures or NULL. */
     size_t program_count, program_capacity;
-    struct expression **programs;
+    struct program **programs;
     struct closure_set *closures;
 };
 
 static inline bool formula_is_given(const struct scheme_formula *formula) {
-    return formula->expression != NULL;
+    return formula->program != NULL;
 }
 
 static inline int scheme_first_let(const lbeig_scheme *scheme) {
@@ -108,8 +107,12 @@ void formula_mark_slots(const struct scheme_formula *formula, bool is_read[MAX_S
 /* A bit for each set that has no effect on the first, not even through others. */
 unsigned scheme_passive_sets(const lbeig_scheme *scheme);
 
-/* False for NULL. */
-bool scheme_has_initial_values(const lbeig_scheme *scheme);
+/* Of a formula for each conserved moment. */
+bool scheme_gives_any(const struct scheme_formula formulas[MAX_CONSERVED]);
+
+static inline bool scheme_has_initial_values(const lbeig_scheme *scheme) {
+    return scheme && scheme_gives_any(scheme->initial);
+}
 
 /* The slot of a name that a problem may set, in any letter case; or -1. */
 int scheme_find_parameter(const lbeig_scheme *scheme, const char *name);
@@ -124,9 +127,5 @@ lbeig_status scheme_blame(const lbeig_scheme *scheme, int line, lbeig_status sta
 
 #define REFUSE_IN(scheme, line, error, ...)                                                        \
     (scheme_blame(scheme, line, REFUSE(error, NULL, __VA_ARGS__), error), LBEIG_BAD_INPUT)
-
-/* Refuses a problem that has a scheme, for a `study` that needs a built-in fluid. */
-lbeig_status problem_require_fluid(const lbeig_problem *problem, const char *study,
-                                   lbeig_error *error);
 
 #endif

@@ -3,7 +3,6 @@
  * with m, to a whole mode with bounce-back, so each mode's is carried over to the next. */
 #include "base/memory.h"
 #include "eigen/dense.h"
-#include "operator/matrix.h"
 #include "study/mode_list.h"
 #include "study/reciprocity.h"
 
@@ -34,15 +33,16 @@ static double wave_number(const struct model *model, int number) {
 /* Per step, by Navier-Stokes. */
 static double sound_decay(const struct model *model, int number) {
     const double k = wave_number(model, number);
-    return longitudinal_viscosity(&model->collision, 1) * k * k / 2;
+    return model->collision.longitudinal_viscosity * k * k / 2;
 }
 
 /* The bulk eigenvalue with the largest imaginary part. */
 static lbeig_status predict(const struct model *model, int number, double complex *z,
                             lbeig_error *error) {
     const int q = model->lattice.q;
-    double complex matrix[MAX_Q * MAX_Q];
-    bulk_matrix(model, (double[]){wave_number(model, number), 0, 0}, matrix);
+    double complex matrix[q * q];
+    collision_symbol(&model->collision, model->collision.uniform,
+                     (double[3]){wave_number(model, number)}, NULL, 1, matrix);
     struct dense_solution solution;
     const lbeig_status status =
         dense_solve((size_t)q, true, (double *)matrix, NO_VECTORS, &solution, error);
@@ -148,6 +148,7 @@ static lbeig_status find_mode(lbeig_modes *list, struct target *target, lbeig_er
 
 static lbeig_status check_request(const struct model *model, int count, lbeig_error *error) {
     const struct domain *domain = &model->domain;
+    TRY(model_require_fluid(model, "the study of sound", error));
     if (domain->kind != LBEIG_TUBE || domain->periodic[0]) {
         return REFUSE(error, "domain", "standing sound waves are sought in a closed tube");
     }
@@ -175,9 +176,5 @@ static lbeig_status study(lbeig_modes *list, const void *request, lbeig_error *e
 
 lbeig_status lbeig_acoustic(const lbeig_problem *problem, const lbeig_solver *solver, int count,
                             lbeig_modes **modes, lbeig_error *error) {
-    if (modes) {
-        *modes = NULL;
-    }
-    TRY(problem_require_fluid(problem, "the study of sound", error));
     return mode_list_run(problem, solver, study, &count, modes, error);
 }

@@ -164,7 +164,7 @@ static void add_node(const struct survey *self, const struct walk *at, struct te
 static lbeig_status add_up(const struct survey *self, struct terms sums[3], lbeig_error *error) {
     const struct sector *sector = self->shape->sector;
     const struct domain *domain = &self->model->domain;
-    const struct team *team = self->model->team;
+    const struct lbeig_team *team = self->model->team;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         memcpy(self->field[at.cell], self->shape->field[at.node].value, sizeof(moments));
         self->field[at.cell][0] += bulk_pressure(self, &at);
@@ -180,7 +180,7 @@ static lbeig_status add_up(const struct survey *self, struct terms sums[3], lbei
 }
 
 static double surplus_of(const struct survey *self, const struct terms *terms) {
-    const double viscosity = shear_viscosity(&self->model->collision);
+    const double viscosity = self->model->collision.viscosity;
     const double supplied = terms->production + self->model->lattice.sound_speed * terms->work;
     const double spent = viscosity * (terms->gradient + terms->wall_gradient) + terms->outflow +
                          creal(mode_exponent(self->shape)) * terms->energy;

@@ -9,27 +9,24 @@
 lbeig_status class_search_init(struct class_search *self, const struct model *model,
                                const struct symmetry_class *symmetry, const double wave[3],
                                const lbeig_solver *solver, lbeig_error *error) {
-    static const double no_wave[3];
     *self = (struct class_search){.symmetry = *symmetry};
     self->routed.search = (struct search){
         .op = &self->step, .solver = solver, .is_simple = class_is_simple(model, symmetry)};
-    /* The real step streams in place, by trading each population with its opposite. */
-    wave = wave || model->lattice.has_opposites ? wave : no_wave;
     lbeig_status status = sector_init(&self->sector, model, symmetry->parity, error);
     if (status == LBEIG_OK) {
-        status = (wave ? bloch_step_create : step_create)(&self->sector, &self->step, error);
+        status = step_create(&self->sector, wave, &self->step, error);
     }
     if (status != LBEIG_OK) {
         class_search_release(self);
     } else if (wave) {
-        class_search_set_wave(self, wave);
+        memcpy(self->wave, wave, sizeof self->wave);
     }
     return status;
 }
 
 void class_search_set_wave(struct class_search *self, const double wave[3]) {
     memcpy(self->wave, wave, sizeof self->wave);
-    bloch_step_set_wave(&self->step, wave);
+    step_set_wave(&self->step, wave);
 }
 
 void class_search_release(struct class_search *self) {

@@ -16,7 +16,7 @@ struct class_search {
 };
 
 /* With a `wave` vector k the step is complex, and acts on the states f(x) exp(i k.x); with NULL it
- * is real, unless a velocity has no opposite. */
+ * is real. */
 lbeig_status class_search_init(struct class_search *self, const struct model *model,
                                const struct symmetry_class *symmetry, const double wave[3],
                                const lbeig_solver *solver, lbeig_error *error);

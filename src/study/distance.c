@@ -7,10 +7,6 @@
 /* The distance of every cell from a wall or a corner that the domain does not have. */
 #define FAR 1e9
 
-double longest_side(const struct domain *domain) {
-    return fmax(domain->size[0], fmax(domain->size[1], domain->size[2]));
-}
-
 /* A node at a flat wall lacks one neighbour along the axes; one in a
  * corner lacks two, or only a diagonal one if the corner juts into the fluid. A scheme may have
  * several links to a neighbour, or none, and longer ones. */

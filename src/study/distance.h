@@ -6,9 +6,6 @@
 
 #include <lbeig/modes.h>
 
-/* The most cells along any axis of its box. */
-double longest_side(const struct domain *domain);
-
 /* Sets distance[cells] to the city-block distance of each cell from the nearest node at a
  * `feature`, which is a wall or a corner. It is very large if the domain has none. */
 void measure_distances(const struct sector *sector, lbeig_kind feature, double *distance);

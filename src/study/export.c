@@ -8,6 +8,53 @@
 
 #include <string.h>
 
+struct assembly {
+    struct exported_step *matrix;
+    size_t count, capacity[2];
+    size_t row; /* that the last entries are in */
+    bool has_failed;
+};
+
+/* Ends the rows before this one. Entries that have cancelled are dropped. */
+static void move_to_row(struct assembly *self, size_t row) {
+    struct exported_step *matrix = self->matrix;
+    for (; self->row < row; self->row++) {
+        size_t kept = matrix->row_start[self->row];
+        for (size_t i = kept; i < self->count; i++) {
+            matrix->column[kept] = matrix->column[i];
+            matrix->value[kept] = matrix->value[i];
+            kept += matrix->value[i] != 0;
+        }
+        self->count = matrix->row_start[self->row + 1] = kept;
+    }
+}
+
+/* Keeps the row in the order of its columns. */
+static void add_entries(void *context, size_t row, size_t column, int count, double complex weight,
+                        const double *entries) {
+    struct assembly *self = context;
+    struct exported_step *matrix = self->matrix;
+    const size_t needed = self->count + (size_t)count;
+    self->has_failed |=
+        !reserve(&matrix->column, &self->capacity[0], needed, sizeof *matrix->column) ||
+        !reserve(&matrix->value, &self->capacity[1], needed, sizeof *matrix->value);
+    move_to_row(self, row);
+    for (size_t k = 0, at = matrix->row_start[row]; !self->has_failed && k < (size_t)count; k++) {
+        while (at < self->count && matrix->column[at] < column + k) {
+            at++;
+        }
+        if (at == self->count || matrix->column[at] > column + k) {
+            memmove(matrix->column + at + 1, matrix->column + at,
+                    (self->count - at) * sizeof *matrix->column);
+            memmove(matrix->value + at + 1, matrix->value + at,
+                    (self->count++ - at) * sizeof *matrix->value);
+            matrix->column[at] = column + k;
+            matrix->value[at] = 0;
+        }
+        matrix->value[at] += creal(weight) * entries[k];
+    }
+}
+
 static lbeig_status assemble(const struct sector *sector, struct exported_step *matrix,
                              lbeig_error *error) {
     const struct model *model = sector->model;
@@ -21,23 +68,11 @@ static lbeig_status assemble(const struct sector *sector, struct exported_step *
     TRY(memory_check((double)sector->order * matrix->q * entry_bytes,
                      domain_size_setting(&model->domain), "the matrix", error));
     matrix->row_start = allocate(sector->order + 1, sizeof *matrix->row_start);
-    size_t count = 0;
-    size_t capacity[2] = {0};
-    for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);) {
-        const size_t needed = count + (size_t)at.count;
-        if (!matrix->row_start ||
-            !reserve(&matrix->column, &capacity[0], needed, sizeof *matrix->column) ||
-            !reserve(&matrix->value, &capacity[1], needed, sizeof *matrix->value)) {
-            return OUT_OF_MEMORY(error);
-        }
-        for (int i = 0; i < at.count; i++) {
-            matrix->column[count] = at.column[i];
-            matrix->value[count] = creal(at.value[i]);
-            count += at.value[i] != 0;
-        }
-        matrix->row_start[at.row.index + 1] = count;
-    }
-    return LBEIG_OK;
+    TRY(matrix->row_start ? LBEIG_OK : OUT_OF_MEMORY(error));
+    struct assembly self = {.matrix = matrix};
+    matrix_assemble(sector, NULL, add_entries, &self);
+    move_to_row(&self, sector->order);
+    return self.has_failed ? OUT_OF_MEMORY(error) : LBEIG_OK;
 }
 
 static lbeig_status export_model(const struct model *model, struct exported_step *matrix,
@@ -54,7 +89,7 @@ lbeig_status export_step(const lbeig_problem *problem, struct exported_step *mat
                          lbeig_error *error) {
     *matrix = (struct exported_step){0};
     struct model *model = NULL;
-    TRY(model_create_steady(NULL, problem, NULL, &model, error));
+    TRY(model_create_steady(problem, NULL, &model, error));
     const lbeig_status status = export_model(model, matrix, error);
     model_destroy(model);
     return status;
@@ -98,7 +133,8 @@ lbeig_status exported_operator_create(const lbeig_modes *modes, struct exported_
     struct exported_operator *made = allocate(1, sizeof *made);
     TRY(made ? LBEIG_OK : OUT_OF_MEMORY(error));
     TRY_OR_UNDO(sector_init(&made->sector, modes->model, NULL, error), free(made));
-    TRY_OR_UNDO(step_create(&made->sector, &made->step, error), exported_operator_destroy(made));
+    TRY_OR_UNDO(step_create(&made->sector, NULL, &made->step, error),
+                exported_operator_destroy(made));
     *exported = made;
     return LBEIG_OK;
 }

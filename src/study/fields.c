@@ -39,8 +39,8 @@ static void lay_out_moments(lbeig_fields *fields, const lbeig_scheme *scheme, do
 
 static lbeig_status lay_out(lbeig_fields *fields, const struct model *model, lbeig_error *error) {
     const struct domain *domain = &model->domain;
-    const lbeig_scheme *scheme = model->moments.scheme;
-    fields->has_flow = !scheme;
+    const lbeig_scheme *scheme = model->collision.moments ? model->collision.moments->scheme : NULL;
+    fields->has_flow = model->collision.is_fluid;
     fields->moment_count = scheme ? scheme->conserved : 0;
     TRY(memory_check((double)(array_count(fields) * domain->cells * sizeof(double)), "fields",
                      "the fields", error));
@@ -277,51 +277,18 @@ lbeig_status fields_of_disturbance(const struct sector *sector, const double wav
     return LBEIG_OK;
 }
 
-static void take_flow(lbeig_fields *fields, const struct model *model) {
-    for (size_t cell = 0; cell < fields->cells; cell++) {
-        if (!fields->fluid[cell]) {
-            continue;
-        }
-        double moments[4];
-        lattice_moments(&model->lattice, model->base->state + cell * (size_t)model->lattice.q,
-                        moments);
-        fields->re.density[cell] = moments[0];
-        const double inertia = creal(collision_inertia(&model->collision, moments[0]));
-        for (int axis = 0; axis < 3; axis++) {
-            const double u = (moments[1 + axis] + creal(model->drive.force[axis]) / 2) / inertia;
-            fields->re.velocity[axis][cell] = u;
-            fields->amplitude[cell] = hypot(fields->amplitude[cell], u);
-        }
-    }
-}
-
-/* The conserved moments of a node in a user's scheme, as its equilibrium sees them. */
+/* The conserved moments of a node, as its equilibrium sees them. */
 static void take_conserved(lbeig_fields *fields, const struct model *model, size_t cell) {
-    const struct lattice *lattice = &model->lattice;
-    scalar f[MAX_Q], conserved[MAX_CONSERVED];
-    for (int j = 0; j < lattice->q; j++) {
-        f[j] = model->base->state[cell * (size_t)lattice->q + (size_t)j];
+    double conserved[MAX_CONSERVED];
+    collision_conserved_of(&model->collision, base_state(model, cell), conserved);
+    for (int i = 0; i < fields->moment_count; i++) {
+        fields->moment_re[i][cell] = conserved[i];
     }
-    moment_scheme_conserved(&model->moments, f, conserved);
-    for (int i = 0; i < lattice->conserved; i++) {
-        fields->moment_re[i][cell] = creal(conserved[i]);
-    }
-    if (!fields->has_flow) {
-        return;
-    }
-    fields->re.density[cell] = creal(conserved[0]);
-    for (int axis = 0; axis < lattice->dimension; axis++) {
-        fields->re.velocity[axis][cell] = creal(conserved[1 + axis]) / creal(conserved[0]);
-        fields->amplitude[cell] = hypot(fields->amplitude[cell], fields->re.velocity[axis][cell]);
-    }
-}
-
-static void take_scheme_state(lbeig_fields *fields, const struct model *model) {
-    fields->has_flow = model->lattice.fluid_q > 0;
-    for (size_t cell = 0; cell < fields->cells; cell++) {
-        if (fields->fluid[cell]) {
-            take_conserved(fields, model, cell);
-        }
+    for (int axis = 0; fields->has_flow && axis < fields->dimension; axis++) {
+        const double u = conserved[1 + axis] / collision_inertia(&model->collision, conserved[0]);
+        fields->re.density[cell] = conserved[0];
+        fields->re.velocity[axis][cell] = u;
+        fields->amplitude[cell] = hypot(fields->amplitude[cell], u);
     }
 }
 
@@ -329,7 +296,12 @@ lbeig_status fields_of_base(const struct model *model, lbeig_fields **fields, lb
     lbeig_fields *made = allocate(1, sizeof *made);
     TRY_OR_UNDO(made ? lay_out(made, model, error) : OUT_OF_MEMORY(error),
                 lbeig_fields_destroy(made));
-    (model->moments.scheme ? take_scheme_state : take_flow)(made, model);
+    made->has_flow = model->lattice.fluid_q > 0;
+    for (size_t cell = 0; cell < made->cells; cell++) {
+        if (made->fluid[cell]) {
+            take_conserved(made, model, cell);
+        }
+    }
     vorticity_find(&model->domain, (double[3]){0}, made);
     /* A flow that is uniform along z has a stream function on a 3D lattice too. */
     if (made->dimension > 1 && made->size[2] == 1) {

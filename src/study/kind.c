@@ -94,7 +94,7 @@ static void take_moments(struct analysis *self, const struct eigenpair *pair) {
     }
 }
 
-/* A user's scheme has no density and flow. A node's populations are split into the equilibrium of
+/* Any other scheme has no density and flow. A node's populations are split into the equilibrium of
  * their conserved moments and the rest. `density` sums the energy of the first part, and each entry
  * of `strengths` that of one moment. Returns the energy of both parts. */
 static double split_node(struct analysis *self, const struct eigenpair *pair, size_t node,
@@ -237,7 +237,7 @@ static double roughness_of(const struct analysis *self) {
 /* In a flow the mass mode is the steady state itself: not uniform, but nearly all density. */
 static bool is_conserved(const struct analysis *self, double complex z) {
     const struct model *model = self->sector->model;
-    if ((model->base || model->collision.moments) &&
+    if ((model->base || !model->collision.is_fluid) &&
         self->density > LEAST_FLUID_SHARE * self->energy &&
         (cabs(z - 1) < NEUTRAL_BAND || is_drifting_mass(z, neutral_band(model)))) {
         return true;
@@ -268,7 +268,7 @@ static lbeig_kind classify(const struct analysis *self, double complex z) {
     if (is_conserved(self, z)) {
         return LBEIG_KIND_CONSERVED;
     }
-    if (self->sector->model->collision.moments) {
+    if (!self->sector->model->collision.is_fluid) {
         return classify_in_scheme(self, z);
     }
     const double roughness = roughness_of(self);
@@ -306,7 +306,7 @@ static lbeig_status relative_distance(const struct analysis *self, lbeig_kind fe
 static lbeig_status analyse(struct analysis *self, const struct eigenpair *pair, bool with_place,
                             struct mode_judgement *judgement, lbeig_error *error) {
     const struct sector *sector = self->sector;
-    if (sector->model->collision.moments) {
+    if (!sector->model->collision.is_fluid) {
         TRY(take_scheme_moments(self, pair, error));
     } else {
         take_moments(self, pair);

@@ -13,13 +13,14 @@
 /* The step is rounded to about 1e-16, which leaves four digits of this decay rate. */
 #define LEAST_DECAY 1e-12
 
-static lbeig_status start(lbeig_modes *list, const struct team *team, const lbeig_problem *problem,
+static lbeig_status start(lbeig_modes *list, const lbeig_problem *problem,
                           const lbeig_solver *solver, lbeig_error *error) {
     TRY(solver_resolve(solver, &list->solver, error));
-    if (team && list->solver.route != LBEIG_AUTO && list->solver.route != LBEIG_ARNOLDI) {
+    if (list->solver.team && list->solver.route != LBEIG_AUTO &&
+        list->solver.route != LBEIG_ARNOLDI) {
         return REFUSE(error, "solver", "only the arnoldi solver runs on several processes");
     }
-    TRY(model_create_steady(team, problem, &list->solver, &list->model, error));
+    TRY(model_create_steady(problem, &list->solver, &list->model, error));
     const struct model *model = list->model;
     list->summary = (lbeig_summary){.lattice = model->lattice.name,
                                     .route = LBEIG_DENSE,
@@ -34,31 +35,26 @@ static lbeig_status start(lbeig_modes *list, const struct team *team, const lbei
     return LBEIG_OK;
 }
 
-lbeig_status mode_list_run_in_team(const struct team *team, const lbeig_problem *problem,
-                                   const lbeig_solver *solver, list_filler *study,
-                                   const void *request, lbeig_modes **modes, lbeig_error *error) {
+lbeig_status mode_list_run(const lbeig_problem *problem, const lbeig_solver *solver,
+                           list_filler *study, const void *request, lbeig_modes **modes,
+                           lbeig_error *error) {
     REQUIRE(error, modes);
     *modes = NULL;
     lbeig_modes *list = allocate(1, sizeof *list);
-    lbeig_status status = list ? start(list, team, problem, solver, error) : OUT_OF_MEMORY(error);
+    lbeig_status status = list ? start(list, problem, solver, error) : OUT_OF_MEMORY(error);
     if (status == LBEIG_OK) {
         status = study(list, request, error);
     }
-    TRY_OR_UNDO(team_conclude(team, status, error), lbeig_modes_destroy(list));
+    TRY_OR_UNDO(team_conclude(solver ? solver->team : NULL, status, error),
+                lbeig_modes_destroy(list));
     *modes = list;
     return LBEIG_OK;
 }
 
-lbeig_status mode_list_share_out(lbeig_modes *list, int wanted, lbeig_error *error) {
-    struct model *model = list->model;
-    if (!model->base && !model_is_worth_sharing(model, wanted)) {
-        model->team = NULL;
+void mode_list_share_out(lbeig_modes *list, int wanted) {
+    if (!list->model->base && !model_is_worth_sharing(list->model, wanted)) {
+        list->model->team = NULL;
     }
-    if (model->team && !model->lattice.has_opposites) {
-        return REFUSE(error, "scheme",
-                      "on several processes, every velocity of a scheme needs an opposite");
-    }
-    return LBEIG_OK;
 }
 
 lbeig_status decay_check(double rate, lbeig_error *error) {
@@ -106,7 +102,7 @@ lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, i
     entry->mode.kind = judgement.kind;
     entry->mode.origin = judgement.origin;
     memcpy(entry->mode.place, judgement.place, sizeof judgement.place);
-    const struct linearisation *base = list->model->base;
+    const struct base *base = list->model->base;
     if (base && base->speed > 0) {
         entry->mode.lambda_re = 0 - entry->mode.gamma_r * base->length / base->speed;
         entry->mode.lambda_im = entry->mode.gamma_i * base->length / base->speed;

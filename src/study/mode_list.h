@@ -25,19 +25,13 @@ struct lbeig_modes {
 
 /* Fills a new list by calling `study`, and hands it over only if that succeeds. */
 typedef lbeig_status list_filler(lbeig_modes *list, const void *request, lbeig_error *error);
-lbeig_status mode_list_run_in_team(const struct team *team, const lbeig_problem *problem,
-                                   const lbeig_solver *solver, list_filler *study,
-                                   const void *request, lbeig_modes **modes, lbeig_error *error);
+lbeig_status mode_list_run(const lbeig_problem *problem, const lbeig_solver *solver,
+                           list_filler *study, const void *request, lbeig_modes **modes,
+                           lbeig_error *error);
 
-static inline lbeig_status mode_list_run(const lbeig_problem *problem, const lbeig_solver *solver,
-                                         list_filler *study, const void *request,
-                                         lbeig_modes **modes, lbeig_error *error) {
-    return mode_list_run_in_team(NULL, problem, solver, study, request, modes, error);
-}
-
-/* Under a team, refuses what cannot be shared. A grid that is too small to give each process a fair
- * part of a search for `wanted` modes is solved whole by each, unless they share its base. */
-lbeig_status mode_list_share_out(lbeig_modes *list, int wanted, lbeig_error *error);
+/* A grid that is too small to give each process of a team a fair part of a search for `wanted`
+ * modes is solved whole by each, unless they share its base. */
+void mode_list_share_out(lbeig_modes *list, int wanted);
 
 /* Appends a copy of a pair, as copy number `copy` of its class. A `kind` of none is judged from the
  * vector. The study then completes mode_list_last(). */

@@ -20,11 +20,9 @@ struct band {
 };
 
 static inline struct band neutral_band(const struct model *model) {
-    const scalar *force = model->drive.force;
-    const bool is_forced =
-        force[0] != 0 || force[1] != 0 || force[2] != 0 || model->collision.has_sources;
+    const bool is_forced = !is_zero_vector(model->collision.force) || model->collision.has_sources;
     const bool has_pockets = model->domain.pockets > 1;
-    const bool has_sets = model->collision.moments && model->collision.moments->scheme->sets > 1;
+    const bool has_sets = model->lattice.set[model->lattice.q - 1] > 0;
     return (struct band){NEUTRAL_BAND, model_mass_drift(model), is_forced || has_pockets,
                          model_neutral_radius(model) - 1, has_pockets || has_sets};
 }

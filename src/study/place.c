@@ -105,13 +105,13 @@ static double inflow_at(const struct model *model, const int x[3], lbeig_side si
         model_velocity_at(model, x, value.velocity);
     } else {
         const struct cut cut = {model->domain.side_xi[axis][side % 2], side};
-        value = side_flow_at(&model->boundary.flow[side], &model->domain, cut, x, outward);
+        value = boundary_value(&model->boundary, cut, x, outward);
     }
     return -outward[axis] * value.velocity[axis];
 }
 
 static bool is_flow(const struct model *model) {
-    return model->base && !model->collision.moments;
+    return model->base && model->boundary.is_posed[LBEIG_SIDE_LEFT];
 }
 
 static void measure_flow(struct regions *self, const int x[3]) {
@@ -177,7 +177,7 @@ static void find_wake(struct regions *self) {
 static lbeig_status add_up(struct regions *self, const struct node_moments *field,
                            lbeig_error *error) {
     const struct sector *sector = self->sector;
-    const struct team *team = self->model->team;
+    const struct lbeig_team *team = self->model->team;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         measure_flow(self, at.x);
     }

@@ -1,6 +1,7 @@
 #include "study/reciprocity.h"
 
 #include "eigen/conditioning.h"
+#include "operator/kernel.h"
 
 #include <math.h>
 
@@ -16,7 +17,8 @@ enum {
 static void reciprocal(const struct model *model, const double *v, double w[MAX_Q]) {
     const struct lattice *lattice = &model->lattice;
     for (int j = 0; j < lattice->q; j++) {
-        const double *row = model->collision.matrix[lattice->opposite[j]];
+        const double *row = model->collision.matrix +
+                            kernel_partner(lattice, j) * (lattice->q + model->collision.tap_count);
         w[j] = short_dot(lattice->q, row, v) / lattice->w[j];
     }
 }
@@ -28,7 +30,8 @@ static void add_node(const struct sector *sector, const struct walk *at,
     const double *re = pair->re + q * at->node;
     const double *im = pair->im ? pair->im + q * at->node : zeros;
     double w_re[MAX_Q];
-    double w_im[MAX_Q] = {0};
+    double w_im[MAX_Q];
+    memset(w_im, 0, q * sizeof *w_im);
     reciprocal(sector->model, re, w_re);
     if (pair->im) {
         reciprocal(sector->model, im, w_im);
@@ -58,7 +61,9 @@ static lbeig_status set_condition(const struct sector *sector, struct eigenpair 
 
 lbeig_status bound_by_reciprocity(struct selection *selection, lbeig_error *error) {
     const struct search *first = &selection->pools->routed->search;
-    if (first->solver->left_vectors && !first->op->team) {
+    const struct model *model = ((struct class_search *)selection->pools->owner)->sector.model;
+    const bool is_local = model->collision.tap_count == 0 && model->collision.is_even;
+    if ((first->solver->left_vectors || !is_local) && !first->op->team) {
         return selection_bound_errors(selection, error);
     }
     for (size_t i = 0; i < selection->wanted && i < selection->count; i++) {

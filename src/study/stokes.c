@@ -1,8 +1,6 @@
 /* The slowest shear modes. They are not the extreme eigenvalues: mass sits at z = 1, and sound
  * decays more slowly than they do. So each symmetry class is searched until it covers the real
  * axis from 1 down to the last mode wanted, and the shear modes are picked out by their vectors. */
-#include "study/stokes.h"
-
 #include "study/continuum.h"
 #include "study/distance.h"
 #include "study/kind.h"
@@ -109,12 +107,12 @@ static lbeig_status is_shear(void *context, const struct pool *pool, struct eige
 
 /* The decay per step of a mode whose scaled eigenvalue is 1. */
 static double unit_rate(const struct model *model) {
-    return shear_viscosity(&model->collision) / (model->domain.length * model->domain.length);
+    return model->collision.viscosity / (model->domain.length * model->domain.length);
 }
 
 /* The decay per step of a shear wave. */
 static double rate_at(const struct model *model, double wave_number) {
-    return shear_viscosity(&model->collision) * wave_number * wave_number;
+    return model->collision.viscosity * wave_number * wave_number;
 }
 
 /* About what the walls add to the wave number of Weyl's law. It is in proportion to the share of
@@ -159,7 +157,7 @@ static struct window window_for(const struct model *model, double rate) {
         SOUND_CROSSINGS * longest_side(&model->domain) / model->lattice.sound_speed;
     const double bounded = fmin(fmax(for_sound, LEAST_FADING / rate), MOST_FADING / rate);
     const double duration = fmax(bounded, SHORTEST_WINDOW);
-    const double viscosity = longitudinal_viscosity(&model->collision, model->lattice.dimension);
+    const double viscosity = model->collision.longitudinal_viscosity;
     const double stride = fmin(sqrt(viscosity * duration), duration / FEWEST_SAMPLES);
     return (struct window){.duration = duration, .stride = (int)fmin(stride, LONGEST_STRIDE) | 1};
 }
@@ -295,6 +293,7 @@ static double most_modes(const struct domain *domain) {
 
 static lbeig_status check_request(const struct model *model, int wanted, lbeig_error *error) {
     const int dimension = model->lattice.dimension;
+    TRY(model_require_fluid(model, "the study of Stokes modes", error));
     if (dimension == 1) {
         return REFUSE(error, "domain", "a tube has no shear modes; choose a 2D or 3D domain");
     }
@@ -331,7 +330,7 @@ static lbeig_status solve(struct stokes *self, lbeig_error *error) {
 
 static lbeig_status study(lbeig_modes *list, const void *request, lbeig_error *error) {
     const int wanted = *(const int *)request;
-    TRY(mode_list_share_out(list, wanted, error));
+    mode_list_share_out(list, wanted);
     TRY(check_request(list->model, wanted, error));
     struct stokes self = {.list = list, .model = list->model};
     self.selection = (struct selection){
@@ -350,17 +349,7 @@ static lbeig_status study(lbeig_modes *list, const void *request, lbeig_error *e
     return status;
 }
 
-lbeig_status stokes_in_team(const struct team *team, const lbeig_problem *problem,
-                            const lbeig_solver *solver, int count, lbeig_modes **modes,
-                            lbeig_error *error) {
-    if (modes) {
-        *modes = NULL;
-    }
-    TRY(problem_require_fluid(problem, "the study of Stokes modes", error));
-    return mode_list_run_in_team(team, problem, solver, study, &count, modes, error);
-}
-
 lbeig_status lbeig_stokes(const lbeig_problem *problem, const lbeig_solver *solver, int count,
                           lbeig_modes **modes, lbeig_error *error) {
-    return stokes_in_team(NULL, problem, solver, count, modes, error);
+    return mode_list_run(problem, solver, study, &count, modes, error);
 }

@@ -52,7 +52,7 @@ bool class_is_simple(const struct model *model, const struct symmetry_class *sym
     const int *parity = symmetry->parity;
     /* A user's geometry may repeat itself in ways that nothing here detects, and a flow may have
      * swaps. In 2D its mirrors part the modes that those would pair. */
-    if (model->collision.moments) {
+    if (!model->collision.is_fluid) {
         return false; /* Its sets may be alike, or mirror images of each other. */
     }
     if ((model->base && domain->dimension == 3) || domain->kind == LBEIG_SHAPE ||

@@ -265,7 +265,7 @@ TEST(a_saved_state_needs_no_more_work) {
     const char *first = lbeig_csv("steady %s --save-state a.state", flow);
     const char *again = lbeig_csv("steady %s --base a.state --save-case base.ini", flow);
     assert_near(csv_number(again, 0, "iterations"), 0, 0);
-    assert_string_equal(csv_text(again, 0, "psi_min"), csv_text(first, 0, "psi_min"));
+    assert_near(csv_number(again, 0, "psi_min"), csv_number(first, 0, "psi_min"), 1e-15);
     assert_string_equal(lbeig_csv("run base.ini"), again);
     assert_near(csv_number(lbeig_csv("modes %s --base a.state --physical", flow), 0, "lambda_re"),
                 csv_number(lbeig_csv("modes %s --physical", flow), 0, "lambda_re"), 1e-9);

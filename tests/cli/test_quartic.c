@@ -65,13 +65,13 @@ TEST(its_error_in_a_square_is_that_of_compressibility) {
     assert_near(csv_number(csv, 0, "rel_error") * kinetic / elastic, 1, 0.02);
 }
 
-TEST(it_comes_last_in_all_and_gives_way_to_a_users_closure_of_its_name) {
+TEST(it_is_in_all_and_gives_way_to_a_users_closure_of_its_name) {
     write_file("mine.ini", "[closure mine]\nout1 = 1\nfallback = quartic\n");
     const char *csv = lbeig_csv("order --closures mine.ini --nodes 1");
     assert_int_equal(csv_rows(csv), 9);
-    assert_string_equal(csv_text(csv, 7, "wall"), "mine");
-    assert_string_equal(csv_text(csv, 7, "rule"), "quartic on one node");
-    assert_string_equal(csv_text(csv, 8, "wall"), "quartic");
+    assert_string_equal(csv_text(csv, 8, "wall"), "mine");
+    assert_string_equal(csv_text(csv, 8, "rule"), "quartic on one node");
+    assert_string_equal(csv_text(csv, 7, "wall"), "quartic");
 
     write_file("taken.ini", "[closure Quartic]\nout0 = 1\n");
     assert_int_equal(csv_rows(lbeig_csv("order --closures taken.ini")), 8);
@@ -87,7 +87,7 @@ int main(void) {
         cmocka_unit_test(it_is_exact_for_a_parabola_between_moving_walls_on_every_lattice),
         cmocka_unit_test(it_gains_on_a_ball),
         cmocka_unit_test(its_error_in_a_square_is_that_of_compressibility),
-        cmocka_unit_test(it_comes_last_in_all_and_gives_way_to_a_users_closure_of_its_name),
+        cmocka_unit_test(it_is_in_all_and_gives_way_to_a_users_closure_of_its_name),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

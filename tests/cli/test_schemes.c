@@ -118,8 +118,8 @@ TEST(a_steady_state_has_its_moments_by_name) {
 TEST(what_has_no_meaning_is_refused) {
     assert_fails("stability " LINE " --tau 0.6", 2, "--tau: has no effect on a scheme");
     assert_fails("stability " LINE " --lattice D1Q3", 2, "has its own velocities");
-    assert_fails("stability " LINE " --domain bulk --ux 0.1", 2, "base value");
-    assert_fails("steady " LINE " --force 1e-6", 2, "driven by its sources");
+    assert_fails("stability " LINE " --domain bulk --ux 0.1", 2, "first set is a fluid");
+    assert_fails("steady " LINE " --force 1e-6", 2, "first set is a fluid");
     assert_fails("stability " LINE " --wall bfl1", 2, "--wall: has no effect, since the scheme");
     assert_fails("stability " LINE " --domain square", 2, "the scheme, which is 1D");
     assert_fails("stability " LINE " --set W=1", 2,
@@ -128,9 +128,9 @@ TEST(what_has_no_meaning_is_refused) {
     assert_fails("stability " LINE " --set V=1 --set v=2", 2, "given twice");
     assert_fails("stability " LINE " --critical tau", 2, "unknown parameter 'tau'");
     assert_fails("stability --set V=1", 2, "has no effect without --scheme");
-    assert_fails("acoustic " LINE, 2, "has no effect on acoustic");
-    write_file("stokes.ini", "[case]\ncommand = stokes\n[scheme]\nlet a = 1\n");
-    assert_fails("run stokes.ini", 2, "stokes takes no scheme");
+    assert_fails("acoustic " LINE, 2, "is one fluid");
+    write_file("stokes.ini", "[case]\ncommand = order\n[scheme]\nlet a = 1\n");
+    assert_fails("run stokes.ini", 2, "order takes no scheme");
     assert_fails("modes --scheme cases/schemes/d2q13.ini --set rho=1,0", 2,
                  "d2q13.ini:18: 'qx/rho' is not finite at the base state, rho = 0, qx = 0.1, qy = "
                  "0.05 (at rho = 0)");

@@ -1,4 +1,4 @@
-foreach name : ['arguments', 'boundary', 'collision', 'dissection', 'domain', 'limits', 'methods', 'order', 'resolvent', 'routes', 'search', 'step', 'stokes']
+foreach name : ['arguments', 'boundary', 'collision', 'dissection', 'domain', 'limits', 'methods', 'order', 'resolvent', 'routes', 'search', 'stages', 'step', 'stokes']
   test('core-' + name,
     executable('test_' + name, 'test_' + name + '.c',
       dependencies: [test_support, failing_allocator],
@@ -17,7 +17,7 @@ umfpack = cc.find_library('umfpack',
 test('core-sparse-lu',
   executable('test_sparse_lu', 'test_sparse_lu.c',
     dependencies: [test_support, umfpack],
-    link_args: '-Wl,--wrap=sector_row,--wrap=model_collision_at',
+    link_args: '-Wl,--wrap=sector_row,--wrap=model_slopes',
   ),
   suite: 'core',
   timeout: 600,

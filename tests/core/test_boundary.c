@@ -1,6 +1,6 @@
 /* The table from sides to rules, the symmetries that follow from it, and the nonlinear step. */
 #include "core/random_problems.h"
-#include "operator/nonlinear.h"
+#include "operator/simulation.h"
 #include "operator/step.h"
 
 #include <lbeig/flow.h>
@@ -90,66 +90,47 @@ TEST(symmetries_come_from_the_whole_problem) {
 
     const lbeig_problem problem = problem_of(LBEIG_SQUARE, 6, 0.3, "bb");
     struct model *model = model_of(&problem);
-    model_set_drive(model, &(struct drive){.wall_velocity[LBEIG_SIDE_TOP] = {0.1}});
-    expect_symmetries(model, false, false, false);
-    model_set_drive(model, &(struct drive){.force = {1e-5}});
+    model->collision.force[0] = 1e-5;
+    model_find_symmetries(model);
     expect_symmetries(model, false, true, false);
-    model_set_drive(model, &(struct drive){.force = {1e-5, 1e-5}});
+    model->collision.force[1] = 1e-5;
+    model_find_symmetries(model);
     expect_symmetries(model, false, false, true);
     model_destroy(model);
 }
 
-/* Reads as many nodes along the wall and as far away as its context says. */
-static bool greedy_rule(const struct cut_link *link, struct row *row) {
-    const int *shape = link->closure->context;
-    for (int node = 0; node < shape[0]; node++) {
-        for (int k = 0; k < shape[2] * link->collision->lattice->q; k++) {
-            row_add(row, (int[]){node * shape[1], 0, 0}, k / shape[2], k % shape[2], 0.01);
-        }
+/* The mean of what leaves so many nodes along the wall. */
+static bool wide_rule(const struct cut_link *link, struct row *row) {
+    const int nodes = *(const int *)link->closure->context;
+    for (int node = 0; node < nodes; node++) {
+        row_add(row, (int[]){node - nodes / 2, 0, 0},
+                link->collision->lattice->opposite[link->entering], AFTER_COLLISION, 1. / nodes);
     }
     return true;
 }
 
-static lbeig_status try_greedy(lbeig_domain_kind kind, const int shape[3], lbeig_error *error) {
-    const lbeig_closure greedy = {"greedy", .rule = greedy_rule, .context = (void *)shape};
-    lbeig_problem problem = problem_of(kind, 5, 0.5, "bb");
-    problem.lattice = "D3Q27";
-    problem.wall = &greedy;
-    struct model *model = NULL;
-    const lbeig_status status = model_create(&problem, &model, error);
+TEST(a_rule_may_read_many_nodes_but_only_fluid_ones) {
+    const lbeig_closure wide = {"wide", .rule = wide_rule, .context = &(int){9}};
+    lbeig_problem problem = problem_of(LBEIG_CHANNEL, 5, 0.5, "bb");
+    problem.wall = &wide;
+    problem.domain.size[0] = 12;
+    struct model *model = model_of(&problem);
+    assert_int_equal(model->link_nodes, 9);
     model_destroy(model);
-    return status;
-}
-
-TEST(a_rule_that_exceeds_the_limits_of_a_row_is_refused) {
     lbeig_error error;
-    assert_ok(try_greedy(LBEIG_CHANNEL, (int[]){3, 1, 2}, &error), error);
-    assert_refused(try_greedy(LBEIG_CHANNEL, (int[]){3, 1, 3}, &error), error, "greedy may read");
-    assert_refused(try_greedy(LBEIG_CHANNEL, (int[]){4, 1, 1}, &error), error, "greedy may read");
-    assert_refused(try_greedy(LBEIG_CHANNEL, (int[]){2, 3, 1}, &error), error, "greedy may read");
-    assert_refused(try_greedy(LBEIG_CUBE, (int[]){2, 1, 1}, &error), error, "greedy may read");
+    problem.domain.kind = LBEIG_RECTANGLE;
+    assert_refused(model_create(NULL, &problem, &model, &error), error, "wide may read only fluid");
 }
 
 /* change = F(f0 + amount x) - (f0 + amount x), where f0 is the model's uniform flow. */
 static void disturb(const struct sector *sector, const double *x, double amount, double *change) {
-    const struct model *model = sector->model;
-    const double *u = model->velocity;
-    scalar uniform[MAX_Q];
-    collision_equilibrium(&model->collision, 1, (scalar[]){u[0], u[1], u[2]}, uniform);
-    scalar *f = allocate(2 * sector->order, sizeof *f);
-    scalar *gain = allocate(sector->order, sizeof *gain);
-    assert_true(f && gain);
-    for (size_t i = 0; i < sector->order; i++) {
-        f[i] = uniform[i % model->lattice.q] + amount * x[i];
-    }
-    const struct nonlinear_step step = {sector, &model->drive, (double *)f, (double *)gain,
-                                        .is_complex = true};
-    nonlinear_change(&step, (double *)(f + sector->order));
-    for (size_t i = 0; i < sector->order; i++) {
-        change[i] = creal(f[sector->order + i]);
-    }
-    free(f);
-    free(gain);
+    struct simulation flow;
+    lbeig_error error;
+    assert_ok(simulation_init(&flow, sector->model, &error), error);
+    vector_add(sector->order, amount, x, flow.state);
+    assert_ok(simulation_find_change(&flow, &error), error);
+    memcpy(change, flow.change, sector->order * sizeof *change);
+    simulation_release(&flow);
 }
 
 TEST(the_tuned_step_is_the_jacobian_of_the_nonlinear_one) {
@@ -161,7 +142,7 @@ TEST(the_tuned_step_is_the_jacobian_of_the_nonlinear_one) {
         struct linop step;
         lbeig_error error;
         assert_ok(sector_init(&sector, model, NULL, &error), error);
-        assert_ok(step_create(&sector, &step, &error), error);
+        assert_ok(step_create(&sector, NULL, &step, &error), error);
         const size_t n = sector.order;
         double *x = random_vectors(&seed, 4, n);
         double *image = x + n;
@@ -188,7 +169,7 @@ int main(void) {
         cmocka_unit_test(each_wall_of_a_channel_follows_its_own_closure),
         cmocka_unit_test(the_body_has_a_closure_of_its_own),
         cmocka_unit_test(symmetries_come_from_the_whole_problem),
-        cmocka_unit_test(a_rule_that_exceeds_the_limits_of_a_row_is_refused),
+        cmocka_unit_test(a_rule_may_read_many_nodes_but_only_fluid_ones),
         cmocka_unit_test(the_tuned_step_is_the_jacobian_of_the_nonlinear_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,7 +1,6 @@
 /* Lattices and collisions against their textbook definitions. */
 #include "core/random_problems.h"
 #include "eigen/dense.h"
-#include "operator/matrix.h"
 
 static const double at_rest[3] = {0};
 
@@ -9,6 +8,14 @@ static struct lattice lattice_of(const char *name) {
     struct lattice lattice;
     assert_true(lattice_init(&lattice, name));
     return lattice;
+}
+
+static void collision_init(struct collision *collision, struct lattice *lattice,
+                           const lbeig_collision *rates, const double u[3]) {
+    const lbeig_problem problem = {.collision = *rates, .velocity = {u[0], u[1], u[2]}};
+    lbeig_error error;
+    assert_ok(collision_plan(collision, lattice, &problem, NULL, &error), error);
+    assert_ok(collision_compile(collision, &error), error);
 }
 
 static double moment(const struct lattice *lattice, const double *f, int nx, int ny) {
@@ -23,14 +30,14 @@ static void collide(const struct collision *collision, int q, const double *f, d
     for (int j = 0; j < q; j++) {
         after[j] = 0;
         for (int k = 0; k < q; k++) {
-            after[j] += collision->matrix[j][k] * f[k];
+            after[j] += collision->matrix[j * q + k] * f[k];
         }
     }
 }
 
 TEST(weights_have_the_moments_of_a_gaussian) {
     for (int i = 0; lattice_name(i); i++) {
-        const struct lattice lattice = lattice_of(lattice_name(i));
+        struct lattice lattice = lattice_of(lattice_name(i));
         assert_near(moment(&lattice, lattice.w, 0, 0), 1, 1e-15);
         assert_near(moment(&lattice, lattice.w, 2, 0), 1. / 3, 1e-15);
         assert_near(moment(&lattice, lattice.w, 4, 0), 1. / 3, 1e-15);
@@ -41,7 +48,7 @@ TEST(weights_have_the_moments_of_a_gaussian) {
 TEST(every_collision_conserves_mass_and_momentum) {
     uint64_t seed = 1;
     for (int trial = 0; trial < 100; trial++) {
-        const struct lattice lattice = lattice_of(lattice_name(trial % 5));
+        struct lattice lattice = lattice_of(lattice_name(trial % 5));
         const lbeig_collision rates = random_collision(&seed);
         double u[3] = {0};
         for (int axis = 0; axis < lattice.dimension; axis++) {
@@ -53,6 +60,7 @@ TEST(every_collision_conserves_mass_and_momentum) {
         double after[MAX_Q];
         random_fill(&seed, MAX_Q, f);
         collide(&collision, lattice.q, f, after);
+        collision_release(&collision);
         assert_near(moment(&lattice, after, 0, 0), moment(&lattice, f, 0, 0), 1e-14);
         assert_near(moment(&lattice, after, 1, 0), moment(&lattice, f, 1, 0), 1e-14);
         assert_near(moment(&lattice, after, 0, 1), moment(&lattice, f, 0, 1), 1e-14);
@@ -74,7 +82,7 @@ static void departures(const struct lattice *lattice, const double *f, double m[
 }
 
 TEST(mrt_relaxes_each_moment_at_its_own_rate) {
-    const struct lattice lattice = lattice_of("d2q9");
+    struct lattice lattice = lattice_of("d2q9");
     const lbeig_collision rates = {LBEIG_MRT, .s_nu = 1.7, .s_q = 1.2, .s_e = 0.6, .s_eps = 1.4};
     struct collision collision;
     collision_init(&collision, &lattice, &rates, at_rest);
@@ -83,6 +91,7 @@ TEST(mrt_relaxes_each_moment_at_its_own_rate) {
     double after[MAX_Q];
     random_fill(&seed, MAX_Q, f);
     collide(&collision, 9, f, after);
+    collision_release(&collision);
     double before_moments[5];
     double after_moments[5];
     departures(&lattice, f, before_moments);
@@ -109,7 +118,7 @@ static double perturbed_equilibrium(const struct lattice *lattice, int j, int k,
 }
 
 TEST(the_linear_equilibrium_is_the_jacobian_of_the_usual_one) {
-    const struct lattice lattice = lattice_of("D3Q19");
+    struct lattice lattice = lattice_of("D3Q19");
     const double u[3] = {0.1, -0.2, 0.05};
     struct collision collision;
     collision_init(&collision, &lattice, &(lbeig_collision){LBEIG_BGK, .s_nu = 1}, u);
@@ -117,9 +126,10 @@ TEST(the_linear_equilibrium_is_the_jacobian_of_the_usual_one) {
         for (int k = 0; k < lattice.q; k++) {
             const double rise = perturbed_equilibrium(&lattice, j, k, u, 1e-5) -
                                 perturbed_equilibrium(&lattice, j, k, u, -1e-5);
-            assert_near(collision.matrix[j][k], rise / 2e-5, 1e-9);
+            assert_near(collision.matrix[j * lattice.q + k], rise / 2e-5, 1e-9);
         }
     }
+    collision_release(&collision);
 }
 
 /* a_xxy = 2 u_x a_xy + u_y a_xx for the part off equilibrium; the projected kind has none. */
@@ -127,7 +137,7 @@ TEST(regularised_collisions_rebuild_the_third_moments_from_the_stress) {
     static const char *const names[] = {"D2Q9", "D3Q19", "D3Q27"};
     const double u[3] = {0.1, -0.2, 0};
     for (size_t i = 0; i < 2 * COUNT(names); i++) {
-        const struct lattice lattice = lattice_of(names[i / 2]);
+        struct lattice lattice = lattice_of(names[i / 2]);
         const lbeig_collision rates = {i % 2 ? LBEIG_RECURSIVE : LBEIG_REGULARISED, .s_nu = 1.6};
         struct collision collision;
         collision_init(&collision, &lattice, &rates, u);
@@ -138,6 +148,7 @@ TEST(regularised_collisions_rebuild_the_third_moments_from_the_stress) {
         }
         double after[MAX_Q];
         collide(&collision, lattice.q, f, after);
+        collision_release(&collision);
         const double xx = moment(&lattice, after, 2, 0);
         const double xy = moment(&lattice, after, 1, 1);
         assert_near(xx, -0.6 * moment(&lattice, f, 2, 0), 1e-15);
@@ -168,10 +179,10 @@ TEST(every_scheme_has_its_nominal_viscosities) {
         for (int j = 0; j < model->lattice.q; j++) {
             const double complex rate = -clog(solution.right[j].z);
             if (cabs(rate) < 10 * k) {
-                const double sound = longitudinal_viscosity(&model->collision, dimension) / 2;
+                const double sound = model->collision.longitudinal_viscosity / 2;
                 const bool turns = fabs(cimag(rate)) > k / 10;
-                assert_near(creal(rate) / (k * k),
-                            turns ? sound : shear_viscosity(&model->collision), 1e-4);
+                assert_near(creal(rate) / (k * k), turns ? sound : model->collision.viscosity,
+                            1e-4);
                 hydrodynamic++;
             }
         }

@@ -60,8 +60,11 @@ TEST(it_inverts_the_step_of_a_wave_along_a_duct) {
         for (int axis = 0; axis < 3; axis++) {
             wave[axis] = problem.domain.periodic[axis] ? between(&seed, -3, 3) : 0;
         }
-        const struct resolvent_request request = {&sector, wave, cexp(I * between(&seed, -3, 3)),
-                                                  NULL};
+        const struct resolvent_request request = {
+            &sector,
+            wave,
+            cexp(I * between(&seed, -3, 3)),
+        };
         check_resolvent(&dissection_resolvent, &request, &seed);
         sector_release(&sector);
         model_destroy(model);
@@ -249,7 +252,7 @@ static const struct resolvent_method *method_of(lbeig_problem problem, const int
     lbeig_error error;
     assert_ok(sector_init(&sector, model, parity, &error), error);
     const struct resolvent_method *method =
-        resolvent_method_for(&(struct resolvent_request){&sector, wave, 1.01, NULL});
+        resolvent_method_for(&(struct resolvent_request){&sector, wave, 1.01});
     sector_release(&sector);
     model_destroy(model);
     return method;

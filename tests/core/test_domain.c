@@ -135,6 +135,7 @@ TEST(bad_settings_are_refused_by_name) {
     problem.lattice = NULL;
     problem.velocity[1] = 0.1;
     assert_names(problem, "uy", "cross the walls");
+    problem.velocity[1] = 0;
     problem.collision.s_q = 2;
     assert_names(problem, "s-q", "(0, 2)");
 }

@@ -2,7 +2,6 @@
  * their definitions and another code's spectra. */
 #include "core/random_problems.h"
 #include "eigen/dense.h"
-#include "operator/matrix.h"
 
 /* Computed with lbmpy 1.3.7 (Bauer, Koestler and Ruede), for waves exp(i k.x). */
 static const double central_d2q9[][2] = {
@@ -80,11 +79,9 @@ static void check_same_jacobian(const char *lattice, lbeig_collision first,
                                 lbeig_collision second) {
     struct model *a = bulk_model(lattice, first);
     struct model *b = bulk_model(lattice, second);
-    for (int j = 0; j < a->lattice.q; j++) {
-        assert_near(
-            largest_difference(a->lattice.q, a->collision.matrix[j], b->collision.matrix[j]), 0,
-            1e-14);
-    }
+    assert_near(
+        largest_difference(a->collision.uniform_size, a->collision.matrix, b->collision.matrix), 0,
+        1e-14);
     model_destroy(a);
     model_destroy(b);
 }
@@ -107,18 +104,34 @@ TEST(an_eddy_viscosity_leaves_a_uniform_flow_alone) {
     }
 }
 
+struct readings {
+    double inputs[GIVEN_COUNT + MAX_Q], gain[MAX_Q], after[MAX_Q], of[READINGS * MAX_Q];
+};
+
+static void collide(const struct collision *collision, const double *f, struct readings *readings) {
+    memset(readings, 0, sizeof *readings);
+    for (int j = 0; j < collision->lattice->q; j++) {
+        readings->inputs[GIVEN_COUNT + j] = f[j] - collision->base[j];
+    }
+    kernel_apply(&collision->stages[0].kernel, readings->inputs, readings->gain);
+    kernel_apply(&collision->stages[1].kernel, readings->inputs, readings->of);
+    for (int j = 0; j < collision->lattice->q; j++) {
+        readings->after[j] = f[j] + readings->gain[j];
+    }
+}
+
 /* Populations far from any equilibrium, and what a collision makes of them. */
-static void collide_random(const struct model *model, scalar *f, struct readings *readings) {
+static void collide_random(const struct model *model, double *f, struct readings *readings) {
     uint64_t seed = 5;
     for (int j = 0; j < model->lattice.q; j++) {
         f[j] = model->lattice.w[j] * between(&seed, 0.7, 1.5);
     }
-    collision_apply(&model->collision, f, (scalar[3]){0}, readings);
+    collide(&model->collision, f, readings);
 }
 
 /* A derivative of log sum f exp(x.c) at 0, by Cauchy's integral round a small circle on each axis.
  */
-static double cumulant(const struct lattice *lattice, const scalar *f, int nx, int ny, int nz) {
+static double cumulant(const struct lattice *lattice, const double *f, int nx, int ny, int nz) {
     const int points = 16, n[3] = {nx, ny, nz};
     double complex mean = 0;
     int at[3] = {0};
@@ -155,7 +168,7 @@ TEST(each_cumulant_relaxes_at_its_own_rate_far_from_equilibrium) {
         {0.8, 0, {{1, 2, 2, 2}}},
     };
     struct model *model = bulk_model("D3Q27", ten_rates);
-    scalar f[MAX_Q];
+    double f[MAX_Q];
     struct readings readings;
     collide_random(model, f, &readings);
     for (size_t i = 0; i < COUNT(combinations); i++) {
@@ -163,8 +176,7 @@ TEST(each_cumulant_relaxes_at_its_own_rate_far_from_equilibrium) {
         for (int t = 0; t < 3 && combinations[i].terms[t][0]; t++) {
             const int *term = combinations[i].terms[t];
             before += term[0] * cumulant(&model->lattice, f, term[1], term[2], term[3]);
-            after += term[0] * cumulant(&model->lattice, readings.of[AFTER_COLLISION], term[1],
-                                        term[2], term[3]);
+            after += term[0] * cumulant(&model->lattice, readings.after, term[1], term[2], term[3]);
         }
         assert_true(fabs(before) > 1e-5);
         assert_near(after, (1 - combinations[i].rate) * before, 1e-10);
@@ -177,11 +189,11 @@ TEST(d3q19_has_five_rates_besides_the_shear) {
     struct model *model = bulk_model(
         "D3Q19", (lbeig_collision){LBEIG_MRT, 1.8, 1.2, 1.19, 1.4, .s_pi = 1.6, .s_m = 1.98});
     const double rates[] = {1.19, 1.4, 1.2, 1.8, 1.6, 1.6, 1.8, 1.98};
-    scalar f[MAX_Q];
+    double f[MAX_Q];
     struct readings readings;
     collide_random(model, f, &readings);
     for (size_t m = 0; m < COUNT(rates); m++) {
-        scalar away = 0, change = 0;
+        double away = 0, change = 0;
         for (int j = 0; j < 19; j++) {
             const int *c = model->lattice.c[j];
             const int x = c[0], y = c[1], z = c[2], c2 = dot_int(c, c);
@@ -193,10 +205,11 @@ TEST(d3q19_has_five_rates_besides_the_shear) {
                                    (3 * c2 - 5) * (y * y - z * z),
                                    y * z,
                                    (z * z - x * x) * y};
-            away += moments[m] * (f[j] - readings.of[EQUILIBRIUM][j]);
+            away += moments[m] *
+                    (f[j] - model->collision.base[j] - readings.of[READ_EQUILIBRIUM * 19 + j]);
             change += moments[m] * readings.gain[j];
         }
-        assert_near(creal(change / away), -rates[m], 1e-11);
+        assert_near(change / away, -rates[m], 1e-11);
     }
     model_destroy(model);
 }
@@ -230,14 +243,14 @@ TEST(equilibria_have_the_moments_of_a_gaussian) {
     for (size_t i = 0; i < COUNT(cases); i++) {
         struct model *model = bulk_model(
             cases[i].lattice, (lbeig_collision){LBEIG_BGK, 1, .equilibrium = cases[i].kind});
-        scalar f[MAX_Q];
-        collision_equilibrium(&model->collision, 1.1, (scalar[]){u[0], u[1], u[2]}, f);
+        double f[MAX_Q];
+        collision_flow_equilibrium(&model->collision, 1.1, u, f);
         int n[3] = {0};
         do {
             double moment = 0;
             for (int j = 0; j < model->lattice.q; j++) {
                 const int *c = model->lattice.c[j];
-                moment += creal(f[j]) * pow(c[0], n[0]) * pow(c[1], n[1]) * pow(c[2], n[2]);
+                moment += f[j] * pow(c[0], n[0]) * pow(c[1], n[1]) * pow(c[2], n[2]);
             }
             if ((n[0] > 0) + (n[1] > 0) + (n[2] > 0) <= cases[i].most_axes) {
                 assert_near(moment, gaussian_moment(n, u, 1.1, cases[i].inertia, cases[i].order),
@@ -253,25 +266,25 @@ TEST(equilibria_have_the_moments_of_a_gaussian) {
 TEST(the_jacobian_with_an_eddy_viscosity_is_that_of_differences_even_without_stress) {
     struct model *model = bulk_model("D2Q9", (lbeig_collision){LBEIG_BGK, 1.9, .smagorinsky = 0.3});
     for (int has_stress = 0; has_stress < 2; has_stress++) {
-        scalar f[MAX_Q];
+        double f[MAX_Q];
         for (int j = 0; j < 9; j++) {
             const int *c = model->lattice.c[j];
             f[j] = model->lattice.w[j] *
                    (1 + 0.125 * c[0] * (3 * c[1] * c[1] - 1 + has_stress * c[1]));
         }
-        struct jacobians jacobians;
-        collision_differentiate(&model->collision, f, (scalar[3]){0}, &jacobians);
+        double jacobian[9][9];
+        collision_jacobians(&model->collision, f, *jacobian);
         for (int k = 0; k < 9; k++) {
             struct readings sides[2];
             for (int side = 0; side < 2; side++) {
-                scalar moved[MAX_Q];
+                double moved[MAX_Q];
                 memcpy(moved, f, sizeof moved);
                 moved[k] += side ? 1e-8 : -1e-8;
-                collision_apply(&model->collision, moved, (scalar[3]){0}, &sides[side]);
+                collide(&model->collision, moved, &sides[side]);
             }
             for (int j = 0; j < 9; j++) {
-                assert_near(jacobians.of[COLLISION_CHANGE][j][k],
-                            creal(sides[1].gain[j] - sides[0].gain[j]) / 2e-8, 1e-6);
+                assert_near(jacobian[j][k] - (j == k), (sides[1].gain[j] - sides[0].gain[j]) / 2e-8,
+                            1e-6);
             }
         }
     }

@@ -61,10 +61,8 @@ static lbeig_status create_and_apply_adjoint(const void *context, lbeig_error *e
     const struct attempt *attempt = context;
     const struct resolvent_request *request = &attempt->request;
     struct linop op = {.order = 1, .context = &op};
-    lbeig_status status =
-        attempt->method
-            ? attempt->method->create(request, &op, error)
-            : (request->wave ? bloch_step_create : step_create)(request->sector, &op, error);
+    lbeig_status status = attempt->method ? attempt->method->create(request, &op, error)
+                                          : step_create(request->sector, request->wave, &op, error);
     if (status == LBEIG_OK) {
         static double vectors[2][500];
         const struct linop adjoint = linop_adjoint(&op);
@@ -119,12 +117,12 @@ static void step_channel(int length, const double *wave, const double *x, double
 
 enum {
     PROFILE = 5 * 9,
-    FIELD = 4 * PROFILE
+    SPREAD = 4 * PROFILE
 };
 
 /* The real part of profile(y) exp(i pi x / 2). */
-static void spread_wave(const double *profile, double field[FIELD]) {
-    for (size_t i = 0; i < FIELD; i++) {
+static void spread_wave(const double *profile, double field[SPREAD]) {
+    for (size_t i = 0; i < SPREAD; i++) {
         const size_t x = i / 9 % 4;
         const size_t y = i / 9 / 4;
         field[i] = creal(cpow(I, (double)x) * vector_get(profile, true, 9 * y + i % 9));
@@ -134,13 +132,13 @@ static void spread_wave(const double *profile, double field[FIELD]) {
 TEST(a_wave_vector_stands_for_a_longer_channel) {
     uint64_t seed = 9;
     double profile[2][2 * PROFILE];
-    double field[3][FIELD];
+    double field[3][SPREAD];
     random_fill(&seed, COUNT(profile[0]), profile[0]);
     step_channel(1, (double[]){M_PI / 2, 0, 0}, profile[0], profile[1]);
     spread_wave(profile[0], field[0]);
     spread_wave(profile[1], field[1]);
     step_channel(4, NULL, field[0], field[2]);
-    assert_near(largest_difference(FIELD, field[1], field[2]), 0, 1e-13);
+    assert_near(largest_difference(SPREAD, field[1], field[2]), 0, 1e-13);
 }
 
 int main(void) {

@@ -15,7 +15,7 @@ static uint64_t seed_at(const int x[3], int j) {
 static void add_random_term(const struct sector *sector, const int x[3], uint64_t *seed,
                             struct row *row) {
     const struct model *model = sector->model;
-    struct term term = {.direction = one_of(seed, model->lattice.q),
+    struct term term = {.index = one_of(seed, model->lattice.q),
                         .quantity = one_of(seed, 2) ? AFTER_COLLISION : BEFORE_COLLISION,
                         .weight = between(seed, -0.1, 0.1)};
     int y[3] = {0};
@@ -30,31 +30,32 @@ static void add_random_term(const struct sector *sector, const int x[3], uint64_
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
-void __real_sector_row(const struct sector *sector, const int x[3], int j, bool linearises,
+void __real_sector_row(const struct sector *sector, enum quantity quantity, const int x[3], int j,
                        struct row *row);
 
-void __wrap_sector_row(const struct sector *sector, const int x[3], int j, bool linearises,
+void __wrap_sector_row(const struct sector *sector, enum quantity quantity, const int x[3], int j,
                        struct row *row) {
     const struct domain *domain = &sector->model->domain;
     uint64_t seed = seed_at(x, j);
-    __real_sector_row(sector, x, j, linearises, row);
+    __real_sector_row(sector, quantity, x, j, row);
     const int fate = domain->cell[box_cell(domain->size, x)] == CELL_EDGE ? one_of(&seed, 20) : 19;
     if (fate < 2) {
         row->count = 0;
     }
-    for (int t = 0; fate == 0 && t < MAX_TERMS; t++) {
+    for (int t = 0; fate == 0 && t < 100; t++) {
         add_random_term(sector, x, &seed, row);
     }
 }
 
-void __wrap_model_collision_at(const struct model *model, const int x[3],
-                               double matrix[MAX_Q][MAX_Q]) {
-    uint64_t seed = seed_at(x, MAX_Q);
-    for (int j = 0; j < model->lattice.q; j++) {
-        for (int k = 0; k < model->lattice.q; k++) {
-            matrix[j][k] = model->collision.matrix[j][k] + between(&seed, -0.02, 0.02);
-        }
+const double *__wrap_model_slopes(const struct model *model, enum quantity quantity, const int x[3],
+                                  int j, double *room, int *columns) {
+    (void)quantity;
+    uint64_t seed = ~seed_at(x, j);
+    *columns = model->lattice.q;
+    for (int k = 0; k < *columns; k++) {
+        room[k] = model->collision.matrix[j * *columns + k] + between(&seed, -0.02, 0.02);
     }
+    return room;
 }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
@@ -82,15 +83,15 @@ static void add_term(struct triplets *a, const struct resolvent_request *request
     const double phase = request->wave ? dot_mixed(term->offset, request->wave) : 0;
     const double complex weight = term->weight * cexp(I * phase);
     if (term->quantity == BEFORE_COLLISION) {
-        add_entry(a, row, first + term->direction, weight);
+        add_entry(a, row, first + term->index, weight);
         return;
     }
     int x[3];
-    double collision[MAX_Q][MAX_Q];
+    double slopes[MAX_Q];
     box_position(sector->size, term->cell, x);
-    __wrap_model_collision_at(sector->model, x, collision);
+    __wrap_model_slopes(sector->model, term->quantity, x, term->index, slopes, &(int){0});
     for (int k = 0; k < q; k++) {
-        add_entry(a, row, first + k, weight * collision[term->direction][k]);
+        add_entry(a, row, first + k, weight * slopes[k]);
     }
 }
 
@@ -98,7 +99,7 @@ static struct triplets assemble(const struct resolvent_request *request) {
     struct triplets a = {0};
     for (struct row_walk at = {0}; sector_next_row(request->sector, &at);) {
         struct row row;
-        __wrap_sector_row(request->sector, at.node.x, at.j, true, &row);
+        __wrap_sector_row(request->sector, AFTER_STEP, at.node.x, at.j, &row);
         for (int t = 0; t < row.count; t++) {
             add_term(&a, request, at.index, &row.terms[t]);
         }
@@ -159,7 +160,7 @@ static void compare(const lbeig_problem *problem, const double *wave, double com
     struct linop resolvent;
     lbeig_error error;
     assert_ok(sector_init(&sector, model, NULL, &error), error);
-    const struct resolvent_request request = {&sector, wave, shift, NULL};
+    const struct resolvent_request request = {&sector, wave, shift};
     assert_ok(dissection_resolvent.create(&request, &resolvent, &error), error);
     const struct linop adjoint = linop_adjoint(&resolvent);
     struct sparse_lu lu = factor(&request);

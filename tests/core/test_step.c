@@ -20,7 +20,7 @@ static void run_on(const lbeig_problem *problem, uint64_t seed, void (*check)(st
     struct fixture f = {.seed = seed, .model = model_of(problem)};
     f.sector = random_sector(&f.seed, f.model);
     lbeig_error error;
-    assert_ok(step_create(&f.sector, &f.tuned, &error), error);
+    assert_ok(step_create(&f.sector, NULL, &f.tuned, &error), error);
     f.plain = plain_step(&f.sector, NULL);
     f.n = f.sector.order;
     f.x = random_vectors(&f.seed, 3, f.n);
@@ -53,9 +53,9 @@ TEST(the_tuned_step_agrees_with_the_plain_one) {
 }
 
 /* Runs a kernel on one block of cells, and compares it with a full matrix. */
-static void check_kernel(const struct kernel *kernel, const struct kernel_matrix *matrix,
+static void check_kernel(const struct instruction_set *kernel, const struct kernel_matrix *matrix,
                          const double *full, uint64_t *seed) {
-    const int q = matrix->q;
+    const int q = matrix->rows;
     double before[MAX_Q][KERNEL_BLOCK];
     double after[MAX_Q][KERNEL_BLOCK];
     double *streams[MAX_Q] = {0};
@@ -74,7 +74,7 @@ static void check_kernel(const struct kernel *kernel, const struct kernel_matrix
 
 /* The full matrix that a paired one stands for. */
 static void unpair(const struct kernel_matrix *matrix, double *full) {
-    const int q = matrix->q;
+    const int q = matrix->rows;
     const int h = q / 2;
     const double *odd = matrix->entries + (h + 1) * (h + 1);
     for (int j = 0; j < q; j++) {
@@ -90,16 +90,18 @@ static void unpair(const struct kernel_matrix *matrix, double *full) {
 
 TEST(every_kernel_takes_any_number_of_velocities) {
     uint64_t seed = 10;
-    for (int q = 1; q <= MAX_Q; q++) {
-        for (int i = 0; kernel_available(i); i++) {
-            struct kernel_matrix matrix = {.q = q};
-            random_fill(&seed, COUNT(matrix.entries), matrix.entries);
-            check_kernel(kernel_available(i), &matrix, matrix.entries, &seed);
+    for (int q = 1; q <= MAX_Q; q += q < 40 ? 1 : 11) {
+        for (int i = 0; instruction_set(i); i++) {
+            static double entries[MAX_Q * MAX_Q];
+            struct kernel_matrix matrix = {
+                .is_in_place = true, .rows = q, .columns = q, .entries = entries};
+            random_fill(&seed, (size_t)q * q, entries);
+            check_kernel(instruction_set(i), &matrix, matrix.entries, &seed);
             if (q % 2) {
                 double full[MAX_Q * MAX_Q];
                 matrix.paired = true;
                 unpair(&matrix, full);
-                check_kernel(kernel_available(i), &matrix, full, &seed);
+                check_kernel(instruction_set(i), &matrix, full, &seed);
             }
         }
     }
@@ -133,8 +135,8 @@ static void compare_adjoints(struct fixture *f) {
     struct linop bloch;
     lbeig_error error;
     const double wave[3] = {0.3, -1.1, 2};
-    assert_ok(bloch_step_create(&f->sector, &bloch, &error), error);
-    bloch_step_set_wave(&bloch, wave);
+    assert_ok(step_create(&f->sector, (double[3]){0}, &bloch, &error), error);
+    step_set_wave(&bloch, wave);
     struct linop plain = plain_step(&f->sector, wave);
     double *x = random_vectors(&f->seed, 3, 2 * f->n);
     linop_apply(&bloch, x, x + 2 * f->n, NULL);

@@ -1,6 +1,5 @@
 /* Newton's method with GMRES, against the direct solver. */
 #include "base/random.h"
-#include "operator/packed_step.h"
 #include "operator/step.h"
 #include "study/steady/newton.h"
 #include "support/faults.h"
@@ -178,11 +177,11 @@ TEST(the_packed_step_is_the_step_in_single_precision) {
         struct sector sector;
         struct linop packed, step;
         lbeig_error error;
-        assert_ok(model_create(&problem, &model, &error), error);
+        assert_ok(model_create(NULL, &problem, &model, &error), error);
         assert_true(packed_step_suits(model));
         assert_ok(sector_init(&sector, model, NULL, &error), error);
         assert_ok(packed_step_create(&sector, &packed, &error), error);
-        assert_ok(step_create(&sector, &step, &error), error);
+        assert_ok(step_create(&sector, NULL, &step, &error), error);
         assert_packed_power(&packed, &step, 2);
         assert_packed_power(&packed, &step, 5);
         linop_release(&packed);
@@ -225,12 +224,12 @@ TEST(auto_takes_gmres_for_a_large_picture) {
     struct model *model = NULL;
     struct newton newton;
     lbeig_error error;
-    assert_ok(model_create_in_team(NULL, &problem, &model, &error), error);
+    assert_ok(model_create(NULL, &problem, &model, &error), error);
     assert_ok(
         newton_init(&newton, &problem, model, &solver, true, &(struct newton_tally){0}, &error),
         error);
-    assert_true(newton.is_matrix_free);
-    assert_true(krylov_cost(model, true).bytes < 1500 * (double)model->domain.nodes);
+    assert_true(newton_is_matrix_free(&newton));
+    assert_true(krylov_solver.cost(model, true).bytes < 1500 * (double)model->domain.nodes);
     newton_release(&newton);
     model_destroy(model);
 }

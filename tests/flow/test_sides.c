@@ -1,6 +1,6 @@
 /* Every rule of a side, held against the nonlinear step that a simulation would run. */
+#include "core/plain_step.h"
 #include "core/random_problems.h"
-#include "operator/matrix.h"
 #include "operator/resolvent/resolvent.h"
 #include "operator/step.h"
 #include "study/steady/continuation.h"
@@ -49,7 +49,7 @@ static lbeig_problem random_flow(uint64_t *seed) {
 static struct model *steady_model(const lbeig_problem *problem) {
     struct model *model = NULL;
     lbeig_error error;
-    assert_ok(model_create_steady(NULL, problem, NULL, &model, &error), error);
+    assert_ok(model_create_steady(problem, NULL, &model, &error), error);
     assert_near(model->base->residual, 0, 2e-14);
     return model;
 }
@@ -63,7 +63,7 @@ static void step_beside(const lbeig_problem *problem, const struct sector *secto
     assert_non_null(f);
     memcpy(f, sector->model->base->state, sector->cells * q * sizeof *f);
     for (struct row_walk at = {0}; sector_next_row(sector, &at);) {
-        f[at.node.cell * q + at.j] += amount * x[at.index];
+        f[at.node.cell * q + at.j] += sector->model->collision.base[at.j] + amount * x[at.index];
     }
     lbeig_error error;
     assert_ok(lbeig_march(problem, 1, f, &error), error);
@@ -71,17 +71,6 @@ static void step_beside(const lbeig_problem *problem, const struct sector *secto
         y[at.index] = f[at.node.cell * q + at.j];
     }
     free(f);
-}
-
-static void multiply_by_rows(const struct sector *sector, bool is_transposed, const double *x,
-                             double *y) {
-    memset(y, 0, sector->order * sizeof *y);
-    for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);) {
-        for (int i = 0; i < at.count; i++) {
-            const size_t from = is_transposed ? at.row.index : at.column[i];
-            y[is_transposed ? at.column[i] : at.row.index] += creal(at.value[i]) * x[from];
-        }
-    }
 }
 
 static void check_against_differences(uint64_t *seed, const lbeig_problem *problem,
@@ -103,7 +92,7 @@ static void check_against_differences(uint64_t *seed, const lbeig_problem *probl
             x[n + i] = pass ? 2 * slope - x[n + i] : slope;
         }
     }
-    multiply_by_rows(&sector, false, x, x + 3 * n);
+    multiply_by_rows(&sector, NULL, false, x, x + 3 * n);
     assert_near(largest_difference(n, x + n, x + 3 * n), 0, 1e-8);
     free(x);
     sector_release(&sector);
@@ -115,7 +104,7 @@ static void check_operators(uint64_t *seed, const struct model *model) {
     const size_t n = sector.order;
     struct linop ops[2];
     lbeig_error error;
-    assert_ok(step_create(&sector, &ops[0], &error), error);
+    assert_ok(step_create(&sector, NULL, &ops[0], &error), error);
     assert_ok(resolvent_create(&(struct resolvent_request){.sector = &sector, .shift = 1.5},
                                &ops[1], &error),
               error);
@@ -125,11 +114,11 @@ static void check_operators(uint64_t *seed, const struct model *model) {
         const struct linop resolvent = is_adjoint ? linop_adjoint(&ops[1]) : ops[1];
         const struct polynomial twice = polynomial_power(0, 1, 2);
         assert_ok(linop_polynomial(&step, &twice, x, x + n, &error), error);
-        multiply_by_rows(&sector, is_adjoint, x, x + 3 * n);
-        multiply_by_rows(&sector, is_adjoint, x + 3 * n, x + 2 * n);
+        multiply_by_rows(&sector, NULL, is_adjoint, x, x + 3 * n);
+        multiply_by_rows(&sector, NULL, is_adjoint, x + 3 * n, x + 2 * n);
         assert_near(largest_difference(n, x + n, x + 2 * n), 0, 1e-12);
         assert_ok(linop_apply(&resolvent, x, x + n, &error), error);
-        multiply_by_rows(&sector, is_adjoint, x + n, x + 2 * n);
+        multiply_by_rows(&sector, NULL, is_adjoint, x + n, x + 2 * n);
         for (size_t i = 0; i < n; i++) {
             assert_near(x[2 * n + i] - 1.5 * x[n + i], x[i], 1e-10);
         }

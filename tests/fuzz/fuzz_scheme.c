@@ -13,9 +13,9 @@ static void build(const lbeig_scheme *scheme, lbeig_domain_kind kind) {
     problem.domain.n = 3;
     lbeig_error error = {0};
     struct model *model = NULL;
-    if (is_accepted(model_create_in_team(NULL, &problem, &model, &error), &error)) {
+    if (is_accepted(model_create(NULL, &problem, &model, &error), &error)) {
         for (int i = 0; i < scheme->q * scheme->q; i++) {
-            assert(isfinite(model->collision.matrix[i / scheme->q][i % scheme->q]));
+            assert(isfinite(model->collision.matrix[i]));
         }
     }
     model_destroy(model);

@@ -99,8 +99,6 @@ TEST(fallbacks_may_be_built_in_or_defined_later) {
 TEST(names_the_line_and_the_cause) {
     const char *const cases[][2] = {
         {"[closure]\nout0 = 1", "sample:1: a closure needs a name"},
-        {"[closure BFL1]\nout0 = 1", "sample:1: 'BFL1' is a built-in closure"},
-        {"[closure igdh]\nout0 = 1", "sample:1: 'igdh' is a built-in closure"},
         {"\n[closure a]\nlet k = 1\nfallback = bb", "sample:2: the closure 'a' has no term"},
         {"[closure a]\nout3 = 1", "sample:2: unknown term 'out3'; a closure has out0, out1"},
         {"[closure a]\nout0 = 1\nin0 = 0,5", "sample:3: in0: '0,5' looks like a decimal comma"},

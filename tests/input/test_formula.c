@@ -9,16 +9,16 @@ static const char *const variables[] = {"xi", "s_nu"};
 /* At xi = 1/4 and s_nu = 3/2. */
 static double value_of(const char *text) {
     lbeig_error error;
-    struct expression *formula = NULL;
+    struct program *formula = NULL;
     assert_ok(formula_read(text, variables, 2, &formula, &error), error);
-    const double value = expression_value(formula, (const double[]){0.25, 1.5});
+    const double value = program_value(formula, (const double[]){0.25, 1.5});
     free(formula);
     return value;
 }
 
 static void assert_formula_refused(const char *text, const char *words) {
     lbeig_error error;
-    struct expression *formula = NULL;
+    struct program *formula = NULL;
     assert_refused(formula_read(text, variables, 2, &formula, &error), error, words);
     assert_null(formula);
 }
@@ -67,7 +67,7 @@ TEST(arithmetic_is_done_as_it_is_written) {
         snprintf(text, sizeof text, "abs((x - 0.3)/%d) + abs((y*3 - 0.1*3)*%d.1)", divisor,
                  divisor);
         lbeig_error error;
-        struct expression *shape = NULL;
+        struct program *shape = NULL;
         assert_ok(shape_create(text, &shape, &error), error);
         assert_near(shape_level(shape, (const double[]){0.3, 0.1, 0}), 0, 0);
         free(shape);
@@ -164,7 +164,7 @@ TEST(random_formulas_agree_with_c) {
 
 TEST(a_shape_serves_several_threads) {
     lbeig_error error;
-    struct expression *shape = NULL;
+    struct program *shape = NULL;
     assert_ok(shape_create("x^2 + 2*Y - z", &shape, &error), error);
     assert_true(shape_uses_z(shape));
     int wrong = 0;
@@ -178,7 +178,7 @@ TEST(a_shape_serves_several_threads) {
 
 TEST(a_shape_is_a_level_and_not_a_condition) {
     lbeig_error error;
-    struct expression *shape = NULL;
+    struct program *shape = NULL;
     assert_refused(shape_create("x^2 + y^2 < 1", &shape, &error), error, "never negative");
     assert_refused(shape_create("r - 1", &shape, &error), error, "the names are x, y, z, pi");
     assert_string_equal(error.setting, "shape");

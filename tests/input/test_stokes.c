@@ -130,7 +130,7 @@ TEST(the_single_node_rule_needs_no_fallback_in_a_narrow_gap) {
 
 TEST(the_formula_of_a_circle_converges_to_the_disk) {
     lbeig_error error;
-    struct expression *shape = NULL;
+    struct program *shape = NULL;
     assert_ok(shape_create("x^2 + y^2 - 1", &shape, &error), error);
     lbeig_problem problem = lbeig_problem_defaults();
     problem.wall = lbeig_closure_find("bfl1");

@@ -1,9 +1,6 @@
 /* Run under mpirun: a team must find what one process finds, and fail as one. */
 #include "ranks/ranks.h"
 #include "study/mode_list.h"
-#include "study/stability/listing.h"
-#include "study/steady/steady.h"
-#include "study/stokes.h"
 #include "support/faults.h"
 #include "support/flows.h"
 #include "support/studies.h"
@@ -23,11 +20,18 @@ static void assert_fields_agree(const lbeig_modes *shared, const lbeig_modes *al
     lbeig_fields_destroy(fields[1]);
 }
 
+static lbeig_solver shared_solver(void) {
+    lbeig_solver solver = lbeig_solver_defaults();
+    solver.team = ranks_team();
+    return solver;
+}
+
 static void assert_agrees_with_one_process(lbeig_problem problem, int count, bool is_divided) {
     lbeig_modes *alone = modes_of(problem, LBEIG_AUTO, count);
     lbeig_modes *shared = NULL;
     lbeig_error error;
-    assert_ok(stokes_in_team(ranks_team(), &problem, NULL, count, &shared, &error), error);
+    const lbeig_solver solver = shared_solver();
+    assert_ok(lbeig_stokes(&problem, &solver, count, &shared, &error), error);
     assert_int_equal(shared->model->team != NULL, is_divided);
     for (int i = 0; i < count; i++) {
         assert_true(lbeig_modes_get(shared, i)->converged);
@@ -59,13 +63,14 @@ TEST(a_tiny_grid_is_not_divided) {
 }
 
 TEST(a_failure_on_the_last_process_reaches_all) {
-    const struct team *team = ranks_team();
+    const struct lbeig_team *team = ranks_team();
     const lbeig_problem problem = problem_of(LBEIG_SQUARE, 15, 0.3, "mr1");
     for (long spared = 0;; spared++) {
         lbeig_modes *modes = NULL;
         lbeig_error error;
         fail_allocation_after(team->rank == team->size - 1 ? spared : -1);
-        const lbeig_status status = stokes_in_team(team, &problem, NULL, 1, &modes, &error);
+        const lbeig_solver solver = shared_solver();
+        const lbeig_status status = lbeig_stokes(&problem, &solver, 1, &modes, &error);
         fail_allocation_after(-1);
         lbeig_modes_destroy(modes);
         if (status == LBEIG_OK) {
@@ -80,12 +85,12 @@ TEST(a_failure_on_the_last_process_reaches_all) {
 TEST(a_team_finds_the_condition_numbers_of_a_flow) {
     const lbeig_problem problem = cavity(15, 0.1, 30, "mr1", 0.3);
     const lbeig_selection selection = {.count = 3};
-    lbeig_solver solver = lbeig_solver_defaults();
+    lbeig_solver solver = shared_solver();
     solver.left_vectors = true;
     lbeig_modes *shared = NULL, *alone = NULL;
     lbeig_error error;
-    assert_ok(spectrum_in_team(ranks_team(), &problem, &solver, &selection, &shared, &error),
-              error);
+    assert_ok(lbeig_spectrum(&problem, &solver, &selection, &shared, &error), error);
+    solver.team = NULL;
     assert_ok(lbeig_spectrum(&problem, &solver, &selection, &alone, &error), error);
     assert_non_null(shared->model->team);
     for (int i = 0; i < selection.count; i++) {
@@ -98,14 +103,14 @@ TEST(a_team_finds_the_condition_numbers_of_a_flow) {
 }
 
 TEST(a_failure_in_newtons_method_reaches_all) {
-    const struct team *team = ranks_team();
+    const struct lbeig_team *team = ranks_team();
     const lbeig_problem problem = cavity(12, 0.001, 0.1, "fullway", 0.5);
-    const lbeig_solver solver = {LBEIG_AUTO, .tolerance = 1e-2};
+    const lbeig_solver solver = {LBEIG_AUTO, .tolerance = 1e-2, .team = team};
     for (long spared = 0;; spared++) {
         lbeig_steady *steady = NULL;
         lbeig_error error;
         fail_allocation_after(team->rank == team->size - 1 ? spared : -1);
-        const lbeig_status status = steady_in_team(team, &problem, &solver, true, &steady, &error);
+        const lbeig_status status = lbeig_steady_solve(&problem, &solver, &steady, &error);
         fail_allocation_after(-1);
         lbeig_steady_destroy(steady);
         if (status == LBEIG_OK) {

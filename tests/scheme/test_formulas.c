@@ -3,6 +3,7 @@
 #include "input/text.h"
 #include "support/testing.h"
 
+#include <complex.h>
 #include <stdlib.h>
 
 static const char *const variables[] = {"a", "b"};
@@ -11,22 +12,24 @@ static const double point[] = {0.4, 1.7};
 /* The derivative is along (1, 2). */
 static double complex run(const char *text, double a, double b) {
     lbeig_error error;
-    struct expression *expression = NULL;
+    struct program *expression = NULL;
     assert_ok(formula_read(text, variables, 2, &expression, &error), error);
-    const double complex result =
-        expression_evaluate(expression, (const double complex[]){a + I, b + 2 * I});
+    scalar slope;
+    program_differentiate(expression, (scalar[]){scalar_of(a), scalar_of(b)},
+                          (scalar[]){scalar_of(1), scalar_of(2)}, &slope);
+    const double value = program_value(expression, (double[]){a, b});
     free(expression);
-    return result;
+    return __builtin_complex(value, slope.number);
 }
 
-static double value_along(struct expression *formula, double t) {
-    return expression_value(formula, (const double[]){point[0] + t, point[1] + 2 * t});
+static double value_along(struct program *formula, double t) {
+    return program_value(formula, (const double[]){point[0] + t, point[1] + 2 * t});
 }
 
 static void check_slope(const char *text) {
     const double step = 1e-6;
     lbeig_error error;
-    struct expression *formula = NULL;
+    struct program *formula = NULL;
     assert_ok(formula_read(text, variables, 2, &formula, &error), error);
     const double complex result = run(text, point[0], point[1]);
     assert_near(creal(result), value_along(formula, 0), 1e-14);
@@ -81,7 +84,7 @@ TEST(bad_grammar_is_refused) {
                                             {"a & b", "cannot read"},   {"1.2.3", ""}};
     for (size_t i = 0; i < COUNT(faults); i++) {
         lbeig_error error;
-        struct expression *expression = NULL;
+        struct program *expression = NULL;
         assert_refused(formula_read(faults[i][0], variables, 2, &expression, &error), error,
                        faults[i][1]);
     }
@@ -89,11 +92,11 @@ TEST(bad_grammar_is_refused) {
 
 TEST(a_formula_too_deep_for_the_stack_is_refused) {
     char text[FORMULA_MAX_LENGTH] = "a";
-    for (int i = 0; i < EXPRESSION_MAX_STACK + 1; i++) {
+    for (int i = 0; i < FORMULA_MAX_LENGTH / 3; i++) {
         text_append(text, sizeof text, "^a");
     }
     lbeig_error error;
-    struct expression *expression = NULL;
+    struct program *expression = NULL;
     assert_refused(formula_read(text, variables, 2, &expression, &error), error, "too deeply");
 }
 

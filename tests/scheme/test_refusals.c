@@ -96,12 +96,12 @@ TEST(each_fault_has_its_line_and_its_cause) {
          "my.ini:13: the values at the left side"},
         {4, "initial u = sqrt(3 - x)",
          "my.ini:4: the initial values, or their equilibrium, are not finite at the node at (3.5"},
-        {12, "rule = zou-he", "my.ini:12: zou-he is written for the built-in fluids"},
+        {12, "rule = zou-he", "my.ini:12: zou-he is written for a fluid with the usual"},
         {12, "rule = mr1", "my.ini:12: mr1 reads the rate s_q"},
         {12, "rule = anti-mr1", "my.ini:12: mr1 has no anti form"},
         {12, "rule = anti-copy", "my.ini:12: copy is a node rule, which has no anti form"},
         {12, "rule = own\n[closure own]\nout0 = nu < 1 ? 1 : 0",
-         "my.ini:12: own is written for the built-in"},
+         "my.ini:12: own is written for a fluid"},
         {12, "rule other = copy\n" SECOND_SET "velocities = D1Q2",
          "my.ini:12: the left side has bb for one set and copy for another"},
         {6, "velocities = [0, 1, 2]", "my.ini:6: these look like pylbm's indices"},
@@ -161,8 +161,8 @@ TEST(it_works_up_to_its_limits_and_refuses_past_them) {
                    "limit of 100");
     assert_ok(parse_many(D1Q3_SCALAR SCALAR_HEAD, set, 11, &error), error);
     assert_refused(parse_many(D1Q3_SCALAR SCALAR_HEAD, set, 12, &error), error, "limit of 12");
-    assert_refused(parse_many("", wide, 2, &error), error,
-                   "54 velocities in all, and the limit is 40");
+    assert_refused(parse_many("", wide, 5, &error), error,
+                   "135 velocities in all, and the limit is 128");
 }
 
 TEST(a_problem_sets_only_what_the_scheme_has) {
@@ -171,21 +171,20 @@ TEST(a_problem_sets_only_what_the_scheme_has) {
     assert_string_equal(lbeig_scheme_parameter(problem.scheme, 0), "rho");
     assert_string_equal(lbeig_scheme_parameter(problem.scheme, 4), "s");
     assert_null(lbeig_scheme_parameter(problem.scheme, 5));
-    lbeig_problem unknown = problem, varying = problem, twice = problem, driven = problem;
+    lbeig_problem unknown = problem, varying = problem, twice = problem;
     SET(unknown, {"tau", 1});
     assert_refused(lbeig_problem_check(&unknown, &error), error, "it has rho, qx, qy, theta, s");
     SET(varying, {"u2", 1});
     assert_refused(lbeig_problem_check(&varying, &error), error, "only a constant can be set");
     SET(twice, {"s", 1}, {"S", 1});
     assert_refused(lbeig_problem_check(&twice, &error), error, "needs one finite value");
-    driven.force[0] = 1e-6;
-    assert_refused(lbeig_problem_check(&driven, &error), error, "takes no velocity, force");
 
+    lbeig_problem scalar = shipped_problem("d2q5", LBEIG_SQUARE, 6);
     lbeig_modes *modes = NULL;
-    assert_refused(lbeig_stokes(&problem, NULL, 1, &modes, &error), error,
-                   "needs a built-in fluid");
-    assert_refused(lbeig_acoustic(&problem, NULL, 1, &modes, &error), error,
-                   "needs a built-in fluid");
+    assert_refused(lbeig_stokes(&scalar, NULL, 1, &modes, &error), error, "is one fluid");
+    assert_refused(lbeig_acoustic(&scalar, NULL, 1, &modes, &error), error, "is one fluid");
+    scalar.force[0] = 1e-6;
+    assert_refused(lbeig_problem_check(&scalar, &error), error, "whose first set is a fluid");
     problem.domain.kind = LBEIG_CUBE;
     assert_refused(lbeig_problem_check(&problem, &error), error, "D2Q13 is 2D");
     problem_release(&problem);

@@ -1,6 +1,6 @@
 /* The referee is LAPACK on the plain kernel of the whole domain, with no use of symmetry. */
+#include "core/plain_step.h"
 #include "eigen/dense.h"
-#include "operator/matrix.h"
 #include "support/problems.h"
 
 #include <lbeig/stability.h>
@@ -19,11 +19,7 @@ static void consult(const lbeig_problem *problem, const double wave[3], struct r
     const size_t n = sector.order;
     double *matrix = calloc(2 * n * n, sizeof *matrix);
     assert_true(matrix && n <= COUNT(referee->z));
-    for (struct matrix_walk at = {.sector = &sector, .wave = wave}; matrix_next_row(&at);) {
-        for (int i = 0; i < at.count; i++) {
-            vector_set(matrix, wave != NULL, at.column[i] * n + at.row.index, at.value[i]);
-        }
-    }
+    plain_matrix(&sector, wave, wave != NULL, matrix);
     struct dense_solution solution;
     assert_ok(dense_solve(n, wave != NULL, matrix, NO_VECTORS, &solution, &error), error);
     referee->count = n;

@@ -1,7 +1,7 @@
 /* Gains, sensitivities and pseudospectra against LAPACK on the assembled matrix of the whole
  * domain, with no use of symmetry, of the tuned step or of its adjoint. */
 #include "base/vector.h"
-#include "operator/matrix.h"
+#include "core/plain_step.h"
 #include "study/steady/continuation.h"
 #include "study/transient/pseudospectrum.h"
 #include "support/flows.h"
@@ -27,15 +27,11 @@ static double complex *zeros(int rows, int columns) {
 static struct dense dense_of(const lbeig_problem *problem, const double wave[3]) {
     struct dense dense;
     lbeig_error error;
-    assert_ok(model_create_steady(NULL, problem, NULL, &dense.model, &error), error);
+    assert_ok(model_create_steady(problem, NULL, &dense.model, &error), error);
     assert_ok(sector_init(&dense.sector, dense.model, NULL, &error), error);
     dense.n = (int)dense.sector.order;
     dense.a = zeros(dense.n, dense.n);
-    for (struct matrix_walk at = {.sector = &dense.sector, .wave = wave}; matrix_next_row(&at);) {
-        for (int i = 0; i < at.count; i++) {
-            dense.a[at.column[i] * (size_t)dense.n + at.row.index] = at.value[i];
-        }
-    }
+    plain_matrix(&dense.sector, wave, true, (double *)dense.a);
     return dense;
 }
 
@@ -77,10 +73,10 @@ static void lift_and_observe(const struct dense *dense, int m, double complex *l
         if (!cell_is_fluid(model->domain.cell[at.node.cell])) {
             continue;
         }
-        double u[3], moments[4] = {1};
+        double u[3], moments[MAX_CONSERVED] = {1};
         model_velocity_at(model, at.node.x, u);
         if (model->base) {
-            lattice_moments(lattice, linearisation_state(model->base, at.node.cell), moments);
+            collision_conserved_of(&model->collision, base_state(model, at.node.cell), moments);
         }
         const int *c = lattice->c[at.j];
         for (int axis = 0; axis < lattice->dimension; axis++) {

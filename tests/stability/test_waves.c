@@ -49,37 +49,33 @@ TEST(the_quick_radius_is_that_of_lapack) {
 }
 
 TEST(the_quick_radius_survives_a_cycle_and_zero) {
-    static const double cycle[MAX_Q][MAX_Q] = {{0, 2}, {0, 0, 2}, {0, 0, 0, 2}, {2}};
-    static const double zero[MAX_Q][MAX_Q];
-    struct small_batch batch = {4, 2, .phase = {{1, 1, 1, 1}, {1, 1, 1, 1}}};
-    assert_true(small_eigen_portable((const double(*[])[MAX_Q]){cycle, zero}, &batch, NULL));
+    static const double complex cycle_and_zero[2][4][4] = {{{0, 2}, {0, 0, 2}, {0, 0, 0, 2}, {2}}};
+    struct small_batch batch;
+    assert_true(small_batch_init(&batch, 4, 2, false));
+    memcpy(batch.matrices, cycle_and_zero, sizeof cycle_and_zero);
+    assert_true(small_eigen_portable(&batch));
     for (int i = 0; i < 4; i++) {
-        assert_near(cabs(cpow(batch.values[0][i], 4) - 16), 0, 1e-13);
-        assert_near(cabs(batch.values[1][i]), 0, 1e-14);
+        assert_near(cabs(cpow(batch.values[i], 4) - 16), 0, 1e-13);
+        assert_near(cabs(batch.values[4 + i]), 0, 1e-14);
     }
+    free(batch.work);
 }
 
 TEST(every_instruction_set_finds_left_and_right_vectors) {
-    static struct small_vectors vectors[LANES];
-    static double matrix[MAX_Q][MAX_Q];
     uint64_t seed = 2;
-    random_fill(&seed, MAX_Q * MAX_Q, &matrix[0][0]);
-    const double(*c)[MAX_Q] = (const double(*)[MAX_Q])matrix;
-    for (int n = 1; n <= MAX_Q; n++) {
-        struct small_batch batch = {n, .count = 2};
-        for (int j = 0; j < 2 * n; j++) {
-            batch.phase[j / n][j % n] = cexp(3 * I * random_uniform(&seed));
-        }
-        assert_true((n % 2 ? small_eigen : small_eigen_portable)((const double(*[])[MAX_Q]){c, c},
-                                                                 &batch, vectors));
+    for (int n = 1; n <= 40; n++) {
+        struct small_batch batch;
+        assert_true(small_batch_init(&batch, n, 2, true));
+        random_fill(&seed, (size_t)4 * n * n, (double *)batch.matrices);
+        assert_true((n % 2 ? small_eigen : small_eigen_portable)(&batch));
         for (int i = 0; i < n * n; i++) {
             double complex entry = 0;
-            for (int a = 0; a < n; a++) {
-                entry +=
-                    vectors[1].right[a][i / n] * batch.values[1][a] * vectors[1].left[a][i % n];
+            for (int a = n; a < 2 * n; a++) {
+                entry += batch.right[a * n + i / n] * batch.values[a] * batch.left[a * n + i % n];
             }
-            assert_near(cabs(entry - batch.phase[1][i / n] * matrix[i / n][i % n]), 0, 1e-12);
+            assert_near(cabs(entry - batch.matrices[n * n + i]), 0, 1e-12);
         }
+        free(batch.work);
     }
 }
 

@@ -16,8 +16,14 @@ static inline lbeig_problem problem_of(lbeig_domain_kind kind, double size, doub
 static inline struct model *model_of(const lbeig_problem *problem) {
     struct model *model = NULL;
     lbeig_error error;
-    assert_ok(model_create(problem, &model, &error), error);
+    assert_ok(model_create_plain(problem, &model, &error), error);
     return model;
+}
+
+/* The step without walls at a wave vector, by rows. */
+static inline void bulk_matrix(const struct model *model, const double wave[3],
+                               double complex *matrix) {
+    collision_symbol(&model->collision, model->collision.uniform, wave, NULL, 1, matrix);
 }
 
 static inline lbeig_problem with_trt(lbeig_problem problem, double s_nu, double s_q) {

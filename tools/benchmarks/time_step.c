@@ -47,7 +47,7 @@ static lbeig_status measure(const struct linop *step, int steps, lbeig_error *er
     const double single = time_march(step, 1, x, y);
     const double marching = (time_march(step, 1 + steps, x, y) - single) / steps;
     const double copy = time_copies(step->order, steps, x, y) / steps;
-    printf("%g %g %g %s\n", marching, single, copy, kernel_available(0)->name);
+    printf("%g %g %g %s\n", marching, single, copy, instruction_set(0)->name);
     free(x);
     return LBEIG_OK;
 }
@@ -56,10 +56,10 @@ static lbeig_status run(const lbeig_problem *problem, int steps, lbeig_error *er
     struct model *model = NULL;
     struct sector sector = {0};
     struct linop step = {0};
-    TRY(model_create_steady(NULL, problem, NULL, &model, error));
+    TRY(model_create_steady(problem, NULL, &model, error));
     lbeig_status status = sector_init(&sector, model, NULL, error);
     if (status == LBEIG_OK) {
-        status = step_create(&sector, &step, error);
+        status = step_create(&sector, NULL, &step, error);
     }
     if (status == LBEIG_OK) {
         status = measure(&step, steps, error);

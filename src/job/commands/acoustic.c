@@ -78,9 +78,9 @@ const struct command acoustic_command = {
                    "worst case over xi, beside Tables 1 and 2 of Dubois and Lallemand (2008) at "
                    "their settings.",
     .example = "acoustic --N 100,200,300",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, count_options,
-               solver_options, thread_options, output_options, summary_options, plot_options,
-               field_options},
+    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
+               count_options, solver_options, thread_options, output_options, summary_options,
+               plot_options, field_options},
     .defaults = {{"domain", "tube"},
                  {"wall", "bb,bfl1,bfl2,dl"},
                  {"N", "100"},

@@ -32,13 +32,14 @@ static const struct column columns[] = {
 };
 
 enum {
+    LINK_NODES = 3,    /* that the terms of a closure can read */
     FIRST_SUMMARY = 3, /* the column of parabola_force */
     FIRST_TERM = 6     /* and that of p */
 };
 
 static const struct option link_options[] = {
     {"nodes", "COUNTS", "fluid nodes in line with the link; with fewer than 3 a fallback may act",
-     .type = OPTION_INTEGER, .arity = ARITY_SWEPT, .allowed = {"[]", 1, MAX_ROW_NODES},
+     .type = OPTION_INTEGER, .arity = ARITY_SWEPT, .allowed = {"[]", 1, LINK_NODES},
      .heading = "Series"},
     {"terms", NULL, "show every term on the screen; 0 is a condition that is met",
      .type = OPTION_SWITCH, .picks_rows = true},
@@ -48,7 +49,7 @@ static const struct option link_options[] = {
 static lbeig_status find_order(const struct point *point, struct closure_order *found,
                                lbeig_error *error) {
     const lbeig_problem *problem = &point->problem;
-    const int nodes = (int)point_number(point, "nodes", MAX_ROW_NODES);
+    const int nodes = (int)point_number(point, "nodes", LINK_NODES);
     return closure_order_find(problem->wall, &problem->collision, problem->domain.xi, nodes, found,
                               error);
 }

@@ -1,5 +1,4 @@
 /* lbeig stokes: the slowest shear modes of a fluid at rest, beside their continuum values. */
-#include "study/stokes.h"
 #include "job/results/convergence.h"
 #include "job/results/mode_rows.h"
 #include "job/results/summary.h"
@@ -33,8 +32,8 @@ static lbeig_status compute(const struct point *point, struct results *results,
                             lbeig_error *error) {
     struct host *host = point->settings->host;
     lbeig_modes *modes = NULL;
-    TRY(stokes_in_team(host->team, &point->problem, &point->solver, mode_rows_count(point), &modes,
-                       error));
+    const lbeig_solver solver = point_shared_solver(point);
+    TRY(lbeig_stokes(&point->problem, &solver, mode_rows_count(point), &modes, error));
     mode_rows_warn(point, modes);
     if (lbeig_modes_summary(modes)->wall_modes > 0) {
         host_warn(host, "modes bound to the walls decay more slowly than these, and are not "
@@ -100,9 +99,9 @@ const struct command stokes_command = {
         "limit. The default rates cancel the fourth-order error: 1/s_nu - 1/2 = "
         "sqrt(3)/6 and 1/s_q - 1/2 = sqrt(3)/3.",
     .example = "stokes --N 41 --xi 0.3 --wall dl --modes 30",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, count_options,
-               solver_options, thread_options, output_options, summary_options, plot_options,
-               field_options},
+    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
+               count_options, solver_options, thread_options, output_options, summary_options,
+               plot_options, field_options},
     .domains = DOMAINS_AT_REST & ~(DOMAIN(BULK) | DOMAIN(TUBE)),
     .runs_on_ranks = true,
     .columns = columns,

@@ -73,7 +73,7 @@ bool domains_has_3d_mask(const struct settings *settings) {
 
 bool domains_is_extruded(const struct settings *settings, int domain) {
     const unsigned planar = DOMAIN(SQUARE) | DOMAIN(RECTANGLE) | DOMAIN(SHAPE) | DOMAIN(MASK);
-    const struct expression *shape = settings->definitions.shape;
+    const struct program *shape = settings->definitions.shape;
     return settings_find(settings, "beta") && (planar & 1U << domain) &&
            !settings_find(settings, "Nz") && !(shape && shape_uses_z(shape)) &&
            !domains_has_3d_mask(settings);
@@ -144,7 +144,7 @@ lbeig_status domains_check(const struct settings *settings, int domain, lbeig_er
                           'x' + (int)periodic->values.items[i]);
         }
     }
-    const struct expression *shape = settings->definitions.shape;
+    const struct program *shape = settings->definitions.shape;
     if ((domains[domain].features & (HAS_SHAPE | HAS_MASK)) && !settings_find(settings, name)) {
         return REFUSE(error, "domain", "a %s needs --%s %s", name, name,
                       command_option(settings->command, name)->placeholder);

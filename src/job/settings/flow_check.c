@@ -1,7 +1,7 @@
 /* Refuses the sides and waves of a point in the words of their options. The library would refuse
  * most of them too, but cannot tell which option is at fault. */
+#include "boundary/boundary.h"
 #include "boundary/closure.h"
-#include "boundary/side_flow.h"
 #include "domain/domain.h"
 #include "job/settings/flow_settings.h"
 #include "job/settings/point.h"

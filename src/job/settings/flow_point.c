@@ -175,17 +175,17 @@ void point_read_sides(struct point *point) {
         const double diameter = point_number(point, "diameter", 0) / box.unit;
         point->circle = (struct circle){CYLINDER_CENTRE * diameter - 1, diameter / 2};
     }
-    struct expression *length = point->settings->definitions.length;
-    problem->length = length ? expression_value(length, point->extent) : named_length(point);
+    struct program *length = point->settings->definitions.length;
+    problem->length = length ? program_value(length, point->extent) : named_length(point);
     problem->speed = point_number(point, "speed", 0);
     drive_sides(point, box.unit);
 }
 
 lbeig_status point_plan(const struct point *point, struct domain *domain, lbeig_error *error) {
-    struct model model; /* too large to zero for every point of a sweep */
-    model.team = point->settings->host->team;
-    TRY(model_plan(&point->problem, &model, error));
+    struct model model;
+    TRY(model_plan(point->settings->host->team, &point->problem, &model, error));
     *domain = model.domain;
+    model_release(&model);
     return LBEIG_OK;
 }
 
@@ -261,7 +261,8 @@ void point_read_force(struct point *point) {
         hold_magic(point);
     }
     if (flow_named(point->settings) == FLOW_POISEUILLE) {
-        problem->force[0] = point_viscosity(point) * problem->speed / poiseuille_peak(point);
+        problem->force[0] =
+            point->density * point_viscosity(point) * problem->speed / poiseuille_peak(point);
     }
 }
 

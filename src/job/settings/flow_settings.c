@@ -65,7 +65,9 @@ bool flow_is_posed(const struct settings *settings) {
     if (!takes_flows(settings)) {
         return false;
     }
-    bool is_posed = settings_find(settings, "flow") || has_force(settings);
+    const bool drives_itself = settings->definitions.scheme && settings_given(settings, "speed") &&
+                               !flow_speed_is_uniform(settings);
+    bool is_posed = settings_find(settings, "flow") || has_force(settings) || drives_itself;
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const struct side_formulas *formulas = &settings->definitions.sides[side];
         is_posed = is_posed || formulas->velocity[0] || formulas->density;
@@ -136,7 +138,7 @@ static lbeig_status imply_rules(struct settings *settings, lbeig_error *error) {
 
 static lbeig_status imply_lattice(struct settings *settings, lbeig_error *error) {
     const struct setting *lattice = settings_find(settings, "lattice");
-    if (!settings_find(settings, "beta")) {
+    if (!settings_find(settings, "beta") || settings->definitions.scheme) {
         return LBEIG_OK;
     }
     for (size_t i = 0; lattice && i < lattice->values.count; i++) {
@@ -151,7 +153,7 @@ static lbeig_status imply_lattice(struct settings *settings, lbeig_error *error)
 /* A shape or a mask is a sample of a medium, which repeats. A plain box needs its walls. */
 static const char *forced_axes(const struct settings *settings, int domain) {
     static const char *const axes[] = {"x", "x,y", "x,y,z"};
-    const struct expression *shape = settings->definitions.shape;
+    const struct program *shape = settings->definitions.shape;
     const bool is_3d = domains_has_3d_mask(settings) || (shape && shape_uses_z(shape));
     const int dimension = is_3d ? 3 : domains_dimension(settings, domain);
     return BOXES & 1U << domain ? "x" : axes[dimension - 1];
@@ -163,7 +165,7 @@ static lbeig_status imply_domain(struct settings *settings, lbeig_error *error) 
     if (flow == FLOW_CYLINDER) {
         const bool has_span = settings_find(settings, "Nz");
         if (!has_span && domains_dimension(settings, DOMAIN_RECTANGLE) == 3) {
-            return REFUSE(error, "lattice",
+            return REFUSE(error, settings->definitions.scheme ? "scheme" : "lattice",
                           "a cylinder in 3D needs its span, --Nz, or a wave along it, --beta");
         }
         return settings_imply(settings, "domain", has_span ? "box" : "rectangle", error);
@@ -195,11 +197,15 @@ static lbeig_status check_speed(struct settings *settings, lbeig_error *error) {
 }
 
 lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) {
-    static const char *const scaled[] = {"Re", "length", "alpha", "beta", "base", NULL};
+    static const char *const scaled[] = {"Re", "length", NULL};
+    static const char *const unless_scheme[] = {"alpha", "beta", "base", NULL};
     static const char *const uniform[] = {"ux", "uy", "uz", NULL};
-    static const char *const no_flow = "has no effect on a fluid that nothing drives; give --flow, "
-                                       "a side's velocity or density, or --force";
-    if (!takes_flows(settings) || settings->definitions.scheme) {
+    const char *no_flow = settings->definitions.scheme
+                              ? "needs a flow; give --flow, a side's velocity or density, or "
+                                "--force, or the --speed of a flow that the scheme drives itself"
+                              : "has no effect on a fluid that nothing drives; give --flow, "
+                                "a side's velocity or density, or --force";
+    if (!takes_flows(settings)) {
         return LBEIG_OK;
     }
     const enum flow_choice flow = flow_named(settings);
@@ -210,6 +216,9 @@ lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) 
                                             : refuse_idle(settings, "speed", no_flow, error));
         TRY(settings_on(settings, "physical") ? REFUSE(error, "physical", "%s", no_flow)
                                               : LBEIG_OK);
+        TRY(settings->definitions.scheme
+                ? LBEIG_OK
+                : refuse_all_idle(settings, unless_scheme, no_flow, error));
         return refuse_all_idle(settings, scaled, no_flow, error);
     }
     if (flow != FLOW_NONE) {

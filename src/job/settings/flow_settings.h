@@ -9,7 +9,7 @@
 /* FLOW_NONE unless --flow is given. */
 enum flow_choice flow_named(const struct settings *settings);
 
-/* Whether --flow, a side or a force drives the fluid. */
+/* Whether --flow, a side or a force drives the fluid, or --speed says that a scheme file does. */
 bool flow_is_posed(const struct settings *settings);
 
 #define NO_FLOW_AT_REST "must lie in (0, 1), unless it is that of a uniform flow in the bulk"

@@ -21,14 +21,15 @@ static double rate_of(double sigma) {
 }
 
 bool settings_ask_about_flow(const struct settings *settings) {
-    return flow_is_posed(settings) && !settings->definitions.scheme &&
+    return flow_is_posed(settings) &&
            (settings->command->is_physical || settings_on(settings, "physical"));
 }
 
 /* The fourth moments of D3Q19's second-order equilibrium let a stream drive a flow across itself,
  * which feeds streaks back into rolls. No real fluid does that. */
 static lbeig_equilibrium_kind usual_equilibrium_kind(const struct point *point) {
-    const bool has_choice = !collision_method(point->problem.collision.kind)->equilibrium;
+    const bool has_choice =
+        !point->problem.scheme && !collision_method(point->problem.collision.kind)->equilibrium;
     const bool needs_maxwellian = has_choice && settings_ask_about_flow(point->settings) &&
                                   strcmp(point->problem.lattice, "D3Q19") == 0;
     return needs_maxwellian ? LBEIG_EQUILIBRIUM_MAXWELLIAN : LBEIG_EQUILIBRIUM_DEFAULT;
@@ -151,6 +152,7 @@ static void read_problem(struct point *point) {
     if (point_has_published_rates(point)) {
         take_published_rates(point);
     }
+    point_read_scheme_fluid(point);
     point_read_force(point);
     point->solver.route = (lbeig_route)point_number(point, "solver", point->solver.route);
     point->solver.tolerance = point_number(point, "tol", point->solver.tolerance);
@@ -217,7 +219,7 @@ lbeig_status point_direction(const struct point *point, double direction[3], lbe
 }
 
 double point_viscosity(const struct point *point) {
-    return sigma_of(point->problem.collision.s_nu) / 3;
+    return point->problem.scheme ? point->viscosity : sigma_of(point->problem.collision.s_nu) / 3;
 }
 
 /* A lattice is named "DdQq". */

@@ -21,6 +21,7 @@ struct point {
     struct circle circle;
     lbeig_parameter parameters[MAX_SETTINGS];
     /* In a flow: */
+    double viscosity, density; /* the first of a scheme file alone */
     struct side_profile profiles[LBEIG_SIDE_COUNT];
     double extent[3]; /* of the box, from side to side */
     int nodes[3];     /* within it */
@@ -31,6 +32,13 @@ bool settings_ask_about_flow(const struct settings *settings);
 
 /* Point `index` of resolved settings. */
 void point_at(const struct settings *settings, size_t index, struct point *point);
+
+/* Its solver, with the processes of the job. */
+static inline lbeig_solver point_shared_solver(const struct point *point) {
+    lbeig_solver solver = point->solver;
+    solver.team = point->settings->host->team;
+    return solver;
+}
 
 /* The value of an option here, or `otherwise` if it has none. */
 double point_number(const struct point *point, const char *name, double otherwise);
@@ -49,8 +57,10 @@ void point_write_flags(const struct point *point, char *text, size_t size);
 void point_read_sides(struct point *point);
 void point_read_force(struct point *point);
 
-/* Gives a point's problem its scheme and its parameters, once it has its domain. */
+/* The first gives a point's problem its scheme and its parameters, once it has its domain. The
+ * second finds its viscosity, or sets that from --Re, once it has its sides. */
 void point_read_scheme(struct point *point);
+void point_read_scheme_fluid(struct point *point);
 
 /* Gives the user's closures the constants that --set has at this point, as point_at() and
  * point_move() do. All points of a job share those closures, so only the latest point's problem is

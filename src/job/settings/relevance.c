@@ -182,8 +182,8 @@ static bool suits_every_lattice(const struct settings *settings, const lbeig_clo
     bool suits = true;
     for (size_t i = 0; suits && lattice_at(settings, domain, i); i++) {
         struct lattice lattice;
-        suits = !lattice_init(&lattice, lattice_at(settings, domain, i)) ||
-                closure_check(closure, &lattice, is_curved, NULL) == LBEIG_OK;
+        suits = !lattice_init(&lattice, lattice_at(settings, domain, i)) || !closure->check ||
+                closure->check(closure, &lattice, is_curved, NULL) == LBEIG_OK;
     }
     return suits;
 }

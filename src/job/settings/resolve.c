@@ -51,7 +51,7 @@ static lbeig_status add_implied(struct settings *settings, lbeig_error *error) {
         settings_find(settings, "s-pi") || settings_find(settings, "s-m")) {
         TRY(settings_imply(settings, "collision", "mrt", error));
     }
-    const struct expression *shape = settings->definitions.shape;
+    const struct program *shape = settings->definitions.shape;
     if ((shape && shape_uses_z(shape)) || domains_has_3d_mask(settings)) {
         return settings->definitions.scheme
                    ? LBEIG_OK

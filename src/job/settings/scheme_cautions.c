@@ -1,6 +1,6 @@
 #include "job/settings/scheme_cautions.h"
 
-#include "boundary/side_flow.h"
+#include "boundary/boundary.h"
 #include "input/text.h"
 
 static bool has_section_for(const lbeig_scheme *scheme, lbeig_side side) {
@@ -38,7 +38,7 @@ static void warn_of_idle_values(const struct point *point, const struct model *m
                                 lbeig_side side) {
     const lbeig_scheme *scheme = point->problem.scheme;
     for (int i = 0; i < scheme->conserved; i++) {
-        if (boundary_ignores_value(&model->boundary, &model->lattice, side, i)) {
+        if (boundary_ignores_value(&model->boundary, side, i)) {
             host_warn(point->settings->host,
                       "%s:%d: the value of %s has no effect at the %s side, whose rules do not "
                       "hold it; anti-bounce-back holds a scalar or a density",
@@ -51,7 +51,7 @@ static void warn_of_idle_values(const struct point *point, const struct model *m
 /* Marks the slots that the step reads, itself or through a formula that no parameter replaces. */
 static void find_read_slots(const struct model *model, const bool is_set[MAX_SLOTS],
                             bool is_read[MAX_SLOTS]) {
-    const lbeig_scheme *scheme = model->moments.scheme;
+    const lbeig_scheme *scheme = model->collision.moments->scheme;
     for (int m = 0; m < scheme->q; m++) {
         formula_mark_slots(&scheme->moment[m].polynomial, is_read);
         formula_mark_slots(&scheme->moment[m].equilibrium, is_read);
@@ -98,9 +98,15 @@ static void warn_of_idle_parameters(const struct point *point, const struct mode
 }
 
 void scheme_warn(const struct point *point, const struct model *model) {
-    if (!model_needs_base(model) && !moment_scheme_base_is_steady(&model->moments)) {
+    if (!model_needs_base(model) && !moment_scheme_base_is_steady(model->collision.moments)) {
         host_warn(point->settings->host, "the sources do not vanish at the base state, which is "
                                          "analysed as if it were steady");
+    }
+    if (problem_poses_flow(&point->problem) && model->collision.is_fluid &&
+        !model_is_posed_fluid(model)) {
+        host_warn(point->settings->host,
+                  "the scheme's own sources or side values drive the fluid too; leave them out to "
+                  "have the flow of the options alone");
     }
     warn_of_other_sides(point, &model->domain);
     warn_of_idle_parameters(point, model);

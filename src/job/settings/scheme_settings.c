@@ -10,6 +10,9 @@
 
 #include <string.h>
 
+/* Rounding a rate near 2 moves a viscosity by less than this share. */
+#define SAME_VISCOSITY 1e-6
+
 /* What to do in place of an option that a scheme rules out; NULL for any other. */
 static const char *remedy_for(const struct option *option) {
     if (strcmp(option->name, "lattice") == 0) {
@@ -17,18 +20,6 @@ static const char *remedy_for(const struct option *option) {
     }
     if (option_is_in(collision_options, option) || option_is_in(equilibrium_options, option)) {
         return "the scheme has its own rates, and --set NAME=VALUES changes a 'let'";
-    }
-    if (option_is_in(uniform_flow_options, option) || option_is_in(direction_options, option) ||
-        strcmp(option->name, "speed") == 0) {
-        return "--set NAME=VALUES changes the base value of a conserved moment";
-    }
-    if (strcmp(option->name, "physical") == 0) {
-        return "only a built-in fluid's modes are known to be physical";
-    }
-    const bool is_side_value = option_is_in(side_options, option) && option->type != OPTION_WALL;
-    const bool is_kept = strcmp(option->name, "base") == 0;
-    if (is_side_value || (option_is_in(steady_flow_options, option) && !is_kept)) {
-        return "a scheme is driven by its sources and by the values in its [side] sections";
     }
     return NULL;
 }
@@ -126,6 +117,40 @@ void point_read_scheme(struct point *point) {
     problem->parameter_count = list_constants(point, true, point->parameters);
 }
 
+/* The fluid without its flow, which may be at fault. `factor` scales its viscosity first. */
+static void measure_fluid(struct point *point, double factor) {
+    lbeig_problem *problem = &point->problem, bare = *problem;
+    memset(bare.side_flow, 0, sizeof bare.side_flow);
+    struct model model;
+    struct scaled_problem scaled;
+    if (model_plan(NULL, &bare, &model, NULL) != LBEIG_OK) {
+        return;
+    }
+    point->viscosity = model.collision.viscosity;
+    point->density = model.collision.conserved[0];
+    if (factor != 1 && problem_scale_viscosity(problem, &model.collision, factor, &scaled) &&
+        scaled.problem.parameter_count == problem->parameter_count + 1) {
+        point->parameters[problem->parameter_count++] = scaled.parameters[0];
+    }
+    model_release(&model);
+}
+
+static double asked_viscosity(const struct point *point) {
+    return point->problem.speed * point->problem.length / point_number(point, "Re", NAN);
+}
+
+void point_read_scheme_fluid(struct point *point) {
+    point->viscosity = NAN;
+    point->density = 1;
+    if (point->problem.scheme && flow_is_posed(point->settings)) {
+        measure_fluid(point, 1);
+    }
+    if (asked_viscosity(point) / point->viscosity > 0) {
+        measure_fluid(point, asked_viscosity(point) / point->viscosity);
+        measure_fluid(point, 1);
+    }
+}
+
 void point_set_closure_constants(const struct point *point) {
     const struct closure_set *set = point->settings->definitions.closures;
     lbeig_parameter constants[MAX_SETTINGS];
@@ -166,7 +191,8 @@ static lbeig_status check_rules_are_used(const struct point *point, lbeig_error 
         "'anti-wall' for a rule that follows the options";
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const struct setting *own = flow_rule_setting(point->settings, side);
-        if (own && !leaves_rule_open(point->problem.scheme, side)) {
+        if (own && !problem_poses_flow(&point->problem) &&
+            !leaves_rule_open(point->problem.scheme, side)) {
             return REFUSE(error, own->option->name, "%s", reason);
         }
     }
@@ -179,22 +205,29 @@ static lbeig_status check_base(const struct point *point, const struct model *mo
     const struct flow_state *base = &point->settings->definitions.base;
     const bool fits = base->state.populations && base->state.q == model->lattice.q &&
                       memcmp(base->state.size, model->domain.size, sizeof base->state.size) == 0;
-    if (base->values && !fits) {
-        return REFUSE(error, "base",
-                      "for a scheme of your own, this must be what 'steady --save-state' wrote on "
-                      "the same grid; 'initial' in the scheme gives any other first guess");
+    if (base->values && !fits && !model->collision.is_fluid) {
+        return REFUSE(
+            error, "base",
+            "unless the scheme is one fluid, this must be what 'steady --save-state' wrote on "
+            "the same grid; 'initial' in the scheme gives any other first guess");
     }
     return LBEIG_OK;
 }
 
 lbeig_status point_check_scheme(const struct point *point, lbeig_error *error) {
-    struct model model; /* too large to zero for every point of a sweep */
-    model.team = NULL;
+    struct model model;
     lbeig_problem node;
-    const bool is_bulk = point_is_bulk(point);
-    TRY(model_plan(is_bulk ? unbounded_problem(&point->problem, &node) : &point->problem, &model,
-                   error));
-    TRY(check_base(point, &model, error));
+    TRY(model_plan(
+        NULL, point_is_bulk(point) ? unbounded_problem(&point->problem, &node) : &point->problem,
+        &model, error));
+    TRY_OR_UNDO(check_base(point, &model, error), model_release(&model));
     scheme_warn(point, &model);
+    model_release(&model);
+    if (settings_find(point->settings, "Re") &&
+        !(fabs(point->viscosity / asked_viscosity(point) - 1) <= SAME_VISCOSITY)) {
+        return REFUSE(error, "Re",
+                      "needs a fluid whose viscosity follows from one constant named s_nu, omega, "
+                      "tau or nu, which --set leaves alone");
+    }
     return check_rules_are_used(point, error);
 }

@@ -43,10 +43,10 @@ struct definitions {
     struct ini_file *scheme_file;              /* of --scheme */
     const struct ini_file *scheme_source;      /* that, or the case file, if there is a scheme */
     lbeig_scheme *scheme;
-    struct expression *shape;
+    struct program *shape;
     struct mask *mask;
     struct side_formulas sides[LBEIG_SIDE_COUNT];
-    struct expression *length; /* in lx, ly and lz */
+    struct program *length; /* in lx, ly and lz */
     struct flow_state base;
     char *mask_path, *base_path; /* from the working folder */
 };

@@ -167,7 +167,7 @@ static lbeig_status parse_name(const struct option *option, const char *name,
     }
     for (size_t i = 0; option->type == OPTION_WALL && closure_set_rule_at(walls, i); i++) {
         const lbeig_closure *wall = closure_set_rule_at(walls, i);
-        if (text_same_name(name, wall->name) || wall == closure_find_wall(name) ||
+        if (text_same_name(name, wall->name) || wall == closure_set_find(walls, name) ||
             (wall == &regularised_closure && text_same_name(name, "regularized"))) {
             return append(option, (double)i, values, error);
         }

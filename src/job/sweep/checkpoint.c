@@ -1,6 +1,5 @@
 #include "job/sweep/checkpoint.h"
 
-#include "boundary/closure.h"
 #include "input/text.h"
 #include "report/formats.h"
 #include "report/paths.h"
@@ -64,19 +63,6 @@ static uint64_t mix_definitions(uint64_t hash, const struct definitions *definit
 /* The release that last changed how a checkpoint is written. Later ones resume its files. */
 #define CHECKPOINT_FORMAT "0.1.0"
 
-/* The closures that have joined "all" come last in a sweep. Leaving them out of its identity lets
- * it resume the rows of a release that lacked them. */
-static size_t identifying_count(const struct settings *settings, const struct setting *setting) {
-    const size_t earlier = RESERVED_CLOSURES + settings->definitions.closures->count;
-    const bool is_all =
-        strcmp(setting->option->name, "wall") == 0 && text_same_name(setting->text, "all");
-    size_t count = setting->values.count;
-    while (is_all && count > 0 && setting->values.items[count - 1] >= (double)earlier) {
-        count--;
-    }
-    return count;
-}
-
 /* A hash of all that the rows depend on. */
 static void identify(const struct settings *settings, char identity[IDENTITY_SIZE]) {
     uint64_t hash = mix_text(0xCBF29CE484222325U, CHECKPOINT_FORMAT);
@@ -87,9 +73,8 @@ static void identify(const struct settings *settings, char identity[IDENTITY_SIZ
         const struct values *values = &setting->values;
         if (!setting->option->incidental) {
             hash = mix_text(hash, setting->option->name);
-            const size_t count = identifying_count(settings, setting);
-            hash = count ? mix(hash, values->items, count * sizeof *values->items)
-                         : mix_text(hash, setting->text);
+            hash = values->count ? mix(hash, values->items, values->count * sizeof *values->items)
+                                 : mix_text(hash, setting->text);
         }
     }
     snprintf(identity, IDENTITY_SIZE, "s%016" PRIx64, hash);
@@ -166,7 +151,6 @@ static bool belongs(const struct table *saved, const struct sweep *sweep) {
         }
         previous = point;
     }
-    /* An earlier release saved fewer columns. */
     return saved->column_count <= sweep->results->rows.column_count + 2;
 }
 

@@ -22,7 +22,7 @@ static lbeig_status check_point(const struct point *point, lbeig_error *error) {
     const struct command *command = point->settings->command;
     if (command->domains) {
         TRY(point_check_flow(point, error));
-        TRY(problem_check_in_team(point->settings->host->team, &point->problem, error));
+        TRY(problem_check(point->settings->host->team, &point->problem, error));
     }
     return command->check ? command->check(point, error) : LBEIG_OK;
 }
@@ -131,7 +131,7 @@ static lbeig_status keep_finished(const struct sweep *sweep, lbeig_error *error)
 
 /* Ranks on several machines need not have found the same checkpoint. */
 static lbeig_status check_in_step(const struct sweep *sweep, lbeig_error *error) {
-    const struct team *team = sweep->settings->host->team;
+    const struct lbeig_team *team = sweep->settings->host->team;
     double finished = (double)sweep->finished;
     TRY(team_sum(team, &finished, 1, error));
     if (finished != (double)sweep->finished * team_size(team)) {

@@ -34,8 +34,8 @@ static bool suits(const struct resolvent_request *request) {
     return !request->sector->model->team;
 }
 
-/* Streaming reads the next layer either way. A wall's row may read one layer further, and a half
- * of a line has a wall at its low end only. */
+/* A wall's row may read further than streaming does, and a half of a line has a wall at its low end
+ * only. */
 static void measure_band(struct band *band, const struct resolvent_request *request) {
     const struct sector *sector = request->sector;
     const struct model *model = sector->model;
@@ -45,12 +45,13 @@ static void measure_band(struct band *band, const struct resolvent_request *requ
     band->is_folded = model->domain.periodic[last] && sector->size[last] > 1;
     const double nodes = (1 + band->is_folded) * (double)layer;
     const double widest = (double)sector->order;
-    band->above =
-        (int)fmin(nodes * (matrix_half_width(&model->lattice, MAX_DEPTH) + 1) - 1, widest);
-    band->below = is_half ? matrix_half_width(&model->lattice, 1) : band->above;
+    const int q = model->lattice.q, reach = model_reach(model);
+    band->above = (int)fmin(nodes * q * (reach + 1) - 1, widest);
+    band->below =
+        is_half ? q * (reach - model->link_reach + model->lattice.reach + 1) - 1 : band->above;
     band->stride = (int)fmin(2. * band->below + band->above + 1, INT_MAX);
     band->order = (int)sector->order;
-    band->q = model->lattice.q;
+    band->q = q;
     band->is_complex = resolvent_is_complex(request);
 }
 
@@ -85,21 +86,14 @@ static const double complex *entry(const struct band *band, int row, int column)
     return (const double complex *)band->entries + place_of(band, row, column);
 }
 
-static void assemble(const struct band *band, const struct resolvent_request *request) {
-    struct matrix_walk at; /* not zeroed, which would take longer than assembling a short line */
-    at.sector = request->sector;
-    at.wave = request->wave;
-    at.base = request->base;
-    at.row = (struct row_walk){0};
-    while (matrix_next_row(&at)) {
-        const int row = position_of(band, at.row.index);
-        for (int i = 0; i < at.count; i++) {
-            vector_set(band->entries, band->is_complex,
-                       place_of(band, row, position_of(band, at.column[i])), at.value[i]);
-        }
-        const size_t diagonal = place_of(band, row, row);
-        vector_set(band->entries, band->is_complex, diagonal,
-                   vector_get(band->entries, band->is_complex, diagonal) - request->shift);
+static void add_entries(void *context, size_t row, size_t column, int count, double complex weight,
+                        const double *entries) {
+    const struct band *band = context;
+    const size_t first = place_of(band, position_of(band, row), position_of(band, column));
+    for (int k = 0; k < count; k++) {
+        const size_t place = first + (size_t)k * (size_t)(band->stride - 1);
+        vector_set(band->entries, band->is_complex, place,
+                   vector_get(band->entries, band->is_complex, place) + weight * entries[k]);
     }
 }
 
@@ -210,7 +204,10 @@ static lbeig_status factor(struct band *band, const struct resolvent_request *re
     band->pivots = arena_allocate(arena, order, sizeof *band->pivots);
     band->columns = arena_allocate(arena, order * band->is_complex, sizeof *band->columns);
     TRY(arena_status(arena, error));
-    assemble(band, request);
+    matrix_assemble(request->sector, request->wave, add_entries, band);
+    for (size_t i = 0; i < order; i++) {
+        add_entries(band, i, i, 1, -request->shift, &(double){1});
+    }
     const int n = band->order;
     if (band->is_complex
             ? LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, n, n, band->below, band->above,

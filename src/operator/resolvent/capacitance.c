@@ -20,25 +20,53 @@ static struct wall_node *find_node(struct wall_row *row, int x, int y) {
             return &row->nodes[i];
         }
     }
-    assert(row->count <= MAX_ROW_NODES);
+    assert(row->count <= RULE_NODES);
     row->nodes[row->count] = (struct wall_node){.x = {x, y}};
     return &row->nodes[row->count++];
 }
 
+static void list_slots(struct capacitance *self, struct arena *arena) {
+    const struct sector *sector = self->waves->sector;
+    const struct domain *domain = &sector->model->domain;
+    size_t capacity = 0;
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        for (int j = 0; (at.x[0] == 0 || at.x[1] == 0) && j < COMPONENTS; j++) {
+            if (!domain_has_node(domain, at.x, lattice_of(self)->c[j], -1) &&
+                sector_is_free(sector, at.x, j) &&
+                arena_reserve(arena, &self->slots, &capacity, self->slot_count + 1,
+                              sizeof *self->slots)) {
+                self->slots[self->slot_count++] = (struct wall_slot){{at.x[0], at.x[1]}, j};
+            }
+        }
+    }
+}
+
+/* Those that are distinct, and itself. */
+static int count_images(const struct sector *sector, const struct wall_slot *slot) {
+    int count = 1;
+    for (int axis = 0; axis < 2; axis++) {
+        const bool is_along = sector->model->lattice.c[slot->j][axis] == 0;
+        count *= is_along && sector_on_mirror(sector, slot->x, axis) ? 1 : 2;
+    }
+    return count;
+}
+
 static void compile_slot(const struct capacitance *self, size_t r) {
     const struct standing_waves *waves = self->waves;
-    const struct population *slot = &self->slots.slot[r];
+    const struct wall_slot *slot = &self->slots[r];
     struct wall_row *column = &self->u.row[r];
     struct wall_row *row = &self->v.row[r];
     row->wall = slot->x[0] == 0 && lattice_of(self)->c[slot->j][0] > 0 ? 0 : 1;
     column->wall = row->wall;
-    cblas_daxpy(COMPONENTS, count_wall_images(waves->sector, slot), &waves->analysis[0][slot->j],
+    cblas_daxpy(COMPONENTS, count_images(waves->sector, slot), &waves->analysis[0][slot->j],
                 COMPONENTS, find_node(column, slot->x[0], slot->x[1])->weight, 1);
     struct row correction;
-    wall_correction(waves->sector->model, slot, &correction);
+    const int *c = lattice_of(self)->c[slot->j];
+    model_row(waves->sector->model, AFTER_STREAMING, slot->x, slot->j, &correction);
+    row_add(&correction, (int[]){-c[0], -c[1], 0}, slot->j, AFTER_COLLISION, -1);
     for (const struct term *t = correction.terms; t < correction.terms + correction.count; t++) {
-        const double *mix = t->quantity == AFTER_COLLISION ? waves->collided[t->direction]
-                                                           : waves->synthesis[t->direction];
+        const double *mix =
+            t->quantity == AFTER_COLLISION ? waves->collided[t->index] : waves->synthesis[t->index];
         struct wall_node *node =
             find_node(row, slot->x[0] + t->offset[0], slot->x[1] + t->offset[1]);
         cblas_daxpy(COMPONENTS, t->weight, mix, 1, node->weight, 1);
@@ -117,7 +145,7 @@ static void add_channel(const struct capacitance *self, const struct channel *ch
     const struct standing_waves *waves = self->waves;
     const int wall = channel->wall;
     const int along = waves->axis[!wall].count;
-    const size_t count = self->slots.count;
+    const size_t count = self->slot_count;
     for (int m = 0; m < COMPONENTS; m++) {
         respond(waves, channel, m);
         sum_across(waves, wall, m, channel->amplitudes, -NODES_OUTSIDE, waves->axis[wall].positions,
@@ -132,8 +160,7 @@ static void add_channel(const struct capacitance *self, const struct channel *ch
     for (size_t r = 0; r < count; r++) {
         const double share = self->u.row[r].nodes[0].weight[channel->component];
         if (self->u.row[r].wall == wall && share != 0) {
-            const double *response =
-                channel->by_node + (size_t)self->slots.slot[r].x[!wall] * count;
+            const double *response = channel->by_node + (size_t)self->slots[r].x[!wall] * count;
             cblas_daxpy((int)count, share, response, 1, self->factors + r * count, 1);
         }
     }
@@ -144,14 +171,13 @@ static bool add_wall(const struct capacitance *self, int wall) {
     const struct standing_waves *waves = self->waves;
     const size_t along = (size_t)waves->axis[!wall].count;
     const size_t profiles = COMPONENTS * (size_t)waves->axis[wall].positions * along;
-    double *space =
-        allocate(waves->cells + profiles + 2 * self->slots.count * along, sizeof *space);
+    double *space = allocate(waves->cells + profiles + 2 * self->slot_count * along, sizeof *space);
     if (!space) {
         return false;
     }
     struct channel channel = {.wall = wall, .amplitudes = space, .profiles = space + waves->cells};
     channel.by_wave = channel.profiles + profiles;
-    channel.by_node = channel.by_wave + self->slots.count * along;
+    channel.by_node = channel.by_wave + self->slot_count * along;
     for (channel.component = 0; channel.component < COMPONENTS; channel.component++) {
         if (lattice_of(self)->c[channel.component][wall] > 0) {
             add_channel(self, &channel);
@@ -163,7 +189,7 @@ static bool add_wall(const struct capacitance *self, int wall) {
 
 static void allocate_arrays(struct capacitance *self, struct arena *arena) {
     const struct wave_axis *axis = self->waves->axis;
-    const size_t count = self->slots.count;
+    const size_t count = self->slot_count;
     self->longest = (size_t)axis[axis[1].positions > axis[0].positions].positions;
     self->u = (struct wall_rows){0, 1, arena_allocate(arena, count, sizeof *self->u.row)};
     self->v = (struct wall_rows){-NODES_OUTSIDE, TRACE_LINES,
@@ -178,10 +204,10 @@ static void allocate_arrays(struct capacitance *self, struct arena *arena) {
 lbeig_status capacitance_init(struct capacitance *self, const struct standing_waves *waves,
                               double shift, struct arena *arena, lbeig_error *error) {
     *self = (struct capacitance){.waves = waves};
-    list_wall_slots(waves->sector, &self->slots, arena);
+    list_slots(self, arena);
     allocate_arrays(self, arena);
     TRY(arena_status(arena, error));
-    const size_t count = self->slots.count;
+    const size_t count = self->slot_count;
     for (size_t r = 0; r < count; r++) {
         compile_slot(self, r);
     }
@@ -231,7 +257,7 @@ static void read_walls(const struct capacitance *self, const struct wall_rows *r
                     standing_wave(waves, !wall, m, -NODES_OUTSIDE), along->count, 0,
                     part_of(self, self->traces, wall, m), (int)self->longest);
     }
-    for (size_t r = 0; r < self->slots.count; r++) {
+    for (size_t r = 0; r < self->slot_count; r++) {
         const struct wall_row *row = &rows->row[r];
         double sum = 0;
         for (const struct wall_node *node = row->nodes; node < row->nodes + row->count; node++) {
@@ -246,7 +272,7 @@ static void read_walls(const struct capacitance *self, const struct wall_rows *r
 /* Leaves in `lines` the amplitudes along the walls of rows^T strength. */
 static void excite_walls(const struct capacitance *self, const struct wall_rows *rows) {
     memset(self->traces, 0, self->longest * TRACE_PARTS * sizeof *self->traces);
-    for (size_t r = 0; r < self->slots.count; r++) {
+    for (size_t r = 0; r < self->slot_count; r++) {
         const struct wall_row *row = &rows->row[r];
         for (const struct wall_node *node = row->nodes; node < row->nodes + row->count; node++) {
             for (int m = 0; m < COMPONENTS; m++) {
@@ -269,7 +295,7 @@ static void excite_walls(const struct capacitance *self, const struct wall_rows 
 }
 
 void capacitance_solve(const struct capacitance *self, bool is_transposed, const double *y) {
-    const int n = (int)self->slots.count;
+    const int n = (int)self->slot_count;
     read_walls(self, is_transposed ? &self->u : &self->v, y);
     LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, is_transposed ? 'T' : 'N', n, 1, self->factors, n,
                         self->pivots, self->strength, n);

@@ -1,16 +1,32 @@
-/* U, V and the capacitance matrix of woodbury.h for the two walls of a quarter rectangle, acting
- * on standing waves. Only the few lines of nodes next to a wall are ever transformed. */
+/* The two walls of a quarter rectangle, as a correction of low rank.
+ *
+ * Let P be the step without walls, which standing waves split into one block for each wave vector.
+ * Then A = P + U V, where U picks the populations that enter from a wall, each with its mirror
+ * images, and V holds their rows in A less their rows in P. With G = (P - shift I)^-1, Woodbury's
+ * identity is
+ *
+ *     (A - shift I)^-1 = G - G U (I + V G U)^-1 V G,
+ *
+ * and only the capacitance matrix I + V G U is dense. Only the few lines of nodes next to a wall
+ * are ever transformed. */
 #ifndef RESOLVENT_CAPACITANCE_H
 #define RESOLVENT_CAPACITANCE_H
 
 #include "operator/resolvent/standing.h"
-#include "operator/resolvent/woodbury.h"
 
 #include <lapacke.h>
 
 /* A column of U lies on the line of nodes next to its wall. A row of V reads the lines from one
  * node outside its wall to two nodes inside. */
-#define TRACE_LINES (NODES_OUTSIDE + 1 + MAX_DEPTH)
+#define TRACE_LINES (NODES_OUTSIDE + 1 + NODES_PAST)
+
+/* The nodes that a wall's rule may read. */
+#define RULE_NODES 3
+
+/* A population that enters from a wall. It has a column of U and a row of V. */
+struct wall_slot {
+    int x[3], j;
+};
 
 struct wall_row {
     int wall; /* the axis across it */
@@ -18,7 +34,7 @@ struct wall_row {
     struct wall_node {
         int x[2];
         double weight[COMPONENTS];
-    } nodes[MAX_ROW_NODES + 1];
+    } nodes[RULE_NODES + 1];
 };
 
 /* V or U^T: a row for each slot, which reads so many lines from the first. */
@@ -29,7 +45,8 @@ struct wall_rows {
 
 struct capacitance {
     const struct standing_waves *waves;
-    struct wall_slots slots;
+    size_t slot_count;
+    struct wall_slot *slots;
     struct wall_rows u, v;
     double *factors;    /* [slots][slots] */
     lapack_int *pivots; /* [slots] */

@@ -1,6 +1,6 @@
-/* The resolvent of woodbury.h on a rectangle with two mirrors, in real arithmetic. It acts on the
- * amplitudes of standing waves, so that an iteration needs no transform of the whole field, and N
- * may as well be prime. */
+/* The resolvent of capacitance.h on a rectangle with two mirrors, in real arithmetic. It acts on
+ * the amplitudes of standing waves, so that an iteration needs no transform of the whole field, and
+ * N may as well be prime. */
 #include "base/vectorised.h"
 #include "operator/resolvent/capacitance.h"
 
@@ -16,16 +16,22 @@ struct cosine {
 static bool suits(const struct resolvent_request *request) {
     const struct sector *sector = request->sector;
     const struct model *model = sector->model;
-    return !model->collision.moments && strcmp(model->lattice.name, "D2Q9") == 0 &&
-           sector->parity[0] && sector->parity[1] && model->domain.nodes == model->domain.cells &&
-           !resolvent_is_complex(request) && !request->base && !model->base;
+    const struct lattice *lattice = &model->lattice;
+    const bool is_d2q9 = lattice->dimension == 2 && lattice->q == COMPONENTS &&
+                         lattice->reach == 1 && lattice->set[COMPONENTS - 1] == 0;
+    const bool is_local = model->collision.tap_count == 0 && model->link_reach <= NODES_PAST &&
+                          model->link_nodes <= RULE_NODES;
+    return is_d2q9 && is_local && sector->parity[0] && sector->parity[1] &&
+           model->domain.nodes == model->domain.cells && !resolvent_is_complex(request) &&
+           !model->base;
 }
 
 /* G and the scratch take about 110 numbers a cell, and a solve reads all that is stored once. */
 static struct linop_cost cost(const struct resolvent_request *request) {
     const struct sector *sector = request->sector;
     const double cells = (double)sector->cells;
-    const double slots = estimate_wall_slots(sector);
+    const double slots =
+        (double)sector->model->wall_links * cells / (double)sector->model->domain.cells;
     const double side = sector->size[sector->size[1] > sector->size[0]];
     const double numbers = 110 * cells + slots * slots + 4 * side * (side + slots);
     return (struct linop_cost){.setup_seconds = 1e-6 * cells + 2e-11 * slots * slots * slots,

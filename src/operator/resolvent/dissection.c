@@ -23,6 +23,8 @@ struct refined {
     struct dissection dissection;
     int refinements;  /* of every solve, so that the operator stays linear */
     double *residual; /* [2][order] numbers, with its correction; NULL if there are none */
+    size_t length;    /* of the vectors that the operator takes */
+    double *padded;   /* [2][order] numbers, if there are further unknowns; or NULL */
 };
 
 static size_t length_of(const struct dissection *dissection) {
@@ -42,13 +44,24 @@ static void correct(const struct refined *self, bool is_adjoint, double *y) {
     vector_add(length, 1, correction, y);
 }
 
-static void solve(const void *context, bool is_adjoint, const double *b, double *y) {
-    const struct refined *self = context;
+static void solve_and_refine(const struct refined *self, bool is_adjoint, const double *b,
+                             double *y) {
     dissection_solve(&self->dissection, is_adjoint, b, y);
     for (int i = 0; i < self->refinements; i++) {
         find_residual(self, is_adjoint, b, y);
         correct(self, is_adjoint, y);
     }
+}
+
+static void solve(const void *context, bool is_adjoint, const double *b, double *y) {
+    const struct refined *self = context;
+    if (!self->padded) {
+        solve_and_refine(self, is_adjoint, b, y);
+        return;
+    }
+    double *solution = self->padded + length_of(&self->dissection);
+    solve_and_refine(self, is_adjoint, memcpy(self->padded, b, self->length * sizeof *b), solution);
+    memcpy(y, solution, self->length * sizeof *y);
 }
 
 /* The refinements that a solve needs, or one more than the most. The right side is the image of a
@@ -104,6 +117,9 @@ static lbeig_status try_out(struct refined *self, lbeig_error *error) {
     if (self->refinements > 0) {
         self->residual = arena_allocate(dissection->arena, 2 * dissection->order, number);
     }
+    if (length > self->length) {
+        self->padded = arena_allocate(dissection->arena, 2 * dissection->order, number);
+    }
     return arena_status(dissection->arena, error);
 }
 
@@ -115,7 +131,7 @@ static lbeig_status build(struct refined *self, const struct resolvent_request *
                           lbeig_error *error) {
     const struct sector *sector = request->sector;
     const char *size_setting = domain_size_setting(&sector->model->domain);
-    if (sector->order > INT_MAX / 2) {
+    if (sector->order * (size_t)(1 + tap_nodes(sector->model)) > INT_MAX / 2) {
         return REFUSE(error, size_setting, "the direct solver takes at most %d unknowns",
                       INT_MAX / 2);
     }
@@ -129,6 +145,7 @@ static lbeig_status build(struct refined *self, const struct resolvent_request *
                                            .order = sector->order,
                                            .shift = request->shift,
                                            .threads = threads_for(sector->order)};
+    self->length = length_of(&self->dissection);
     TRY(dissection_cut(&self->dissection, sector, error));
     TRY(dissection_link(&self->dissection, request, error));
     TRY(dissection_factor(&self->dissection, size_setting, error));
@@ -154,7 +171,7 @@ static lbeig_status create(const struct resolvent_request *request, struct linop
 }
 
 static bool suits(const struct resolvent_request *request) {
-    return !request->base && !request->sector->model->team && request->sector->nodes > 0;
+    return !request->sector->model->team && request->sector->nodes > 0;
 }
 
 const struct resolvent_method dissection_resolvent = {suits, dissection_cost, create};

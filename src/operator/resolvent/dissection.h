@@ -17,6 +17,10 @@
  * to find the links, adding what enters a box to its r_u and r_v. The adjoint runs every link
  * backwards through the same numbers.
  *
+ * The stages of the step are not multiplied out. The taps of a node, and its streamed populations
+ * if a rule reads them, are further unknowns, whose rows are not over the shift and have b = 0.
+ * They come in sets of q, each of which counts as one more node of the same tile.
+ *
  * Pivots are sought within a box alone. A box without inflow absorbs, so that is safe for a shift
  * near the unit circle or outside it. For any shift, a trial solve decides. */
 #ifndef RESOLVENT_DISSECTION_H
@@ -64,7 +68,7 @@ struct piece {
 struct dissection {
     struct arena *arena; /* holds all its arrays */
     int q, parts;
-    size_t order;
+    size_t order; /* with the further unknowns, which come last */
     double complex shift;
     int threads;
 
@@ -88,6 +92,15 @@ struct dissection {
 };
 
 #define SOLVE_VECTORS 3
+
+/* The nodes that hold the taps of a node, and all that stand for the node x of the model. */
+static inline int tap_nodes(const struct model *model) {
+    return (model->collision.tap_count + model->lattice.q - 1) / model->lattice.q;
+}
+
+static inline int nodes_at(const struct model *model, const int x[3]) {
+    return 1 + tap_nodes(model) + model_has_role(model, x, IS_READ_BY_RULE);
+}
 
 /* The stages of construction, in order. */
 lbeig_status dissection_cut(struct dissection *self, const struct sector *sector,

@@ -29,6 +29,9 @@ static double links_per_area(const struct sector *sector, int axis, double side)
     for (int j = 0; j < model->lattice.q; j++) {
         crossing += fmax(model->lattice.c[j][axis], 0);
     }
+    for (int t = 0; t < model->collision.tap_count; t++) {
+        crossing += fmax(model->collision.taps[t].offset[axis], 0);
+    }
     if (domain->nodes == domain->cells) {
         return crossing;
     }

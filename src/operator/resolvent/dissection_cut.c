@@ -62,7 +62,7 @@ static int list_tiles(const struct cutter *cutter) {
         struct tile tile = {.x = {position[0], position[1], position[2]}};
         for (int corner = 0, x[3]; corner < 8; corner++) {
             if (find_corner(cutter->sector, &tile, corner, x)) {
-                tile.nodes++;
+                tile.nodes += nodes_at(cutter->sector->model, x);
                 for (int axis = 0; axis < 3; axis++) {
                     tile.contacts[axis] += touches_next_tile(cutter->sector, x, axis);
                 }
@@ -138,6 +138,10 @@ static void place_nodes(const struct cutter *cutter, const struct tile *tile, in
     for (int corner = 0, x[3]; corner < 8; corner++) {
         if (find_corner(sector, tile, corner, x)) {
             *nodes++ = (int)sector_node(sector, box_cell(sector->size, x));
+            for (int further = nodes_at(sector->model, x) - 1; further > 0; further--) {
+                *nodes++ = (int)(cutter->self->order / (size_t)cutter->self->q);
+                cutter->self->order += (size_t)cutter->self->q;
+            }
         }
     }
 }
@@ -189,10 +193,12 @@ static lbeig_status grow_tree(struct cutter *cutter, struct arena *arena, lbeig_
     const int count = list_tiles(cutter);
     cutter->tiles_of = arena_allocate(arena, 2 * (size_t)count, sizeof *cutter->tiles_of);
     self->boxes = arena_allocate(self->arena, 2 * (size_t)count, sizeof *self->boxes);
-    self->nodes = arena_allocate(self->arena, cutter->sector->nodes, sizeof *self->nodes);
     TRY(arena_status(arena, error));
     TRY(arena_status(self->arena, error));
     add_box(cutter, (struct box){0}, (struct range){0, count});
+    self->nodes =
+        arena_allocate(self->arena, (size_t)self->boxes->nodes.count, sizeof *self->nodes);
+    TRY(arena_status(self->arena, error));
     divide_fully(cutter, 0);
     return LBEIG_OK;
 }

@@ -14,8 +14,8 @@ struct link {
 struct link_term {
     int link;
     int place; /* of its node in self->nodes */
-    short direction;
-    bool is_collided;
+    short index;
+    unsigned char quantity;
     bool leaves;           /* its tile */
     double complex weight; /* with the phase, and over the shift */
 };
@@ -23,6 +23,7 @@ struct link_term {
 struct place {
     int tile;
     int x[3];
+    int rank; /* among the nodes at x: the populations, the taps, and then the streamed ones */
 };
 
 struct linker {
@@ -30,8 +31,9 @@ struct linker {
     const struct sector *sector;
     const double *wave;
     double complex reciprocal; /* of the shift */
-    int *place_of;             /* [nodes] the inverse of self->nodes */
-    struct place *places;      /* [nodes] */
+    size_t nodes;
+    int *place_of;        /* [nodes] the inverse of self->nodes */
+    struct place *places; /* [nodes] */
 
     /* As the rows give them. */
     size_t link_count, link_capacity, term_count, term_capacity;
@@ -55,7 +57,11 @@ static void find_places(const struct linker *linker) {
     }
     const struct sector *sector = linker->sector;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        memcpy(linker->places[linker->place_of[at.node]].x, at.x, sizeof at.x);
+        struct place *place = &linker->places[linker->place_of[at.node]];
+        for (int rank = nodes_at(sector->model, at.x) - 1; rank >= 0; rank--) {
+            memcpy(place[rank].x, at.x, sizeof at.x);
+            place[rank].rank = rank;
+        }
     }
 }
 
@@ -76,14 +82,26 @@ static void streaming_row(const struct sector *sector, const int x[3], int j, st
     const int source[3] = {x[0] - c[0], x[1] - c[1], x[2] - c[2]};
     row->count = 1;
     row->terms[0] = (struct term){.offset = {-c[0], -c[1], -c[2]},
-                                  .direction = j,
+                                  .index = j,
                                   .quantity = AFTER_COLLISION,
                                   .weight = 1,
                                   .cell = box_cell(sector->size, source)};
 }
 
+/* Lists a term at each node that it reads: a result of a kernel reads the taps too. */
+static void add_term(struct linker *linker, const struct term *term, struct link_term added) {
+    const struct model *model = linker->sector->model;
+    const bool is_result = term->quantity == FIELD || term->quantity == AFTER_COLLISION;
+    added.place += term->quantity == TAP ? 1 + term->index / model->lattice.q : 0;
+    added.place += term->quantity == AFTER_STREAMING ? 1 + tap_nodes(model) : 0;
+    for (int rank = 0; rank <= (is_result ? tap_nodes(model) : 0); rank++, added.place++) {
+        linker->terms[linker->term_count++] = added;
+    }
+}
+
 /* Gives a row of a tile one link for each tile that it reads. */
-static void add_row(struct linker *linker, int index, int tile, const struct row *row) {
+static void add_row(struct linker *linker, int index, const struct place *own,
+                    const struct row *row) {
     const size_t first = linker->link_count;
     for (const struct term *term = row->terms; term < row->terms + row->count; term++) {
         const int place = linker->place_of[sector_node(linker->sector, term->cell)];
@@ -93,18 +111,28 @@ static void add_row(struct linker *linker, int index, int tile, const struct row
             link++;
         }
         if (link == linker->link_count) {
-            linker->links[linker->link_count++] = (struct link){index, {tile, source}, 0};
+            linker->links[linker->link_count++] = (struct link){index, {own->tile, source}, 0};
         }
-        struct link_term *added = &linker->terms[linker->term_count++];
-        *added = (struct link_term){.link = (int)link,
-                                    .place = place,
-                                    .direction = (short)term->direction,
-                                    .is_collided = term->quantity == AFTER_COLLISION,
-                                    .leaves = source != tile,
-                                    .weight = term->weight * linker->reciprocal};
+        double complex weight = term->weight * (own->rank == 0 ? linker->reciprocal : 1);
         if (linker->wave) {
-            added->weight *= cexp(I * dot_mixed(term->offset, linker->wave));
+            weight *= cexp(I * dot_mixed(term->offset, linker->wave));
         }
+        add_term(linker, term,
+                 (struct link_term){(int)link, place, (short)term->index,
+                                    (unsigned char)term->quantity, source != own->tile, weight});
+    }
+}
+
+/* That of unknown j at a place. */
+static void find_row(const struct sector *sector, const struct place *place, int j,
+                     struct row *row) {
+    const struct model *model = sector->model;
+    const int tap = (place->rank - 1) * model->lattice.q + j;
+    row->count = 0;
+    if (place->rank == 0 || place->rank > tap_nodes(model)) {
+        sector_row(sector, place->rank == 0 ? AFTER_STEP : AFTER_STREAMING, place->x, j, row);
+    } else if (tap < model->collision.tap_count) {
+        sector_row(sector, TAP, place->x, tap, row);
     }
 }
 
@@ -118,23 +146,20 @@ static bool make_room(struct linker *linker, size_t more) {
 
 static lbeig_status read_rows(struct linker *linker, lbeig_error *error) {
     const struct dissection *self = linker->self;
+    const size_t most = MAX_TERMS * (size_t)(1 + tap_nodes(linker->sector->model));
     struct row row;
-    if (!make_room(linker, self->order + (size_t)self->q * MAX_TERMS)) {
-        return OUT_OF_MEMORY(error);
-    }
-    for (size_t i = 0; i < linker->sector->nodes; i++) {
+    TRY(make_room(linker, self->order + most) ? LBEIG_OK : OUT_OF_MEMORY(error));
+    for (size_t i = 0; i < linker->nodes; i++) {
         const struct place *place = &linker->places[i];
-        const bool streams = only_streams(linker->sector, place->x);
-        if (!make_room(linker, (size_t)self->q * MAX_TERMS)) {
-            return OUT_OF_MEMORY(error);
-        }
+        const bool streams = place->rank == 0 && only_streams(linker->sector, place->x);
         for (int j = 0; j < self->q; j++) {
             if (streams) {
                 streaming_row(linker->sector, place->x, j, &row);
             } else {
-                sector_row(linker->sector, place->x, j, true, &row);
+                find_row(linker->sector, place, j, &row);
             }
-            add_row(linker, self->nodes[i] * self->q + j, place->tile, &row);
+            TRY(make_room(linker, most) ? LBEIG_OK : OUT_OF_MEMORY(error));
+            add_row(linker, self->nodes[i] * self->q + j, place, &row);
         }
     }
     return LBEIG_OK;
@@ -248,7 +273,7 @@ static lbeig_status list_borders(const struct linker *linker, lbeig_error *error
 }
 
 static size_t sorting_key(const struct linker *linker, const struct link_term *term) {
-    return (term->leaves ? linker->sector->nodes : 0) + (size_t)term->place;
+    return (term->leaves ? linker->nodes : 0) + (size_t)term->place;
 }
 
 /* Links within tiles come first, and each kind goes by the node that it reads. */
@@ -256,7 +281,7 @@ static void sort_terms(const struct linker *linker) {
     for (size_t i = 0; i < linker->term_count; i++) {
         linker->starts[sorting_key(linker, &linker->terms[i]) + 1]++;
     }
-    for (size_t key = 0; key < 2 * linker->sector->nodes; key++) {
+    for (size_t key = 0; key < 2 * linker->nodes; key++) {
         linker->starts[key + 1] += linker->starts[key];
     }
     for (size_t i = 0; i < linker->term_count; i++) {
@@ -282,18 +307,26 @@ static void add_piece(const struct linker *linker, const struct link_term *term)
 }
 
 /* Adds the derivative of a term to the last piece. */
-static void add_weights(const struct dissection *self, const struct link_term *term,
-                        const double collided[MAX_Q]) {
-    const size_t start = (size_t)(self->piece_count - 1) * (size_t)self->q;
-    double *weights = number_at(self, self->weights, start);
+static void add_weights(const struct linker *linker, const struct link_term *term) {
+    const struct dissection *self = linker->self;
+    const struct place *place = &linker->places[term->place];
+    double *weights =
+        number_at(self, self->weights, (size_t)(self->piece_count - 1) * (size_t)self->q);
+    double room[2 * MAX_Q];
+    const double *slopes = &(double){1};
+    int count = 1;
+    if (term->quantity == FIELD || term->quantity == AFTER_COLLISION) {
+        slopes = model_slopes(linker->sector->model, term->quantity, place->x, term->index, room,
+                              &count);
+        slopes += place->rank * self->q;
+        count -= place->rank * self->q;
+    } else {
+        weights = number_at(self, weights, (size_t)(term->index % self->q));
+    }
     for (int part = 0; part < self->parts; part++) {
         const double scale = part ? -cimag(term->weight) : creal(term->weight);
-        if (!term->is_collided) {
-            weights[term->direction * self->parts + part] += scale;
-            continue;
-        }
-        for (int k = 0; k < self->q; k++) {
-            weights[k * self->parts + part] += scale * collided[k];
+        for (int k = 0; k < count && k < self->q; k++) {
+            weights[k * self->parts + part] += scale * slopes[k];
         }
     }
 }
@@ -309,25 +342,19 @@ static lbeig_status make_pieces(const struct linker *linker, lbeig_error *error)
     self->weights =
         arena_allocate(self->arena, count * (size_t)(self->q * self->parts), sizeof *self->weights);
     TRY(arena_status(self->arena, error));
-    double collision[MAX_Q][MAX_Q];
-    int place = -1; /* of that collision */
     for (size_t i = 0; i < linker->term_count; i++) {
         const struct link_term *term = &linker->terms[linker->sorted[i]];
-        if (term->place != place) {
-            place = term->place;
-            model_collision_at(linker->sector->model, linker->places[place].x, collision);
-        }
         if (starts_piece(linker, i)) {
             add_piece(linker, term);
         }
-        add_weights(self, term, collision[term->direction]);
+        add_weights(linker, term);
     }
     return LBEIG_OK;
 }
 
 static lbeig_status link_all(struct linker *linker, struct arena *arena, lbeig_error *error) {
     struct dissection *self = linker->self;
-    const size_t nodes = linker->sector->nodes;
+    const size_t nodes = linker->nodes;
     linker->place_of = arena_allocate(arena, nodes, sizeof *linker->place_of);
     linker->places = arena_allocate(arena, nodes, sizeof *linker->places);
     linker->starts = arena_allocate(arena, 2 * nodes + 1, sizeof *linker->starts);
@@ -351,7 +378,8 @@ lbeig_status dissection_link(struct dissection *self, const struct resolvent_req
     struct linker linker = {.self = self,
                             .sector = request->sector,
                             .wave = request->wave,
-                            .reciprocal = 1 / request->shift};
+                            .reciprocal = 1 / request->shift,
+                            .nodes = self->order / (size_t)self->q};
     struct arena arena = {0};
     const lbeig_status status = link_all(&linker, &arena, error);
     arena_release(&arena);

@@ -63,6 +63,17 @@ lbeig_status resolvent_create(const struct resolvent_request *request, struct li
                : status;
 }
 
+struct product {
+    const double *x;
+    double *y;
+};
+
+static void add_transposed(void *context, size_t row, size_t column, int count,
+                           double complex weight, const double *entries) {
+    const struct product *product = context;
+    short_add(count, creal(weight) * product->x[row], entries, product->y + column);
+}
+
 void resolvent_extend_left(const struct sector *sector, const double *x, double *y) {
     const int last[3] = {sector->size[0] - 1, sector->size[1] - 1, sector->size[2] - 1};
     if (!sector_on_mirror(sector, last, 0) && !sector_on_mirror(sector, last, 1) &&
@@ -71,11 +82,7 @@ void resolvent_extend_left(const struct sector *sector, const double *x, double 
         return;
     }
     memset(y, 0, sector->order * sizeof *y);
-    for (struct matrix_walk at = {.sector = sector}; matrix_next_row(&at);) {
-        for (int i = 0; i < at.count; i++) {
-            y[at.column[i]] += creal(at.value[i]) * x[at.row.index];
-        }
-    }
+    matrix_assemble(sector, NULL, add_transposed, &(struct product){x, y});
 }
 
 lbeig_status resolvent_singular(double complex shift, lbeig_error *error) {

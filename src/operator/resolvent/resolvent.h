@@ -9,7 +9,6 @@ struct resolvent_request {
     const struct sector *sector; /* borrowed by the resolvent */
     const double *wave;          /* a wave vector as in matrix.h; or NULL */
     double complex shift;
-    const struct base_flow *base; /* likewise, for a line of nodes; or NULL */
 };
 
 /* The operator has an adjoint. It is real if the shift is and there is no wave vector. */

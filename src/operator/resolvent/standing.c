@@ -53,7 +53,7 @@ static void mix_components(struct standing_waves *waves) {
         }
     }
     cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, COMPONENTS, COMPONENTS, COMPONENTS, 1,
-                model->collision.matrix[0], MAX_Q, waves->synthesis[0], COMPONENTS, 0,
+                model->collision.matrix, COMPONENTS, waves->synthesis[0], COMPONENTS, 0,
                 waves->collided[0], COMPONENTS);
 }
 

@@ -17,7 +17,7 @@
 
 /* Waves are tabulated from one node outside the wall to two nodes past the middle. */
 #define NODES_OUTSIDE 1
-#define NODES_PAST MAX_DEPTH
+#define NODES_PAST 2
 
 /* G is stored for so many kx at a time, in the order in which a solve reads it. */
 #define GREEN_LANES 8

@@ -68,7 +68,7 @@ class Host(Structure):
 
 class Solver(Structure):
     _fields_ = [("route", c_int), ("tolerance", c_double), ("progress", c_void_p),
-                ("progress_context", c_void_p), ("left_vectors", c_bool)]
+                ("progress_context", c_void_p), ("left_vectors", c_bool), ("team", c_void_p)]
 
 
 class Step(Structure):

@@ -14,7 +14,7 @@ enum {
 };
 
 /* A node, and what its populations count for in each sum of the mass. */
-struct site {
+struct flux_site {
     int x[3];
     double share[SUM_COUNT][2]; /* of the cross and of the parallel ones */
 };
@@ -24,9 +24,9 @@ struct lbeig_fluxes {
     struct sector sector;
     struct linop step;
     struct arena arena;
-    struct site *sites;     /* [nodes] */
-    double *before, *after; /* [nodes][q] the states on either side of the last step */
-    double *trial;          /* [nodes][q] */
+    struct flux_site *sites; /* [nodes] */
+    double *before, *after;  /* [nodes][q] the states on either side of the last step */
+    double *trial;           /* [nodes][q] */
     lbeig_balance balance;
 };
 
@@ -49,7 +49,7 @@ static void list_sites(lbeig_fluxes *self) {
         volumes_describe(self->model, at.x, &node);
         const double box = node.parallel.volume;
         const double diamond = node.cross.volume;
-        self->sites[at.node] = (struct site){
+        self->sites[at.node] = (struct flux_site){
             .x = {at.x[0], at.x[1], at.x[2]},
             .share = {[SUM_PLAIN] = {1, 1},
                       [SUM_WEIGHTED] = {box, box},
@@ -92,15 +92,21 @@ static void add_up(lbeig_fluxes *self) {
 }
 
 static lbeig_status build(lbeig_fluxes *self, const lbeig_problem *problem, lbeig_error *error) {
-    TRY(problem_require_fluid(problem, "the balance of fluxes", error));
-    TRY(model_create(problem, &self->model, error));
+    TRY(model_create_plain(problem, &self->model, error));
     const struct model *model = self->model;
+    TRY(model_require_fluid(model, "the balance of fluxes", error));
+    if (!model->collision.has_usual_weights || model->collision.tap_count > 0 ||
+        lattice_direction(&model->lattice, (int[3]){1}) < 0) {
+        return REFUSE(
+            error, "scheme",
+            "the balance of fluxes needs the velocities and the weights of a built-in lattice");
+    }
     /* Three states here, the caller's, and those of the step. */
-    const double node_bytes = 7. * model->lattice.q * sizeof(double) + sizeof(struct site);
+    const double node_bytes = 7. * model->lattice.q * sizeof(double) + sizeof(struct flux_site);
     TRY(memory_check(node_bytes * (double)model->domain.cells, domain_size_setting(&model->domain),
                      "the fluxes", error));
     TRY(sector_init(&self->sector, model, NULL, error));
-    TRY(step_create(&self->sector, &self->step, error));
+    TRY(step_create(&self->sector, NULL, &self->step, error));
     self->sites = arena_allocate(&self->arena, self->sector.nodes, sizeof *self->sites);
     self->before = arena_allocate(&self->arena, self->sector.order, sizeof *self->before);
     self->after = arena_allocate(&self->arena, self->sector.order, sizeof *self->after);
@@ -155,7 +161,8 @@ const lbeig_balance *lbeig_fluxes_balance(const lbeig_fluxes *fluxes) {
 /* Enters direction j of a node whose populations went from f to `next`. */
 static void read_link(const struct model *model, const double *f, const double *next, int j,
                       lbeig_flux_node *node) {
-    const double leaving = short_dot(model->lattice.q, model->collision.matrix[j], f);
+    const double leaving =
+        short_dot(model->lattice.q, model->collision.matrix + j * model->lattice.q, f);
     const double returning = next[model->lattice.opposite[j]];
     lbeig_flux_link *link = &node->links[j];
     const double speed = sqrt(dot_int(link->c, link->c));

@@ -1,8 +1,5 @@
 library_sources += files(
   'channel.c',
-  'flow.c',
   'fluxes.c',
-  'profile.c',
-  'steady.c',
   'volumes.c',
 )

@@ -17,9 +17,9 @@ static void measure_box(const struct lattice *lattice, lbeig_flux_node *node) {
         width[axis] = reach(lattice, node, axis, -1, 0.5) + reach(lattice, node, axis, 1, 0.5);
     }
     node->parallel.volume = width[0] * width[1] * width[2];
-    for (int j = 1; j < lattice->q; j++) {
+    for (int j = 0; j < lattice->q; j++) {
         lbeig_flux_link *link = &node->links[j];
-        if (is_parallel(link->c)) {
+        if (dot_int(link->c, link->c) == 1) {
             link->edge = node->parallel.volume / fabs(dot_mixed(link->c, width));
             node->parallel.wall += link->xi > 0 ? link->edge : 0;
         }
@@ -44,7 +44,7 @@ static void measure_diamond(const struct model *model, lbeig_flux_node *node) {
         node->cross.volume = NAN;
         node->cross.wall = NAN;
     }
-    for (int j = 1; j < lattice->q; j++) {
+    for (int j = 0; j < lattice->q; j++) {
         if (is_parallel(lattice->c[j])) {
             continue;
         }
@@ -59,7 +59,7 @@ static void measure_diamond(const struct model *model, lbeig_flux_node *node) {
 void volumes_describe(const struct model *model, const int x[3], lbeig_flux_node *node) {
     const struct lattice *lattice = &model->lattice;
     const struct domain *domain = &model->domain;
-    *node = (lbeig_flux_node){0};
+    memset(node, 0, offsetof(lbeig_flux_node, links));
     for (int axis = 0; axis < 3; axis++) {
         node->position[axis] = domain->origin[axis] + x[axis];
     }

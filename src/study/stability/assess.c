@@ -100,7 +100,7 @@ static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *e
     const struct request *request = context;
     const lbeig_question *question = &request->question;
     TRY(question->has_wave ? wave_check(list->model, question->wave, error) : LBEIG_OK);
-    TRY(mode_list_share_out(list, verdict_aim.count, error));
+    mode_list_share_out(list, verdict_aim.count);
     request->stability->mass_drift = list->summary.mass_drift;
     request->stability->fold = list->model->base ? list->model->base->fold : NAN;
     TRY(question->is_physical ? assess_physical(list, request, error)
@@ -117,6 +117,7 @@ static lbeig_status assess_any_direction(const lbeig_problem *problem, const lbe
     }
     lbeig_solver solver;
     TRY(solver_resolve(given, &solver, error));
+    solver.team = NULL;
     struct decisive_waves found;
     memset(request.stability->velocity, 0, sizeof request.stability->velocity);
     TRY(direction_search(problem, &solver, hint, &found, request.stability, error));
@@ -129,10 +130,9 @@ static lbeig_status assess_any_direction(const lbeig_problem *problem, const lbe
     return mode_list_run(&turned, &solver, study, &request, list, error);
 }
 
-lbeig_status assess_near(const struct team *team, const lbeig_problem *problem,
-                         const lbeig_solver *solver, const lbeig_question *question,
-                         const lbeig_stability *hint, lbeig_stability *stability,
-                         lbeig_modes **modes, lbeig_error *error) {
+lbeig_status assess_near(const lbeig_problem *problem, const lbeig_solver *solver,
+                         const lbeig_question *question, const lbeig_stability *hint,
+                         lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error) {
     if (modes) {
         *modes = NULL;
     }
@@ -145,8 +145,8 @@ lbeig_status assess_near(const struct team *team, const lbeig_problem *problem,
     const lbeig_status status =
         request.question.is_any_direction
             ? assess_any_direction(problem, solver, hint, request, &list, error)
-            : mode_list_run_in_team(team, unbounded_problem(problem, &cell), solver, study,
-                                    &request, &list, error);
+            : mode_list_run(unbounded_problem(problem, &cell), solver, study, &request, &list,
+                            error);
     if (status != LBEIG_OK) {
         *stability = verdict_start();
         verdict_doubt(stability, "the analysis failed");
@@ -162,10 +162,10 @@ lbeig_status assess_near(const struct team *team, const lbeig_problem *problem,
 lbeig_status lbeig_assess_with(const lbeig_problem *problem, const lbeig_solver *solver,
                                const lbeig_question *question, lbeig_stability *stability,
                                lbeig_modes **modes, lbeig_error *error) {
-    return assess_near(NULL, problem, solver, question, NULL, stability, modes, error);
+    return assess_near(problem, solver, question, NULL, stability, modes, error);
 }
 
 lbeig_status lbeig_assess(const lbeig_problem *problem, const lbeig_solver *solver,
                           lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error) {
-    return assess_near(NULL, problem, solver, NULL, NULL, stability, modes, error);
+    return assess_near(problem, solver, NULL, NULL, stability, modes, error);
 }

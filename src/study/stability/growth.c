@@ -62,7 +62,7 @@ static lbeig_status marched_step_init(struct marched_step *self, const lbeig_pro
                                       const double wave[3], size_t largest_whole,
                                       lbeig_error *error) {
     *self = (struct marched_step){0};
-    TRY(model_create_steady(NULL, problem, NULL, &self->model, error));
+    TRY(model_create_steady(problem, NULL, &self->model, error));
     const struct model *model = self->model;
     const bool is_large = model->domain.nodes * (size_t)model->lattice.q > largest_whole;
     struct symmetry_class symmetry = whole_class;

@@ -1,8 +1,6 @@
-#include "study/stability/listing.h"
-
+/* The spectrum of a problem, whole or in part. */
 #include "base/memory.h"
 #include "eigen/dense.h"
-#include "study/distance.h"
 #include "study/mode_list.h"
 #include "study/stability/leading.h"
 
@@ -109,7 +107,7 @@ static lbeig_status select_modes(struct listing *self, size_t total, lbeig_error
 static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *error) {
     const lbeig_selection *request = context ? context : &(lbeig_selection){0};
     const size_t total = list->model->domain.nodes * (size_t)list->model->lattice.q;
-    TRY(mode_list_share_out(list, request->count, error));
+    mode_list_share_out(list, request->count);
     TRY(check_request(list->model, request, total, error));
     struct listing self = {.list = list, .wave = wave_unless_zero(request->wave)};
     self.selection =
@@ -125,14 +123,8 @@ static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *e
     return status;
 }
 
-lbeig_status spectrum_in_team(const struct team *team, const lbeig_problem *problem,
-                              const lbeig_solver *solver, const lbeig_selection *selection,
-                              lbeig_modes **modes, lbeig_error *error) {
-    return mode_list_run_in_team(team, problem, solver, study, selection, modes, error);
-}
-
 lbeig_status lbeig_spectrum(const lbeig_problem *problem, const lbeig_solver *solver,
                             const lbeig_selection *selection, lbeig_modes **modes,
                             lbeig_error *error) {
-    return spectrum_in_team(NULL, problem, solver, selection, modes, error);
+    return mode_list_run(problem, solver, study, selection, modes, error);
 }

@@ -47,8 +47,8 @@ static lbeig_status assess_member(struct family *family, double value, const lbe
     lbeig_problem problem = lbeig_problem_defaults();
     TRY(family->member(family->context, value, &problem, error));
     lbeig_error cause;
-    const lbeig_status status = assess_near(NULL, &problem, family->solver, family->question, hint,
-                                            stability, NULL, &cause);
+    const lbeig_status status =
+        assess_near(&problem, family->solver, family->question, hint, stability, NULL, &cause);
     if (status != LBEIG_OK && status != LBEIG_NOT_CONVERGED) {
         error_record(error, status, cause.setting, "%s", cause.message);
         return status;

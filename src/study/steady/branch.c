@@ -49,12 +49,12 @@ void branch_reset(struct branch *self) {
 
 /* Runs Newton's method from the present state. */
 static lbeig_status correct(const struct branch *self, double strength,
-                            struct correction_request request, bool *has_converged,
+                            struct newton_request request, bool *has_converged,
                             lbeig_error *error) {
     if (strength == 1 && !self->is_rough) {
         request.tolerance = 0;
     }
-    equations_set_strength(equations_of(self), strength);
+    TRY(equations_set_strength(equations_of(self), strength, error));
     const lbeig_status status = newton_solve(self->newton, request, error);
     *has_converged = status == LBEIG_OK;
     return status == LBEIG_NOT_CONVERGED ? LBEIG_OK : status;
@@ -96,7 +96,7 @@ static lbeig_status accept(struct branch *self, lbeig_error *error) {
     self->rise = rise;
     self->strength = strength;
     self->furthest = fmax(self->furthest, strength);
-    const struct correction_outcome *outcome = &self->newton->outcome;
+    const struct newton_outcome *outcome = &self->newton->outcome;
     self->sign = outcome->sign ? outcome->sign : self->sign ? self->sign : outcome->first_sign;
     return strength < 1 ? keep_state(self, error) : LBEIG_OK;
 }
@@ -106,7 +106,7 @@ lbeig_status branch_restart(struct branch *self, lbeig_error *error) {
     return keep_state(self, error);
 }
 
-static const struct correction_request unpredicted = {ROUGH_TOLERANCE, .reach = INFINITY};
+static const struct newton_request unpredicted = {ROUGH_TOLERANCE, .reach = INFINITY};
 
 lbeig_status branch_join(struct branch *self, double strength, int sign, lbeig_error *error) {
     bool has_converged = false;
@@ -169,7 +169,7 @@ static lbeig_status try_step(const struct branch *self, double goal, double *ste
     *step = ahead * self->length;
     memcpy(flow->state, self->last, flow->sector.order * sizeof *flow->state);
     vector_add(flow->sector.order, ahead, self->secant, flow->state);
-    const struct correction_request request = {
+    const struct newton_request request = {
         fmin(ROUGH_TOLERANCE, STEP_TOLERANCE * *step / self->flow),
         .reach = 2 * MOST_BEND * (*step + self->length), .normal = lands ? NULL : self->secant};
     bool has_converged = false;

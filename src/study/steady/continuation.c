@@ -2,11 +2,10 @@
 
 #include "base/random.h"
 #include "base/vector.h"
-#include "operator/linearise.h"
 #include "study/steady/branch.h"
-#include "study/steady/flux_error.h"
 #include "study/steady/guess.h"
 #include "study/steady/openings.h"
+#include "study/steady/totals.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -75,11 +74,12 @@ static lbeig_status path_init(struct path *path, const lbeig_problem *problem, s
     double imposed = 0;
     TRY(openings_check(model, &imposed, error));
     path->speed = problem->speed > 0 ? problem->speed : imposed;
-    path->reynolds = path->speed * length_of(path, model) / shear_viscosity(&model->collision);
+    path->reynolds = path->speed * length_of(path, model) / model->collision.viscosity;
     const bool may_creep = !(path->reynolds >= CREEPING_REYNOLDS);
     TRY(newton_init(&path->newton, problem, model, solver, may_creep, tally, error));
-    if (imposed > 0 && !may_creep && !problem->scheme) {
-        const double most = (THICKEST_TAU - 0.5) / sigma_of(problem->collision.s_nu);
+    if (imposed > 0 && !may_creep &&
+        problem_scale_viscosity(problem, &model->collision, 1, &(struct scaled_problem){0})) {
+        const double most = (THICKEST_TAU - 0.5) / sigma_of(model->collision.rates.s_nu);
         path->newton.equations.thickening = fmax(fmin(path->reynolds / CREEPING_REYNOLDS, most), 1);
     }
     return LBEIG_OK;
@@ -119,7 +119,7 @@ static lbeig_status join_coarse(struct path *path, struct path *coarse, double s
 static lbeig_status try_coarse(struct path *path, struct path *coarse, double share,
                                lbeig_error *error) {
     struct branch *branch = &coarse->branch;
-    const double viscosity = shear_viscosity(&coarse->newton.equations.model->collision);
+    const double viscosity = coarse->newton.equations.model->collision.viscosity;
     share = fmin(share, MOST_CELL_REYNOLDS * viscosity / path->speed);
     branch->is_rough = true;
     while (path->branch.strength == 0 && share * path->reynolds >= CREEPING_REYNOLDS) {
@@ -134,15 +134,16 @@ static lbeig_status try_coarse(struct path *path, struct path *coarse, double sh
 static lbeig_status start_from_coarse(struct path *path, double share, lbeig_error *error) {
     struct newton *newton = &path->newton;
     const struct model *fine = newton->equations.model;
-    lbeig_problem problem;
-    if (!guess_coarsen(path->problem, &fine->domain, &problem)) {
+    struct scaled_problem halved;
+    TRY(path->problem->scheme ? equations_set_strength(&newton->equations, 1, error) : LBEIG_OK);
+    if (!guess_coarsen(path->problem, fine, &halved)) {
         return LBEIG_OK;
     }
     struct model *model = NULL;
     struct path coarse = {0};
-    lbeig_status status = model_create_shared(fine->team, &problem, &model, error);
+    lbeig_status status = model_create(fine->team, &halved.problem, &model, error);
     if (status == LBEIG_OK) {
-        status = path_init(&coarse, &problem, model, newton->solver, newton->tally, error);
+        status = path_init(&coarse, &halved.problem, model, newton->solver, newton->tally, error);
     }
     if (status == LBEIG_OK) {
         status = try_coarse(path, &coarse, share, error);
@@ -159,7 +160,7 @@ static double first_share(const struct path *path) {
     if (path->branch.strength > 0) {
         return 2 * share_at(path, path->branch.strength);
     }
-    const bool is_unchecked = path->newton.is_matrix_free && !path->newton.may_creep;
+    const bool is_unchecked = newton_is_matrix_free(&path->newton) && !path->newton.may_creep;
     return is_unchecked ? CREEPING_REYNOLDS / path->reynolds : 1;
 }
 
@@ -230,15 +231,20 @@ static lbeig_status follow_from_here(struct path *path, lbeig_error *error) {
     return status;
 }
 
+static lbeig_status leave_uncarried(struct path *path, unsigned sets, lbeig_error *error) {
+    struct equations *equations = &path->newton.equations;
+    equations->model->collision.moments->uncarried = sets;
+    simulation_forget_sites(&equations->flow);
+    return collision_compile(&equations->model->collision, error);
+}
+
 /* A passive scalar is linear, but at some lower speed its equations may be singular, and no branch
  * passes that. So it is carried only once the flow is found. */
-static lbeig_status follow_carriers_first(struct path *path, lbeig_error *error) {
-    struct moment_scheme *moments = &path->newton.equations.model->moments;
-    moments->uncarried = scheme_passive_sets(moments->scheme);
-    const bool has_passive = moments->uncarried != 0;
+static lbeig_status follow_carriers_first(struct path *path, unsigned passive, lbeig_error *error) {
+    TRY(leave_uncarried(path, passive, error));
     TRY(follow_from_rest(path, error));
-    moments->uncarried = 0;
-    return has_passive && has_arrived(path) ? follow_from_here(path, error) : LBEIG_OK;
+    TRY(leave_uncarried(path, 0, error));
+    return has_arrived(path) ? follow_from_here(path, error) : LBEIG_OK;
 }
 
 static lbeig_status start_from_guess(struct path *path, lbeig_error *error) {
@@ -254,7 +260,7 @@ static lbeig_status start_from_guess(struct path *path, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-static lbeig_status march(const struct path *path, int steps, lbeig_error *error) {
+static lbeig_status march(struct path *path, int steps, lbeig_error *error) {
     for (int t = 1; t <= steps; t++) {
         TRY(solver_report(path->newton.solver, -1, error));
         TRY(simulation_advance(&path->newton.equations.flow, t, error));
@@ -265,7 +271,7 @@ static lbeig_status march(const struct path *path, int steps, lbeig_error *error
 /* Where Newton's method diverges from the initial values, it is tried again after a march. */
 static lbeig_status enter_from_march(struct path *path, double *marched, lbeig_error *error) {
     const size_t bytes = sector_of(path)->order * sizeof *marched;
-    equations_set_strength(&path->newton.equations, 1);
+    TRY(equations_set_strength(&path->newton.equations, 1, error));
     guess_from_scheme(sector_of(path), marched);
     for (int steps = 0; steps <= LONGEST_MARCH && !has_arrived(path);
          steps = steps ? 2 * steps : FIRST_MARCH) {
@@ -306,17 +312,17 @@ static lbeig_status find_state(struct path *path, lbeig_error *error) {
     if (scheme_has_initial_values(path->problem->scheme)) {
         return start_from_scheme(path, error);
     }
-    return path->problem->scheme ? follow_carriers_first(path, error)
-                                 : follow_from_rest(path, error);
+    const unsigned passive = path->problem->scheme ? scheme_passive_sets(path->problem->scheme) : 0;
+    return passive ? follow_carriers_first(path, passive, error) : follow_from_rest(path, error);
 }
 
 /* Marches noise with nothing driving the fluid. *doubling is its time in steps, or 0. */
 static lbeig_status probe_rest(struct path *path, double *doubling, lbeig_error *error) {
     struct equations *equations = &path->newton.equations;
     const struct model *model = equations->model;
-    equations_set_strength(equations, 1);
+    TRY(equations_set_strength(equations, 1, error));
     equations->thickening = 1;
-    equations_set_strength(equations, 0);
+    TRY(equations_set_strength(equations, 0, error));
     guess_apply(NULL, sector_of(path), state_of(path));
     uint64_t seed = 1;
     for (size_t i = 0; i < sector_of(path)->order; i++) {
@@ -345,11 +351,11 @@ static const char *remedy_for(const struct path *path) {
         return "GMRES stalled, as it does where the scheme is unstable or barely damped; raise "
                "the viscosity, try another collision, or use the direct solver on a smaller grid";
     }
-    if (path->problem->scheme) {
+    if (!model_is_posed_fluid(path->newton.equations.model)) {
         return "see that a side lets out what a source or another side brings in, refine the "
                "grid, or give the scheme 'initial' values";
     }
-    if (path->newton.is_matrix_free) {
+    if (newton_is_matrix_free(&path->newton)) {
         return "refine the grid, lower the speed, try another collision, or use the direct "
                "solver, which gets further than GMRES if it fits";
     }
@@ -360,7 +366,7 @@ static const char *remedy_for(const struct path *path) {
 /* Says how far the branch got, and where it turned back. */
 static void describe_progress(const struct path *path, char *text, size_t size) {
     const double furthest = share_at(path, path->branch.furthest);
-    const double fold = path->newton.tally->first_fold, reynolds = path->reynolds;
+    const double fold = share_at(path, path->branch.first_fold), reynolds = path->reynolds;
     char turn[80] = "";
     if (path->branch.folds > 0) {
         (void)snprintf(turn, sizeof turn,
@@ -418,9 +424,9 @@ lbeig_status base_largest_speed(const struct sector *sector, double *largest, lb
     return team_largest(sector->model->team, largest, error);
 }
 
-static lbeig_status give_base(struct path *path, enum base_use use, lbeig_error *error) {
+static lbeig_status give_base(struct path *path, lbeig_steady *described, lbeig_error *error) {
     const lbeig_problem *problem = path->problem;
-    const struct equations *equations = &path->newton.equations;
+    struct equations *equations = &path->newton.equations;
     struct model *model = equations->model;
     bool is_steady = false;
     TRY(problem->guess ? guess_check(problem->guess, error) : LBEIG_OK);
@@ -428,66 +434,62 @@ static lbeig_status give_base(struct path *path, enum base_use use, lbeig_error 
     if (!is_steady) {
         TRY(find_state(path, error));
         path->newton.tally->folds = path->branch.folds;
-        path->newton.tally->first_fold = share_at(path, path->branch.first_fold);
         TRY(has_arrived(path) ? LBEIG_OK : report_failure(path, error));
     }
-    TRY((use == BASE_FOR_OPERATORS ? linearise : linearise_state)(model, &equations->flow.step,
-                                                                  error));
-    struct linearisation *base = model->base;
+    TRY(linearise(model, &equations->flow, !described, error));
+    struct base *base = model->base;
     base->drift = equations->drift;
     base->main_drift = equations->main_drift;
     base->residual = equations->residual;
-    base->fold = path->branch.folds > 0 ? path->newton.tally->first_fold : NAN;
+    base->fold = path->branch.folds > 0 ? share_at(path, path->branch.first_fold) : NAN;
     base->speed = path->speed;
     if (base->speed == 0 && model_is_driven(model)) {
         TRY(base_largest_speed(sector_of(path), &base->speed, error));
         base->speed = base->speed > AT_REST ? base->speed : 0;
     }
     base->length = length_of(path, model);
-    if (use == BASE_FOR_OPERATORS) {
-        model_set_drive(model, &model->drive);
-        return LBEIG_OK;
+    if (described) {
+        return totals_measure(equations, described, error);
     }
-    return flux_error(equations, &path->newton.tally->flux_correction, error);
+    model_find_symmetries(model);
+    return LBEIG_OK;
 }
 
 lbeig_status model_find_base(struct model *model, const lbeig_problem *problem,
-                             const lbeig_solver *solver, enum base_use use,
+                             const lbeig_solver *solver, lbeig_steady *described,
                              struct newton_tally *tally, lbeig_error *error) {
     struct path path;
     TRY(path_init(&path, problem, model, solver, tally, error));
-    const lbeig_status status = give_base(&path, use, error);
+    const lbeig_status status = give_base(&path, described, error);
     path_release(&path);
     return status;
 }
 
 /* The caller's route and tolerance are those of its eigenvalues. */
-static lbeig_status create_steady(const struct team *team, const lbeig_problem *problem,
-                                  const lbeig_solver *solver, struct newton_tally *tally,
-                                  struct model **model, lbeig_error *error) {
-    TRY(model_create_shared(team, problem, model, error));
+static lbeig_status create_steady(const lbeig_problem *problem, const lbeig_solver *solver,
+                                  struct newton_tally *tally, struct model **model,
+                                  lbeig_error *error) {
+    TRY(model_create(solver ? solver->team : NULL, problem, model, error));
     if (model_needs_base(*model)) {
         lbeig_solver to_rounding = solver ? *solver : lbeig_solver_defaults();
         to_rounding.route = LBEIG_AUTO;
         to_rounding.tolerance = 0;
-        TRY_OR_UNDO(
-            model_find_base(*model, problem, &to_rounding, BASE_FOR_OPERATORS, tally, error),
-            (model_destroy(*model), *model = NULL));
+        TRY_OR_UNDO(model_find_base(*model, problem, &to_rounding, NULL, tally, error),
+                    (model_destroy(*model), *model = NULL));
     }
     return LBEIG_OK;
 }
 
-lbeig_status model_create_steady(const struct team *team, const lbeig_problem *problem,
-                                 const lbeig_solver *solver, struct model **model,
-                                 lbeig_error *error) {
-    return create_steady(team, problem, solver, &(struct newton_tally){0}, model, error);
+lbeig_status model_create_steady(const lbeig_problem *problem, const lbeig_solver *solver,
+                                 struct model **model, lbeig_error *error) {
+    return create_steady(problem, solver, &(struct newton_tally){0}, model, error);
 }
 
 lbeig_status count_folds(const lbeig_problem *problem, const lbeig_solver *solver, int *folds,
                          lbeig_error *error) {
     struct newton_tally tally = {0};
     struct model *model = NULL;
-    const lbeig_status status = create_steady(NULL, problem, solver, &tally, &model, error);
+    const lbeig_status status = create_steady(problem, solver, &tally, &model, error);
     model_destroy(model);
     *folds = tally.folds;
     return status == LBEIG_NOT_CONVERGED ? LBEIG_OK : status;

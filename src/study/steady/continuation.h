@@ -9,23 +9,20 @@
 
 #include "study/steady/newton.h"
 
-enum base_use {
-    BASE_FOR_OPERATORS,
-    BASE_TO_DESCRIBE /* it has its state alone */
-};
+#include <lbeig/steady.h>
 
-/* Gives a new model of the problem its steady state as its base. `solver` is as in newton.h. */
+/* Gives a new model of the problem its steady state as its base. `solver` is as in newton.h. If
+ * `described` is not NULL it gets the totals, and the base has no Jacobians. */
 lbeig_status model_find_base(struct model *model, const lbeig_problem *problem,
-                             const lbeig_solver *solver, enum base_use use,
+                             const lbeig_solver *solver, lbeig_steady *described,
                              struct newton_tally *tally, lbeig_error *error);
 
 /* The largest speed of the base at any node. The sector is the whole domain. */
 lbeig_status base_largest_speed(const struct sector *sector, double *largest, lbeig_error *error);
 
-/* model_create_shared(), and a base if the model needs one. `solver` may be NULL. */
-lbeig_status model_create_steady(const struct team *team, const lbeig_problem *problem,
-                                 const lbeig_solver *solver, struct model **model,
-                                 lbeig_error *error);
+/* model_create(), and a base if the model needs one. `solver` may be NULL. */
+lbeig_status model_create_steady(const lbeig_problem *problem, const lbeig_solver *solver,
+                                 struct model **model, lbeig_error *error);
 
 /* How often the branch turns back on its way to the problem's state, even if it never gets there.
  */

@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "base/vector.h"
-#include "study/distance.h"
 
 #include <math.h>
 #include <string.h>
@@ -126,7 +125,7 @@ static void find_depths(const struct sector *sector, float *depth) {
 static lbeig_status list_links(struct darcy *self, const float *depth, lbeig_error *error) {
     const struct sector *sector = self->sector;
     const struct lattice *lattice = &sector->model->lattice;
-    const double scale = 2 / (shear_viscosity(&sector->model->collision) * BLOCK_SIDE);
+    const double scale = 2 / (sector->model->collision.viscosity * BLOCK_SIDE);
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         if (!arena_reserve(&self->arena, &self->throats, &self->throat_capacity,
                            self->throat_count + (size_t)lattice->q, sizeof *self->throats)) {

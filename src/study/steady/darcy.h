@@ -14,7 +14,7 @@ struct darcy;
 
 bool darcy_pays(const struct model *model);
 
-/* For the whole domain of a built-in fluid in one process, whose sides let no mass out. *darcy is
+/* For the whole domain of a fluid in one process, whose sides let no mass out. *darcy is
  * the caller's to destroy (NULL on failure). */
 lbeig_status darcy_create(const struct sector *sector, struct darcy **darcy, lbeig_error *error);
 

@@ -1,13 +1,15 @@
-#include "study/steady/direct.h"
-
-#include "operator/linearise.h"
+/* Newton's corrections from a resolvent for M^-1. One factorisation serves for several, which
+ * Broyden's updates keep converging quickly. It runs in one process. */
 #include "operator/resolvent/resolvent.h"
+#include "study/steady/newton.h"
 
 #include <math.h>
 #include <string.h>
 
-/* M is singular along the mass. Its shift stands off by far less than any other mode decays. */
+/* M is singular along the mass. Its shift stands off by this, or by that share of the rate at which
+ * momentum diffuses across the domain if that is less. */
 #define SHIFT_OFFSET 1e-11
+#define OFFSET_SHARE 1e-3
 
 /* The corrections of a typical solve, and the vectors that it needs besides their history. */
 #define TYPICAL_CORRECTIONS 6
@@ -39,24 +41,23 @@
 
 struct direct {
     struct equations *equations;
-    const lbeig_solver *solver;
-    struct correction_request request;
-    struct newton_tally *tally;
-    struct correction_outcome *outcome;
+    struct newton *newton;
     size_t order;
     double *response; /* [sealed moments][order] M^-1 f, or the like for each */
     /* A change has one entry more than a state, for the strength. */
     double *tangent; /* [order + 1] of the branch, if there is a normal */
     double *history; /* [][order + 1] the corrections since the last factorisation */
     struct linop resolvent;
-    bool is_near; /* the factors are as good as those at the solution */
-    bool is_done;
-    double last; /* the size of the last correction that was made */
+    bool is_near;             /* the factors are as good as those at the solution */
+    int factorisations, made; /* the corrections that have been made with the last factors */
+    double last, before;      /* the sizes of the last two */
+    bool was_at_rounding;     /* the defect that the last one corrected */
 };
 
 /* A creeping flow takes a factorisation and a few corrections. Any other takes several times as
  * long, but so it does with GMRES. */
-struct newton_cost direct_cost(const struct model *model) {
+static struct newton_cost cost_of(const struct model *model, bool may_creep) {
+    (void)may_creep;
     const struct domain *domain = &model->domain;
     const struct sector whole = {model, .size = {domain->size[0], domain->size[1], domain->size[2]},
                                  .cells = domain->cells, .nodes = domain->nodes,
@@ -91,7 +92,7 @@ static lbeig_status find_responses(const struct direct *self, lbeig_error *error
             equations_drift_direction(self->equations, m, self->history);
             TRY(linop_apply(&self->resolvent, self->history, response, error));
             TRY(restore_moments(self, m, false, response, error));
-            self->outcome->sign *= equations_constraint_sign(self->equations, m, response);
+            self->newton->outcome.sign *= equations_constraint_sign(self->equations, m, response);
             response += self->order;
         }
     }
@@ -110,30 +111,39 @@ static lbeig_status find_tangent(const struct direct *self, lbeig_error *error) 
     struct equations *equations = self->equations;
     const double strength = equations->strength, rise = STRENGTH_DIFFERENCE * strength;
     double *difference = self->history;
-    equations_set_strength(equations, strength + rise);
+    TRY(equations_set_strength(equations, strength + rise, error));
     TRY(equations_measure(equations, error));
     memcpy(difference, equations->flow.change, self->order * sizeof *difference);
-    equations_set_strength(equations, strength);
+    TRY(equations_set_strength(equations, strength, error));
     TRY(equations_measure(equations, error));
     vector_add(self->order, -1, equations->flow.change, difference);
     self->tangent[self->order] = rise;
     return solve_linear(self, difference, false, self->tangent, error);
 }
 
+static double shift_offset(const struct model *model) {
+    const double side = longest_side(&model->domain);
+    return fmax(fmin(SHIFT_OFFSET, OFFSET_SHARE * model->collision.viscosity / (side * side)),
+                4 * DBL_EPSILON);
+}
+
 static lbeig_status factorise(struct direct *self, lbeig_error *error) {
-    const struct equations *equations = self->equations;
-    struct correction_outcome *outcome = self->outcome;
+    struct equations *equations = self->equations;
+    struct newton_outcome *outcome = &self->newton->outcome;
+    TRY(self->factorisations++ < MOST_FACTORISATIONS ? LBEIG_OK : newton_diverged(error));
     linop_release(&self->resolvent);
-    TRY(linearise(equations->model, &equations->flow.step, error));
+    TRY(linearise(equations->model, &equations->flow, true, error));
     const struct resolvent_request request = {&equations->flow.sector,
-                                              .shift = equations_shift(equations) + SHIFT_OFFSET};
+                                              .shift = equations_shift(equations) +
+                                                       shift_offset(equations->model)};
     TRY(resolvent_create(&request, &self->resolvent, error));
-    self->tally->factorisations++;
+    self->newton->tally->factorisations++;
     self->is_near = false;
+    self->made = 0;
     outcome->sign = self->resolvent.sign;
     TRY(find_responses(self, error));
     outcome->first_sign = outcome->first_sign ? outcome->first_sign : outcome->sign;
-    return self->request.normal ? find_tangent(self, error) : LBEIG_OK;
+    return self->newton->request.normal ? find_tangent(self, error) : LBEIG_OK;
 }
 
 static double *correction_at(const struct direct *self, int index) {
@@ -144,7 +154,7 @@ static double *correction_at(const struct direct *self, int index) {
  * earlier corrections alone, as in Deuflhard, Newton Methods for Nonlinear Problems (2004). */
 static lbeig_status find_correction(const struct direct *self, int index, lbeig_error *error) {
     const size_t order = self->order;
-    const double *normal = self->request.normal;
+    const double *normal = self->newton->request.normal;
     double *x = correction_at(self, index);
     TRY(solve_linear(self, self->equations->flow.change, true, x, error));
     x[order] = 0;
@@ -165,95 +175,86 @@ static lbeig_status find_correction(const struct direct *self, int index, lbeig_
     return LBEIG_OK;
 }
 
-/* A user's scheme and a side that holds nothing may mean to leave a moment free. */
+/* A scheme that is no fluid, or a side that holds nothing, may mean to leave a moment free. */
 static lbeig_status check_noise(struct direct *self, double noise, lbeig_error *error) {
     const struct model *model = self->equations->model;
     double flow = 0;
     TRY(equations_flow_size(self->equations, &flow, error));
-    bool is_singular = !model->collision.moments &&
+    bool is_singular = model->collision.is_fluid &&
                        noise > MOST_NOISE_SHARE * flow + MOST_NOISE * sqrt((double)self->order);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         is_singular = is_singular && boundary_hold(&model->boundary, side) != HOLDS_NOTHING;
     }
-    self->outcome->is_singular = is_singular;
+    self->newton->outcome.is_singular = is_singular;
     return is_singular ? FAIL(error, LBEIG_NOT_CONVERGED, "the Jacobian is singular") : LBEIG_OK;
 }
 
-/* Makes correction `index`, which has this size. *is_settled once further ones with these factors
- * are of no use: they have reached the solution, or the place to take its sign. */
-static lbeig_status advance(struct direct *self, int index, double size, bool *is_settled,
-                            lbeig_error *error) {
-    struct equations *equations = self->equations;
-    const double *correction = correction_at(self, index);
-    const bool was_at_rounding = equations_hold_to_rounding(equations);
-    vector_add(self->order, 1, correction, equations->flow.state);
-    equations_set_strength(equations, equations->strength + correction[self->order]);
+/* Judges the last correction. The factors are of no more use once they have reached the solution,
+ * or the place to take its sign. */
+static lbeig_status review(struct direct *self, bool *is_done, bool *is_stale, lbeig_error *error) {
     double flow = 0;
-    TRY(equations_measure(equations, error));
-    TRY(equations_flow_size(equations, &flow, error));
-    const double tolerance = self->request.tolerance;
+    TRY(equations_flow_size(self->equations, &flow, error));
+    const double tolerance = self->newton->request.tolerance;
     const double near = (tolerance > 0 ? tolerance : NEAR_SHARE) * flow;
-    if (index < 2) {
-        self->is_near |= size <= (index == 0 ? near : NEAR_SHARE * self->last);
+    if (self->made <= 2) {
+        self->is_near |= self->last <= (self->made == 1 ? near : NEAR_SHARE * self->before);
     }
-    const bool is_solved =
-        tolerance > 0 ? size <= near : size <= TOLERANCE * flow && was_at_rounding;
-    self->is_done = self->is_near && is_solved;
-    *is_settled = self->is_near ? is_solved : size <= near;
-    self->tally->iterations++;
-    self->last = size;
+    const bool is_solved = tolerance > 0 ? self->last <= near
+                                         : self->last <= TOLERANCE * flow && self->was_at_rounding;
+    *is_done = self->is_near && is_solved;
+    *is_stale = (!self->is_near && self->last <= near) || self->made == MOST_CORRECTIONS;
     return LBEIG_OK;
 }
 
-/* Corrects the state for as long as the factors serve. */
-static lbeig_status correct(struct direct *self, lbeig_error *error) {
-    bool is_settled = false;
-    for (int index = 0; index < MOST_CORRECTIONS && !is_settled; index++) {
-        TRY(solver_report(self->solver, -1, error));
-        TRY(find_correction(self, index, error));
-        const double *correction = correction_at(self, index);
-        const double size = sqrt(vector_dot(self->order, correction, correction));
-        if (index > 0 && !(size <= STALE_RATIO * self->last)) {
-            self->is_done = equations_hold_to_rounding(self->equations);
-            return self->is_done ? check_noise(self, size, error) : LBEIG_OK;
+static lbeig_status correct(void *context, struct correction *found, lbeig_error *error) {
+    struct direct *self = context;
+    bool is_done = false, is_stale = true;
+    TRY(self->made > 0 ? review(self, &is_done, &is_stale, error) : LBEIG_OK);
+    self->was_at_rounding = equations_hold_to_rounding(self->equations);
+    for (; !is_done; is_stale = true) {
+        TRY(is_stale ? factorise(self, error) : LBEIG_OK);
+        TRY(find_correction(self, self->made, error));
+        const double *x = correction_at(self, self->made);
+        const double size = sqrt(vector_dot(self->order, x, x));
+        if (self->made == 0 || size <= STALE_RATIO * self->last) {
+            TRY(size <= fmin(DIVERGING_RATIO * self->last, self->newton->request.reach)
+                    ? LBEIG_OK
+                    : newton_diverged(error));
+            *found = (struct correction){x, x[self->order]};
+            self->before = self->last;
+            self->last = size;
+            self->made++;
+            return LBEIG_OK;
         }
-        if (!(size <= fmin(DIVERGING_RATIO * self->last, self->request.reach))) {
-            return FAIL(error, LBEIG_NOT_CONVERGED, "Newton's method diverged");
+        if (self->was_at_rounding) {
+            return check_noise(self, size, error);
         }
-        TRY(advance(self, index, size, &is_settled, error));
-    }
-    return LBEIG_OK;
-}
-
-static lbeig_status iterate(struct direct *self, lbeig_error *error) {
-    const struct equations *equations = self->equations;
-    for (int i = 0; i < MOST_FACTORISATIONS && !self->is_done; i++) {
-        if (!isfinite(equations->residual) || !equations->has_density) {
-            break;
-        }
-        TRY(factorise(self, error));
-        TRY(correct(self, error));
-    }
-    if (!self->is_done || !equations->has_density) {
-        return FAIL(error, LBEIG_NOT_CONVERGED, "Newton's method did not converge");
     }
     return LBEIG_OK;
 }
 
-lbeig_status direct_solve(struct equations *equations, const lbeig_solver *solver,
-                          struct correction_request request, struct newton_tally *tally,
-                          struct correction_outcome *outcome, lbeig_error *error) {
-    const size_t order = equations->flow.sector.order;
-    const size_t sealed = (size_t)__builtin_popcount(equations->pockets.sealed);
-    struct direct self = {equations, solver, request, tally, outcome, order, .last = INFINITY};
-    self.response = allocate((sealed + 1 + MOST_CORRECTIONS) * (order + 1), sizeof *self.response);
-    if (!self.response) {
-        return OUT_OF_MEMORY(error);
-    }
-    self.tangent = self.response + sealed * order;
-    self.history = self.tangent + order + 1;
-    const lbeig_status status = iterate(&self, error);
-    linop_release(&self.resolvent);
-    free(self.response);
-    return status;
+static lbeig_status start(void *context, struct newton *newton, lbeig_error *error) {
+    struct direct *self = context;
+    const size_t order = newton->equations.flow.sector.order;
+    const size_t sealed = (size_t)__builtin_popcount(newton->equations.pockets.sealed);
+    *self = (struct direct){&newton->equations, newton, order, .last = INFINITY};
+    self->response =
+        allocate((sealed + 1 + MOST_CORRECTIONS) * (order + 1), sizeof *self->response);
+    TRY(self->response ? LBEIG_OK : OUT_OF_MEMORY(error));
+    self->tangent = self->response + sealed * order;
+    self->history = self->tangent + order + 1;
+    return LBEIG_OK;
 }
+
+static void release(void *context) {
+    struct direct *self = context;
+    linop_release(&self->resolvent);
+    free(self->response);
+}
+
+const struct linear_solver direct_solver = {"Newton's method with the direct solver",
+                                            sizeof(struct direct),
+                                            cost_of,
+                                            start,
+                                            correct,
+                                            release};

@@ -1,26 +1,16 @@
 #include "study/steady/equations.h"
 
 #include "base/vector.h"
-#include "study/steady/guess.h"
 
 #include <math.h>
 
 lbeig_status equations_init(struct equations *self, const lbeig_problem *problem,
                             struct model *model, lbeig_error *error) {
-    *self = (struct equations){.model = model, .problem = problem, .thickening = 1, .strength = 1};
+    *self = (struct equations){
+        .model = model, .problem = problem, .thickening = 1, .factor = 1, .strength = 1};
     TRY(simulation_init(&self->flow, model, error));
-    const struct sector *sector = &self->flow.sector;
-    struct arena *arena = &self->flow.arena;
-    const bool is_incompressible = model->collision.is_incompressible;
-    self->mass_mode = is_incompressible
-                          ? arena_allocate(arena, sector->order, sizeof *self->mass_mode)
-                          : self->flow.state;
-    TRY_OR_UNDO(pockets_init(&self->pockets, sector, arena, error), equations_release(self));
-    if (is_incompressible) {
-        const double zero = 0;
-        const lbeig_state rest = {{1, 1, 1}, .velocity = {&zero, &zero, &zero}};
-        guess_apply(&rest, sector, self->mass_mode);
-    }
+    TRY_OR_UNDO(pockets_init(&self->pockets, &self->flow.sector, &self->flow.arena, error),
+                equations_release(self));
     return LBEIG_OK;
 }
 
@@ -40,24 +30,36 @@ double equations_strength_for(const struct equations *self, double share) {
     return share * self->thickening < 1 ? share * self->thickening / span : 1 + log(share) / span;
 }
 
-static void scale_viscosity(const struct equations *self, double factor) {
-    lbeig_collision rates = self->problem->collision;
-    rates.s_nu = factor == 1 ? rates.s_nu : 1 / (0.5 + factor * sigma_of(rates.s_nu));
-    collision_init(&self->model->collision, &self->model->lattice, &rates, self->problem->velocity);
+/* The kernels of a file's sides may read its rates. */
+static lbeig_status scale_viscosity(struct equations *self, double factor, lbeig_error *error) {
+    struct scaled_problem scaled;
+    TRY(self->problem->scheme ? model_set_collision(self->model, self->problem, error) : LBEIG_OK);
+    (void)problem_scale_viscosity(self->problem, &self->model->collision, factor, &scaled);
+    if (self->problem->scheme) {
+        simulation_forget_sites(&self->flow);
+    }
+    return model_set_collision(self->model, factor == 1 ? self->problem : &scaled.problem, error);
 }
 
-void equations_set_strength(struct equations *self, double strength) {
-    struct model *model = self->model;
+lbeig_status equations_set_strength(struct equations *self, double strength, lbeig_error *error) {
     const double share = self->offset ? 1 : equations_share_at(self, strength);
-    const double factor = fmin(self->thickening, fmax(1 / share, 1));
-    if (self->thickening > 1 && strength != self->strength) {
-        scale_viscosity(self, factor);
-    }
+    const double before = self->factor;
+    self->factor = fmin(self->thickening, fmax(1 / share, 1));
     self->strength = strength;
-    model->boundary.strength = model->moments.strength = share * factor;
-    for (int axis = 0; axis < 3; axis++) {
-        model->drive.force[axis] = share * factor * self->problem->force[axis];
-    }
+    self->flow.strength = share * self->factor;
+    return self->factor != before ? scale_viscosity(self, self->factor, error) : LBEIG_OK;
+}
+
+/* What the drift adds: the populations themselves, or a fluid at rest. */
+static struct split_state mass_mode(const struct equations *self) {
+    const struct collision *collision = &self->model->collision;
+    return collision_adds_drift(collision)
+               ? (struct split_state){NULL, collision->lattice->w}
+               : (struct split_state){self->flow.state, collision->base};
+}
+
+static struct split_state whole(const double *x) {
+    return (struct split_state){x, NULL};
 }
 
 static bool is_sealed_mass(const struct equations *self, int moment) {
@@ -70,10 +72,10 @@ static lbeig_status take_out_drift(const struct equations *self, int mass, doubl
                                    lbeig_error *error) {
     const struct pockets *pockets = &self->pockets;
     pockets_clear(pockets);
-    pockets_add_total(pockets, mass, change, false, POCKET_DEFICIT, -1);
-    pockets_add_total(pockets, mass, self->mass_mode, false, POCKET_DIRECTION, 1);
+    pockets_add_total(pockets, mass, whole(change), false, POCKET_DEFICIT, -1);
+    pockets_add_total(pockets, mass, mass_mode(self), false, POCKET_DIRECTION, 1);
     TRY(pockets_find_multiples(pockets, mass, error));
-    pockets_add_multiples(pockets, self->mass_mode, self->model->lattice.invariant[mass], change);
+    pockets_add_multiples(pockets, mass_mode(self), self->model->lattice.invariant[mass], change);
     return LBEIG_OK;
 }
 
@@ -105,8 +107,9 @@ static lbeig_status measure_drift(struct equations *self, lbeig_error *error) {
 
 static bool has_density(const struct equations *self) {
     const struct lattice *lattice = &self->model->lattice;
-    for (size_t node = 0; lattice->fluid_q > 0 && node < self->flow.sector.nodes; node++) {
-        double density = 0;
+    const bool needs_density = lattice->fluid_q > 0 && !self->model->collision.is_linear;
+    for (size_t node = 0; needs_density && node < self->flow.sector.nodes; node++) {
+        double density = self->model->collision.conserved[0];
         for (int j = 0; j < lattice->fluid_q; j++) {
             density += self->flow.state[node * (size_t)lattice->q + (size_t)j];
         }
@@ -118,7 +121,7 @@ static bool has_density(const struct equations *self) {
 }
 
 lbeig_status equations_measure(struct equations *self, lbeig_error *error) {
-    const struct team *team = self->model->team;
+    const struct lbeig_team *team = self->model->team;
     const size_t order = self->flow.sector.order;
     TRY(simulation_find_change(&self->flow, error));
     if (self->offset) {
@@ -126,7 +129,9 @@ lbeig_status equations_measure(struct equations *self, lbeig_error *error) {
     }
     TRY(measure_drift(self, error));
     self->residual = vector_largest(order, self->flow.change);
-    self->rounding = ROUNDING_RESIDUAL * fmax(vector_largest(order, self->flow.state), 1);
+    const double uniform =
+        vector_largest((size_t)self->model->lattice.q, self->model->collision.base);
+    self->rounding = ROUNDING_RESIDUAL * fmax(uniform + vector_largest(order, self->flow.state), 1);
     double lacks_density = !has_density(self);
     TRY(team_largest(team, &self->residual, error));
     TRY(team_largest(team, &self->rounding, error));
@@ -139,9 +144,11 @@ lbeig_status equations_measure(struct equations *self, lbeig_error *error) {
 void equations_drift_direction(const struct equations *self, int moment, double *direction) {
     const struct lattice *lattice = &self->model->lattice;
     const bool is_mass = self->pockets.masses & 1U << moment;
+    const struct split_state mode = mass_mode(self);
     for (size_t i = 0; i < self->flow.sector.order;) {
         for (int j = 0; j < lattice->q; j++, i++) {
-            const double along_set = lattice->invariant[moment][j] != 0 ? self->mass_mode[i] : 0;
+            const double added = mode.uniform[j] + (mode.varying ? mode.varying[i] : 0);
+            const double along_set = lattice->invariant[moment][j] != 0 ? added : 0;
             direction[i] = is_mass ? along_set : lattice->carrier[moment][j];
         }
     }
@@ -150,26 +157,21 @@ void equations_drift_direction(const struct equations *self, int moment, double 
 lbeig_status equations_restore(const struct equations *self, int moment, const double *response,
                                bool corrects, double *x, lbeig_error *error) {
     const struct pockets *pockets = &self->pockets;
-    const struct moment_scheme *moments = self->model->collision.moments;
     pockets_clear(pockets);
     if (corrects) {
-        const double mean = moments ? creal(moments->slots[SLOT_CONSERVED + moment]) : 1;
-        for (int p = 0; p < pockets->count; p++) {
-            pockets->pocket[p].sums[POCKET_DEFICIT] = (long double)mean * pockets->pocket[p].nodes;
-        }
-        pockets_add_total(pockets, moment, self->flow.state, true, POCKET_DEFICIT, -1);
+        pockets_add_total(pockets, moment, whole(self->flow.state), true, POCKET_DEFICIT, -1);
     }
-    pockets_add_total(pockets, moment, x, true, POCKET_DEFICIT, -1);
-    pockets_add_total(pockets, moment, response, true, POCKET_DIRECTION, 1);
+    pockets_add_total(pockets, moment, whole(x), true, POCKET_DEFICIT, -1);
+    pockets_add_total(pockets, moment, whole(response), true, POCKET_DIRECTION, 1);
     TRY(pockets_find_multiples(pockets, moment, error));
-    pockets_add_multiples(pockets, response, NULL, x);
+    pockets_add_multiples(pockets, whole(response), NULL, x);
     return LBEIG_OK;
 }
 
 int equations_constraint_sign(const struct equations *self, int moment, const double *response) {
     const struct pockets *pockets = &self->pockets;
     pockets_clear(pockets);
-    pockets_add_total(pockets, moment, response, true, POCKET_DIRECTION, 1);
+    pockets_add_total(pockets, moment, whole(response), true, POCKET_DIRECTION, 1);
     int sign = 1;
     for (const struct pocket *at = pockets->pocket; at < pockets->pocket + pockets->count; at++) {
         const bool is_open = at->open & 1U << moment;
@@ -179,17 +181,5 @@ int equations_constraint_sign(const struct equations *self, int moment, const do
 }
 
 lbeig_status equations_flow_size(const struct equations *self, double *size, lbeig_error *error) {
-    const struct lattice *lattice = &self->model->lattice;
-    const struct collision *collision = &self->model->collision;
-    const double *rest = collision->moments ? collision->base : lattice->w;
-    double squares = 0;
-    for (size_t i = 0; i < self->flow.sector.order;) {
-        for (int j = 0; j < lattice->q; j++, i++) {
-            const double departure = self->flow.state[i] - rest[j];
-            squares += departure * departure;
-        }
-    }
-    TRY(team_sum(self->model->team, &squares, 1, error));
-    *size = sqrt(squares);
-    return LBEIG_OK;
+    return vector_norm(self->model->team, self->flow.sector.order, self->flow.state, size, error);
 }

@@ -29,28 +29,15 @@
 /* A rule with large weights can leave this many times as much. */
 #define ROUNDING_MARGIN 10
 
-/* The work that has been done to solve them, and the error that it has left in the flux. */
-struct newton_tally {
-    int iterations, factorisations;
-    size_t steps; /* of the linearised step */
-    bool is_matrix_free;
-    double flux_correction; /* as in flux_error.h */
-    int folds;              /* on the way, whether a state was found or not */
-    double first_fold;      /* the first one's share of the Reynolds number */
-    /* GMRES has seen a real mode grow, so there is a bifurcation on the way; and it now takes the
-     * care that this needs. */
-    bool has_met_growth, is_wary;
-};
-
 /* Its parts point at each other, so it must not be moved. */
 struct equations {
     struct model *model;
     /* Once it is measured, its `change` is the defect, F(f) - (1 + d) f. */
     struct simulation flow;
     struct pockets pockets;
-    double *mass_mode; /* [order] what the drift adds: the state itself, or w */
     const lbeig_problem *problem;
     double thickening; /* the ratio of the first viscosity to the problem's; 1 or more */
+    double factor;     /* that of the present viscosity */
     double strength;
     double *offset; /* [order] the defect of the solution at s = 0; NULL if that is rest */
 
@@ -62,12 +49,12 @@ struct equations {
     bool has_density;  /* that of the fluid, if there is one, is positive at every node */
 };
 
-/* Borrows the problem and its model, and starts from the state 0 at full strength. */
+/* Borrows the problem and its model, and starts from the uniform state at full strength. */
 lbeig_status equations_init(struct equations *self, const lbeig_problem *problem,
                             struct model *model, lbeig_error *error);
 void equations_release(struct equations *self);
 
-void equations_set_strength(struct equations *self, double strength);
+lbeig_status equations_set_strength(struct equations *self, double strength, lbeig_error *error);
 
 /* The share of the problem's Reynolds number that a strength gives, and the reverse. */
 double equations_share_at(const struct equations *self, double strength);
@@ -82,7 +69,7 @@ static inline bool equations_hold_to_rounding(const struct equations *self) {
 
 /* The 1 + d of M. */
 static inline double equations_shift(const struct equations *self) {
-    return 1 + (self->model->collision.is_incompressible ? 0 : self->drift);
+    return 1 + (collision_adds_drift(&self->model->collision) ? 0 : self->drift);
 }
 
 static inline bool equations_is_sealed(const struct equations *self, int moment) {
@@ -105,7 +92,7 @@ lbeig_status equations_restore(const struct equations *self, int moment, const d
  * in, which is minus the total of the response there. This is the sign of their product. */
 int equations_constraint_sign(const struct equations *self, int moment, const double *response);
 
-/* How far the state is from a fluid at rest, or from the base state of a user's scheme. */
+/* How far the state is from the uniform one. */
 lbeig_status equations_flow_size(const struct equations *self, double *size, lbeig_error *error);
 
 #endif

@@ -49,68 +49,59 @@ static double interpolate(const double *values, const int size[3], const int oth
     return value;
 }
 
-static void equilibrium_at(const lbeig_state *guess, const struct model *model, const int x[3],
-                           double *populations) {
-    if (model->collision.moments) {
-        memcpy(populations, model->collision.base, (size_t)model->lattice.q * sizeof *populations);
+/* The populations that a guess gives the node x. */
+static void populations_at(const lbeig_state *guess, const struct model *model,
+                           const struct walk *at, double *f) {
+    const struct collision *collision = &model->collision;
+    const size_t q = (size_t)model->lattice.q;
+    if (!guess || guess_has_populations(guess, model)) {
+        memcpy(f, guess ? guess->populations + at->cell * q : collision->base, q * sizeof *f);
         return;
     }
     const int *size = model->domain.size;
-    scalar velocity[3] = {model->velocity[0], model->velocity[1], model->velocity[2]};
-    for (int axis = 0; guess && axis < model->lattice.dimension; axis++) {
-        if (guess->velocity[axis]) {
-            velocity[axis] = interpolate(guess->velocity[axis], guess->size, size, x);
-        }
+    double velocity[3] = {0};
+    for (int axis = 0; axis < model->lattice.dimension; axis++) {
+        velocity[axis] = guess->velocity[axis]
+                             ? interpolate(guess->velocity[axis], guess->size, size, at->x)
+                             : collision->velocity[axis];
     }
-    const bool has_density = guess && guess->density;
-    const double density = has_density ? interpolate(guess->density, guess->size, size, x) : 1;
-    scalar f[MAX_Q];
-    collision_equilibrium(&model->collision, density, velocity, f);
-    for (int j = 0; j < model->lattice.q; j++) {
-        populations[j] = creal(f[j]);
-    }
+    collision_flow_equilibrium(collision,
+                               guess->density
+                                   ? interpolate(guess->density, guess->size, size, at->x)
+                                   : collision->conserved[0],
+                               velocity, f);
 }
 
 /* A node that only delays populations holds those that the fluid sends it. */
-static void empty_unused(const struct model *model, const int x[3], double *populations) {
+static void take_departure(const struct model *model, const struct walk *at, double *f) {
+    const bool delays = model->domain.cell[at->cell] == CELL_DELAY;
     for (int j = 0; j < model->lattice.q; j++) {
-        populations[j] *= domain_has_node(&model->domain, x, model->lattice.c[j], -1);
+        const bool is_unused =
+            delays && !domain_has_node(&model->domain, at->x, model->lattice.c[j], -1);
+        f[j] = (is_unused ? 0 : f[j]) - model->collision.base[j];
     }
 }
 
 void guess_apply(const lbeig_state *guess, const struct sector *sector, double *state) {
-    const struct model *model = sector->model;
-    const size_t q = (size_t)model->lattice.q;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        double *populations = state + at.node * q;
-        if (guess_has_populations(guess, model)) {
-            memcpy(populations, guess->populations + at.cell * q, q * sizeof *state);
-            continue;
-        }
-        equilibrium_at(guess, model, at.x, populations);
-        if (model->domain.cell[at.cell] == CELL_DELAY) {
-            empty_unused(model, at.x, populations);
-        }
+        double *f = state + at.node * (size_t)sector->model->lattice.q;
+        populations_at(guess, sector->model, &at, f);
+        take_departure(sector->model, &at, f);
     }
 }
 
 bool guess_serves(const lbeig_state *guess, const struct model *model) {
-    return model->collision.moments ? guess_has_populations(guess, model) : guess != NULL;
+    return model->collision.is_fluid ? guess != NULL : guess_has_populations(guess, model);
 }
 
 void guess_from_scheme(const struct sector *sector, double *state) {
     const struct model *model = sector->model;
-    const double *origin = model->domain.origin;
-    struct moment_scheme moments = model->moments;
-    moments.strength = 1;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        const double position[3] = {origin[0] + at.x[0], origin[1] + at.x[1], origin[2] + at.x[2]};
-        scalar f[MAX_Q];
-        moment_scheme_impose(&moments, moments.scheme->initial, moments.slots + SLOT_CONSERVED,
-                             position, f);
-        for (int j = 0; j < model->lattice.q; j++) {
-            *state++ = creal(f[j]);
-        }
+        double position[3], *f = state + at.node * (size_t)model->lattice.q;
+        domain_position(&model->domain, at.x, (int[3]){0}, 0, position);
+        (void)moment_scheme_equilibrium_at(&model->collision,
+                                           model->collision.moments->scheme->initial, position, f);
+        take_departure(model, &at, f);
     }
 }
 
@@ -127,12 +118,13 @@ lbeig_status guess_from_state(const struct sector *sector, const double *state, 
                            .density = values};
     memcpy(guess->size, sector->size, sizeof guess->size);
     for (size_t cell = sector->first; cell < sector->end; cell++) {
-        double moments[4] = {1};
+        const struct collision *collision = &sector->model->collision;
+        double moments[MAX_CONSERVED] = {collision->conserved[0]};
         if (cell_is_fluid(sector->model->domain.cell[cell])) {
-            lattice_moments(lattice, state + sector_node(sector, cell) * (size_t)lattice->q,
-                            moments);
+            collision_conserved_of(collision,
+                                   state + sector_node(sector, cell) * (size_t)lattice->q, moments);
         }
-        const double inertia = creal(collision_inertia(&sector->model->collision, moments[0]));
+        const double inertia = collision_inertia(collision, moments[0]);
         for (size_t m = 0; m < 4; m++) {
             values[m * cells + cell] = m ? moments[m] / inertia : moments[0];
         }
@@ -141,9 +133,14 @@ lbeig_status guess_from_state(const struct sector *sector, const double *state, 
     return LBEIG_OK;
 }
 
-bool guess_coarsen(const lbeig_problem *problem, const struct domain *domain,
-                   lbeig_problem *coarse) {
-    *coarse = *problem;
+bool guess_coarsen(const lbeig_problem *problem, const struct model *model,
+                   struct scaled_problem *scaled) {
+    const struct domain *domain = &model->domain;
+    lbeig_problem *coarse = &scaled->problem;
+    if (!model_is_posed_fluid(model) ||
+        !problem_scale_viscosity(problem, &model->collision, 0.5, scaled)) {
+        return false;
+    }
     int long_axes = 0;
     for (int axis = 0; axis < domain->dimension; axis++) {
         const int nodes = domain->size[axis] - domain->padding[axis][0] - domain->padding[axis][1];
@@ -156,7 +153,6 @@ bool guess_coarsen(const lbeig_problem *problem, const struct domain *domain,
     }
     coarse->domain.radius /= 2;
     coarse->length /= 2;
-    coarse->collision.s_nu = 1 / (0.5 + sigma_of(problem->collision.s_nu) / 2);
     coarse->guess = NULL;
-    return long_axes > 1 && !domain->mask && !problem->scheme;
+    return long_axes > 1 && !domain->mask;
 }

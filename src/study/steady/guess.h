@@ -14,7 +14,8 @@ bool guess_has_populations(const lbeig_state *guess, const struct model *model);
  * stretched over the domain's box, or for NULL to the uniform flow. */
 void guess_apply(const lbeig_state *guess, const struct sector *sector, double *state);
 
-/* Whether there is a guess that the model can use. A user's scheme needs its populations. */
+/* Whether there is a guess that the model can use. A scheme that is no fluid needs its populations.
+ */
 bool guess_serves(const lbeig_state *guess, const struct model *model);
 
 /* The state at equilibrium with the initial values of a user's scheme. */
@@ -26,8 +27,8 @@ lbeig_status guess_from_state(const struct sector *sector, const double *state, 
                               double **storage, lbeig_error *error);
 
 /* The same flow with half as many nodes along each axis, at the same speed and Reynolds number.
- * False if the grid is too small for that to pay, or is a mask, or the scheme is a user's. */
-bool guess_coarsen(const lbeig_problem *problem, const struct domain *domain,
-                   lbeig_problem *coarse);
+ * False if the grid is too small for that to pay, or is a mask, or a file drives the flow. */
+bool guess_coarsen(const lbeig_problem *problem, const struct model *model,
+                   struct scaled_problem *scaled);
 
 #endif

@@ -1,11 +1,22 @@
-#include "study/steady/krylov.h"
-
+/* Newton's corrections from GMRES for M^-1, which needs only the step and runs under a team.
+ *
+ * With B = J / (1 + d) and S = I + B + ... + B^(k-1), (B - I) S = B^k - I. So a correction is S y,
+ * where GMRES solves (B^k - I) y = -defect but for a drift, and each of its vectors costs k steps
+ * in place. The power sends all but the slow modes to 0, which leaves few vectors to hold. It is
+ * odd, so that the staggered modes at -1 stay away from 1.
+ *
+ * A large porous sample also has a coarse grid C, from darcy.h. The correction is then C y + S v,
+ * where v = y + (B - I) C y is what the coarse grid leaves. Without one, v = y.
+ *
+ * In a creeping flow the Jacobian at rest serves for J. That needs no storage at the nodes and has
+ * the fastest kernel. It gives way to the true Jacobian once the defect stops falling fast.
+ *
+ * GMRES sees only the modes that the defect excites, so it can show that the sign of the
+ * determinant has become -1, and never that it is 1. It takes the first sign to be 1. */
 #include "eigen/gmres.h"
-#include "operator/linearise.h"
-#include "operator/packed_step.h"
 #include "operator/step.h"
-#include "study/distance.h"
 #include "study/steady/darcy.h"
+#include "study/steady/newton.h"
 
 #include <float.h>
 #include <math.h>
@@ -35,7 +46,7 @@
 /* The packed step errs by 1e-7, which must be small beside the decay of the slowest mode. */
 #define LONGEST_PACKED_DIFFUSION 3e5
 
-/* The viscosity that the estimate of costs assumes for a user's scheme. */
+/* The viscosity that the estimate of costs assumes for a scheme that has none. */
 #define SCHEME_VISCOSITY 0.1
 
 /* A power that amplifies a vector by more has an unstable mode, which would drown the others. */
@@ -56,8 +67,7 @@
 
 struct krylov {
     struct equations *equations;
-    const lbeig_solver *solver;
-    struct newton_tally *tally;
+    struct newton *newton;
     struct linop step; /* J */
     struct gmres *gmres;
     struct darcy *darcy; /* NULL if there is no coarse grid */
@@ -67,9 +77,9 @@ struct krylov {
     bool is_packed;        /* and the packed step, which conserves mass */
     int level, most_level; /* the power k is 2^level + 1, or 1 for the level -1 */
     bool has_grown;        /* the power has met an unstable mode */
-    bool has_stalled;
-    bool has_met_growth;  /* of a real mode, which changes the sign of the determinant */
-    double first, defect; /* the norm of the defect, at the start and now */
+    int iterations, setbacks;
+    double first, defect, goal; /* norms of the defect: at the start, now, and at the end */
+    double wanted, reached; /* the share of it that the last linear solve was to leave, and left */
 };
 
 /* The power is about the steps in which sound crosses half the domain. The total of steps hardly
@@ -95,18 +105,18 @@ static int basis_vectors(const struct model *model) {
 /* Whether the uniform step is the Jacobian at rest: all its rules are those of links. */
 static bool has_jacobian_at_rest(const struct model *model) {
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        if (model->domain.placement[side] != SIDE_ON_LINKS) {
+        if (model->domain.placement[side] != SIDE_ON_LINKS || model->boundary.has_values[side]) {
             return false;
         }
     }
-    return !model->collision.moments;
+    return model->collision.is_fluid;
 }
 
 /* The steps in which momentum diffuses across a pore. */
 static double diffusion_steps(const struct model *model) {
     const double pore = fmin(model_pore_width(model), longest_side(&model->domain));
     return pore * pore /
-           (model->collision.moments ? SCHEME_VISCOSITY : shear_viscosity(&model->collision));
+           (collision_has_fluid(&model->collision) ? model->collision.viscosity : SCHEME_VISCOSITY);
 }
 
 static bool can_pack(const struct model *model) {
@@ -120,7 +130,7 @@ static bool has_coarse_grid(const struct model *model, bool creeps) {
 /* The seconds and bytes of a step are those of the tuned, the linearised and the packed
  * step. The count of steps is fitted to boxes and porous media: sound must cross the domain many
  * times, and momentum must diffuse across a pore. */
-struct newton_cost krylov_cost(const struct model *model, bool may_creep) {
+static struct newton_cost cost_of(const struct model *model, bool may_creep) {
     const struct domain *domain = &model->domain;
     const bool creeps = may_creep && has_jacobian_at_rest(model);
     const double unknowns = unknowns_of_each(model);
@@ -135,8 +145,7 @@ struct newton_cost krylov_cost(const struct model *model, bool may_creep) {
     const double steps = 25 * longest_side(domain) + diffusion_steps(model) / 8;
     const double vectors = (3 + has_coarse_grid(model, creeps)) * unknowns * sizeof(double) +
                            gmres_bytes(unknowns, basis_vectors(model));
-    const bool can_run = model->lattice.has_opposites;
-    return (struct newton_cost){can_run ? steps * step.seconds : INFINITY, step.bytes + vectors};
+    return (struct newton_cost){steps * step.seconds, step.bytes + vectors};
 }
 
 /* y = B^steps x. */
@@ -144,8 +153,8 @@ static lbeig_status apply_power(const struct krylov *self, int steps, const doub
                                 lbeig_error *error) {
     const struct polynomial power =
         polynomial_power(0, 1 / equations_shift(self->equations), steps);
-    TRY(solver_report(self->solver, -1, error));
-    self->tally->steps += (size_t)steps;
+    TRY(solver_report(self->newton->solver, -1, error));
+    self->newton->tally->steps += (size_t)steps;
     return linop_polynomial(&self->step, &power, x, y, error);
 }
 
@@ -218,9 +227,9 @@ static lbeig_status solve_linear(struct krylov *self, double *reduction, lbeig_e
     for (;;) {
         self->has_grown = false;
         const lbeig_status status =
-            gmres_solve(self->gmres, &op, flow->change, flow->step.gain, reduction, error);
+            gmres_solve(self->gmres, &op, flow->change, flow->gain, reduction, error);
         if (!self->has_grown || self->level < 0) {
-            self->has_stalled = status == LBEIG_NOT_CONVERGED;
+            self->newton->outcome.has_stalled = status == LBEIG_NOT_CONVERGED;
             return status;
         }
         /* The level 0 would be an even power. */
@@ -233,9 +242,12 @@ static lbeig_status solve_linear(struct krylov *self, double *reduction, lbeig_e
 static lbeig_status find_correction(struct krylov *self, double *reduction, lbeig_error *error) {
     const struct equations *equations = self->equations;
     double *x = equations->flow.change;
-    double *work = equations->flow.step.gain;
+    double *work = equations->flow.gain;
     TRY(solve_linear(self, reduction, error));
-    self->has_met_growth |= !self->is_at_rest && gmres_sign(self->gmres) < 0;
+    if (!self->is_at_rest && gmres_sign(self->gmres) < 0) {
+        self->newton->tally->has_met_growth = true;
+        self->newton->outcome.sign = self->newton->tally->is_wary ? -1 : 0;
+    }
     if (self->darcy) {
         gmres_solution(self->gmres, x);
         TRY(find_source(self, x, work, error));
@@ -256,19 +268,20 @@ static lbeig_status find_correction(struct krylov *self, double *reduction, lbei
 
 static lbeig_status update_jacobian(struct krylov *self, lbeig_error *error) {
     struct model *model = self->equations->model;
-    const struct simulation *flow = &self->equations->flow;
+    struct simulation *flow = &self->equations->flow;
     if (self->is_at_rest && self->step.context) {
         return LBEIG_OK;
     }
     linop_release(&self->step);
     model_drop_base(model);
     if (!self->is_at_rest) {
-        TRY(memory_check(krylov_cost(model, false).bytes, domain_size_setting(&model->domain),
+        TRY(memory_check(cost_of(model, false).bytes, domain_size_setting(&model->domain),
                          "a flow that does not creep", error));
-        TRY(linearise(model, &flow->step, error));
+        TRY(linearise(model, flow, true, error));
     }
     self->is_packed = self->is_at_rest && can_pack(model);
-    TRY((self->is_packed ? packed_step_create : step_create)(&flow->sector, &self->step, error));
+    TRY(self->is_packed ? packed_step_create(&flow->sector, &self->step, error)
+                        : step_create(&flow->sector, NULL, &self->step, error));
     if (self->darcy || !has_coarse_grid(model, self->is_at_rest)) {
         return LBEIG_OK;
     }
@@ -277,87 +290,73 @@ static lbeig_status update_jacobian(struct krylov *self, lbeig_error *error) {
     return darcy_create(&flow->sector, &self->darcy, error);
 }
 
-/* Where GMRES fell short, a longer power leaves it fewer slow modes. */
-static lbeig_status adapt_power(struct krylov *self, double wanted, double reached,
-                                lbeig_error *error) {
-    if (reached > wanted && self->level < self->most_level) {
-        self->level++;
-    } else if (reached > STALLED_REDUCTION) {
-        self->has_stalled = true;
-        return FAIL(error, LBEIG_NOT_CONVERGED, "GMRES stalled");
+/* Judges the last correction, which started from the defect `before`. Where GMRES fell short, a
+ * longer power leaves it fewer slow modes. */
+static lbeig_status review(struct krylov *self, double before, lbeig_error *error) {
+    self->setbacks += !(self->defect < before);
+    if (!equations_hold_to_rounding(self->equations)) {
+        self->is_at_rest &= self->defect / before <= self->reached + MOST_NONLINEAR_SHARE;
+        if (self->reached > self->wanted && self->level < self->most_level) {
+            self->level++;
+        } else if (self->reached > STALLED_REDUCTION) {
+            self->newton->outcome.has_stalled = true;
+            return FAIL(error, LBEIG_NOT_CONVERGED, "GMRES stalled");
+        }
     }
-    return LBEIG_OK;
+    return self->setbacks < MOST_SETBACKS && self->iterations < MOST_ITERATIONS
+               ? LBEIG_OK
+               : newton_diverged(error);
 }
 
-/* One iteration. Far from the solution, a fine solve with the true Jacobian would be wasted. */
-static lbeig_status correct(struct krylov *self, double goal, lbeig_error *error) {
-    struct equations *equations = self->equations;
-    const struct simulation *flow = &equations->flow;
-    const double useful =
-        self->is_at_rest ? 0 : fmin(self->defect / self->first, COARSEST_REDUCTION);
-    const double wanted = fmax(fmax(useful, FINEST_REDUCTION), GOAL_SHARE * goal / self->defect);
+/* Far from the solution, a fine solve with the true Jacobian would be wasted. */
+static lbeig_status correct(void *context, struct correction *found, lbeig_error *error) {
+    struct krylov *self = context;
+    const struct simulation *flow = &self->equations->flow;
     const double before = self->defect;
-    double reached = wanted;
-    TRY(update_jacobian(self, error));
-    TRY(find_correction(self, &reached, error));
-    vector_add(self->step.order, 1, flow->change, flow->state);
-    TRY(equations_measure(equations, error));
-    TRY(vector_norm(self->step.team, self->step.order, flow->change, &self->defect, error));
-    self->tally->iterations++;
-    if (self->defect <= goal || equations_hold_to_rounding(equations)) {
+    TRY(vector_norm(flow->model->team, flow->sector.order, flow->change, &self->defect, error));
+    const bool is_noise = self->iterations > 0 && equations_hold_to_rounding(self->equations) &&
+                          self->defect > before / 2;
+    if (self->defect <= self->goal || is_noise) {
         return LBEIG_OK;
     }
-    self->is_at_rest = self->is_at_rest && self->defect / before <= reached + MOST_NONLINEAR_SHARE;
-    return adapt_power(self, wanted, reached, error);
+    TRY(self->iterations > 0 ? review(self, before, error) : LBEIG_OK);
+    self->iterations++;
+    const double useful =
+        self->is_at_rest ? 0 : fmin(self->defect / self->first, COARSEST_REDUCTION);
+    self->wanted = fmax(fmax(useful, FINEST_REDUCTION), GOAL_SHARE * self->goal / self->defect);
+    self->reached = self->wanted;
+    found->state = flow->change;
+    TRY(update_jacobian(self, error));
+    return find_correction(self, &self->reached, error);
 }
 
-static lbeig_status iterate(struct krylov *self, struct krylov_request request,
-                            lbeig_error *error) {
-    const struct equations *equations = self->equations;
-    const struct simulation *flow = &equations->flow;
-    const struct team *team = equations->model->team;
-    double size = 0;
-    TRY(vector_norm(team, flow->sector.order, flow->state, &size, error));
-    TRY(vector_norm(team, flow->sector.order, flow->change, &self->first, error));
-    const double share = self->tally->is_wary ? WARY_REDUCTION : ROUGH_REDUCTION;
-    const double rough = request.is_rough ? share * self->first : 0;
-    const double goal = fmax(fmax(request.tolerance, rough), DBL_EPSILON * size);
-    self->defect = self->first;
-    for (int i = 0, setbacks = 0; i < MOST_ITERATIONS && setbacks < MOST_SETBACKS; i++) {
-        const double before = self->defect;
-        if (!isfinite(before) || !equations->has_density) {
-            break;
-        }
-        TRY(before > goal ? correct(self, goal, error) : LBEIG_OK);
-        const bool is_noise = equations_hold_to_rounding(equations) && self->defect > before / 2;
-        if (equations->has_density && (self->defect <= goal || is_noise)) {
-            return LBEIG_OK;
-        }
-        setbacks += !(self->defect < before);
-    }
-    return FAIL(error, LBEIG_NOT_CONVERGED, "Newton's method did not converge");
+/* A state for an operator need only be as exact as its populations can be. */
+static lbeig_status start(void *context, struct newton *newton, lbeig_error *error) {
+    struct krylov *self = context;
+    const struct simulation *flow = &newton->equations.flow;
+    const struct model *model = flow->model;
+    *self = (struct krylov){
+        &newton->equations, newton, .is_at_rest = newton->may_creep && has_jacobian_at_rest(model),
+        .level = first_level(model), .most_level = first_level(model) + MOST_DOUBLINGS};
+    newton->outcome.first_sign = 1;
+    TRY(vector_norm(model->team, flow->sector.order, flow->change, &self->first, error));
+    const double *uniform = model->collision.base;
+    const double size =
+        sqrt((double)model->domain.nodes * short_dot(model->lattice.q, uniform, uniform));
+    const double share = newton->tally->is_wary ? WARY_REDUCTION : ROUGH_REDUCTION;
+    const double tolerance = newton->solver->tolerance;
+    self->goal = fmax(tolerance > 0 ? tolerance * newton->rest_defect : DBL_EPSILON * size,
+                      newton->request.tolerance > 0 ? share * self->first : 0);
+    return gmres_create(model->team, flow->sector.order, basis_vectors(model), &self->gmres, error);
 }
 
-lbeig_status krylov_solve(struct equations *equations, const lbeig_solver *solver,
-                          struct krylov_request request, struct newton_tally *tally,
-                          struct correction_outcome *outcome, lbeig_error *error) {
-    const struct model *model = equations->model;
-    struct krylov self = {equations,
-                          solver,
-                          tally,
-                          .is_at_rest = request.may_creep && has_jacobian_at_rest(model),
-                          .level = first_level(model),
-                          .most_level = first_level(model) + MOST_DOUBLINGS};
-    TRY(gmres_create(model->team, equations->flow.sector.order, basis_vectors(model), &self.gmres,
-                     error));
-    const lbeig_status status = iterate(&self, request, error);
-    outcome->has_stalled = self.has_stalled;
-    outcome->first_sign = 1;
-    outcome->sign = tally->is_wary && self.has_met_growth ? -1 : 0;
-    tally->has_met_growth |= self.has_met_growth;
-    gmres_destroy(self.gmres);
-    darcy_destroy(self.darcy);
-    arena_release(&self.arena);
-    linop_release(&self.step);
-    return status;
+static void release(void *context) {
+    struct krylov *self = context;
+    gmres_destroy(self->gmres);
+    darcy_destroy(self->darcy);
+    arena_release(&self->arena);
+    linop_release(&self->step);
 }
+
+const struct linear_solver krylov_solver = {
+    "Newton's method with GMRES", sizeof(struct krylov), cost_of, start, correct, release};

@@ -4,11 +4,11 @@ library_sources += files(
   'darcy.c',
   'direct.c',
   'equations.c',
-  'flux_error.c',
   'guess.c',
   'krylov.c',
   'newton.c',
   'openings.c',
   'pockets.c',
   'steady.c',
+  'totals.c',
 )

@@ -12,23 +12,14 @@
 #define LARGEST_OPTIONAL_FACTORS 4e9
 
 static double seconds_if_it_fits(struct newton_cost cost) {
-    return cost.bytes <= memory_limit() ? cost.seconds : INFINITY;
-}
-
-static lbeig_status check_matrix_free(const struct model *model, lbeig_error *error) {
-    if (!model->lattice.has_opposites) {
-        return REFUSE(error, "scheme",
-                      "a steady state without the direct solver needs an opposite for every "
-                      "velocity");
-    }
-    return LBEIG_OK;
+    return memory_fits(cost.bytes) ? cost.seconds : INFINITY;
 }
 
 /* Where neither fits, the leaner one says how much is lacking. */
 static lbeig_status choose_solver(struct newton *self, const struct model *model,
                                   lbeig_error *error) {
-    const struct newton_cost direct = direct_cost(model);
-    const struct newton_cost krylov = krylov_cost(model, self->may_creep);
+    const struct newton_cost direct = direct_solver.cost(model, self->may_creep);
+    const struct newton_cost krylov = krylov_solver.cost(model, self->may_creep);
     const lbeig_route route = self->solver->route;
     if (model->team && route != LBEIG_AUTO && route != LBEIG_ARNOLDI) {
         return REFUSE(error, "solver", "only the krylov solver runs on several processes");
@@ -38,14 +29,11 @@ static lbeig_status choose_solver(struct newton *self, const struct model *model
         isfinite(seconds_if_it_fits(direct)) && !(is_lavish && isfinite(krylov.seconds));
     const bool is_faster = seconds_if_it_fits(krylov) + LEAST_SAVED_SECONDS < direct.seconds;
     const bool is_better = direct_fits ? is_faster : krylov.bytes < direct.bytes;
-    self->is_matrix_free =
+    const bool is_matrix_free =
         model->team || (route == LBEIG_AUTO ? is_better : route == LBEIG_ARNOLDI);
-    TRY(self->is_matrix_free ? check_matrix_free(model, error) : LBEIG_OK);
-    return memory_check(self->is_matrix_free ? krylov.bytes : direct.bytes,
-                        domain_size_setting(&model->domain),
-                        self->is_matrix_free ? "Newton's method with GMRES"
-                                             : "Newton's method with the direct solver",
-                        error);
+    self->linear = is_matrix_free ? &krylov_solver : &direct_solver;
+    return memory_check(is_matrix_free ? krylov.bytes : direct.bytes,
+                        domain_size_setting(&model->domain), self->linear->name, error);
 }
 
 lbeig_status newton_init(struct newton *self, const lbeig_problem *problem, struct model *model,
@@ -72,48 +60,59 @@ static lbeig_status measure(struct newton *self, lbeig_error *error) {
 }
 
 lbeig_status newton_measure_rest(struct newton *self, lbeig_error *error) {
-    if (!self->is_matrix_free || self->solver->tolerance == 0 || !isnan(self->rest_defect)) {
+    if (!newton_is_matrix_free(self) || self->solver->tolerance == 0 || !isnan(self->rest_defect)) {
         return LBEIG_OK;
     }
     guess_apply(NULL, &self->equations.flow.sector, self->equations.flow.state);
     return measure(self, error);
 }
 
-static lbeig_status solve_once(struct newton *self, struct correction_request request,
-                               lbeig_error *error) {
+static lbeig_status iterate(struct newton *self, void *linear, lbeig_error *error) {
+    struct equations *equations = &self->equations;
     TRY(measure(self, error));
-    self->outcome = (struct correction_outcome){0};
-    self->tally->is_matrix_free = self->is_matrix_free;
-    if (!self->is_matrix_free) {
-        return direct_solve(&self->equations, self->solver, request, self->tally, &self->outcome,
-                            error);
+    TRY(self->linear->start(linear, self, error));
+    while (isfinite(equations->residual) && equations->has_density) {
+        struct correction x = {0};
+        TRY(solver_report(self->solver, -1, error));
+        TRY(self->linear->correct(linear, &x, error));
+        if (!x.state) {
+            return LBEIG_OK;
+        }
+        vector_add(equations->flow.sector.order, 1, x.state, equations->flow.state);
+        TRY(equations_set_strength(equations, equations->strength + x.strength, error));
+        TRY(equations_measure(equations, error));
+        self->tally->iterations++;
     }
-    const double tolerance = self->solver->tolerance;
-    const struct krylov_request of_krylov = {tolerance > 0 ? tolerance * self->rest_defect : 0,
-                                             request.tolerance > 0, self->may_creep};
-    return krylov_solve(&self->equations, self->solver, of_krylov, self->tally, &self->outcome,
-                        error);
+    return newton_diverged(error);
+}
+
+static lbeig_status solve_once(struct newton *self, lbeig_error *error) {
+    self->outcome = (struct newton_outcome){0};
+    self->tally->is_matrix_free = newton_is_matrix_free(self);
+    void *linear = allocate(1, self->linear->size);
+    TRY(linear ? LBEIG_OK : OUT_OF_MEMORY(error));
+    const lbeig_status status = iterate(self, linear, error);
+    self->linear->release(linear);
+    free(linear);
+    return status;
 }
 
 /* Of the states that a neutral mode allows, GMRES finds the one that a march from rest would. */
-lbeig_status newton_solve(struct newton *self, struct correction_request request,
-                          lbeig_error *error) {
-    const struct model *model = self->equations.model;
+lbeig_status newton_solve(struct newton *self, struct newton_request request, lbeig_error *error) {
     const struct simulation *flow = &self->equations.flow;
-    const lbeig_status status = solve_once(self, request, error);
+    const struct linear_solver *other =
+        newton_is_matrix_free(self) ? &direct_solver : &krylov_solver;
+    self->request = request;
+    const lbeig_status status = solve_once(self, error);
     if (self->solver->route != LBEIG_AUTO ||
-        !(self->outcome.has_stalled || self->outcome.is_singular)) {
-        return status;
-    }
-    const struct newton_cost other =
-        self->is_matrix_free ? direct_cost(model) : krylov_cost(model, self->may_creep);
-    if (isinf(seconds_if_it_fits(other))) {
+        !(self->outcome.has_stalled || self->outcome.is_singular) ||
+        isinf(seconds_if_it_fits(other->cost(flow->model, self->may_creep)))) {
         return status;
     }
     if (self->outcome.is_singular) {
         guess_apply(NULL, &flow->sector, flow->state);
         self->rest_defect = NAN;
     }
-    self->is_matrix_free = !self->is_matrix_free;
-    return solve_once(self, request, error);
+    self->linear = other;
+    return solve_once(self, error);
 }

@@ -1,4 +1,4 @@
-/* Newton's method for the steady state of one model, and the choice of its linear solver.
+/* Newton's method for the steady state of one model, with either of two linear solvers.
  *
  * LBEIG_AUTO takes whichever of the resolvent and GMRES fits in memory and should end first, and
  * turns to the other if GMRES stalls or the resolvent is singular. LBEIG_ARNOLDI asks for GMRES,
@@ -6,7 +6,38 @@
 #ifndef STEADY_NEWTON_H
 #define STEADY_NEWTON_H
 
-#include "study/steady/krylov.h"
+#include "eigen/solver.h"
+#include "study/steady/equations.h"
+
+/* The work that has been done on all grids. */
+struct newton_tally {
+    int iterations, factorisations;
+    size_t steps; /* of the linearised step */
+    bool is_matrix_free;
+    int folds; /* on the way, whether a state was found or not */
+    /* GMRES has seen a real mode grow, so there is a bifurcation on the way; and it now takes the
+     * care that this needs. */
+    bool has_met_growth, is_wary;
+};
+
+struct newton_request {
+    /* A correction of this share of the flow ends the method, where the state is only a step on the
+     * way to another. 0 asks for the solver's own tolerance, or for rounding. */
+    double tolerance;
+    double reach; /* a correction of a larger norm ends it in failure */
+    /* If not NULL, the strength is an unknown too, and corrections are normal to this vector, whose
+     * last entry is that of the strength. That is Keller's pseudo-arclength method, whose equations
+     * stay regular at a fold. GMRES holds the strength fixed. */
+    const double *normal;
+};
+
+struct newton_outcome {
+    /* The sign of the equations' determinant, at the start and at the solution. It is 1 where they
+     * are stable, and changes wherever a real eigenvalue passes 1. 0 if it is not known. */
+    int first_sign, sign;
+    bool is_singular; /* a neutral mode other than the mass leaves the state to rounding */
+    bool has_stalled; /* it was GMRES that failed, and not Newton's method */
+};
 
 /* It must not be moved. */
 struct newton {
@@ -15,10 +46,33 @@ struct newton {
     const lbeig_solver *solver;
     struct newton_tally *tally;
     bool may_creep;
-    bool is_matrix_free;
-    struct correction_outcome outcome; /* of the last solve */
+    const struct linear_solver *linear;
+    struct newton_request request; /* of the last solve */
+    struct newton_outcome outcome;
     double rest_defect; /* the norm of the defect at rest and at full strength; NaN until known */
 };
+
+/* What a typical solve takes on one core. The time is infinite if the method cannot be used. */
+struct newton_cost {
+    double seconds, bytes;
+};
+
+struct correction {
+    const double *state; /* [order]; NULL if the state is the solution */
+    double strength;
+};
+
+/* Each keeps `size` bytes of its own, which start zeroed, and judges its own progress. */
+struct linear_solver {
+    const char *name;
+    size_t size;
+    struct newton_cost (*cost)(const struct model *model, bool may_creep);
+    lbeig_status (*start)(void *self, struct newton *newton, lbeig_error *error);
+    lbeig_status (*correct)(void *self, struct correction *found, lbeig_error *error);
+    void (*release)(void *self);
+};
+
+extern const struct linear_solver direct_solver, krylov_solver;
 
 /* As equations_init(). It refuses a problem that fits neither solver. */
 lbeig_status newton_init(struct newton *self, const lbeig_problem *problem, struct model *model,
@@ -26,13 +80,20 @@ lbeig_status newton_init(struct newton *self, const lbeig_problem *problem, stru
                          lbeig_error *error);
 void newton_release(struct newton *self);
 
+static inline bool newton_is_matrix_free(const struct newton *self) {
+    return self->linear == &krylov_solver;
+}
+
 /* Finds `rest_defect` if that is needed, and may overwrite the state. A first solve that starts
  * from rest at full strength finds it without this. */
 lbeig_status newton_measure_rest(struct newton *self, lbeig_error *error);
 
-/* Makes the state steady. If it diverges, the status is LBEIG_NOT_CONVERGED and the state is of no
- * use. GMRES holds the strength fixed, and gives no signs. */
-lbeig_status newton_solve(struct newton *self, struct correction_request request,
-                          lbeig_error *error);
+/* Makes the state steady. If it diverges or is singular, the status is LBEIG_NOT_CONVERGED and the
+ * state is of no use. */
+lbeig_status newton_solve(struct newton *self, struct newton_request request, lbeig_error *error);
+
+static inline lbeig_status newton_diverged(lbeig_error *error) {
+    return FAIL(error, LBEIG_NOT_CONVERGED, "Newton's method did not converge");
+}
 
 #endif

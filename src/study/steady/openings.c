@@ -34,8 +34,10 @@ static void add_link(struct openings *self, struct inflow *inflow, const int x[3
     if (boundary_hold(&model->boundary, cut.side) != HOLDS_VELOCITY) {
         return;
     }
-    const struct side_value value = boundary_value(&model->boundary, &model->domain, cut, x, c);
-    const double *v = value.velocity;
+    const struct side_value value = boundary_value(&model->boundary, cut, x, c);
+    const double *u = model->collision.velocity;
+    const double v[3] = {u[0] + value.velocity[0], u[1] + value.velocity[1],
+                         u[2] + value.velocity[2]};
     self->has_friction = true;
     self->speed = fmax(self->speed, magnitude_of(v));
     const double entering = -dot_mixed(c, v);
@@ -93,7 +95,8 @@ static lbeig_status check(const struct openings *self, lbeig_error *error) {
                       closed.net > 0 ? "out" : "in");
     }
     for (int axis = 0; axis < 3; axis++) {
-        if (model->drive.force[axis] != 0 && model->domain.periodic[axis] && !self->has_friction) {
+        if (model->collision.force[axis] != 0 && model->domain.periodic[axis] &&
+            !self->has_friction) {
             return REFUSE(
                 error, "force",
                 "no wall resists the force along %c, so the fluid would speed up for ever",

@@ -2,35 +2,46 @@
 
 #include "base/vector.h"
 
-/* In a user's scheme, a sum of all the populations of a set whose base value is positive. */
+/* A sum of all the populations of a set, whose uniform value is positive. */
 static unsigned find_masses(const struct model *model) {
-    const lbeig_scheme *scheme = model->moments.scheme;
-    unsigned masses = scheme ? 0 : 1;
-    for (int m = 0; scheme && m < scheme->conserved; m++) {
-        const bool is_sum =
-            !(scheme->moment[scheme->quantity[m].moment].polynomial.depends & ON_VELOCITY);
-        masses |= is_sum && creal(model->moments.slots[SLOT_CONSERVED + m]) > 0 ? 1U << m : 0;
+    const struct lattice *lattice = &model->lattice;
+    unsigned masses = 0;
+    for (int m = 0; m < lattice->conserved; m++) {
+        const struct moment_scheme *moments = model->collision.moments;
+        const bool is_sum = moments ? !(moments->scheme->moment[moments->scheme->quantity[m].moment]
+                                            .polynomial.depends &
+                                        ON_VELOCITY)
+                                    : m == 0;
+        masses |= is_sum && model->collision.conserved[m] > 0 ? 1U << m : 0;
     }
     return masses;
 }
 
-/* Whether the rule that gives population j at a side of a user's scheme fixes no total of the
- * conserved moment m. A mass may leak, but any other must come back exactly. */
+/* Whether the rule that gives population j at a side fixes no total of the conserved moment m. A
+ * mass may leak, but any other must come back exactly. */
 static bool seals(const struct model *model, bool is_mass, int m, int j, lbeig_side side) {
     const struct lattice *lattice = &model->lattice;
-    const struct scheme_rule rule = model->boundary.rule[side][lattice->set[j]];
+    const struct boundary *boundary = &model->boundary;
+    const struct scheme_rule rule = boundary->rule[side][lattice->set[j]];
+    const bool gives_flow =
+        boundary->is_posed[side] || (rule.closure->node && (rule.closure->reads & READS_FLUID));
+    if (gives_flow && lattice->set[j] == 0) {
+        return m == 0 && boundary_hold(boundary, side) != HOLDS_DENSITY;
+    }
     if (rule.closure->node) {
-        const bool is_free = model->moments.scheme->side[side].value[m].depends & ON_STATE;
+        const bool is_free = boundary->values[side][m].depends & ON_STATE;
         return is_mass && is_free && rule.closure != &copy_closure;
     }
     if (is_mass) {
-        return !rule.is_anti && rule.closure != &neumann_closure;
+        return !rule_is_anti(rule) && rule.closure != &neumann_closure;
     }
     const bool slips = rule.closure == &slip_closure;
+    const bool bounces =
+        rule.closure == &bounce_back_closure || rule.closure == &anti_bounce_back_closure;
     const int outgoing = slips ? lattice->mirror[side / 2][j] : lattice->opposite[j];
-    return (slips || rule.closure == lbeig_closure_find("bb")) &&
-           !boundary_reads_state(&model->boundary, side) &&
-           lattice->invariant[m][outgoing] == (rule.is_anti ? -1 : 1) * lattice->invariant[m][j];
+    return (slips || bounces) && !boundary_reads_state(boundary, side) &&
+           lattice->invariant[m][outgoing] ==
+               (rule_is_anti(rule) ? -1 : 1) * lattice->invariant[m][j];
 }
 
 /* The conserved moments that are open where population j enters the node x. */
@@ -41,23 +52,31 @@ static unsigned open_at(const struct model *model, unsigned masses, const int x[
         return 0;
     }
     const lbeig_side side = domain_cut(&model->domain, x, backward).side;
-    const lbeig_scheme *scheme = model->moments.scheme;
-    unsigned open = !scheme && boundary_hold(&model->boundary, side) == HOLDS_DENSITY;
-    for (int m = 0; scheme && m < scheme->conserved; m++) {
-        if (scheme->quantity[m].set == model->lattice.set[j] &&
-            !seals(model, masses & 1U << m, m, j, side)) {
-            open |= 1U << m;
-        }
+    const struct moment_scheme *moments = model->collision.moments;
+    unsigned open = 0;
+    for (int m = 0; m < model->lattice.conserved; m++) {
+        const int set = moments ? moments->scheme->quantity[m].set : 0;
+        open |= set == model->lattice.set[j] && !seals(model, masses & 1U << m, m, j, side)
+                    ? 1U << m
+                    : 0;
     }
     return open;
 }
 
-/* A fluid's momentum, or a moment that has a source. */
+static bool is_all_posed(const struct model *model) {
+    bool is_posed = model->collision.is_fluid;
+    for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        is_posed = is_posed && model->boundary.is_posed[side];
+    }
+    return is_posed;
+}
+
+/* The momentum of a posed flow, or a moment that has a source. */
 static unsigned open_everywhere(const struct model *model) {
-    const lbeig_scheme *scheme = model->moments.scheme;
-    unsigned open = scheme ? 0 : ~1U;
-    for (int m = 0; scheme && m < scheme->conserved; m++) {
-        open |= formula_is_given(&scheme->source[m]) ? 1U << m : 0;
+    const struct moment_scheme *moments = model->collision.moments;
+    unsigned open = is_all_posed(model) ? ~1U : 0;
+    for (int m = 0; moments && m < model->lattice.conserved; m++) {
+        open |= formula_is_given(&moments->scheme->source[m]) ? 1U << m : 0;
     }
     return open;
 }
@@ -66,7 +85,7 @@ static unsigned open_everywhere(const struct model *model) {
 static void find_open_moments(struct pockets *pockets) {
     const struct model *model = pockets->sector->model;
     const struct domain *domain = &model->domain;
-    bool may_open = model->moments.scheme != NULL;
+    bool may_open = !is_all_posed(model);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         may_open = may_open || boundary_is_open(&model->boundary, side);
     }
@@ -110,10 +129,11 @@ static void list_runs(struct pockets *pockets, struct arena *arena) {
         for (size_t j = 0; j < q; j++) {
             const int *c = sector->model->lattice.c[j];
             int y[3] = {at.x[0] - c[0], at.x[1] - c[1], at.x[2] - c[2]};
-            const int pocket =
-                domain_locate(domain, y) ? domain_pocket_of(domain, box_cell(domain->size, y)) : 0;
-            add_run(pockets, (struct pocket_run){first + j, first + j + 1, pocket, false},
-                    &capacity, arena);
+            if (domain_locate(domain, y)) {
+                const int pocket = domain_pocket_of(domain, box_cell(domain->size, y));
+                add_run(pockets, (struct pocket_run){first + j, first + j + 1, pocket, false},
+                        &capacity, arena);
+            }
         }
     }
 }
@@ -156,15 +176,17 @@ static size_t in_node(const struct pocket_run *run, size_t begin, size_t q, size
 }
 
 /* Nodes are summed in extended precision, since the total is to be good to the rounding of one. */
-void pockets_add_total(const struct pockets *pockets, int moment, const double *x, bool only_fluid,
-                       enum pocket_sum sum, int sign) {
+void pockets_add_total(const struct pockets *pockets, int moment, struct split_state x,
+                       bool only_fluid, enum pocket_sum sum, int sign) {
     const struct lattice *lattice = &pockets->sector->model->lattice;
     for (size_t r = 0; r < pockets->run_count; r++) {
         const struct pocket_run *run = &pockets->runs[r];
         long double total = 0;
         for (size_t i = run->begin, j = 0; i < run->end && (run->is_in_fluid || !only_fluid);) {
             const size_t count = in_node(run, i, (size_t)lattice->q, &j);
-            total += short_dot((int)count, lattice->invariant[moment] + j, x + i);
+            const double *shares = lattice->invariant[moment] + j;
+            total += x.varying ? short_dot((int)count, shares, x.varying + i) : 0;
+            total += x.uniform ? short_dot((int)count, shares, x.uniform + j) : 0;
             i += count;
         }
         pockets->pocket[run->pocket].sums[sum] += sign * total;
@@ -185,12 +207,13 @@ lbeig_status pockets_find_multiples(const struct pockets *pockets, int moment, l
     return LBEIG_OK;
 }
 
-void pockets_add_multiples(const struct pockets *pockets, const double *direction,
+void pockets_add_multiples(const struct pockets *pockets, struct split_state direction,
                            const double *where, double *x) {
     const size_t q = (size_t)pockets->sector->model->lattice.q;
-    double is_added[MAX_Q] = {0};
+    double is_added[MAX_Q], uniform[MAX_Q];
     for (size_t j = 0; j < q; j++) {
         is_added[j] = !where || where[j] != 0;
+        uniform[j] = direction.uniform ? direction.uniform[j] : 0;
     }
     for (size_t r = 0; r < pockets->run_count; r++) {
         const struct pocket_run *run = &pockets->runs[r];
@@ -198,7 +221,8 @@ void pockets_add_multiples(const struct pockets *pockets, const double *directio
         for (size_t i = run->begin, j = 0; i < run->end;) {
             const size_t count = in_node(run, i, q, &j);
             for (size_t k = 0; k < count; k++) {
-                x[i + k] += multiple * is_added[j + k] * direction[i + k];
+                x[i + k] += multiple * is_added[j + k] *
+                            (uniform[j + k] + (direction.varying ? direction.varying[i + k] : 0));
             }
             i += count;
         }

@@ -45,19 +45,24 @@ struct pockets {
 lbeig_status pockets_init(struct pockets *pockets, const struct sector *sector, struct arena *arena,
                           lbeig_error *error);
 
+/* The sum of a state and of the same populations at every node. Either may be NULL. */
+struct split_state {
+    const double *varying, *uniform;
+};
+
 /* These four, in turn, make up the deficit of a vector in each pocket with a multiple of a
  * direction. */
 void pockets_clear(const struct pockets *pockets);
 
 /* Adds `sign` times the total of a moment in x to one sum of each pocket. */
-void pockets_add_total(const struct pockets *pockets, int moment, const double *x, bool only_fluid,
-                       enum pocket_sum sum, int sign);
+void pockets_add_total(const struct pockets *pockets, int moment, struct split_state x,
+                       bool only_fluid, enum pocket_sum sum, int sign);
 
 /* Each is the ratio of the two sums, or 0 where the moment is open. It is collective. */
 lbeig_status pockets_find_multiples(const struct pockets *pockets, int moment, lbeig_error *error);
 
 /* x += multiple direction, in the populations j where `where[j]` is not 0, or in all for NULL. */
-void pockets_add_multiples(const struct pockets *pockets, const double *direction,
+void pockets_add_multiples(const struct pockets *pockets, struct split_state direction,
                            const double *where, double *x);
 
 #endif

@@ -3,7 +3,6 @@
 #include <lbeig/growth.h>
 
 #include "eigen/lanczos.h"
-#include "study/distance.h"
 #include "study/steady/continuation.h"
 #include "study/transient/class_gain.h"
 
@@ -262,9 +261,10 @@ static lbeig_status open_classes(struct study *self, const double wave[3], lbeig
         return REFUSE(error, "scheme", "conserves no moment, so there is no energy to measure");
     }
     TRY(check_memory(model, !is_zero_vector(wave), error));
-    /* A mirror of a user's scheme need not keep the sum of the squares of its moments. */
+    /* A mirror of any other scheme than a fluid need not keep the sum of the squares of its
+     * moments. */
     struct symmetry_class classes[MAX_CLASSES] = {whole_class};
-    const int count = model->collision.moments ? 1 : symmetry_classes(model, classes);
+    const int count = model->collision.is_fluid ? symmetry_classes(model, classes) : 1;
     const double bytes =
         self->solver.route == LBEIG_ARNOLDI ? 0 : DENSE_SHARE * memory_limit() / count;
     for (; self->class_count < count; self->class_count++) {
@@ -285,7 +285,7 @@ static lbeig_status run(struct study *self, const lbeig_problem *problem,
     if (!self->growth->gains) {
         return OUT_OF_MEMORY(error);
     }
-    TRY(model_create_steady(NULL, problem, &self->solver, &self->model, error));
+    TRY(model_create_steady(problem, &self->solver, &self->model, error));
     self->growth->unit = model_time_unit(self->model);
     TRY(open_classes(self, request->wave, error));
     TRY(request->count ? find_at_times(self, request, error) : find_peak(self, error));

@@ -5,45 +5,24 @@
 #include <math.h>
 #include <string.h>
 
-/* The conserved moments of the base flow at a node. */
-static void conserved_at(const struct model *model, const int x[3],
-                         scalar conserved[MAX_CONSERVED]) {
-    const struct lattice *lattice = &model->lattice;
-    const double *f = model->base
-                          ? linearisation_state(model->base, box_cell(model->domain.size, x))
-                          : model->collision.base;
-    for (int i = 0; i < lattice->conserved; i++) {
-        conserved[i] = short_dot(lattice->q, lattice->invariant[i], f);
-    }
-}
-
-static void equilibrium_of(const struct model *model, const scalar *conserved, scalar f[MAX_Q]) {
-    if (model->collision.moments) {
-        moment_scheme_equilibrium(&model->moments, conserved, f);
-        return;
-    }
-    scalar velocity[3] = {0};
-    for (int axis = 0; axis < model->lattice.dimension; axis++) {
-        velocity[axis] = conserved[1 + axis] / collision_inertia(&model->collision, conserved[0]);
-    }
-    collision_equilibrium(&model->collision, conserved[0], velocity, f);
-}
-
 /* The rows of conserved moment i, or of the velocity if that is a momentum: u = j / rho changes by
  * (dj - u d(rho)) / rho. */
-static void set_rows(const struct model *model, const int x[3], int i, double *lift,
-                     double *observe) {
+static void set_rows(const struct model *model, const struct program *equilibrium, const int x[3],
+                     int i, double *lift, double *observe) {
     const struct lattice *lattice = &model->lattice;
-    scalar conserved[MAX_CONSERVED] = {0}, f[MAX_Q];
-    conserved_at(model, x, conserved);
-    const bool has_inertia =
-        lattice->fluid_q > 0 && i <= lattice->dimension && !model->collision.is_incompressible;
-    const double inertia = has_inertia ? creal(conserved[0]) : 1;
-    const double velocity = has_inertia ? creal(conserved[i]) / inertia : 0;
-    conserved[i] += I * COMPLEX_STEP;
-    equilibrium_of(model, conserved, f);
+    double conserved[MAX_CONSERVED];
+    memcpy(conserved, model->collision.conserved, sizeof conserved);
+    for (int m = 0; model->base && m < lattice->conserved; m++) {
+        conserved[m] += short_dot(lattice->q, lattice->invariant[m],
+                                  base_state(model, box_cell(model->domain.size, x)));
+    }
+    const bool is_momentum = lattice->fluid_q > 0 && i <= lattice->dimension;
+    const double inertia = is_momentum ? collision_inertia(&model->collision, conserved[0]) : 1;
+    const double velocity =
+        is_momentum && !model->collision.is_incompressible ? conserved[i] / inertia : 0;
+    equilibrium_slopes(equilibrium, conserved, i, lift);
     for (int j = 0; j < lattice->q; j++) {
-        lift[j] = inertia * cimag(f[j]) / COMPLEX_STEP;
+        lift[j] *= inertia;
         observe[j] = (lattice->invariant[i][j] - velocity * lattice->invariant[0][j]) / inertia;
     }
 }
@@ -70,13 +49,17 @@ void observer_init(struct observer *self, const struct sector *sector, bool is_c
                               (size_t)lattice->q, .parts = is_complex ? 2 : 1};
     self->lift = arena_allocate(arena, self->components * sector->order, sizeof(double));
     self->observe = arena_allocate(arena, self->components * sector->order, sizeof(double));
+    struct program *equilibrium = NULL;
+    (void)collision_trace_equilibrium(&sector->model->collision, &equilibrium, NULL);
+    (void)arena_adopt(arena, equilibrium);
     size_t row = 0;
     for (struct walk at = sector_walk(sector); at.is_valid && !arena->failed;
          sector_advance(sector, &at)) {
         for (int i = first; i < lattice->conserved; i++, row += self->q) {
             const double scale = sqrt(share_of(sector, at.x, i - first));
             if (scale > 0) {
-                set_rows(sector->model, at.x, i, self->lift + row, self->observe + row);
+                set_rows(sector->model, equilibrium, at.x, i, self->lift + row,
+                         self->observe + row);
                 vector_scale(self->q, 1 / scale, self->lift + row);
                 vector_scale(self->q, scale, self->observe + row);
             }

@@ -9,8 +9,7 @@
 lbeig_status member_model(const struct member *member, const lbeig_solver *solver,
                           struct model **model, lbeig_error *error) {
     lbeig_problem node;
-    return model_create_steady(NULL, unbounded_problem(&member->problem, &node), solver, model,
-                               error);
+    return model_create_steady(unbounded_problem(&member->problem, &node), solver, model, error);
 }
 
 /* A real step takes the real and the imaginary part of v in turn. `x` has room for two states. */

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-/* The symmetries of a built-in lattice turn any direction into one with x >= y >= z >= 0. These are
+/* The symmetries of a cubic lattice turn any direction into one with x >= y >= z >= 0. These are
  * the corners of that triangle and the middles of its sides, so any is within about 15 degrees of
  * one. A lattice takes the first so many, by its dimension. */
 static const double starts[][3] = {{1, 0, 0}, {1, 1, 0},         {1, 0.414, 0},
@@ -33,7 +33,7 @@ static lbeig_status create_turned(const lbeig_problem *problem, const double dir
     for (int axis = 0; axis < 3; axis++) {
         turned.velocity[axis] = scale * direction[axis];
     }
-    return model_create(&turned, model, error);
+    return model_create_plain(&turned, model, error);
 }
 
 /* Leaves in `found` the neutral waves of the first direction, and the maxima of all. */
@@ -122,9 +122,8 @@ lbeig_status direction_search(const lbeig_problem *problem, const lbeig_solver *
                               const lbeig_stability *near, struct decisive_waves *found,
                               lbeig_stability *stability, lbeig_error *error) {
     TRY(lbeig_problem_check(problem, error));
-    if (problem->domain.kind != LBEIG_BULK || problem->scheme) {
-        return REFUSE(error, "speed",
-                      "the worst direction is sought in the bulk of a built-in scheme alone");
+    if (problem->domain.kind != LBEIG_BULK) {
+        return REFUSE(error, "speed", "the worst direction is sought in the bulk alone");
     }
     const double speed = magnitude_of(problem->velocity);
     if (speed >= 1) {
@@ -133,8 +132,20 @@ lbeig_status direction_search(const lbeig_problem *problem, const lbeig_solver *
     lbeig_problem node;
     problem = unbounded_problem(problem, &node);
     struct model *model = NULL;
-    TRY(model_create(problem, &model, error));
-    node.lattice = model->lattice.name;
+    struct lattice lattice;
+    TRY(problem_lattice(problem, &lattice, error));
+    node.lattice = lattice.name;
+    lbeig_problem at_rest = node;
+    memset(at_rest.velocity, 0, sizeof at_rest.velocity);
+    TRY(model_create_plain(&at_rest, &model, error));
+    if (!model->collision.is_fluid || !model->is_reversible[0] ||
+        (lattice.dimension > 1 && !model->swap[0][1]) ||
+        (lattice.dimension > 2 && !model->swap[0][2])) {
+        model_destroy(model);
+        return REFUSE(error, "speed",
+                      "the worst direction is sought for one fluid that treats all axes alike; "
+                      "give this scheme a velocity");
+    }
     struct wave_step step = wave_step_of(model, solver, stability);
     step.speed = speed;
     const lbeig_status status = speed > 0 ? search(problem, &step, near, found, error)

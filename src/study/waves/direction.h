@@ -8,7 +8,7 @@
 
 #include "study/waves/waves.h"
 
-/* Takes the speed from the velocity of a problem in the bulk with a built-in scheme. Sets `found`,
+/* Takes the speed from the velocity of a problem in the bulk. Sets `found`,
  * and in `stability` the count of wave vectors and the velocity, with ux >= uy >= uz >= 0. If
  * nothing grows, that is along x.
  *

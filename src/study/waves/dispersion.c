@@ -13,13 +13,14 @@
 /* Branches are named at a wave number where they are still apart, and followed in strides over
  * which their eigenvectors change little. A source can make two branches meet in a Jordan block at
  * k = 0. Their vectors are then nearly parallel, and only their eigenvalues tell them apart, so a
- * user's scheme starts further from that point, takes shorter strides, and follows their slopes. */
+ * scheme that is no fluid starts further from that point, takes shorter strides, and follows their
+ * slopes. */
 static const struct pace {
     double first_k;
     /* A stride is at most this share of k. The first, with no slope to go by, takes its square. */
     double share;
     bool uses_slopes;
-} built_in_pace = {1e-4, 1, false}, scheme_pace = {1e-3, 1. / 16, true};
+} fluid_pace = {1e-4, 1, false}, scheme_pace = {1e-3, 1. / 16, true};
 #define LONGEST_STRIDE 0.01
 
 /* Over a shorter stride, a difference quotient of the eigenvalues is mostly rounding. */
@@ -125,7 +126,7 @@ static void match(const struct tracker *tracker, double stride, struct eigenpair
     const struct eigenpair *old = tracker->branches.pairs;
     const int q = lattice->q;
     struct eigenpair unordered[MAX_Q];
-    double likeness[MAX_Q * MAX_Q] = {0};
+    double likeness[q * q];
     for (int i = 0; i < q * q; i++) {
         unordered[i % q] = pairs[i % q];
         /* The eigenvalue settles it where vectors are nearly parallel or arbitrary. */
@@ -164,7 +165,7 @@ static lbeig_status advance(struct tracker *tracker, double goal, lbeig_error *e
     TRY_OR_UNDO(dense_spectrum(&tracker->node.step, false, &next, error), spectrum_release(&next));
     if (!starts) {
         match(tracker, stride, next.pairs);
-    } else if (tracker->model->collision.moments) {
+    } else if (!tracker->model->collision.is_fluid) {
         order_scheme_waves(lattice, k, next.pairs);
     } else {
         order_long_waves(lattice, next.pairs);
@@ -202,22 +203,22 @@ static lbeig_wave describe(const struct tracker *tracker, int index) {
         return wave;
     }
     wave.speed = 0 - tracker->phases[index] / k;
-    if (model->collision.moments) {
+    if (!model->collision.is_fluid) {
         wave.kind = LBEIG_KIND_MACROSCOPIC;
         return wave;
     }
     wave.reference_speed = 0;
     for (int axis = 0; axis < 3; axis++) {
-        wave.reference_speed += model->velocity[axis] * tracker->direction[axis];
+        wave.reference_speed += model->collision.velocity[axis] * tracker->direction[axis];
     }
     if (index < 2) {
-        const double viscosity = longitudinal_viscosity(&model->collision, model->domain.dimension);
+        const double viscosity = model->collision.longitudinal_viscosity;
         wave.kind = LBEIG_KIND_ACOUSTIC;
         wave.reference_speed += (index == 0 ? 1 : -1) * model->lattice.sound_speed;
         wave.reference_attenuation = viscosity * k * k / 2;
     } else {
         wave.kind = LBEIG_KIND_SHEAR;
-        wave.reference_attenuation = shear_viscosity(&model->collision) * k * k;
+        wave.reference_attenuation = model->collision.viscosity * k * k;
     }
     return wave;
 }
@@ -256,7 +257,7 @@ lbeig_status lbeig_dispersion(const lbeig_problem *problem, const double directi
     struct tracker tracker = {0};
     TRY(ray_create(problem, direction, &model, tracker.direction, error));
     tracker.model = model;
-    tracker.pace = problem->scheme ? &scheme_pace : &built_in_pace;
+    tracker.pace = model->collision.is_fluid ? &fluid_pace : &scheme_pace;
     const lbeig_status status = trace(&tracker, k, count, branches, error);
     spectrum_release(&tracker.branches);
     class_search_release(&tracker.node);

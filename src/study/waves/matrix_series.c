@@ -26,8 +26,11 @@ static bool copy_first(const struct matrix_series *series, double complex *copy)
     return is_finite;
 }
 
-lbeig_status series_schur(const struct matrix_series *series, struct small_schur *form) {
+lbeig_status series_schur(const struct matrix_series *series, double complex *room,
+                          struct small_schur *form) {
     const int n = series->size;
+    form->triangle = room;
+    form->basis = room + n * n;
     double complex work[WORK];
     double real_work[WORK];
     lapack_int sorted = 0;
@@ -52,7 +55,8 @@ static void change_basis(struct matrix_series *series, const double complex *bas
     const int n = series->size;
     const double complex one = 1, zero = 0;
     for (int t = 0; t < series->terms; t++) {
-        double complex right[MAX_Q * MAX_Q] = {0};
+        double complex right[n * n];
+        memset(right, 0, sizeof right);
         add_product(n, n, n, 1, series_term(series, t), basis, right);
         cblas_zgemm(CblasColMajor, CblasConjTrans, CblasNoTrans, n, n, n, &one, basis, n, right, n,
                     &zero, series_term(series, t), n);
@@ -92,7 +96,8 @@ static lbeig_status follow_subspace(const struct matrix_series *whole,
         subspace->entries[i * n + i] = 1;
     }
     for (int t = 0; t < whole->terms; t++) {
-        double complex known[MAX_Q * MAX_Q] = {0};
+        double complex known[n * n];
+        memset(known, 0, sizeof known);
         double complex *x = series_term(subspace, t);
         for (int j = 1; j <= t; j++) {
             add_product(n, n, m, 1, series_term(whole, j), series_term(subspace, t - j), known);
@@ -125,7 +130,8 @@ lbeig_status series_restrict(struct arena *arena, const struct matrix_series *se
         return LBEIG_OK;
     }
     struct small_schur form;
-    TRY(series_schur(series, &form));
+    double complex room[2 * n * n];
+    TRY(series_schur(series, room, &form));
     TRY(put_first(n, &form, targets, count));
     TRY(series_create(arena, count, series->terms, part, error));
     struct matrix_series whole = {n, series->terms, allocate(2 * (size_t)series->terms, bytes)};
@@ -143,7 +149,7 @@ lbeig_status series_restrict(struct arena *arena, const struct matrix_series *se
 
 lbeig_status series_align(struct matrix_series *series, double singular[MAX_Q]) {
     const int n = series->size;
-    double complex first[MAX_Q * MAX_Q], basis[MAX_Q * MAX_Q], work[WORK];
+    double complex first[n * n], basis[n * n], work[WORK];
     double real_work[WORK];
     if (!copy_first(series, first) ||
         LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, 'A', 'N', n, n, first, n, singular, basis, n, NULL, 1,

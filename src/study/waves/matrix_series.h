@@ -23,10 +23,12 @@ lbeig_status series_create(struct arena *arena, int size, int terms, struct matr
 
 /* M_0 = Q T Q^H, with T triangular. */
 struct small_schur {
-    double complex triangle[MAX_Q * MAX_Q], basis[MAX_Q * MAX_Q], values[MAX_Q];
+    double complex *triangle, *basis, values[MAX_Q];
 };
 
-lbeig_status series_schur(const struct matrix_series *series, struct small_schur *form);
+/* `room` is for the two matrices. */
+lbeig_status series_schur(const struct matrix_series *series, double complex *room,
+                          struct small_schur *form);
 
 /* The series that M(x) is on the invariant subspace of the `count` eigenvalues of M_0 that are
  * nearest to the targets. They must differ from all the others. If there are no others, it shares

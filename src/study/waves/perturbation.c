@@ -19,7 +19,8 @@ static lbeig_status find_values(const struct cluster *self, double complex *valu
     const int size = self->copies->size;
     for (int c = 0; c < COPIES; c++) {
         struct small_schur form;
-        TRY(series_schur(&self->copies[c], &form));
+        double complex room[2 * size * size];
+        TRY(series_schur(&self->copies[c], room, &form));
         for (int i = 0; i < size; i++) {
             values[i] = c == 0 ? form.values[i] : values[i];
             double nearest = INFINITY;

@@ -7,7 +7,6 @@
 #include "study/stability/leading.h"
 #include "study/waves/waves.h"
 
-#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -68,44 +67,20 @@ void wave_set_heading(const double velocity[3], struct wave_sample *sample) {
     sample->heading[1] = atan2(velocity[2], hypot(velocity[0], velocity[1]));
 }
 
-/* exp(-i k.c) for each velocity, from the powers of one exponential for each axis. */
-static void find_phases(const struct lattice *lattice, const double wave[3],
-                        double complex *phase) {
-    for (int axis = 0; axis < lattice->dimension; axis++) {
-        const double complex unit = __builtin_complex(cos(wave[axis]), -sin(wave[axis]));
-        double complex powers[2 * MAX_REACH + 1];
-        powers[MAX_REACH] = 1;
-        for (int n = 1; n <= lattice->reach; n++) {
-            powers[MAX_REACH + n] = powers[MAX_REACH + n - 1] * unit;
-            powers[MAX_REACH - n] = conj(powers[MAX_REACH + n]);
-        }
-        for (int j = 0; j < lattice->q; j++) {
-            const double complex factor = powers[MAX_REACH + lattice->c[j][axis]];
-            phase[j] = axis == 0 ? factor : phase[j] * factor;
-        }
-    }
-}
-
 lbeig_status bulk_solve(const struct wave_step *step, const struct wave_sample *samples,
-                        size_t count, struct small_batch *batch, struct small_vectors *vectors,
-                        lbeig_error *error) {
-    assert(count <= LANES);
+                        const struct small_batch *batch, lbeig_error *error) {
     const struct collision *collision = &step->model->collision;
-    double turned[LANES][MAX_Q][MAX_Q];
-    batch->order = collision->lattice->q;
-    batch->count = (int)count;
-    const double(*matrices[LANES])[MAX_Q];
-    for (size_t i = 0; i < count; i++) {
-        find_phases(collision->lattice, samples[i].wave, batch->phase[i]);
-        matrices[i] = collision->matrix;
+    double turned[collision->uniform_size], velocity[3], f[MAX_Q];
+    for (int i = 0; i < batch->count; i++) {
         if (step->speed > 0) {
-            double velocity[3];
             wave_velocity(step, &samples[i], velocity);
-            collision_matrix_about(collision, velocity, turned[i]);
-            matrices[i] = (const double(*)[MAX_Q])turned[i];
+            collision_flow_equilibrium(collision, collision->conserved[0], velocity, f);
+            collision_jacobians(collision, f, turned);
         }
+        collision_symbol(collision, step->speed > 0 ? turned : collision->uniform, samples[i].wave,
+                         NULL, 1, batch->matrices + i * batch->order * batch->order);
     }
-    if (!small_eigen(matrices, batch, vectors)) {
+    if (!small_eigen(batch)) {
         return FAIL(error, LBEIG_NOT_CONVERGED,
                     "the QR iteration did not converge at a wave vector; change a rate slightly");
     }
@@ -115,15 +90,18 @@ lbeig_status bulk_solve(const struct wave_step *step, const struct wave_sample *
 static lbeig_status bulk_radii_at(const struct wave_step *step, const struct wave_sample *samples,
                                   size_t count, double *radii, lbeig_error *error) {
     struct small_batch batch;
-    TRY(bulk_solve(step, samples, count, &batch, NULL, error));
+    TRY(small_batch_init(&batch, step->model->lattice.q, (int)count, false) ? LBEIG_OK
+                                                                            : OUT_OF_MEMORY(error));
+    TRY_OR_UNDO(bulk_solve(step, samples, &batch, error), free(batch.work));
     for (size_t i = 0; i < count; i++) {
         double largest = 0;
         for (int j = 0; j < batch.order; j++) {
-            const double squared = squared_modulus(batch.values[i][j]);
+            const double squared = squared_modulus(batch.values[(int)i * batch.order + j]);
             largest = squared > largest ? squared : largest;
         }
         radii[i] = sqrt(largest);
     }
+    free(batch.work);
     return LBEIG_OK;
 }
 
@@ -131,7 +109,7 @@ lbeig_status bulk_radii(const lbeig_problem *problem, size_t count, const double
                         double *radii, lbeig_error *error) {
     lbeig_problem node;
     struct model *model = NULL;
-    TRY(model_create(unbounded_problem(problem, &node), &model, error));
+    TRY(model_create_plain(unbounded_problem(problem, &node), &model, error));
     const struct wave_step step = wave_step_of(model, NULL, NULL);
     struct wave_sample samples[LANES];
     lbeig_status status = LBEIG_OK;

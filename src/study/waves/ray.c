@@ -31,7 +31,7 @@ lbeig_status ray_create(const lbeig_problem *problem, const double given[3], str
     if (!bulk.lattice && given[2] != 0) {
         bulk.lattice = "D3Q19";
     }
-    TRY(model_create(&bulk, model, error));
+    TRY(model_create_plain(&bulk, model, error));
     const struct lattice *lattice = &(*model)->lattice;
     memcpy(direction, given, 3 * sizeof *direction);
     TRY_OR_UNDO(direction_normalise(lattice->name, lattice->dimension, direction, error),

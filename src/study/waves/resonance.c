@@ -3,7 +3,7 @@
  * The step at k + d is exp(-i d.c) times that at k. In the eigenvectors V of the latter, and to
  * first order, its logarithm is diag(log z) - i d.B with B = V^-1 diag(c) V. The diagonal of B
  * holds the group velocities, which tell where two phases meet; its 2 x 2 block tells what grows
- * there. */
+ * there. Taps would add to B. Leaving them out only makes the predictions rougher. */
 #include "base/memory.h"
 #include "study/waves/waves.h"
 
@@ -20,9 +20,9 @@
 
 struct expansion {
     const struct lattice *lattice;
-    const struct small_vectors *vectors; /* V, and its inverse */
-    double complex exponents[MAX_Q];     /* log z */
-    double velocities[MAX_Q][3];         /* 0 along an axis that is not searched */
+    const double complex *right, *left; /* V, and its inverse */
+    double complex exponents[MAX_Q];    /* log z */
+    double velocities[MAX_Q][3];        /* 0 along an axis that is not searched */
 };
 
 struct resonance {
@@ -34,8 +34,8 @@ struct resonance {
 static double complex coupling(const struct expansion *self, int a, int b, const double d[3]) {
     double complex sum = 0;
     for (int j = 0; j < self->lattice->q; j++) {
-        sum += self->vectors->left[a][j] * dot_mixed(self->lattice->c[j], d) *
-               self->vectors->right[b][j];
+        sum += self->left[a * self->lattice->q + j] * dot_mixed(self->lattice->c[j], d) *
+               self->right[b * self->lattice->q + j];
     }
     return sum;
 }
@@ -47,7 +47,8 @@ static void expand(struct expansion *self, const double complex *values, const b
             __builtin_complex(log(squared_modulus(values[a])) / 2, carg(values[a]));
         double velocity[3] = {0};
         for (int j = 0; j < lattice->q; j++) {
-            const double share = creal(self->vectors->left[a][j] * self->vectors->right[a][j]);
+            const double share =
+                creal(self->left[a * self->lattice->q + j] * self->right[a * self->lattice->q + j]);
             for (int axis = 0; axis < 3; axis++) {
                 velocity[axis] += share * lattice->c[j][axis];
             }
@@ -108,7 +109,7 @@ struct predictions {
     const struct wave_step *step;
     struct wave_sample *samples;
     size_t count, moved[RESONANCE_BATCH];
-    struct small_vectors vectors[LANES];
+    struct small_batch batch;
 };
 
 static lbeig_status predict(struct predictions *self, const double *reach, double share,
@@ -121,13 +122,16 @@ static lbeig_status predict(struct predictions *self, const double *reach, doubl
         for (size_t l = 0; l < lanes; l++) {
             gathered[l] = self->samples[self->moved[first + l]];
         }
-        struct small_batch batch;
-        TRY(bulk_solve(self->step, gathered, lanes, &batch, self->vectors, error));
+        self->batch.count = (int)lanes;
+        TRY(bulk_solve(self->step, gathered, &self->batch, error));
         for (size_t l = 0; l < lanes; l++) {
             const size_t i = self->moved[first + l];
-            struct expansion expansion = {&self->step->model->lattice,
-                                          .vectors = &self->vectors[l]};
-            expand(&expansion, batch.values[l], self->step->axes);
+            const size_t q = (size_t)self->batch.order;
+            struct expansion expansion; /* too large to zero */
+            expansion.lattice = &self->step->model->lattice;
+            expansion.right = self->batch.right + l * q * q;
+            expansion.left = self->batch.left + l * q * q;
+            expand(&expansion, self->batch.values + l * q, self->step->axes);
             if (move_onto_best(&expansion, share * reach[i], self->samples[i].wave)) {
                 self->samples[i].score = 0;
                 self->moved[self->count++] = i;
@@ -140,20 +144,17 @@ static lbeig_status predict(struct predictions *self, const double *reach, doubl
 lbeig_status resonance_find(const struct wave_step *step, const double *reach,
                             struct wave_sample *samples, size_t count, lbeig_error *error) {
     assert(count <= RESONANCE_BATCH);
-    struct predictions *self = allocate(1, sizeof *self);
-    if (!self) {
-        return OUT_OF_MEMORY(error);
-    }
-    self->step = step;
-    self->samples = samples;
-    for (; self->count < count; self->count++) {
-        samples[self->count].score = -INFINITY;
-        self->moved[self->count] = self->count;
+    struct predictions self = {step, samples, .count = count};
+    TRY(small_batch_init(&self.batch, step->model->lattice.q, 0, true) ? LBEIG_OK
+                                                                       : OUT_OF_MEMORY(error));
+    for (size_t i = 0; i < count; i++) {
+        samples[i].score = -INFINITY;
+        self.moved[i] = i;
     }
     lbeig_status status = LBEIG_OK;
     for (int i = 0; i < PREDICTIONS && status == LBEIG_OK; i++) {
-        status = predict(self, reach, pow(REACH_SHARE, i), error);
+        status = predict(&self, reach, pow(REACH_SHARE, i), error);
     }
-    free(self);
+    free(self.batch.work);
     return status;
 }

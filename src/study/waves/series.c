@@ -1,6 +1,7 @@
 /* The linear equivalent equation. Along the direction n, and with x = i k, the bulk step is the
- * power series exp(-x n.c) C of real matrices. Its branches are those of its eigenvalues that
- * belong to the conserved moments, and their logarithms are the series that is sought. */
+ * power series of real matrices, exp(-x n.c) C if there are no taps. Its branches are those of its
+ * eigenvalues that belong to the conserved moments, and their logarithms are the series that is
+ * sought. */
 #include "base/random.h"
 #include "study/waves/perturbation.h"
 #include "study/waves/waves.h"
@@ -11,36 +12,34 @@
  * forming C and expanding it can do. */
 #define DISTURBANCE (8 * DBL_EPSILON)
 
+/* The terms are transposed, which changes no eigenvalue. */
 static void fill_step(const struct model *model, const double direction[3], double disturbance,
                       uint64_t *seed, struct matrix_series *step) {
-    const int q = model->lattice.q;
-    double largest = 1;
-    for (int i = 0; i < q * q; i++) {
-        largest = fmax(largest, fabs(model->collision.matrix[i % q][i / q]));
+    const struct collision *collision = &model->collision;
+    const double largest = fmax(vector_largest(collision->uniform_size, collision->uniform), 1);
+    double jacobians[collision->uniform_size];
+    for (size_t i = 0; i < collision->uniform_size; i++) {
+        jacobians[i] = collision->uniform[i] + disturbance * largest * random_uniform(seed);
     }
-    for (int i = 0; i < q * q; i++) {
-        double term =
-            model->collision.matrix[i % q][i / q] + disturbance * largest * random_uniform(seed);
-        for (int n = 0; n < step->terms; n++) {
-            series_term(step, n)[i] = term;
-            term *= -dot_mixed(model->lattice.c[i % q], direction) / (n + 1);
-        }
-    }
+    collision_symbol(collision, jacobians, (double[3]){0}, direction, step->terms, step->entries);
 }
 
-/* The eigenvalues of a collision on the conserved moments. They are 1, but for sources. */
-static lbeig_status find_starts(const struct model *model, struct small_schur *form) {
-    const struct lattice *lattice = &model->lattice;
+/* The eigenvalues of the step at k = 0 on the conserved moments. They are 1, but for sources. */
+static lbeig_status find_starts(const struct lattice *lattice, const double complex *step,
+                                double complex *starts) {
     const int count = lattice->conserved, q = lattice->q;
-    double complex entries[MAX_CONSERVED * MAX_CONSERVED] = {0};
+    double complex entries[MAX_CONSERVED * MAX_CONSERVED] = {0},
+                                           room[2 * MAX_CONSERVED * MAX_CONSERVED];
     for (int i = 0; i < count * count; i++) {
         for (int j = 0; j < q * q; j++) {
-            entries[i] += lattice->invariant[i % count][j / q] *
-                          model->collision.matrix[j / q][j % q] *
-                          lattice->carrier[i / count][j % q];
+            entries[i] +=
+                lattice->invariant[i % count][j / q] * step[j] * lattice->carrier[i / count][j % q];
         }
     }
-    return series_schur(&(struct matrix_series){count, 1, entries}, form);
+    struct small_schur form;
+    TRY(series_schur(&(struct matrix_series){count, 1, entries}, room, &form));
+    memcpy(starts, form.values, (size_t)count * sizeof *starts);
+    return LBEIG_OK;
 }
 
 /* a = log z, from z' = z a'. */
@@ -104,7 +103,7 @@ static void move_back(lbeig_series *series, int from, int to) {
     series->branches[to] = moved;
 }
 
-/* In a built-in fluid the fastest and the slowest are sound. */
+/* In a fluid the fastest and the slowest are sound. */
 static void put_in_order(const struct model *model, lbeig_series *series) {
     for (int i = 1; i < series->count; i++) {
         int place = i;
@@ -113,13 +112,13 @@ static void put_in_order(const struct model *model, lbeig_series *series) {
         }
         move_back(series, i, place);
     }
-    const bool is_built_in = !model->collision.moments;
-    if (is_built_in) {
+    const bool is_fluid = model->collision.is_fluid;
+    if (is_fluid) {
         move_back(series, series->count - 1, 1);
     }
     for (int i = 0; i < series->count; i++) {
         const lbeig_kind of_fluid = i < 2 ? LBEIG_KIND_ACOUSTIC : LBEIG_KIND_SHEAR;
-        series->branches[i].kind = is_built_in ? of_fluid : LBEIG_KIND_MACROSCOPIC;
+        series->branches[i].kind = is_fluid ? of_fluid : LBEIG_KIND_MACROSCOPIC;
     }
 }
 
@@ -134,10 +133,10 @@ static lbeig_status expand(struct arena *arena, const struct model *model,
                           error));
         fill_step(model, direction, c == 0 ? 0 : DISTURBANCE, &seed, &copies[c]);
     }
-    struct small_schur starts;
+    double complex starts[MAX_CONSERVED];
     struct eigenvalue_series found[MAX_CONSERVED];
-    TRY(find_starts(model, &starts));
-    TRY(perturbation_expand(copies, starts.values, count, order, found, error));
+    TRY(find_starts(&model->lattice, copies->entries, starts));
+    TRY(perturbation_expand(copies, starts, count, order, found, error));
     for (int i = 0; i < count; i++) {
         TRY(describe(&found[i], &series->branches[i]));
     }

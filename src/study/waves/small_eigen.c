@@ -77,7 +77,7 @@ static inline struct number off_zero(struct number x) {
  * T, so that an operation on columns takes both. */
 struct work {
     int n, rows;
-    struct lanes a[2 * MAX_Q * MAX_Q];
+    struct lanes *a;
 };
 
 /* x <- x - (x . u) conj(u) for `count` entries that are `stride` apart, with u conjugated first if
@@ -107,7 +107,7 @@ static inline void reflect(int count, const struct lanes *u, double sign, struct
 static void clear_column(struct work *self, int k) {
     const int n = self->n, count = n - k - 1;
     struct lanes *column = &self->a[(k + 1) * n + k];
-    struct lanes u[MAX_Q];
+    struct lanes u[n];
     double squares[LANES] = {0}, scale[LANES];
     for (int i = 1; i < count; i++) {
         EACH_LANE {
@@ -208,7 +208,7 @@ static inline void find_rotation(struct lanes *upper, struct lanes *lower, struc
 static void sweep(struct work *self, int size, const struct lanes *shift) {
     const int n = self->n, columns = self->rows > n ? n : size;
     struct lanes *a = self->a;
-    struct rotation rotations[MAX_Q];
+    struct rotation rotations[n];
     shift_diagonal(self, size, shift, 1);
     find_rotation(a, a + n, rotations);
     for (int k = 0; k < size - 1; k++) {
@@ -315,10 +315,9 @@ static void substitute(const struct work *self, int b, int step, struct lanes *x
 }
 
 /* Z x for a right vector of T, and x Z^H for a left one. */
-static void find_vector(const struct work *self, int b, int step, int count,
-                        struct small_vectors *vectors) {
+static void find_vector(const struct work *self, int b, int step, const struct small_batch *batch) {
     const int n = self->n;
-    struct lanes x[MAX_Q];
+    struct lanes x[n];
     substitute(self, b, step, x);
     for (int i = 0; i < n; i++) {
         const struct lanes *row = &self->a[(n + i) * n];
@@ -329,25 +328,20 @@ static void find_vector(const struct work *self, int b, int step, int count,
                 set(&sum, l, add_product(get(&sum, l), entry, get(&x[j], l)));
             }
         }
-        for (int l = 0; l < count; l++) {
-            (step < 0 ? vectors[l].right : vectors[l].left)[b][i] =
+        for (int l = 0; l < batch->count; l++) {
+            (step < 0 ? batch->right : batch->left)[(l * n + b) * n + i] =
                 __builtin_complex(sum.re[l], sum.im[l]);
         }
     }
 }
 
 /* Spare lanes repeat the first matrix, so that they need no sweeps of their own. */
-static void load(struct work *self, const double (*const matrices[])[MAX_Q],
-                 const struct small_batch *batch) {
+static void load(struct work *self, const struct small_batch *batch) {
     const int n = self->n;
     for (int l = 0; l < LANES; l++) {
-        const int source = l < batch->count ? l : 0;
-        for (int j = 0; j < n; j++) {
-            const struct number phase = {creal(batch->phase[source][j]),
-                                         cimag(batch->phase[source][j])};
-            for (int k = 0; k < n; k++) {
-                set(&self->a[j * n + k], l, scaled(matrices[source][j][k], phase));
-            }
+        const double complex *matrix = batch->matrices + (l < batch->count ? l : 0) * n * n;
+        for (int i = 0; i < n * n; i++) {
+            set(&self->a[i], l, (struct number){creal(matrix[i]), cimag(matrix[i])});
         }
     }
     for (int i = n * n; i < self->rows * n; i++) {
@@ -358,24 +352,21 @@ static void load(struct work *self, const double (*const matrices[])[MAX_Q],
     }
 }
 
-bool SOLVER_NAME(const double (*const matrices[])[MAX_Q], struct small_batch *batch,
-                 struct small_vectors *vectors) {
+bool SOLVER_NAME(const struct small_batch *batch) {
     const int n = batch->order;
-    struct work work; /* too large to zero */
-    work.n = n;
-    work.rows = vectors ? 2 * n : n;
-    load(&work, matrices, batch);
+    struct work work = {n, batch->right ? 2 * n : n, batch->work};
+    load(&work, batch);
     if (!triangulate(&work)) {
         return false;
     }
     for (int b = 0; b < n; b++) {
         const struct lanes *value = &work.a[b * n + b];
         for (int l = 0; l < batch->count; l++) {
-            batch->values[l][b] = __builtin_complex(value->re[l], value->im[l]);
+            batch->values[l * n + b] = __builtin_complex(value->re[l], value->im[l]);
         }
-        if (vectors) {
-            find_vector(&work, b, -1, batch->count, vectors);
-            find_vector(&work, b, 1, batch->count, vectors);
+        if (batch->right) {
+            find_vector(&work, b, -1, batch);
+            find_vector(&work, b, 1, batch);
         }
     }
     return true;

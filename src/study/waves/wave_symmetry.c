@@ -12,8 +12,7 @@ static bool keeps_step(const struct model *model, const struct isometry *map) {
         }
     }
     return !model->domain.level && !model->base &&
-           collision_is_image(&model->lattice, map, model->collision.matrix,
-                              model->collision.matrix);
+           collision_find_images(&model->collision, map, &(struct images){0});
 }
 
 bool wave_is_reversible(const struct model *model, int axis) {

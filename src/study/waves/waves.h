@@ -108,10 +108,9 @@ void wave_velocity(const struct wave_step *step, const struct wave_sample *sampl
 /* Gives a sample the heading of a flow. */
 void wave_set_heading(const double velocity[3], struct wave_sample *sample);
 
-/* Solves the bulk at up to LANES samples. `vectors` is as for small_eigen(). */
+/* Solves the bulk at batch->count samples. */
 lbeig_status bulk_solve(const struct wave_step *step, const struct wave_sample *samples,
-                        size_t count, struct small_batch *batch, struct small_vectors *vectors,
-                        lbeig_error *error);
+                        const struct small_batch *batch, lbeig_error *error);
 
 lbeig_status wave_score(struct wave_step *step, struct wave_sample *samples, size_t count,
                         lbeig_error *error);

@@ -73,8 +73,8 @@ static lbeig_status compute(const struct point *point, struct results *results,
     lbeig_steady *steady = NULL;
     TRY(flow_guess_give(results, point->settings, &problem, error));
     const bool whole = wants_whole_state(point->settings);
-    TRY(steady_in_team(point->settings->host->team, &problem, &point->solver, whole, &steady,
-                       error));
+    const lbeig_solver solver = point_shared_solver(point);
+    TRY(steady_solve(&problem, &solver, whole, &steady, error));
     steady_rows_add(&results->rows, point, steady);
     if (point->settings->points == 1 && steady->u_max < LEAST_SPEED_SHARE * steady->speed) {
         host_warn(point->settings->host,

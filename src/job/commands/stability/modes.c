@@ -5,7 +5,6 @@
 #include "job/results/mode_rows.h"
 #include "job/settings/flow_settings.h"
 #include "study/mode_list.h"
-#include "study/stability/listing.h"
 #include "study/waves/waves.h"
 
 #include <math.h>
@@ -132,9 +131,9 @@ static lbeig_status find_modes(struct results *results, const struct point *poin
     lbeig_problem problem =
         point_is_bulk(point) ? *unbounded_problem(&point->problem, &cell) : point->problem;
     TRY(flow_guess_give(results, point->settings, &problem, error));
+    const lbeig_solver solver = point_shared_solver(point);
     return wants_physical ? find_leading(&problem, point, selection, modes, error)
-                          : spectrum_in_team(point->settings->host->team, &problem, &point->solver,
-                                             selection, modes, error);
+                          : lbeig_spectrum(&problem, &solver, selection, modes, error);
 }
 
 static lbeig_status compute(const struct point *point, struct results *results,

@@ -93,8 +93,8 @@ lbeig_status verdict_find(struct results *results, const struct point *point,
     lbeig_problem problem = verdict_problem(point);
     const lbeig_question question = verdict_question(point);
     TRY(flow_guess_give(results, point->settings, &problem, error));
-    return assess_near(point->settings->host->team, &problem, &point->solver, &question, NULL,
-                       stability, modes, error);
+    const lbeig_solver solver = point_shared_solver(point);
+    return assess_near(&problem, &solver, &question, NULL, stability, modes, error);
 }
 
 static void set_numbers(struct table *rows, size_t row, const lbeig_stability *stability) {

@@ -130,17 +130,18 @@ static void add_constant(struct listing *list, const char *name, double value) {
 
 static void add_scheme_constants(struct listing *list) {
     const lbeig_scheme *scheme = list->point->problem.scheme;
-    struct model model; /* too large to zero for every point of a sweep */
-    model.team = NULL;
+    struct model model;
     lbeig_problem node;
-    if (!scheme ||
-        model_plan(unbounded_problem(&list->point->problem, &node), &model, NULL) != LBEIG_OK) {
+    if (!scheme || model_plan(NULL, unbounded_problem(&list->point->problem, &node), &model,
+                              NULL) != LBEIG_OK) {
         return;
     }
     for (int i = 0; lbeig_scheme_parameter(scheme, i); i++) {
         const char *name = lbeig_scheme_parameter(scheme, i);
-        add_constant(list, name, creal(model.moments.slots[scheme_find_parameter(scheme, name)]));
+        add_constant(list, name,
+                     model.collision.moments->slots[scheme_find_parameter(scheme, name)].number);
     }
+    model_release(&model);
 }
 
 static void add_closure_constants(struct listing *list) {

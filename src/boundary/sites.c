@@ -1,0 +1,274 @@
+/* What the sides impose at each place, and the kernels that impose it. */
+#include "boundary/boundary.h"
+#include "scheme/methods.h"
+
+static const int here[3];
+
+/* ---- The flow of a side ---- */
+
+bool side_flow_drives(const lbeig_side_flow *flow) {
+    const bool has_pressure = flow->density != 0 && flow->density != 1;
+    return !is_zero_vector(flow->velocity) || has_pressure || flow->profile;
+}
+
+/* How far it is from the node x to the wall in the direction c, which is along an axis. Infinite if
+ * the fluid wraps round. */
+static double distance_to_wall(const struct domain *domain, const int x[3], const int c[3],
+                               int most_steps) {
+    int steps = 0;
+    while (domain_has_node(domain, x, c, steps + 1)) {
+        if (++steps > most_steps) {
+            return INFINITY;
+        }
+    }
+    int last[3] = {x[0] + steps * c[0], x[1] + steps * c[1], x[2] + steps * c[2]};
+    (void)domain_locate(domain, last);
+    return steps + domain_cut(domain, last, c).xi;
+}
+
+/* The parabola that is 0 at the two walls that bound x along an axis and 1 between them, at `shift`
+ * from x. */
+static double parabola(const struct domain *domain, const int x[3], int axis, double shift) {
+    int c[3] = {0};
+    c[axis] = 1;
+    const double above = distance_to_wall(domain, x, c, domain->size[axis]) - shift;
+    c[axis] = -1;
+    const double below = distance_to_wall(domain, x, c, domain->size[axis]) + shift;
+    return isinf(above) ? 1 : fmax(4 * above * below / ((above + below) * (above + below)), 0);
+}
+
+struct side_value boundary_value(const struct boundary *boundary, struct cut cut, const int x[3],
+                                 const int c[3]) {
+    const struct domain *domain = boundary->domain;
+    const lbeig_side_flow *flow = &boundary->flow[cut.side];
+    double share = 1;
+    for (int axis = 0; flow->is_parabolic && axis < domain->dimension; axis++) {
+        if (axis != (int)cut.side / 2) {
+            share *= parabola(domain, x, axis, cut.xi * c[axis]);
+        }
+    }
+    struct side_value value = {.density = flow->density != 0 ? flow->density
+                                                             : boundary->collision->conserved[0]};
+    for (int axis = 0; axis < 3; axis++) {
+        value.velocity[axis] = share * flow->velocity[axis];
+    }
+    if (flow->profile) {
+        double point[3];
+        domain_point(domain, x, c, cut.xi, point);
+        flow->profile(flow->profile_context, point, value.velocity, &value.density);
+    }
+    return value;
+}
+
+/* ---- Sites ---- */
+
+static void give_velocity(const struct side_value *value, double *given) {
+    memcpy(given + GIVEN_VELOCITY, value->velocity, sizeof value->velocity);
+}
+
+void boundary_link_site(const struct boundary *boundary, const int x[3], int j, struct cut cut,
+                        struct site *site, double given[GIVEN_COUNT]) {
+    const int *c = boundary->collision->lattice->c[j];
+    const int backward[3] = {-c[0], -c[1], -c[2]};
+    const struct side_value value = boundary_value(boundary, cut, x, backward);
+    *site = (struct site){boundary, .side = cut.side};
+    given[GIVEN_DENSITY] = value.density - boundary->collision->conserved[0];
+    give_velocity(&value, given);
+    domain_position(boundary->domain, x, backward, cut.xi, given + GIVEN_POSITION);
+}
+
+/* Adds what one of the node's sides gives. A side at rest overrules one that moves. */
+static void add_side(lbeig_side side, const int x[3], struct site *site, double *given) {
+    const struct boundary *boundary = site->boundary;
+    const enum hold hold = boundary_hold(boundary, side);
+    const struct side_value value = boundary_value(boundary, (struct cut){0, side}, x, here);
+    const bool moves = boundary->is_posed[side] ? side_flow_drives(&boundary->flow[side])
+                                                : boundary->has_values[side];
+    site->side = site->rule ? site->side : side;
+    site->rule = boundary->closure[side]->node;
+    site->normal[side / 2] = side % 2 ? -1 : 1;
+    if (hold == HOLDS_DENSITY && site->density_side == LBEIG_SIDE_COUNT) {
+        site->density_side = side;
+        given[GIVEN_DENSITY] = value.density - boundary->collision->conserved[0];
+    }
+    if (hold == HOLDS_VELOCITY && (site->velocity_side == LBEIG_SIDE_COUNT || !moves)) {
+        site->velocity_side = side;
+        give_velocity(&value, given);
+    }
+}
+
+/* Whether fluid is to cross just one of the sides that meet at x. If so, the inner node becomes the
+ * next one on that side. */
+static bool find_inlet(const int x[3], struct site *site, double *given) {
+    const int *normal = site->normal;
+    struct site found = *site;
+    int inlets = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        const struct cut cut = {0, (lbeig_side)(2 * axis + (normal[axis] < 0))};
+        int along[3] = {normal[0], normal[1], normal[2]};
+        along[axis] = 0;
+        const int y[3] = {x[0] + along[0], x[1] + along[1], x[2] + along[2]};
+        const bool has_next =
+            normal[axis] != 0 && domain_has_node(site->boundary->domain, x, along, 1);
+        const double across =
+            has_next ? boundary_value(site->boundary, cut, y, here).velocity[axis] : 0;
+        if (across != 0) {
+            memcpy(found.to_inner, along, sizeof along);
+            given[GIVEN_INFLOW] = normal[axis] * across;
+            inlets++;
+        }
+    }
+    *site = inlets == 1 ? found : *site;
+    return inlets == 1;
+}
+
+/* Where two sides with node rules meet, the node is extrapolated from its diagonal neighbour. Only
+ * Zou and He have a rule of their own, for the ends of a channel's walls. */
+bool boundary_node_site(const struct boundary *boundary, const int x[3], struct site *site,
+                        double given[GIVEN_COUNT]) {
+    static const lbeig_side order[] = {LBEIG_SIDE_TOP,   LBEIG_SIDE_BOTTOM, LBEIG_SIDE_LEFT,
+                                       LBEIG_SIDE_RIGHT, LBEIG_SIDE_BACK,   LBEIG_SIDE_FRONT};
+    const struct domain *domain = boundary->domain;
+    *site = (struct site){boundary, .velocity_side = LBEIG_SIDE_COUNT,
+                          .density_side = LBEIG_SIDE_COUNT};
+    bool is_zou_he = true;
+    for (const lbeig_side *side = order; side < order + LBEIG_SIDE_BODY; side++) {
+        const int axis = (int)*side / 2, last = *side % 2 ? domain->size[axis] - 1 : 0;
+        if (domain->placement[*side] == SIDE_ON_NODES && x[axis] == last &&
+            domain_has_node(domain, x, here, 0)) {
+            add_side(*side, x, site, given);
+            is_zou_he = is_zou_he && site->rule == zou_he_closure.node;
+        }
+    }
+    if (!site->rule) {
+        return false;
+    }
+    domain_position(domain, x, here, 0, given + GIVEN_POSITION);
+    if (domain_has_node(domain, x, site->normal, 1)) {
+        memcpy(site->to_inner, site->normal, sizeof site->normal);
+    }
+    if (dot_int(site->normal, site->normal) > 1) {
+        const bool ends_a_wall =
+            is_zou_he && site->velocity_side != LBEIG_SIDE_COUNT &&
+            (site->density_side != LBEIG_SIDE_COUNT || find_inlet(x, site, given));
+        site->rule = ends_a_wall ? zou_he_corner : extrapolation_closure.node;
+    }
+    return true;
+}
+
+/* ---- Their kernels ---- */
+
+/* The conserved moments that the file imposes at a side, beside a node that has `own`. */
+static void impose_values(const struct boundary *boundary, lbeig_side side, const scalar *given,
+                          const scalar *own, scalar *conserved) {
+    const struct collision *collision = boundary->collision;
+    for (int m = 0; m < collision->lattice->conserved; m++) {
+        conserved[m] = scalar_of(collision->conserved[m]);
+    }
+    if (boundary->values[side]) {
+        moment_scheme_impose(collision->moments, boundary->values[side], given, own, conserved);
+    }
+}
+
+/* The density and the velocity that a side imposes on the fluid there. */
+static struct flow imposed_flow(const struct boundary *boundary, lbeig_side side,
+                                const scalar *given, const scalar *own) {
+    const struct collision *collision = boundary->collision;
+    scalar conserved[MAX_CONSERVED];
+    impose_values(boundary, side, given, own, conserved);
+    struct flow flow = flow_of(collision, conserved[0], conserved + 1, own[0]);
+    if (boundary->is_posed[side]) {
+        const scalar strength = given[GIVEN_STRENGTH];
+        flow.density = plus(collision->conserved[0], times(strength, given[GIVEN_DENSITY]));
+        for (int axis = 0; axis < collision->lattice->dimension; axis++) {
+            flow.velocity[axis] =
+                plus(collision->velocity[axis], times(strength, given[GIVEN_VELOCITY + axis]));
+        }
+    }
+    return flow;
+}
+
+/* Takes from the equilibrium f of a moving wall what the node's density alone adds to it. */
+static void keep_motion(const struct collision *collision, scalar *conserved, scalar *f) {
+    const scalar densities[] = {conserved[0], scalar_of(collision->conserved[0])};
+    scalar at_rest[2][MAX_Q];
+    for (int i = 0; i < 2; i++) {
+        set_fluid(collision, (struct flow){.density = densities[i]}, conserved);
+        find_equilibrium(collision, conserved, NULL, at_rest[i]);
+    }
+    for (int j = 0; j < collision->lattice->fluid_q; j++) {
+        f[j] = minus(f[j], minus(at_rest[0][j], at_rest[1][j]));
+    }
+}
+
+/* A side that holds the velocity has the node's density, and one that holds the density has the
+ * node's velocity. */
+static void at_wall(const struct site *site, const scalar *given, const scalar *f,
+                    scalar *results) {
+    const struct boundary *boundary = site->boundary;
+    const struct collision *collision = boundary->collision;
+    const enum hold hold = boundary_hold(boundary, site->side);
+    const bool holds_density = boundary->is_posed[site->side] && hold == HOLDS_DENSITY;
+    const bool holds_velocity = boundary->is_posed[site->side] && hold == HOLDS_VELOCITY;
+    scalar own[MAX_CONSERVED], conserved[MAX_CONSERVED], force[3];
+    find_conserved(collision, given, f, own, NULL);
+    impose_values(boundary, site->side, given, own, conserved);
+    if (holds_density || holds_velocity) {
+        const struct flow imposed = imposed_flow(boundary, site->side, given, own);
+        struct flow flow = holds_density ? flow_of(collision, own[0], own + 1, own[0]) : imposed;
+        flow.density = holds_density ? imposed.density : inertia_of(collision, own[0]);
+        set_fluid(collision, flow, conserved);
+    }
+    given_force(collision, given, force);
+    find_equilibrium(collision, conserved, holds_density ? force : NULL, results);
+    if (holds_velocity) {
+        keep_motion(collision, conserved, results);
+    }
+}
+
+/* All of a node but its populations, from the conserved moments of its inner node. */
+static void describe_node(const struct site *site, const scalar *given, struct side_node *node) {
+    const struct boundary *boundary = site->boundary;
+    const scalar *inner = node->inner_conserved;
+    memcpy(node->normal, site->normal, sizeof node->normal);
+    memcpy(node->to_inner, site->to_inner, sizeof node->to_inner);
+    impose_values(boundary, site->side, given, inner, node->values);
+    node->gives_flow =
+        boundary->is_posed[site->side] || (boundary->closure[site->side]->reads & READS_FLUID);
+    node->has_velocity = node->gives_flow && site->velocity_side != LBEIG_SIDE_COUNT;
+    node->has_density = node->gives_flow && site->density_side != LBEIG_SIDE_COUNT;
+    if (node->has_velocity) {
+        node->flow = imposed_flow(boundary, site->velocity_side, given, inner);
+    }
+    if (node->has_density) {
+        node->flow.density = imposed_flow(boundary, site->density_side, given, inner).density;
+    }
+    node->inner_inflow = times(given[GIVEN_STRENGTH], given[GIVEN_INFLOW]);
+}
+
+/* A rule sees the populations with half of the force added, so that their momentum is the
+ * fluid's, j + F/2. */
+static void apply_rule(const struct site *site, const scalar *given, const scalar *f,
+                       scalar *results) {
+    const struct collision *collision = site->boundary->collision;
+    const int q = collision->lattice->q;
+    scalar half_force[MAX_Q], inner[MAX_Q];
+    struct side_node node = {collision, given, .inner = inner};
+    given_force(collision, given, node.force);
+    for (int j = 0; j < q; j++) {
+        half_force[j] = times(0.5, force_term(collision->lattice, j, node.force));
+        results[j] = plus(f[j], half_force[j]);
+        inner[j] = plus(f[q + j], half_force[j]);
+    }
+    find_conserved(collision, given, inner, node.inner_conserved, NULL);
+    describe_node(site, given, &node);
+    site->rule(&node, results);
+    for (int j = 0; j < q; j++) {
+        results[j] = minus(results[j], half_force[j]);
+    }
+}
+
+void site_body(const void *context, const scalar *given, const scalar *f, scalar *results) {
+    const struct site *site = context;
+    (site->rule ? apply_rule : at_wall)(site, given, f, results);
+}

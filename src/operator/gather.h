@@ -1,0 +1,92 @@
+/* The memory of the linearised step, and the gathers that move numbers about in it.
+ *
+ * Each population, field and tap has one array over the cells of the box, so that a neighbour is a
+ * fixed distance away. A gather shifts whole arrays. What that gets wrong, at walls, mirrors,
+ * periodic sides and other processes' cells, its rows then overwrite.
+ *
+ * Streaming moves nothing, since a collision writes f*_j where it read the opposite population.
+ * The slot of (cell, j) alternates between two phases,
+ *
+ *     phase 0: array j, at cell;        phase 1: array -j, at cell - c_j,
+ *
+ * and in either the value just written for (cell, j) sits in the other phase's slot for
+ * (cell + c_j, j). This is the AA pattern, on a helical grid. Only a direction that has no opposite
+ * is copied, between two arrays of its own. */
+#ifndef OPERATOR_GATHER_H
+#define OPERATOR_GATHER_H
+
+#include "operator/halo.h"
+
+struct span {
+    size_t begin, end;
+};
+
+struct grid {
+    const struct sector *sector;
+    size_t parts;           /* doubles in a slot: 1, or 2 for a wave */
+    size_t cells;           /* of this process, which are numbered from 0 here */
+    size_t margin, stride;  /* slots before the first cell of an array, and in all of it */
+    size_t start[2][MAX_Q]; /* slot of (cell 0, j) in each phase */
+    size_t first_field;     /* the arrays of the fields and the taps follow the populations */
+    size_t slots;           /* with those that gathers have taken since */
+    size_t span_count;
+    struct span *spans; /* short runs of cells that cover the fluid */
+};
+
+void grid_init(struct grid *grid, const struct sector *sector, size_t parts, struct arena *arena);
+
+/* Where a step that leaves `phase` keeps a value of cell 0. */
+size_t grid_slot(const struct grid *grid, int phase, enum quantity quantity, int index);
+
+/* Slots come in pairs, for a step that leaves each phase. */
+struct gather {
+    enum quantity quantity; /* that it gives; BEFORE_COLLISION if it saves values for later */
+    int first, end;         /* of the indices that it gives */
+
+    size_t shift_count;
+    struct shift {
+        size_t from[2], to[2]; /* of the value at cell 0 */
+        int offset[3];
+        double complex factor;
+    } * shifts;
+
+    size_t row_count, row_capacity, term_count, term_capacity, phase_capacity;
+    struct gather_row {
+        uint32_t target[2], end; /* its terms follow those of the row before */
+    } * rows;
+    struct gather_term {
+        uint32_t slot[2];
+        double weight;
+    } * terms;
+    struct gather_phase {
+        int offset[3];
+        double complex factor; /* the weight times the phase */
+    } * phases;                /* of each term, for a wave */
+    double *sums;              /* of the rows, all of which are found before any is written */
+
+    struct halo halo;
+    size_t first_ghost;
+    size_t (*offers)[2];
+
+    /* Set by gather_transpose(). A dead end is a slot past the fluid that a shift writes to. */
+    size_t dead_end_count;
+    uint32_t (*dead_ends)[2];
+    struct transposed_term {
+        uint32_t slot[2], row, term;
+        double weight;
+    } * transposed; /* by increasing slot */
+};
+
+/* The gather of some taps, or of all populations AFTER_STREAMING or AFTER_STEP. What streaming
+ * reads before the collision is left to the gather `saved`. It is collective. */
+lbeig_status gather_init(struct gather *self, struct gather *saved, struct grid *grid,
+                         enum quantity quantity, int first, int end, struct arena *arena,
+                         lbeig_error *error);
+
+void gather_set_wave(const struct gather *self, const double wave[3]);
+
+/* Makes it ready for the adjoint, unless it is. */
+lbeig_status gather_transpose(struct gather *self, const struct grid *grid, struct arena *arena,
+                              lbeig_error *error);
+
+#endif
