@@ -21,16 +21,14 @@ lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p
         return op->polynomial(op->context, p, x, y, error);
     }
     const size_t length = linop_length(op);
-    double *power = allocate(2 * length, sizeof *power);
-    if (!power) {
-        return OUT_OF_MEMORY(error);
-    }
+    SCOPED(free_at) double *power = allocate(2 * length, sizeof *power);
+    TRY_ALLOCATED(power, error);
     memcpy(power, x, length * sizeof *x);
     memset(y, 0, length * sizeof *y);
     double *image = power + length;
     for (int term = 0; term < p->count; term++) {
         for (int t = 0; t < (term ? p->stride : p->first); t++) {
-            TRY_OR_UNDO(linop_apply(op, power, image, error), free(power));
+            TRY(linop_apply(op, power, image, error));
             for (size_t i = 0; i < length; i++) {
                 power[i] = p->identity * power[i] + p->step * image[i];
             }
@@ -39,7 +37,6 @@ lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p
             y[i] += p->weights[term] * power[i];
         }
     }
-    free(power);
     return LBEIG_OK;
 }
 

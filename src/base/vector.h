@@ -5,8 +5,10 @@
 #include "base/team.h"
 
 #include <complex.h>
+#include <limits.h> /* for __GLIBC__ */
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 static inline double squared_modulus(double complex z) {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
@@ -59,5 +61,30 @@ lbeig_status vector_norm(const struct lbeig_team *team, size_t length, const dou
 
 /* The largest |x_i|; infinite if any is not finite. */
 double vector_largest(size_t length, const double *x);
+
+/* Marks a function of long loops to be compiled for AVX2 as well, and picked when the program
+ * loads. */
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_THREAD__)
+#define VECTORISED __attribute__((flatten, target_clones("avx2", "default")))
+#else
+#define VECTORISED
+#endif
+
+/* ---- Seeded random numbers, so that runs are repeatable ---- */
+
+/* Uniform in [-1, 1). Advances `state`, for which any seed will do. It is a 64-bit linear
+ * congruence with Knuth's MMIX constants, whose top 53 bits are the good ones. */
+static inline double random_uniform(uint64_t *state) {
+    *state = *state * 6364136223846793005U + 1442695040888963407U;
+    return (double)(*state >> 11) * 0x1p-52 - 1;
+}
+
+static inline void random_fill(uint64_t *state, size_t count, double *values) {
+    for (size_t i = 0; i < count; i++) {
+        values[i] = random_uniform(state);
+    }
+}
 
 #endif

@@ -6,7 +6,7 @@
  * growth of a random state in small boxes, channels, disks, balls and porous domains, at all xi and
  * for nu from 0.002 to 0.5, with a penalty on the terms of fourth order. docs/quartic.md has the
  * outcome. */
-#include "boundary/matched_rule.h"
+#include "boundary/link_series.h"
 
 #include <math.h>
 

@@ -71,9 +71,9 @@ lbeig_status domain_store_cuts(struct domain *domain, const struct lattice *latt
             if (domain_has_node(domain, x, c, 1)) {
                 continue;
             }
-            if (!reserve(&domain->cuts, &capacity, domain->cut_count + 1, sizeof *domain->cuts)) {
-                return OUT_OF_MEMORY(error);
-            }
+            TRY_ALLOCATED(
+                reserve(&domain->cuts, &capacity, domain->cut_count + 1, sizeof *domain->cuts),
+                error);
             domain->cuts[domain->cut_count++] =
                 (struct known_cut){link_number(domain, x, c), find_cut(domain, x, c)};
         }

@@ -1,1 +1,1 @@
-library_sources += files('cuts.c', 'domain.c', 'flood.c', 'plan.c')
+library_sources += files('cuts.c', 'domain.c', 'plan.c')

@@ -1,7 +1,7 @@
 #include "eigen/arnoldi.h"
 
 #include "base/memory.h"
-#include "base/random.h"
+#include "base/vector.h"
 #include "eigen/arpack_call.h"
 
 #include <limits.h>
@@ -126,22 +126,17 @@ lbeig_status arnoldi_solve(const struct linop *op, const struct arnoldi_request 
             {[EXACT_SHIFTS] = 1, [RESTARTS] = request->max_restarts, [BLOCK_SIZE] = 1, [MODE] = 1},
     };
     state.v = basis;
-    struct arena arena = {0};
+    SCOPED(arena_release) struct arena arena = {0};
     allocate_state(&state, op, &arena);
-    lbeig_status status = arena_status(&arena, error);
-    if (status == LBEIG_OK) {
-        /* Each process of a team fills its part from a seed of its own. */
-        uint64_t seed = request->seed + ((uint64_t)team_rank(op->team) << 20);
-        if (request->start) {
-            memcpy(state.resid, request->start, linop_length(op) * sizeof *state.resid);
-        } else {
-            random_fill(&seed, linop_length(op), state.resid);
-        }
-        status = iterate_in_turn(op, &state, error);
+    TRY(arena_status(&arena, error));
+    /* Each process of a team fills its part from a seed of its own. */
+    uint64_t seed = request->seed + ((uint64_t)team_rank(op->team) << 20);
+    if (request->start) {
+        memcpy(state.resid, request->start, linop_length(op) * sizeof *state.resid);
+    } else {
+        random_fill(&seed, linop_length(op), state.resid);
     }
-    if (status == LBEIG_OK) {
-        *result = summarise(&state, op->is_complex);
-    }
-    arena_release(&arena);
-    return status;
+    TRY(iterate_in_turn(op, &state, error));
+    *result = summarise(&state, op->is_complex);
+    return LBEIG_OK;
 }

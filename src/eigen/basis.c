@@ -67,9 +67,7 @@ lbeig_status basis_orthonormalise(const struct basis *basis, double *x, double *
 /* Not grown in place: a new block is on huge pages, and the unused part is never touched. */
 lbeig_status basis_make_room(struct basis *basis, size_t vectors, lbeig_error *error) {
     double *storage = allocate(vectors * basis_length(basis), sizeof *storage);
-    if (!storage) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(storage, error);
     if (basis->count > 0) {
         memcpy(storage, basis->vectors,
                (size_t)basis->count * basis_length(basis) * sizeof *storage);

@@ -142,26 +142,19 @@ void dense_solution_release(struct dense_solution *solution) {
 static lbeig_status solve_operator(const struct linop *op, enum dense_vectors vectors,
                                    struct dense_solution *solution, lbeig_error *error) {
     const size_t length = linop_length(op);
-    double *matrix = allocate((op->order + 1) * length, sizeof *matrix);
-    if (!matrix) {
-        return OUT_OF_MEMORY(error);
-    }
-    lbeig_status status = linop_matrix(op, matrix + op->order * length, matrix, error);
-    if (status == LBEIG_OK) {
-        status = dense_solve(op->order, op->is_complex, matrix, vectors, solution, error);
-    }
-    free(matrix);
-    return status;
+    SCOPED(free_at) double *matrix = allocate((op->order + 1) * length, sizeof *matrix);
+    TRY_ALLOCATED(matrix, error);
+    TRY(linop_matrix(op, matrix + op->order * length, matrix, error));
+    return dense_solve(op->order, op->is_complex, matrix, vectors, solution, error);
 }
 
 lbeig_status dense_radius(const struct linop *op, double *radius, lbeig_error *error) {
-    struct dense_solution solution = {0};
+    SCOPED(dense_solution_release) struct dense_solution solution = {0};
     const lbeig_status status = solve_operator(op, NO_VECTORS, &solution, error);
     *radius = 0;
     for (size_t i = 0; status == LBEIG_OK && i < op->order; i++) {
         *radius = fmax(*radius, cabs(solution.right[i].z));
     }
-    dense_solution_release(&solution);
     return status;
 }
 

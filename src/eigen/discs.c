@@ -41,7 +41,7 @@ struct search *discs_nearest(struct discs *self, double complex z, double margin
 lbeig_status discs_open(struct discs *self, double complex shift, struct search **disc,
                         lbeig_error *error) {
     const struct search *search = &self->routed->search;
-    const struct inverter *inverter = &self->routed->aim.inverter;
+    const struct inverter *inverter = &self->routed->strategy.inverter;
     self->bytes += inverter->cost(inverter->context, shift).bytes;
     if (self->count == MOST_DISCS || !memory_fits(self->bytes)) {
         return give_up(error);
@@ -77,16 +77,13 @@ lbeig_status discs_extend(struct discs *self, struct search *disc, const double 
     if (!search_has_room(disc, pairs)) {
         return give_up(error);
     }
-    double *converted = allocate(linop_length(resolvent), sizeof *converted);
-    if (!converted) {
-        return OUT_OF_MEMORY(error);
-    }
+    SCOPED(free_at) double *converted = allocate(linop_length(resolvent), sizeof *converted);
+    TRY_ALLOCATED(converted, error);
     for (size_t i = 0; i < op->order; i++) {
         vector_set(converted, resolvent->is_complex, i, vector_get(start, op->is_complex, i));
     }
     const lbeig_status status =
         search_extend_from(disc, resolvent->restore ? NULL : converted, pairs, error);
-    free(converted);
     return status == LBEIG_OK ? list_found(self, error) : status;
 }
 

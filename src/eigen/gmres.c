@@ -85,9 +85,7 @@ static void narrow(size_t order, const double *from, float *to) {
 lbeig_status gmres_create(const struct lbeig_team *team, size_t order, int vectors,
                           struct gmres **gmres, lbeig_error *error) {
     struct gmres *self = *gmres = allocate(1, sizeof **gmres);
-    if (!self) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(self, error);
     const size_t rows = (size_t)vectors + 1;
     *self = (struct gmres){team, order, .vectors = vectors};
     self->right_side = arena_allocate(&self->arena, order, sizeof(float));

@@ -1,6 +1,6 @@
 #include "eigen/lanczos.h"
 
-#include "base/random.h"
+#include "base/vector.h"
 #include "eigen/basis.h"
 
 #include <cblas.h>

@@ -1,7 +1,7 @@
 #include "eigen/march.h"
 
 #include "base/memory.h"
-#include "base/random.h"
+#include "base/vector.h"
 
 #include <math.h>
 

@@ -66,7 +66,8 @@ static double radius_wanted(const struct outermost *self) {
 }
 
 static struct linop_cost cost_at(const struct routed_search *routed, double complex shift) {
-    struct linop_cost cost = routed->aim.inverter.cost(routed->aim.inverter.context, shift);
+    struct linop_cost cost =
+        routed->strategy.inverter.cost(routed->strategy.inverter.context, shift);
     cost.apply_seconds += ARNOLDI_SECONDS * (double)linop_length(routed->search.op);
     return cost;
 }
@@ -168,7 +169,7 @@ static lbeig_status run(struct outermost *self, lbeig_error *error) {
     const struct linop *op = self->routed->search.op;
     TRY(record_init(&self->record, op, error));
     TRY(march_on(self, error));
-    const double power = power_expected(op, self->routed->aim.count, self->record.steps,
+    const double power = power_expected(op, self->routed->strategy.count, self->record.steps,
                                         record_survivors(&self->record));
     self->most_seconds = fmax(route_power_seconds(self->routed, power),
                               BUDGET_IN_DISCS * usual_disc_seconds(self->routed));
@@ -201,7 +202,7 @@ static lbeig_status is_worthwhile(const struct routed_search *routed, bool *wort
     const double break_even = (seconds - fixed) / (route_power_seconds(routed, 1) - fixed);
     bool is_short = false;
     if (break_even > 0) {
-        TRY(power_is_short(search->op, search->solver, routed->aim.count,
+        TRY(power_is_short(search->op, search->solver, routed->strategy.count,
                            fmin(break_even, LONGEST_POWER), &is_short, error));
     }
     *worthwhile = !is_short;
@@ -212,7 +213,7 @@ lbeig_status outermost_find(struct routed_search *routed, const struct outermost
                             bool *is_found, lbeig_error *error) {
     *is_found = false;
     bool worthwhile = false;
-    if (routed->aim.inverter.create && !routed->search.op->team &&
+    if (routed->strategy.inverter.create && !routed->search.op->team &&
         routed->search.op->order >= LEAST_ORDER) {
         TRY(is_worthwhile(routed, &worthwhile, error));
     }

@@ -48,14 +48,13 @@ lbeig_status powers_march(const struct powers *self, int steps, bool is_adjoint,
 static lbeig_status march_columns(const struct powers *self, int steps, double *matrix,
                                   lbeig_error *error) {
     const struct linop *op = self->op;
-    double *scratch = allocate(linop_length(op), sizeof *scratch);
+    SCOPED(free_at) double *scratch = allocate(linop_length(op), sizeof *scratch);
     lbeig_status status = scratch ? LBEIG_OK : OUT_OF_MEMORY(error);
     for (size_t i = 0; status == LBEIG_OK && i < op->order; i++) {
         double *column = matrix + i * linop_length(op);
         vector_set(column, op->is_complex, i, 1);
         status = powers_march(self, steps, false, column, scratch, error);
     }
-    free(scratch);
     return status;
 }
 
@@ -75,9 +74,7 @@ static lbeig_status add_matrix(struct powers *self, int digit, lbeig_error *erro
     const struct linop *op = self->op;
     TRY(solver_report(self->solver, self->progress, error));
     double *matrix = allocate(op->order * linop_length(op), sizeof *matrix);
-    if (!matrix) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(matrix, error);
     if (self->end == 0) {
         TRY_OR_UNDO(march_columns(self, 1 << digit, matrix, error), free(matrix));
         self->first = digit;

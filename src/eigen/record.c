@@ -1,7 +1,6 @@
 #include "eigen/record.h"
 
-#include "base/random.h"
-#include "base/vectorised.h"
+#include "base/vector.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -122,9 +121,7 @@ lbeig_status record_take(struct record *record, const lbeig_solver *solver, int 
     const size_t entries = (size_t)count * (size_t)record->rows;
     free(record->snapshots);
     record->snapshots = allocate(2 * entries + (size_t)record->rows, sizeof *record->snapshots);
-    if (!record->snapshots) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(record->snapshots, error);
     record->images = record->snapshots + entries;
     record->sums = (double *)(record->images + entries);
     for (int i = 0; i < count; i++) {

@@ -39,53 +39,56 @@ double route_dense_seconds(const struct linop *op) {
 
 /* Of its transform, in a typical search. */
 static double expected_applications(const struct routed_search *self) {
-    return 12 + 4 * fmax(self->aim.count, (double)self->search.spectrum.count);
+    return 12 + 4 * fmax(self->strategy.count, (double)self->search.spectrum.count);
 }
 
 /* No one shift sees the outermost modes, which a power is for. */
-static bool has_shift(const struct aim *aim) {
-    return aim->inverter.create && aim->filter != POWER_FILTER;
+static bool has_shift(const struct strategy *strategy) {
+    return strategy->inverter.create && strategy->filter != POWER_FILTER;
 }
 
 static int spare_for(const struct routed_search *self, lbeig_route route) {
-    const struct aim *aim = &self->aim;
-    if (route == LBEIG_SHIFT_INVERT && aim->is_pinpointed) {
+    const struct strategy *strategy = &self->strategy;
+    if (route == LBEIG_SHIFT_INVERT && strategy->is_pinpointed) {
         return PINPOINTED_SPARE;
     }
-    if (route == LBEIG_ARNOLDI && aim->filter == POWER_FILTER) {
+    if (route == LBEIG_ARNOLDI && strategy->filter == POWER_FILTER) {
         return power_spare(self->search.op);
     }
-    return aim->spare ? aim->spare : USUAL_SPARE;
+    return strategy->spare ? strategy->spare : USUAL_SPARE;
 }
 
 /* Each application is orthogonalised twice, against half the subspace on average. */
 double route_power_seconds(const struct routed_search *self, double steps) {
-    const double subspace = 2 * self->aim.count + power_spare(self->search.op);
+    const double subspace = 2 * self->strategy.count + power_spare(self->search.op);
     return POWERS_PER_VECTOR * subspace * (steps + subspace) * route_step_seconds(self->search.op);
 }
 
 /* One search at work holds ARPACK's subspace, the images of what it finds, the pairs, and scratch.
  * Each search keeps its basis, its pairs and the three states of its step. */
 static double krylov_vectors(const struct routed_search *self, lbeig_route route) {
-    const struct aim *aim = &self->aim;
-    return (4. * aim->count + spare_for(self, route) + 6) + aim->searches * (2. * aim->count + 3);
+    const struct strategy *strategy = &self->strategy;
+    return (4. * strategy->count + spare_for(self, route) + 6) +
+           strategy->searches * (2. * strategy->count + 3);
 }
 
 static struct cost cost_of(const struct routed_search *self, lbeig_route route) {
     const struct linop *op = self->search.op;
-    const struct aim *aim = &self->aim;
+    const struct strategy *strategy = &self->strategy;
     const double applications = expected_applications(self);
     const double vectors = krylov_vectors(self, route) * (double)(op->order * sizeof(double));
-    if (route == LBEIG_ARNOLDI && aim->filter != NO_FILTER) {
-        const double steps = aim->filter == POWER_FILTER ? USUAL_POWER : aim->window.duration;
+    if (route == LBEIG_ARNOLDI && strategy->filter != NO_FILTER) {
+        const double steps =
+            strategy->filter == POWER_FILTER ? USUAL_POWER : strategy->window.duration;
         return (struct cost){applications * steps * route_step_seconds(op),
                              (1 + op->is_complex) * vectors};
     }
-    if (route == LBEIG_SHIFT_INVERT && has_shift(aim) && !op->team) {
-        const struct linop_cost inverse = aim->inverter.cost(aim->inverter.context, aim->shift);
-        const bool is_complex = op->is_complex || cimag(aim->shift) != 0;
+    if (route == LBEIG_SHIFT_INVERT && has_shift(strategy) && !op->team) {
+        const struct linop_cost inverse =
+            strategy->inverter.cost(strategy->inverter.context, strategy->shift);
+        const bool is_complex = op->is_complex || cimag(strategy->shift) != 0;
         return (struct cost){inverse.setup_seconds + applications * inverse.apply_seconds,
-                             aim->searches * inverse.bytes + (1 + is_complex) * vectors};
+                             strategy->searches * inverse.bytes + (1 + is_complex) * vectors};
     }
     if (route == LBEIG_DENSE && op->order <= MAX_DENSE_ORDER && !op->team) {
         return (struct cost){route_dense_seconds(op), dense_bytes(op)};
@@ -96,7 +99,8 @@ static struct cost cost_of(const struct routed_search *self, lbeig_route route) 
 /* The expected seconds of a route that has not been tried and fits; infinite for any other. */
 static double seconds_if_open(const struct routed_search *self, lbeig_route route) {
     const struct cost cost = cost_of(self, route);
-    const bool is_too_long = route == LBEIG_ARNOLDI && self->aim.window.duration > LONGEST_WINDOW;
+    const bool is_too_long =
+        route == LBEIG_ARNOLDI && self->strategy.window.duration > LONGEST_WINDOW;
     const bool fits = memory_fits(cost.bytes);
     return !self->is_tried[route] && fits && !is_too_long ? cost.seconds : INFINITY;
 }
@@ -115,8 +119,8 @@ static lbeig_route fastest_open(const struct routed_search *self, double most_se
 /* Where nothing fits, this is the leanest route, whose start then says how much is lacking. */
 lbeig_route route_first(const struct routed_search *self) {
     const lbeig_route asked = self->search.solver->route;
-    const bool has_filter = self->aim.filter != NO_FILTER;
-    if (asked == LBEIG_DENSE || (!has_filter && !has_shift(&self->aim))) {
+    const bool has_filter = self->strategy.filter != NO_FILTER;
+    if (asked == LBEIG_DENSE || (!has_filter && !has_shift(&self->strategy))) {
         return LBEIG_DENSE;
     }
     const lbeig_route leanest = has_filter ? LBEIG_ARNOLDI : LBEIG_SHIFT_INVERT;
@@ -159,7 +163,7 @@ bool route_fall_back(struct routed_search *self) {
 
 void route_reset(struct routed_search *self) {
     search_release(&self->search);
-    *self = (struct routed_search){self->search, .aim = self->aim};
+    *self = (struct routed_search){self->search, .strategy = self->strategy};
 }
 
 /* What an iterative route may cost before it gives way to LAPACK. Under LBEIG_AUTO that is what
@@ -173,25 +177,25 @@ static double budget_seconds(const struct routed_search *self) {
 }
 
 static lbeig_status make_transform(struct routed_search *self, lbeig_error *error) {
-    const struct aim *aim = &self->aim;
+    const struct strategy *strategy = &self->strategy;
     const struct linop *op = self->search.op;
     struct transform *transform = &self->search.transform;
     const bool inverts = self->route == LBEIG_SHIFT_INVERT;
-    TRY(arnoldi_check_size((double)op->order, 2. * aim->count + self->search.spare,
-                           aim->size_setting, error));
-    TRY(memory_check(cost_of(self, self->route).bytes, aim->size_setting,
+    TRY(arnoldi_check_size((double)op->order, 2. * strategy->count + self->search.spare,
+                           strategy->size_setting, error));
+    TRY(memory_check(cost_of(self, self->route).bytes, strategy->size_setting,
                      inverts ? "shift-invert" : "the leanest solver for so many modes", error));
     if (inverts) {
-        transform->shift = aim->shift;
-        return aim->inverter.create(aim->inverter.context, aim->shift, &transform->resolvent,
-                                    error);
+        transform->shift = strategy->shift;
+        return strategy->inverter.create(strategy->inverter.context, strategy->shift,
+                                         &transform->resolvent, error);
     }
-    if (aim->filter == WINDOW_FILTER) {
-        return transform_window(transform, op, &aim->window, error);
+    if (strategy->filter == WINDOW_FILTER) {
+        return transform_window(transform, op, &strategy->window, error);
     }
     const double affordable =
         budget_seconds(self) / (expected_applications(self) * route_step_seconds(op));
-    return transform_power(transform, op, self->search.solver, aim->count,
+    return transform_power(transform, op, self->search.solver, strategy->count,
                            fmin(affordable, LONGEST_POWER), error);
 }
 
@@ -215,9 +219,9 @@ lbeig_status route_solve_whole(struct routed_search *self, lbeig_error *error) {
 /* The transform, and its orthogonalisation against a subspace of so many vectors. */
 static double application_seconds(const struct routed_search *self, int vectors) {
     const double steps = polynomial_degree(&self->search.transform.filter);
-    const struct inverter *inverter = &self->aim.inverter;
+    const struct inverter *inverter = &self->strategy.inverter;
     const bool inverts = self->route == LBEIG_SHIFT_INVERT;
-    return (inverts ? inverter->cost(inverter->context, self->aim.shift).apply_seconds : 0) +
+    return (inverts ? inverter->cost(inverter->context, self->strategy.shift).apply_seconds : 0) +
            (steps + vectors) * route_step_seconds(self->search.op);
 }
 
@@ -229,7 +233,8 @@ static lbeig_status attempt(struct routed_search *self, int count, lbeig_error *
     if (search->locked.count == 0) {
         TRY(make_transform(self, error));
         /* Where a mode plainly grows, it leaves the others too faint to find with it. */
-        const bool grows = self->aim.filter == POWER_FILTER && search->transform.filter.step < 1;
+        const bool grows =
+            self->strategy.filter == POWER_FILTER && search->transform.filter.step < 1;
         count = grows ? (count + 1) / 2 : count;
     }
     if (!search_has_room(search, count)) {
@@ -253,7 +258,7 @@ lbeig_status route_extend(struct routed_search *self, int count, lbeig_error *er
     }
     lbeig_status status = attempt(self, count, error);
     while (status == LBEIG_NOT_CONVERGED && route_fall_back(self)) {
-        status = attempt(self, self->aim.count, error);
+        status = attempt(self, self->strategy.count, error);
     }
     return status;
 }

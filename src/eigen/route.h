@@ -21,7 +21,7 @@ struct inverter {
 };
 
 /* How each route would reach the modes that a study wants. */
-struct aim {
+struct strategy {
     int count;    /* of pairs wanted at first */
     int searches; /* like this one, that are held in memory at once */
     int spare;    /* Arnoldi vectors, if the modes cluster; 0 for the usual */
@@ -41,7 +41,7 @@ struct aim {
  * solver and what is known to be simple, and is released with search_release(). */
 struct routed_search {
     struct search search;
-    struct aim aim;
+    struct strategy strategy;
     lbeig_route route; /* the present one; LBEIG_AUTO before the first */
     bool is_tried[LBEIG_DENSE + 1];
     double seconds;      /* that the present route has cost, by the model */

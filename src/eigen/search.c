@@ -89,9 +89,7 @@ static lbeig_status run_arpack(struct search *search, const struct arnoldi_reque
                      "the search for so many modes", error));
     TRY(basis_make_room(locked, vectors, error));
     struct deflated deflated = {search, allocate(2 * vectors, sizeof(double))};
-    if (!deflated.coefficients) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(deflated.coefficients, error);
     const struct linop op = {.order = locked->order,
                              .is_complex = locked->is_complex,
                              .context = &deflated,

@@ -1,7 +1,7 @@
 #include "eigen/second_search.h"
 
 #include "base/memory.h"
-#include "base/random.h"
+#include "base/vector.h"
 #include "eigen/conditioning.h"
 
 #include <assert.h>
@@ -97,19 +97,15 @@ static lbeig_status catch_up(struct search *second, const struct search *first, 
 static lbeig_status catch_up_roughly(struct search *second, const struct search *first,
                                      double least_gain, lbeig_error *error) {
     const struct basis *basis = &first->locked;
-    double *start = allocate(basis_length(basis), sizeof *start);
-    if (!start) {
-        return OUT_OF_MEMORY(error);
-    }
+    SCOPED(free_at) double *start = allocate(basis_length(basis), sizeof *start);
+    TRY_ALLOCATED(start, error);
     for (int i = 0; i < basis->count; i++) {
         vector_add(basis_length(basis), 1, basis_vector(basis, i), start);
     }
     second->tolerance = ROUGH_TOLERANCE;
     /* It ends after a few digits, often before a larger subspace would be full. */
     second->spare = (int)fmin(second->spare, fmax(USUAL_SPARE, second->spare / 3.));
-    const lbeig_status status = catch_up(second, first, least_gain, start, error);
-    free(start);
-    return status;
+    return catch_up(second, first, least_gain, start, error);
 }
 
 static lbeig_status find_left(struct search *search, double least_gain, bool is_rough,
@@ -188,10 +184,8 @@ static lbeig_status condition_by_perturbing(struct search *search, double least_
     assert(!search->op->is_complex && !transform_inverts(&search->transform));
     const size_t count = (size_t)search->locked.count;
     const size_t entries = count * search->op->order;
-    double *random = allocate(entries + count, sizeof *random);
-    if (!random) {
-        return OUT_OF_MEMORY(error);
-    }
+    SCOPED(free_at) double *random = allocate(entries + count, sizeof *random);
+    TRY_ALLOCATED(random, error);
     const double size = perturbation_for(search);
     uint64_t seed = 7;
     for (size_t i = 0; i < entries; i++) {
@@ -211,7 +205,6 @@ static lbeig_status condition_by_perturbing(struct search *search, double least_
         }
     }
     search_release(&second);
-    free(random);
     return status;
 }
 

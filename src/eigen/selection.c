@@ -25,7 +25,7 @@
 /* Ranks this close are a tie, so that rounding does not decide the order. */
 #define TIE 1e-11
 
-/* An eigenvalue this small may be one of a pool's spurious zeros. */
+/* An eigenvalue this small may be one of a subspace's spurious zeros. */
 #define NEARLY_ZERO 1e-4
 
 static int compare(double a, double b) {
@@ -34,8 +34,8 @@ static int compare(double a, double b) {
 
 /* Copies keep the order of their pools. */
 static int by_origin(const struct pick *a, const struct pick *b) {
-    if (a->pool != b->pool) {
-        return a->pool < b->pool ? -1 : 1;
+    if (a->subspace != b->subspace) {
+        return a->subspace < b->subspace ? -1 : 1;
     }
     return a->copy != b->copy ? a->copy - b->copy : (a->pair > b->pair) - (a->pair < b->pair);
 }
@@ -83,22 +83,23 @@ static int by_modulus(const void *first, const void *second) {
                    cabs(((const struct eigenpair *)first)->z));
 }
 
-static lbeig_status collect_pool(struct selection *self, const struct pool *pool,
-                                 lbeig_error *error) {
-    const struct search *search = &pool->routed->search;
+static lbeig_status collect_subspace(struct selection *self, const struct subspace *subspace,
+                                     lbeig_error *error) {
+    const struct search *search = &subspace->routed->search;
     const struct spectrum *spectrum = &search->spectrum;
-    if (!reserve(&self->picks, &self->capacity,
-                 self->count + spectrum->count * (size_t)pool->copies + 1, sizeof *self->picks)) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(reserve(&self->picks, &self->capacity,
+                          self->count + spectrum->count * (size_t)subspace->copies + 1,
+                          sizeof *self->picks),
+                  error);
     for (size_t i = 0; i < spectrum->count; i++) {
         struct eigenpair *pair = &spectrum->pairs[i];
         bool accepted = true;
         if (self->accepts) {
-            TRY(self->accepts(self->context, pool, pair, &accepted, error));
+            TRY(self->accepts(self->context, subspace, pair, &accepted, error));
         }
-        for (int copy = 0; accepted && copy < pool->copies; copy++) {
-            self->picks[self->count++] = (struct pick){pool, copy, pair, rank_of(self, pair->z)};
+        for (int copy = 0; accepted && copy < subspace->copies; copy++) {
+            self->picks[self->count++] =
+                (struct pick){subspace, copy, pair, rank_of(self, pair->z)};
         }
     }
     return LBEIG_OK;
@@ -106,8 +107,8 @@ static lbeig_status collect_pool(struct selection *self, const struct pool *pool
 
 static lbeig_status collect(struct selection *self, lbeig_error *error) {
     self->count = 0;
-    for (int i = 0; i < self->pool_count; i++) {
-        TRY(collect_pool(self, &self->pools[i], error));
+    for (int i = 0; i < self->subspace_count; i++) {
+        TRY(collect_subspace(self, &self->subspaces[i], error));
     }
     sort(self);
     return LBEIG_OK;
@@ -115,19 +116,19 @@ static lbeig_status collect(struct selection *self, lbeig_error *error) {
 
 /* Extends a search. Spurious zeros can only be counted off in a whole spectrum, where they are its
  * smallest eigenvalues. */
-static lbeig_status extend(const struct pool *pool, int count, lbeig_error *error) {
-    const struct search *search = &pool->routed->search;
-    struct spectrum *spectrum = &pool->routed->search.spectrum;
-    TRY(route_extend(pool->routed, count, error));
-    if (pool->spurious == 0 || search->op->team) {
+static lbeig_status extend(const struct subspace *subspace, int count, lbeig_error *error) {
+    const struct search *search = &subspace->routed->search;
+    struct spectrum *spectrum = &subspace->routed->search.spectrum;
+    TRY(route_extend(subspace->routed, count, error));
+    if (subspace->spurious == 0 || search->op->team) {
         return LBEIG_OK;
     }
     if (!search->is_whole && cabs(spectrum_nearest(spectrum, 0)->z) < NEARLY_ZERO) {
-        TRY(route_solve_whole(pool->routed, error));
+        TRY(route_solve_whole(subspace->routed, error));
     }
     if (search->is_whole) {
         qsort(spectrum->pairs, spectrum->count, sizeof *spectrum->pairs, by_modulus);
-        for (size_t i = 0; i < pool->spurious; i++) {
+        for (size_t i = 0; i < subspace->spurious; i++) {
             eigenpair_release(&spectrum->pairs[--spectrum->count]);
         }
     }
@@ -155,11 +156,12 @@ static double least_gain(const struct selection *self, const struct transform *t
 
 /* Whether a mode that is wanted, or might be, misses the tolerance. That happens where a transform
  * gives two eigenvalues one gain and a search has found only a blend of them. */
-static bool misses_tolerance(const struct selection *self, const struct pool *pool) {
+static bool misses_tolerance(const struct selection *self, const struct subspace *subspace) {
     const struct pick *last = last_wanted(self);
     for (const struct pick *pick = self->picks; pick < self->picks + self->count; pick++) {
         const double residual = pick->pair->residual;
-        if (pick->pool == pool && !search_is_accurate(&pool->routed->search, pick->pair) &&
+        if (pick->subspace == subspace &&
+            !search_is_accurate(&subspace->routed->search, pick->pair) &&
             !(last && pick->rank - BLEND_MARGIN * residual > last->rank)) {
             return true;
         }
@@ -206,44 +208,44 @@ static int pairs_lacking(const struct selection *self, const struct search *sear
 }
 
 /* Takes one pool a round further, if it needs that. */
-static lbeig_status improve(struct selection *self, const struct pool *pool, bool *is_done,
+static lbeig_status improve(struct selection *self, const struct subspace *subspace, bool *is_done,
                             lbeig_error *error) {
-    struct routed_search *routed = pool->routed;
+    struct routed_search *routed = subspace->routed;
     const struct search *search = &routed->search;
     if (search->is_whole) {
         return LBEIG_OK;
     }
     int lacking = pairs_lacking(self, search);
-    const size_t most_pairs = self->most_others + 4 * (size_t)routed->aim.count;
+    const size_t most_pairs = self->most_others + 4 * (size_t)routed->strategy.count;
     if (lacking > 0 && (routed->rounds > MOST_ROUNDS || search->spectrum.count > most_pairs)) {
         if (!route_fall_back(routed)) {
             return FAIL(error, LBEIG_NOT_CONVERGED, "%s", self->crowding);
         }
-        lacking = routed->aim.count;
-    } else if (lacking == 0 && misses_tolerance(self, pool)) {
+        lacking = routed->strategy.count;
+    } else if (lacking == 0 && misses_tolerance(self, subspace)) {
         if (routed->refining_rounds++ < MOST_REFINING_ROUNDS) {
             lacking = more_pairs(search);
         } else if (route_fall_back(routed)) {
-            lacking = routed->aim.count;
+            lacking = routed->strategy.count;
         }
     }
     if (lacking == 0) {
         return LBEIG_OK;
     }
     *is_done = false;
-    TRY(extend(pool, lacking, error));
+    TRY(extend(subspace, lacking, error));
     return collect(self, error);
 }
 
 lbeig_status selection_start(struct selection *selection, lbeig_error *error) {
-    for (int i = 0; i < selection->pool_count; i++) {
-        const struct pool *pool = &selection->pools[i];
-        if (selection->pool_count > 1) {
-            TRY(solver_report(pool->routed->search.solver, (double)i / selection->pool_count,
-                              error));
+    for (int i = 0; i < selection->subspace_count; i++) {
+        const struct subspace *subspace = &selection->subspaces[i];
+        if (selection->subspace_count > 1) {
+            TRY(solver_report(subspace->routed->search.solver,
+                              (double)i / selection->subspace_count, error));
         }
-        if (pool->routed->search.spectrum.count == 0) {
-            TRY(extend(pool, pool->routed->aim.count, error));
+        if (subspace->routed->search.spectrum.count == 0) {
+            TRY(extend(subspace, subspace->routed->strategy.count, error));
         }
     }
     return collect(selection, error);
@@ -253,16 +255,16 @@ lbeig_status selection_complete(struct selection *selection, lbeig_error *error)
     TRY(selection_start(selection, error));
     for (bool is_done = false; !is_done;) {
         is_done = true;
-        for (int i = 0; i < selection->pool_count; i++) {
-            TRY(improve(selection, &selection->pools[i], &is_done, error));
+        for (int i = 0; i < selection->subspace_count; i++) {
+            TRY(improve(selection, &selection->subspaces[i], &is_done, error));
         }
     }
     return LBEIG_OK;
 }
 
-static lbeig_status bound_pool(const struct selection *self, const struct pool *pool,
-                               lbeig_error *error) {
-    struct search *search = &pool->routed->search;
+static lbeig_status bound_subspace(const struct selection *self, const struct subspace *subspace,
+                                   lbeig_error *error) {
+    struct search *search = &subspace->routed->search;
     const struct pick *last = last_wanted(self);
     double least = INFINITY;
     for (size_t i = 0; i < search->spectrum.count && !search->is_whole; i++) {
@@ -275,10 +277,10 @@ static lbeig_status bound_pool(const struct selection *self, const struct pool *
 }
 
 lbeig_status selection_bound_errors(struct selection *selection, lbeig_error *error) {
-    for (int i = 0; i < selection->pool_count;) {
-        const struct pool *pool = &selection->pools[i++];
-        const lbeig_status status = bound_pool(selection, pool, error);
-        if (status == LBEIG_NOT_CONVERGED && route_fall_back(pool->routed)) {
+    for (int i = 0; i < selection->subspace_count;) {
+        const struct subspace *subspace = &selection->subspaces[i++];
+        const lbeig_status status = bound_subspace(selection, subspace, error);
+        if (status == LBEIG_NOT_CONVERGED && route_fall_back(subspace->routed)) {
             TRY(selection_complete(selection, error));
             i = 0; /* any pool may have been extended */
         } else {

@@ -6,31 +6,31 @@
 #include "eigen/route.h"
 
 /* One of the searches, such as that of a symmetry class. */
-struct pool {
-    struct routed_search *routed; /* with its aim, and not extended yet */
+struct subspace {
+    struct routed_search *routed; /* with its strategy, and not extended yet */
     void *owner;                  /* for the caller */
     int copies;                   /* each of its eigenvalues counts so many times */
     size_t spurious;              /* zeros among them that are not modes */
 };
 
-/* A mode that a pool has given. The lowest rank comes first. */
+/* A mode that a subspace has given. The lowest rank comes first. */
 struct pick {
-    const struct pool *pool;
+    const struct subspace *subspace;
     int copy;
-    struct eigenpair *pair; /* in the spectrum of that pool's search */
+    struct eigenpair *pair; /* in the spectrum of that subspace's search */
     double rank;
 };
 
 struct selection {
     /* Set by the caller in a zeroed selection. */
-    const struct pool *pools; /* [pool_count] */
-    int pool_count;
+    const struct subspace *subspaces; /* [subspace_count] */
+    int subspace_count;
     size_t wanted;
     bool is_near; /* ranked by distance from the target, and not by modulus */
     double complex target;
 
     /* Optional: whether a pair is a mode of the sort wanted. */
-    lbeig_status (*accepts)(void *context, const struct pool *pool, struct eigenpair *pair,
+    lbeig_status (*accepts)(void *context, const struct subspace *subspace, struct eigenpair *pair,
                             bool *accepted, lbeig_error *error);
     void *context;
     bool is_unique; /* no more are accepted than are wanted, so having them is proof enough */

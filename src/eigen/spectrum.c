@@ -81,10 +81,9 @@ static lbeig_status measure_residual(struct eigenpair *pair, const struct linop 
 
 lbeig_status spectrum_append(struct spectrum *spectrum, const struct eigenpair *pair, size_t order,
                              lbeig_error *error) {
-    if (!reserve(&spectrum->pairs, &spectrum->capacity, spectrum->count + 1,
-                 sizeof *spectrum->pairs)) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(reserve(&spectrum->pairs, &spectrum->capacity, spectrum->count + 1,
+                          sizeof *spectrum->pairs),
+                  error);
     return eigenpair_copy(&spectrum->pairs[spectrum->count++], pair, order, error);
 }
 

@@ -143,9 +143,7 @@ lbeig_status transform_window(struct transform *transform, const struct linop *o
     const int stride = window->stride;
     const int count = (int)ceil(window->duration / (h * stride));
     transform->weights = allocate((size_t)count, sizeof *transform->weights);
-    if (!transform->weights) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(transform->weights, error);
     const double turn = carg(1 - h + h * cexp(I * window->frequency));
     for (int i = 0; i < count; i++) {
         const double envelope = sin(M_PI * (i + 1) / (count + 1)); /* squared: Hann's window */

@@ -90,9 +90,7 @@ static lbeig_status fill(struct closure_set *set, const struct ini_file *file, l
 lbeig_status closure_set_create(const struct ini_file *file, struct closure_set **set,
                                 lbeig_error *error) {
     *set = allocate(1, sizeof **set + file->count * sizeof(lbeig_closure *));
-    if (!*set) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(*set, error);
     const lbeig_status status = fill(*set, file, error);
     if (status != LBEIG_OK) {
         closure_set_destroy(*set);

@@ -75,9 +75,7 @@ lbeig_status decode_text(const struct source *source, char **text, lbeig_error *
     /* Two bytes of UTF-16 make at most three of UTF-8. */
     const size_t size = has_utf16_mark(source) ? source->size / 2 * 3 : source->size;
     *text = allocate(size + 1, 1);
-    if (!*text) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(*text, error);
     TRY_OR_UNDO(fill(source, *text, size, error), (free(*text), *text = NULL));
     return LBEIG_OK;
 }

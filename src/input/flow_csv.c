@@ -125,9 +125,8 @@ static lbeig_status read_row(struct table_reader *reader, char *line, lbeig_erro
                              cell, quantity < FLOW_UX ? "" : "u", 'x' + quantity % 3);
         }
     }
-    if (!reserve(&reader->samples, &reader->capacity, reader->count + 1, sizeof sample)) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(reserve(&reader->samples, &reader->capacity, reader->count + 1, sizeof sample),
+                  error);
     reader->samples[reader->count++] = sample;
     return LBEIG_OK;
 }
@@ -240,12 +239,11 @@ static lbeig_status make_grid(const struct table_reader *reader, struct arena *a
 lbeig_status flow_parse_csv(const char *name, char *text, struct flow_state *flow,
                             lbeig_error *error) {
     struct table_reader reader = {.place.name = name};
-    struct arena arena = {0};
+    SCOPED(arena_release) struct arena arena = {0};
     lbeig_status status = read_rows(&reader, text, error);
     if (status == LBEIG_OK) {
         status = make_grid(&reader, &arena, flow, error);
     }
-    arena_release(&arena);
     free(reader.samples);
     return status;
 }

@@ -97,7 +97,7 @@ lbeig_status flow_parse_npy(const struct source *source, struct flow_state *flow
                            is_first ? "either" : "neither",
                            is_first ? "save it as CSV" : "save np.stack([ux, uy], axis=-1)");
     }
-    struct flow_state other;
+    SCOPED(flow_state_release) struct flow_state other = {0};
     TRY(take_view(&array, view_of(&array, is_first, false), flow, error));
     TRY(take_view(&array, view_of(&array, is_first, true), &other, error));
     if (total_divergence(&other) < total_divergence(flow)) {
@@ -105,6 +105,5 @@ lbeig_status flow_parse_npy(const struct source *source, struct flow_state *flow
         *flow = other;
         other = worse;
     }
-    flow_state_release(&other);
     return LBEIG_OK;
 }

@@ -37,15 +37,12 @@ static lbeig_status refuse_foreign(const struct source *source, lbeig_error *err
 /* An editor may have changed the encoding of a VTK file that is text. */
 static lbeig_status parse_text(const struct source *source, struct flow_state *flow,
                                lbeig_error *error) {
-    char *text = NULL;
+    SCOPED(free_at) char *text = NULL;
     TRY(decode_text(source, &text, error));
     const char *start = text + strspn(text, " \t\n");
     const struct source decoded = {source->name, (const unsigned char *)start, strlen(start)};
-    const lbeig_status status = starts_with(&decoded, VTK_MAGIC)
-                                    ? flow_parse_vtk(&decoded, flow, error)
-                                    : flow_parse_csv(source->name, text, flow, error);
-    free(text);
-    return status;
+    return starts_with(&decoded, VTK_MAGIC) ? flow_parse_vtk(&decoded, flow, error)
+                                            : flow_parse_csv(source->name, text, flow, error);
 }
 
 /* Codes often mark solid cells with NaN. Nothing else that is not finite is of use. */
@@ -90,9 +87,7 @@ lbeig_status flow_state_parse(const struct source *source, struct flow_state *fl
 
 lbeig_status flow_state_read(const char *path, struct flow_state *flow, lbeig_error *error) {
     *flow = (struct flow_state){0};
-    struct source source;
+    SCOPED(source_release) struct source source = {0};
     TRY(source_read(path, (size_t)(memory_limit() / COPIES), &source, error));
-    const lbeig_status status = flow_state_parse(&source, flow, error);
-    source_release(&source);
-    return status;
+    return flow_state_parse(&source, flow, error);
 }

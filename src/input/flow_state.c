@@ -14,9 +14,7 @@ lbeig_status flow_state_init(struct flow_state *flow, const int size[3], int q,
     const double count = (double)size[0] * size[1] * size[2] * (3 + q);
     TRY(memory_check(count * sizeof *flow->values, NULL, "a flow of this size", error));
     double *values = allocate((size_t)count, sizeof *values);
-    if (!values) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(values, error);
     const size_t cells = (size_t)size[0] * (size_t)size[1] * (size_t)size[2];
     *flow = (struct flow_state){.cells = cells, .values = values};
     flow->state = (lbeig_state){.size = {size[0], size[1], size[2]},
@@ -83,15 +81,12 @@ lbeig_status flow_state_even_out(struct flow_state *flow, int axis, const double
     for (int lower = 0; lower < axis; lower++) {
         stride *= (size_t)flow->state.size[lower];
     }
-    double *copy = allocate(count, sizeof *copy);
-    if (!copy) {
-        return OUT_OF_MEMORY(error);
-    }
+    SCOPED(free_at) double *copy = allocate(count, sizeof *copy);
+    TRY_ALLOCATED(copy, error);
     for (size_t block = 0; block < 3 * flow->cells; block += count * stride) {
         for (size_t first = block; first < block + stride; first++) {
             even_out_line(flow->values + first, count, stride, positions, copy);
         }
     }
-    free(copy);
     return LBEIG_OK;
 }

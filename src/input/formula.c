@@ -339,9 +339,7 @@ lbeig_status formula_read(const char *text, const char *const *variables, size_t
     }
     char plain[2 * FORMULA_MAX_LENGTH + 1] = "";
     respell(text, plain);
-    struct trace trace = {0};
+    SCOPED(trace_release) struct trace trace = {0};
     struct reader self = {plain, variables, count, .trace = &trace};
-    const lbeig_status status = read_whole(&self, program, error);
-    trace_release(&trace);
-    return status;
+    return read_whole(&self, program, error);
 }

@@ -121,9 +121,8 @@ static lbeig_status add_section(struct ini_file *file, char *line, struct place 
     if (file->count == INI_FILE_MAX_SECTIONS) {
         return REFUSE(error, NULL, "more sections than the limit of %d", INI_FILE_MAX_SECTIONS);
     }
-    if (!reserve((void *)&file->sections, &file->capacity, file->count + 1, sizeof section)) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(
+        reserve((void *)&file->sections, &file->capacity, file->count + 1, sizeof section), error);
     file->sections[file->count++] = section;
     return LBEIG_OK;
 }
@@ -189,9 +188,9 @@ static lbeig_status add_entry(struct ini_file *file, char *line, struct place pl
         return REFUSE(error, NULL, "more keys in a section than the limit of %d",
                       INI_FILE_MAX_ENTRIES);
     }
-    if (!reserve((void *)&section->entries, &section->capacity, section->count + 1, sizeof entry)) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(
+        reserve((void *)&section->entries, &section->capacity, section->count + 1, sizeof entry),
+        error);
     section->entries[section->count++] = entry;
     return LBEIG_OK;
 }
@@ -201,9 +200,7 @@ static lbeig_status parse_lines(const struct source *source, struct ini_file *fi
     TRY(source_check_size(source, INI_FILE_MAX_BYTES, error));
     TRY(decode_text(source, &file->text, error));
     file->name = text_copy(source->name);
-    if (!file->name) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(file->name, error);
     struct place place = {file->name, 1};
     for (char *rest = file->text; rest; place.line++) {
         char *line = text_trim(text_split(&rest, '\n'));
@@ -219,9 +216,7 @@ static lbeig_status parse_lines(const struct source *source, struct ini_file *fi
 lbeig_status ini_file_parse(const struct source *source, struct ini_file **file,
                             lbeig_error *error) {
     *file = allocate(1, sizeof **file);
-    if (!*file) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(*file, error);
     const lbeig_status status = parse_lines(source, *file, error);
     if (status != LBEIG_OK) {
         ini_file_destroy(*file);
@@ -232,11 +227,9 @@ lbeig_status ini_file_parse(const struct source *source, struct ini_file **file,
 
 lbeig_status ini_file_read(const char *path, struct ini_file **file, lbeig_error *error) {
     *file = NULL;
-    struct source source;
+    SCOPED(source_release) struct source source = {0};
     TRY(source_read(path, INI_FILE_MAX_BYTES, &source, error));
-    const lbeig_status status = ini_file_parse(&source, file, error);
-    source_release(&source);
-    return status;
+    return ini_file_parse(&source, file, error);
 }
 
 void ini_file_destroy(struct ini_file *file) {

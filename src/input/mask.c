@@ -55,7 +55,7 @@ static void take_size(const struct samples *samples, struct mask *mask) {
 /* Adds to the mask's caution if its file may have been meant to have another shape. */
 static void doubt_axes(const struct samples *samples, struct mask *mask) {
     const struct request *request = samples->request;
-    const enum samples_kind kind = samples->census.kind;
+    const enum samples_kind kind = samples->histogram.kind;
     const char *joint = mask->caution[0] ? "; and " : "";
     if (samples->may_be_list) {
         text_append(mask->caution, sizeof mask->caution,
@@ -101,7 +101,7 @@ static lbeig_status finish(struct samples *samples, struct mask *mask, lbeig_err
     const struct request *request = samples->request;
     struct phases phases;
     TRY(check_spacing(samples, error));
-    TRY(phases_decide(&samples->census, request, &phases, error));
+    TRY(phases_decide(&samples->histogram, request, &phases, error));
     take_size(samples, mask);
     mask->cells = samples->cells;
     samples->cells = NULL;
@@ -112,7 +112,7 @@ static lbeig_status finish(struct samples *samples, struct mask *mask, lbeig_err
         fluid += mask->cells[cell];
     }
     if (fluid == 0) {
-        return phases_refuse_no_fluid(&samples->census, request, error);
+        return phases_refuse_no_fluid(&samples->histogram, request, error);
     }
     mask->porosity = (double)fluid / (double)cells;
     text_append(mask->fluid, sizeof mask->fluid, "%s", phases.fluid);
@@ -162,9 +162,7 @@ static lbeig_status create(const char *name, const struct source *source,
     *mask = NULL;
     TRY(options ? parse_options(options, &request, error) : LBEIG_OK);
     *mask = allocate(1, sizeof **mask);
-    if (!*mask) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(*mask, error);
     struct samples samples = {.request = &request};
     const lbeig_status status = fill(name, source, &samples, *mask, error);
     free(samples.cells);

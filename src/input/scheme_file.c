@@ -104,12 +104,11 @@ static lbeig_status add_conserved(lbeig_scheme *scheme, const struct item_list *
 
 static lbeig_status read_conserved(lbeig_scheme *scheme, const struct ini_entry *entry,
                                    lbeig_error *error) {
-    struct item_list names;
+    SCOPED(item_list_release) struct item_list names = {0};
     lbeig_status status = item_list_split(entry->value, &names, error);
     if (status == LBEIG_OK) {
         status = add_conserved(scheme, &names, error);
     }
-    item_list_release(&names);
     return place_blame(entry->place, status, error);
 }
 

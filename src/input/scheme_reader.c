@@ -11,9 +11,7 @@
 
 lbeig_status item_list_split(const char *text, struct item_list *list, lbeig_error *error) {
     *list = (struct item_list){.text = text_copy(text)};
-    if (!list->text) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(list->text, error);
     char *rest = text_trim(list->text);
     if (*rest == '[' && strchr(rest, ']') == rest + strlen(rest) - 1) {
         *strchr(rest++, ']') = '\0';
@@ -133,10 +131,9 @@ lbeig_status scheme_compile(lbeig_scheme *scheme, const char *text, int line,
         text_copy_lower(scheme->slot_name[slot], lower[slot], sizeof lower[slot]);
         names[slot] = lower[slot];
     }
-    if (!reserve(&scheme->programs, &scheme->program_capacity, scheme->program_count + 1,
-                 sizeof(struct program *))) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(reserve(&scheme->programs, &scheme->program_capacity, scheme->program_count + 1,
+                          sizeof(struct program *)),
+                  error);
     *formula = (struct scheme_formula){.line = line};
     write_excerpt(text, formula->excerpt, sizeof formula->excerpt);
     struct program **program = &scheme->programs[scheme->program_count];

@@ -68,9 +68,7 @@ static int read_components(char *text, int c[3]) {
 
 static lbeig_status add_velocity(const char *item, struct velocities *read, lbeig_error *error) {
     char *copy = text_copy(item);
-    if (!copy) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(copy, error);
     const int dimension = read_components(copy, read->c[read->q]);
     free(copy);
     if (dimension == 0) {
@@ -107,7 +105,7 @@ static bool looks_like_indices(const struct item_list *list) {
 }
 
 static lbeig_status read_listed(const char *text, struct velocities *read, lbeig_error *error) {
-    struct item_list list;
+    SCOPED(item_list_release) struct item_list list = {0};
     lbeig_status status = item_list_split(text, &list, error);
     if (status == LBEIG_OK && looks_like_indices(&list)) {
         status = REFUSE(error, NULL,
@@ -117,7 +115,6 @@ static lbeig_status read_listed(const char *text, struct velocities *read, lbeig
     for (int i = 0; status == LBEIG_OK && i < list.count; i++) {
         status = add_velocity(list.item[i], read, error);
     }
-    item_list_release(&list);
     return status;
 }
 

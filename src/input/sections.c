@@ -87,9 +87,7 @@ bool sections_join(const struct mask *mask, int axis) {
 lbeig_status sections_mirror(struct mask *mask, int axis, lbeig_error *error) {
     const struct layout layout = layout_of(mask, axis);
     unsigned char *cells = allocate(2, mask_cells(mask));
-    if (!cells) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(cells, error);
     unsigned char *next = cells;
     for (size_t block = 0; block < layout.blocks; block++) {
         for (size_t i = 0; i < 2 * layout.sections; i++, next += layout.run) {

@@ -32,11 +32,8 @@ static lbeig_status read_components(struct side_formulas *formulas, char *rest,
 
 lbeig_status side_formulas_read_velocity(struct side_formulas *formulas, const char *text,
                                          lbeig_error *error) {
-    char *copy = text_copy(text);
-    const lbeig_status status =
-        copy ? read_components(formulas, copy, error) : OUT_OF_MEMORY(error);
-    free(copy);
-    return status;
+    SCOPED(free_at) char *copy = text_copy(text);
+    return copy ? read_components(formulas, copy, error) : OUT_OF_MEMORY(error);
 }
 
 lbeig_status side_formulas_read_density(struct side_formulas *formulas, const char *text,

@@ -62,9 +62,7 @@ static lbeig_status read_stream(FILE *file, size_t limit, struct source *source,
     unsigned char *bytes = NULL;
     size_t capacity = 0;
     while (!feof(file)) {
-        if (!reserve((void *)&bytes, &capacity, source->size + CHUNK, 1)) {
-            return OUT_OF_MEMORY(error);
-        }
+        TRY_ALLOCATED(reserve((void *)&bytes, &capacity, source->size + CHUNK, 1), error);
         source->bytes = bytes;
         source->size += fread(bytes + source->size, 1, CHUNK, file);
         if (ferror(file)) {

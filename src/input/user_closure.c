@@ -86,9 +86,7 @@ lbeig_status user_closure_begin(const char *name, lbeig_closure **closure, lbeig
         return REFUSE(error, NULL, "a closure needs a name");
     }
     struct user_closure *user = allocate(1, sizeof *user + strlen(name) + 1);
-    if (!user) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(user, error);
     memcpy(user->name, name, strlen(name) + 1);
     user->closure = (lbeig_closure){user->name, user_coefficients, .context = user};
     user->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;

@@ -118,11 +118,9 @@ static lbeig_status print_plot(const struct settings *settings, struct results *
                       settings->command->draw ? " unless it has finished" : "");
     }
     TRY(results->modes ? results_find_fields(results, error) : LBEIG_OK);
-    struct figure figure = {0};
+    SCOPED(figure_release) struct figure figure = {0};
     settings->command->draw(settings, results, &figure);
-    const lbeig_status status = figure_write(&figure, &results->rows, file, error);
-    figure_release(&figure);
-    return status;
+    return figure_write(&figure, &results->rows, file, error);
 }
 
 static lbeig_status print_fields(struct results *results, const struct file *file,
@@ -217,9 +215,7 @@ lbeig_status output_text(const struct settings *settings, struct results *result
     free(*text);
     *text = NULL;
     struct file file = {open_memstream(text, &size), path, .leftovers = &settings->host->leftovers};
-    if (!file.stream) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(file.stream, error);
     const lbeig_status status =
         file_close(&file, print(settings, results, document, &file, error), error);
     if (status != LBEIG_OK) {

@@ -15,7 +15,7 @@
 #ifndef OPERATOR_GATHER_H
 #define OPERATOR_GATHER_H
 
-#include "operator/halo.h"
+#include "operator/sector.h"
 
 struct span {
     size_t begin, end;

@@ -1,4 +1,4 @@
-#include "operator/halo.h"
+#include "operator/sector.h"
 
 /* Tells each process how many ghosts are asked of it. */
 static lbeig_status count_offers(struct halo *halo, struct arena *arena, lbeig_error *error) {

@@ -1,7 +1,6 @@
 /* From a state to a base: the Jacobian of each stage at every node, and the rows at the edges. */
 #include "operator/simulation.h"
 
-#include "base/random.h"
 #include "base/vector.h"
 
 /* The directions in which a Jacobian varies are found from so many random states, which depart from
@@ -64,8 +63,8 @@ static lbeig_status sample_directions(const struct simulation *flow, const struc
                                       struct variation *variation, lbeig_error *error) {
     const struct collision *collision = &flow->model->collision;
     const int rows = stage->kernel.rows, columns = stage->kernel.columns, size = rows * columns;
-    double *by_rows = allocate(2 * SAMPLES * (size_t)size, sizeof *by_rows);
-    TRY(by_rows ? LBEIG_OK : OUT_OF_MEMORY(error));
+    SCOPED(free_at) double *by_rows = allocate(2 * SAMPLES * (size_t)size, sizeof *by_rows);
+    TRY_ALLOCATED(by_rows, error);
     double *by_columns = by_rows + SAMPLES * size;
     const double spread =
         SAMPLE_SPREAD * fmax(vector_largest(MAX_CONSERVED, collision->conserved), 1);
@@ -84,7 +83,6 @@ static lbeig_status sample_directions(const struct simulation *flow, const struc
     }
     variation->inputs = find_basis(columns, by_rows, SAMPLES * rows, variation->input);
     variation->outputs = find_basis(rows, by_columns, SAMPLES * columns, variation->output);
-    free(by_rows);
     return LBEIG_OK;
 }
 
@@ -378,9 +376,7 @@ lbeig_status linearise_gather_state(struct model *model, const struct sector *se
     TRY(memory_check((double)(sector->cells * q * sizeof(double)), "fields",
                      "the whole state in one process", error));
     double *whole = allocate(sector->cells * q, sizeof *whole);
-    if (!whole) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(whole, error);
     for (size_t cell = sector->first; cell < sector->end; cell++) {
         memcpy(whole + cell * q, base_state(model, cell), q * sizeof *whole);
     }

@@ -1,4 +1,4 @@
-#include "operator/matrix.h"
+#include "operator/sector.h"
 
 struct assembly {
     const struct sector *sector;

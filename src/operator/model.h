@@ -104,6 +104,10 @@ lbeig_status model_create_plain(const lbeig_problem *problem, struct model **mod
 
 void model_destroy(struct model *model);
 
+static inline void model_destroy_at(struct model **model) {
+    model_destroy(*model);
+}
+
 /* lbeig_problem_check() for a problem that need only fit in the team's memory. */
 lbeig_status problem_check(const struct lbeig_team *team, const lbeig_problem *problem,
                            lbeig_error *error);

@@ -154,9 +154,8 @@ lbeig_status model_plan(const struct lbeig_team *team, const lbeig_problem *prob
 
 lbeig_status problem_check(const struct lbeig_team *team, const lbeig_problem *problem,
                            lbeig_error *error) {
-    struct model model;
+    SCOPED(model_release) struct model model = {0};
     TRY(model_plan(team, problem, &model, error));
-    model_release(&model);
     return LBEIG_OK;
 }
 

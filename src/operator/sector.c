@@ -11,9 +11,7 @@ static lbeig_status divide(struct sector *sector, const struct lbeig_team *team,
                            lbeig_error *error) {
     const size_t runs = (size_t)team->size;
     sector->run_start = allocate(runs + 1, sizeof *sector->run_start);
-    if (!sector->run_start) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(sector->run_start, error);
     size_t nodes = 0;
     int x[3] = {0};
     do {
@@ -35,9 +33,7 @@ static lbeig_status divide(struct sector *sector, const struct lbeig_team *team,
 
 static lbeig_status number_nodes(struct sector *sector, lbeig_error *error) {
     sector->node = allocate(sector->end - sector->first, sizeof *sector->node);
-    if (!sector->node) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(sector->node, error);
     int count = 0;
     int x[3];
     box_position(sector->size, sector->first, x);

@@ -114,4 +114,42 @@ void sector_row(const struct sector *sector, enum quantity quantity, const int x
 void sector_populations(const struct sector *sector, const double *state, const int x[3],
                         double f[MAX_Q]);
 
+/* The numbers that other processes hold and this one reads, which arrive as its ghosts. Without a
+ * team it stays zeroed. */
+
+struct halo {
+    const struct lbeig_team *team;
+    size_t ghosts, offers;
+    size_t *offered;                     /* [offers] the names that other processes ask for */
+    double *sent;                        /* [offers][width] */
+    size_t *sent_start, *received_start; /* [processes + 1] */
+};
+
+/* Asks for the ghosts, each of `width` numbers. Their names increase, and a name over `per_cell` is
+ * a cell of the sector. It is collective. */
+lbeig_status halo_init(struct halo *halo, const struct sector *sector, size_t count,
+                       const size_t *names, size_t per_cell, size_t width, struct arena *arena,
+                       lbeig_error *error);
+
+/* Fills the ghosts from what each process has put in `sent`, or the reverse. */
+static inline void halo_fetch(const struct halo *halo, double *ghosts) {
+    halo->team->exchange(halo->sent, halo->sent_start, ghosts, halo->received_start);
+}
+
+static inline void halo_return(const struct halo *halo, const double *ghosts) {
+    halo->team->exchange(ghosts, halo->received_start, halo->sent, halo->sent_start);
+}
+
+/* The matrix of the step's Jacobian, with all its stages multiplied out, a row at a time.
+ *
+ * With a wave vector k, which runs along periodic axes, a state stands for f(x) exp(i k.x). */
+
+/* Takes `weight` times so many entries of a row, from some column on. Entries add up. */
+typedef void matrix_sink(void *context, size_t row, size_t column, int count, double complex weight,
+                         const double *entries);
+
+/* Hands out all rows in order. `wave` may be NULL. */
+void matrix_assemble(const struct sector *sector, const double wave[3], matrix_sink *sink,
+                     void *context);
+
 #endif

@@ -6,7 +6,7 @@
 #ifndef OPERATOR_SIMULATION_H
 #define OPERATOR_SIMULATION_H
 
-#include "operator/halo.h"
+#include "operator/sector.h"
 
 struct simulation {
     const struct model *model;

@@ -2,7 +2,7 @@
 #include "operator/step.h"
 
 #include "base/threads.h"
-#include "base/vectorised.h"
+#include "base/vector.h"
 #include "operator/gather.h"
 #include "operator/kernel.h"
 

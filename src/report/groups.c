@@ -60,8 +60,8 @@ static void collect(struct keyed_row *keyed, size_t count, struct groups *groups
 lbeig_status groups_find(const struct table *table, struct key key, struct groups *groups,
                          lbeig_error *error) {
     const size_t count = table->row_count;
-    struct keyed_row *keyed = allocate(count, sizeof *keyed);
-    bool *keys = allocate(table->column_count, sizeof *keys);
+    SCOPED(free_at) struct keyed_row *keyed = allocate(count, sizeof *keyed);
+    SCOPED(free_at) bool *keys = allocate(table->column_count, sizeof *keys);
     *groups = (struct groups){.items = allocate(count, sizeof *groups->items),
                               .storage = allocate(count, sizeof *groups->storage)};
     const bool allocated = keyed && keys && groups->items && groups->storage;
@@ -76,8 +76,6 @@ lbeig_status groups_find(const struct table *table, struct key key, struct group
     } else {
         groups_release(groups);
     }
-    free(keyed);
-    free(keys);
     return allocated ? LBEIG_OK : OUT_OF_MEMORY(error);
 }
 

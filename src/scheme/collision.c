@@ -131,7 +131,7 @@ static lbeig_status trace_departures(const struct collision *collision, kernel_b
         largest = fmax(largest, fabs(base[i]));
     }
     struct trace plain = {0};
-    struct program *program = NULL;
+    SCOPED(free_at) struct program *program = NULL;
     trace_inputs(&plain, 0, count, inputs);
     body(context, inputs, inputs + GIVEN_COUNT, results);
     const lbeig_status status = trace_compile(&plain, rows, results, &program, error);
@@ -150,7 +150,6 @@ static lbeig_status trace_departures(const struct collision *collision, kernel_b
         const bool is_rounding = fabs(offset) <= STEADY_ROUNDINGS * DBL_EPSILON * largest;
         results[i] = plus(results[i], is_rounding ? 0 : offset);
     }
-    free(program);
     return LBEIG_OK;
 }
 
@@ -169,31 +168,24 @@ static lbeig_status compile_kernel(const struct trace *trace, const scalar *resu
     TRY(compile_into(arena, trace, kernel->rows, results, &kernel->value, error));
     const int count = GIVEN_COUNT + kernel->columns;
     scalar inputs[count], slopes[count], derivatives[kernel->rows];
-    struct trace tangent = {0};
+    SCOPED(trace_release) struct trace tangent = {0};
     memset(slopes, 0, sizeof slopes);
     trace_inputs(&tangent, 0, count, inputs);
     trace_inputs(&tangent, count, kernel->columns, slopes + GIVEN_COUNT);
     program_differentiate(kernel->value, inputs, slopes, derivatives);
-    const lbeig_status status =
-        compile_into(arena, &tangent, kernel->rows, derivatives, &kernel->tangent, error);
-    trace_release(&tangent);
-    return status;
+    return compile_into(arena, &tangent, kernel->rows, derivatives, &kernel->tangent, error);
 }
 
 lbeig_status kernel_create(const struct collision *collision, kernel_body *body,
                            const void *context, int nodes, struct arena *arena,
                            struct kernel *kernel, lbeig_error *error) {
     const int q = collision->lattice->q;
-    struct trace trace = {0};
+    SCOPED(trace_release) struct trace trace = {0};
     scalar results[MAX_Q];
     *kernel = (struct kernel){.rows = q, .columns = nodes * q};
-    lbeig_status status = trace_departures(collision, body, context, nodes, q, collision->base,
-                                           &trace, results, error);
-    if (status == LBEIG_OK) {
-        status = compile_kernel(&trace, results, arena, kernel, error);
-    }
-    trace_release(&trace);
-    return status;
+    TRY(trace_departures(collision, body, context, nodes, q, collision->base, &trace, results,
+                         error));
+    return compile_kernel(&trace, results, arena, kernel, error);
 }
 
 void kernel_apply(const struct kernel *kernel, const double *inputs, double *results) {
@@ -341,9 +333,8 @@ lbeig_status collision_compile(struct collision *self, lbeig_error *error) {
     self->uniform_size = 0;
     TRY(self->moments ? LBEIG_OK : method_prepare(self, error));
     collision_equilibrium_of(self, self->conserved, self->base);
-    struct trace trace = {0};
+    SCOPED(trace_release) struct trace trace = {0};
     const lbeig_status status = trace_stages(self, &trace, error);
-    trace_release(&trace);
     return status == LBEIG_OK ? find_uniform(self, error) : status;
 }
 
@@ -422,13 +413,11 @@ void collision_conserved_of(const struct collision *self, const double *departur
 
 lbeig_status collision_trace_equilibrium(const struct collision *self, struct program **program,
                                          lbeig_error *error) {
-    struct trace trace = {0};
+    SCOPED(trace_release) struct trace trace = {0};
     scalar moments[MAX_CONSERVED], f[MAX_Q];
     trace_inputs(&trace, 0, self->lattice->conserved, moments);
     find_equilibrium(self, moments, NULL, f);
-    const lbeig_status status = trace_compile(&trace, self->lattice->q, f, program, error);
-    trace_release(&trace);
-    return status;
+    return trace_compile(&trace, self->lattice->q, f, program, error);
 }
 
 void equilibrium_slopes(const struct program *program, const double conserved[MAX_CONSERVED],

@@ -2,7 +2,6 @@
  * numbers. */
 #include "scheme/moments.h"
 
-#include "base/random.h"
 #include "base/vector.h"
 
 #include <float.h>
@@ -419,7 +418,7 @@ lbeig_status moment_scheme_plan(struct collision *collision, struct lattice *lat
                                 lbeig_error *error) {
     const size_t entries = (size_t)lattice->q * (size_t)lattice->q;
     struct moment_scheme *self = allocate(1, sizeof *self + 2 * entries * sizeof *self->matrix);
-    TRY(self ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(self, error);
     collision->moments = self;
     self->scheme = problem->scheme;
     self->inverse = self->matrix + entries;

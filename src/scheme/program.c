@@ -1,7 +1,7 @@
 /* Running a program. trace.c makes one. */
 #include "scheme/program.h"
 
-#include "base/vectorised.h"
+#include "base/vector.h"
 
 #include <math.h>
 #include <string.h>

@@ -248,7 +248,7 @@ lbeig_status trace_compile(const struct trace *trace, int count, const scalar *o
                            struct program **program, lbeig_error *error) {
     *program = NULL;
     int *last_use = trace->failed ? NULL : allocate(3 * trace->count, sizeof *last_use);
-    TRY(last_use ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(last_use, error);
     int *register_of = last_use + trace->count;
     const size_t needed = (size_t)find_uses(trace, count, outputs, last_use);
     struct program *made = allocate(1, sizeof *made + needed * sizeof *made->code +

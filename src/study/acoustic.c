@@ -3,8 +3,8 @@
  * with m, to a whole mode with bounce-back, so each mode's is carried over to the next. */
 #include "base/memory.h"
 #include "eigen/dense.h"
+#include "study/class_search.h"
 #include "study/mode_list.h"
-#include "study/reciprocity.h"
 
 #include <math.h>
 
@@ -43,7 +43,7 @@ static lbeig_status predict(const struct model *model, int number, double comple
     double complex matrix[q * q];
     collision_symbol(&model->collision, model->collision.uniform,
                      (double[3]){wave_number(model, number)}, NULL, 1, matrix);
-    struct dense_solution solution;
+    SCOPED(dense_solution_release) struct dense_solution solution = {0};
     const lbeig_status status =
         dense_solve((size_t)q, true, (double *)matrix, NO_VECTORS, &solution, error);
     *z = 1;
@@ -52,7 +52,6 @@ static lbeig_status predict(const struct model *model, int number, double comple
         const double complex value = solution.right[i].z;
         *z = cimag(value) > cimag(*z) + IMAGINARY_ROUNDING ? value : *z;
     }
-    dense_solution_release(&solution);
     return status;
 }
 
@@ -75,25 +74,25 @@ static lbeig_status locate(const struct model *model, struct target *target, lbe
     return LBEIG_OK;
 }
 
-static lbeig_status is_in_reach(void *context, const struct pool *pool, struct eigenpair *pair,
-                                bool *accepted, lbeig_error *error) {
-    (void)pool;
+static lbeig_status is_in_reach(void *context, const struct subspace *subspace,
+                                struct eigenpair *pair, bool *accepted, lbeig_error *error) {
+    (void)subspace;
     (void)error;
     const struct target *target = context;
     *accepted = cimag(pair->z) > 0 && cabs(pair->z - target->z) < target->reach;
     return LBEIG_OK;
 }
 
-static struct aim aim_at(const struct model *model, const struct target *target) {
+static struct strategy strategy_for(const struct model *model, const struct target *target) {
     const double fundamental = model->lattice.sound_speed * wave_number(model, 1);
     const double duration =
         fmin(WINDOW_PERIODS * 2 * M_PI / fundamental, MOST_FADING / -log(cabs(target->z)));
-    return (struct aim){.count = 1,
-                        .searches = 1,
-                        .filter = WINDOW_FILTER,
-                        .window = {duration, carg(target->z), 1},
-                        .shift = target->z,
-                        .is_pinpointed = true};
+    return (struct strategy){.count = 1,
+                             .searches = 1,
+                             .filter = WINDOW_FILTER,
+                             .window = {duration, carg(target->z), 1},
+                             .shift = target->z,
+                             .is_pinpointed = true};
 }
 
 static lbeig_status record(lbeig_modes *list, struct selection *selection,
@@ -103,7 +102,7 @@ static lbeig_status record(lbeig_modes *list, struct selection *selection,
     if (selection->count == 0) {
         return FAIL(error, LBEIG_NOT_CONVERGED, "%s", selection->crowding);
     }
-    const struct class_search *class = selection->pools->owner;
+    const struct class_search *class = selection->subspaces->owner;
     TRY(mode_list_add(list, class, 0, selection->picks->pair, LBEIG_KIND_ACOUSTIC, error));
     mode_list_account(list, class);
     lbeig_mode *mode = mode_list_last(list);
@@ -120,16 +119,17 @@ static lbeig_status find_mode(lbeig_modes *list, struct target *target, lbeig_er
     if (list->model->mirror[0]) {
         symmetry.parity[0] = target->number % 2 ? -1 : 1;
     }
-    struct class_search class;
+    SCOPED(class_search_release) struct class_search class = {0};
     TRY(class_search_init(&class, list->model, &symmetry, NULL, &list->solver, error));
     lbeig_error confusion;
     error_record(&confusion, LBEIG_NOT_CONVERGED, NULL,
                  "sound mode %d could not be told from its neighbours; ask for fewer modes, raise "
                  "N, or use the dense solver",
                  target->number);
-    const struct pool pool = class_search_aim(&class, aim_at(list->model, target), true);
-    struct selection selection = {.pools = &pool,
-                                  .pool_count = 1,
+    const struct subspace subspace =
+        class_search_prepare(&class, strategy_for(list->model, target), true);
+    struct selection selection = {.subspaces = &subspace,
+                                  .subspace_count = 1,
                                   .wanted = 1,
                                   .is_near = true,
                                   .target = target->z,
@@ -142,7 +142,6 @@ static lbeig_status find_mode(lbeig_modes *list, struct target *target, lbeig_er
                                   .crowding = confusion.message};
     const lbeig_status status = record(list, &selection, target, error);
     free(selection.picks);
-    class_search_release(&class);
     return status;
 }
 

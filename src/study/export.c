@@ -1,10 +1,10 @@
 #include "study/export.h"
 
 #include "base/memory.h"
-#include "operator/matrix.h"
+#include "operator/sector.h"
 #include "operator/step.h"
 #include "study/mode_list.h"
-#include "study/steady/continuation.h"
+#include "study/steady/steady.h"
 
 #include <string.h>
 
@@ -68,7 +68,7 @@ static lbeig_status assemble(const struct sector *sector, struct exported_step *
     TRY(memory_check((double)sector->order * matrix->q * entry_bytes,
                      domain_size_setting(&model->domain), "the matrix", error));
     matrix->row_start = allocate(sector->order + 1, sizeof *matrix->row_start);
-    TRY(matrix->row_start ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(matrix->row_start, error);
     struct assembly self = {.matrix = matrix};
     matrix_assemble(sector, NULL, add_entries, &self);
     move_to_row(&self, sector->order);
@@ -88,11 +88,9 @@ static lbeig_status export_model(const struct model *model, struct exported_step
 lbeig_status export_step(const lbeig_problem *problem, struct exported_step *matrix,
                          lbeig_error *error) {
     *matrix = (struct exported_step){0};
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     TRY(model_create_steady(problem, NULL, &model, error));
-    const lbeig_status status = export_model(model, matrix, error);
-    model_destroy(model);
-    return status;
+    return export_model(model, matrix, error);
 }
 
 void exported_step_release(struct exported_step *matrix) {
@@ -131,7 +129,7 @@ lbeig_status exported_operator_create(const lbeig_modes *modes, struct exported_
     *exported = NULL;
     TRY(check_real(modes, error));
     struct exported_operator *made = allocate(1, sizeof *made);
-    TRY(made ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(made, error);
     TRY_OR_UNDO(sector_init(&made->sector, modes->model, NULL, error), free(made));
     TRY_OR_UNDO(step_create(&made->sector, NULL, &made->step, error),
                 exported_operator_destroy(made));

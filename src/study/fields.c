@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "study/mode_list.h"
-#include "study/vorticity.h"
 
 #include <float.h>
 #include <math.h>
@@ -50,9 +49,7 @@ static lbeig_status lay_out(lbeig_fields *fields, const struct model *model, lbe
     memcpy(fields->origin, domain->origin, sizeof fields->origin);
     fields->fluid = allocate(domain->cells, sizeof *fields->fluid);
     fields->amplitude = allocate(array_count(fields) * domain->cells, sizeof *fields->amplitude);
-    if (!fields->fluid || !fields->amplitude) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(fields->fluid && fields->amplitude, error);
     double *rest = lay_out_part(&fields->re, fields->amplitude + domain->cells, domain->cells);
     lay_out_moments(fields, scheme, lay_out_part(&fields->im, rest, domain->cells));
     for (size_t cell = 0; cell < domain->cells; cell++) {
@@ -188,12 +185,10 @@ static lbeig_status fill(lbeig_fields **made, struct source *source, lbeig_error
 
 static lbeig_status fill_on_sector(lbeig_fields **made, const struct model *model,
                                    const int parity[3], struct source source, lbeig_error *error) {
-    struct sector sector;
+    SCOPED(sector_release) struct sector sector = {0};
     TRY(sector_init(&sector, model, parity, error));
     source.sector = &sector;
-    const lbeig_status status = fill(made, &source, error);
-    sector_release(&sector);
-    return status;
+    return fill(made, &source, error);
 }
 
 /* A change D of the step within a node moves z by l^H D v / l^H v. In the norm of the energy, that
@@ -245,12 +240,9 @@ static lbeig_status fill_mode(lbeig_fields **made, const lbeig_modes *modes, int
     }
     lbeig_fields *fields = *made;
     fields->sensitivity = allocate(fields->cells, sizeof *fields->sensitivity);
-    double *storage = allocate(4 * lbeig_modes_order(modes), sizeof *storage);
-    const lbeig_status status = storage && fields->sensitivity
-                                    ? take_adjoint(fields, modes, index, storage, error)
-                                    : OUT_OF_MEMORY(error);
-    free(storage);
-    return status;
+    SCOPED(free_at) double *storage = allocate(4 * lbeig_modes_order(modes), sizeof *storage);
+    return storage && fields->sensitivity ? take_adjoint(fields, modes, index, storage, error)
+                                          : OUT_OF_MEMORY(error);
 }
 
 lbeig_status lbeig_modes_fields(const lbeig_modes *modes, int index, lbeig_fields **fields,

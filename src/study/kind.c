@@ -1,11 +1,72 @@
 #include "study/kind.h"
 
 #include "base/memory.h"
-#include "study/distance.h"
 #include "study/neutral.h"
-#include "study/origin.h"
 
 #include <math.h>
+
+/* The distance of every cell from a wall or a corner that the domain does not have. */
+#define FAR 1e9
+
+/* A node at a flat wall lacks one neighbour along the axes; one in a
+ * corner lacks two, or only a diagonal one if the corner juts into the fluid. A scheme may have
+ * several links to a neighbour, or none, and longer ones. */
+static bool touches(const struct model *model, const int x[3], lbeig_kind feature) {
+    const struct lattice *lattice = &model->lattice;
+    if (model->domain.cell[box_cell(model->domain.size, x)] != CELL_EDGE) {
+        return false;
+    }
+    bool is_cut = false;
+    bool lacks_neighbour = false;
+    for (int j = 0; j < lattice->q; j++) {
+        const int *c = lattice->c[j];
+        if (!domain_has_node(&model->domain, x, c, 1)) {
+            is_cut = true;
+            lacks_neighbour = lacks_neighbour || dot_int(c, c) <= lattice->dimension;
+        }
+    }
+    if (feature == LBEIG_KIND_WALL) {
+        return is_cut;
+    }
+    int lacking_along_axes = 0;
+    for (int side = 0; side < 2 * lattice->dimension; side++) {
+        int along[3] = {0};
+        along[side / 2] = side % 2 ? 1 : -1;
+        lacking_along_axes += !domain_has_node(&model->domain, x, along, 1);
+    }
+    return lacks_neighbour && !model->domain.curved && lacking_along_axes != 1;
+}
+
+/* A pass forwards and one backwards reach every cell by its shortest path. */
+void measure_distances(const struct sector *sector, lbeig_kind feature, double *distance) {
+    const int *size = sector->size;
+    const ptrdiff_t stride[3] = {1, size[0], (ptrdiff_t)size[0] * size[1]};
+    for (int way = 1; way >= -1; way -= 2) {
+        int x[3] = {0}; /* counted from where the pass begins */
+        for (size_t i = 0; i < sector->cells; i++, box_next(size, x)) {
+            double *here = &distance[way > 0 ? i : sector->cells - 1 - i];
+            if (way > 0) {
+                *here = touches(sector->model, x, feature) ? 0 : FAR;
+            }
+            for (int axis = 0; axis < 3; axis++) {
+                if (x[axis] > 0 && here[-way * stride[axis]] + 1 < *here) {
+                    *here = here[-way * stride[axis]] + 1;
+                }
+            }
+        }
+    }
+}
+
+lbeig_status largest_pore_radius(const struct sector *sector, double *radius, lbeig_error *error) {
+    SCOPED(free_at) double *distance = allocate(sector->cells, sizeof *distance);
+    TRY_ALLOCATED(distance, error);
+    measure_distances(sector, LBEIG_KIND_WALL, distance);
+    *radius = 1;
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        *radius = fmax(*radius, 1 + distance[at.cell]);
+    }
+    return LBEIG_OK;
+}
 
 /* Roughness is 1 - cos k for a wave: 0 if it is uniform, 2 if it alternates. */
 #define UNIFORM_ROUGHNESS 1e-12
@@ -304,7 +365,7 @@ static lbeig_status relative_distance(const struct analysis *self, lbeig_kind fe
 }
 
 static lbeig_status analyse(struct analysis *self, const struct eigenpair *pair, bool with_place,
-                            struct mode_judgement *judgement, lbeig_error *error) {
+                            struct mode_labels *labels, lbeig_error *error) {
     const struct sector *sector = self->sector;
     if (!sector->model->collision.is_fluid) {
         TRY(take_scheme_moments(self, pair, error));
@@ -319,10 +380,10 @@ static lbeig_status analyse(struct analysis *self, const struct eigenpair *pair,
     TRY(team_sum(sector->model->team, self->totals, sizeof self->totals / sizeof(double), error));
     const struct mode_shape shape = {
         sector, self->wave, self->field, pair, classify(self, pair->z), roughness_of(self)};
-    *judgement = (struct mode_judgement){shape.nature, shape.nature, .origin = LBEIG_ORIGIN_NONE};
-    TRY(mode_origin(&shape, &judgement->origin, error));
+    *labels = (struct mode_labels){shape.nature, shape.nature, .origin = LBEIG_ORIGIN_NONE};
+    TRY(mode_origin(&shape, &labels->origin, error));
     if (with_place) {
-        TRY(mode_place(&shape, judgement->place, sizeof judgement->place, error));
+        TRY(mode_place(&shape, labels->place, sizeof labels->place, error));
     }
     double ratio = 1;
     if (shape.nature != LBEIG_KIND_CONSERVED) {
@@ -330,18 +391,18 @@ static lbeig_status analyse(struct analysis *self, const struct eigenpair *pair,
     }
     if (ratio < BOUND_TO_WALL) {
         TRY(relative_distance(self, LBEIG_KIND_CORNER, &ratio, error));
-        judgement->kind = ratio < BOUND_TO_CORNER ? LBEIG_KIND_CORNER : LBEIG_KIND_WALL;
+        labels->kind = ratio < BOUND_TO_CORNER ? LBEIG_KIND_CORNER : LBEIG_KIND_WALL;
     }
     return LBEIG_OK;
 }
 
-lbeig_status mode_judge(const struct sector *sector, const double wave[3],
-                        const struct eigenpair *pair, bool with_place,
-                        struct mode_judgement *judgement, lbeig_error *error) {
+lbeig_status mode_classify(const struct sector *sector, const double wave[3],
+                           const struct eigenpair *pair, bool with_place,
+                           struct mode_labels *labels, lbeig_error *error) {
     struct analysis self = {sector, wave, .field = allocate(sector->nodes, sizeof *self.field),
                             .distance = allocate(sector->cells, sizeof *self.distance)};
     const lbeig_status status = self.field && self.distance
-                                    ? analyse(&self, pair, with_place, judgement, error)
+                                    ? analyse(&self, pair, with_place, labels, error)
                                     : OUT_OF_MEMORY(error);
     free(self.field);
     free(self.distance);

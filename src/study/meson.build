@@ -1,10 +1,6 @@
 library_sources += files(
   'acoustic.c',
-  'budget.c',
   'class_search.c',
-  'continuum.c',
-  'distance.c',
-  'eigenvector.c',
   'export.c',
   'fields.c',
   'kind.c',
@@ -12,9 +8,7 @@ library_sources += files(
   'order.c',
   'origin.c',
   'place.c',
-  'reciprocity.c',
   'stokes.c',
-  'symmetry.c',
   'vorticity.c',
 )
 subdir('flow')

@@ -1,8 +1,8 @@
 /* Where a mode lives, in words. Each side has a layer of fluid beside it, and a body in a stream
  * has a wake. A mode lives in such a region, in the corner where two layers meet, or in several
  * layers, if its energy is concentrated there. */
+#include "study/kind.h"
 #include "study/neutral.h"
-#include "study/origin.h"
 
 #include <math.h>
 #include <stdio.h>

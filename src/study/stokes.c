@@ -1,11 +1,10 @@
 /* The slowest shear modes. They are not the extreme eigenvalues: mass sits at z = 1, and sound
  * decays more slowly than they do. So each symmetry class is searched until it covers the real
  * axis from 1 down to the last mode wanted, and the shear modes are picked out by their vectors. */
-#include "study/continuum.h"
-#include "study/distance.h"
+#include "domain/domain.h"
+#include "study/class_search.h"
 #include "study/kind.h"
 #include "study/mode_list.h"
-#include "study/reciprocity.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -57,11 +56,126 @@
 #define RESOLVED_PATHS 10
 #define LEAST_FREE_PATH 0.8
 
+/* ---- What is known of the Stokes eigenvalues of the continuum ---- */
+
+/* The unit square: Legendre-Galerkin for the buckling of a clamped plate, good to 1e-12. */
+static const double square[] = {
+    52.3446911684,  92.1243939718,  92.1243939718,  128.2095843137, 154.1254630710, 167.0291752736,
+    189.5718681124, 189.5718681124, 246.3222697670, 246.3222697670, 246.3271967567, 269.1209880084,
+    279.0790772657, 326.6434057513, 326.6434057513, 349.3160587334, 362.7511468654, 380.3072859444,
+    380.3072859444, 403.8667234161, 425.4192671716, 434.7868665070, 481.6879876985, 481.6879876985,
+    501.0196159031, 503.9491958388, 503.9491958388, 511.8985293821, 554.5585046226, 554.5585046226,
+    600.8480715356, 621.6976329409};
+
+/* The unit disk and ball: squared zeros of Bessel functions. */
+static const double disk[] = {14.6819706421, 26.3746164272, 26.3746164272, 40.7064658182,
+                              40.7064658182, 49.2184563217, 57.5829409033, 57.5829409033,
+                              70.8499989191, 70.8499989191, 76.9389283336, 76.9389283336};
+static const double ball[] = {20.190728556, 20.190728556, 20.190728556, 33.217461914,
+                              33.217461914, 33.217461914, 33.217461914, 33.217461914,
+                              33.217461914, 33.217461914, 33.217461914};
+
+/* (-1, 1)^2 less a quadrant, as listed in the fem4m toolbox. */
+static const double lshape[] = {32.13269465, 37.018335};
+
+/* The flows sin(m pi y) sin(n pi z) along a duct of unit square section, as m^2 + n^2, to just past
+ * the last eigenvalue of the square. */
+static const int axial_flows[] = {2,  5,  5,  8,  10, 10, 13, 13, 17, 17, 18, 20, 20, 25,
+                                  25, 26, 26, 29, 29, 32, 34, 34, 37, 37, 40, 40, 41, 41,
+                                  45, 45, 50, 50, 50, 52, 52, 53, 53, 58, 58, 61, 61, 65};
+
+/* The unit cube: Legendre-Galerkin, good to about 1e-5. */
+static const double cube[] = {62.17342, 62.17342, 62.17342,  91.62988,  91.62988, 96.31674,
+                              96.31674, 96.31674, 108.24112, 108.24112, 108.24112};
+
+/* Sides that differ by less than this, in links, differ by rounding. */
+#define EQUAL_LENGTH 1e-9
+
+#define LOOK_UP(table, index)                                                                      \
+    ((size_t)(index) < sizeof(table) / sizeof *(table) ? (table)[index] : (double)NAN)
+
+static bool has_equal_closed_sides(const struct domain *domain, int first_axis) {
+    for (int axis = first_axis; axis < domain->dimension; axis++) {
+        if (domain->periodic[axis] ||
+            fabs(domain_extent(domain, axis) - domain_extent(domain, first_axis)) > EQUAL_LENGTH) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The spectrum of a duct merges the flows along it with the modes of its section. */
+static double duct_eigenvalue(int index) {
+    int axial = 0;
+    for (int across = 0;;) {
+        const double along = M_PI * M_PI * LOOK_UP(axial_flows, axial);
+        const double section = LOOK_UP(square, across);
+        if (axial + across == index || isnan(section)) {
+            return along < section ? along : section;
+        }
+        axial += along < section;
+        across += along > section;
+    }
+}
+
+/* Eigenvalue `index`, from 0 and with multiplicity, in units of nu / L^2. NaN if it is unknown. */
+static double continuum_eigenvalue(const struct domain *domain, int index) {
+    if (domain->kind == LBEIG_DISK) {
+        return LOOK_UP(disk, index);
+    }
+    if (domain->kind == LBEIG_BALL) {
+        return LOOK_UP(ball, index);
+    }
+    if (domain->kind == LBEIG_CHANNEL && (size_t)domain->size[1] == domain->cells &&
+        !domain->periodic[1]) {
+        const int half_waves = 1 + index / (domain->dimension - 1);
+        return M_PI * M_PI * half_waves * half_waves;
+    }
+    if (domain->kind == LBEIG_DUCT && domain->size[0] == 1 && has_equal_closed_sides(domain, 1)) {
+        return duct_eigenvalue(index);
+    }
+    if (domain->curved || !has_equal_closed_sides(domain, 0)) {
+        return NAN;
+    }
+    if (domain->kind == LBEIG_LSHAPE) {
+        return LOOK_UP(lshape, index);
+    }
+    if (domain->nodes < domain->cells) {
+        return NAN;
+    }
+    return domain->dimension == 2 ? LOOK_UP(square, index) : LOOK_UP(cube, index);
+}
+
+/* An axis of one periodic node carries no waves. */
+static int count_wave_axes(const struct domain *domain) {
+    int axes = 0;
+    for (int axis = 0; axis < domain->dimension; axis++) {
+        axes += domain->size[axis] > 1 || !domain->periodic[axis];
+    }
+    return axes;
+}
+
+/* Weyl's law in 2D and 3D: the number of modes below a wave number, per node, and its inverse. It
+ * leaves out the walls, which raise the wave numbers. A body of volume V has (d - 1) V times the
+ * volume of the ball of radius k, over (2 pi)^d. */
+static double weyl_count(const struct domain *domain, double wave_number) {
+    const double density[] = {1, 1 / M_PI, 1 / (4 * M_PI), 1 / (6 * M_PI * M_PI)};
+    const int axes = count_wave_axes(domain);
+    const double volume = (double)domain->nodes;
+    return (domain->dimension - 1) * volume * density[axes] * pow(wave_number, axes);
+}
+
+static double weyl_wave_number(const struct domain *domain, int count) {
+    return pow(count / weyl_count(domain, 1), 1 / fmax(count_wave_axes(domain), 1));
+}
+
+/* ---- The search ---- */
+
 struct stokes {
     lbeig_modes *list;
     const struct model *model;
     struct class_search classes[MAX_CLASSES];
-    struct pool pools[MAX_CLASSES];
+    struct subspace subspaces[MAX_CLASSES];
     struct selection selection;
 };
 
@@ -92,14 +206,14 @@ static bool may_be_shear(const struct class_search *class, const struct eigenpai
 }
 
 /* Labels a pair with its kind. A mode that is bound to a wall can look like a shear flow. */
-static lbeig_status is_shear(void *context, const struct pool *pool, struct eigenpair *pair,
+static lbeig_status is_shear(void *context, const struct subspace *subspace, struct eigenpair *pair,
                              bool *accepted, lbeig_error *error) {
     (void)context;
-    const struct class_search *class = pool->owner;
+    const struct class_search *class = subspace->owner;
     if (pair->label == LBEIG_KIND_NONE && may_be_shear(class, pair)) {
-        struct mode_judgement judgement;
-        TRY(mode_judge(&class->sector, NULL, pair, false, &judgement, error));
-        pair->label = (int)judgement.kind;
+        struct mode_labels labels;
+        TRY(mode_classify(&class->sector, NULL, pair, false, &labels, error));
+        pair->label = (int)labels.kind;
     }
     *accepted = pair->label == LBEIG_KIND_SHEAR;
     return LBEIG_OK;
@@ -163,24 +277,24 @@ static struct window window_for(const struct model *model, double rate) {
 }
 
 static lbeig_status open_class(struct stokes *self, const struct symmetry_class *symmetry,
-                               struct aim aim, lbeig_error *error) {
-    const int index = self->selection.pool_count;
+                               struct strategy strategy, lbeig_error *error) {
+    const int index = self->selection.subspace_count;
     struct class_search *class = &self->classes[index];
     TRY(class_search_init(class, self->model, symmetry, NULL, &self->list->solver, error));
-    aim.filter = WINDOW_FILTER;
+    strategy.filter = WINDOW_FILTER;
     /* A second copy of an eigenvalue would not change the first mode. */
     class->routed.search.is_simple |= self->selection.wanted == 1;
-    self->pools[index] = class_search_aim(class, aim, true);
-    self->selection.pool_count++;
+    self->subspaces[index] = class_search_prepare(class, strategy, true);
+    self->selection.subspace_count++;
     return LBEIG_OK;
 }
 
 static void release_classes(struct stokes *self) {
-    for (int i = self->selection.pool_count; i-- > 0;) {
+    for (int i = self->selection.subspace_count; i-- > 0;) {
         mode_list_account(self->list, &self->classes[i]);
         class_search_release(&self->classes[i]);
     }
-    self->selection.pool_count = 0;
+    self->selection.subspace_count = 0;
     self->selection.count = 0;
 }
 
@@ -201,18 +315,18 @@ static bool wants_only_the_vortex(const struct stokes *self) {
 /* Leaves no modes if the vortex is not where it should be. */
 static lbeig_status find_vortex(struct stokes *self, lbeig_error *error) {
     const double rate = known_eigenvalue(self->model, 0) * unit_rate(self->model);
-    const struct aim aim = {.count = 1,
-                            .searches = 1,
-                            .spare = spare_for(self->model, mean_width(self->model)),
-                            .window = window_for(self->model, rate),
-                            .shift = exp(-rate),
-                            .is_pinpointed = true};
+    const struct strategy strategy = {.count = 1,
+                                      .searches = 1,
+                                      .spare = spare_for(self->model, mean_width(self->model)),
+                                      .window = window_for(self->model, rate),
+                                      .shift = exp(-rate),
+                                      .is_pinpointed = true};
     struct symmetry_class classes[MAX_CLASSES];
     const int count = symmetry_classes(self->model, classes);
     for (int i = 0; i < count; i++) {
         const int *parity = classes[i].parity;
         if ((parity[0] < 0) + (parity[1] < 0) + (parity[2] < 0) == 2) {
-            TRY(open_class(self, &classes[i], aim, error));
+            TRY(open_class(self, &classes[i], strategy, error));
         }
     }
     TRY(selection_start(&self->selection, error));
@@ -236,27 +350,27 @@ static lbeig_status search_all_classes(struct stokes *self, lbeig_error *error) 
     const double wave_number = model->domain.mask ? fmax(least, VORTEX_WAVE / width) : least;
     const int masses =
         (int)fmin((double)model->domain.pockets, wanted == 1 ? STRAY_MASSES : INFINITY);
-    const struct aim aim = {.count = (wanted + masses) / shares + 2,
-                            .searches = count,
-                            .spare = spare_for(model, width),
-                            .window =
-                                window_for(model, rate_at(model, least + wall_correction(model))),
-                            .shift = exp(-fmin(rate_at(model, wave_number) / 2, 0.5))};
+    const struct strategy strategy = {
+        .count = (wanted + masses) / shares + 2,
+        .searches = count,
+        .spare = spare_for(model, width),
+        .window = window_for(model, rate_at(model, least + wall_correction(model))),
+        .shift = exp(-fmin(rate_at(model, wave_number) / 2, 0.5))};
     for (int i = 0; i < count; i++) {
-        TRY(open_class(self, &classes[i], aim, error));
+        TRY(open_class(self, &classes[i], strategy, error));
     }
     return selection_complete(&self->selection, error);
 }
 
 static size_t count_slower_wall_modes(const struct stokes *self, double complex z) {
     size_t count = 0;
-    for (int i = 0; i < self->selection.pool_count; i++) {
+    for (int i = 0; i < self->selection.subspace_count; i++) {
         const struct spectrum *spectrum = &self->classes[i].routed.search.spectrum;
         for (size_t k = 0; k < spectrum->count; k++) {
             const struct eigenpair *pair = &spectrum->pairs[k];
             const bool is_bound =
                 pair->label == LBEIG_KIND_WALL || pair->label == LBEIG_KIND_CORNER;
-            count += is_bound && cabs(pair->z) > cabs(z) ? (size_t)self->pools[i].copies : 0;
+            count += is_bound && cabs(pair->z) > cabs(z) ? (size_t)self->subspaces[i].copies : 0;
         }
     }
     return count;
@@ -272,8 +386,8 @@ static lbeig_status hand_over(struct stokes *self, lbeig_error *error) {
     TRY(bound_by_reciprocity(selection, error));
     for (size_t i = 0; i < selection->wanted; i++) {
         const struct pick *pick = &selection->picks[i];
-        TRY(mode_list_add(self->list, pick->pool->owner, pick->copy, pick->pair, LBEIG_KIND_SHEAR,
-                          error));
+        TRY(mode_list_add(self->list, pick->subspace->owner, pick->copy, pick->pair,
+                          LBEIG_KIND_SHEAR, error));
         lbeig_mode *mode = mode_list_last(self->list);
         mode->gamma = mode->gamma_r / unit_rate(self->model);
         mode->reference = known_eigenvalue(self->model, (int)i);
@@ -334,7 +448,7 @@ static lbeig_status study(lbeig_modes *list, const void *request, lbeig_error *e
     TRY(check_request(list->model, wanted, error));
     struct stokes self = {.list = list, .model = list->model};
     self.selection = (struct selection){
-        .pools = self.pools,
+        .subspaces = self.subspaces,
         .wanted = (size_t)wanted,
         .target = 1,
         .accepts = is_shear,

@@ -1,4 +1,4 @@
-#include "study/vorticity.h"
+#include "study/fields.h"
 
 #include <math.h>
 

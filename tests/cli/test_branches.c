@@ -1,5 +1,5 @@
 /* Which steady state is found where there are several, and what a threshold is called. */
-#include "base/random.h"
+#include "base/vector.h"
 #include "program.h"
 
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "program.h"
 
-#include "base/random.h"
+#include "base/vector.h"
 #include "input/text.h"
 #include "report/fit.h"
 #include "report/formats.h"

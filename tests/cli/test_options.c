@@ -1,6 +1,6 @@
 #include "program.h"
 
-#include "base/random.h"
+#include "base/vector.h"
 #include "job/settings/values.h"
 
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Whether a growing mode is the flow's, and where it lives. */
-#include "base/random.h"
+#include "base/vector.h"
 #include "program.h"
 
 #include <string.h>

@@ -3,7 +3,7 @@
 #define CORE_PLAIN_STEP_H
 
 #include "base/linop.h"
-#include "operator/matrix.h"
+#include "operator/sector.h"
 #include "support/testing.h"
 
 struct plain_step {

@@ -4,7 +4,7 @@
 
 #include "base/linop.h"
 #include "base/memory.h"
-#include "base/random.h"
+#include "base/vector.h"
 #include "operator/sector.h"
 #include "support/problems.h"
 

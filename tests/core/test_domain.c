@@ -1,5 +1,5 @@
 /* Geometry against closed forms, and the refusal of bad settings. */
-#include "study/symmetry.h"
+#include "study/class_search.h"
 #include "support/problems.h"
 
 /* Gauss's circle problem, less the 12 nodes that lie on the circle itself. */

@@ -1,5 +1,5 @@
 /* The series of a closure along its link, and the rules that are solved from it. */
-#include "boundary/matched_rule.h"
+#include "boundary/link_series.h"
 #include "study/order.h"
 #include "support/testing.h"
 

@@ -92,15 +92,15 @@ TEST(the_short_cut_to_the_first_mode_finds_the_first_mode) {
 static lbeig_route route_taken(lbeig_problem problem, lbeig_route asked) {
     struct model *model = model_of(&problem);
     const lbeig_solver solver = {.route = asked, .tolerance = 1e-10};
-    const struct aim aim = {.count = 1,
-                            .searches = 1,
-                            .filter = WINDOW_FILTER,
-                            .window = {.duration = 4, .stride = 1},
-                            .shift = 0.99};
+    const struct strategy strategy = {.count = 1,
+                                      .searches = 1,
+                                      .filter = WINDOW_FILTER,
+                                      .window = {.duration = 4, .stride = 1},
+                                      .shift = 0.99};
     struct class_search search;
     lbeig_error error;
     assert_ok(class_search_init(&search, model, &whole_class, NULL, &solver, &error), error);
-    const lbeig_route route = route_first(class_search_aim(&search, aim, true).routed);
+    const lbeig_route route = route_first(class_search_prepare(&search, strategy, true).routed);
     class_search_release(&search);
     model_destroy(model);
     return route;

@@ -4,7 +4,7 @@
 #include "operator/resolvent/resolvent.h"
 #include "operator/step.h"
 #include "scheme/methods.h"
-#include "study/steady/continuation.h"
+#include "study/steady/steady.h"
 
 #define BLEND 0.3
 

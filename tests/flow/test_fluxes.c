@@ -1,5 +1,5 @@
 /* Propositions 1 to 6 of the paper and its two schemes, on random states. */
-#include "base/random.h"
+#include "base/vector.h"
 #include "flow/channels.h"
 
 #include <lbeig/fluxes.h>

@@ -1,5 +1,5 @@
 /* Newton's method with GMRES, against the direct solver. */
-#include "base/random.h"
+#include "base/vector.h"
 #include "operator/step.h"
 #include "study/steady/newton.h"
 #include "support/faults.h"

@@ -3,8 +3,8 @@
 #include "core/random_problems.h"
 #include "operator/resolvent/resolvent.h"
 #include "operator/step.h"
-#include "study/steady/continuation.h"
-#include "study/symmetry.h"
+#include "study/class_search.h"
+#include "study/steady/steady.h"
 #include "support/flows.h"
 
 static const char *const inlets[] = {"bb",     "bfl2",        "mr1",           "fullway",

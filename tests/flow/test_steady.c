@@ -1,5 +1,5 @@
 /* Steady channel flows against the paper and against closed forms. */
-#include "base/random.h"
+#include "base/vector.h"
 #include "flow/channels.h"
 
 #include <lbeig/closure.h>

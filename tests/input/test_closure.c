@@ -1,4 +1,4 @@
-#include "base/random.h"
+#include "base/vector.h"
 #include "boundary/closure.h"
 #include "input/rest.h"
 #include "input/samples.h"

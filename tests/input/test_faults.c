@@ -1,5 +1,5 @@
 /* Failed allocations and damaged files. The sanitizers watch for leaks and overruns meanwhile. */
-#include "base/random.h"
+#include "base/vector.h"
 #include "input/mask.h"
 #include "input/picture.h"
 #include "support/faults.h"

@@ -1,4 +1,4 @@
-#include "base/random.h"
+#include "base/vector.h"
 #include "input/samples.h"
 #include "input/shape.h"
 

@@ -1,4 +1,4 @@
-#include "base/random.h"
+#include "base/vector.h"
 #include "input/number.h"
 #include "support/testing.h"
 

@@ -1,6 +1,6 @@
 /* Every operator and route on users' schemes. The exported matrix is held to differences of the
  * nonlinear step, and each route to LAPACK on that matrix, which knows no symmetry. */
-#include "base/random.h"
+#include "base/vector.h"
 #include "schemes.h"
 #include "support/referee.h"
 

@@ -1,4 +1,4 @@
-#include "base/random.h"
+#include "base/vector.h"
 #include "study/stability/verdict.h"
 #include "support/problems.h"
 

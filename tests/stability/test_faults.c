@@ -1,4 +1,4 @@
-#include "study/stability/growth.h"
+#include "study/stability/stability.h"
 #include "support/faults.h"
 #include "support/problems.h"
 

@@ -1,7 +1,7 @@
 /* The verdict from a march and shift-invert together, against planted eigenvalues and LAPACK. */
 #include "core/random_problems.h"
 #include "eigen/outermost.h"
-#include "study/stability/leading.h"
+#include "study/stability/verdict.h"
 #include "support/faults.h"
 
 /* A diagonal operator with the spectrum of a porous box: hundreds of copies of 1 and -1, diffusion
@@ -69,8 +69,9 @@ static double complex outermost_with(double complex planted) {
     assert_non_null(spectrum);
     fill_spectrum(spectrum, planted);
     const lbeig_solver solver = {.route = LBEIG_SHIFT_INVERT, .tolerance = 1e-10};
-    struct routed_search routed = {.search = {.op = &op, .solver = &solver}, .aim = verdict_aim};
-    routed.aim.inverter = (struct inverter){invert_diagonal, cost_of_diagonal, spectrum};
+    struct routed_search routed = {.search = {.op = &op, .solver = &solver},
+                                   .strategy = verdict_strategy};
+    routed.strategy.inverter = (struct inverter){invert_diagonal, cost_of_diagonal, spectrum};
     const struct outermost_request request = {is_on_circle, .tie = 1e-9, .with_bounds = true};
     bool is_found = false;
     lbeig_error error;

@@ -2,7 +2,7 @@
  * domain, with no use of symmetry, of the tuned step or of its adjoint. */
 #include "base/vector.h"
 #include "core/plain_step.h"
-#include "study/steady/continuation.h"
+#include "study/steady/steady.h"
 #include "study/transient/pseudospectrum.h"
 #include "support/flows.h"
 

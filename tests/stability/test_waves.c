@@ -1,7 +1,7 @@
 /* Plane waves in the bulk: their radius, and their branches. */
-#include "base/random.h"
+#include "base/vector.h"
 #include "eigen/dense.h"
-#include "operator/matrix.h"
+#include "operator/sector.h"
 #include "study/waves/waves.h"
 #include "support/problems.h"
 

@@ -4,10 +4,10 @@
  * from and to the exported order of unknowns, those of a memcpy of one state, and the kernel.
  * With RE, the box is a BGK bounce-back cavity at that Reynolds number, whose lid moves at 0.1. */
 #include "base/memory.h"
-#include "base/random.h"
+#include "base/vector.h"
 #include "operator/kernel.h"
 #include "operator/step.h"
-#include "study/steady/continuation.h"
+#include "study/steady/steady.h"
 
 #include <lbeig/solver.h>
 #include <omp.h>

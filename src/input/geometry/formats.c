@@ -77,21 +77,20 @@ static lbeig_status tell_if_text(const struct source *source, const struct sampl
                                  bool *is_text, lbeig_error *error) {
     const struct source head = {source->name, source->bytes,
                                 source->size < HEAD_BYTES ? source->size : HEAD_BYTES};
-    char *text = NULL;
+    SCOPED(free_at) char *text = NULL;
     const lbeig_status status = decode_text(&head, &text, NULL);
     size_t size[3];
     samples_list_size(samples, size);
     const bool fits_size = source->size == size[0] * size[1] * size[2];
     *is_text = text ? !(fits_size && text[strspn(text, "0123456789.#, \n")])
                     : !samples->request->size_axes && is_nearly_ascii(&head);
-    free(text);
     return status == LBEIG_NO_MEMORY ? OUT_OF_MEMORY(error) : LBEIG_OK;
 }
 
 /* Plain PBM and PGM are text too, and an editor may have given them a mark or another encoding. */
 static lbeig_status read_text(const struct source *source, struct samples *samples,
                               lbeig_error *error) {
-    char *text = NULL;
+    SCOPED(free_at) char *text = NULL;
     TRY(source_check_size(source, MAX_COPIED_BYTES, error));
     TRY(decode_text(source, &text, error));
     const struct source decoded = {source->name, (const unsigned char *)text, strlen(text)};
@@ -99,7 +98,6 @@ static lbeig_status read_text(const struct source *source, struct samples *sampl
     const lbeig_status status = is_netpbm(&decoded, "12")
                                     ? decode_netpbm(&decoded, samples, &line, error)
                                     : decode_grid(text, samples, &line, error);
-    free(text);
     return place_blame((struct place){source->name, line}, status, error);
 }
 

@@ -24,97 +24,98 @@ enum {
 #define LEAST_CONTRAST 16
 #define MOST_IN_DOUBT 0.02
 
-static void note_tone(struct census *census, struct tone tone) {
-    for (int i = 0; i < census->count; i++) {
-        const double difference = fabs(tone.brightness - census->tones[i].brightness);
-        if (census->tones[i].value == tone.value) {
-            census->has_two_scales |= difference > ONE_GREY;
+static void note_tone(struct histogram *histogram, struct tone tone) {
+    for (int i = 0; i < histogram->count; i++) {
+        const double difference = fabs(tone.brightness - histogram->tones[i].brightness);
+        if (histogram->tones[i].value == tone.value) {
+            histogram->has_two_scales |= difference > ONE_GREY;
             return;
         }
-        census->has_two_scales |= difference == 0;
+        histogram->has_two_scales |= difference == 0;
     }
-    if (census->count == 0 || tone.value < census->least) {
-        census->least = tone.value;
+    if (histogram->count == 0 || tone.value < histogram->least) {
+        histogram->least = tone.value;
     }
-    if (census->count == 0 || tone.value > census->most) {
-        census->most = tone.value;
+    if (histogram->count == 0 || tone.value > histogram->most) {
+        histogram->most = tone.value;
     }
-    census->has_more = census->count == CENSUS_TONES;
-    if (!census->has_more) {
-        census->tones[census->count++] = tone;
+    histogram->has_more = histogram->count == CENSUS_TONES;
+    if (!histogram->has_more) {
+        histogram->tones[histogram->count++] = tone;
     }
 }
 
-static void note_light(struct census *census, double value, size_t times) {
-    if (census->lights == 0 || value < census->least_light) {
-        census->least_light = value;
+static void note_light(struct histogram *histogram, double value, size_t times) {
+    if (histogram->lights == 0 || value < histogram->least_light) {
+        histogram->least_light = value;
     }
-    if (census->lights == 0 || value > census->most_light) {
-        census->most_light = value;
+    if (histogram->lights == 0 || value > histogram->most_light) {
+        histogram->most_light = value;
     }
-    census->lights += times;
+    histogram->lights += times;
 }
 
 static bool is_light(struct tone tone) {
     return tone.brightness >= 0.5;
 }
 
-unsigned char census_add(struct census *census, const struct request *request, struct tone tone,
-                         size_t times) {
-    census->has_nan |= isnan(tone.value) != 0;
-    note_tone(census, tone);
+unsigned char census_add(struct histogram *histogram, const struct request *request,
+                         struct tone tone, size_t times) {
+    histogram->has_nan |= isnan(tone.value) != 0;
+    note_tone(histogram, tone);
     if (is_light(tone)) {
-        note_light(census, tone.value, times);
+        note_light(histogram, tone.value, times);
     }
-    census->greys += tone.brightness != 0 && tone.brightness != 1 ? times : 0;
-    if (census->kind == SAMPLES_LOSSY) {
-        census->histogram[(unsigned char)tone.value] += times;
+    histogram->greys += tone.brightness != 0 && tone.brightness != 1 ? times : 0;
+    if (histogram->kind == SAMPLES_LOSSY) {
+        histogram->histogram[(unsigned char)tone.value] += times;
         return (unsigned char)tone.value;
     }
     const bool is_named =
         request->fluid_count ? request_is_fluid(request, tone.value) : is_light(tone);
-    return (is_named ? IS_NAMED : 0) | (tone.value != census->tones[0].value ? IS_OTHER : 0);
+    return (is_named ? IS_NAMED : 0) | (tone.value != histogram->tones[0].value ? IS_OTHER : 0);
 }
 
 /* "the 3 values 0, 1 and 2". */
-static void describe_values(const struct census *census, char text[LIST_SIZE]) {
+static void describe_values(const struct histogram *histogram, char text[LIST_SIZE]) {
     text[0] = '\0';
-    if (census->has_more) {
-        text_append(text, LIST_SIZE, "many values from %.9g to %.9g", census->least, census->most);
+    if (histogram->has_more) {
+        text_append(text, LIST_SIZE, "many values from %.9g to %.9g", histogram->least,
+                    histogram->most);
         return;
     }
     double values[CENSUS_TONES];
-    for (int i = 0; i < census->count; i++) {
-        values[i] = census->tones[i].value;
+    for (int i = 0; i < histogram->count; i++) {
+        values[i] = histogram->tones[i].value;
     }
-    qsort(values, (size_t)census->count, sizeof *values, number_compare);
-    if (census->count == 1) {
+    qsort(values, (size_t)histogram->count, sizeof *values, number_compare);
+    if (histogram->count == 1) {
         text_append(text, LIST_SIZE, "only the value");
     } else {
-        text_append(text, LIST_SIZE, "the %d values", census->count);
+        text_append(text, LIST_SIZE, "the %d values", histogram->count);
     }
-    for (int i = 0; i < census->count; i++) {
-        const char *joint = i + 1 < census->count ? "," : " and";
+    for (int i = 0; i < histogram->count; i++) {
+        const char *joint = i + 1 < histogram->count ? "," : " and";
         text_append(text, LIST_SIZE, "%s %.9g", i ? joint : "", values[i]);
     }
 }
 
-static lbeig_status refuse_ambiguous(const struct census *census, lbeig_error *error) {
+static lbeig_status refuse_ambiguous(const struct histogram *histogram, lbeig_error *error) {
     char values[LIST_SIZE];
-    describe_values(census, values);
-    if (census->has_more) {
+    describe_values(histogram, values);
+    if (histogram->has_more) {
         return REFUSE(error, NULL,
                       "it has %s; say which are fluid with a range, as in --fluid %.9g:%.6g",
-                      values, census->least, (census->least + census->most) / 2);
+                      values, histogram->least, (histogram->least + histogram->most) / 2);
     }
     return REFUSE(error, NULL, "it has %s; say which are fluid, as in --fluid %.9g", values,
-                  census->least);
+                  histogram->least);
 }
 
-lbeig_status phases_refuse_no_fluid(const struct census *census, const struct request *request,
-                                    lbeig_error *error) {
+lbeig_status phases_refuse_no_fluid(const struct histogram *histogram,
+                                    const struct request *request, lbeig_error *error) {
     char values[LIST_SIZE];
-    describe_values(census, values);
+    describe_values(histogram, values);
     const char *part = request->crop_axes ? "the part that --crop keeps" : "the mask";
     if (request->fluid_count) {
         return REFUSE(error, "fluid",
@@ -123,7 +124,7 @@ lbeig_status phases_refuse_no_fluid(const struct census *census, const struct re
     }
     return REFUSE(error, NULL,
                   "%s has no fluid, which is %s unless --fluid is given; the file has %s", part,
-                  census->kind >= SAMPLES_PICTURE ? "white" : "0 or '.'", values);
+                  histogram->kind >= SAMPLES_PICTURE ? "white" : "0 or '.'", values);
 }
 
 static void take_named(struct phases *phases) {
@@ -131,68 +132,68 @@ static void take_named(struct phases *phases) {
     phases->is_fluid[IS_NAMED | IS_OTHER] = true;
 }
 
-static void take_light(const struct census *census, struct phases *phases) {
+static void take_light(const struct histogram *histogram, struct phases *phases) {
     take_named(phases);
-    text_append(phases->fluid, sizeof phases->fluid, "%.9g", census->least_light);
-    if (census->most_light > census->least_light) {
-        text_append(phases->fluid, sizeof phases->fluid, ":%.9g", census->most_light);
+    text_append(phases->fluid, sizeof phases->fluid, "%.9g", histogram->least_light);
+    if (histogram->most_light > histogram->least_light) {
+        text_append(phases->fluid, sizeof phases->fluid, ":%.9g", histogram->most_light);
     }
 }
 
-static void round_greys(const struct census *census, struct phases *phases) {
+static void round_greys(const struct histogram *histogram, struct phases *phases) {
     char values[LIST_SIZE];
-    describe_values(census, values);
-    take_light(census, phases);
+    describe_values(histogram, values);
+    take_light(histogram, phases);
     text_append(phases->caution, sizeof phases->caution,
                 "%zu pixel%s neither black nor white; lighter than mid-grey counts as fluid, "
                 "unless --fluid chooses among %s",
-                census->greys, census->greys == 1 ? " is" : "s are", values);
+                histogram->greys, histogram->greys == 1 ? " is" : "s are", values);
 }
 
 /* Of one or two values, the first (0) or the other (1). */
-static void take_tone(const struct census *census, int tone, struct phases *phases) {
+static void take_tone(const struct histogram *histogram, int tone, struct phases *phases) {
     const int code = tone ? IS_OTHER : 0;
     phases->is_fluid[code] = true;
     phases->is_fluid[code | IS_NAMED] = true;
-    text_append(phases->fluid, sizeof phases->fluid, "%.9g", census->tones[tone].value);
+    text_append(phases->fluid, sizeof phases->fluid, "%.9g", histogram->tones[tone].value);
 }
 
-static void guess_tone(const struct census *census, int tone, const char *reason,
+static void guess_tone(const struct histogram *histogram, int tone, const char *reason,
                        struct phases *phases) {
-    take_tone(census, tone, phases);
+    take_tone(histogram, tone, phases);
     text_append(phases->caution, sizeof phases->caution,
                 "%.9g is taken for fluid, as the %s of its two values; if that is the solid, give "
                 "--fluid %.9g",
-                census->tones[tone].value, reason, census->tones[!tone].value);
+                histogram->tones[tone].value, reason, histogram->tones[!tone].value);
 }
 
-static lbeig_status decide_numbers(const struct census *census, struct phases *phases,
+static lbeig_status decide_numbers(const struct histogram *histogram, struct phases *phases,
                                    lbeig_error *error) {
-    const struct tone *tones = census->tones;
-    if (census->count > 2) {
-        return refuse_ambiguous(census, error);
+    const struct tone *tones = histogram->tones;
+    if (histogram->count > 2) {
+        return refuse_ambiguous(histogram, error);
     }
-    if (tones[0].value == 0 || (census->count == 2 && tones[1].value == 0)) {
-        take_tone(census, tones[0].value != 0, phases);
-    } else if (census->count == 2) {
-        guess_tone(census, tones[1].value < tones[0].value, "lower", phases);
+    if (tones[0].value == 0 || (histogram->count == 2 && tones[1].value == 0)) {
+        take_tone(histogram, tones[0].value != 0, phases);
+    } else if (histogram->count == 2) {
+        guess_tone(histogram, tones[1].value < tones[0].value, "lower", phases);
     }
     return LBEIG_OK;
 }
 
-static lbeig_status decide_picture(const struct census *census, struct phases *phases,
+static lbeig_status decide_picture(const struct histogram *histogram, struct phases *phases,
                                    lbeig_error *error) {
-    const struct tone *tones = census->tones;
-    const bool is_drawing = census->kind == SAMPLES_DRAWING && !census->is_stack;
-    const bool is_pair = census->count == 2 && tones[0].brightness != tones[1].brightness;
-    if (census->greys == 0 || (is_pair && is_light(tones[0]) != is_light(tones[1]))) {
-        take_light(census, phases);
+    const struct tone *tones = histogram->tones;
+    const bool is_drawing = histogram->kind == SAMPLES_DRAWING && !histogram->is_stack;
+    const bool is_pair = histogram->count == 2 && tones[0].brightness != tones[1].brightness;
+    if (histogram->greys == 0 || (is_pair && is_light(tones[0]) != is_light(tones[1]))) {
+        take_light(histogram, phases);
     } else if (is_pair) {
-        guess_tone(census, tones[1].brightness > tones[0].brightness, "lighter", phases);
-    } else if (census->lights > 0 && (is_drawing || census->count == 1)) {
-        round_greys(census, phases);
-    } else if (census->count > 1) {
-        return refuse_ambiguous(census, error);
+        guess_tone(histogram, tones[1].brightness > tones[0].brightness, "lighter", phases);
+    } else if (histogram->lights > 0 && (is_drawing || histogram->count == 1)) {
+        round_greys(histogram, phases);
+    } else if (histogram->count > 1) {
+        return refuse_ambiguous(histogram, error);
     }
     return LBEIG_OK;
 }
@@ -209,13 +210,13 @@ static double mean_grey(const size_t *histogram, int first, int end) {
 
 /* Finds the least grey of the lighter of two levels, as the point half-way between the means of the
  * greys on its two sides. False if the picture does not have two levels. */
-static bool split_levels(const struct census *census, int *split, size_t *in_doubt) {
-    double middle = (census->least + census->most) / 2, contrast = 0;
+static bool split_levels(const struct histogram *histogram, int *split, size_t *in_doubt) {
+    double middle = (histogram->least + histogram->most) / 2, contrast = 0;
     *split = 0;
     for (int i = 0; i < CENSUS_CODES && *split != (int)middle + 1; i++) {
         *split = (int)middle + 1;
-        const double dark = mean_grey(census->histogram, 0, *split);
-        contrast = mean_grey(census->histogram, *split, CENSUS_CODES) - dark;
+        const double dark = mean_grey(histogram->histogram, 0, *split);
+        contrast = mean_grey(histogram->histogram, *split, CENSUS_CODES) - dark;
         if (!(contrast >= LEAST_CONTRAST)) {
             return false;
         }
@@ -223,14 +224,14 @@ static bool split_levels(const struct census *census, int *split, size_t *in_dou
     }
     size_t pixels = 0;
     for (int grey = 0; grey < CENSUS_CODES; grey++) {
-        pixels += census->histogram[grey];
-        *in_doubt += fabs(grey - middle) < contrast / 8 ? census->histogram[grey] : 0;
+        pixels += histogram->histogram[grey];
+        *in_doubt += fabs(grey - middle) < contrast / 8 ? histogram->histogram[grey] : 0;
     }
     return (double)*in_doubt <= MOST_IN_DOUBT * (double)pixels;
 }
 
 /* A single value of --fluid stands for the level that it belongs to. A range is taken as it is. */
-static lbeig_status decide_lossy(const struct census *census, const struct request *request,
+static lbeig_status decide_lossy(const struct histogram *histogram, const struct request *request,
                                  struct phases *phases, lbeig_error *error) {
     bool is_level_fluid[2] = {false, request->fluid_count == 0};
     int split = CENSUS_CODES / 2;
@@ -239,11 +240,11 @@ static lbeig_status decide_lossy(const struct census *census, const struct reque
     for (int i = 0; i < request->fluid_count; i++) {
         needs_levels |= request->fluid[i].is_single;
     }
-    if (needs_levels && census->count > 1 && !split_levels(census, &split, &in_doubt)) {
+    if (needs_levels && histogram->count > 1 && !split_levels(histogram, &split, &in_doubt)) {
         return REFUSE(error, NULL,
                       "its greys, from %g to %g, do not form two clear levels, and lossy "
                       "compression keeps no value exact; give a range, as in --fluid %.0f:255",
-                      census->least, census->most, (census->least + census->most) / 2);
+                      histogram->least, histogram->most, (histogram->least + histogram->most) / 2);
     }
     for (int i = 0; i < request->fluid_count; i++) {
         is_level_fluid[request->fluid[i].first >= split] |= request->fluid[i].is_single;
@@ -264,13 +265,14 @@ static lbeig_status decide_lossy(const struct census *census, const struct reque
     return LBEIG_OK;
 }
 
-lbeig_status phases_decide(const struct census *census, const struct request *request,
+lbeig_status phases_decide(const struct histogram *histogram, const struct request *request,
                            struct phases *phases, lbeig_error *error) {
     *phases = (struct phases){0};
-    if (census->has_nan) {
+    if (histogram->has_nan) {
         return REFUSE(error, NULL, "it holds NaN, which is neither fluid nor solid");
     }
-    if (census->is_stack && census->has_two_scales && (request->fluid_count || census->greys)) {
+    if (histogram->is_stack && histogram->has_two_scales &&
+        (request->fluid_count || histogram->greys)) {
         return REFUSE(error, NULL,
                       "the slices differ in depth or palette, so a value does not mean the same "
                       "in all of them; save them alike");
@@ -278,13 +280,13 @@ lbeig_status phases_decide(const struct census *census, const struct request *re
     if (request->fluid_count) {
         text_append(phases->fluid, sizeof phases->fluid, "%s", request->fluid_text);
     }
-    if (census->kind == SAMPLES_LOSSY) {
-        return decide_lossy(census, request, phases, error);
+    if (histogram->kind == SAMPLES_LOSSY) {
+        return decide_lossy(histogram, request, phases, error);
     }
     if (request->fluid_count) {
         take_named(phases);
         return LBEIG_OK;
     }
-    return census->kind >= SAMPLES_PICTURE ? decide_picture(census, phases, error)
-                                           : decide_numbers(census, phases, error);
+    return histogram->kind >= SAMPLES_PICTURE ? decide_picture(histogram, phases, error)
+                                              : decide_numbers(histogram, phases, error);
 }

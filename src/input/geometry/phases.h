@@ -1,7 +1,7 @@
 /* Which values of a geometry file are fluid.
  *
- * That may depend on all the values, and they are too many to keep. So a census counts them as they
- * pass and gives each a code of one byte, which is enough to tell its phase in the end. */
+ * That may depend on all the values, and they are too many to keep. So a histogram counts them as
+ * they pass and gives each a code of one byte, which is enough to tell its phase in the end. */
 #ifndef GEOMETRY_PHASES_H
 #define GEOMETRY_PHASES_H
 
@@ -27,7 +27,7 @@ enum {
 };
 
 /* Zeroed but for its kind, it is empty. */
-struct census {
+struct histogram {
     enum samples_kind kind;
     bool is_stack;
     int count; /* of the first distinct values */
@@ -41,8 +41,8 @@ struct census {
 };
 
 /* Counts a sample so many times, and returns its code. */
-unsigned char census_add(struct census *census, const struct request *request, struct tone tone,
-                         size_t times);
+unsigned char census_add(struct histogram *histogram, const struct request *request,
+                         struct tone tone, size_t times);
 
 struct phases {
     bool is_fluid[CENSUS_CODES];
@@ -51,10 +51,10 @@ struct phases {
 };
 
 /* Refuses what is ambiguous. */
-lbeig_status phases_decide(const struct census *census, const struct request *request,
+lbeig_status phases_decide(const struct histogram *histogram, const struct request *request,
                            struct phases *phases, lbeig_error *error);
 
-lbeig_status phases_refuse_no_fluid(const struct census *census, const struct request *request,
-                                    lbeig_error *error);
+lbeig_status phases_refuse_no_fluid(const struct histogram *histogram,
+                                    const struct request *request, lbeig_error *error);
 
 #endif

@@ -103,7 +103,7 @@ static lbeig_status lay_out(struct samples *samples, const size_t size[3], lbeig
         const int axis = axes[i], end = samples->size[axis] - 1;
         const bool is_reversed = request->has_order
                                      ? request->is_reversed[axis]
-                                     : axis == 1 && samples->census.kind >= SAMPLES_GRID;
+                                     : axis == 1 && samples->histogram.kind >= SAMPLES_GRID;
         const int low = is_reversed ? end - (first[axis] + kept[axis] - 1) : first[axis];
         samples->axes[i] = (struct file_axis){size[i], (size_t)low, (size_t)(low + kept[axis] - 1),
                                               is_reversed ? -strides[axis] : strides[axis]};
@@ -114,7 +114,7 @@ static lbeig_status lay_out(struct samples *samples, const size_t size[3], lbeig
 
 static lbeig_status check_later_slice(const struct samples *samples, enum samples_kind kind,
                                       const size_t size[3], lbeig_error *error) {
-    if (kind != samples->census.kind) {
+    if (kind != samples->histogram.kind) {
         return REFUSE(error, NULL, "this slice has another format than the first");
     }
     if (size[0] != samples->axes[0].size || size[1] != samples->axes[1].size) {
@@ -135,8 +135,8 @@ lbeig_status samples_begin(struct samples *samples, enum samples_kind kind, cons
     }
     const size_t whole[3] = {size[0], size[1], samples->slices ? samples->slices : size[2]};
     TRY(check_limits(whole, error));
-    samples->census.kind = kind;
-    samples->census.is_stack = whole[2] > 1;
+    samples->histogram.kind = kind;
+    samples->histogram.is_stack = whole[2] > 1;
     return lay_out(samples, whole, error);
 }
 
@@ -167,7 +167,7 @@ static bool misses_window(const struct samples *samples, const struct run *run) 
 }
 
 static bool needs_every_value(const struct samples *samples) {
-    return samples->request->fluid_count == 0 || samples->census.kind == SAMPLES_LOSSY;
+    return samples->request->fluid_count == 0 || samples->histogram.kind == SAMPLES_LOSSY;
 }
 
 bool samples_skip_run(const struct samples *samples, const struct run *run) {
@@ -179,7 +179,7 @@ bool samples_skip_page(const struct samples *samples, size_t page) {
 }
 
 void samples_put(struct samples *samples, const struct run *run, struct tone tone) {
-    const unsigned char code = census_add(&samples->census, samples->request, tone, run->count);
+    const unsigned char code = census_add(&samples->histogram, samples->request, tone, run->count);
     if (misses_window(samples, run)) {
         return;
     }

@@ -19,9 +19,9 @@ struct samples {
     double spacing[3]; /* of the cells along the axes of the file, in any one unit; 0 if unknown */
 
     /* Set by samples_begin(). */
-    struct census census;
+    struct histogram histogram;
     int size[3], kept[3]; /* along x, y and z, before and after the crop */
-    unsigned char *cells; /* [kept] the codes of the census */
+    unsigned char *cells; /* [kept] the codes of the histogram */
     struct file_axis {
         size_t size, first, last; /* the indices that are kept */
         ptrdiff_t stride;         /* in `cells` */

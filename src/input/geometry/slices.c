@@ -150,11 +150,8 @@ lbeig_status slices_list(const char *path, char ***paths, size_t *count, lbeig_e
     if (*count == 1) {
         return LBEIG_OK;
     }
-    struct slice *slices = allocate(*count, sizeof *slices);
-    const lbeig_status status =
-        slices ? put_in_order(*paths, *count, slices, error) : OUT_OF_MEMORY(error);
-    free(slices);
-    return status;
+    SCOPED(free_at) struct slice *slices = allocate(*count, sizeof *slices);
+    return slices ? put_in_order(*paths, *count, slices, error) : OUT_OF_MEMORY(error);
 }
 
 void slices_release(char **paths, size_t count) {

@@ -183,9 +183,7 @@ static lbeig_status read_lines(struct grid *grid, const char *text, char **copy,
     size_t capacity = 0;
     for (*line = 1; *text; ++*line) {
         const size_t length = strcspn(text, "\n");
-        if (!reserve((void *)copy, &capacity, length + 1, 1)) {
-            return OUT_OF_MEMORY(error);
-        }
+        TRY_ALLOCATED(reserve((void *)copy, &capacity, length + 1, 1), error);
         memcpy(*copy, text, length);
         (*copy)[length] = '\0';
         text += length + (text[length] == '\n');
@@ -201,10 +199,8 @@ static lbeig_status read_lines(struct grid *grid, const char *text, char **copy,
 }
 
 static lbeig_status read_pass(struct grid *grid, const char *text, int *line, lbeig_error *error) {
-    char *copy = NULL;
-    const lbeig_status status = read_lines(grid, text, &copy, line, error);
-    free(copy);
-    return status;
+    SCOPED(free_at) char *copy = NULL;
+    return read_lines(grid, text, &copy, line, error);
 }
 
 /* A single row or column of 0 and 1 may be a mask one cell thick, such as the profile of a channel.

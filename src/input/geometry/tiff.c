@@ -266,10 +266,10 @@ static lbeig_status read_page(const struct tiff_file *file, size_t z, size_t pag
         return REFUSE(error, NULL, "page %zu has %u x %u pixels, and the first has %zu x %zu",
                       z + 1, page.width, page.height, samples->axes[0].size, samples->axes[1].size);
     }
-    if (page.is_lossy != (samples->census.kind == SAMPLES_LOSSY)) {
+    if (page.is_lossy != (samples->histogram.kind == SAMPLES_LOSSY)) {
         return REFUSE(error, NULL, "page %zu is compressed in another way than the first", z + 1);
     }
-    struct arena arena = {0};
+    SCOPED(arena_release) struct arena arena = {0};
     lbeig_status status = page.photometric == PHOTOMETRIC_PALETTE
                               ? read_palette(file, &page, &arena, error)
                               : LBEIG_OK;
@@ -278,7 +278,6 @@ static lbeig_status read_page(const struct tiff_file *file, size_t z, size_t pag
     } else if (status == LBEIG_OK && !samples_skip_page(samples, z)) {
         status = read_pixels(file, &page, z, &arena, samples, error);
     }
-    arena_release(&arena);
     return status;
 }
 

@@ -19,9 +19,7 @@ on_warning(TIFF *tiff, void *file, const char *module, const char *format, va_li
 
 lbeig_status tiff_open(struct tiff_file *file, struct tiff_access access, lbeig_error *error) {
     TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
-    if (!options) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(options, error);
     TIFFOpenOptionsSetErrorHandlerExtR(options, on_error, file);
     TIFFOpenOptionsSetWarningHandlerExtR(options, on_warning, file);
     TIFFOpenOptionsSetMaxSingleMemAlloc(options, TIFF_MAX_BUFFER);

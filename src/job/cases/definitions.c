@@ -19,9 +19,8 @@ static lbeig_status add_closure(struct ini_file *view, const struct ini_section 
         return REFUSE_AT(error, section->place,
                          "'all' stands for every closure; choose another name");
     }
-    if (!reserve(&view->sections, &view->capacity, view->count + 1, sizeof *section)) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(reserve(&view->sections, &view->capacity, view->count + 1, sizeof *section),
+                  error);
     view->sections[view->count++] = *section;
     return LBEIG_OK;
 }
@@ -129,7 +128,7 @@ static lbeig_status read_mask(struct settings *settings, const struct setting *s
     char path[PATH_MAX];
     TRY(locate(settings, setting, setting->text, path, error));
     definitions->mask_path = text_copy(path);
-    TRY(definitions->mask_path ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(definitions->mask_path, error);
     const struct source *provided = definitions_provided(settings, path);
     return provided ? mask_parse(provided, &options, &definitions->mask, error)
                     : mask_read(path, &options, &definitions->mask, error);
@@ -151,7 +150,7 @@ static lbeig_status read_base(struct settings *settings, const struct setting *s
     char path[PATH_MAX];
     TRY(locate(settings, setting, setting->text, path, error));
     definitions->base_path = text_copy(path);
-    TRY(definitions->base_path ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(definitions->base_path, error);
     const struct source *provided = definitions_provided(settings, path);
     return provided ? flow_state_parse(provided, &definitions->base, error)
                     : flow_state_read(path, &definitions->base, error);

@@ -1,8 +1,8 @@
 #include "job/results/mode_rows.h"
 
 #include "job/results/flow_rows.h"
+#include "study/kind.h"
 #include "study/mode_list.h"
-#include "study/origin.h"
 
 #include <float.h>
 #include <math.h>

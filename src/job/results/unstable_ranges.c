@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "input/number.h"
 #include "input/text.h"
-#include "study/stability/growth.h"
+#include "study/stability/stability.h"
 
 #include <math.h>
 
@@ -120,7 +120,7 @@ lbeig_status unstable_ranges_warn(const struct settings *settings,
     if (settings->is_nested) {
         return LBEIG_OK;
     }
-    struct table points = {0};
+    SCOPED(table_release) struct table points = {0};
     rows_prepare(&points, settings, &(struct column){0});
     for (size_t index = 0; index < settings->points; index++) {
         struct point point;
@@ -129,7 +129,7 @@ lbeig_status unstable_ranges_warn(const struct settings *settings,
     }
     struct scan scan = {settings, &points, adapt, 0,
                         allocate(settings->points, sizeof *scan.samples)};
-    struct groups groups = {0};
+    SCOPED(groups_release) struct groups groups = {0};
     const lbeig_status status =
         scan.samples && !points.failed
             ? groups_find(&points, (struct key){"xi", "N", NULL}, &groups, error)
@@ -138,8 +138,6 @@ lbeig_status unstable_ranges_warn(const struct settings *settings,
         collect(&scan, groups.items[i]);
         examine(&scan);
     }
-    groups_release(&groups);
     free(scan.samples);
-    table_release(&points);
     return status;
 }

@@ -182,10 +182,9 @@ void point_read_sides(struct point *point) {
 }
 
 lbeig_status point_plan(const struct point *point, struct domain *domain, lbeig_error *error) {
-    struct model model;
+    SCOPED(model_release) struct model model = {0};
     TRY(model_plan(point->settings->host->team, &point->problem, &model, error));
     *domain = model.domain;
-    model_release(&model);
     return LBEIG_OK;
 }
 

@@ -134,9 +134,7 @@ static lbeig_status parameter_option(struct settings *settings, const char *name
         return REFUSE(error, "set", "more than %d options are given", MAX_SETTINGS);
     }
     struct parameter_option *made = allocate(1, sizeof *made);
-    if (!made) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(made, error);
     parameter_option_init(made, name);
     settings->parameters[settings->parameter_count++] = made;
     *option = &made->option;

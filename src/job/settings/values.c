@@ -96,9 +96,8 @@ static lbeig_status append(const struct option *option, double value, struct val
     if (values->count == LBEIG_MAX_POINTS) {
         return refuse_length(option, error);
     }
-    if (!reserve(&values->items, &values->capacity, values->count + 1, sizeof value)) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(reserve(&values->items, &values->capacity, values->count + 1, sizeof value),
+                  error);
     values->items[values->count++] = value;
     return LBEIG_OK;
 }
@@ -225,9 +224,7 @@ lbeig_status values_parse(const struct option *option, const char *text,
         return text[0] ? LBEIG_OK : REFUSE(error, option->name, "a value is missing");
     }
     char *copy = text_copy(text);
-    if (!copy) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(copy, error);
     const lbeig_status status = parse_list(option, copy, walls, values, error);
     free(copy);
     if (status != LBEIG_OK) {

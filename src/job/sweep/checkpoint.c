@@ -105,7 +105,7 @@ lbeig_status checkpoint_save(const struct sweep *sweep, lbeig_error *error) {
     }
     TRY(table_check(rows, error));
     identify(sweep->settings, identity);
-    struct table saved = {0};
+    SCOPED(table_release) struct table saved = {0};
     table_copy_columns(&saved, rows);
     table_add_column(&saved, (struct column){.name = "point"});
     table_add_column(&saved, (struct column){.name = "sweep"});
@@ -117,9 +117,7 @@ lbeig_status checkpoint_save(const struct sweep *sweep, lbeig_error *error) {
             table_set_text(&saved, row, "sweep", identity);
         }
     }
-    const lbeig_status status = write_table(&saved, path, sweep->settings->host, error);
-    table_release(&saved);
-    return status;
+    return write_table(&saved, path, sweep->settings->host, error);
 }
 
 void checkpoint_tick(struct sweep *sweep) {
@@ -201,13 +199,12 @@ lbeig_status checkpoint_load(struct sweep *sweep, lbeig_error *error) {
     if (!stream) {
         return REFUSE(error, "resume", "cannot read %s: %s", path, strerror(errno));
     }
-    struct table saved = {0};
+    SCOPED(table_release) struct table saved = {0};
     const bool is_readable = csv_read(&saved, stream) || saved.failed;
     fclose(stream);
     const lbeig_status status =
         is_readable ? resume(sweep, &saved, path, error)
                     : REFUSE(error, "resume", "%s is damaged; remove it to start afresh", path);
-    table_release(&saved);
     return status;
 }
 

@@ -39,9 +39,7 @@ lbeig_status sweep_sort(struct sweep *sweep, lbeig_error *error) {
     struct table *table = &sweep->results->rows;
     TRY(table_check(table, error));
     struct cell **sorted = allocate(table->row_count, sizeof(struct cell *));
-    if (!sorted) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(sorted, error);
     size_t next = 0;
     for (size_t index = 0; index < sweep->settings->points; index++) {
         struct point_rows *point = &sweep->points[index];

@@ -1,7 +1,6 @@
 #include "operator/resolvent/block.h"
 
 #include "base/vector.h"
-#include "operator/resolvent/columns.h"
 
 #include <cblas.h>
 #include <string.h>

@@ -211,10 +211,8 @@ lbeig_status dissection_cut(struct dissection *self, const struct sector *sector
         cutter.size[axis] = (sector->size[axis] + TILE_SIDE - 1) / TILE_SIDE;
         layers += (size_t)cutter.size[axis];
     }
-    struct arena arena = {0};
+    SCOPED(arena_release) struct arena arena = {0};
     cutter.tiles = arena_allocate(&arena, box_cells(cutter.size), sizeof *cutter.tiles);
     cutter.layers = arena_allocate(&arena, layers, sizeof *cutter.layers);
-    const lbeig_status status = grow_tree(&cutter, &arena, error);
-    arena_release(&arena);
-    return status;
+    return grow_tree(&cutter, &arena, error);
 }

@@ -148,7 +148,7 @@ static lbeig_status read_rows(struct linker *linker, lbeig_error *error) {
     const struct dissection *self = linker->self;
     const size_t most = MAX_TERMS * (size_t)(1 + tap_nodes(linker->sector->model));
     struct row row;
-    TRY(make_room(linker, self->order + most) ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(make_room(linker, self->order + most), error);
     for (size_t i = 0; i < linker->nodes; i++) {
         const struct place *place = &linker->places[i];
         const bool streams = place->rank == 0 && only_streams(linker->sector, place->x);
@@ -158,7 +158,7 @@ static lbeig_status read_rows(struct linker *linker, lbeig_error *error) {
             } else {
                 find_row(linker->sector, place, j, &row);
             }
-            TRY(make_room(linker, most) ? LBEIG_OK : OUT_OF_MEMORY(error));
+            TRY_ALLOCATED(make_room(linker, most), error);
             add_row(linker, self->nodes[i] * self->q + j, place, &row);
         }
     }
@@ -265,9 +265,7 @@ static lbeig_status list_borders(const struct linker *linker, lbeig_error *error
     }
     self->borders =
         total <= INT_MAX ? arena_allocate(self->arena, total, sizeof *self->borders) : NULL;
-    if (!self->borders) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(self->borders, error);
     trace_borders(linker);
     return LBEIG_OK;
 }
@@ -380,9 +378,8 @@ lbeig_status dissection_link(struct dissection *self, const struct resolvent_req
                             .wave = request->wave,
                             .reciprocal = 1 / request->shift,
                             .nodes = self->order / (size_t)self->q};
-    struct arena arena = {0};
+    SCOPED(arena_release) struct arena arena = {0};
     const lbeig_status status = link_all(&linker, &arena, error);
-    arena_release(&arena);
     free(linker.links);
     free(linker.terms);
     return status;

@@ -1,6 +1,6 @@
 /* A solve: up the tree of boxes and down again. Its time is that of reading the factors. */
 #include "base/threads.h"
-#include "operator/resolvent/columns.h"
+#include "operator/resolvent/block.h"
 #include "operator/resolvent/dissection.h"
 
 #include <omp.h>

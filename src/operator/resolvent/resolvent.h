@@ -3,7 +3,7 @@
 #define RESOLVENT_RESOLVENT_H
 
 #include "base/linop.h"
-#include "operator/matrix.h"
+#include "operator/sector.h"
 
 struct resolvent_request {
     const struct sector *sector; /* borrowed by the resolvent */

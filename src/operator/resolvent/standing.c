@@ -1,6 +1,6 @@
 #include "operator/resolvent/standing.h"
 
-#include "base/vectorised.h"
+#include "base/vector.h"
 
 #include <cblas.h>
 #include <math.h>

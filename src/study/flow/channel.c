@@ -130,9 +130,8 @@ static lbeig_status prepare(const lbeig_problem *problem, const lbeig_drive *dri
 
 lbeig_status lbeig_channel_flow_check(const lbeig_problem *problem, const lbeig_drive *drive,
                                       lbeig_error *error) {
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     TRY(prepare(problem, drive, &model, error));
-    model_destroy(model);
     return LBEIG_OK;
 }
 
@@ -294,7 +293,7 @@ static lbeig_status solve(struct newton *newton, const lbeig_drive *drive, lbeig
     const struct model *model = newton->equations.model;
     const size_t nodes = model->domain.nodes;
     *flow = allocate(1, sizeof **flow + 4 * nodes * sizeof(double));
-    TRY(*flow ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(*flow, error);
     double *arrays = (double *)(*flow + 1);
     **flow = (lbeig_flow){.lattice = model->lattice.name,
                           .nodes = (int)nodes,
@@ -314,18 +313,14 @@ lbeig_status lbeig_channel_flow(const lbeig_problem *problem, const lbeig_drive 
                                 lbeig_flow **flow, lbeig_error *error) {
     REQUIRE(error, flow);
     *flow = NULL;
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     TRY(prepare(problem, drive, &model, error));
     const lbeig_solver direct = {.route = LBEIG_SHIFT_INVERT};
     struct newton_tally tally = {0};
-    struct newton newton;
-    TRY_OR_UNDO(give_drive(model, drive, error), model_destroy(model));
-    TRY_OR_UNDO(newton_init(&newton, problem, model, &direct, true, &tally, error),
-                model_destroy(model));
-    const lbeig_status status = solve(&newton, drive, flow, error);
-    newton_release(&newton);
-    model_destroy(model);
-    return status;
+    SCOPED(newton_release) struct newton newton = {0};
+    TRY(give_drive(model, drive, error));
+    TRY(newton_init(&newton, problem, model, &direct, true, &tally, error));
+    return solve(&newton, drive, flow, error);
 }
 
 void lbeig_flow_destroy(lbeig_flow *flow) {

@@ -1,5 +1,4 @@
 library_sources += files(
   'channel.c',
   'fluxes.c',
-  'volumes.c',
 )

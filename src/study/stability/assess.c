@@ -1,8 +1,7 @@
-#include "study/stability/assess.h"
+#include "study/stability/stability.h"
 
-#include "study/stability/leading.h"
-#include "study/stability/physical.h"
-#include "study/waves/direction.h"
+#include "study/stability/verdict.h"
+#include "study/waves/waves.h"
 
 #include <math.h>
 #include <string.h>
@@ -30,10 +29,10 @@ static void note_last(lbeig_modes *list, lbeig_stability *stability) {
 static lbeig_status assess_class(lbeig_modes *list, struct class_search *class,
                                  lbeig_stability *stability, lbeig_error *error) {
     const struct spectrum *spectrum = &class->routed.search.spectrum;
-    const struct pool pool = class_search_aim(class, verdict_aim, true);
+    const struct subspace subspace = class_search_prepare(class, verdict_strategy, true);
     const struct decision decision = {neutral_band(list->model), verdict_least_radius(stability),
                                       true};
-    TRY(find_decisive(&pool, decision, stability, error));
+    TRY(find_decisive(&subspace, decision, stability, error));
     mode_list_account(list, class);
     for (size_t i = 0; i < spectrum->count; i++) {
         if (spectrum->pairs[i].label != DECISIVE) {
@@ -100,7 +99,7 @@ static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *e
     const struct request *request = context;
     const lbeig_question *question = &request->question;
     TRY(question->has_wave ? wave_check(list->model, question->wave, error) : LBEIG_OK);
-    mode_list_share_out(list, verdict_aim.count);
+    mode_list_share_out(list, verdict_strategy.count);
     request->stability->mass_drift = list->summary.mass_drift;
     request->stability->fold = list->model->base ? list->model->base->fold : NAN;
     TRY(question->is_physical ? assess_physical(list, request, error)

@@ -1,11 +1,11 @@
 /* The modes and the stability of a caller's step function F. If it is not linear, its Jacobian at
  * the caller's state is applied by central differences. */
 #include "base/memory.h"
-#include "base/random.h"
 #include "base/threads.h"
+#include "base/vector.h"
 #include "eigen/arnoldi.h"
 #include "study/mode_list.h"
-#include "study/stability/leading.h"
+#include "study/stability/verdict.h"
 
 #include <lbeig/callback.h>
 #include <math.h>
@@ -43,7 +43,7 @@ struct step_search {
     lbeig_solver solver;
     struct linop op;
     struct routed_search routed;
-    struct pool pool;
+    struct subspace subspace;
 };
 
 static lbeig_status call(const lbeig_step *step, const double *x, double *y, lbeig_error *error) {
@@ -157,14 +157,14 @@ static lbeig_status step_search_init(struct step_search *self, const lbeig_step 
     TRY(arnoldi_check_size((double)step->size, 1, NULL, error));
     settings.tolerance = fmax(settings.tolerance, step->state ? DIFFERENCE_TOLERANCE : 0);
     double *block = allocate(5 * step->size, sizeof *block);
-    TRY(block ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(block, error);
     *self = (struct step_search){.step = step,
                                  .input = block,
                                  .output = block + step->size,
                                  .solver = settings,
                                  .op = {.order = step->size, .context = self, .apply = apply},
                                  .routed.search = {.op = &self->op, .solver = &self->solver},
-                                 .pool = {&self->routed, .copies = 1}};
+                                 .subspace = {&self->routed, .copies = 1}};
     TRY_OR_UNDO(step->state ? measure_drift(self, error) : check_linearity(self, error),
                 step_search_release(self));
     TRY_OR_UNDO(step->state ? check_smoothness(self, error) : LBEIG_OK, step_search_release(self));
@@ -186,9 +186,9 @@ static lbeig_status find_modes(struct step_search *self, int count, lbeig_mode *
                       "the number of modes must lie between 1 and %zu, and %d does not", size,
                       count);
     }
-    self->routed.aim = aim_at_outermost((size_t)count, size, 1);
-    struct selection selection = selection_of_first(&self->pool, (size_t)count);
-    selection.pool_count = 1;
+    self->routed.strategy = outermost_strategy((size_t)count, size, 1);
+    struct selection selection = selection_of_first(&self->subspace, (size_t)count);
+    selection.subspace_count = 1;
     TRY_OR_UNDO(selection_complete(&selection, error), free(selection.picks));
     TRY_OR_UNDO(selection_bound_errors(&selection, error), free(selection.picks));
     for (size_t i = 0; i < selection.wanted; i++) {
@@ -204,11 +204,9 @@ static lbeig_status find_modes(struct step_search *self, int count, lbeig_mode *
 lbeig_status lbeig_step_modes(const lbeig_step *step, const lbeig_solver *solver, int count,
                               lbeig_mode *modes, double *vectors, lbeig_error *error) {
     REQUIRE(error, modes);
-    struct step_search self;
+    SCOPED(step_search_release) struct step_search self = {0};
     TRY(step_search_init(&self, step, solver, error));
-    const lbeig_status status = find_modes(&self, count, modes, vectors, error);
-    step_search_release(&self);
-    return status;
+    return find_modes(&self, count, modes, vectors, error);
 }
 
 /* Growth or decay about a state that is not steady says nothing, so even "unstable" is undone. */
@@ -226,8 +224,9 @@ static lbeig_status assess(struct step_search *self, lbeig_stability *stability,
                            lbeig_error *error) {
     const struct band band = {.width = self->step->state ? DIFFERENCE_BAND : NEUTRAL_BAND};
     const struct spectrum *spectrum = &self->routed.search.spectrum;
-    self->routed.aim = verdict_aim;
-    TRY(find_decisive(&self->pool, (struct decision){band, .with_bounds = true}, stability, error));
+    self->routed.strategy = verdict_strategy;
+    TRY(find_decisive(&self->subspace, (struct decision){band, .with_bounds = true}, stability,
+                      error));
     for (size_t i = 0; i < spectrum->count; i++) {
         const struct eigenpair *pair = &spectrum->pairs[i];
         const lbeig_mode mode = mode_from_pair(pair, self->solver.tolerance);
@@ -249,7 +248,7 @@ lbeig_status lbeig_step_assess(const lbeig_step *step, const lbeig_solver *solve
                                lbeig_stability *stability, double *vector, lbeig_error *error) {
     REQUIRE(error, stability);
     *stability = verdict_start();
-    struct step_search self;
+    SCOPED(step_search_release) struct step_search self = {0};
     lbeig_status status = step_search_init(&self, step, solver, error);
     if (status == LBEIG_OK) {
         status = assess(&self, stability, vector, error);
@@ -257,6 +256,5 @@ lbeig_status lbeig_step_assess(const lbeig_step *step, const lbeig_solver *solve
     if (status != LBEIG_OK) {
         verdict_doubt(stability, "the analysis failed");
     }
-    step_search_release(&self);
     return status;
 }

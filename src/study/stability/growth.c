@@ -1,9 +1,9 @@
 /* Growth as the march of a random state shows it, with no eigensolver: measured in the whole
  * domain, or probed quickly in a small one. */
-#include "study/stability/growth.h"
+#include "study/stability/stability.h"
 
 #include "eigen/march.h"
-#include "study/steady/continuation.h"
+#include "study/steady/steady.h"
 #include "study/waves/waves.h"
 
 #include <math.h>
@@ -87,7 +87,7 @@ lbeig_status lbeig_measure_growth(const lbeig_problem *problem, const lbeig_solv
     lbeig_solver settings;
     TRY(solver_resolve(solver, &settings, error));
     lbeig_problem node;
-    struct marched_step marched;
+    SCOPED(marched_step_release) struct marched_step marched = {0};
     TRY(marched_step_init(&marched, unbounded_problem(problem, &node), wave ? wave : (double[3]){0},
                           SIZE_MAX, error));
     const struct linop *step = &marched.class.step;
@@ -102,7 +102,6 @@ lbeig_status lbeig_measure_growth(const lbeig_problem *problem, const lbeig_solv
     struct march march;
     const lbeig_status status = march_run(step, &settings, &plan, &march, error);
     *growth = status == LBEIG_OK ? exp(march.rate) / model_neutral_radius(marched.model) : NAN;
-    marched_step_release(&marched);
     return status;
 }
 
@@ -163,11 +162,9 @@ static lbeig_status run_trial(const lbeig_problem *problem, struct trial *trial,
                               lbeig_error *error) {
     lbeig_problem small = *problem;
     TRY(shrink(&small, trial, error));
-    struct marched_step marched;
+    SCOPED(marched_step_release) struct marched_step marched = {0};
     TRY(marched_step_init(&marched, &small, NULL, trial->largest_whole, error));
-    const lbeig_status status = follow(&marched.class.step, trial, error);
-    marched_step_release(&marched);
-    return status;
+    return follow(&marched.class.step, trial, error);
 }
 
 lbeig_status growth_probe(const lbeig_problem *problem, double *growth_per_step,

@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include "eigen/dense.h"
 #include "study/mode_list.h"
-#include "study/stability/leading.h"
+#include "study/stability/verdict.h"
 
 #include <math.h>
 
@@ -23,7 +23,7 @@ struct listing {
     lbeig_modes *list;
     const double *wave; /* NULL for k = 0, where the step is real */
     struct class_search classes[MAX_CLASSES];
-    struct pool pools[MAX_CLASSES];
+    struct subspace subspaces[MAX_CLASSES];
     struct selection selection;
 };
 
@@ -69,37 +69,38 @@ static double gain_of_multiples(const struct model *model, double complex shift)
     return distance > 0 ? 2 / distance : INFINITY;
 }
 
-static lbeig_status open_pools(struct listing *self, size_t total, lbeig_error *error) {
+static lbeig_status open_subspaces(struct listing *self, size_t total, lbeig_error *error) {
     struct selection *selection = &self->selection;
     const struct model *model = self->list->model;
     struct symmetry_class classes[MAX_CLASSES];
     const int count = symmetry_classes(model, classes);
-    struct aim aim = aim_at_outermost(selection->wanted, total, symmetry_parts(model));
-    const bool may_invert = selection->is_near && aim.filter != NO_FILTER;
-    aim.searches = count;
+    struct strategy strategy = outermost_strategy(selection->wanted, total, symmetry_parts(model));
+    const bool may_invert = selection->is_near && strategy.filter != NO_FILTER;
+    strategy.searches = count;
     if (selection->is_near) {
-        aim.filter = NO_FILTER;
-        aim.shift = shift_beside(selection->target, model);
-        aim.spare = NEAR_SPARE;
+        strategy.filter = NO_FILTER;
+        strategy.shift = shift_beside(selection->target, model);
+        strategy.spare = NEAR_SPARE;
     }
     for (int i = 0; i < count; i++) {
         struct class_search *class = &self->classes[i];
         TRY(class_search_init(class, model, &classes[i], self->wave, &self->list->solver, error));
         class->routed.search.multiple_gain =
-            selection->is_near ? gain_of_multiples(model, aim.shift) : INFINITY;
-        self->pools[selection->pool_count++] = class_search_aim(class, aim, may_invert);
+            selection->is_near ? gain_of_multiples(model, strategy.shift) : INFINITY;
+        self->subspaces[selection->subspace_count++] =
+            class_search_prepare(class, strategy, may_invert);
     }
     return LBEIG_OK;
 }
 
 static lbeig_status select_modes(struct listing *self, size_t total, lbeig_error *error) {
-    TRY(open_pools(self, total, error));
+    TRY(open_subspaces(self, total, error));
     TRY(selection_complete(&self->selection, error));
     TRY(selection_bound_errors(&self->selection, error));
     for (size_t i = 0; i < self->selection.wanted; i++) {
         const struct pick *pick = &self->selection.picks[i];
-        TRY(mode_list_add(self->list, pick->pool->owner, pick->copy, pick->pair, LBEIG_KIND_NONE,
-                          error));
+        TRY(mode_list_add(self->list, pick->subspace->owner, pick->copy, pick->pair,
+                          LBEIG_KIND_NONE, error));
     }
     return LBEIG_OK;
 }
@@ -111,11 +112,11 @@ static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *e
     TRY(check_request(list->model, request, total, error));
     struct listing self = {.list = list, .wave = wave_unless_zero(request->wave)};
     self.selection =
-        selection_of_first(self.pools, request->count ? (size_t)request->count : total);
+        selection_of_first(self.subspaces, request->count ? (size_t)request->count : total);
     self.selection.is_near = request->is_near;
     self.selection.target = request->near_re + I * request->near_im;
     const lbeig_status status = select_modes(&self, total, error);
-    for (int i = 0; i < self.selection.pool_count; i++) {
+    for (int i = 0; i < self.selection.subspace_count; i++) {
         mode_list_account(list, &self.classes[i]);
         class_search_release(&self.classes[i]);
     }

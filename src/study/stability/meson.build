@@ -2,7 +2,6 @@ library_sources += files(
   'assess.c',
   'callback.c',
   'growth.c',
-  'leading.c',
   'listing.c',
   'physical.c',
   'threshold.c',

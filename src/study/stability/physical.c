@@ -1,8 +1,9 @@
-#include "study/stability/physical.h"
+#include "study/stability/stability.h"
 
+#include "base/golden.h"
 #include "eigen/conditioning.h"
 #include "study/kind.h"
-#include "study/stability/leading.h"
+#include "study/stability/verdict.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -24,7 +25,7 @@
  * is refined by so many steps of golden section. */
 #define LEAST_WAVE_NUMBER 0.25
 #define WAVE_SAMPLES 15
-#define GOLDEN_STEPS 14
+#define GOLDEN_STEPS 15
 
 /* The samples stop at waves of ten nodes, a little short of those that count as numerical. */
 #define LARGEST_WAVE_NUMBER (M_PI / 5)
@@ -46,9 +47,9 @@ struct candidate {
 };
 
 /* The modes nearest to one point of the arc. Its parts point at each other. */
-struct disc {
+struct shifted_search {
     struct class_search class;
-    struct pool pool;
+    struct subspace subspace;
     struct selection selection;
 };
 
@@ -56,24 +57,24 @@ static double unit_rate(const struct model *model) {
     return model->base->speed / model->base->length;
 }
 
-static void disc_release(struct disc *disc, lbeig_modes *list) {
+static void disc_release(struct shifted_search *disc, lbeig_modes *list) {
     mode_list_account(list, &disc->class);
     class_search_release(&disc->class);
     free(disc->selection.picks);
 }
 
-static lbeig_status disc_init(struct disc *disc, const lbeig_modes *list,
+static lbeig_status disc_init(struct shifted_search *disc, const lbeig_modes *list,
                               const struct candidate *where, double frequency, lbeig_error *error) {
     TRY(class_search_init(&disc->class, list->model, &where->symmetry,
                           wave_unless_zero(where->wave), &list->solver, error));
     /* A second copy of an eigenvalue would not change which leads. */
     disc->class.routed.search.is_simple = true;
     const double complex shift = cexp(SHIFT_GROWTH * unit_rate(list->model) + I * frequency);
-    const struct aim aim = {
+    const struct strategy strategy = {
         .count = FIRST_MODES, .searches = 1, .spare = 2 * FIRST_MODES, .shift = shift};
-    disc->pool = class_search_aim(&disc->class, aim, true);
-    disc->selection = selection_of_first(&disc->pool, FIRST_MODES);
-    disc->selection.pool_count = 1;
+    disc->subspace = class_search_prepare(&disc->class, strategy, true);
+    disc->selection = selection_of_first(&disc->subspace, FIRST_MODES);
+    disc->selection.subspace_count = 1;
     disc->selection.is_near = true;
     disc->selection.target = shift;
     return LBEIG_OK;
@@ -90,7 +91,7 @@ static bool leads(const struct candidate *mode, const struct candidate *other) {
 
 /* Completes the disc, whose shear modes then compete for *best unless they are numerical. *winner
  * is the pick that has taken the lead, or NULL. */
-static lbeig_status disc_search(struct disc *disc, const struct candidate *where,
+static lbeig_status disc_search(struct shifted_search *disc, const struct candidate *where,
                                 struct candidate *best, const struct pick **winner,
                                 lbeig_error *error) {
     const struct selection *selection = &disc->selection;
@@ -105,11 +106,11 @@ static lbeig_status disc_search(struct disc *disc, const struct candidate *where
         if (!leads(&mode, best)) {
             continue; /* whatever its origin */
         }
-        struct mode_judgement judgement;
-        TRY(mode_judge(&disc->class.sector, class_search_wave(&disc->class), pick->pair, false,
-                       &judgement, error));
-        mode.proves_instability = mode.proves_instability && judgement.origin == LBEIG_PHYSICAL;
-        if (judgement.nature == LBEIG_KIND_SHEAR && judgement.origin != LBEIG_NUMERICAL &&
+        struct mode_labels labels;
+        TRY(mode_classify(&disc->class.sector, class_search_wave(&disc->class), pick->pair, false,
+                          &labels, error));
+        mode.proves_instability = mode.proves_instability && labels.origin == LBEIG_PHYSICAL;
+        if (labels.nature == LBEIG_KIND_SHEAR && labels.origin != LBEIG_NUMERICAL &&
             leads(&mode, best)) {
             *best = mode;
             *winner = pick;
@@ -120,8 +121,9 @@ static lbeig_status disc_search(struct disc *disc, const struct candidate *where
 
 /* Widens the disc until it spans `needed` either way, at the depth of the best mode. *width is how
  * far it then spans. */
-static lbeig_status disc_widen(struct disc *disc, const struct candidate *where, double needed,
-                               struct candidate *best, double *width, lbeig_error *error) {
+static lbeig_status disc_widen(struct shifted_search *disc, const struct candidate *where,
+                               double needed, struct candidate *best, double *width,
+                               lbeig_error *error) {
     struct selection *selection = &disc->selection;
     for (;; selection->wanted *= 2) {
         const struct pick *found = NULL;
@@ -174,7 +176,7 @@ static lbeig_status tile(lbeig_modes *list, const struct candidate *where, struc
     double covered = range[0];
     double frequency = range[0];
     do {
-        struct disc disc;
+        struct shifted_search disc;
         TRY(disc_init(&disc, list, where, frequency, error));
         double width = 0;
         const lbeig_status status =
@@ -212,29 +214,6 @@ static lbeig_status try_wave(lbeig_modes *list, int axis, double exponent, doubl
     return LBEIG_OK;
 }
 
-static lbeig_status refine_wave(lbeig_modes *list, int axis, double low, double high,
-                                struct candidate *best, lbeig_error *error) {
-    const double golden = (sqrt(5) - 1) / 2;
-    double inner = low + golden * (high - low);
-    double at_inner = 0;
-    TRY(try_wave(list, axis, inner, &at_inner, best, error));
-    for (int step = 0; step < GOLDEN_STEPS; step++) {
-        /* `inner` lies nearer to `high`, which may be either end. */
-        const double other = high + golden * (low - high);
-        double at_other = 0;
-        TRY(try_wave(list, axis, other, &at_other, best, error));
-        if (at_other > at_inner) {
-            high = inner;
-            inner = other;
-            at_inner = at_other;
-        } else {
-            low = high;
-            high = other;
-        }
-    }
-    return LBEIG_OK;
-}
-
 /* Along the first unbounded axis. The longest waves always decay slowly, so the maximum that is
  * refined is the highest one away from them. */
 static lbeig_status search_waves(lbeig_modes *list, struct candidate *best, lbeig_error *error) {
@@ -251,12 +230,17 @@ static lbeig_status search_waves(lbeig_modes *list, struct candidate *best, lbei
         peak = follows_peak && (peak == 0 || moduli[i - 1] > moduli[peak]) ? i - 1 : peak;
     }
     const double centre = first + peak * spacing;
-    return peak ? refine_wave(list, axis, centre - spacing, centre + spacing, best, error)
-                : LBEIG_OK;
+    struct golden section = {centre - spacing, centre, centre + spacing, moduli[peak]};
+    for (int step = 0; peak && step < GOLDEN_STEPS; step++) {
+        double modulus = 0;
+        TRY(try_wave(list, axis, golden_next(&section), &modulus, best, error));
+        (void)golden_take(&section, golden_next(&section), modulus);
+    }
+    return LBEIG_OK;
 }
 
-static lbeig_status keep_best(struct disc *disc, const struct candidate *where, lbeig_modes *list,
-                              lbeig_error *error) {
+static lbeig_status keep_best(struct shifted_search *disc, const struct candidate *where,
+                              lbeig_modes *list, lbeig_error *error) {
     const struct pick *found = NULL;
     TRY(disc_search(disc, where, &(struct candidate){0}, &found, error));
     if (!found) {
@@ -271,10 +255,10 @@ static lbeig_status keep_best(struct disc *disc, const struct candidate *where, 
 
 /* Finds a mode again from a shift beside it, this time with its error bound. */
 static lbeig_status follow(lbeig_modes *list, const struct candidate *where, lbeig_error *error) {
-    struct disc disc;
+    struct shifted_search disc;
     TRY(disc_init(&disc, list, where, carg(where->z), error));
     disc.selection.target = where->z + SHIFT_GROWTH * unit_rate(list->model);
-    disc.class.routed.aim.shift = disc.selection.target;
+    disc.class.routed.strategy.shift = disc.selection.target;
     const lbeig_status status = keep_best(&disc, where, list, error);
     disc_release(&disc, list);
     return status;

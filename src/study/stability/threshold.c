@@ -1,8 +1,7 @@
-#include "study/stability/threshold.h"
 
 #include "study/neutral.h"
-#include "study/stability/assess.h"
-#include "study/steady/continuation.h"
+#include "study/stability/stability.h"
+#include "study/steady/steady.h"
 #include "study/waves/waves.h"
 
 #include <math.h>

@@ -2,6 +2,7 @@
 #ifndef STABILITY_VERDICT_H
 #define STABILITY_VERDICT_H
 
+#include "eigen/selection.h"
 #include "eigen/spectrum.h"
 #include "study/neutral.h"
 
@@ -33,5 +34,32 @@ void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode, stru
 
 /* Clears what the final verdict does not define. */
 void verdict_finish(lbeig_stability *stability);
+
+/* The eigenvalues of largest modulus of any operator, and the verdict that they give. */
+
+/* The strategy of one of `shares` like searches for the `wanted` outermost of `total` modes. It has
+ * no filter if they are so many that only LAPACK will do. */
+struct strategy outermost_strategy(size_t wanted, size_t total, int shares);
+
+/* A selection of the `wanted` modes of largest modulus, with no subspace yet. */
+struct selection selection_of_first(const struct subspace *subspaces, size_t wanted);
+
+/* The strategy of a search for a verdict. */
+extern const struct strategy verdict_strategy;
+
+struct decision {
+    struct band band;
+    double least_radius; /* modes further in cannot matter, and may be left out */
+    bool with_bounds;    /* if not, residuals stand for error bounds */
+};
+
+/* Searches a subspace down to its outermost mode that is not neutral, and labels as DECISIVE the
+ * pairs that a verdict needs. A search that fails labels none, and is entered in the verdict. */
+lbeig_status find_decisive(const struct subspace *subspace, struct decision decision,
+                           lbeig_stability *stability, lbeig_error *error);
+
+enum {
+    DECISIVE = 1
+};
 
 #endif

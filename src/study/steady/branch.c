@@ -1,7 +1,7 @@
-#include "study/steady/branch.h"
+#include "study/steady/newton.h"
 
 #include "base/vector.h"
-#include "study/steady/guess.h"
+#include "study/steady/equations.h"
 
 #include <math.h>
 #include <string.h>
@@ -71,7 +71,7 @@ static lbeig_status keep_state(struct branch *self, lbeig_error *error) {
     const size_t order = flow->sector.order;
     if (!self->last) {
         self->last = allocate(2 * order + 1, sizeof *self->last);
-        TRY(self->last ? LBEIG_OK : OUT_OF_MEMORY(error));
+        TRY_ALLOCATED(self->last, error);
         self->secant = self->last + order;
         guess_apply(NULL, &flow->sector, self->last);
     }

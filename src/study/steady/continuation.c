@@ -1,11 +1,8 @@
-#include "study/steady/continuation.h"
+#include "study/steady/steady.h"
 
-#include "base/random.h"
 #include "base/vector.h"
-#include "study/steady/branch.h"
-#include "study/steady/guess.h"
-#include "study/steady/openings.h"
-#include "study/steady/totals.h"
+#include "study/steady/equations.h"
+#include "study/steady/newton.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -108,10 +105,9 @@ static lbeig_status join_coarse(struct path *path, struct path *coarse, double s
         return LBEIG_OK;
     }
     lbeig_state guess;
-    double *storage = NULL;
+    SCOPED(free_at) double *storage = NULL;
     TRY(guess_from_state(sector_of(coarse), state_of(coarse), &guess, &storage, error));
     guess_apply(&guess, sector_of(path), state_of(path));
-    free(storage);
     return branch_join(&path->branch, strength_for(path, share), coarse->branch.sign, error);
 }
 
@@ -139,8 +135,8 @@ static lbeig_status start_from_coarse(struct path *path, double share, lbeig_err
     if (!guess_coarsen(path->problem, fine, &halved)) {
         return LBEIG_OK;
     }
-    struct model *model = NULL;
-    struct path coarse = {0};
+    SCOPED(model_destroy_at) struct model *model = NULL;
+    SCOPED(path_release) struct path coarse = {0};
     lbeig_status status = model_create(fine->team, &halved.problem, &model, error);
     if (status == LBEIG_OK) {
         status = path_init(&coarse, &halved.problem, model, newton->solver, newton->tally, error);
@@ -148,8 +144,6 @@ static lbeig_status start_from_coarse(struct path *path, double share, lbeig_err
     if (status == LBEIG_OK) {
         status = try_coarse(path, &coarse, share, error);
     }
-    path_release(&coarse);
-    model_destroy(model);
     return status == LBEIG_BAD_INPUT ? LBEIG_OK : status;
 }
 
@@ -220,14 +214,11 @@ static lbeig_status follow_from_here(struct path *path, lbeig_error *error) {
     const size_t bytes = sector_of(path)->order * sizeof *equations->offset;
     TRY(equations_measure(equations, error));
     TRY(branch_restart(&path->branch, error));
-    double *offset = allocate(bytes, 1);
-    if (!offset) {
-        return OUT_OF_MEMORY(error);
-    }
+    SCOPED(free_at) double *offset = allocate(bytes, 1);
+    TRY_ALLOCATED(offset, error);
     equations->offset = memcpy(offset, equations->flow.change, bytes);
     const lbeig_status status = branch_follow(&path->branch, 1, 1, error);
     equations->offset = NULL;
-    free(offset);
     return status;
 }
 
@@ -458,11 +449,9 @@ static lbeig_status give_base(struct path *path, lbeig_steady *described, lbeig_
 lbeig_status model_find_base(struct model *model, const lbeig_problem *problem,
                              const lbeig_solver *solver, lbeig_steady *described,
                              struct newton_tally *tally, lbeig_error *error) {
-    struct path path;
+    SCOPED(path_release) struct path path = {0};
     TRY(path_init(&path, problem, model, solver, tally, error));
-    const lbeig_status status = give_base(&path, described, error);
-    path_release(&path);
-    return status;
+    return give_base(&path, described, error);
 }
 
 /* The caller's route and tolerance are those of its eigenvalues. */

@@ -127,10 +127,9 @@ static lbeig_status list_links(struct darcy *self, const float *depth, lbeig_err
     const struct lattice *lattice = &sector->model->lattice;
     const double scale = 2 / (sector->model->collision.viscosity * BLOCK_SIDE);
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
-        if (!arena_reserve(&self->arena, &self->throats, &self->throat_capacity,
-                           self->throat_count + (size_t)lattice->q, sizeof *self->throats)) {
-            return OUT_OF_MEMORY(error);
-        }
+        TRY_ALLOCATED(arena_reserve(&self->arena, &self->throats, &self->throat_capacity,
+                                    self->throat_count + (size_t)lattice->q, sizeof *self->throats),
+                      error);
         const int group = self->group_of[at.node];
         for (int j = 0, y[3]; j < lattice->q; j++) {
             const int other = neighbour(sector, at.x, j, y);
@@ -213,9 +212,7 @@ bool darcy_pays(const struct model *model) {
 
 lbeig_status darcy_create(const struct sector *sector, struct darcy **darcy, lbeig_error *error) {
     struct darcy *self = *darcy = allocate(1, sizeof **darcy);
-    if (!self) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(self, error);
     self->sector = sector;
     struct arena work = {0};
     const lbeig_status status = build(self, &work, error);

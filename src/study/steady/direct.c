@@ -240,7 +240,7 @@ static lbeig_status start(void *context, struct newton *newton, lbeig_error *err
     *self = (struct direct){&newton->equations, newton, order, .last = INFINITY};
     self->response =
         allocate((sealed + 1 + MOST_CORRECTIONS) * (order + 1), sizeof *self->response);
-    TRY(self->response ? LBEIG_OK : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(self->response, error);
     self->tangent = self->response + sealed * order;
     self->history = self->tangent + order + 1;
     return LBEIG_OK;

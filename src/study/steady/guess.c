@@ -1,4 +1,4 @@
-#include "study/steady/guess.h"
+#include "study/steady/equations.h"
 
 #include "base/memory.h"
 #include "base/vector.h"
@@ -111,9 +111,7 @@ lbeig_status guess_from_state(const struct sector *sector, const double *state, 
     const size_t cells = sector->cells;
     double *values = allocate(4 * cells, sizeof *values);
     *storage = values;
-    if (!values) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(values, error);
     *guess = (lbeig_state){.velocity = {values + cells, values + 2 * cells, values + 3 * cells},
                            .density = values};
     memcpy(guess->size, sector->size, sizeof guess->size);
@@ -129,8 +127,7 @@ lbeig_status guess_from_state(const struct sector *sector, const double *state, 
             values[m * cells + cell] = m ? moments[m] / inertia : moments[0];
         }
     }
-    TRY_OR_UNDO(team_sum(sector->model->team, values, 4 * cells, error), free(values));
-    return LBEIG_OK;
+    return team_sum(sector->model->team, values, 4 * cells, error);
 }
 
 bool guess_coarsen(const lbeig_problem *problem, const struct model *model,

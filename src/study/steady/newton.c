@@ -1,7 +1,7 @@
 #include "study/steady/newton.h"
 
 #include "base/vector.h"
-#include "study/steady/guess.h"
+#include "study/steady/equations.h"
 
 #include <math.h>
 
@@ -89,11 +89,10 @@ static lbeig_status iterate(struct newton *self, void *linear, lbeig_error *erro
 static lbeig_status solve_once(struct newton *self, lbeig_error *error) {
     self->outcome = (struct newton_outcome){0};
     self->tally->is_matrix_free = newton_is_matrix_free(self);
-    void *linear = allocate(1, self->linear->size);
-    TRY(linear ? LBEIG_OK : OUT_OF_MEMORY(error));
+    SCOPED(free_at) void *linear = allocate(1, self->linear->size);
+    TRY_ALLOCATED(linear, error);
     const lbeig_status status = iterate(self, linear, error);
     self->linear->release(linear);
-    free(linear);
     return status;
 }
 

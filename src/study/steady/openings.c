@@ -1,4 +1,4 @@
-#include "study/steady/openings.h"
+#include "study/steady/equations.h"
 
 #include "base/memory.h"
 
@@ -108,9 +108,7 @@ static lbeig_status check(const struct openings *self, lbeig_error *error) {
 
 lbeig_status openings_check(const struct model *model, double *speed, lbeig_error *error) {
     struct openings self = {model, .pocket = allocate(model->domain.pockets, sizeof *self.pocket)};
-    if (!self.pocket) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(self.pocket, error);
     add_links(&self);
     *speed = self.speed;
     const lbeig_status status = check(&self, error);

@@ -1,4 +1,4 @@
-#include "study/steady/pockets.h"
+#include "study/steady/equations.h"
 
 #include "base/vector.h"
 

@@ -2,8 +2,6 @@
 #include "study/steady/steady.h"
 
 #include "study/fields.h"
-#include "study/steady/continuation.h"
-#include "study/vorticity.h"
 
 #include <math.h>
 #include <string.h>
@@ -81,33 +79,27 @@ static lbeig_status describe(lbeig_steady *steady, struct model *model, bool who
     steady->length = model->base->length;
     steady->psi_min = steady->psi_max = NAN;
     memcpy(steady->state.size, domain->size, sizeof steady->state.size);
-    struct sector sector;
+    SCOPED(sector_release) struct sector sector = {0};
     TRY(sector_init(&sector, model, NULL, error));
     const bool needs_fields = whole || domain->size[2] == 1 || !model->collision.is_fluid;
-    const lbeig_status status = needs_fields ? describe_whole(steady, model, &sector, error)
-                                             : base_largest_speed(&sector, &steady->u_max, error);
-    sector_release(&sector);
-    return status;
+    return needs_fields ? describe_whole(steady, model, &sector, error)
+                        : base_largest_speed(&sector, &steady->u_max, error);
 }
 
 static lbeig_status solve(const lbeig_problem *problem, const lbeig_solver *given, bool whole,
                           lbeig_steady *steady, lbeig_error *error) {
     lbeig_solver solver;
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     struct newton_tally tally = {0};
     TRY(solver_resolve(given, &solver, error));
     TRY(create_with_flow(solver.team, problem, &model, error));
-    lbeig_status status = model_find_base(model, problem, &solver, steady, &tally, error);
-    if (status == LBEIG_OK) {
-        steady->iterations = tally.iterations;
-        steady->factorisations = tally.factorisations;
-        steady->steps = tally.steps;
-        steady->fold = model->base->fold;
-        steady->route = tally.is_matrix_free ? LBEIG_ARNOLDI : LBEIG_SHIFT_INVERT;
-        status = describe(steady, model, whole, error);
-    }
-    model_destroy(model);
-    return status;
+    TRY(model_find_base(model, problem, &solver, steady, &tally, error));
+    steady->iterations = tally.iterations;
+    steady->factorisations = tally.factorisations;
+    steady->steps = tally.steps;
+    steady->fold = model->base->fold;
+    steady->route = tally.is_matrix_free ? LBEIG_ARNOLDI : LBEIG_SHIFT_INVERT;
+    return describe(steady, model, whole, error);
 }
 
 lbeig_status steady_solve(const lbeig_problem *problem, const lbeig_solver *solver, bool whole,
@@ -156,14 +148,9 @@ static lbeig_status march(struct simulation *flow, int steps, double *population
 lbeig_status lbeig_march(const lbeig_problem *problem, int steps, double *populations,
                          lbeig_error *error) {
     REQUIRE(error, populations);
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     TRY(create_with_flow(NULL, problem, &model, error));
-    struct simulation flow;
-    lbeig_status status = simulation_init(&flow, model, error);
-    if (status == LBEIG_OK) {
-        status = march(&flow, steps, populations, error);
-    }
-    simulation_release(&flow);
-    model_destroy(model);
-    return status;
+    SCOPED(simulation_release) struct simulation flow = {0};
+    TRY(simulation_init(&flow, model, error));
+    return march(&flow, steps, populations, error);
 }

@@ -1,4 +1,4 @@
-#include "study/steady/totals.h"
+#include "study/steady/equations.h"
 
 /* A link of this direction meets the body along c. */
 struct body_link {

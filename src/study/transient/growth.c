@@ -2,8 +2,9 @@
  * ... steps until it is well past the highest gain, which golden section then refines. */
 #include <lbeig/growth.h>
 
+#include "base/golden.h"
 #include "eigen/lanczos.h"
-#include "study/steady/continuation.h"
+#include "study/steady/steady.h"
 #include "study/transient/class_gain.h"
 
 #include <float.h>
@@ -63,10 +64,9 @@ struct study {
 
 static lbeig_status keep_sample(struct study *self, lbeig_gain sample, lbeig_error *error) {
     lbeig_growth *growth = self->growth;
-    if (!reserve(&growth->samples, &self->sample_capacity, growth->sample_count + 1,
-                 sizeof sample)) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(
+        reserve(&growth->samples, &self->sample_capacity, growth->sample_count + 1, sizeof sample),
+        error);
     size_t place = growth->sample_count++;
     for (; place > 0 && growth->samples[place - 1].steps > sample.steps; place--) {
         growth->samples[place] = growth->samples[place - 1];
@@ -188,26 +188,16 @@ static lbeig_status scan(struct study *self, lbeig_error *error) {
 
 /* Golden section, between the samples on either side of the peak. */
 static lbeig_status refine(struct study *self, lbeig_error *error) {
-    const double golden = (3 - sqrt(5)) / 2;
-    lbeig_gain *peak = self->growth->gains;
-    int low = 0, high = scan_after(peak->steps);
+    lbeig_gain *peak = self->growth->gains, found;
+    struct golden section = {0, peak->steps, scan_after(peak->steps), peak->gain};
     for (int steps = 1; steps < peak->steps; steps = scan_after(steps)) {
-        low = steps;
+        section.low = steps;
     }
     self->tolerance = PEAK_TOLERANCE;
     self->least_gain = CONTENDER_SHARE * peak->gain;
-    while (high - low > fmax(2, PEAK_PRECISION * peak->steps)) {
-        const bool goes_up = high - peak->steps > peak->steps - low;
-        const int steps =
-            peak->steps + (int)lround(golden * ((goes_up ? high : low) - peak->steps));
-        lbeig_gain found;
-        TRY(find_gain(self, steps, &found, error));
-        if (found.gain > peak->gain) {
-            *(goes_up ? &low : &high) = peak->steps;
-            *peak = found;
-        } else {
-            *(goes_up ? &high : &low) = steps;
-        }
+    while (section.high - section.low > fmax(2, PEAK_PRECISION * peak->steps)) {
+        TRY(find_gain(self, (int)lround(golden_next(&section)), &found, error));
+        *peak = golden_take(&section, found.steps, found.gain) ? found : *peak;
     }
     return LBEIG_OK;
 }
@@ -278,13 +268,9 @@ static lbeig_status open_classes(struct study *self, const double wave[3], lbeig
 static lbeig_status run(struct study *self, const lbeig_problem *problem,
                         const lbeig_growth_request *request, lbeig_error *error) {
     self->growth = allocate(1, sizeof *self->growth);
-    if (!self->growth) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(self->growth, error);
     self->growth->gains = allocate(request->count + 1, sizeof *self->growth->gains);
-    if (!self->growth->gains) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(self->growth->gains, error);
     TRY(model_create_steady(problem, &self->solver, &self->model, error));
     self->growth->unit = model_time_unit(self->model);
     TRY(open_classes(self, request->wave, error));

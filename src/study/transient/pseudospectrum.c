@@ -1,12 +1,13 @@
 #include "study/transient/pseudospectrum.h"
 
-#include "base/random.h"
+#include "base/linop.h"
 #include "base/threads.h"
+#include "base/vector.h"
 #include "eigen/conditioning.h"
 #include "eigen/least_singular.h"
 #include "operator/resolvent/resolvent.h"
+#include "operator/sector.h"
 #include "study/mode_list.h"
-#include "study/transient/energy_norm.h"
 
 #include <math.h>
 
@@ -25,6 +26,104 @@
 
 /* The grid reaches so much further than the modes. */
 #define MARGIN 1.25
+
+/* The step of a class and its resolvents, in coordinates whose Euclidean norm is the root of the
+ * energy sum |f_j|^2 / w_j. They leave out the unknowns that symmetry fixes on a mirror, and are
+ * always complex. */
+
+/* An unknown of the sector is `factor` times a coordinate. */
+struct unknown {
+    size_t coordinate;
+    double factor;
+    bool is_free;
+};
+
+struct energy_operator {
+    struct linop_base base;
+    const struct linop *inner;
+    struct unknown *unknowns; /* [inner->order] */
+    double *state, *image;
+};
+
+/* A population that runs along a mirror is shared with the image. One that crosses it stands for
+ * two such halves. */
+static double weight_of(const struct sector *sector, const int x[3], int j) {
+    const struct lattice *lattice = &sector->model->lattice;
+    double weight = 1 / lattice->w[j];
+    for (int axis = 0; axis < 3; axis++) {
+        weight /= sector_on_mirror(sector, x, axis) && lattice->c[j][axis] == 0 ? 2 : 1;
+    }
+    return weight;
+}
+
+/* Returns how many coordinates there are. */
+static size_t number_unknowns(const struct sector *sector, struct unknown *unknowns) {
+    size_t count = 0;
+    for (struct row_walk at = {0}; sector_next_row(sector, &at);) {
+        if (sector_is_free(sector, at.node.x, at.j)) {
+            const double factor = 1 / sqrt(weight_of(sector, at.node.x, at.j));
+            unknowns[at.index] = (struct unknown){count++, factor, true};
+        }
+    }
+    for (struct row_walk at = {0}; sector_next_row(sector, &at);) {
+        int x[3] = {at.node.x[0], at.node.x[1], at.node.x[2]}, j = at.j;
+        const int sign = sector_fold(sector, x, &j);
+        const struct unknown own = unknowns[at.index - (size_t)at.j + (size_t)j];
+        if (!unknowns[at.index].is_free) {
+            unknowns[at.index] = (struct unknown){own.coordinate, sign * own.factor, false};
+        }
+    }
+    return count;
+}
+
+/* With a `unit` of 1 it sets y = A x, where a real A takes only the real part of x. With i it adds
+ * the image of the imaginary part. */
+static lbeig_status add_part(const struct energy_operator *self, double complex unit,
+                             const double complex *x, double complex *y, lbeig_error *error) {
+    const struct linop *inner = self->inner;
+    for (size_t i = 0; i < inner->order; i++) {
+        const struct unknown *unknown = &self->unknowns[i];
+        vector_set(self->state, inner->is_complex, i,
+                   conj(unit) * unknown->factor * x[unknown->coordinate]);
+    }
+    TRY(linop_apply(inner, self->state, self->image, error));
+    for (size_t i = 0; i < inner->order; i++) {
+        const struct unknown *unknown = &self->unknowns[i];
+        if (unknown->is_free) {
+            const double complex value = vector_get(self->image, inner->is_complex, i);
+            double complex *sum = &y[unknown->coordinate];
+            *sum = (unit == 1 ? 0 : *sum) + unit * value / unknown->factor;
+        }
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status apply(void *context, const double *x, double *y, lbeig_error *error) {
+    const struct energy_operator *self = context;
+    TRY(add_part(self, 1, (const double complex *)x, (double complex *)y, error));
+    return self->inner->is_complex
+               ? LBEIG_OK
+               : add_part(self, I, (const double complex *)x, (double complex *)y, error);
+}
+
+/* Takes an operator on the states of a sector to those coordinates. It borrows `inner`. */
+static lbeig_status energy_operator_create(const struct sector *sector, const struct linop *inner,
+                                           struct linop *op, lbeig_error *error) {
+    struct energy_operator *self = linop_create(op, 0, true, sizeof *self, NULL);
+    TRY_ALLOCATED(self, error);
+    struct arena *arena = &self->base.arena;
+    self->inner = inner;
+    self->unknowns = arena_allocate(arena, sector->order, sizeof *self->unknowns);
+    self->state = arena_allocate(arena, linop_length(inner), sizeof *self->state);
+    self->image = arena_allocate(arena, linop_length(inner), sizeof *self->image);
+    TRY(linop_conclude(op, arena_status(arena, error)));
+    op->order = number_unknowns(sector, self->unknowns);
+    op->apply = apply;
+    op->adjoint.apply = NULL;
+    return LBEIG_OK;
+}
+
+/* ---- The grid ---- */
 
 double complex pseudospectrum_point(const struct pseudospectrum *self, double row, double column) {
     const double complex span = self->high - self->low;
@@ -87,7 +186,7 @@ static lbeig_status extend_at(struct basis *basis, const struct class_search *cl
                               double complex shift, int count, lbeig_error *error) {
     const struct resolvent_request request = {&class->sector, class_search_wave(class),
                                               .shift = shift};
-    struct linop resolvent = {0}, scaled = {0};
+    SCOPED(linop_release) struct linop resolvent = {0}, scaled = {0};
     TRY(memory_check(resolvent_method_for(&request)->cost(&request).bytes, "pseudospectrum",
                      "the resolvent", error));
     TRY(resolvent_create(&request, &resolvent, error));
@@ -96,7 +195,6 @@ static lbeig_status extend_at(struct basis *basis, const struct class_search *cl
         status = extend_space(basis, &scaled, count, class->routed.search.solver, error);
     }
     linop_release(&scaled);
-    linop_release(&resolvent);
     return status;
 }
 
@@ -126,7 +224,7 @@ static lbeig_status reduce_class(struct pseudospectrum *self, const struct class
                                  struct schur_form *form, lbeig_error *error) {
     const lbeig_route route = class->routed.search.solver->route;
     const size_t largest = route == LBEIG_SHIFT_INVERT ? 2 * KRYLOV_VECTORS : LARGEST_WHOLE;
-    struct linop step;
+    SCOPED(linop_release) struct linop step = {0};
     TRY(energy_operator_create(&class->sector, &class->step, &step, error));
     const bool is_whole = route == LBEIG_DENSE || step.order <= largest;
     struct basis basis = {step.order, .is_complex = true};
@@ -136,7 +234,6 @@ static lbeig_status reduce_class(struct pseudospectrum *self, const struct class
     }
     self->is_projected |= !is_whole;
     basis_empty(&basis);
-    linop_release(&step);
     return status;
 }
 

@@ -1,7 +1,7 @@
 #include "study/tuning/family.h"
 
-#include "base/random.h"
-#include "study/steady/continuation.h"
+#include "base/vector.h"
+#include "study/steady/steady.h"
 #include "study/waves/waves.h"
 
 #include <string.h>
@@ -38,24 +38,18 @@ lbeig_status step_between(const struct model *model, const int parity[3], const 
     struct symmetry_class symmetry = whole_class;
     memcpy(symmetry.parity, parity, sizeof symmetry.parity);
     double along[3];
-    struct class_search class;
+    SCOPED(class_search_release) struct class_search class = {0};
     TRY(class_search_init(&class, model, &symmetry, wave_along_unbounded(model, wave, along), NULL,
                           error));
-    double *x = allocate(2 * linop_length(&class.step), sizeof *x);
-    const lbeig_status status =
-        x ? multiply(&class.step, w, v, x, product, error) : OUT_OF_MEMORY(error);
-    free(x);
-    class_search_release(&class);
-    return status;
+    SCOPED(free_at) double *x = allocate(2 * linop_length(&class.step), sizeof *x);
+    return x ? multiply(&class.step, w, v, x, product, error) : OUT_OF_MEMORY(error);
 }
 
 /* The step between two random states, at a wave vector that has no symmetry. */
 static lbeig_status probe(const struct model *model, double *fingerprint, lbeig_error *error) {
     const size_t order = model->domain.nodes * (size_t)model->lattice.q;
     double *states = allocate(2 * order, sizeof *states);
-    if (!states) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(states, error);
     uint64_t seed = 1;
     double wave[3];
     random_fill(&seed, 3, wave);
@@ -72,12 +66,10 @@ static lbeig_status probe(const struct model *model, double *fingerprint, lbeig_
 lbeig_status family_fingerprint(const struct problem_family *family, const double *values,
                                 double *fingerprint, lbeig_error *error) {
     struct member member;
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     TRY(family->member(family->context, values, &member, error));
     TRY(member_model(&member, family->solver, &model, error));
-    const lbeig_status status = probe(model, fingerprint, error);
-    model_destroy(model);
-    return status;
+    return probe(model, fingerprint, error);
 }
 
 double round_decimal(double value, double precision) {

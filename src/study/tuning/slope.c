@@ -92,7 +92,7 @@ static lbeig_status perturb_all(struct judge *judge, const lbeig_stability *stab
             member.problem.velocity[axis] = factor * stability->velocity[axis];
         }
     }
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     lbeig_status status = member_model(&member, &judge->solver, &model, error);
     for (int i = 0; i < stencil->tied_count; i++) {
         double *growth = &stencil->growth[i][place];
@@ -101,7 +101,6 @@ static lbeig_status perturb_all(struct judge *judge, const lbeig_stability *stab
             status = perturb(model, stencil->tied[i], &member.question, growth, error);
         }
     }
-    model_destroy(model);
     return ends_search(status) ? status : LBEIG_OK;
 }
 

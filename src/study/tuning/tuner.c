@@ -1,6 +1,6 @@
 #include "study/tuning/tuner.h"
 
-#include "base/random.h"
+#include "base/vector.h"
 
 /* A trial is rounded to this share of its range, or finer. */
 #define RESOLUTION 1e-5

@@ -1,4 +1,4 @@
-#include "study/waves/direction.h"
+#include "study/waves/waves.h"
 
 #include <math.h>
 #include <string.h>
@@ -131,7 +131,7 @@ lbeig_status direction_search(const lbeig_problem *problem, const lbeig_solver *
     }
     lbeig_problem node;
     problem = unbounded_problem(problem, &node);
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     struct lattice lattice;
     TRY(problem_lattice(problem, &lattice, error));
     node.lattice = lattice.name;
@@ -141,15 +141,12 @@ lbeig_status direction_search(const lbeig_problem *problem, const lbeig_solver *
     if (!model->collision.is_fluid || !model->is_reversible[0] ||
         (lattice.dimension > 1 && !model->swap[0][1]) ||
         (lattice.dimension > 2 && !model->swap[0][2])) {
-        model_destroy(model);
         return REFUSE(error, "speed",
                       "the worst direction is sought for one fluid that treats all axes alike; "
                       "give this scheme a velocity");
     }
     struct wave_step step = wave_step_of(model, solver, stability);
     step.speed = speed;
-    const lbeig_status status = speed > 0 ? search(problem, &step, near, found, error)
-                                          : wave_search(model, solver, found, stability, error);
-    model_destroy(model);
-    return status;
+    return speed > 0 ? search(problem, &step, near, found, error)
+                     : wave_search(model, solver, found, stability, error);
 }

@@ -253,7 +253,7 @@ lbeig_status lbeig_dispersion(const lbeig_problem *problem, const double directi
         REQUIRE(error, k);
         REQUIRE(error, branches);
     }
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     struct tracker tracker = {0};
     TRY(ray_create(problem, direction, &model, tracker.direction, error));
     tracker.model = model;
@@ -261,6 +261,5 @@ lbeig_status lbeig_dispersion(const lbeig_problem *problem, const double directi
     const lbeig_status status = trace(&tracker, k, count, branches, error);
     spectrum_release(&tracker.branches);
     class_search_release(&tracker.node);
-    model_destroy(model);
     return status;
 }

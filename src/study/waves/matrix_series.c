@@ -135,9 +135,7 @@ lbeig_status series_restrict(struct arena *arena, const struct matrix_series *se
     TRY(put_first(n, &form, targets, count));
     TRY(series_create(arena, count, series->terms, part, error));
     struct matrix_series whole = {n, series->terms, allocate(2 * (size_t)series->terms, bytes)};
-    if (!whole.entries) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(whole.entries, error);
     struct matrix_series subspace = {n, series->terms, series_term(&whole, series->terms)};
     memcpy(whole.entries, series->entries, (size_t)series->terms * bytes);
     change_basis(&whole, form.basis);

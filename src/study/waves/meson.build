@@ -2,14 +2,11 @@ library_sources += files(
   'direction.c',
   'dispersion.c',
   'matrix_series.c',
-  'perturbation.c',
   'radius.c',
-  'ray.c',
   'resonance.c',
   'search.c',
   'series.c',
   'simplex.c',
-  'wave_symmetry.c',
 )
 
 # Square roots and choices are vectorised only if they need not set errno or raise exceptions.

@@ -4,7 +4,7 @@
 #include "eigen/dense.h"
 #include "eigen/march.h"
 #include "study/mode_list.h"
-#include "study/stability/leading.h"
+#include "study/stability/verdict.h"
 #include "study/waves/waves.h"
 
 #include <math.h>
@@ -90,8 +90,7 @@ lbeig_status bulk_solve(const struct wave_step *step, const struct wave_sample *
 static lbeig_status bulk_radii_at(const struct wave_step *step, const struct wave_sample *samples,
                                   size_t count, double *radii, lbeig_error *error) {
     struct small_batch batch;
-    TRY(small_batch_init(&batch, step->model->lattice.q, (int)count, false) ? LBEIG_OK
-                                                                            : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(small_batch_init(&batch, step->model->lattice.q, (int)count, false), error);
     TRY_OR_UNDO(bulk_solve(step, samples, &batch, error), free(batch.work));
     for (size_t i = 0; i < count; i++) {
         double largest = 0;
@@ -108,7 +107,7 @@ static lbeig_status bulk_radii_at(const struct wave_step *step, const struct wav
 lbeig_status bulk_radii(const lbeig_problem *problem, size_t count, const double *waves,
                         double *radii, lbeig_error *error) {
     lbeig_problem node;
-    struct model *model = NULL;
+    SCOPED(model_destroy_at) struct model *model = NULL;
     TRY(model_create_plain(unbounded_problem(problem, &node), &model, error));
     const struct wave_step step = wave_step_of(model, NULL, NULL);
     struct wave_sample samples[LANES];
@@ -120,17 +119,16 @@ lbeig_status bulk_radii(const lbeig_problem *problem, size_t count, const double
             status = bulk_radii_at(&step, samples, lane + 1, radii + i - lane, error);
         }
     }
-    model_destroy(model);
     return status;
 }
 
 /* Residuals stand for error bounds here. Those are found later, at the decisive wave vectors. */
 static lbeig_status solve_large(const struct wave_step *step, struct class_search *class,
                                 double *radius, lbeig_error *error) {
-    const struct pool pool = class_search_aim(class, verdict_aim, true);
+    const struct subspace subspace = class_search_prepare(class, verdict_strategy, true);
     const struct spectrum *spectrum = &class->routed.search.spectrum;
     const struct decision decision = {neutral_band(step->model), .least_radius = *radius};
-    const lbeig_status status = find_decisive(&pool, decision, step->stability, error);
+    const lbeig_status status = find_decisive(&subspace, decision, step->stability, error);
     for (size_t i = 0; i < spectrum->count; i++) {
         const struct eigenpair *pair = &spectrum->pairs[i];
         if (pair->label != DECISIVE) {
@@ -212,5 +210,43 @@ lbeig_status wave_score(struct wave_step *step, struct wave_sample *samples, siz
         }
         samples[i].score = score_of(samples[i].wave, radii[i % LANES] / neutral_radius);
     }
+    return LBEIG_OK;
+}
+
+/* The bulk along one direction of the wave vector. */
+
+lbeig_status direction_normalise(const char *lattice, int dimension, double direction[3],
+                                 lbeig_error *error) {
+    const double length = magnitude_of(direction);
+    if (!(length > 0 && isfinite(length))) {
+        return REFUSE(error, "direction", "the direction must be finite, and not 0");
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        if (direction[axis] != 0 && axis >= dimension) {
+            return REFUSE(error, "direction", "%s has no %c axis", lattice, 'x' + axis);
+        }
+        direction[axis] /= length;
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status ray_create(const lbeig_problem *problem, const double given[3], struct model **model,
+                        double direction[3], lbeig_error *error) {
+    lbeig_problem bulk = {.lattice = problem->lattice,
+                          .collision = problem->collision,
+                          .wall = lbeig_closure_find("bb"),
+                          .domain = {.kind = LBEIG_BULK, .xi = 0.5, .size = {1, 1, 1}},
+                          .scheme = problem->scheme,
+                          .parameters = problem->parameters,
+                          .parameter_count = problem->parameter_count};
+    memcpy(bulk.velocity, problem->velocity, sizeof bulk.velocity);
+    if (!bulk.lattice && given[2] != 0) {
+        bulk.lattice = "D3Q19";
+    }
+    TRY(model_create_plain(&bulk, model, error));
+    const struct lattice *lattice = &(*model)->lattice;
+    memcpy(direction, given, 3 * sizeof *direction);
+    TRY_OR_UNDO(direction_normalise(lattice->name, lattice->dimension, direction, error),
+                (model_destroy(*model), *model = NULL));
     return LBEIG_OK;
 }

@@ -145,8 +145,7 @@ lbeig_status resonance_find(const struct wave_step *step, const double *reach,
                             struct wave_sample *samples, size_t count, lbeig_error *error) {
     assert(count <= RESONANCE_BATCH);
     struct predictions self = {step, samples, .count = count};
-    TRY(small_batch_init(&self.batch, step->model->lattice.q, 0, true) ? LBEIG_OK
-                                                                       : OUT_OF_MEMORY(error));
+    TRY_ALLOCATED(small_batch_init(&self.batch, step->model->lattice.q, 0, true), error);
     for (size_t i = 0; i < count; i++) {
         samples[i].score = -INFINITY;
         self.moved[i] = i;

@@ -1,6 +1,5 @@
 /* lbeig fluxes: a time step read as a finite-volume method, and the mass that the walls lose. */
 #include "base/memory.h"
-#include "base/random.h"
 #include "base/vector.h"
 #include "eigen/solver.h"
 #include "job/commands/flow/flux_rows.h"
@@ -114,13 +113,12 @@ static lbeig_status march(const struct point *point, flux_reporter report, struc
     lbeig_fluxes *fluxes = NULL;
     TRY(lbeig_fluxes_create(&point->problem, &fluxes, error));
     const lbeig_balance *balance = lbeig_fluxes_balance(fluxes);
-    double *state = allocate(balance->nodes * (size_t)balance->q, sizeof *state);
+    SCOPED(free_at) double *state = allocate(balance->nodes * (size_t)balance->q, sizeof *state);
     lbeig_status status = state ? LBEIG_OK : OUT_OF_MEMORY(error);
     if (status == LBEIG_OK) {
         start(fluxes, point_number(point, "state", STATE_PULSE) == STATE_RANDOM, state);
         status = follow(point, fluxes, state, report, rows, error);
     }
-    free(state);
     lbeig_fluxes_destroy(fluxes);
     return status;
 }

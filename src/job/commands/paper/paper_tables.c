@@ -73,12 +73,11 @@ lbeig_status paper_table_compare(int number, const struct table *rows, struct ta
     for (size_t i = 0; i < sizeof columns / sizeof *columns; i++) {
         table_add_column(table, columns[i]);
     }
-    struct groups groups;
+    SCOPED(groups_release) struct groups groups = {0};
     TRY(groups_find(rows, (struct key){.first = "xi"}, &groups, error));
     for (size_t i = 0; i < groups.count; i++) {
         add_entry(number, rows, groups.items[i], table);
     }
-    groups_release(&groups);
     return table_check(table, error);
 }
 

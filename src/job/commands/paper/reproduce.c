@@ -105,10 +105,9 @@ static lbeig_status write_picture(struct paper *paper, const struct paper_figure
     }
     struct file file;
     TRY(file_open(&file, path, &paper->host->leftovers, error));
-    struct figure figure = {0};
+    SCOPED(figure_release) struct figure figure = {0};
     plan->draw(&figure, &part->results.rows);
     const lbeig_status status = figure_write(&figure, &part->results.rows, &file, error);
-    figure_release(&figure);
     return file_close(&file, status, error);
 }
 

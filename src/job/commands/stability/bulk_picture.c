@@ -121,9 +121,6 @@ static lbeig_status draw(const lbeig_problem *problem, const lbeig_stability *st
 
 lbeig_status bulk_picture(const lbeig_problem *problem, const lbeig_stability *stability,
                           struct figure *figure, lbeig_error *error) {
-    struct wave_image *image = allocate(1, sizeof *image);
-    const lbeig_status status =
-        image ? draw(problem, stability, image, figure, error) : OUT_OF_MEMORY(error);
-    free(image);
-    return status;
+    SCOPED(free_at) struct wave_image *image = allocate(1, sizeof *image);
+    return image ? draw(problem, stability, image, figure, error) : OUT_OF_MEMORY(error);
 }

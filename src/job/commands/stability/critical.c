@@ -5,7 +5,7 @@
 #include "job/commands/stability/stability.h"
 #include "job/settings/flow_settings.h"
 #include "job/settings/scheme_settings.h"
-#include "study/stability/threshold.h"
+#include "study/stability/stability.h"
 
 /* A range without a step is tried at the ends of so many intervals. */
 #define INTERVALS 8
@@ -60,9 +60,7 @@ static lbeig_status read_range(const struct settings *settings, struct values *v
                                lbeig_error *error) {
     const struct option *option = critical_option(settings);
     char *text = text_copy(settings_text(settings, "range"));
-    if (!text) {
-        return OUT_OF_MEMORY(error);
-    }
+    TRY_ALLOCATED(text, error);
     char *colon = strchr(text, ':');
     if (colon && colon == strrchr(text, ':') && !strchr(text, ',')) {
         *colon = ',';

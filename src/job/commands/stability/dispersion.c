@@ -76,17 +76,11 @@ static lbeig_status compute(const struct point *point, struct results *results,
     double direction[3];
     TRY(point_direction(point, direction, error));
     const struct values *k = &settings_find(point->settings, "k")->values;
-    lbeig_branches *branches = allocate(k->count, sizeof *branches);
-    if (!branches) {
-        return OUT_OF_MEMORY(error);
-    }
-    const lbeig_status status =
-        lbeig_dispersion(&point->problem, direction, k->items, (int)k->count, branches, error);
-    if (status == LBEIG_OK) {
-        add_branches(results, point, branches, k->count);
-    }
-    free(branches);
-    return status;
+    SCOPED(free_at) lbeig_branches *branches = allocate(k->count, sizeof *branches);
+    TRY_ALLOCATED(branches, error);
+    TRY(lbeig_dispersion(&point->problem, direction, k->items, (int)k->count, branches, error));
+    add_branches(results, point, branches, k->count);
+    return LBEIG_OK;
 }
 
 static const struct column *pick_columns(const struct settings *settings) {

@@ -49,12 +49,11 @@ static lbeig_status set_condition(lbeig_modes *modes, int index, double *storage
 }
 
 static lbeig_status set_conditions(lbeig_modes *modes, lbeig_error *error) {
-    double *storage = allocate(4 * lbeig_modes_order(modes), sizeof *storage);
+    SCOPED(free_at) double *storage = allocate(4 * lbeig_modes_order(modes), sizeof *storage);
     lbeig_status status = storage ? LBEIG_OK : OUT_OF_MEMORY(error);
     for (int i = 0; status == LBEIG_OK && i < lbeig_modes_count(modes); i++) {
         status = set_condition(modes, i, storage, error);
     }
-    free(storage);
     return status;
 }
 

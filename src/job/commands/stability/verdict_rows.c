@@ -3,7 +3,7 @@
 #include "job/settings/flow_settings.h"
 #include "study/mode_list.h"
 #include "study/neutral.h"
-#include "study/stability/assess.h"
+#include "study/stability/stability.h"
 #include "study/waves/waves.h"
 
 #include <math.h>

@@ -101,7 +101,7 @@ static int report_in_time(void *context, double fraction) {
 static lbeig_status study(struct adviser *self, struct finding *finding, bool searches,
                           lbeig_error *error) {
     const lbeig_stability *stability = &self->results->stability;
-    struct variant variant;
+    SCOPED(variant_release) struct variant variant = {0};
     variant_init(&variant, self->point, self->results);
     TRY(variant_add(&variant, &finding->setting, "advice", error));
     variant.family.solver = &self->solver;
@@ -113,7 +113,6 @@ static lbeig_status study(struct adviser *self, struct finding *finding, bool se
                                   error)
                  : slope_find(&judge, stability, self->modes, &finding->slope, error);
     finding->is_searched = searches && status == LBEIG_OK;
-    variant_release(&variant);
     return status;
 }
 
