@@ -89,8 +89,7 @@ static lbeig_status check_rule(const struct boundary *boundary, lbeig_side side,
     if (side == LBEIG_SIDE_BODY && (closure->node || closure->hold == HOLDS_NORMAL_VELOCITY)) {
         return REFUSE(
             error, NULL,
-            "%s needs a flat side of the box, so the walls inside it need a rule of their "
-            "own, such as bb",
+            "%s needs a flat side of the box; the walls inside it need a closure, such as bfl1",
             closure->name);
     }
     return LBEIG_OK;
@@ -130,17 +129,23 @@ static lbeig_status check_side(const struct boundary *boundary, const lbeig_prob
                       closure->name, side_name(side));
     }
     const enum hold hold = boundary_hold(boundary, side);
-    if (!is_zero_vector(flow->velocity) && hold != HOLDS_VELOCITY) {
-        return REFUSE(error, NULL, "the %s side has a velocity, which %s%s does not impose",
-                      side_name(side), closure->name,
-                      closure->hold == HOLDS_VELOCITY ? " with a density" : "");
-    }
+    const char *setting = problem->side_wall[side] ? side_name(side) : "wall";
     if (flow->density != 0 && hold != HOLDS_DENSITY) {
-        return REFUSE(
-            error, NULL,
-            "the %s side has a density, which %s does not impose; try anti-bounce-back or "
-            "zou-he",
-            side_name(side), closure->name);
+        return REFUSE(error, setting,
+                      "%s cannot hold the density of the %s side; choose from anti-bounce-back, "
+                      "zou-he, regularised, extrapolation, equilibrium",
+                      closure->name, side_name(side));
+    }
+    if (flow->density != 0 && !is_zero_vector(flow->velocity)) {
+        return REFUSE(error, setting,
+                      "the %s side has a velocity, which %s with a density does not impose",
+                      side_name(side), closure->name);
+    }
+    if (flow->density == 0 && side_flow_drives(flow) && hold != HOLDS_VELOCITY) {
+        return REFUSE(error, setting,
+                      "%s cannot impose the velocity of the %s side; give that side a closure such "
+                      "as bb, or a node rule such as zou-he, with --%s",
+                      closure->name, side_name(side), side_name(side));
     }
     return LBEIG_OK;
 }

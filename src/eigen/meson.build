@@ -13,7 +13,6 @@ library_sources += files(
   'outermost.c',
   'powers.c',
   'record.c',
-  'ritz.c',
   'route.c',
   'search.c',
   'second_search.c',

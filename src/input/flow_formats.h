@@ -14,7 +14,7 @@ lbeig_status flow_parse_csv(const char *name, char *text, struct flow_state *flo
                             lbeig_error *error);
 lbeig_status flow_parse_vtk(const struct source *source, struct flow_state *flow,
                             lbeig_error *error);
-lbeig_status flow_parse_npy(const struct source *source, struct flow_state *flow,
+lbeig_status flow_parse_npy(const struct source *source, const char *order, struct flow_state *flow,
                             lbeig_error *error);
 
 /* What a column or an array may hold: x, y and z, and then ux, uy and uz. */

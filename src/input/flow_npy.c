@@ -1,17 +1,8 @@
 /* A velocity field as one array of NumPy, with its components along the first or the last axis.
- *
- * Nothing in the file says whether the other axes run y, x as in a picture, or x, y as in many
- * codes. The field does: only the right order leaves it nearly free of divergence. */
+ * The other axes are z, y, x as in a mask, unless --order says otherwise. */
 #include "input/flow_formats.h"
+#include "input/geometry/request.h"
 #include "input/npy.h"
-
-#include <math.h>
-
-/* One way to read an array as a field. */
-struct view {
-    int size[3], components;
-    size_t stride[3], component_stride;
-};
 
 static lbeig_status read_array(const struct source *source, struct npy_array *array,
                                lbeig_error *error) {
@@ -31,60 +22,32 @@ static bool can_be_components(const struct npy_array *array, int axis) {
     return array->shape[axis] == 3 || (array->shape[axis] == 2 && array->axes == 3);
 }
 
-static struct view view_of(const struct npy_array *array, bool has_components_first,
-                           bool is_x_first) {
+/* `axes` has the axis that each of the array's own stands for, from the last. */
+static lbeig_status copy_array(const struct npy_array *array, bool has_components_first,
+                               const int axes[3], struct flow_state *flow, lbeig_error *error) {
     const int dimension = array->axes - 1, along = has_components_first ? 0 : dimension;
-    struct view view = {{1, 1, 1}, array->shape[along], {0}, array->stride[along]};
-    for (int axis = 0; axis < dimension; axis++) {
-        const int own = has_components_first + (is_x_first ? axis : dimension - 1 - axis);
-        view.size[axis] = array->shape[own];
-        view.stride[axis] = array->stride[own];
+    int size[3] = {1, 1, 1};
+    size_t stride[3] = {0};
+    for (int i = 0; i < dimension; i++) {
+        size[axes[i]] = array->shape[has_components_first + dimension - 1 - i];
+        stride[axes[i]] = array->stride[has_components_first + dimension - 1 - i];
     }
-    return view;
-}
-
-static void copy_view(const struct npy_array *array, const struct view *view,
-                      struct flow_state *flow) {
+    TRY(flow_state_init(flow, size, 0, error));
     for (size_t cell = 0; cell < flow->cells; cell++) {
         size_t rest = cell, index = 0;
         for (int axis = 0; axis < 3; axis++) {
-            index += rest % (size_t)view->size[axis] * view->stride[axis];
-            rest /= (size_t)view->size[axis];
+            index += rest % (size_t)size[axis] * stride[axis];
+            rest /= (size_t)size[axis];
         }
-        for (size_t c = 0; c < (size_t)view->components; c++, index += view->component_stride) {
+        for (size_t c = 0; c < (size_t)array->shape[along]; c++, index += array->stride[along]) {
             flow->values[c * flow->cells + cell] =
                 binary_number(array->data + index * array->type.width, array->type);
         }
     }
-}
-
-/* The sum of |div u| over the cells, by central differences, or none across an axis too short. */
-static double total_divergence(const struct flow_state *flow) {
-    double total = 0;
-    for (size_t cell = 0; cell < flow->cells; cell++) {
-        double divergence = 0;
-        size_t stride = 1;
-        for (int axis = 0; axis < 3; axis++) {
-            const size_t size = (size_t)flow->state.size[axis], at = cell / stride % size;
-            const double *u = flow->state.velocity[axis] + cell;
-            if (size > 2) {
-                divergence += at > 0 && at + 1 < size ? u[stride] - *(u - stride) : NAN;
-            }
-            stride *= size;
-        }
-        total += isnan(divergence) ? 0 : fabs(divergence);
-    }
-    return total;
-}
-
-static lbeig_status take_view(const struct npy_array *array, struct view view,
-                              struct flow_state *flow, lbeig_error *error) {
-    TRY(flow_state_init(flow, view.size, 0, error));
-    copy_view(array, &view, flow);
     return LBEIG_OK;
 }
 
-lbeig_status flow_parse_npy(const struct source *source, struct flow_state *flow,
+lbeig_status flow_parse_npy(const struct source *source, const char *order, struct flow_state *flow,
                             lbeig_error *error) {
     struct npy_array array = {0};
     TRY(place_blame((struct place){source->name, 0}, read_array(source, &array, error), error));
@@ -97,13 +60,14 @@ lbeig_status flow_parse_npy(const struct source *source, struct flow_state *flow
                            is_first ? "either" : "neither",
                            is_first ? "save it as CSV" : "save np.stack([ux, uy], axis=-1)");
     }
-    SCOPED(flow_state_release) struct flow_state other = {0};
-    TRY(take_view(&array, view_of(&array, is_first, false), flow, error));
-    TRY(take_view(&array, view_of(&array, is_first, true), &other, error));
-    if (total_divergence(&other) < total_divergence(flow)) {
-        const struct flow_state worse = *flow;
-        *flow = other;
-        other = worse;
+    struct request request = {0};
+    int axes[3];
+    TRY(order ? request_parse_order(&request, order, error) : LBEIG_OK);
+    if (request.is_reversed[0] || request.is_reversed[1] || request.is_reversed[2]) {
+        return REFUSE(error, "order",
+                      "cannot reverse an axis of a velocity field, since that leaves the sign of "
+                      "its component open; flip the array itself");
     }
-    return LBEIG_OK;
+    request_axes(&request, array.axes > 3, axes);
+    return copy_array(&array, is_first, axes, flow, error);
 }

@@ -1,8 +1,9 @@
 /* Tells the formats of a flow apart. */
 #include "base/memory.h"
-#include "input/decode.h"
 #include "input/flow_formats.h"
 #include "input/npy.h"
+#include "input/source.h"
+#include "input/text.h"
 
 #include <math.h>
 #include <string.h>
@@ -18,27 +19,16 @@ static bool starts_with(const struct source *source, const char *magic) {
     return source->size >= length && strncasecmp((const char *)source->bytes, magic, length) == 0;
 }
 
-static lbeig_status refuse_foreign(const struct source *source, lbeig_error *error) {
-    static const char *const formats[][2] = {{"<?xml", "XML, such as .vti"},
-                                             {"<VTKFile", "XML, such as .vti"},
-                                             {"PK\3\4", "a zip archive, such as .npz or .xlsx"},
-                                             {"\x89HDF", "HDF5"},
-                                             {"\x1f\x8b", "compressed by gzip"}};
-    for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
-        if (starts_with(source, formats[i][0])) {
-            return REFUSE_FILE(error, source,
-                               "this is %s; save the velocity as CSV, legacy VTK or .npy",
-                               formats[i][1]);
-        }
-    }
-    return LBEIG_OK;
-}
-
 /* An editor may have changed the encoding of a VTK file that is text. */
 static lbeig_status parse_text(const struct source *source, struct flow_state *flow,
                                lbeig_error *error) {
     SCOPED(free_at) char *text = NULL;
-    TRY(decode_text(source, &text, error));
+    const lbeig_status status = decode_text(source, &text, error);
+    if (status == LBEIG_BAD_INPUT && error) {
+        text_append(error->message, sizeof error->message,
+                    "; save the velocity as CSV, legacy VTK or .npy");
+    }
+    TRY(status);
     const char *start = text + strspn(text, " \t\n");
     const struct source decoded = {source->name, (const unsigned char *)start, strlen(start)};
     return starts_with(&decoded, VTK_MAGIC) ? flow_parse_vtk(&decoded, flow, error)
@@ -64,13 +54,12 @@ static lbeig_status check_finite(const struct source *source, struct flow_state 
     return LBEIG_OK;
 }
 
-static lbeig_status parse(const struct source *source, struct flow_state *flow,
+static lbeig_status parse(const struct source *source, const char *order, struct flow_state *flow,
                           lbeig_error *error) {
-    TRY(refuse_foreign(source, error));
     if (starts_with(source, SAVED_STATE_MAGIC)) {
         TRY(flow_parse_saved(source, flow, error));
     } else if (starts_with(source, NPY_MAGIC)) {
-        TRY(flow_parse_npy(source, flow, error));
+        TRY(flow_parse_npy(source, order, flow, error));
     } else {
         TRY(starts_with(source, VTK_MAGIC) ? flow_parse_vtk(source, flow, error)
                                            : parse_text(source, flow, error));
@@ -78,16 +67,17 @@ static lbeig_status parse(const struct source *source, struct flow_state *flow,
     return check_finite(source, flow, error);
 }
 
-lbeig_status flow_state_parse(const struct source *source, struct flow_state *flow,
-                              lbeig_error *error) {
+lbeig_status flow_state_parse(const struct source *source, const char *order,
+                              struct flow_state *flow, lbeig_error *error) {
     *flow = (struct flow_state){0};
-    TRY_OR_UNDO(parse(source, flow, error), flow_state_release(flow));
+    TRY_OR_UNDO(parse(source, order, flow, error), flow_state_release(flow));
     return LBEIG_OK;
 }
 
-lbeig_status flow_state_read(const char *path, struct flow_state *flow, lbeig_error *error) {
+lbeig_status flow_state_read(const char *path, const char *order, struct flow_state *flow,
+                             lbeig_error *error) {
     *flow = (struct flow_state){0};
     SCOPED(source_release) struct source source = {0};
     TRY(source_read(path, (size_t)(memory_limit() / COPIES), &source, error));
-    return flow_state_parse(&source, flow, error);
+    return flow_state_parse(&source, order, flow, error);
 }

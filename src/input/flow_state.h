@@ -25,10 +25,12 @@ lbeig_status flow_state_copy(struct flow_state *flow, const lbeig_state *from, l
 lbeig_status flow_state_even_out(struct flow_state *flow, int axis, const double *positions,
                                  lbeig_error *error);
 
-/* Reads a saved state, or a velocity field as CSV, legacy VTK or .npy. The content tells which. */
-lbeig_status flow_state_read(const char *path, struct flow_state *flow, lbeig_error *error);
-lbeig_status flow_state_parse(const struct source *source, struct flow_state *flow,
-                              lbeig_error *error);
+/* Reads a saved state, or a velocity field as CSV, legacy VTK or .npy. The content tells which.
+ * `order` is the text of --order for the axes of a .npy, or NULL. */
+lbeig_status flow_state_read(const char *path, const char *order, struct flow_state *flow,
+                             lbeig_error *error);
+lbeig_status flow_state_parse(const struct source *source, const char *order,
+                              struct flow_state *flow, lbeig_error *error);
 
 /* Saves a state that has populations. Errors are left on the stream. */
 void flow_state_write(const lbeig_state *state, FILE *stream);

@@ -1,7 +1,7 @@
 #include "input/ini_file.h"
 
 #include "base/memory.h"
-#include "input/decode.h"
+#include "input/source.h"
 #include "input/text.h"
 
 #include <string.h>

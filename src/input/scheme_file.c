@@ -4,9 +4,9 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "input/comma.h"
-#include "input/path_name.h"
+#include "input/number.h"
 #include "input/scheme_reader.h"
+#include "input/source.h"
 #include "input/text.h"
 
 #include <stdlib.h>

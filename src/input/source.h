@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 
 struct source {
@@ -56,5 +57,21 @@ lbeig_status place_blame(struct place place, lbeig_status status, lbeig_error *e
 /* `return REFUSE_AT(error, place, format, ...)`. */
 #define REFUSE_AT(error, place, ...)                                                               \
     (place_blame(place, REFUSE(error, NULL, __VA_ARGS__), error), LBEIG_BAD_INPUT)
+
+/* ---- The last part of a path, and its extension ---- */
+
+/* What follows the last slash. */
+const char *path_name(const char *path);
+
+/* What follows the last dot of that, or "". It is compared in any letter case. */
+const char *path_extension(const char *path);
+bool path_has_extension(const char *path, const char *extension);
+
+/* Text as people save it. Every reader of text files starts here. */
+
+/* Gives a string whose lines end in '\n', whether they ended in LF, CRLF or CR. UTF-16 with its
+ * byte-order mark becomes UTF-8, and any other bytes stay as they are. Control characters other
+ * than blanks are refused. *text is the caller's to free, and NULL on failure. */
+lbeig_status decode_text(const struct source *source, char **text, lbeig_error *error);
 
 #endif

@@ -20,10 +20,10 @@ lbeig_status lbeig_command_describe(const char *name, lbeig_command *command, lb
 
 /* A command with a single domain leaves no choice of domain, nor in 1D of lattice. */
 static bool is_worth_listing(const struct command *command, const struct option *option) {
-    if (option->choices == domain_choices) {
+    if (option == OPT(domain)) {
         return (command->domains & (command->domains - 1)) != 0;
     }
-    if (strcmp(option->name, "lattice") == 0) {
+    if (option_is(option, OPT(lattice))) {
         return command->domains != DOMAIN(TUBE);
     }
     return domains_can_use(command, option);
@@ -32,7 +32,7 @@ static bool is_worth_listing(const struct command *command, const struct option 
 static void describe_values(const struct command *command, const struct option *option,
                             lbeig_option *listed) {
     struct names names = {0};
-    if (option->choices == domain_choices) {
+    if (option == OPT(domain)) {
         domains_list(command, 0, &names);
     } else if (listed->type == LBEIG_OPTION_NAME) {
         values_names(option, NULL, &names);
@@ -40,7 +40,7 @@ static void describe_values(const struct command *command, const struct option *
     char *help = listed->help;
     text_append(listed->names, sizeof listed->names, "%s", names.list);
     /* Of the many options that name a rule, these two show every name. */
-    if (option->type == OPTION_WALL && option != wall_options &&
+    if (option->type == OPTION_WALL && option != OPT(wall) &&
         option != side_option(LBEIG_SIDE_LEFT, SIDE_RULE)) {
         names.list[0] = '\0';
     }

@@ -81,7 +81,7 @@ lbeig_status lbeig_job_set(lbeig_job *job, const char *name, const char *value,
         return settings_blame(
             NULL, settings_put(&job->settings, name, value, FROM_FLAG, NULL, error), error);
     }
-    return value && command_option(&run_command, name) == run_command.groups[0]
+    return value && command_option(&run_command, name) == OPT(case)
                ? case_file_read(&job->settings, value, error)
                : refuse_without_case(error);
 }
@@ -124,8 +124,8 @@ static lbeig_status compute_and_write(const struct settings *settings, struct re
 static lbeig_status run_with_threads(lbeig_job *job, lbeig_error *error) {
     const int before = omp_get_max_threads();
     const int usual = job->host.team && !getenv("OMP_NUM_THREADS") ? 1 : before;
-    job->host.threads = (int)settings_number(&job->settings, "threads", usual);
-    const bool changes = job->host.team || settings_find(&job->settings, "threads");
+    job->host.threads = (int)settings_number(&job->settings, OPT(threads), usual);
+    const bool changes = job->host.team || settings_find(&job->settings, OPT(threads));
     lbeig_set_threads(changes ? job->host.threads : 0);
     const lbeig_status status = compute_and_write(&job->settings, &job->results, error);
     lbeig_set_threads(changes ? before : 0);
@@ -163,7 +163,7 @@ static lbeig_status run(lbeig_job *job, lbeig_error *error) {
     }
     TRY(output_check_clashes(settings, error));
     definitions_warn(settings);
-    const char *path = settings_text(settings, "save-case");
+    const char *path = settings_text(settings, OPT(save_case));
     return path ? run_and_save(job, path, error) : run_with_threads(job, error);
 }
 

@@ -11,10 +11,10 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char *const destinations[] = {"output",     "plot",      "fields",
-                                           "save-state", "save-case", "save-best"};
+static const struct option *const destinations[] = {
+    OPT(output), OPT(plot), OPT(fields), OPT(save_state), OPT(save_case), OPT(save_best)};
 enum {
-    DESTINATIONS = sizeof destinations / sizeof *destinations
+    DESTINATIONS = sizeof destinations / sizeof(const struct option *)
 };
 
 /* -1 if there is no path, or its extension names none. */
@@ -53,12 +53,13 @@ static lbeig_status check_not_input(const struct settings *settings, const char 
 lbeig_status output_check_clashes(const struct settings *settings, lbeig_error *error) {
     for (size_t i = 0; i < DESTINATIONS; i++) {
         const char *path = settings_text(settings, destinations[i]);
-        TRY(check_not_input(settings, destinations[i], path, error));
+        TRY(check_not_input(settings, destinations[i]->name, path, error));
         for (size_t j = 0; path && j < i; j++) {
             const char *other = settings_text(settings, destinations[j]);
             if (other && path_is_same(path, other)) {
-                return REFUSE(error, destinations[i],
-                              "names the same file as --%s; give each its own", destinations[j]);
+                return REFUSE(error, destinations[i]->name,
+                              "names the same file as --%s; give each its own",
+                              destinations[j]->name);
             }
         }
     }
@@ -72,22 +73,22 @@ lbeig_status output_check_file(const struct settings *settings, const char *path
 }
 
 lbeig_status output_check(const struct settings *settings, lbeig_error *error) {
-    const char *output = settings_text(settings, "output");
+    const char *output = settings_text(settings, OPT(output));
     if (output && path_extension(output)[0] && format_of_file(output) < 0 &&
-        !settings_given(settings, "format")) {
+        !settings_given(settings, OPT(format))) {
         return REFUSE(error, "output", "'%.200s' must end in .csv, .json or .txt, or have --format",
                       output);
     }
-    TRY(check_extension(LBEIG_PLOT, settings_text(settings, "plot"), error));
-    TRY(check_extension(LBEIG_FIELDS, settings_text(settings, "fields"), error));
-    const char *state = settings_text(settings, "save-state");
+    TRY(check_extension(LBEIG_PLOT, settings_text(settings, OPT(plot)), error));
+    TRY(check_extension(LBEIG_FIELDS, settings_text(settings, OPT(fields)), error));
+    const char *state = settings_text(settings, OPT(save_state));
     if (state && (strcmp(state, "-") == 0 || path_has_extension(state, "csv") ||
                   path_has_extension(state, "vtk") || path_has_extension(state, "npy"))) {
         return REFUSE(error, "save-state",
                       "writes a binary file of its own format, such as flow.state; --fields writes "
                       "CSV and VTK");
     }
-    if (settings_find(settings, "fields") && settings->points > 1) {
+    if (settings_find(settings, OPT(fields)) && settings->points > 1) {
         return REFUSE(error, "fields",
                       "writes the fields of one problem, so give no list or range");
     }
@@ -226,20 +227,21 @@ lbeig_status output_text(const struct settings *settings, struct results *result
 }
 
 bool output_has_screen(const struct settings *settings) {
-    const char *path = settings_text(settings, "output");
-    const bool is_table = settings_number(settings, "format", LBEIG_SCREEN) == LBEIG_SCREEN;
+    const char *path = settings_text(settings, OPT(output));
+    const bool is_table = settings_number(settings, OPT(format), LBEIG_SCREEN) == LBEIG_SCREEN;
     return format_of_file(path) == LBEIG_SCREEN ||
-           (is_table && (!path || settings_given(settings, "format")));
+           (is_table && (!path || settings_given(settings, OPT(format))));
 }
 
 /* The extension of -o says what the file holds, and --format then is for the host's output. That
  * also gets the rows if their file fails, since a full disk may have no room for a copy either. */
 lbeig_status output_write_table(const struct settings *settings, struct results *results,
                                 lbeig_error *error) {
-    const char *path = settings_text(settings, "output");
-    const bool has_format = settings_given(settings, "format");
-    const bool has_rows = settings_find(settings, "format") != NULL; /* and not a matrix */
-    const lbeig_document format = (lbeig_document)settings_number(settings, "format", LBEIG_SCREEN);
+    const char *path = settings_text(settings, OPT(output));
+    const bool has_format = settings_given(settings, OPT(format));
+    const bool has_rows = settings_find(settings, OPT(format)) != NULL; /* and not a matrix */
+    const lbeig_document format =
+        (lbeig_document)settings_number(settings, OPT(format), LBEIG_SCREEN);
     const int named = format_of_file(path);
     const lbeig_document unnamed = path && !has_format && has_rows ? LBEIG_CSV : format;
     const lbeig_document document = named >= 0 ? (lbeig_document)named : unnamed;
@@ -263,8 +265,9 @@ static void note_failure(struct host *host, const lbeig_error *next, lbeig_error
 lbeig_status output_write_all(const struct settings *settings, struct results *results,
                               lbeig_error *error) {
     const struct table *rows = &results->rows;
-    const char *plot = settings_text(settings, "plot"), *fields = settings_text(settings, "fields");
-    const char *state = settings_text(settings, "save-state");
+    const char *plot = settings_text(settings, OPT(plot)),
+               *fields = settings_text(settings, OPT(fields));
+    const char *state = settings_text(settings, OPT(save_state));
     lbeig_error last = {0}, of_state = {0}, of_fields = {0}, of_plot = {0};
     /* Input that was bad at every point must not replace an existing file. */
     if (!settings->host->is_silent && table_count(rows, "status", "refused") < rows->row_count) {

@@ -2,7 +2,7 @@
 #ifndef REPORT_PATHS_H
 #define REPORT_PATHS_H
 
-#include "input/path_name.h"
+#include "input/source.h"
 
 #include <limits.h>
 #include <stdbool.h>

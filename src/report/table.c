@@ -59,20 +59,6 @@ void table_hide(struct table *table, const char *name) {
     }
 }
 
-void table_move_last(struct table *table, const char *name) {
-    const int found = table_find(table, name);
-    for (size_t i = (size_t)found; found >= 0 && i + 1 < table->column_count; i++) {
-        const struct column column = table->columns[i];
-        table->columns[i] = table->columns[i + 1];
-        table->columns[i + 1] = column;
-        for (size_t row = 0; row < table->row_count; row++) {
-            const struct cell cell = table->rows[row][i];
-            table->rows[row][i] = table->rows[row][i + 1];
-            table->rows[row][i + 1] = cell;
-        }
-    }
-}
-
 int table_find(const struct table *table, const char *name) {
     for (size_t column = 0; column < table->column_count; column++) {
         const char *candidate = table->columns[column].name;
@@ -121,6 +107,29 @@ void table_set(struct table *table, size_t row, const char *column, double numbe
 
 void table_set_text(struct table *table, size_t row, const char *column, const char *text) {
     table_put(table, row, table_find(table, column), (struct cell){(char *)text, NAN});
+}
+
+static struct cell cell_of(const void *member, enum member_type type) {
+    switch (type) {
+    case MEMBER_DOUBLE:
+        return (struct cell){NULL, *(const double *)member + 0.0}; /* The sum turns -0 into 0. */
+    case MEMBER_INT:
+        return (struct cell){NULL, *(const int *)member};
+    case MEMBER_SIZE:
+        return (struct cell){NULL, (double)*(const size_t *)member};
+    default:
+        return (struct cell){(char *)member, NAN};
+    }
+}
+
+void table_fill(struct table *table, size_t row, const char *record, const void *data) {
+    for (size_t column = 0; column < table->column_count; column++) {
+        const struct member_source *source = &table->columns[column].source;
+        if (source->record && strcmp(source->record, record) == 0) {
+            table_put(table, row, (int)column,
+                      cell_of((const char *)data + source->offset, source->type));
+        }
+    }
 }
 
 static struct cell cell_at(const struct table *table, size_t row, const char *name) {

@@ -20,12 +20,33 @@ enum column_role {
     COLUMN_DETAIL   /* never shown */
 };
 
+/* The member of a struct that a column shows. */
+struct member_source {
+    const char *record; /* the name of the struct's type, or NULL */
+    size_t offset;
+    enum member_type {
+        MEMBER_DOUBLE,
+        MEMBER_INT,
+        MEMBER_SIZE,
+        MEMBER_TEXT /* an array of char */
+    } type;
+};
+
+/* In a column's row, names that member. The compiler refuses one that has no such type. */
+#define OF(record, member)                                                                         \
+    .source = {#record, offsetof(record, member), _Generic(((record *)0)->member, double: MEMBER_DOUBLE, int: MEMBER_INT, size_t: MEMBER_SIZE, char *: MEMBER_TEXT)}
+
 struct column {
     char name[32]; /* the screen cuts it at a '|', so that two columns can look alike */
     enum column_role role;
     char style; /* on the screen: 'f', 'e' or 'g' as in printf, or 0 for up to 10 digits */
     int digits;
+    struct member_source source;
 };
+
+#define DECIMALS(n) .style = 'f', .digits = (n)
+#define SCIENTIFIC(n) .style = 'e', .digits = (n)
+#define SIGNIFICANT(n) .style = 'g', .digits = (n)
 
 /* Text, or else a number, or else (NaN) empty. */
 struct cell {
@@ -49,9 +70,6 @@ lbeig_status table_check(const struct table *table, lbeig_error *error);
 /* Does nothing if there is a column of that name already. */
 void table_add_column(struct table *table, struct column column);
 
-/* Moves a column, if there is one of that name, behind all the others. */
-void table_move_last(struct table *table, const char *name);
-
 /* Keeps a column, if there is one of that name, off the screen. */
 void table_hide(struct table *table, const char *name);
 
@@ -68,6 +86,10 @@ void table_set_text(struct table *table, size_t row, const char *column, const c
 double table_number(const struct table *table, size_t row, const char *column);
 const char *table_text(const struct table *table, size_t row, const char *column);
 bool table_text_is(const struct table *table, size_t row, const char *column, const char *text);
+
+/* Fills the cells of all columns that are OF() this type of record. */
+#define TABLE_FILL(table, row, record, data) table_fill(table, row, #record, (const record *){data})
+void table_fill(struct table *table, size_t row, const char *record, const void *data);
 
 /* The rows that have this text in this column. */
 size_t table_count(const struct table *table, const char *column, const char *text);

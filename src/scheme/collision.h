@@ -218,9 +218,6 @@ node_function incompressible_equilibrium;
 /* The rates that `settings` imply for every moment. */
 lbeig_collision collision_rates(const lbeig_collision *settings);
 
-/* The rate that has this option, such as "s-q" or "omega5"; NaN for any other name. */
-double collision_rate_named(const lbeig_collision *rates, const char *name);
-
 /* The published rates of MRT on the lattice of this name, without s_nu; all 0 if it has none. */
 lbeig_collision collision_published_rates(const char *lattice);
 

@@ -55,25 +55,6 @@ lbeig_collision collision_rates(const lbeig_collision *settings) {
     return rates;
 }
 
-double collision_rate_named(const lbeig_collision *rates, const char *name) {
-    const struct {
-        const char *name;
-        double rate;
-    } named[] = {{"s-nu", rates->s_nu},   {"s-q", rates->s_q},   {"s-e", rates->s_e},
-                 {"s-eps", rates->s_eps}, {"s-pi", rates->s_pi}, {"s-m", rates->s_m}};
-    for (size_t i = 0; i < sizeof named / sizeof *named; i++) {
-        if (strcmp(name, named[i].name) == 0) {
-            return named[i].rate;
-        }
-    }
-    for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
-        if (strcmp(name, omegas[n].setting) == 0) {
-            return rates->omega[n];
-        }
-    }
-    return NAN;
-}
-
 /* Lallemand and Luo (2000) on D2Q9, d'Humieres et al. (2002) on D3Q15 and D3Q19, and on D3Q27 Suga,
  * Kuwata, Takashima and Chikasue, Comput. Math. Appl. 69, 518 (2015). */
 lbeig_collision collision_published_rates(const char *lattice) {

@@ -12,6 +12,8 @@
 /* The order of a closure that meets every condition in the series. */
 #define HIGHEST_ORDER 5
 
+#define LINK_NODES 3 /* that the terms of a closure can read */
+
 struct closure_order {
     const lbeig_closure *rule; /* the closure itself, or the fallback that acts */
     struct link_series error;  /* exactly 0 where a condition is met */

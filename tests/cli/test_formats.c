@@ -24,7 +24,7 @@ static struct table table_of(size_t count, const char *const *names, const doubl
     struct table table = {0};
     table_add_column(&table, (struct column){"name", .role = COLUMN_SETTING});
     table_add_column(&table, (struct column){"N", .role = COLUMN_SETTING});
-    table_add_column(&table, (struct column){"value", COLUMN_RESULT, 'f', 2});
+    table_add_column(&table, (struct column){"value", DECIMALS(2)});
     for (size_t i = 0; i < count; i++) {
         const size_t row = table_add_row(&table);
         table_set_text(&table, row, "name", names[i]);

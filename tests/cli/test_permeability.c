@@ -249,17 +249,18 @@ TEST(a_sample_that_nothing_can_pass_has_no_permeability) {
 }
 
 /* The slit's height is 3 of 4, so k = (2 H^3 + H) / (24 * 4). */
-TEST(a_force_that_rounding_spoils_is_marked) {
+TEST(a_weak_force_keeps_its_digits) {
     write_file("narrow.txt", "1 1 1 1\n1 1 1 1\n1 1 1 1\n0 0 0 0\n");
     const char *command = FORCED "--mask narrow.txt --fluid 1 --magic 3/16 --force";
-    const char *csv = lbeig_csv("%s 1e-12", command);
-    assert_string_equal(csv_text(csv, 0, "status"), "ok");
-    assert_near(csv_number(csv, 0, "permeability"), 57. / 96, 1e-4);
-    assert_fails(FORCED "--mask narrow.txt --fluid 1 --force 1e-18", 1, "raise --force");
-    assert_fails(FORCED "--mask narrow.txt --fluid 1 --force 1e-12 --tau 50 --magic 3/16", 1,
-                 "raise --force");
-    assert_fails("steady --domain channel --N 12 --force 1e-20", 1, "raise --force");
-    assert_fails("steady --flow cavity --N 8 --speed 1e-20 --tau 0.8", 1, "raise the speed");
+    const char *csv = lbeig_csv("%s 1e-12,1e-18,1e-20 --tau 0.6,50 --solver direct", command);
+    for (int row = 0; row < 6; row++) {
+        assert_near(csv_number(csv, row, "permeability"), 57. / 96, 1e-9);
+    }
+    csv = lbeig_csv("%s 1e-20 --solver krylov", command);
+    assert_near(csv_number(csv, 0, "permeability"), 57. / 96, 1e-8);
+    csv = lbeig_csv("steady --flow cavity --N 8 --speed 1e-10,1e-20 --tau 0.8");
+    assert_near(csv_number(csv, 1, "psi_min"), csv_number(csv, 0, "psi_min"), 1e-9);
+    assert_fails("steady --domain channel --N 12 --force 1e-60", 2, "under the limit");
 }
 
 TEST(a_problem_that_fits_no_solver_is_refused) {
@@ -281,7 +282,7 @@ int main(void) {
         cmocka_unit_test(a_section_that_decides_the_result_is_named),
         cmocka_unit_test(sealed_pockets_are_counted_and_carry_no_flow),
         cmocka_unit_test(a_sample_that_nothing_can_pass_has_no_permeability),
-        cmocka_unit_test(a_force_that_rounding_spoils_is_marked),
+        cmocka_unit_test(a_weak_force_keeps_its_digits),
         cmocka_unit_test(a_problem_that_fits_no_solver_is_refused),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);

@@ -14,15 +14,11 @@ static struct {
     double stamp; /* put in every row, to tell which run computed it */
 } fate;
 
-static const struct option toy_options[] = {
-    {"i", .type = OPTION_INTEGER, .arity = ARITY_SWEPT},
-    {0},
-};
 static const struct column toy_columns[] = {{.name = "result"}, {.name = "stamp"}, {.name = ""}};
 
 static lbeig_status toy_compute(const struct point *point, struct results *results,
                                 lbeig_error *error) {
-    const double i = point_number(point, "i", 0);
+    const double i = point_number(point, OPT(modes), 0);
     if (i == fate.fails) {
         return FAIL(error, LBEIG_NOT_CONVERGED, "gave up");
     }
@@ -42,7 +38,7 @@ static lbeig_status toy_compute(const struct point *point, struct results *resul
 }
 
 static const struct command toy = {.name = "toy",
-                                   .groups = {toy_options, thread_options, output_options},
+                                   .groups = {COUNT_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS},
                                    .columns = toy_columns,
                                    .compute = toy_compute};
 
@@ -80,7 +76,8 @@ static int toy_sweep(const char *points, const char *flag) {
         if (!freopen("errors.txt", "w", stderr) || setvbuf(stderr, NULL, _IONBF, 0) != 0) {
             _exit(127);
         }
-        _exit((int)run_toy((const char *[]){"--i", points, "-o", "toy.csv", flag, NULL}, &error));
+        _exit(
+            (int)run_toy((const char *[]){"--modes", points, "-o", "toy.csv", flag, NULL}, &error));
     }
     int ending = 0;
     assert_int_equal(waitpid(process, &ending, 0), process);

@@ -423,13 +423,13 @@ static void not_a_number(void *context, const double point[3], double velocity[3
 
 TEST(sides_that_contradict_each_other_are_refused) {
     lbeig_problem problem = through(0.8, "bb", "bb");
-    assert_contradiction(problem, "has a density, which bb does not impose");
+    assert_contradiction(problem, "bb cannot hold the density");
     problem.side_flow[LBEIG_SIDE_RIGHT].density = 0;
     assert_contradiction(problem, "enters through the left side and has no way out");
     problem.side_flow[LBEIG_SIDE_RIGHT].velocity[0] = 0.03; /* a tenth less than enters */
     assert_contradiction(problem, "has no way out");
     problem = through(0.8, "slip", "zou-he");
-    assert_contradiction(problem, "has a velocity, which slip does not impose");
+    assert_contradiction(problem, "slip cannot impose the velocity");
     problem = through(0.8, "bb", "zou-he");
     problem.side_flow[LBEIG_SIDE_LEFT].profile = not_a_number;
     assert_contradiction(problem, "the left side has the velocity");

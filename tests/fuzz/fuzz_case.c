@@ -9,8 +9,8 @@
 #include <string.h>
 
 /* Only the files of the working folder may be read. */
-static bool reaches_outside(const struct settings *settings, const char *name) {
-    const char *path = settings_text(settings, name);
+static bool reaches_outside(const struct settings *settings, const struct option *option) {
+    const char *path = settings_text(settings, option);
     return path && strchr(path, '/');
 }
 
@@ -20,8 +20,8 @@ static bool resolve(const void *bytes, size_t size, struct settings *settings) {
     struct ini_file *file = NULL;
     return is_accepted(ini_file_parse(&source, &file, &error), &error) &&
            is_accepted(case_file_apply(settings, file, &error), &error) &&
-           !reaches_outside(settings, "mask") && !reaches_outside(settings, "closures") &&
-           !reaches_outside(settings, "base") && !reaches_outside(settings, "scheme") &&
+           !reaches_outside(settings, OPT(mask)) && !reaches_outside(settings, OPT(closures)) &&
+           !reaches_outside(settings, OPT(base)) && !reaches_outside(settings, OPT(scheme)) &&
            is_accepted(settings_resolve(settings, &error), &error);
 }
 
@@ -46,7 +46,7 @@ static void check_round_trip(const struct settings *settings, const char *text) 
     assert(resolved && again.command == settings->command && again.points == settings->points);
     for (size_t i = 0; i < settings->count; i++) {
         const struct setting *setting = &settings->items[i];
-        const struct setting *twin = settings_find(&again, setting->option->name);
+        const struct setting *twin = settings_find(&again, setting->option);
         assert(setting->option->incidental || (twin && strcmp(twin->text, setting->text) == 0));
     }
     settings_release(&again);

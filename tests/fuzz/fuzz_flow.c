@@ -8,7 +8,7 @@
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     struct flow_state flow;
     lbeig_error error = {0};
-    if (is_accepted(flow_state_parse(&(struct source){"sample", bytes, size}, &flow, &error),
+    if (is_accepted(flow_state_parse(&(struct source){"sample", bytes, size}, NULL, &flow, &error),
                     &error)) {
         const int *box = flow.state.size;
         assert(flow.cells > 0 && flow.cells == (size_t)box[0] * (size_t)box[1] * (size_t)box[2]);

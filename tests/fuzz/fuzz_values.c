@@ -1,6 +1,6 @@
 /* Lists and ranges. The first byte picks an option of `stokes`, and the rest is its value. */
 #include "fuzz.h"
-#include "input/comma.h"
+#include "input/number.h"
 #include "job/settings/settings.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "input/comma.h"
+#include "input/number.h"
 #include "support/testing.h"
 
 static void assert_ambiguous(const char *text, bool whole, bool expected) {

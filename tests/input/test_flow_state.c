@@ -28,10 +28,12 @@ static FILE *begin(struct sample *sample) {
     return sample->stream;
 }
 
+static const char *order; /* as --order gives it */
+
 static lbeig_status parse(const char *bytes, size_t size, struct flow_state *flow,
                           lbeig_error *error) {
-    return flow_state_parse(&(struct source){"sample", (const unsigned char *)bytes, size}, flow,
-                            error);
+    return flow_state_parse(&(struct source){"sample", (const unsigned char *)bytes, size}, order,
+                            flow, error);
 }
 
 static void assert_is_the_field(struct sample *sample) {
@@ -182,20 +184,22 @@ TEST(the_other_arrays_of_vtk_are_passed_over) {
     }
 }
 
-TEST(an_array_may_have_its_axes_in_either_order) {
+TEST(an_array_has_its_axes_in_the_order_that_is_given) {
     static const struct {
         const char *type, *shape;
         bool is_fortran;
         int stride[3]; /* of x, y and the component */
-    } forms[] = {{"<f8", "4, 5, 2", false, {2, 2 * NX, 1}},
-                 {">f4", "5, 4, 2", false, {2 * NY, 2, 1}},
-                 {"<f4", "2, 5, 4", false, {NY, 1, NX * NY}},
-                 {"<f8", "2, 4, 5", false, {1, NX, NX * NY}},
-                 {"<f8", "5, 4, 2", true, {1, NX, NX * NY}}};
+        const char *order;
+    } forms[] = {{"<f8", "4, 5, 2", false, {2, 2 * NX, 1}, NULL},
+                 {">f4", "5, 4, 2", false, {2 * NY, 2, 1}, "yx"},
+                 {"<f4", "2, 5, 4", false, {NY, 1, NX * NY}, "yx"},
+                 {"<f8", "2, 4, 5", false, {1, NX, NX * NY}, "xy"},
+                 {"<f8", "5, 4, 2", true, {1, NX, NX * NY}, "yx"}};
     for (size_t i = 0; i < COUNT(forms); i++) {
         struct sample sample;
         put_npy_header(begin(&sample), forms[i].type, forms[i].is_fortran, forms[i].shape);
         const int *stride = forms[i].stride;
+        order = forms[i].order;
         for (int at = 0; at < 2 * NX * NY; at++) {
             const int x = at / stride[0] % NX, y = at / stride[1] % NY;
             put_number(sample.stream, forms[i].type, velocity(at / stride[2] % 2, x, y));
@@ -227,7 +231,7 @@ TEST(what_is_ambiguous_or_broken_is_refused_with_its_cause) {
     static const char *const rows[][2] = {
         {"lbeig state 2 1 1 1 9\n", "version 1, not 2"},
         {"lbeig state 1 1 1 1 9\r\n", "damaged"},
-        {"<?xml version", "XML"},
+        {"<?xml version", "no saved state, legacy VTK or .npy"},
         {"1,2,3,4,5\n", "lacks a header"},
         {"x,y,ux,uy\n", "no rows"},
         {"x,y,ux,uy\n0,0,0,1,0,2\n", "sample:2: this row has 6 cells"},
@@ -273,7 +277,7 @@ int main(void) {
         cmocka_unit_test(missing_rows_and_nan_are_solid),
         cmocka_unit_test(legacy_vtk_is_read_as_codes_write_it),
         cmocka_unit_test(the_other_arrays_of_vtk_are_passed_over),
-        cmocka_unit_test(an_array_may_have_its_axes_in_either_order),
+        cmocka_unit_test(an_array_has_its_axes_in_the_order_that_is_given),
         cmocka_unit_test(a_saved_state_comes_back_to_the_last_bit),
         cmocka_unit_test(what_is_ambiguous_or_broken_is_refused_with_its_cause),
     };

@@ -1,6 +1,6 @@
 #include "base/vector.h"
-#include "input/decode.h"
 #include "input/samples.h"
+#include "input/source.h"
 #include "input/text.h"
 
 #include <iconv.h>

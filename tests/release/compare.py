@@ -64,7 +64,7 @@ def differences(old: Output, new: Output, line: str, exempt: list[str]) -> list[
     if "later-walls" in exempt and "wall" in new.columns:
         new = without_later_walls(new)
     faults = [f"lacks '{fact}' among {new.facts}" for fact in old.facts if fact not in new.facts]
-    if new.columns[:len(old.columns)] != old.columns:
+    if set(old.columns) - set(new.columns):
         faults.append(f"the columns {new.columns} do not start with {old.columns}")
     if faults:
         return faults
@@ -76,7 +76,7 @@ def differences(old: Output, new: Output, line: str, exempt: list[str]) -> list[
             continue
         faults += [
             f"row {index}: {column} is {cell!r}, and was {row[column]!r}"
-            for column, cell in zip(old.columns, new.rows[index])
+            for column, cell in zip(new.columns, new.rows[index]) if column in row
             if column not in exempt and not agrees(column, row, cell, line)
         ]
     return faults

@@ -1,8 +1,8 @@
 #include "input/geometry/formats.h"
 
-#include "input/decode.h"
 #include "input/geometry/decoders.h"
 #include "input/npy.h"
+#include "input/source.h"
 
 #include <fcntl.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "input/geometry/slices.h"
 
 #include "base/memory.h"
-#include "input/path_name.h"
+#include "input/source.h"
 #include "input/text.h"
 
 #include <dirent.h>

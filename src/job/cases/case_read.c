@@ -1,5 +1,4 @@
 /* From the [case] section of a file to settings. */
-#include "input/comma.h"
 #include "input/number.h"
 #include "input/scheme_reader.h"
 #include "input/text.h"
@@ -69,7 +68,7 @@ static lbeig_status refuse_key(const struct command *command, const char *key, l
 bool case_file_misreads(const struct option *option, const char *value) {
     const bool whole = option->type == OPTION_INTEGER;
     const bool is_numeric = whole || option->type == OPTION_NUMBER ||
-                            (option->type == OPTION_TEXT && !text_same_name(option->name, "shape"));
+                            (option->type == OPTION_TEXT && !option_is(option, OPT(shape)));
     return is_numeric && comma_is_ambiguous(value, whole);
 }
 
@@ -148,3 +147,18 @@ lbeig_status case_file_read(struct settings *settings, const char *path, lbeig_e
     TRY(ini_file_read(path, &file, error));
     return case_file_apply(settings, file, error);
 }
+
+/* lbeig run: the command that a case file describes. */
+
+const struct command run_command = {
+    .name = "run",
+    .purpose = "the command in a case file, with your own closures",
+    .description =
+        "Runs a case file. Its [case] section holds 'command = NAME' and that command's options as "
+        "'key = value'. A [closure NAME] section defines a wall closure by formulas, such as "
+        "'out1 = (1 - 2*xi)/(1 + 2*xi)'. Options after the file override its keys. Any command "
+        "writes a file to start from with --save-case.",
+    .example = "run my.ini --N 64",
+    .groups = {RUN_OPTIONS},
+    .operand = "case",
+};

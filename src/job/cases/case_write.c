@@ -56,8 +56,8 @@ static void put_numbers(const struct setting *setting, FILE *stream) {
 static lbeig_status put_setting(const struct settings *settings, const struct setting *setting,
                                 const char *path, FILE *stream, lbeig_error *error) {
     const struct option *option = setting->option;
-    if (text_same_name(option->name, "save-case") || text_same_name(option->name, "closures") ||
-        text_same_name(option->name, "resume") || text_same_name(option->name, "scheme")) {
+    if (option_is(option, OPT(save_case)) || option_is(option, OPT(closures)) ||
+        option_is(option, OPT(resume)) || option_is(option, OPT(scheme))) {
         return LBEIG_OK;
     }
     fputs(setting->source == FROM_DEFAULT ? "# " : "", stream);
@@ -65,7 +65,7 @@ static lbeig_status put_setting(const struct settings *settings, const struct se
         put_numbers(setting, stream);
         return LBEIG_OK;
     }
-    const char *input = settings_input_path(settings, option->name);
+    const char *input = settings_input_path(settings, option);
     if (input && definitions_provided(settings, input)) {
         return REFUSE(error, option->name,
                       "is in memory, where a case file cannot name it; save it to a file first");

@@ -31,7 +31,7 @@ static void check_rest(const struct settings *settings, const lbeig_closure *clo
 
 static void check_closures(const struct settings *settings) {
     const struct definitions *definitions = &settings->definitions;
-    const struct setting *wall = settings_find(settings, "wall");
+    const struct setting *wall = settings_find(settings, OPT(wall));
     const bool overridden = wall && wall->source == FROM_FLAG;
     bool any_used = false;
     for (size_t i = 0; i < settings->definitions.closures->count; i++) {
@@ -52,7 +52,7 @@ static void check_closures(const struct settings *settings) {
     }
     if (definitions->file_count > 0 && !any_used) {
         host_say(settings->host, "warning: no closure of %.200s is used; name one in --wall",
-                 settings_text(settings, "closures"));
+                 settings_text(settings, OPT(closures)));
     }
 }
 
@@ -61,17 +61,15 @@ static void check_nonlinear_terms(const struct settings *settings) {
     if (flow_is_posed(settings)) {
         return;
     }
-    if (settings_find(settings, "smagorinsky")) {
+    if (settings_find(settings, OPT(smagorinsky))) {
         host_say(settings->host,
                  "warning: Smagorinsky's viscosity vanishes with the strain, so it leaves the "
                  "spectrum of a uniform flow as it is; it acts in a sheared one, as with --flow");
     }
-    const struct setting *equilibrium = settings_find(settings, "equilibrium");
-    bool moves = settings_find(settings, "speed");
-    for (const struct option *option = uniform_flow_options; option->name; option++) {
-        moves = moves || settings_find(settings, option->name);
-    }
-    if (equilibrium && equilibrium->option == equilibrium_options && !moves) {
+    const struct setting *equilibrium = settings_find(settings, OPT(equilibrium));
+    const bool moves =
+        settings_find_any(settings, OPTION_LIST(OPT(speed), OPT(ux), OPT(uy), OPT(uz)));
+    if (equilibrium && equilibrium->option == OPT(equilibrium) && !moves) {
         host_say(settings->host, "warning: all equilibria agree to first order in the velocity, so "
                                  "--equilibrium leaves the spectrum of a fluid at rest as it is");
     }

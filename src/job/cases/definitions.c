@@ -122,9 +122,9 @@ static lbeig_status read_mask(struct settings *settings, const struct setting *s
                               lbeig_error *error) {
     struct definitions *definitions = &settings->definitions;
     const struct mask_options options = {
-        settings_text(settings, "fluid"), settings_text(settings, "size"),
-        settings_text(settings, "dtype"), settings_text(settings, "order"),
-        settings_text(settings, "crop"),  settings_find(settings, "voxels")};
+        settings_text(settings, OPT(fluid)), settings_text(settings, OPT(size)),
+        settings_text(settings, OPT(dtype)), settings_text(settings, OPT(order)),
+        settings_text(settings, OPT(crop)),  settings_find(settings, OPT(voxels))};
     char path[PATH_MAX];
     TRY(locate(settings, setting, setting->text, path, error));
     definitions->mask_path = text_copy(path);
@@ -136,7 +136,7 @@ static lbeig_status read_mask(struct settings *settings, const struct setting *s
 
 /* An error is about --mask, unless it names one of the options that say how to read that. */
 static lbeig_status load_mask(struct settings *settings, lbeig_error *error) {
-    const struct setting *setting = settings_find(settings, "mask");
+    const struct setting *setting = settings_find(settings, OPT(mask));
     const lbeig_status status = setting ? read_mask(settings, setting, error) : LBEIG_OK;
     if (status != LBEIG_OK && error && !error->setting) {
         error->setting = "mask";
@@ -151,9 +151,10 @@ static lbeig_status read_base(struct settings *settings, const struct setting *s
     TRY(locate(settings, setting, setting->text, path, error));
     definitions->base_path = text_copy(path);
     TRY_ALLOCATED(definitions->base_path, error);
+    const char *order = settings_text(settings, OPT(order));
     const struct source *provided = definitions_provided(settings, path);
-    return provided ? flow_state_parse(provided, &definitions->base, error)
-                    : flow_state_read(path, &definitions->base, error);
+    return provided ? flow_state_parse(provided, order, &definitions->base, error)
+                    : flow_state_read(path, order, &definitions->base, error);
 }
 
 static lbeig_status read_length(struct settings *settings, const struct setting *setting,
@@ -164,7 +165,7 @@ static lbeig_status read_length(struct settings *settings, const struct setting 
 
 static lbeig_status read_side(struct settings *settings, const struct setting *setting,
                               lbeig_error *error) {
-    const ptrdiff_t index = setting->option - side_options;
+    const ptrdiff_t index = setting->option - OPT(left);
     struct side_formulas *formulas = &settings->definitions.sides[index / SIDE_PARTS];
     return index % SIDE_PARTS == SIDE_DENSITY
                ? side_formulas_read_density(formulas, setting->text, error)
@@ -174,12 +175,12 @@ static lbeig_status read_side(struct settings *settings, const struct setting *s
 typedef lbeig_status reader(struct settings *settings, const struct setting *setting,
                             lbeig_error *error);
 
-static lbeig_status load(struct settings *settings, const char *option, reader *read,
+static lbeig_status load(struct settings *settings, const struct option *option, reader *read,
                          lbeig_error *error) {
     const struct setting *setting = settings_find(settings, option);
     const lbeig_status status = setting ? read(settings, setting, error) : LBEIG_OK;
     if (status != LBEIG_OK && error) {
-        error->setting = option;
+        error->setting = option->name;
     }
     return status;
 }
@@ -201,18 +202,17 @@ static lbeig_status read_scheme_file(struct settings *settings, const struct set
 /* A case file's own scheme gives way to a flag. */
 static lbeig_status take_scheme_of_case(struct settings *settings, lbeig_error *error) {
     struct definitions *definitions = &settings->definitions;
-    const struct setting *named = settings_find(settings, "scheme");
+    const struct setting *named = settings_find(settings, OPT(scheme));
     if (!scheme_is_in(definitions->case_file) || (named && named->source == FROM_FLAG)) {
         return LBEIG_OK;
     }
     if (named) {
         return REFUSE(error, "scheme", "contradicts the scheme that this file holds itself");
     }
-    if (!command_option(settings->command, "scheme")) {
-        return REFUSE_AT(
-            error, ((struct place){definitions->case_file->name, 0}),
-            "%s takes no scheme; stability, modes, growth, dispersion, steady, tune and export do",
-            settings->command->name);
+    if (!command_takes(settings->command, OPT(scheme))) {
+        return REFUSE_AT(error, ((struct place){definitions->case_file->name, 0}),
+                         "%s takes no scheme, since it is about the built-in fluid",
+                         settings->command->name);
     }
     definitions->scheme_source = definitions->case_file;
     return LBEIG_OK;
@@ -221,9 +221,9 @@ static lbeig_status take_scheme_of_case(struct settings *settings, lbeig_error *
 lbeig_status definitions_load_scheme(struct settings *settings, lbeig_error *error) {
     struct definitions *definitions = &settings->definitions;
     TRY(add_closures(&definitions->sections, definitions->case_file, error));
-    TRY(load(settings, "closures", read_closures, error));
+    TRY(load(settings, OPT(closures), read_closures, error));
     TRY(take_scheme_of_case(settings, error));
-    TRY(load(settings, "scheme", read_scheme_file, error));
+    TRY(load(settings, OPT(scheme), read_scheme_file, error));
     TRY(closure_set_create(&definitions->sections, &definitions->closures, error));
     const struct ini_file *source = definitions->scheme_source;
     return source ? scheme_create(source, definitions->closures, &definitions->scheme, error)
@@ -231,14 +231,14 @@ lbeig_status definitions_load_scheme(struct settings *settings, lbeig_error *err
 }
 
 lbeig_status definitions_load(struct settings *settings, lbeig_error *error) {
-    TRY(load(settings, "shape", read_shape, error));
+    TRY(load(settings, OPT(shape), read_shape, error));
     TRY(load_mask(settings, error));
-    TRY(load(settings, "length", read_length, error));
+    TRY(load(settings, OPT(length), read_length, error));
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        TRY(load(settings, side_option(side, SIDE_VELOCITY)->name, read_side, error));
-        TRY(load(settings, side_option(side, SIDE_DENSITY)->name, read_side, error));
+        TRY(load(settings, side_option(side, SIDE_VELOCITY), read_side, error));
+        TRY(load(settings, side_option(side, SIDE_DENSITY), read_side, error));
     }
-    return load(settings, "base", read_base, error);
+    return load(settings, OPT(base), read_base, error);
 }
 
 static bool leads_to(const lbeig_closure *used, const lbeig_closure *closure) {

@@ -3,13 +3,21 @@
 #include "job/results/summary.h"
 
 static const struct column columns[] = {
-    {"mode", .role = COLUMN_INDEX},         {"k", COLUMN_RESULT, 'f', 6},
-    {"z_re", .role = COLUMN_DETAIL},        {"z_im", .role = COLUMN_DETAIL},
-    {"gamma_r", COLUMN_RESULT, 'e', 6},     {"gamma_i", COLUMN_RESULT, 'e', 6},
-    {"c_rel", COLUMN_RESULT, 'f', 10},      {"a_rel", COLUMN_RESULT, 'f', 8},
-    {"residual", COLUMN_RESULT, 'e', 1},    {"solver", .role = COLUMN_DETAIL},
-    {"shift_re", .role = COLUMN_DETAIL},    {"shift_im", .role = COLUMN_DETAIL},
-    {"error_bound", COLUMN_DETAIL, 'e', 1}, {.name = ""},
+    {"mode", .role = COLUMN_INDEX},
+    {"k", DECIMALS(6), OF(lbeig_mode, k)},
+    {"z_re", .role = COLUMN_DETAIL, OF(lbeig_mode, z_re)},
+    {"z_im", .role = COLUMN_DETAIL, OF(lbeig_mode, z_im)},
+    {"gamma_r", SCIENTIFIC(6), OF(lbeig_mode, gamma_r)},
+    {"gamma_i", SCIENTIFIC(6), OF(lbeig_mode, gamma_i)},
+    {"c_rel", DECIMALS(10), OF(lbeig_mode, c_rel)},
+    {"a_rel", DECIMALS(8), OF(lbeig_mode, a_rel)},
+    {"residual", SCIENTIFIC(1), OF(lbeig_mode, residual)},
+    {"solver", .role = COLUMN_DETAIL},
+    {"shift_re", .role = COLUMN_DETAIL, OF(lbeig_summary, shift_re)},
+    {"shift_im", .role = COLUMN_DETAIL, OF(lbeig_summary, shift_im)},
+    STATUS_COLUMNS,
+    {"error_bound", .role = COLUMN_DETAIL, SCIENTIFIC(1), OF(lbeig_mode, error_bound)},
+    {.name = ""},
 };
 
 static const struct measure measures[] = {
@@ -49,7 +57,7 @@ static void draw_curves(struct figure *figure, const struct results *results, co
 static void draw(const struct settings *settings, const struct results *results,
                  struct figure *figure) {
     const char *x = rows_axis(settings, &results->rows, 0);
-    if (settings_count(settings, "N") > 1) {
+    if (settings_count(settings, OPT(N)) > 1) {
         summary_plot(settings, results, figure);
     } else if (results->fields) {
         plot_flow(figure, results->fields, results->domain, "Standing wave");
@@ -60,7 +68,7 @@ static void draw(const struct settings *settings, const struct results *results,
 
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
-    TRY(summary_build(settings, !settings_given(settings, "xi"), results, error));
+    TRY(summary_build(settings, !settings_given(settings, OPT(xi)), results, error));
     if ((results->view_count > 0 || results->summarised) &&
         summary_is_compared(results, measures)) {
         results_note(results,
@@ -78,14 +86,14 @@ const struct command acoustic_command = {
                    "worst case over xi, beside Tables 1 and 2 of Dubois and Lallemand (2008) at "
                    "their settings.",
     .example = "acoustic --N 100,200,300",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
-               count_options, solver_options, thread_options, output_options, summary_options,
-               plot_options, field_options},
-    .defaults = {{"domain", "tube"},
-                 {"wall", "bb,bfl1,bfl2,dl"},
-                 {"N", "100"},
-                 {"xi", "0.01:1:0.01"},
-                 {"s-nu", "1.95"}},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
+               COUNT_OPTIONS, SOLVER_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS, SUMMARY_OPTIONS,
+               PLOT_OPTIONS, FIELD_OPTIONS},
+    .defaults = {{OPT(domain), "tube"},
+                 {OPT(wall), "bb,bfl1,bfl2,dl"},
+                 {OPT(N), "100"},
+                 {OPT(xi), "0.01:1:0.01"},
+                 {OPT(s_nu), "1.95"}},
     .domains = DOMAIN(TUBE),
     .columns = columns,
     .measures = measures,

@@ -7,12 +7,6 @@
 
 static const struct column columns[] = {{.name = "order"}, {.name = "entries"}, {.name = ""}};
 
-static const struct option own_options[] = {
-    {"output", "FILE", "write to a .mtx file instead of standard output", .letter = 'o',
-     .type = OPTION_FILE, .incidental = true, .heading = "Output"},
-    {0},
-};
-
 static lbeig_status check_request(const struct settings *settings, lbeig_error *error) {
     for (size_t i = 0; i < settings->count; i++) {
         const struct setting *setting = &settings->items[i];
@@ -21,7 +15,7 @@ static lbeig_status check_request(const struct settings *settings, lbeig_error *
                           "export writes one matrix, so give one value");
         }
     }
-    const char *path = settings_text(settings, "output");
+    const char *path = settings_text(settings, OPT(output));
     if (path && path_extension(path)[0] && !path_has_extension(path, "mtx") &&
         !path_has_extension(path, "mm")) {
         return REFUSE(error, "output", "'%.200s' must end in .mtx, for Matrix Market", path);
@@ -39,6 +33,7 @@ static lbeig_status run(const struct settings *settings, struct results *results
     TRY(export_step(&point.problem, &results->matrix, error));
     const size_t order = results->matrix.order;
     rows_prepare(&results->rows, settings, columns);
+    rows_complete(&results->rows, settings);
     const size_t row = rows_add(&results->rows, &point);
     table_set(&results->rows, row, "order", (double)order);
     table_set(&results->rows, row, "entries", (double)results->matrix.row_start[order]);
@@ -62,9 +57,8 @@ const struct command export_command = {
                    "format of Matrix Market. Its header gives the order of the unknowns. About a "
                    "flow, A is the Jacobian of the step at the steady state.",
     .example = "export --N 64 --xi 0.7 --wall bfl2 -o step.mtx",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
-               uniform_flow_options, steady_flow_options, side_options, thread_options,
-               own_options},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
+               UNIFORM_FLOW_OPTIONS, FLOW_OPTIONS, SIDE_OPTIONS, THREAD_OPTIONS, MATRIX_OPTIONS},
     .domains = FLOW_DOMAINS & ~DOMAIN(BULK),
     .columns = columns,
     .run = run,

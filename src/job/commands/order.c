@@ -12,56 +12,46 @@ static const struct column columns[] = {
     {"rule", .role = COLUMN_RESULT},
     {"order", .role = COLUMN_RESULT},
     {"forced_order", .role = COLUMN_RESULT},
-    {"parabola_force", COLUMN_RESULT, 'g', 4},
-    {"parabola_pressure", COLUMN_RESULT, 'g', 4},
+    {"parabola_force", SIGNIFICANT(4)},
+    {"parabola_pressure", SIGNIFICANT(4)},
     {"imposes", .role = COLUMN_RESULT},
-    {"p", COLUMN_RESULT, 'g', 3},
-    {"Du", COLUMN_RESULT, 'g', 3},
-    {"D2u", COLUMN_RESULT, 'g', 3},
-    {"Dp", COLUMN_RESULT, 'g', 3},
-    {"F", COLUMN_RESULT, 'g', 3},
-    {"D3u", COLUMN_RESULT, 'g', 3},
-    {"DTu", COLUMN_RESULT, 'g', 3},
-    {"D2p", COLUMN_RESULT, 'g', 3},
-    {"Tp", COLUMN_RESULT, 'g', 3},
-    {"D4u", COLUMN_RESULT, 'g', 3},
-    {"D2Tu", COLUMN_RESULT, 'g', 3},
-    {"D3p", COLUMN_RESULT, 'g', 3},
-    {"DTp", COLUMN_RESULT, 'g', 3},
+    {"p", SIGNIFICANT(3)},
+    {"Du", SIGNIFICANT(3)},
+    {"D2u", SIGNIFICANT(3)},
+    {"Dp", SIGNIFICANT(3)},
+    {"F", SIGNIFICANT(3)},
+    {"D3u", SIGNIFICANT(3)},
+    {"DTu", SIGNIFICANT(3)},
+    {"D2p", SIGNIFICANT(3)},
+    {"Tp", SIGNIFICANT(3)},
+    {"D4u", SIGNIFICANT(3)},
+    {"D2Tu", SIGNIFICANT(3)},
+    {"D3p", SIGNIFICANT(3)},
+    {"DTp", SIGNIFICANT(3)},
     {.name = ""},
 };
 
 enum {
-    LINK_NODES = 3,    /* that the terms of a closure can read */
     FIRST_SUMMARY = 3, /* the column of parabola_force */
     FIRST_TERM = 6     /* and that of p */
-};
-
-static const struct option link_options[] = {
-    {"nodes", "COUNTS", "fluid nodes in line with the link; with fewer than 3 a fallback may act",
-     .type = OPTION_INTEGER, .arity = ARITY_SWEPT, .allowed = {"[]", 1, LINK_NODES},
-     .heading = "Series"},
-    {"terms", NULL, "show every term on the screen; 0 is a condition that is met",
-     .type = OPTION_SWITCH, .picks_rows = true},
-    {0},
 };
 
 static lbeig_status find_order(const struct point *point, struct closure_order *found,
                                lbeig_error *error) {
     const lbeig_problem *problem = &point->problem;
-    const int nodes = (int)point_number(point, "nodes", LINK_NODES);
+    const int nodes = (int)point_number(point, OPT(nodes), LINK_NODES);
     return closure_order_find(problem->wall, &problem->collision, problem->domain.xi, nodes, found,
                               error);
 }
 
 /* A rule that cannot be judged is refused if it was named, and otherwise gets an empty row. */
 static lbeig_status check(const struct point *point, lbeig_error *error) {
-    if (settings_find(point->settings, "smagorinsky")) {
+    if (settings_find(point->settings, OPT(smagorinsky))) {
         return REFUSE(error, "smagorinsky",
                       "has no effect on the series, whose rates are those at zero strain");
     }
     struct closure_order found;
-    const bool is_named = !text_same_name(settings_text(point->settings, "wall"), "all");
+    const bool is_named = !text_same_name(settings_text(point->settings, OPT(wall)), "all");
     return is_named ? find_order(point, &found, error) : LBEIG_OK;
 }
 
@@ -144,13 +134,13 @@ static lbeig_status present(const struct settings *settings, struct results *res
                             lbeig_error *error) {
     (void)error;
     struct table *rows = &results->rows;
-    const bool shows_terms = settings_on(settings, "terms");
+    const bool shows_terms = settings_on(settings, OPT(terms));
     for (int i = FIRST_SUMMARY; columns[i].name[0]; i++) {
         if ((i >= FIRST_TERM) != shows_terms) {
             table_hide(rows, columns[i].name);
         }
     }
-    if (!settings_find(settings, "nodes")) {
+    if (!settings_find(settings, OPT(nodes))) {
         table_hide(rows, "rule");
     }
     table_hide(rows, "domain");
@@ -194,9 +184,9 @@ const struct command order_command = {
                    "without a body force, and the terms of its error. It cannot judge a rule that "
                    "reads across links, such as dl, or a node rule.",
     .example = "order --wall bb,bfl1,mr1 --xi 0.3,0.5 --magic 3/16",
-    .groups = {wall_options, domain_options, collision_options, link_options, thread_options,
-               output_options, plot_options},
-    .defaults = {{"domain", "channel"}, {"wall", "all"}, {"xi", "0.3"}},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, SERIES_OPTIONS, THREAD_OPTIONS,
+               OUTPUT_OPTIONS, PLOT_OPTIONS},
+    .defaults = {{OPT(domain), "channel"}, {OPT(wall), "all"}, {OPT(xi), "0.3"}},
     .domains = DOMAIN(CHANNEL),
     .lacks = HAS_N | HAS_SIZES | HAS_SIDES_Y,
     .columns = columns,

@@ -10,16 +10,27 @@
 #define MOST_XI_AS_CURVES 3
 
 static const struct column columns[] = {
-    {"mode", .role = COLUMN_INDEX},           {"z_re", COLUMN_RESULT, 'f', 10},
-    {"z_im", .role = COLUMN_DETAIL},          {"gamma", COLUMN_RESULT, 'f', 7},
-    {"reference", COLUMN_RESULT, 'f', 7},     {"rel_error", COLUMN_RESULT, 'e', 3},
-    {"residual", COLUMN_RESULT, 'e', 1},      {"symmetry", .role = COLUMN_RESULT},
-    {"solver", .role = COLUMN_CONTEXT},       {"fallback_links", .role = COLUMN_CONTEXT},
-    {"length", .role = COLUMN_DETAIL},        {"nodes", .role = COLUMN_DETAIL},
-    {"pockets", .role = COLUMN_CONTEXT},      {"shift_re", .role = COLUMN_DETAIL},
-    {"shift_im", .role = COLUMN_DETAIL},      {"filter_samples", .role = COLUMN_DETAIL},
-    {"filter_stride", .role = COLUMN_DETAIL}, {"applications", .role = COLUMN_DETAIL},
-    {"error_bound", COLUMN_DETAIL, 'e', 1},   {.name = ""},
+    {"mode", .role = COLUMN_INDEX},
+    {"z_re", DECIMALS(10), OF(lbeig_mode, z_re)},
+    {"z_im", .role = COLUMN_DETAIL, OF(lbeig_mode, z_im)},
+    {"gamma", DECIMALS(7), OF(lbeig_mode, gamma)},
+    {"reference", DECIMALS(7), OF(lbeig_mode, reference)},
+    {"rel_error", SCIENTIFIC(3)},
+    {"residual", SCIENTIFIC(1), OF(lbeig_mode, residual)},
+    {"symmetry", .role = COLUMN_RESULT},
+    {"solver", .role = COLUMN_CONTEXT},
+    {"fallback_links", .role = COLUMN_CONTEXT, OF(lbeig_summary, fallback_links)},
+    {"length", .role = COLUMN_DETAIL},
+    {"nodes", .role = COLUMN_DETAIL, OF(lbeig_summary, nodes)},
+    {"pockets", .role = COLUMN_CONTEXT, OF(lbeig_summary, pockets)},
+    {"shift_re", .role = COLUMN_DETAIL, OF(lbeig_summary, shift_re)},
+    {"shift_im", .role = COLUMN_DETAIL, OF(lbeig_summary, shift_im)},
+    {"filter_samples", .role = COLUMN_DETAIL},
+    {"filter_stride", .role = COLUMN_DETAIL},
+    {"applications", .role = COLUMN_DETAIL, OF(lbeig_summary, applications)},
+    STATUS_COLUMNS,
+    {"error_bound", .role = COLUMN_DETAIL, SCIENTIFIC(1), OF(lbeig_mode, error_bound)},
+    {.name = ""},
 };
 
 static const struct measure measures[] = {
@@ -44,12 +55,12 @@ static lbeig_status compute(const struct point *point, struct results *results,
 
 /* The setting that refines the grid, if it has several values. */
 static const char *refined_size(const struct settings *settings) {
-    if (settings_count(settings, "radius") > 1) {
+    if (settings_count(settings, OPT(radius)) > 1) {
         return "radius";
     }
-    const bool all_axes = !settings_find(settings, "Nx") && !settings_find(settings, "Ny") &&
-                          !settings_find(settings, "Nz");
-    return all_axes && settings_count(settings, "N") > 1 ? "N" : NULL;
+    const bool all_axes = !settings_find(settings, OPT(Nx)) && !settings_find(settings, OPT(Ny)) &&
+                          !settings_find(settings, OPT(Nz));
+    return all_axes && settings_count(settings, OPT(N)) > 1 ? "N" : NULL;
 }
 
 static void draw(const struct settings *settings, const struct results *results,
@@ -62,9 +73,9 @@ static void draw(const struct settings *settings, const struct results *results,
         snprintf(title, sizeof title, "Stokes mode %d, gamma = %.4f", results->shown_mode + 1,
                  lbeig_modes_get(results->modes, results->shown_mode)->gamma);
         plot_flow(figure, results->fields, results->domain, title);
-    } else if (results->summarised && settings_count(settings, "N") > 1 && has_reference) {
+    } else if (results->summarised && settings_count(settings, OPT(N)) > 1 && has_reference) {
         summary_plot(settings, results, figure);
-    } else if (size && has_reference && settings_count(settings, "xi") <= MOST_XI_AS_CURVES) {
+    } else if (size && has_reference && settings_count(settings, OPT(xi)) <= MOST_XI_AS_CURVES) {
         const struct panel panel = {
             .x.logarithmic = true, .y.logarithmic = true, .converges = true};
         plot_curves(figure, rows, size, "rel_error", panel);
@@ -77,7 +88,7 @@ static void draw(const struct settings *settings, const struct results *results,
 
 static lbeig_status present(const struct settings *settings, struct results *results,
                             lbeig_error *error) {
-    if (settings_on(settings, "summary")) {
+    if (settings_on(settings, OPT(summary))) {
         TRY(summary_build(settings, false, results, error));
         if (isnan(table_number(&results->rows, 0, "reference"))) {
             host_warn(settings->host, "--summary has no error to give where no reference is known");
@@ -99,9 +110,9 @@ const struct command stokes_command = {
         "limit. The default rates cancel the fourth-order error: 1/s_nu - 1/2 = "
         "sqrt(3)/6 and 1/s_q - 1/2 = sqrt(3)/3.",
     .example = "stokes --N 41 --xi 0.3 --wall dl --modes 30",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
-               count_options, solver_options, thread_options, output_options, summary_options,
-               plot_options, field_options},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
+               COUNT_OPTIONS, SOLVER_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS, SUMMARY_OPTIONS,
+               PLOT_OPTIONS, FIELD_OPTIONS},
     .domains = DOMAINS_AT_REST & ~(DOMAIN(BULK) | DOMAIN(TUBE)),
     .runs_on_ranks = true,
     .columns = columns,

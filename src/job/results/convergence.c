@@ -109,9 +109,9 @@ lbeig_status convergence_add(struct results *results, const char *size, lbeig_er
     struct table *rows = &results->rows;
     struct groups groups;
     TRY(groups_find(rows, (struct key){.first = size}, &groups, error));
-    table_add_column(rows, (struct column){"order", COLUMN_RESULT, 'f', 2});
-    table_add_column(rows, (struct column){"richardson", COLUMN_RESULT, 'f', 6});
-    table_add_column(rows, (struct column){"richardson_order", COLUMN_RESULT, 'f', 2});
+    table_add_column(rows, (struct column){"order", DECIMALS(2)});
+    table_add_column(rows, (struct column){"richardson", DECIMALS(6)});
+    table_add_column(rows, (struct column){"richardson_order", DECIMALS(2)});
     for (size_t i = 0; i < groups.count; i++) {
         for (size_t j = 0; j < groups.items[i].count; j++) {
             const size_t row = groups.items[i].rows[j];

@@ -38,14 +38,6 @@ lbeig_status flow_guess_give(struct results *results, const struct settings *set
     return LBEIG_OK;
 }
 
-void flow_rows_set_mode(struct table *rows, size_t row, const lbeig_mode *mode, double mass_drift) {
-    table_set(rows, row, "lambda_re", mode->lambda_re);
-    table_set(rows, row, "lambda_im", mode->lambda_im);
-    table_set(rows, row, "mass_drift", mass_drift);
-    table_set_text(rows, row, "origin", lbeig_origin_name(mode->origin));
-    table_set_text(rows, row, "place", mode->place);
-}
-
 void flow_rows_show(const struct settings *settings, struct table *rows,
                     const char *const *displaced) {
     static const char *const own[] = {"lambda_re", "lambda_im", "origin", "place", NULL};
@@ -56,10 +48,10 @@ void flow_rows_show(const struct settings *settings, struct table *rows,
 
 static const char *remedy_at(const struct settings *settings, const char *place) {
     if (strstr(place, "outlet")) {
-        return settings_find(settings, "outlet") ? "another --outlet" : "another rule there";
+        return settings_find(settings, OPT(outlet)) ? "another --outlet" : "another rule there";
     }
     if (strstr(place, "inlet")) {
-        return settings_find(settings, "inlet") ? "another --inlet" : "another rule there";
+        return settings_find(settings, OPT(inlet)) ? "another --inlet" : "another rule there";
     }
     if (strstr(place, "throughout") || strstr(place, "behind")) {
         return settings->definitions.scheme ? "other rates" : "mrt with other rates (--s-q, --s-e)";
@@ -134,11 +126,12 @@ void flow_rows_explain_fold(struct results *results) {
 
 lbeig_status flow_check_ranks(const struct point *point, lbeig_error *error) {
     static const struct {
-        const char *option, *need;
-    } serial[] = {{"near", "needs shift-invert"},
-                  {"physical", "needs shift-invert"},
-                  {"critical", "needs a bisection"},
-                  {"verify", "needs a march of its own"}};
+        const struct option *option;
+        const char *need;
+    } serial[] = {{OPT(near), "needs shift-invert"},
+                  {OPT(physical), "needs shift-invert"},
+                  {OPT(critical), "needs a bisection"},
+                  {OPT(verify), "needs a march of its own"}};
     const struct settings *settings = point->settings;
     if (!settings->host->team) {
         return LBEIG_OK;
@@ -147,7 +140,7 @@ lbeig_status flow_check_ranks(const struct point *point, lbeig_error *error) {
         const struct setting *setting = settings_find(settings, serial[i].option);
         if (setting &&
             (setting->option->type != OPTION_SWITCH || settings_on(settings, serial[i].option))) {
-            return REFUSE(error, serial[i].option,
+            return REFUSE(error, serial[i].option->name,
                           "%s, which runs in one process; start without mpirun", serial[i].need);
         }
     }

@@ -9,9 +9,6 @@
 lbeig_status flow_guess_give(struct results *results, const struct settings *settings,
                              lbeig_problem *problem, lbeig_error *error);
 
-/* Fills the columns lambda_re, lambda_im, origin, place and mass_drift. */
-void flow_rows_set_mode(struct table *rows, size_t row, const lbeig_mode *mode, double mass_drift);
-
 /* About a flow the screen shows lambda, origin and place, instead of the columns `displaced`, which
  * end with NULL. */
 void flow_rows_show(const struct settings *settings, struct table *rows,

@@ -39,46 +39,23 @@ static void add_mode(struct table *rows, const struct point *point, const lbeig_
                      int index) {
     const lbeig_mode *mode = lbeig_modes_get(modes, index);
     const lbeig_summary *summary = lbeig_modes_summary(modes);
-    const struct {
-        const char *column;
-        double value;
-    } numbers[] = {
-        {"mode", index + 1},
-        {"residual", mode->residual},
-        {"error_bound", mode->error_bound},
-        {"condition", mode->condition},
-        {"z_re", mode->z_re},
-        {"z_im", mode->z_im},
-        {"modulus", hypot(mode->z_re, mode->z_im)},
-        {"gamma_r", mode->gamma_r},
-        {"gamma_i", mode->gamma_i},
-        {"k", mode->k},
-        {"c_rel", mode->c_rel},
-        {"a_rel", mode->a_rel},
-        {"gamma", mode->gamma},
-        {"reference", mode->reference},
-        {"rel_error", (mode->gamma - mode->reference) / mode->reference},
-        {"length", point->problem.length > 0 ? point->problem.length : summary->length},
-        {"nodes", (double)summary->nodes},
-        {"fallback_links", (double)summary->fallback_links},
-        {"pockets", (double)summary->pockets},
-        {"shift_re", summary->shift_re},
-        {"shift_im", summary->shift_im},
-        {"filter_samples", summary->filter_samples ? (double)summary->filter_samples : NAN},
-        {"filter_stride", summary->filter_stride ? (double)summary->filter_stride : NAN},
-        {"applications", (double)summary->applications},
-    };
     const size_t row = rows_add(rows, point);
-    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
-        if (!isnan(numbers[i].value)) { /* A scheme's parameter may be called gamma or k. */
-            table_set(rows, row, numbers[i].column, numbers[i].value);
-        }
+    TABLE_FILL(rows, row, lbeig_mode, mode);
+    TABLE_FILL(rows, row, lbeig_summary, summary);
+    table_set(rows, row, "mode", index + 1);
+    table_set(rows, row, "modulus", hypot(mode->z_re, mode->z_im));
+    table_set(rows, row, "rel_error", (mode->gamma - mode->reference) / mode->reference);
+    table_set(rows, row, "length",
+              point->problem.length > 0 ? point->problem.length : summary->length);
+    if (summary->filter_samples) {
+        table_set(rows, row, "filter_samples", summary->filter_samples);
+        table_set(rows, row, "filter_stride", summary->filter_stride);
     }
     table_set_text(rows, row, "kind", lbeig_kind_name(mode->kind));
-    table_set_text(rows, row, "solver", choice_name(solver_choices, (int)summary->route));
+    table_set_text(rows, row, "solver", choice_name(OPT(solver), (int)summary->route));
     mode_rows_set_symmetry(rows, row, mode->symmetry);
-    flow_rows_set_mode(rows, row, mode, summary->mass_drift);
-    if (settings_on(point->settings, "adjoint") && modes->entries[index].pair.left) {
+    table_set_text(rows, row, "origin", lbeig_origin_name(mode->origin));
+    if (settings_on(point->settings, OPT(adjoint)) && modes->entries[index].pair.left) {
         set_adjoint(rows, row, &modes->entries[index], point->solver.tolerance);
     }
     if (eigenvalue_is_lost(&modes->entries[index].pair)) {
@@ -96,20 +73,21 @@ static void add_mode(struct table *rows, const struct point *point, const lbeig_
 }
 
 int mode_rows_count(const struct point *point) {
-    const double count = point_number(point, "modes", 1);
-    const bool given = settings_given(point->settings, "modes");
-    return (int)(given ? count : fmax(count, point_number(point, "mode", 1)));
+    const double count = point_number(point, OPT(modes), 1);
+    const bool given = settings_given(point->settings, OPT(modes));
+    return (int)(given ? count : fmax(count, point_number(point, OPT(mode), 1)));
 }
 
 lbeig_status mode_rows_check(const struct point *point, lbeig_error *error) {
     const struct settings *settings = point->settings;
-    const bool is_shown = settings_find(settings, "fields") || settings_find(settings, "plot");
-    if (settings_given(settings, "mode") && (settings->points > 1 || !is_shown)) {
+    const bool is_shown =
+        settings_find(settings, OPT(fields)) || settings_find(settings, OPT(plot));
+    if (settings_given(settings, OPT(mode)) && (settings->points > 1 || !is_shown)) {
         return REFUSE(error, "mode",
                       "picks the mode for --plot or --fields of a single problem; --modes sets "
                       "how many are found");
     }
-    if (point_number(point, "mode", 1) > mode_rows_count(point)) {
+    if (point_number(point, OPT(mode), 1) > mode_rows_count(point)) {
         return REFUSE(error, "mode", "must be at most --modes, which is %d",
                       mode_rows_count(point));
     }
@@ -118,7 +96,7 @@ lbeig_status mode_rows_check(const struct point *point, lbeig_error *error) {
 
 lbeig_status mode_rows_add(struct results *results, const struct point *point, lbeig_modes *modes,
                            lbeig_error *error) {
-    const int count = lbeig_modes_count(modes), shown = (int)point_number(point, "mode", 1) - 1;
+    const int count = lbeig_modes_count(modes), shown = (int)point_number(point, OPT(mode), 1) - 1;
     if (shown >= count) {
         lbeig_modes_destroy(modes);
         return REFUSE(error, "mode", "must be at most %d, the number of modes listed", count);

@@ -4,8 +4,7 @@
 
 #include "job/results/results.h"
 
-/* Takes over `modes`, and adds a row for each, which is marked if it did not converge. It fills
- * those of the command's columns that are named after a member of the mode or of its summary. */
+/* Takes over `modes`, and adds a row for each, which is marked if it did not converge. */
 lbeig_status mode_rows_add(struct results *results, const struct point *point, lbeig_modes *modes,
                            lbeig_error *error);
 

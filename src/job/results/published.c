@@ -43,7 +43,7 @@ const char *published_entry(int table, const char *wall, double n) {
 }
 
 bool published_xi_grid(const struct settings *settings) {
-    const struct setting *xi = settings_find(settings, "xi");
+    const struct setting *xi = settings_find(settings, OPT(xi));
     bool same = xi && xi->values.count == 100;
     for (size_t i = 0; same && i < xi->values.count; i++) {
         same = xi->values.items[i] == (double)(i + 1) / 100;

@@ -1,5 +1,6 @@
 #include "job/results/results.h"
 
+#include "base/memory.h"
 #include "input/text.h"
 #include "study/mode_list.h"
 
@@ -59,11 +60,36 @@ lbeig_status results_keep_modes(struct results *results, const struct settings *
     results->modes = modes;
     results->shown_mode = shown;
     /* Every rank helps to find fields, and only the first goes on to write them. */
-    const bool are_wanted = settings_find(settings, "fields") || settings_find(settings, "plot");
+    const bool are_wanted =
+        settings_find(settings, OPT(fields)) || settings_find(settings, OPT(plot));
     return are_wanted ? results_find_fields(results, error) : LBEIG_OK;
 }
 
 void results_note(struct results *results, const char *format, ...) {
     TEXT_APPEND_ARGUMENTS(results->notes, sizeof results->notes, format);
     text_append(results->notes, sizeof results->notes, "\n");
+}
+
+/* A finer table, written in place of a command's rows: a row for each node of each problem, say. */
+
+/* A row of some thirty cells, with its texts. */
+#define ROW_BYTES 800
+
+lbeig_status detail_build(const struct settings *settings, const struct column *columns,
+                          detail_function fill, struct table *table, lbeig_error *error) {
+    rows_prepare(table, settings, columns);
+    rows_complete(table, settings);
+    for (size_t index = 0; index < settings->points; index++) {
+        struct point point;
+        point_at(settings, index, &point);
+        const lbeig_status status = fill(&point, table, error);
+        TRY(status == LBEIG_NO_MEMORY || status == LBEIG_STOPPED ? status : LBEIG_OK);
+    }
+    return table_check(table, error);
+}
+
+lbeig_status detail_check(const struct point *point, double rows, const char *option,
+                          lbeig_error *error) {
+    return memory_check(rows * (double)point->settings->points * ROW_BYTES, option,
+                        "a table of so many rows", error);
 }

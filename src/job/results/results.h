@@ -66,12 +66,17 @@ lbeig_status results_fields(struct results *results, const lbeig_fields **fields
 void results_note(struct results *results, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* Every sweep has these two: behind the command's own, unless it lists them among those. */
+/* clang-format off */
+#define STATUS_COLUMNS {"status", .role = COLUMN_STATUS}, {"message", .role = COLUMN_DETAIL}
+/* clang-format on */
+
 /* Gives a table the columns of the settings, and then `columns`, which end with an empty name. */
 void rows_prepare(struct table *rows, const struct settings *settings,
                   const struct column *columns);
 
-/* The columns that describe a mask came after the first release, so they go behind all others. */
-void rows_move_mask_last(struct table *table);
+/* Adds the last columns, which say how a mask was read and which equilibrium was chosen. */
+void rows_complete(struct table *rows, const struct settings *settings);
 
 /* Appends a row that holds the point's settings and the status "ok", and returns its index. */
 size_t rows_add(struct table *rows, const struct point *point);

@@ -1,6 +1,6 @@
 /* The columns and cells that every command's rows have: the settings, and what follows from them.
  */
-#include "input/path_name.h"
+#include "input/source.h"
 #include "input/text.h"
 #include "job/results/results.h"
 #include "job/settings/flow_settings.h"
@@ -50,9 +50,8 @@ struct column rows_column(const struct settings *settings, const struct option *
 /* An option that only says how to solve gets a column if it is swept, and `tol` also if given. */
 static bool has_column(const struct setting *setting) {
     const struct option *option = setting->option;
-    const bool is_method = strcmp(option->name, "solver") == 0 ||
-                           strcmp(option->name, "modes") == 0 ||
-                           (strcmp(option->name, "tol") == 0 && setting->source == FROM_DEFAULT);
+    const bool is_method = option_is(option, OPT(solver)) || option_is(option, OPT(modes)) ||
+                           (option_is(option, OPT(tol)) && setting->source == FROM_DEFAULT);
     if (option->incidental || option->picks_rows) {
         return false;
     }
@@ -61,32 +60,19 @@ static bool has_column(const struct setting *setting) {
 
 static const struct column mask_columns[] = {{"mask_size", .role = COLUMN_CONTEXT},
                                              {"mask_fluid", .role = COLUMN_CONTEXT},
-                                             {"porosity", COLUMN_CONTEXT, 'g', 5},
+                                             {"porosity", .role = COLUMN_CONTEXT, SIGNIFICANT(5)},
                                              {.name = ""}};
-
-static void move_context_last(struct table *table, const char *name) {
-    const int index = table_find(table, name);
-    if (index >= 0 && table->columns[index].role == COLUMN_CONTEXT) {
-        table_move_last(table, name);
-    }
-}
-
-void rows_move_mask_last(struct table *table) {
-    for (const struct column *column = mask_columns; column->name[0]; column++) {
-        move_context_last(table, column->name);
-    }
-    move_context_last(table, "equilibrium"); /* as a default, it came later still */
-}
 
 void rows_prepare(struct table *rows, const struct settings *settings,
                   const struct column *columns) {
-    static const char *const leading[] = {"wall",      "N",    "xi",  "domain", "lattice",
-                                          "collision", "s-nu", "s-q", "s-e",    "s-eps"};
-    for (size_t i = 0; i < sizeof leading / sizeof *leading; i++) {
-        const struct option *option = command_option(settings->command, leading[i]);
+    const struct option *const *leading =
+        OPTION_LIST(OPT(wall), OPT(N), OPT(xi), OPT(domain), OPT(lattice), OPT(collision),
+                    OPT(s_nu), OPT(s_q), OPT(s_e), OPT(s_eps));
+    for (; *leading; leading++) {
+        const struct option *option = command_takes(settings->command, *leading);
         if (option && !scheme_rules_out(settings, option)) {
             struct column column = rows_column(settings, option);
-            column.role = settings_find(settings, option->name) ? COLUMN_SETTING : COLUMN_CONTEXT;
+            column.role = settings_find(settings, option) ? COLUMN_SETTING : COLUMN_CONTEXT;
             table_add_column(rows, column);
         }
     }
@@ -101,21 +87,24 @@ void rows_prepare(struct table *rows, const struct settings *settings,
     }
     static const char *const scales[] = {"body", "speed", "Re", "length"};
     for (size_t i = 0; flow_is_posed(settings) && i < sizeof scales / sizeof *scales; i++) {
-        struct column column = {.role = COLUMN_CONTEXT, .style = 'g', .digits = 7};
+        struct column column = {.role = COLUMN_CONTEXT, SIGNIFICANT(7)};
         snprintf(column.name, sizeof column.name, "%s", scales[i]);
         table_add_column(rows, column);
     }
     for (; columns->name[0]; columns++) {
         table_add_column(rows, *columns);
     }
-    if (settings_ask_about_flow(settings)) {
-        table_add_column(rows, (struct column){"equilibrium", .role = COLUMN_CONTEXT});
+    if (settings_find(settings, OPT(ends))) {
+        table_add_column(rows, (struct column){"mirrored", .role = COLUMN_CONTEXT});
     }
+}
+
+void rows_complete(struct table *rows, const struct settings *settings) {
     for (size_t i = 0; settings->definitions.mask && mask_columns[i].name[0]; i++) {
         table_add_column(rows, mask_columns[i]);
     }
-    if (settings_find(settings, "ends")) {
-        table_add_column(rows, (struct column){"mirrored", .role = COLUMN_CONTEXT});
+    if (settings_ask_about_flow(settings)) {
+        table_add_column(rows, (struct column){"equilibrium", .role = COLUMN_CONTEXT});
     }
 }
 
@@ -140,7 +129,7 @@ static void set_scales(struct table *rows, size_t row, const struct point *point
     const lbeig_problem *problem = &point->problem;
     const double reynolds = problem->speed * problem->length / point_viscosity(point);
     table_set(rows, row, "length", problem->length);
-    table_set(rows, row, "Re", point_number(point, "Re", problem->speed > 0 ? reynolds : NAN));
+    table_set(rows, row, "Re", point_number(point, OPT(Re), problem->speed > 0 ? reynolds : NAN));
     if (problem->side_wall[LBEIG_SIDE_BODY]) {
         table_set_text(rows, row, "body", lbeig_closure_name(problem->side_wall[LBEIG_SIDE_BODY]));
     }
@@ -175,7 +164,7 @@ size_t rows_add(struct table *rows, const struct point *point) {
         if (setting->option->type == OPTION_FILE) {
             /* The same from whichever folder a case is run, unless it ends in a slash. */
             text = path_name(setting->text)[0] ? path_name(setting->text) : setting->text;
-        } else if (strcmp(setting->option->name, "physical") == 0) {
+        } else if (option_is(setting->option, OPT(physical))) {
             text = point->values[i] != 0 ? "yes" : "no";
         }
         table_put(rows, row, table_find(rows, column.name),
@@ -190,7 +179,7 @@ size_t rows_add(struct table *rows, const struct point *point) {
     } else {
         set_rates(rows, row, point);
     }
-    if (point->problem.length > 0 && !point->problem.scheme) {
+    if (point->problem.length > 0 && flow_is_posed(settings)) {
         set_scales(rows, row, point);
     }
     if (settings->definitions.mask) {

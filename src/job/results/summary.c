@@ -103,7 +103,7 @@ static lbeig_status find_worst(const struct settings *settings, struct results *
     copy_settings(summary, rows, "xi");
     const struct command *command = settings->command;
     const bool comparable = command->is_published && published_xi_grid(settings);
-    const size_t complete = settings_count(settings, "xi");
+    const size_t complete = settings_count(settings, OPT(xi));
     for (size_t i = 0; i < groups.count; i++) {
         const struct group group = groups.items[i];
         const size_t row = add_common_row(summary, rows, group);
@@ -138,7 +138,7 @@ static void put_across(struct table *view, const struct table *summary, struct g
     for (size_t i = 0; i < group.count; i++) {
         const size_t from = group.rows[i];
         const double n = table_number(summary, from, "N");
-        struct column computed = {.style = 'e', .digits = 6}, printed = {0};
+        struct column computed = {SCIENTIFIC(6)}, printed = {0};
         snprintf(computed.name, sizeof computed.name, "N = %.0f", n);
         snprintf(printed.name, sizeof printed.name, "published|%.0f", n);
         put(view, row, computed, table_number(summary, from, measure->name));
@@ -149,7 +149,7 @@ static void put_across(struct table *view, const struct table *summary, struct g
         }
     }
     const struct column order = column_of(measure, "_order", 0, 0);
-    put(view, row, (struct column){"order", .style = 'f', .digits = 2},
+    put(view, row, (struct column){"order", DECIMALS(2)},
         table_number(summary, group.rows[0], order.name));
     put_status(view, row, summary, group, "ok");
 }
@@ -186,8 +186,8 @@ lbeig_status summary_build(const struct settings *settings, bool on_screen, stru
     TRY(table_check(&results->signed_summary, error));
     struct groups groups;
     TRY(groups_find(&results->summary, (struct key){.first = "N"}, &groups, error));
-    const size_t sizes = settings_count(settings, "N");
-    results->summarised = settings_on(settings, "summary");
+    const size_t sizes = settings_count(settings, OPT(N));
+    results->summarised = settings_on(settings, OPT(summary));
     const bool across =
         (on_screen || results->summarised) && sizes > 0 && sizes <= MAX_SIZES_ACROSS;
     for (const struct measure *measure = settings->command->measures; measure->name; measure++) {
@@ -206,4 +206,54 @@ lbeig_status summary_build(const struct settings *settings, bool on_screen, stru
         convergence_note(results, &results->summary);
     }
     return LBEIG_OK;
+}
+
+/* The worst cases against N. */
+
+/* Rounding errors stay below this in a channel of up to 10,000 nodes. */
+#define EXACT 1e-8
+
+static bool is_exact(const struct table *summary, struct group group, const char *column) {
+    for (size_t i = 0; i < group.count; i++) {
+        if (!(fabs(table_number(summary, group.rows[i], column)) < EXACT)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void plot_measure(struct figure *figure, const struct table *summary,
+                         const struct groups *groups, const struct measure *measure) {
+    struct panel panel = {.x.logarithmic = true,
+                          .y = {.label = measure->label, .logarithmic = true},
+                          .converges = true};
+    struct table inexact = {0};
+    table_copy_columns(&inexact, summary);
+    for (size_t i = 0; i < groups->count; i++) {
+        const struct group group = groups->items[i];
+        if (measure->can_vanish && is_exact(summary, group, measure->name)) {
+            char label[LABEL_SIZE];
+            group_label(summary, group.rows[0], (struct key){.first = "N"}, true, label);
+            text_append(panel.title, sizeof panel.title, "%s%s",
+                        panel.title[0] ? ", " : "Exact to rounding: ", label);
+            continue;
+        }
+        for (size_t j = 0; j < group.count; j++) {
+            table_copy_row(&inexact, summary, group.rows[j]);
+        }
+    }
+    /* With nothing else to show, the rounding errors themselves. */
+    plot_curves(figure, inexact.row_count ? &inexact : summary, "N", measure->name, panel);
+    figure->failed = figure->failed || inexact.failed;
+    table_release(&inexact);
+}
+
+void summary_plot(const struct settings *settings, const struct results *results,
+                  struct figure *figure) {
+    struct groups groups =
+        figure_groups(figure, &results->signed_summary, (struct key){.first = "N"});
+    for (const struct measure *measure = settings->command->measures; measure->name; measure++) {
+        plot_measure(figure, &results->signed_summary, &groups, measure);
+    }
+    groups_release(&groups);
 }

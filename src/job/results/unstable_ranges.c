@@ -1,5 +1,6 @@
 #include "job/results/unstable_ranges.h"
 
+#include "base/bracket.h"
 #include "base/memory.h"
 #include "input/number.h"
 #include "input/text.h"
@@ -63,13 +64,11 @@ static bool grows(const struct scan *scan, size_t index) {
 
 /* Probes both ends, and closes in on the change if they differ. */
 static void bisect(const struct scan *scan, size_t low, size_t high) {
-    while (grows(scan, low) != grows(scan, high) && high - low > 1) {
-        const size_t middle = (low + high) / 2;
-        if (grows(scan, middle) == grows(scan, low)) {
-            low = middle;
-        } else {
-            high = middle;
-        }
+    const bool rises = grows(scan, high), differ = grows(scan, low) != rises;
+    struct bracket bracket = {(double)(rises ? low : high),
+                              .unstable = (double)(rises ? high : low)};
+    for (double next; differ && !isnan(next = floor(bracket_next(&bracket, 1)));) {
+        bracket_take(&bracket, next, grows(scan, (size_t)next), 0);
     }
 }
 

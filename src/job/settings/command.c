@@ -29,24 +29,40 @@ lbeig_status command_find(const char *name, const struct command **command, lbei
 
 const struct option *command_option_at(const struct command *command, size_t index) {
     for (size_t i = 0; i < MAX_GROUPS && command->groups[i]; i++) {
-        for (const struct option *option = command->groups[i]; option->name; option++) {
-            if (index-- == 0) {
+        for (const struct option *option = all_options; option < all_options + OPTION_IDS;
+             option++) {
+            if (option->group == command->groups[i] && index-- == 0) {
                 return option;
             }
         }
     }
-    return index == 0 ? case_options : NULL;
+    return index == 0 ? OPT(save_case) : NULL;
+}
+
+bool command_has_group(const struct command *command, enum option_group group) {
+    for (size_t i = 0; i < MAX_GROUPS; i++) {
+        if (command->groups[i] == group) {
+            return true;
+        }
+    }
+    return false;
 }
 
 const struct option *command_option(const struct command *command, const char *name) {
-    const struct option *option = NULL;
-    for (size_t i = 0; (option = command_option_at(command, i)); i++) {
-        if (text_same_name(name, option->name) ||
-            (name[0] && name[0] == option->letter && !name[1])) {
-            break;
+    for (const struct option *option = all_options; option < all_options + OPTION_IDS; option++) {
+        const bool is_named = text_same_name(name, option->name) ||
+                              (name[0] && name[0] == option->letter && !name[1]);
+        if (is_named &&
+            (option->group == CASE_OPTIONS || command_has_group(command, option->group))) {
+            return option;
         }
     }
-    return option;
+    return NULL;
+}
+
+const struct option *command_takes(const struct command *command, const struct option *option) {
+    return command_has_group(command, option->group) ? option
+                                                     : command_option(command, option->name);
 }
 
 const struct option *command_any_option(const char *name) {
@@ -66,9 +82,9 @@ struct names command_option_names(const struct command *command, const char *typ
 }
 
 const char *command_default(const struct command *command, const struct option *option) {
-    for (size_t i = 0; i < MAX_DEFAULTS && command->defaults[i][0]; i++) {
-        if (strcmp(command->defaults[i][0], option->name) == 0) {
-            return command->defaults[i][1];
+    for (size_t i = 0; i < MAX_DEFAULTS && command->defaults[i].option; i++) {
+        if (option_is(command->defaults[i].option, option)) {
+            return command->defaults[i].text;
         }
     }
     return option->default_text;

@@ -26,11 +26,13 @@ struct command {
     const char *example;     /* what follows "lbeig" */
 
     /* Of the options that are swept, the last varies fastest. */
-    const struct option *groups[MAX_GROUPS];
-    const char
-        *defaults[MAX_DEFAULTS][2]; /* name and value, in place of the option's own default */
-    unsigned domains;               /* DOMAIN(TUBE) | ..., or 0 without domain_options */
-    unsigned lacks;                 /* features of those domains that mean nothing to it */
+    enum option_group groups[MAX_GROUPS];
+    struct {
+        const struct option *option;
+        const char *text;
+    } defaults[MAX_DEFAULTS]; /* in place of the options' own */
+    unsigned domains;         /* DOMAIN(TUBE) | ..., or 0 without DOMAIN_OPTIONS */
+    unsigned lacks;           /* features of those domains that mean nothing to it */
 
     bool runs_on_ranks; /* `compute` is collective under mpirun */
     bool is_physical;   /* about a flow, it asks what the fluid does, as --physical does */
@@ -86,7 +88,12 @@ lbeig_status command_find(const char *name, const struct command **command, lbei
 /* By name or letter, in any case and with '_' for '-'. NULL if the command has no such option. */
 const struct option *command_option(const struct command *command, const char *name);
 
-/* The same for the first command that has one. */
+/* Its own row of the name that this option has, or NULL. */
+const struct option *command_takes(const struct command *command, const struct option *option);
+
+bool command_has_group(const struct command *command, enum option_group group);
+
+/* The first option of this name that any command has, or NULL. */
 const struct option *command_any_option(const char *name);
 
 /* Offers the command's options as suggestions for `typed`. */

@@ -44,10 +44,10 @@ static void add_setting(const struct point *point, const struct setting *setting
                         size_t size) {
     const struct settings *settings = point->settings;
     const char *name = setting->option->name;
-    const double value = point_number(point, name, 0);
+    const double value = point_number(point, setting->option, 0);
     const bool is_swept = setting->option->arity == ARITY_SWEPT;
     const char *choice = is_swept ? settings_value_name(settings, setting, value) : NULL;
-    const char *path = settings_input_path(settings, name);
+    const char *path = settings_input_path(settings, setting->option);
     if (path) {
         add_path(name, path, text, size);
     } else if (choice) {
@@ -89,17 +89,17 @@ static bool must_stay_implied(const struct point *point, const struct setting *s
     const bool is_rate = setting->option->needs & HAS_RATES;
     return setting->source == FROM_DEFAULT &&
            (is_rate ? point_has_published_rates(point)
-                    : settings_find(point->settings, "ends") != NULL);
+                    : settings_find(point->settings, OPT(ends)) != NULL);
+}
+
+static bool poses_problem(const struct option *option) {
+    const enum option_group group = option->group;
+    return !option->incidental &&
+           (group == WALL_OPTIONS || group == DOMAIN_OPTIONS || group == COLLISION_OPTIONS ||
+            group == EQUILIBRIUM_OPTIONS || group == FLOW_OPTIONS || group == SIDE_OPTIONS);
 }
 
 void point_write_flags(const struct point *point, char *text, size_t size) {
-    static const struct option *const groups[] = {wall_options,
-                                                  domain_options,
-                                                  collision_options,
-                                                  equilibrium_options,
-                                                  steady_flow_options,
-                                                  side_options,
-                                                  NULL};
     /* A scheme's own rules may name closures too. */
     bool has_own_closure = point->problem.scheme && point->settings->definitions.file_count > 0;
     bool has_xi = false;
@@ -111,27 +111,24 @@ void point_write_flags(const struct point *point, char *text, size_t size) {
     if (has_own_closure) {
         add_closure_files(&point->settings->definitions.sections, text, size);
     }
-    for (size_t i = 0; groups[i]; i++) {
-        for (const struct option *option = groups[i]; option->name; option++) {
-            const struct setting *setting = settings_find(point->settings, option->name);
-            const bool is_idle =
-                !has_xi && (option->needs & (HAS_FLAT | HAS_SIDES_X | HAS_SIDES_Y | HAS_SIDES_Z));
-            const bool is_overruled = option == wall_options && !point_uses_wall(point);
-            /* The channel flows have an --equilibrium of their own, with other names. */
-            if (setting && setting->option->choices == option->choices && !is_idle &&
-                !is_overruled && !option->incidental && point_has_rates(point, option->needs) &&
-                !must_stay_implied(point, setting)) {
-                add_setting(point, setting, text, size);
-            }
+    for (size_t i = 0; i < point->settings->count; i++) {
+        const struct setting *setting = &point->settings->items[i];
+        const struct option *option = setting->option;
+        const bool is_idle =
+            !has_xi && (option->needs & (HAS_FLAT | HAS_SIDES_X | HAS_SIDES_Y | HAS_SIDES_Z));
+        const bool is_overruled = option == OPT(wall) && !point_uses_wall(point);
+        if (poses_problem(option) && !is_idle && !is_overruled &&
+            point_has_rates(point, option->needs) && !must_stay_implied(point, setting)) {
+            add_setting(point, setting, text, size);
         }
     }
     if (point->problem.scheme) {
-        add_path("scheme", settings_input_path(point->settings, "scheme"), text, size);
+        add_path("scheme", settings_input_path(point->settings, OPT(scheme)), text, size);
     }
     add_constants(point, text, size);
     for (int axis = 0; axis < 3; axis++) {
         if (point->problem.velocity[axis] != 0) {
-            add_number(uniform_flow_options[axis].name, point->problem.velocity[axis], text, size);
+            add_number(OPT(ux)[axis].name, point->problem.velocity[axis], text, size);
         }
     }
 }

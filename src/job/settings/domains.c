@@ -54,7 +54,7 @@ static bool offers(const struct command *command, int domain, unsigned needs) {
 void domains_list(const struct command *command, unsigned needs, struct names *names) {
     for (int domain = 0; domain < DOMAIN_COUNT; domain++) {
         if (offers(command, domain, needs)) {
-            names_add(names, choice_name(domain_choices, domain), true);
+            names_add(names, choice_name(OPT(domain), domain), true);
         }
     }
 }
@@ -74,8 +74,8 @@ bool domains_has_3d_mask(const struct settings *settings) {
 bool domains_is_extruded(const struct settings *settings, int domain) {
     const unsigned planar = DOMAIN(SQUARE) | DOMAIN(RECTANGLE) | DOMAIN(SHAPE) | DOMAIN(MASK);
     const struct program *shape = settings->definitions.shape;
-    return settings_find(settings, "beta") && (planar & 1U << domain) &&
-           !settings_find(settings, "Nz") && !(shape && shape_uses_z(shape)) &&
+    return settings_find(settings, OPT(beta)) && (planar & 1U << domain) &&
+           !settings_find(settings, OPT(Nz)) && !(shape && shape_uses_z(shape)) &&
            !domains_has_3d_mask(settings);
 }
 
@@ -86,7 +86,7 @@ int domains_dimension(const struct settings *settings, int domain) {
     if (settings->definitions.scheme) {
         return settings->definitions.scheme->dimension;
     }
-    const struct setting *lattice = settings_find(settings, "lattice");
+    const struct setting *lattice = settings_find(settings, OPT(lattice));
     int least = lattice ? 3 : domains[domain].dimension;
     for (size_t i = 0; lattice && i < lattice->values.count; i++) {
         const int dimension = lattice_choice_dimension(lattice->values.items[i]);
@@ -107,22 +107,25 @@ static lbeig_status check_mask(const struct settings *settings, int dimension, l
                       dimension, remedy);
     }
     return REFUSE(error, "lattice", "%s does not suit --domain mask, whose file is %dD%s",
-                  settings_text(settings, "lattice"), own, remedy);
+                  settings_text(settings, OPT(lattice)), own, remedy);
 }
 
 lbeig_status domains_check(const struct settings *settings, int domain, lbeig_error *error) {
     const struct command *command = settings->command;
-    const char *name = choice_name(domain_choices, domain);
+    const char *name = choice_name(OPT(domain), domain);
+    const struct option *own = domain == DOMAIN_SHAPE  ? OPT(shape)
+                               : domain == DOMAIN_MASK ? OPT(mask)
+                                                       : NULL;
     const int dimension = domains_dimension(settings, domain);
     if (!(command->domains & 1U << domain)) {
         struct names allowed = {0};
         domains_list(command, 0, &allowed);
-        const bool is_implied = domain >= DOMAIN_SHAPE && settings_find(settings, name);
+        const bool is_implied = own && settings_find(settings, own);
         return REFUSE(error, is_implied ? name : "domain",
                       "%s does not work on '%s'; choose from %s", command->name, name,
                       allowed.list);
     }
-    if (settings_find(settings, "beta") && dimension > domains[domain].most_dimension) {
+    if (settings_find(settings, OPT(beta)) && dimension > domains[domain].most_dimension) {
         return REFUSE(error, "beta", "cannot make --domain %s 3D; give that geometry as a --shape",
                       name);
     }
@@ -135,9 +138,9 @@ lbeig_status domains_check(const struct settings *settings, int domain, lbeig_er
     }
     if (!is_suited) {
         return REFUSE(error, "lattice", "%s does not suit --domain %s, which takes one like %s",
-                      settings_text(settings, "lattice"), name, domains_lattice(domain));
+                      settings_text(settings, OPT(lattice)), name, domains_lattice(domain));
     }
-    const struct setting *periodic = settings_find(settings, "periodic");
+    const struct setting *periodic = settings_find(settings, OPT(periodic));
     for (size_t i = 0; periodic && i < periodic->values.count; i++) {
         if (periodic->values.items[i] >= dimension) {
             return REFUSE(error, "periodic", "--domain %s has no %c axis", name,
@@ -145,9 +148,8 @@ lbeig_status domains_check(const struct settings *settings, int domain, lbeig_er
         }
     }
     const struct program *shape = settings->definitions.shape;
-    if ((domains[domain].features & (HAS_SHAPE | HAS_MASK)) && !settings_find(settings, name)) {
-        return REFUSE(error, "domain", "a %s needs --%s %s", name, name,
-                      command_option(settings->command, name)->placeholder);
+    if (own && !settings_find(settings, own)) {
+        return REFUSE(error, "domain", "a %s needs --%s %s", name, name, own->placeholder);
     }
     if (shape && shape_uses_z(shape) && dimension < 3) {
         return REFUSE(error, "shape", "uses z, so %s must have three dimensions",

@@ -6,13 +6,7 @@
 #include "job/settings/relevance.h"
 
 static bool is_periodic(const struct settings *settings, int axis) {
-    const struct setting *periodic = settings_find(settings, "periodic");
-    for (size_t i = 0; periodic && i < periodic->values.count; i++) {
-        if (periodic->values.items[i] == axis) {
-            return true;
-        }
-    }
-    return false;
+    return setting_has_value(settings_find(settings, OPT(periodic)), axis);
 }
 
 /* Ends that do not join along one axis show a scan. Along the others they then join by chance. */
@@ -26,7 +20,7 @@ static bool is_scan(const struct settings *settings) {
 }
 
 static void choose_mirrors(const struct settings *settings, struct mask *mask) {
-    const enum ends_choice ends = (enum ends_choice)settings_number(settings, "ends", ENDS_AUTO);
+    const enum ends_choice ends = (enum ends_choice)settings_number(settings, OPT(ends), ENDS_AUTO);
     const bool mirrors = ends == ENDS_MIRROR || (ends == ENDS_AUTO && is_scan(settings));
     for (int axis = 0; axis < 3 && mirrors; axis++) {
         mask->is_mirrored[axis] = is_periodic(settings, axis) && mask->size[axis] > 1 &&
@@ -43,8 +37,8 @@ static bool is_side_given(const struct settings *settings, int axis, int end) {
 /* A flow that runs along a mirror is symmetric about it, and that is what `slip` imposes, on half
  * the nodes. But a side would lie inside a solid section at the end, and not at the mirror. */
 static bool can_slip(const struct settings *settings, int axis) {
-    if (axis == 0 || settings_given(settings, "periodic") ||
-        settings_find(settings, axis == 1 ? "force-y" : "force-z")) {
+    if (axis == 0 || settings_given(settings, OPT(periodic)) ||
+        settings_find(settings, OPT(force) + axis)) {
         return false;
     }
     const struct mask *mask = settings->definitions.mask;
@@ -55,18 +49,18 @@ static bool can_slip(const struct settings *settings, int axis) {
 static lbeig_status imply_slip(struct settings *settings, int axis, lbeig_error *error) {
     for (int end = 0; end < 2; end++) {
         const struct option *rule = side_option((lbeig_side)(2 * axis + end), SIDE_RULE);
-        TRY(settings_imply(settings, rule->name, "slip", error));
+        TRY(settings_imply(settings, rule, "slip", error));
     }
     return LBEIG_OK;
 }
 
 lbeig_status ends_apply(struct settings *settings, lbeig_error *error) {
     struct mask *mask = settings->definitions.mask;
-    if (!command_option(settings->command, "ends")) {
+    if (!command_takes(settings->command, OPT(ends))) {
         return LBEIG_OK;
     }
     if (!mask || flow_named(settings) != FLOW_FORCED) {
-        return relevance_rule_out(settings, "ends", mask ? "flow" : "shape",
+        return relevance_rule_out(settings, OPT(ends), mask ? OPT(flow) : OPT(shape),
                                   "has no effect without --flow forced and --mask", error);
     }
     choose_mirrors(settings, mask);
@@ -79,9 +73,9 @@ lbeig_status ends_apply(struct settings *settings, lbeig_error *error) {
             TRY(mask->is_mirrored[axis] ? sections_mirror(mask, axis, error) : LBEIG_OK);
         }
     }
-    if (!settings_given(settings, "periodic")) {
-        settings_remove(settings, "periodic");
-        TRY(settings_imply(settings, "periodic", periodic, error));
+    if (!settings_given(settings, OPT(periodic))) {
+        settings_remove(settings, OPT(periodic));
+        TRY(settings_imply(settings, OPT(periodic), periodic, error));
     }
-    return settings_imply(settings, "ends", "auto", error);
+    return settings_imply(settings, OPT(ends), "auto", error);
 }

@@ -1,5 +1,4 @@
-/* Refuses the sides and waves of a point in the words of their options. The library would refuse
- * most of them too, but cannot tell which option is at fault. */
+/* Refuses the options of sides and waves that have no effect at a point, or no valid value. */
 #include "boundary/boundary.h"
 #include "boundary/closure.h"
 #include "domain/domain.h"
@@ -10,18 +9,12 @@
 #include <math.h>
 #include <string.h>
 
-/* The option that gave a side its rule. */
-static const char *rule_option(const struct point *point, lbeig_side side) {
-    const struct setting *own = flow_rule_setting(point->settings, side);
-    return own ? own->option->name : "wall";
-}
-
 static lbeig_status check_exists(const struct settings *settings, lbeig_side side,
                                  lbeig_error *error) {
     for (enum side_part part = 0; part < SIDE_PARTS; part++) {
-        const char *name = side_option(side, part)->name;
-        if (settings_given(settings, name)) {
-            return REFUSE(error, name, "has no effect, since this domain has no %s%s",
+        const struct option *option = side_option(side, part);
+        if (settings_given(settings, option)) {
+            return REFUSE(error, option->name, "has no effect, since this domain has no %s%s",
                           side_name(side), side == LBEIG_SIDE_BODY ? "" : " side");
         }
     }
@@ -48,38 +41,9 @@ static lbeig_status check_values(const struct point *point, lbeig_side side, lbe
     return LBEIG_OK;
 }
 
-static lbeig_status check_rule(const struct point *point, lbeig_side side, lbeig_error *error) {
-    const lbeig_closure *rule = point_rule(point, side);
-    const lbeig_side_flow *flow = &point->problem.side_flow[side];
-    const bool has_density = flow->density != 0;
-    if (has_density && rule->hold != HOLDS_DENSITY &&
-        !(rule->node && rule->hold == HOLDS_VELOCITY)) {
-        return REFUSE(error, rule_option(point, side),
-                      "%s cannot hold the density of the %s side; choose from anti-bounce-back, "
-                      "zou-he, regularised, extrapolation, equilibrium",
-                      rule->name, side_name(side));
-    }
-    if (!has_density && side_flow_drives(flow) && rule->hold != HOLDS_VELOCITY) {
-        return REFUSE(error, rule_option(point, side),
-                      "%s cannot impose the velocity of the %s side; give that side a closure such "
-                      "as bb, or a node rule such as zou-he, with --%s",
-                      rule->name, side_name(side), side_name(side));
-    }
-    return LBEIG_OK;
-}
-
-static lbeig_status check_body(const struct point *point, lbeig_error *error) {
-    const lbeig_closure *rule = point->problem.side_wall[LBEIG_SIDE_BODY];
-    if (rule && (rule->node || rule->hold == HOLDS_NORMAL_VELOCITY)) {
-        return REFUSE(error, "body",
-                      "%s needs a flat side of the box; choose a closure such as bfl1", rule->name);
-    }
-    return LBEIG_OK;
-}
-
 static lbeig_status check_wall_is_used(const struct point *point, const struct domain *box,
                                        lbeig_error *error) {
-    bool is_used = !settings_given(point->settings, "wall");
+    bool is_used = !settings_given(point->settings, OPT(wall));
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         is_used =
             is_used || (domain_has_side(box, side) && !flow_rule_setting(point->settings, side));
@@ -91,22 +55,20 @@ static lbeig_status check_wall_is_used(const struct point *point, const struct d
 /* In a sweep of rules, a node rule may have no use for a xi that another needs. */
 static lbeig_status check_xi_is_used(const struct point *point, lbeig_side side,
                                      lbeig_error *error) {
-    static const char *const names[LBEIG_SIDE_COUNT] = {
-        "xi-left", "xi-right", "xi-bottom", "xi-top", "xi-back", "xi-front", ""};
-    const bool is_swept = settings_count(point->settings, rule_option(point, side)) > 1;
-    const bool is_idle = point_rule(point, side)->node && !is_swept;
-    return is_idle && settings_given(point->settings, names[side])
-               ? REFUSE(error, names[side], NO_XI_ON_NODES)
+    const struct setting *own = flow_rule_setting(point->settings, side);
+    const bool is_swept = settings_count(point->settings, own ? own->option : OPT(wall)) > 1;
+    const bool is_idle = side != LBEIG_SIDE_BODY && point_rule(point, side)->node && !is_swept;
+    return is_idle && settings_given(point->settings, OPT(xi_left) + side)
+               ? REFUSE(error, OPT(xi_left)[side].name, NO_XI_ON_NODES)
                : LBEIG_OK;
 }
 
 static lbeig_status check_waves(const struct point *point, const struct domain *box,
                                 lbeig_error *error) {
-    static const char *const names[] = {"alpha", NULL, "beta"};
     for (int axis = 0; axis < 3; axis += 2) {
-        if (settings_find(point->settings, names[axis]) &&
+        if (settings_find(point->settings, scaled_wave_option(axis)) &&
             !(box->periodic[axis] && box->size[axis] == 1)) {
-            return REFUSE(error, names[axis],
+            return REFUSE(error, scaled_wave_option(axis)->name,
                           "needs a flow that is the same all along %c, as in a channel: that axis "
                           "must be periodic and one node long",
                           'x' + axis);
@@ -116,8 +78,8 @@ static lbeig_status check_waves(const struct point *point, const struct domain *
 }
 
 static void warn_of_rounding(const struct point *point) {
-    const double diameter = point_number(point, "diameter", 0);
-    const double asked = point_number(point, "blockage", 0);
+    const double diameter = point_number(point, OPT(diameter), 0);
+    const double asked = point_number(point, OPT(blockage), 0);
     const int height = point->problem.domain.size[1];
     const double least_shown = 1e-4; /* the warning has four digits */
     if (fabs(diameter / height / asked - 1) > least_shown) {
@@ -152,15 +114,13 @@ lbeig_status point_check_flow(const struct point *point, lbeig_error *error) {
     } else if (!has_own_sides(point)) {
         return LBEIG_OK;
     }
-    TRY(check_body(point, error));
     struct domain box;
     TRY(plan_without_flow(point, &box, error));
     if (point->settings->definitions.length && !(length > 0 && isfinite(length))) {
         return REFUSE(error, "length", "must be positive, and is %g", length);
     }
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        TRY(domain_has_side(&box, side) ? check_rule(point, side, error)
-                                        : check_exists(point->settings, side, error));
+        TRY(domain_has_side(&box, side) ? LBEIG_OK : check_exists(point->settings, side, error));
         TRY(check_values(point, side, error));
         TRY(check_xi_is_used(point, side, error));
     }

@@ -40,10 +40,10 @@ static void read_pipe(struct point *point) {
 /* Its place in the box is known only once the sides have their rules. */
 static void read_cylinder(struct point *point) {
     lbeig_domain *domain = &point->problem.domain;
-    const double diameter = point_number(point, "diameter", 0);
+    const double diameter = point_number(point, OPT(diameter), 0);
     domain->kind = LBEIG_SHAPE;
     domain->size[0] = (int)(CYLINDER_CHANNEL * diameter);
-    domain->size[1] = (int)lround(diameter / point_number(point, "blockage", 1));
+    domain->size[1] = (int)lround(diameter / point_number(point, OPT(blockage), 1));
     domain->level = outside_cylinder;
     domain->level_context = &point->circle;
 }
@@ -58,7 +58,7 @@ static void extrude(lbeig_domain *domain) {
 }
 
 static void read_geometry(struct point *point) {
-    const int domain = (int)point_number(point, "domain", DOMAIN_SQUARE);
+    const int domain = (int)point_number(point, OPT(domain), DOMAIN_SQUARE);
     if (domain == DOMAIN_PIPE) {
         read_pipe(point);
     }
@@ -81,7 +81,7 @@ static void read_rules(struct point *point) {
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const struct setting *rule = flow_rule_setting(point->settings, side);
         if (rule) {
-            const double value = point_number(point, rule->option->name, 0);
+            const double value = point_number(point, rule->option, 0);
             problem->side_wall[side] = settings_wall(point->settings, value);
         }
     }
@@ -110,7 +110,7 @@ static double named_length(const struct point *point) {
     case FLOW_COUETTE:
         return width / 2;
     case FLOW_CYLINDER:
-        return point_number(point, "diameter", 0);
+        return point_number(point, OPT(diameter), 0);
     default: /* of the sample, without its mirror image */
         return mask ? width * mask->read_size[1] / mask->size[1] : width;
     }
@@ -172,12 +172,12 @@ void point_read_sides(struct point *point) {
     }
     measure_box(point, &box);
     if (problem->domain.level == outside_cylinder) {
-        const double diameter = point_number(point, "diameter", 0) / box.unit;
+        const double diameter = point_number(point, OPT(diameter), 0) / box.unit;
         point->circle = (struct circle){CYLINDER_CENTRE * diameter - 1, diameter / 2};
     }
     struct program *length = point->settings->definitions.length;
     problem->length = length ? program_value(length, point->extent) : named_length(point);
-    problem->speed = point_number(point, "speed", 0);
+    problem->speed = point_number(point, OPT(speed), 0);
     drive_sides(point, box.unit);
 }
 
@@ -208,10 +208,6 @@ static double poiseuille_peak(const struct point *point) {
     return domain->kind == LBEIG_CHANNEL ? a * a / 2 : a * a / 4;
 }
 
-static bool is_rate_given(const struct settings *settings, const char *name) {
-    return name && settings_rival(settings, command_option(settings->command, name));
-}
-
 static double scale_sigma(double rate, double scale) {
     return 1 / (scale * sigma_of(rate) + 0.5);
 }
@@ -220,57 +216,52 @@ static double scale_sigma(double rate, double scale) {
  * 1/s - 1/2, such as the magic parameter. So each rate that is not given moves with the viscosity,
  * to keep the products that it has at the default one. */
 static void hold_magic(struct point *point) {
-    lbeig_collision *rates = &point->problem.collision, usual = *rates;
-    usual.s_nu = lbeig_problem_defaults().collision.s_nu;
-    usual = collision_rates(&usual);
-    const double scale = sigma_of(rates->s_nu) / sigma_of(usual.s_nu);
+    lbeig_problem *problem = &point->problem, usual = *problem;
+    lbeig_collision *rates = &problem->collision;
+    usual.collision.s_nu = lbeig_problem_defaults().collision.s_nu;
+    usual.collision = collision_rates(&usual.collision);
+    const double scale = sigma_of(rates->s_nu) / sigma_of(usual.collision.s_nu);
     const struct {
-        const char *name, *parent;
-        double *rate, usual, scale;
-    } held[] = {{"s-q", NULL, &rates->s_q, usual.s_q, 1 / scale},
-                {"s-m", "s-q", &rates->s_m, usual.s_m, 1 / scale},
-                {"s-e", NULL, &rates->s_e, usual.s_e, scale},
-                {"s-eps", NULL, &rates->s_eps, usual.s_eps, scale},
-                {"s-pi", "s-eps", &rates->s_pi, usual.s_pi, scale}};
+        const struct option *option, *parent;
+        double scale;
+    } held[] = {{OPT(s_q), OPT(s_q), 1 / scale},
+                {OPT(s_m), OPT(s_q), 1 / scale},
+                {OPT(s_e), OPT(s_e), scale},
+                {OPT(s_eps), OPT(s_eps), scale},
+                {OPT(s_pi), OPT(s_eps), scale}};
     for (size_t i = 0; i < sizeof held / sizeof *held && scale != 1; i++) {
-        const struct option *option = command_option(point->settings->command, held[i].name);
-        const bool is_free = point_has_rates(point, option->needs) && held[i].usual != usual.s_nu;
-        if (is_free && !is_rate_given(point->settings, held[i].name) &&
-            !is_rate_given(point->settings, held[i].parent)) {
-            *held[i].rate = scale_sigma(held[i].usual, held[i].scale);
+        const double rate = option_read(held[i].option, &usual);
+        const bool is_free =
+            point_has_rates(point, held[i].option->needs) && rate != usual.collision.s_nu;
+        if (is_free && !settings_rival(point->settings, held[i].option) &&
+            !settings_rival(point->settings, held[i].parent)) {
+            option_place(held[i].option, scale_sigma(rate, held[i].scale), problem);
         }
     }
     for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA && scale != 1; n++) {
-        if (rates->omega[n] != 0 && !is_rate_given(point->settings, omega_setting(n))) {
+        if (rates->omega[n] != 0 &&
+            !settings_find(point->settings, OPT(omega3) + n - FIRST_OMEGA)) {
             rates->omega[n] = scale_sigma(rates->omega[n], omega_is_odd(n) ? 1 / scale : scale);
         }
     }
 }
 
 void point_read_force(struct point *point) {
-    static const char *const names[] = {"force", "force-y", "force-z"};
     lbeig_problem *problem = &point->problem;
-    if (problem->length == 0) {
-        return;
-    }
-    for (int axis = 0; axis < 3; axis++) {
-        problem->force[axis] = point_number(point, names[axis], 0);
-    }
     if (flow_named(point->settings) == FLOW_FORCED) {
         hold_magic(point);
     }
-    if (flow_named(point->settings) == FLOW_POISEUILLE) {
+    if (flow_named(point->settings) == FLOW_POISEUILLE && problem->length > 0) {
         problem->force[0] =
             point->density * point_viscosity(point) * problem->speed / poiseuille_peak(point);
     }
 }
 
 bool point_wave(const struct point *point, double wave[3]) {
-    static const char *const names[] = {"alpha", NULL, "beta"};
     bool has_wave = false;
     for (int axis = 0; axis < 3; axis += 2) {
-        if (settings_find(point->settings, names[axis])) {
-            wave[axis] = point_number(point, names[axis], 0) / point->problem.length;
+        if (settings_find(point->settings, scaled_wave_option(axis))) {
+            wave[axis] = point_number(point, scaled_wave_option(axis), 0) / point->problem.length;
             has_wave = true;
         }
     }
@@ -278,8 +269,8 @@ bool point_wave(const struct point *point, double wave[3]) {
 }
 
 void point_wave_vector(const struct point *point, double wave[3]) {
-    wave[0] = point_number(point, "kx", 0);
-    wave[1] = point_number(point, "ky", 0);
-    wave[2] = point_number(point, "kz", 0);
+    wave[0] = point_number(point, OPT(kx), 0);
+    wave[1] = point_number(point, OPT(ky), 0);
+    wave[2] = point_number(point, OPT(kz), 0);
     (void)point_wave(point, wave);
 }

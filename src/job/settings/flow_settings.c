@@ -27,47 +27,36 @@ static const struct {
 
 /* Options that only some flows have a use for, and their defaults there. */
 static const struct {
-    const char *option, *value;
+    const struct option *option;
+    const char *value;
     unsigned flows;
-} own_options[] = {{"inlet", "bb", OPEN_FLOWS},
-                   {"outlet", "anti-bounce-back", OPEN_FLOWS},
-                   {"diameter", "16", FLOW(CYLINDER)},
-                   {"blockage", "0.5", FLOW(CYLINDER)}};
+} own_options[] = {{OPT(inlet), "bb", OPEN_FLOWS},
+                   {OPT(outlet), "anti-bounce-back", OPEN_FLOWS},
+                   {OPT(diameter), "16", FLOW(CYLINDER)},
+                   {OPT(blockage), "0.5", FLOW(CYLINDER)}};
 
 enum flow_choice flow_named(const struct settings *settings) {
-    return (enum flow_choice)settings_number(settings, "flow", FLOW_NONE);
-}
-
-static bool takes(const struct settings *settings, const struct option *group) {
-    for (size_t i = 0; i < MAX_GROUPS; i++) {
-        if (settings->command->groups[i] == group) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool takes_flows(const struct settings *settings) {
-    return takes(settings, steady_flow_options);
+    return (enum flow_choice)settings_number(settings, OPT(flow), FLOW_NONE);
 }
 
 bool flow_speed_is_uniform(const struct settings *settings) {
-    const char *domain = settings_text(settings, "domain");
-    return takes(settings, direction_options) && domain && text_same_name(domain, "bulk");
+    const char *domain = settings_text(settings, OPT(domain));
+    return command_has_group(settings->command, DIRECTION_OPTIONS) && domain &&
+           text_same_name(domain, "bulk");
 }
 
 static bool has_force(const struct settings *settings) {
-    return settings_find(settings, "force") || settings_find(settings, "force-y") ||
-           settings_find(settings, "force-z");
+    return settings_find_any(settings, OPTION_LIST(OPT(force), OPT(force_y), OPT(force_z)));
 }
 
 bool flow_is_posed(const struct settings *settings) {
-    if (!takes_flows(settings)) {
+    if (!command_has_group(settings->command, FLOW_OPTIONS)) {
         return false;
     }
-    const bool drives_itself = settings->definitions.scheme && settings_given(settings, "speed") &&
+    const bool drives_itself = settings->definitions.scheme &&
+                               settings_given(settings, OPT(speed)) &&
                                !flow_speed_is_uniform(settings);
-    bool is_posed = settings_find(settings, "flow") || has_force(settings) || drives_itself;
+    bool is_posed = settings_find(settings, OPT(flow)) || has_force(settings) || drives_itself;
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const struct side_formulas *formulas = &settings->definitions.sides[side];
         is_posed = is_posed || formulas->velocity[0] || formulas->density;
@@ -79,16 +68,16 @@ const struct setting *flow_rule_setting(const struct settings *settings, lbeig_s
     return settings_rival(settings, side_option(side, SIDE_RULE));
 }
 
-static lbeig_status refuse_idle(struct settings *settings, const char *name, const char *reason,
-                                lbeig_error *error) {
-    const char *cause = strcmp(name, "xi") == 0 ? "wall" : "flow";
-    return relevance_rule_out(settings, name, cause, reason, error);
+static lbeig_status refuse_idle(struct settings *settings, const struct option *option,
+                                const char *reason, lbeig_error *error) {
+    return relevance_rule_out(settings, option, option == OPT(xi) ? OPT(wall) : OPT(flow), reason,
+                              error);
 }
 
-static lbeig_status refuse_all_idle(struct settings *settings, const char *const *names,
+static lbeig_status refuse_all_idle(struct settings *settings, const struct option *const *list,
                                     const char *reason, lbeig_error *error) {
-    for (; *names; names++) {
-        TRY(refuse_idle(settings, *names, reason, error));
+    for (; *list; list++) {
+        TRY(refuse_idle(settings, *list, reason, error));
     }
     return LBEIG_OK;
 }
@@ -113,9 +102,10 @@ static lbeig_status imply_speed(struct settings *settings, lbeig_error *error) {
         is_needed = is_needed || side_formulas_use_speed(&settings->definitions.sides[side]);
     }
     if (is_needed) {
-        return settings_imply(settings, "speed", flow == FLOW_CAVITY ? "0.1" : USUAL_SPEED, error);
+        return settings_imply(settings, OPT(speed), flow == FLOW_CAVITY ? "0.1" : USUAL_SPEED,
+                              error);
     }
-    if (settings_find(settings, "Re") && !settings_find(settings, "speed")) {
+    if (settings_find(settings, OPT(Re)) && !settings_find(settings, OPT(speed))) {
         return REFUSE(error, "Re",
                       "needs --speed, the U of U L / nu, since nothing else in this flow gives "
                       "one; or give --nu in its place");
@@ -125,20 +115,20 @@ static lbeig_status imply_speed(struct settings *settings, lbeig_error *error) {
 
 /* A side that is given a density needs a rule that can hold one. */
 static lbeig_status imply_rules(struct settings *settings, lbeig_error *error) {
-    const bool is_node_rule = settings_count(settings, "wall") == 1 &&
-                              settings_wall(settings, settings_number(settings, "wall", 0))->node;
+    const bool is_node_rule =
+        settings_count(settings, OPT(wall)) == 1 &&
+        settings_wall(settings, settings_number(settings, OPT(wall), 0))->node;
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT && !is_node_rule; side++) {
         if (settings->definitions.sides[side].density) {
-            TRY(settings_imply(settings, side_option(side, SIDE_RULE)->name, "anti-bounce-back",
-                               error));
+            TRY(settings_imply(settings, side_option(side, SIDE_RULE), "anti-bounce-back", error));
         }
     }
     return LBEIG_OK;
 }
 
 static lbeig_status imply_lattice(struct settings *settings, lbeig_error *error) {
-    const struct setting *lattice = settings_find(settings, "lattice");
-    if (!settings_find(settings, "beta") || settings->definitions.scheme) {
+    const struct setting *lattice = settings_find(settings, OPT(lattice));
+    if (!settings_find(settings, OPT(beta)) || settings->definitions.scheme) {
         return LBEIG_OK;
     }
     for (size_t i = 0; lattice && i < lattice->values.count; i++) {
@@ -147,7 +137,7 @@ static lbeig_status imply_lattice(struct settings *settings, lbeig_error *error)
                           "is a wave along z, so --lattice must have three dimensions");
         }
     }
-    return settings_imply(settings, "lattice", domains_lattice(DOMAIN_BOX), error);
+    return settings_imply(settings, OPT(lattice), domains_lattice(DOMAIN_BOX), error);
 }
 
 /* A shape or a mask is a sample of a medium, which repeats. A plain box needs its walls. */
@@ -161,51 +151,47 @@ static const char *forced_axes(const struct settings *settings, int domain) {
 
 static lbeig_status imply_domain(struct settings *settings, lbeig_error *error) {
     const enum flow_choice flow = flow_named(settings);
-    const bool is_sized = settings_find(settings, "Nx") || settings_find(settings, "periodic");
+    const bool is_sized =
+        settings_find(settings, OPT(Nx)) || settings_find(settings, OPT(periodic));
     if (flow == FLOW_CYLINDER) {
-        const bool has_span = settings_find(settings, "Nz");
+        const bool has_span = settings_find(settings, OPT(Nz));
         if (!has_span && domains_dimension(settings, DOMAIN_RECTANGLE) == 3) {
             return REFUSE(error, settings->definitions.scheme ? "scheme" : "lattice",
                           "a cylinder in 3D needs its span, --Nz, or a wave along it, --beta");
         }
-        return settings_imply(settings, "domain", has_span ? "box" : "rectangle", error);
+        return settings_imply(settings, OPT(domain), has_span ? "box" : "rectangle", error);
     }
     const int usual = is_sized ? DOMAIN_RECTANGLE : DOMAIN_CHANNEL;
-    const int domain = (int)settings_number(settings, "domain", usual);
+    const int domain = (int)settings_number(settings, OPT(domain), usual);
     if (flow == FLOW_FORCED && (FILLED_BOXES & 1U << domain)) {
-        return settings_imply(settings, "periodic", forced_axes(settings, domain), error);
+        return settings_imply(settings, OPT(periodic), forced_axes(settings, domain), error);
     }
     const bool is_channel = flow == FLOW_POISEUILLE || flow == FLOW_COUETTE || flow == FLOW_FORCED;
-    return is_channel ? settings_imply(settings, "domain", "channel", error) : LBEIG_OK;
+    return is_channel ? settings_imply(settings, OPT(domain), "channel", error) : LBEIG_OK;
 }
 
 static lbeig_status check_speed(struct settings *settings, lbeig_error *error) {
-    static const char *const directions[] = {"direction", "angle", NULL};
-    static const char *const components[] = {"ux", "uy", "uz", NULL};
-    const struct setting *speed = settings_find(settings, "speed");
+    const struct setting *speed = settings_find(settings, OPT(speed));
     if (speed && flow_speed_is_uniform(settings)) {
-        return refuse_all_idle(settings, components,
+        return refuse_all_idle(settings, OPTION_LIST(OPT(ux), OPT(uy), OPT(uz)),
                                "contradicts --speed: both give the uniform flow", error);
     }
     for (size_t i = 0; speed && i < speed->values.count; i++) {
         TRY(speed->values.items[i] == 0 ? REFUSE(error, "speed", NO_FLOW_AT_REST) : LBEIG_OK);
     }
-    return takes(settings, direction_options)
-               ? refuse_all_idle(settings, directions,
+    return command_has_group(settings->command, DIRECTION_OPTIONS)
+               ? refuse_all_idle(settings, OPTION_LIST(OPT(direction), OPT(angle)),
                                  "has no effect without --speed and --domain bulk", error)
                : LBEIG_OK;
 }
 
 lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) {
-    static const char *const scaled[] = {"Re", "length", NULL};
-    static const char *const unless_scheme[] = {"alpha", "beta", "base", NULL};
-    static const char *const uniform[] = {"ux", "uy", "uz", NULL};
     const char *no_flow = settings->definitions.scheme
                               ? "needs a flow; give --flow, a side's velocity or density, or "
                                 "--force, or the --speed of a flow that the scheme drives itself"
                               : "has no effect on a fluid that nothing drives; give --flow, "
                                 "a side's velocity or density, or --force";
-    if (!takes_flows(settings)) {
+    if (!command_has_group(settings->command, FLOW_OPTIONS)) {
         return LBEIG_OK;
     }
     const enum flow_choice flow = flow_named(settings);
@@ -213,26 +199,27 @@ lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) 
     TRY(check_speed(settings, error));
     if (!flow_is_posed(settings)) {
         TRY(flow_speed_is_uniform(settings) ? LBEIG_OK
-                                            : refuse_idle(settings, "speed", no_flow, error));
-        TRY(settings_on(settings, "physical") ? REFUSE(error, "physical", "%s", no_flow)
-                                              : LBEIG_OK);
+                                            : refuse_idle(settings, OPT(speed), no_flow, error));
+        TRY(settings_on(settings, OPT(physical)) ? REFUSE(error, "physical", "%s", no_flow)
+                                                 : LBEIG_OK);
         TRY(settings->definitions.scheme
                 ? LBEIG_OK
-                : refuse_all_idle(settings, unless_scheme, no_flow, error));
-        return refuse_all_idle(settings, scaled, no_flow, error);
+                : refuse_all_idle(settings, OPTION_LIST(OPT(alpha), OPT(beta), OPT(base)), no_flow,
+                                  error));
+        return refuse_all_idle(settings, OPTION_LIST(OPT(Re), OPT(length)), no_flow, error);
     }
     if (flow != FLOW_NONE) {
-        TRY(refuse_all_idle(settings, uniform, "contradicts --flow: both give the base flow",
-                            error));
+        TRY(refuse_all_idle(settings, OPTION_LIST(OPT(ux), OPT(uy), OPT(uz)),
+                            "contradicts --flow: both give the base flow", error));
     }
     if (flow == FLOW_POISEUILLE) {
-        TRY(refuse_idle(settings, "force",
+        TRY(refuse_idle(settings, OPT(force),
                         "contradicts --flow poiseuille, whose force follows from --speed; use "
                         "--flow forced",
                         error));
     }
     TRY(flow == FLOW_FORCED && !has_force(settings)
-            ? settings_imply(settings, "force", "1e-8", error)
+            ? settings_imply(settings, OPT(force), "1e-8", error)
             : LBEIG_OK);
     TRY(imply_speed(settings, error));
     TRY(imply_rules(settings, error));
@@ -242,31 +229,30 @@ lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) 
 
 static lbeig_status check_domain(const struct settings *settings, lbeig_error *error) {
     const enum flow_choice flow = flow_named(settings);
-    const int domain = (int)settings_number(settings, "domain", DOMAIN_SQUARE);
+    const int domain = (int)settings_number(settings, OPT(domain), DOMAIN_SQUARE);
     if (flows[flow].domains & 1U << domain) {
         return LBEIG_OK;
     }
     char suitable[128] = "";
     for (int other = 0; other < DOMAIN_COUNT; other++) {
         if (flows[flow].domains & 1U << other) {
-            text_list(suitable, sizeof suitable, choice_name(domain_choices, other));
+            text_list(suitable, sizeof suitable, choice_name(OPT(domain), other));
         }
     }
     return REFUSE(error, "flow", "%s does not suit --domain %s; it is for %s",
-                  choice_name(flow_choices, (int)flow), choice_name(domain_choices, domain),
-                  suitable);
+                  choice_name(OPT(flow), (int)flow), choice_name(OPT(domain), domain), suitable);
 }
 
 static lbeig_status check_periodic(const struct settings *settings, lbeig_error *error) {
     const enum flow_choice flow = flow_named(settings);
-    const struct setting *periodic = settings_find(settings, "periodic");
+    const struct setting *periodic = settings_find(settings, OPT(periodic));
     unsigned axes = 0;
-    for (size_t i = 0; periodic && i < periodic->values.count; i++) {
-        axes |= 1U << (int)periodic->values.items[i];
+    for (int axis = 0; axis < 3; axis++) {
+        axes |= (unsigned)setting_has_value(periodic, axis) << axis;
     }
     if (axes & flows[flow].walled_axes) {
         return REFUSE(error, "periodic", "contradicts --flow %s, which needs its sides along %s",
-                      choice_name(flow_choices, (int)flow), flow == FLOW_CAVITY ? "x and y" : "x");
+                      choice_name(OPT(flow), (int)flow), flow == FLOW_CAVITY ? "x and y" : "x");
     }
     if (flow == FLOW_FORCED && periodic && !(axes & 1)) {
         return REFUSE(error, "periodic", "must include x, along which --flow forced runs");
@@ -275,7 +261,7 @@ static lbeig_status check_periodic(const struct settings *settings, lbeig_error 
 }
 
 static lbeig_status check_wall(const struct settings *settings, lbeig_error *error) {
-    const struct setting *wall = settings_find(settings, "wall");
+    const struct setting *wall = settings_find(settings, OPT(wall));
     for (size_t i = 0; wall && i < wall->values.count; i++) {
         if (settings_wall(settings, wall->values.items[i])->hold == HOLDS_NOTHING) {
             return REFUSE(error, "wall",
@@ -287,7 +273,7 @@ static lbeig_status check_wall(const struct settings *settings, lbeig_error *err
 
 /* Whether every rule that is given for a side of the box puts it on its nodes. */
 static bool has_only_node_rules(const struct settings *settings) {
-    bool has_only = settings_find(settings, "wall");
+    bool has_only = settings_find(settings, OPT(wall));
     for (size_t i = 0; i < settings->count; i++) {
         const struct setting *setting = &settings->items[i];
         const bool is_rule = setting->option->type == OPTION_WALL &&
@@ -300,10 +286,9 @@ static bool has_only_node_rules(const struct settings *settings) {
 }
 
 lbeig_status flow_settings_check(struct settings *settings, lbeig_error *error) {
-    static const char *const sizes[] = {"N", "Nx", "Ny", NULL};
     TRY(check_wall(settings, error));
     if (has_only_node_rules(settings)) {
-        TRY(refuse_idle(settings, "xi", NO_XI_ON_NODES, error));
+        TRY(refuse_idle(settings, OPT(xi), NO_XI_ON_NODES, error));
     }
     if (flow_named(settings) == FLOW_NONE) {
         return LBEIG_OK;
@@ -312,7 +297,7 @@ lbeig_status flow_settings_check(struct settings *settings, lbeig_error *error) 
     TRY(check_periodic(settings, error));
     return flow_named(settings) != FLOW_CYLINDER
                ? LBEIG_OK
-               : refuse_all_idle(settings, sizes,
+               : refuse_all_idle(settings, OPTION_LIST(OPT(N), OPT(Nx), OPT(Ny)),
                                  "has no effect on --flow cylinder, whose size is --diameter and "
                                  "--blockage",
                                  error);

@@ -1,8 +1,9 @@
-/* Options as data. One entry defines a flag, its help, its validation and its column. */
+/* Options as data: the type of a row of option_table.h. */
 #ifndef JOB_OPTION_H
 #define JOB_OPTION_H
 
 #include <lbeig/job.h>
+#include <string.h>
 
 #define MAX_THREADS 1024
 
@@ -57,6 +58,51 @@ struct interval {
     double low, high;
 };
 
+/* A command takes whole groups. */
+enum option_group {
+    NO_OPTIONS,
+    WALL_OPTIONS,
+    DOMAIN_OPTIONS,
+    COLLISION_OPTIONS,
+    EQUILIBRIUM_OPTIONS,
+    SCHEME_OPTIONS,
+    UNIFORM_FLOW_OPTIONS,
+    DIRECTION_OPTIONS,
+    FLOW_OPTIONS,
+    SIDE_OPTIONS,
+    PHYSICAL_OPTIONS,
+    SCALED_WAVE_OPTIONS,
+    WAVE_OPTIONS,
+    COUNT_OPTIONS,
+    SOLVER_OPTIONS,
+    THREAD_OPTIONS,
+    OUTPUT_OPTIONS,
+    SUMMARY_OPTIONS,
+    PLOT_OPTIONS,
+    FIELD_OPTIONS,
+    CASE_OPTIONS,
+    CHANNEL_FORCE_OPTIONS,
+    CHANNEL_OPTIONS,
+    PROFILE_OPTIONS,
+    FLUX_OPTIONS,
+    FLUX_OUTPUT_OPTIONS,
+    NEWTON_OPTIONS,
+    STATE_OPTIONS,
+    VERDICT_OPTIONS,
+    VERDICT_OUTPUT_OPTIONS,
+    SELECTION_OPTIONS,
+    NONNORMAL_OPTIONS,
+    GAIN_OPTIONS,
+    GAIN_OUTPUT_OPTIONS,
+    PLANE_WAVE_OPTIONS,
+    TUNING_OPTIONS,
+    TUNING_OUTPUT_OPTIONS,
+    SERIES_OPTIONS,
+    MATRIX_OPTIONS,
+    PAPER_OPTIONS,
+    RUN_OPTIONS
+};
+
 struct option {
     const char *name;        /* after "--", and as the key in a case file */
     const char *placeholder; /* for the value, in help */
@@ -67,6 +113,9 @@ struct option {
     const char *column;       /* the name of its column, if that is not its own */
     const struct choice *choices;
     struct interval allowed;
+    size_t place;  /* 1 + its offset in lbeig_problem, or 0 */
+    bool is_whole; /* that member is an int or an enum, and not a double */
+    enum option_group group;
     enum option_type type;
     enum option_arity arity;
     unsigned needs;  /* features */
@@ -75,29 +124,41 @@ struct option {
     bool picks_rows; /* only says what to report, so it is no column either */
 };
 
-/* Groups that commands share, each ending with {0}. A command's own options are in its file. */
-extern const struct option wall_options[];         /* --wall, --closures */
-extern const struct option domain_options[];       /* --domain, --N, --xi and the other sizes */
-extern const struct option collision_options[];    /* --collision and the rates */
-extern const struct option scheme_options[];       /* --scheme, --set */
-extern const struct option equilibrium_options[];  /* --equilibrium */
-extern const struct option uniform_flow_options[]; /* --ux, --uy, --uz */
-extern const struct option direction_options[];    /* --direction and --angle of such a flow */
-extern const struct option steady_flow_options[];  /* --flow, --speed, --Re, --force, --base */
-extern const struct option side_options[];        /* --left, --left-velocity, --left-density, ... */
-extern const struct option disturbance_options[]; /* --physical, --alpha, --beta */
-extern const struct option scaled_wave_options[]; /* the last two alone */
-extern const struct option wave_options[];        /* --kx, --ky, --kz */
-extern const struct option count_options[];       /* --modes */
-extern const struct option solver_options[];      /* --solver, --tol */
-extern const struct option thread_options[];      /* --threads */
-extern const struct option output_options[];      /* --format, --output, --resume */
-extern const struct option summary_options[];     /* --summary */
-extern const struct option plot_options[];        /* --plot */
-extern const struct option field_options[];       /* --fields, --mode */
-extern const struct option case_options[];        /* --save-case, which every command has */
+/* The three options of a side. --inlet and --outlet name the same quantities. */
+#define SIDE_OPTION(side, whose, where, form)                                                      \
+    OPTION(side, SIDE, #side, "NAMES", "the rule " where, .type = OPTION_WALL,                     \
+           .arity = ARITY_SWEPT, .quantity = "the rule of the " #side " side", .heading = "Sides") \
+    OPTION(side##_velocity, SIDE, #side "-velocity", "FORMULAS", "the velocity of " whose form,    \
+           .type = OPTION_TEXT, .quantity = "what the " #side " side imposes")                     \
+    OPTION(side##_density, SIDE, #side "-density", "FORMULA",                                      \
+           "the density of " whose ", in place of a velocity", .type = OPTION_TEXT,                \
+           .quantity = "what the " #side " side imposes")
 
-bool option_is_in(const struct option *group, const struct option *option);
+/* Each option has an id, by which the compiler checks its uses. */
+enum option_id {
+#define OPTION(id, ...) ID_##id,
+#include "job/settings/option_table.h"
+#undef OPTION
+    OPTION_IDS
+};
+
+extern const struct option all_options[OPTION_IDS];
+
+#define OPT(id) (&all_options[ID_##id])
+
+/* Whether they have one name. */
+static inline bool option_is(const struct option *a, const struct option *b) {
+    return a == b || (a->name[0] == b->name[0] && strcmp(a->name, b->name) == 0);
+}
+
+/* Stores a value at the option's place in a problem, if it has one. */
+void option_place(const struct option *option, double value, lbeig_problem *problem);
+
+/* The number at that place, or NaN. */
+double option_read(const struct option *option, const lbeig_problem *problem);
+
+/* A list of options, which ends with NULL. */
+#define OPTION_LIST(...) ((const struct option *const[]){__VA_ARGS__, NULL})
 
 /* The option of a scheme's parameter has this in front of its name. */
 #define PARAMETER_PREFIX "set "
@@ -139,6 +200,23 @@ enum flow_choice {
     FLOW_NONE
 };
 
+enum ends_choice {
+    ENDS_AUTO,
+    ENDS_PERIODIC,
+    ENDS_MIRROR
+};
+
+enum state_choice {
+    STATE_PULSE,
+    STATE_RANDOM
+};
+
+enum per_choice {
+    PER_DOMAIN,
+    PER_NODE,
+    PER_LINK
+};
+
 enum side_part {
     SIDE_RULE,
     SIDE_VELOCITY,
@@ -147,7 +225,12 @@ enum side_part {
 };
 
 static inline const struct option *side_option(lbeig_side side, enum side_part part) {
-    return &side_options[SIDE_PARTS * (size_t)side + part];
+    return OPT(left) + SIDE_PARTS * (size_t)side + part;
+}
+
+/* --alpha along x, and --beta along z. */
+static inline const struct option *scaled_wave_option(int axis) {
+    return axis == 0 ? OPT(alpha) : OPT(beta);
 }
 
 /* The value of a --lattice is 100 d + q. */
@@ -160,10 +243,8 @@ static inline int lattice_choice_dimension(double value) {
 #define FLOW_DOMAINS (DOMAIN(COUNT) - 1)
 #define DOMAINS_AT_REST (FLOW_DOMAINS & ~DOMAIN(PIPE)) /* of a command that takes no flow */
 
-extern const struct choice domain_choices[], flow_choices[], solver_choices[], format_choices[];
-
 /* The first name with this value, or "". */
-const char *choice_name(const struct choice *choices, int value);
+const char *choice_name(const struct option *option, int value);
 
 /* Which of HAS_RATES it has on the lattice of this name. */
 unsigned collision_features(lbeig_collision_kind kind, const char *lattice);

@@ -10,8 +10,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-double point_number(const struct point *point, const char *name, double otherwise) {
-    const struct setting *setting = settings_find(point->settings, name);
+double point_number(const struct point *point, const struct option *option, double otherwise) {
+    const struct setting *setting = settings_find(point->settings, option);
     return setting ? point->values[setting - point->settings->items] : otherwise;
 }
 
@@ -22,7 +22,7 @@ static double rate_of(double sigma) {
 
 bool settings_ask_about_flow(const struct settings *settings) {
     return flow_is_posed(settings) &&
-           (settings->command->is_physical || settings_on(settings, "physical"));
+           (settings->command->is_physical || settings_on(settings, OPT(physical)));
 }
 
 /* The fourth moments of D3Q19's second-order equilibrium let a stream drive a flow across itself,
@@ -35,41 +35,48 @@ static lbeig_equilibrium_kind usual_equilibrium_kind(const struct point *point) 
     return needs_maxwellian ? LBEIG_EQUILIBRIUM_MAXWELLIAN : LBEIG_EQUILIBRIUM_DEFAULT;
 }
 
-static void read_collision(const struct point *point, lbeig_collision *collision) {
-    const double reynolds = point_number(point, "Re", INFINITY);
-    const double tau = point_number(point, "tau", 0);
+/* Gives the problem each value that has a place in it. */
+static void place_values(struct point *point, bool with_default_rates) {
+    for (size_t i = 0; i < point->settings->count; i++) {
+        const struct setting *setting = &point->settings->items[i];
+        const bool is_default_rate =
+            setting->source == FROM_DEFAULT && (setting->option->needs & HAS_RATES);
+        if (with_default_rates || !is_default_rate) {
+            option_place(setting->option, point->values[i], &point->problem);
+        }
+    }
+}
+
+/* Adds the rates that are given in another form, or follow from the kind of collision. */
+static void complete_collision(struct point *point) {
+    lbeig_collision *collision = &point->problem.collision;
+    const double reynolds = point_number(point, OPT(Re), INFINITY);
+    const double tau = point_number(point, OPT(tau), 0);
     const double nu =
-        point_number(point, "nu", point->problem.speed * point->problem.length / reynolds);
-    const double magic = point_number(point, "magic", 0);
-    collision->kind = (lbeig_collision_kind)point_number(point, "collision", collision->kind);
-    collision->s_nu = point_number(point, "s-nu", collision->s_nu);
+        point_number(point, OPT(nu), point->problem.speed * point->problem.length / reynolds);
+    const double magic = point_number(point, OPT(magic), 0);
     if (tau > 0 || nu > 0) {
         collision->s_nu = tau > 0 ? 1 / tau : rate_of(3 * nu);
     }
-    const double usual_s_q = collision_method(collision->kind)->has_omegas ? 1 : collision->s_q;
-    collision->s_q = magic > 0 ? rate_of(magic / sigma_of(collision->s_nu))
-                               : point_number(point, "s-q", usual_s_q);
-    collision->s_e = point_number(point, "s-e", 0);
-    collision->s_eps = point_number(point, "s-eps", 0);
-    collision->s_pi = point_number(point, "s-pi", 0);
-    collision->s_m = point_number(point, "s-m", 0);
-    for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
-        collision->omega[n] = point_number(point, omega_setting(n), 0);
+    if (magic > 0) {
+        collision->s_q = rate_of(magic / sigma_of(collision->s_nu));
+    } else if (collision_method(collision->kind)->has_omegas) {
+        collision->s_q = point_number(point, OPT(s_q), 1);
     }
-    collision->equilibrium =
-        (lbeig_equilibrium_kind)point_number(point, "equilibrium", usual_equilibrium_kind(point));
-    collision->smagorinsky = point_number(point, "smagorinsky", 0);
+    if (!settings_find(point->settings, OPT(equilibrium))) {
+        collision->equilibrium = usual_equilibrium_kind(point);
+    }
 }
 
 static bool is_critical(const struct settings *settings, const char *name) {
-    const char *critical = settings_text(settings, "critical");
+    const char *critical = settings_text(settings, OPT(critical));
     return critical && text_same_name(critical, name);
 }
 
 bool point_has_published_rates(const struct point *point) {
     const struct settings *settings = point->settings;
     bool is_published = point->problem.collision.kind == LBEIG_MRT &&
-                        settings_given(settings, "collision") &&
+                        settings_given(settings, OPT(collision)) &&
                         point_has_rates(point, HAS_EVEN_RATES);
     for (size_t i = 0; i < settings->count && is_published; i++) {
         const struct option *option = settings->items[i].option;
@@ -82,80 +89,52 @@ bool point_has_published_rates(const struct point *point) {
 
 /* The rate that --critical searches keeps its own value. */
 static void take_published_rates(struct point *point) {
-    const struct settings *settings = point->settings;
-    lbeig_collision *own = &point->problem.collision;
-    const lbeig_collision published = collision_published_rates(point->problem.lattice);
-    if (!is_critical(settings, "s-q") && !is_critical(settings, "magic")) {
-        own->s_q = published.s_q;
-    }
-    own->s_e = is_critical(settings, "s-e") ? own->s_e : published.s_e;
-    own->s_eps = is_critical(settings, "s-eps") ? own->s_eps : published.s_eps;
-    own->s_pi = is_critical(settings, "s-pi") ? own->s_pi : published.s_pi;
-    own->s_m = is_critical(settings, "s-m") ? own->s_m : published.s_m;
-    for (int n = FIRST_OMEGA; n <= LBEIG_LAST_OMEGA; n++) {
-        own->omega[n] =
-            is_critical(settings, omega_setting(n)) ? own->omega[n] : published.omega[n];
-    }
-}
-
-static void read_own_geometry(const struct definitions *definitions, lbeig_domain *domain) {
-    if (definitions->shape) {
-        domain->level = shape_level;
-        domain->level_context = definitions->shape;
-    }
-    if (definitions->mask) {
-        domain->mask = definitions->mask->cells;
-        memcpy(domain->size, definitions->mask->size, sizeof definitions->mask->size);
-    }
+    const double usual_s_nu = point->problem.collision.s_nu;
+    point->problem.collision = collision_published_rates(point->problem.lattice);
+    point->problem.collision.s_nu = usual_s_nu;
+    place_values(point, false);
 }
 
 static void read_domain(const struct point *point, lbeig_problem *problem) {
-    static const struct {
-        const char *size, *offset, *low, *high, *velocity;
-    } axes[] = {{"Nx", "offset-x", "xi-left", "xi-right", "ux"},
-                {"Ny", "offset-y", "xi-bottom", "xi-top", "uy"},
-                {"Nz", "offset-z", "xi-back", "xi-front", "uz"}};
-    const int choice = (int)point_number(point, "domain", DOMAIN_SQUARE);
+    const struct settings *settings = point->settings;
+    const int choice = (int)point_number(point, OPT(domain), DOMAIN_SQUARE);
+    const struct mask *mask = settings->definitions.mask;
     lbeig_domain *domain = &problem->domain;
-    const struct setting *lattice = settings_find(point->settings, "lattice");
-    problem->lattice =
-        lattice ? settings_value_name(point->settings, lattice, point_number(point, "lattice", 0))
-                : domains_lattice(choice);
+    problem->lattice = settings_find(settings, OPT(lattice))
+                           ? choice_name(OPT(lattice), (int)point_number(point, OPT(lattice), 0))
+                           : domains_lattice(choice);
     domain->kind = domains_kind(choice);
-    domain->n = (int)point_number(point, "N", domain->n);
-    domain->xi = point_number(point, "xi", domain->xi);
-    domain->radius = point_number(point, "radius", 0);
     for (int axis = 0; axis < 3; axis++) {
-        domain->size[axis] = (int)point_number(point, axes[axis].size, 0);
-        domain->offset[axis] = point_number(point, axes[axis].offset, 0);
-        domain->side_xi[axis][0] = point_number(point, axes[axis].low, 0);
-        domain->side_xi[axis][1] = point_number(point, axes[axis].high, 0);
-        problem->velocity[axis] = point_number(point, axes[axis].velocity, 0);
+        domain->periodic[axis] = setting_has_value(settings_find(settings, OPT(periodic)), axis);
     }
-    const struct setting *periodic = settings_find(point->settings, "periodic");
-    for (size_t i = 0; periodic && i < periodic->values.count; i++) {
-        domain->periodic[(int)periodic->values.items[i]] = true;
+    if (settings->definitions.shape) {
+        domain->level = shape_level;
+        domain->level_context = settings->definitions.shape;
     }
-    read_own_geometry(&point->settings->definitions, domain);
+    if (mask) {
+        domain->mask = mask->cells;
+        memcpy(domain->size, mask->size, sizeof mask->size);
+    }
 }
 
 static void read_problem(struct point *point) {
     point->problem = lbeig_problem_defaults();
-    point->problem.wall = settings_wall(point->settings, point_number(point, "wall", 0));
+    point->problem.wall = settings_wall(point->settings, point_number(point, OPT(wall), 0));
+    place_values(point, true);
     read_domain(point, &point->problem);
     if (point->settings->definitions.scheme) {
         point_read_scheme(point);
     }
-    point_set_closure_constants(point);
-    point_read_sides(point);
-    read_collision(point, &point->problem.collision);
     if (point_has_published_rates(point)) {
         take_published_rates(point);
     }
+    point_set_closure_constants(point);
+    point_read_sides(point);
+    complete_collision(point);
     point_read_scheme_fluid(point);
     point_read_force(point);
-    point->solver.route = (lbeig_route)point_number(point, "solver", point->solver.route);
-    point->solver.tolerance = point_number(point, "tol", point->solver.tolerance);
+    point->solver.route = (lbeig_route)point_number(point, OPT(solver), point->solver.route);
+    point->solver.tolerance = point_number(point, OPT(tol), point->solver.tolerance);
 }
 
 void point_at(const struct settings *settings, size_t index, struct point *point) {
@@ -173,14 +152,14 @@ void point_at(const struct settings *settings, size_t index, struct point *point
     point->solver = lbeig_solver_defaults();
     point->solver.progress = host_report;
     point->solver.progress_context = settings->host;
-    point->solver.left_vectors = settings_on(settings, "adjoint") ||
-                                 settings_on(settings, "pseudospectrum") ||
+    point->solver.left_vectors = settings_on(settings, OPT(adjoint)) ||
+                                 settings_on(settings, OPT(pseudospectrum)) ||
                                  (settings->host->given.left_vectors && settings->points == 1);
     read_problem(point);
 }
 
-void point_move(struct point *point, const char *name, double value) {
-    const struct setting *setting = settings_find(point->settings, name);
+void point_move(struct point *point, const struct option *option, double value) {
+    const struct setting *setting = settings_find(point->settings, option);
     if (setting) {
         point->values[setting - point->settings->items] = value;
         read_problem(point);
@@ -206,8 +185,8 @@ void point_describe(const struct point *point, char *text, size_t size) {
 }
 
 lbeig_status point_direction(const struct point *point, double direction[3], lbeig_error *error) {
-    const struct setting *given = settings_find(point->settings, "direction");
-    const double angle = point_number(point, "angle", 0) * M_PI / 180;
+    const struct setting *given = settings_find(point->settings, OPT(direction));
+    const double angle = point_number(point, OPT(angle), 0) * M_PI / 180;
     memcpy(direction, (double[]){cos(angle), sin(angle), 0}, 3 * sizeof *direction);
     if (given && given->values.count > 3) {
         return REFUSE(error, "direction", "has up to three components, such as 1,1,0");
@@ -250,5 +229,5 @@ double point_unknowns(const struct point *point) {
 }
 
 bool point_is_bulk(const struct point *point) {
-    return point_number(point, "domain", 0) == DOMAIN_BULK;
+    return point_number(point, OPT(domain), 0) == DOMAIN_BULK;
 }

@@ -41,10 +41,10 @@ static inline lbeig_solver point_shared_solver(const struct point *point) {
 }
 
 /* The value of an option here, or `otherwise` if it has none. */
-double point_number(const struct point *point, const char *name, double otherwise);
+double point_number(const struct point *point, const struct option *option, double otherwise);
 
 /* Moves the point to another value of an option that has one, as in a search for a threshold. */
-void point_move(struct point *point, const char *name, double value);
+void point_move(struct point *point, const struct option *option, double value);
 
 /* Appends what tells this point from the rest of its sweep: "wall = bb, N = 8". */
 void point_describe(const struct point *point, char *text, size_t size);

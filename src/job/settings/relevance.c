@@ -11,17 +11,17 @@ enum {
 
 /* The names of the lattices of the sweep, from index 0; NULL past the end. */
 static const char *lattice_at(const struct settings *settings, int domain, size_t index) {
-    const struct setting *given = settings_find(settings, "lattice");
+    const struct setting *given = settings_find(settings, OPT(lattice));
     if (index >= (given ? given->values.count : 1)) {
         return NULL;
     }
-    return given ? settings_value_name(settings, given, given->values.items[index])
+    return given ? choice_name(OPT(lattice), (int)given->values.items[index])
                  : domains_lattice(domain);
 }
 
 /* The rates that any of the collisions uses, so that bgk can be compared with a tuned trt. */
 static unsigned rate_features(const struct settings *settings, int domain) {
-    const struct setting *collision = settings_find(settings, "collision");
+    const struct setting *collision = settings_find(settings, OPT(collision));
     unsigned features = 0;
     for (size_t i = 0; collision && i < collision->values.count; i++) {
         for (size_t j = 0; lattice_at(settings, domain, j); j++) {
@@ -34,14 +34,13 @@ static unsigned rate_features(const struct settings *settings, int domain) {
 
 /* A domain's features, less those that --Nx, --Ny, --Nz, --periodic and --collision take away. */
 static unsigned remaining_features(const struct settings *settings, int domain, int dimension) {
-    static const char *const sizes[] = {"Nx", "Ny", "Nz"};
-    const struct setting *periodic = settings_find(settings, "periodic");
+    const struct setting *periodic = settings_find(settings, OPT(periodic));
     unsigned features = domains_features(settings->command, domain, dimension);
     bool uses_n = false;
     for (int axis = 0; axis < 3 && axis < dimension; axis++) {
         const bool spans_n =
             domain == DOMAIN_PERIODIC || (features & (unsigned)HAS_SIDES_X << axis);
-        uses_n = uses_n || (spans_n && !settings_find(settings, sizes[axis]));
+        uses_n = uses_n || (spans_n && !settings_find(settings, OPT(Nx) + axis));
     }
     if ((features & HAS_SIZES) && !uses_n) {
         features &= ~(unsigned)HAS_N;
@@ -58,7 +57,7 @@ static unsigned remaining_features(const struct settings *settings, int domain, 
 
 static lbeig_status refuse_idle(const struct settings *settings, const struct option *option,
                                 int domain, unsigned missing, lbeig_error *error) {
-    const char *name = option->name, *domain_name = choice_name(domain_choices, domain);
+    const char *name = option->name, *domain_name = choice_name(OPT(domain), domain);
     if (!domains_can_use(settings->command, option)) {
         return REFUSE(error, name, "has no effect on %s; 'lbeig %s --help' lists its options",
                       settings->command->name, settings->command->name);
@@ -86,32 +85,32 @@ static lbeig_status refuse_idle(const struct settings *settings, const struct op
     if (missing & HAS_RATES) {
         return REFUSE(error, name,
                       "has no effect on --collision %s; it is for %s%scentral and cumulant%s",
-                      settings_text(settings, "collision"), missing & HAS_ODD_RATE ? "trt, " : "",
-                      missing & HAS_OMEGAS ? "" : "mrt, ",
+                      settings_text(settings, OPT(collision)),
+                      missing & HAS_ODD_RATE ? "trt, " : "", missing & HAS_OMEGAS ? "" : "mrt, ",
                       missing & HAS_OMEGAS ? ", and for mrt on D3Q27" : "");
     }
     if (missing & HAS_N) {
         return REFUSE(error, name, "has no effect, since --Nx, --Ny or --Nz give every size");
     }
     return REFUSE(error, name, "has no effect, since --periodic %s leaves no such wall",
-                  settings_text(settings, "periodic"));
+                  settings_text(settings, OPT(periodic)));
 }
 
 /* Whether a flag, rather than the case file itself, took these features away. */
 static bool is_caused_by_flag(const struct settings *settings, unsigned missing) {
     static const struct {
-        const char *option;
+        const struct option *option;
         unsigned features;
-    } causes[] = {{"collision", HAS_RATES},
-                  {"domain", ~(unsigned)HAS_RATES},
-                  {"shape", ~(unsigned)HAS_RATES},
-                  {"mask", ~(unsigned)HAS_RATES},
-                  {"lattice", HAS_Y | HAS_Z | HAS_M_RATE | HAS_PI_RATE | HAS_OMEGAS},
-                  {"scheme", ~0U},
-                  {"periodic", HAS_WALLS | HAS_FLAT | SIDES},
-                  {"Nx", HAS_N},
-                  {"Ny", HAS_N},
-                  {"Nz", HAS_N}};
+    } causes[] = {{OPT(collision), HAS_RATES},
+                  {OPT(domain), ~(unsigned)HAS_RATES},
+                  {OPT(shape), ~(unsigned)HAS_RATES},
+                  {OPT(mask), ~(unsigned)HAS_RATES},
+                  {OPT(lattice), HAS_Y | HAS_Z | HAS_M_RATE | HAS_PI_RATE | HAS_OMEGAS},
+                  {OPT(scheme), ~0U},
+                  {OPT(periodic), HAS_WALLS | HAS_FLAT | SIDES},
+                  {OPT(Nx), HAS_N},
+                  {OPT(Ny), HAS_N},
+                  {OPT(Nz), HAS_N}};
     for (size_t i = 0; i < sizeof causes / sizeof *causes; i++) {
         const struct setting *cause = settings_find(settings, causes[i].option);
         if (cause && cause->source == FROM_FLAG && (missing & causes[i].features)) {
@@ -156,20 +155,21 @@ static lbeig_status drop_idle(struct settings *settings, const struct setting *s
         add_other_idle(settings, setting, features, error);
         return status;
     }
-    settings_remove(settings, setting->option->name);
+    settings_remove(settings, setting->option);
     return LBEIG_OK;
 }
 
-lbeig_status relevance_rule_out(struct settings *settings, const char *name, const char *cause,
-                                const char *reason, lbeig_error *error) {
-    const struct setting *setting = settings_find(settings, name);
+lbeig_status relevance_rule_out(struct settings *settings, const struct option *option,
+                                const struct option *cause, const char *reason,
+                                lbeig_error *error) {
+    const struct setting *setting = settings_find(settings, option);
     const struct setting *flag = settings_find(settings, cause);
     if (setting && setting->source == FROM_FILE && flag && flag->source == FROM_FLAG) {
         warn_left_out(settings, setting, reason);
     } else if (setting && setting->source != FROM_DEFAULT) {
         return REFUSE(error, setting->option->name, "%s", reason);
     }
-    settings_remove(settings, name);
+    settings_remove(settings, option);
     return LBEIG_OK;
 }
 
@@ -190,7 +190,7 @@ static bool suits_every_lattice(const struct settings *settings, const lbeig_clo
 
 /* "all", and a default list, mean those that are defined on this problem. */
 static void narrow_walls(struct settings *settings, int domain) {
-    const struct setting *wall = settings_find(settings, "wall");
+    const struct setting *wall = settings_find(settings, OPT(wall));
     const bool is_any = wall && (wall->source == FROM_DEFAULT || text_same_name(wall->text, "all"));
     if (!is_any) {
         return;
@@ -209,12 +209,14 @@ lbeig_status relevance_check(struct settings *settings, lbeig_error *error) {
     if (!settings->command->domains) {
         return LBEIG_OK;
     }
-    const int domain = (int)settings_number(settings, "domain", DOMAIN_SQUARE);
+    const int domain = (int)settings_number(settings, OPT(domain), DOMAIN_SQUARE);
     TRY(domains_check(settings, domain, error));
     const unsigned features =
         remaining_features(settings, domain, domains_dimension(settings, domain));
     for (size_t i = settings->count; i-- > 0;) {
-        if (settings->items[i].option->needs & ~features) {
+        const struct option *option = settings->items[i].option;
+        const bool orders_base = option == OPT(order) && settings_find(settings, OPT(base));
+        if ((option->needs & ~features) && !orders_base) {
             TRY(drop_idle(settings, &settings->items[i], domain, features, error));
         }
     }

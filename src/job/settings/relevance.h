@@ -11,7 +11,7 @@ lbeig_status relevance_check(struct settings *settings, lbeig_error *error);
 /* Refuses an option for a `reason` such as "has no effect on ...", if it was given. A default is
  * removed. So is a key of a case file, with a warning, if the option `cause` is a flag, since no
  * flag could remove that key. */
-lbeig_status relevance_rule_out(struct settings *settings, const char *name, const char *cause,
-                                const char *reason, lbeig_error *error);
+lbeig_status relevance_rule_out(struct settings *settings, const struct option *option,
+                                const struct option *cause, const char *reason, lbeig_error *error);
 
 #endif

@@ -10,33 +10,34 @@
 #include "job/settings/relevance.h"
 #include "job/settings/scheme_settings.h"
 
-/* `name` is both an option and a choice of --domain. Keeps the one of the two that counts. */
-static lbeig_status imply_domain(struct settings *settings, const char *name, lbeig_error *error) {
-    const struct setting *domain = settings_find(settings, "domain");
-    const struct setting *own = settings_find(settings, name);
-    const bool agrees = domain && text_same_name(domain->text, name);
-    if (!own || agrees) {
+/* Its name is a choice of --domain too. Keeps the one of the two that counts. */
+static lbeig_status imply_domain(struct settings *settings, const struct option *option,
+                                 lbeig_error *error) {
+    const struct setting *domain = settings_find(settings, OPT(domain));
+    const struct setting *own = settings_find(settings, option);
+    if (!own || (domain && text_same_name(domain->text, option->name))) {
         return LBEIG_OK;
     }
     if (domain && domain->source == own->source) {
-        return REFUSE(error, name, "contradicts --domain %.60s, so give only one", domain->text);
+        return REFUSE(error, option->name, "contradicts --domain %.60s, so give only one",
+                      domain->text);
     }
     if (domain && domain->source > own->source) {
-        settings_remove(settings, name);
+        settings_remove(settings, option);
         return LBEIG_OK;
     }
-    settings_remove(settings, "domain");
-    return settings_put(settings, "domain", name, FROM_DEFAULT, NULL, error);
+    settings_remove(settings, OPT(domain));
+    return settings_imply(settings, OPT(domain), option->name, error);
 }
 
 /* A box of the dimension that the lattice or the sizes ask for. */
 static int implied_box(const struct settings *settings) {
     const int dimension = domains_dimension(settings, DOMAIN_SQUARE);
-    const bool has_sides = settings_find(settings, "Nx") || settings_find(settings, "Ny");
+    const bool has_sides = settings_find(settings, OPT(Nx)) || settings_find(settings, OPT(Ny));
     if (dimension == 1) {
         return DOMAIN_TUBE;
     }
-    if (settings_find(settings, "Nz") || (dimension == 3 && has_sides)) {
+    if (settings_find(settings, OPT(Nz)) || (dimension == 3 && has_sides)) {
         return DOMAIN_BOX;
     }
     if (dimension == 3) {
@@ -47,50 +48,41 @@ static int implied_box(const struct settings *settings) {
 
 /* Adds the collision, lattice and domain that the given values, once parsed, ask for. */
 static lbeig_status add_implied(struct settings *settings, lbeig_error *error) {
-    if (settings_find(settings, "s-e") || settings_find(settings, "s-eps") ||
-        settings_find(settings, "s-pi") || settings_find(settings, "s-m")) {
-        TRY(settings_imply(settings, "collision", "mrt", error));
+    if (settings_find_any(settings, OPTION_LIST(OPT(s_e), OPT(s_eps), OPT(s_pi), OPT(s_m)))) {
+        TRY(settings_imply(settings, OPT(collision), "mrt", error));
     }
     const struct program *shape = settings->definitions.shape;
     if ((shape && shape_uses_z(shape)) || domains_has_3d_mask(settings)) {
         return settings->definitions.scheme
                    ? LBEIG_OK
-                   : settings_imply(settings, "lattice", domains_lattice(DOMAIN_BOX), error);
+                   : settings_imply(settings, OPT(lattice), domains_lattice(DOMAIN_BOX), error);
     }
     const unsigned domains = settings->command->domains;
     const int box = implied_box(settings);
     if ((domains & DOMAIN(SQUARE)) && (domains & 1U << box)) {
-        TRY(settings_imply(settings, "domain", choice_name(domain_choices, box), error));
+        TRY(settings_imply(settings, OPT(domain), choice_name(OPT(domain), box), error));
     }
     return LBEIG_OK;
 }
 
-static bool has_value(const struct settings *settings, const char *name, double value) {
-    const struct setting *setting = settings_find(settings, name);
-    for (size_t i = 0; setting && i < setting->values.count; i++) {
-        if (setting->values.items[i] == value) {
-            return true;
-        }
-    }
-    return false;
-}
-
 /* In 3D, what works axis by axis has D3Q27 in place of the usual lattice. */
 static lbeig_status imply_product_lattice(struct settings *settings, lbeig_error *error) {
-    const int domain = (int)settings_number(settings, "domain", DOMAIN_SQUARE);
-    const struct setting *lattice = settings_find(settings, "lattice");
+    const int domain = (int)settings_number(settings, OPT(domain), DOMAIN_SQUARE);
+    const struct setting *lattice = settings_find(settings, OPT(lattice));
+    const struct setting *collision = settings_find(settings, OPT(collision));
     const char *usual = lattice ? lattice->text : domains_lattice(domain);
     /* Only there has the recursive collision the fourth moments that a flow's streaks need. */
     const bool needs_moments =
-        settings_ask_about_flow(settings) && has_value(settings, "collision", LBEIG_RECURSIVE);
-    const bool is_product = needs_moments || has_value(settings, "collision", LBEIG_CENTRAL) ||
-                            has_value(settings, "collision", LBEIG_CUMULANT) ||
-                            has_value(settings, "equilibrium", LBEIG_EQUILIBRIUM_PRODUCT);
-    if (!is_product || settings_given(settings, "lattice") || !text_same_name(usual, "D3Q19")) {
+        settings_ask_about_flow(settings) && setting_has_value(collision, LBEIG_RECURSIVE);
+    const bool is_product =
+        needs_moments || setting_has_value(collision, LBEIG_CENTRAL) ||
+        setting_has_value(collision, LBEIG_CUMULANT) ||
+        setting_has_value(settings_find(settings, OPT(equilibrium)), LBEIG_EQUILIBRIUM_PRODUCT);
+    if (!is_product || settings_given(settings, OPT(lattice)) || !text_same_name(usual, "D3Q19")) {
         return LBEIG_OK;
     }
-    settings_remove(settings, "lattice");
-    return settings_imply(settings, "lattice", "D3Q27", error);
+    settings_remove(settings, OPT(lattice));
+    return settings_imply(settings, OPT(lattice), "D3Q27", error);
 }
 
 static lbeig_status add_defaults(struct settings *settings, lbeig_error *error) {
@@ -109,7 +101,7 @@ static void sort_as_declared(struct settings *settings) {
     struct setting *next = settings->items;
     const struct option *option = NULL;
     for (size_t i = 0; (option = settings_option_at(settings, i)); i++) {
-        const struct setting *found = settings_find(settings, option->name);
+        const struct setting *found = settings_find(settings, option);
         if (found) {
             const struct setting moved = *found;
             settings->items[found - settings->items] = *next;
@@ -157,8 +149,8 @@ static lbeig_status parse_new_values(struct settings *settings, lbeig_error *err
         }
         TRY(values_parse(setting->option, setting->text, settings->definitions.closures,
                          &setting->values, error));
-        const bool has_ranges = strcmp(setting->option->name, "fluid") == 0 ||
-                                strcmp(setting->option->name, "crop") == 0;
+        const bool has_ranges =
+            option_is(setting->option, OPT(fluid)) || option_is(setting->option, OPT(crop));
         if (has_ranges || (setting->values.count > 0 && setting->option->type != OPTION_WALL)) {
             drop_blanks(setting->text);
         }
@@ -172,8 +164,8 @@ lbeig_status settings_resolve(struct settings *settings, lbeig_error *error) {
         TRY(settings->command->prepare(settings, error));
     }
     TRY(scheme_settings_check(settings, error));
-    TRY(imply_domain(settings, "shape", error));
-    TRY(imply_domain(settings, "mask", error));
+    TRY(imply_domain(settings, OPT(shape), error));
+    TRY(imply_domain(settings, OPT(mask), error));
     TRY(definitions_load(settings, error));
     TRY(parse_new_values(settings, error));
     TRY(flow_settings_imply(settings, error));

@@ -1,10 +1,11 @@
 #include "job/settings/scheme_settings.h"
 
+#include "boundary/boundary.h"
 #include "input/text.h"
 #include "input/user_closure.h"
 #include "job/settings/flow_settings.h"
+#include "job/settings/point.h"
 #include "job/settings/relevance.h"
-#include "job/settings/scheme_cautions.h"
 #include "operator/model.h"
 #include "study/waves/waves.h"
 
@@ -13,12 +14,131 @@
 /* Rounding a rate near 2 moves a viscosity by less than this share. */
 #define SAME_VISCOSITY 1e-6
 
+/* Warnings about parts of a user's scheme that do not do what they seem to at a point. */
+
+static bool has_section_for(const lbeig_scheme *scheme, lbeig_side side) {
+    bool is_stated = false;
+    for (int i = 0; i < scheme->sets; i++) {
+        is_stated = is_stated || scheme->side[side].rule[i].line > 0;
+    }
+    for (int i = 0; i < scheme->conserved; i++) {
+        is_stated = is_stated || formula_is_given(&scheme->side[side].value[i]);
+    }
+    return is_stated;
+}
+
+/* The rim of a disk, say, is the body and not the left side. */
+static void warn_of_other_sides(const struct point *point, const struct domain *box) {
+    char present[64] = "";
+    bool states_any = false;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        const bool is_stated = has_section_for(point->problem.scheme, side);
+        if (is_stated && domain_has_side(box, side)) {
+            return;
+        }
+        states_any = states_any || is_stated;
+        if (domain_has_side(box, side)) {
+            text_list(present, sizeof present, side_name(side));
+        }
+    }
+    if (states_any && *present) {
+        host_warn(point->settings->host,
+                  "no [side] of the scheme applies, since this domain has only: %s", present);
+    }
+}
+
+static void warn_of_idle_values(const struct point *point, const struct model *model,
+                                lbeig_side side) {
+    const lbeig_scheme *scheme = point->problem.scheme;
+    for (int i = 0; i < scheme->conserved; i++) {
+        if (boundary_ignores_value(&model->boundary, side, i)) {
+            host_warn(point->settings->host,
+                      "%s:%d: the value of %s has no effect at the %s side, whose rules do not "
+                      "hold it; anti-bounce-back holds a scalar or a density",
+                      scheme->file, scheme->side[side].value[i].line,
+                      scheme->slot_name[SLOT_CONSERVED + i], side_name(side));
+        }
+    }
+}
+
+/* Marks the slots that the step reads, itself or through a formula that no parameter replaces. */
+static void find_read_slots(const struct model *model, const bool is_set[MAX_SLOTS],
+                            bool is_read[MAX_SLOTS]) {
+    const lbeig_scheme *scheme = model->collision.moments->scheme;
+    for (int m = 0; m < scheme->q; m++) {
+        formula_mark_slots(&scheme->moment[m].polynomial, is_read);
+        formula_mark_slots(&scheme->moment[m].equilibrium, is_read);
+        formula_mark_slots(&scheme->moment[m].rate, is_read);
+    }
+    for (int i = 0; i < scheme->conserved; i++) {
+        is_read[SLOT_CONSERVED + i] = true;
+        formula_mark_slots(&scheme->source[i], is_read);
+        formula_mark_slots(&scheme->initial[i], is_read);
+        if (!is_set[SLOT_CONSERVED + i]) {
+            formula_mark_slots(&scheme->base[i], is_read);
+        }
+        for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+            if (domain_has_side(&model->domain, side)) {
+                formula_mark_slots(&scheme->side[side].value[i], is_read);
+            }
+        }
+    }
+    for (int slot = scheme->slots - 1; slot >= scheme_first_let(scheme); slot--) {
+        is_read[slot] |= boundary_reads_rate(&model->boundary, scheme->slot_name[slot]);
+        if (is_read[slot] && !is_set[slot]) {
+            formula_mark_slots(&scheme->let[slot], is_read);
+        }
+    }
+}
+
+/* They are not refused, since a case file may set one that a flag has made idle. */
+static void warn_of_idle_parameters(const struct point *point, const struct model *model) {
+    const lbeig_problem *problem = &point->problem;
+    const lbeig_scheme *scheme = problem->scheme;
+    bool is_set[MAX_SLOTS] = {false};
+    bool is_read[MAX_SLOTS] = {false};
+    for (int i = 0; i < problem->parameter_count; i++) {
+        is_set[scheme_find_parameter(scheme, problem->parameters[i].name)] = true;
+    }
+    find_read_slots(model, is_set, is_read);
+    for (int slot = 0; slot < scheme->slots; slot++) {
+        if (is_set[slot] && !is_read[slot]) {
+            host_warn(point->settings->host,
+                      "setting %s has no effect, since no formula that is used here depends on it",
+                      scheme->slot_name[slot]);
+        }
+    }
+}
+
+/* The model need only be planned. */
+static void scheme_warn(const struct point *point, const struct model *model) {
+    if (!model_needs_base(model) && !moment_scheme_base_is_steady(model->collision.moments)) {
+        host_warn(point->settings->host, "the sources do not vanish at the base state, which is "
+                                         "analysed as if it were steady");
+    }
+    if (problem_poses_flow(&point->problem) && model->collision.is_fluid &&
+        !model_is_posed_fluid(model)) {
+        host_warn(point->settings->host,
+                  "the scheme's own sources or side values drive the fluid too; leave them out to "
+                  "have the flow of the options alone");
+    }
+    warn_of_other_sides(point, &model->domain);
+    warn_of_idle_parameters(point, model);
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        if (domain_has_side(&model->domain, side)) {
+            warn_of_idle_values(point, model, side);
+        }
+    }
+}
+
+/* ---- Its settings ---- */
+
 /* What to do in place of an option that a scheme rules out; NULL for any other. */
 static const char *remedy_for(const struct option *option) {
-    if (strcmp(option->name, "lattice") == 0) {
+    if (option_is(option, OPT(lattice))) {
         return "the scheme has its own velocities";
     }
-    if (option_is_in(collision_options, option) || option_is_in(equilibrium_options, option)) {
+    if (option->group == COLLISION_OPTIONS || option->group == EQUILIBRIUM_OPTIONS) {
         return "the scheme has its own rates, and --set NAME=VALUES changes a 'let'";
     }
     return NULL;
@@ -33,7 +153,7 @@ static lbeig_status refuse_idle(struct settings *settings, const struct option *
     char reason[sizeof error->message] = "";
     text_append(reason, sizeof reason, "has no effect on a scheme of your own; %s",
                 remedy_for(option));
-    return relevance_rule_out(settings, option->name, "scheme", reason, error);
+    return relevance_rule_out(settings, option, OPT(scheme), reason, error);
 }
 
 static bool is_scheme_constant(const struct settings *settings, const char *name) {
@@ -90,7 +210,7 @@ lbeig_status scheme_settings_check(struct settings *settings, lbeig_error *error
             TRY(refuse_idle(settings, settings->items[i].option, error));
         }
     }
-    if (scheme && scheme->dimension < 3 && settings_find(settings, "beta")) {
+    if (scheme && scheme->dimension < 3 && settings_find(settings, OPT(beta))) {
         return REFUSE(error, "beta", "is a wave along z, and the scheme is %dD", scheme->dimension);
     }
     return LBEIG_OK;
@@ -136,7 +256,7 @@ static void measure_fluid(struct point *point, double factor) {
 }
 
 static double asked_viscosity(const struct point *point) {
-    return point->problem.speed * point->problem.length / point_number(point, "Re", NAN);
+    return point->problem.speed * point->problem.length / point_number(point, OPT(Re), NAN);
 }
 
 void point_read_scheme_fluid(struct point *point) {
@@ -196,7 +316,7 @@ static lbeig_status check_rules_are_used(const struct point *point, lbeig_error 
             return REFUSE(error, own->option->name, "%s", reason);
         }
     }
-    const bool is_idle = settings_given(point->settings, "wall") && !point_uses_wall(point);
+    const bool is_idle = settings_given(point->settings, OPT(wall)) && !point_uses_wall(point);
     return is_idle ? REFUSE(error, "wall", "%s", reason) : LBEIG_OK;
 }
 
@@ -223,7 +343,7 @@ lbeig_status point_check_scheme(const struct point *point, lbeig_error *error) {
     TRY_OR_UNDO(check_base(point, &model, error), model_release(&model));
     scheme_warn(point, &model);
     model_release(&model);
-    if (settings_find(point->settings, "Re") &&
+    if (settings_find(point->settings, OPT(Re)) &&
         !(fabs(point->viscosity / asked_viscosity(point) - 1) <= SAME_VISCOSITY)) {
         return REFUSE(error, "Re",
                       "needs a fluid whose viscosity follows from one constant named s_nu, omega, "

@@ -6,37 +6,54 @@
 
 #include <stdlib.h>
 
-const struct setting *settings_find(const struct settings *settings, const char *name) {
+const struct setting *settings_find(const struct settings *settings, const struct option *option) {
     for (size_t i = 0; i < settings->count; i++) {
-        const char *candidate = settings->items[i].option->name;
-        if (candidate[0] == name[0] && strcmp(candidate, name) == 0) {
+        if (option_is(settings->items[i].option, option)) {
             return &settings->items[i];
         }
     }
     return NULL;
 }
 
-const char *settings_text(const struct settings *settings, const char *name) {
-    const struct setting *setting = settings_find(settings, name);
+const struct setting *settings_find_any(const struct settings *settings,
+                                        const struct option *const *list) {
+    while (*list && !settings_find(settings, *list)) {
+        list++;
+    }
+    return *list ? settings_find(settings, *list) : NULL;
+}
+
+bool setting_has_value(const struct setting *setting, double value) {
+    for (size_t i = 0; setting && i < setting->values.count; i++) {
+        if (setting->values.items[i] == value) {
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *settings_text(const struct settings *settings, const struct option *option) {
+    const struct setting *setting = settings_find(settings, option);
     return setting ? setting->text : NULL;
 }
 
-bool settings_given(const struct settings *settings, const char *name) {
-    const struct setting *setting = settings_find(settings, name);
+bool settings_given(const struct settings *settings, const struct option *option) {
+    const struct setting *setting = settings_find(settings, option);
     return setting && setting->source != FROM_DEFAULT;
 }
 
-bool settings_on(const struct settings *settings, const char *name) {
-    return settings_number(settings, name, 0) != 0;
+bool settings_on(const struct settings *settings, const struct option *option) {
+    return settings_number(settings, option, 0) != 0;
 }
 
-size_t settings_count(const struct settings *settings, const char *name) {
-    const struct setting *setting = settings_find(settings, name);
+size_t settings_count(const struct settings *settings, const struct option *option) {
+    const struct setting *setting = settings_find(settings, option);
     return setting ? setting->values.count : 0;
 }
 
-double settings_number(const struct settings *settings, const char *name, double otherwise) {
-    const struct setting *setting = settings_find(settings, name);
+double settings_number(const struct settings *settings, const struct option *option,
+                       double otherwise) {
+    const struct setting *setting = settings_find(settings, option);
     return setting && setting->values.count ? setting->values.items[0] : otherwise;
 }
 
@@ -51,14 +68,14 @@ const struct setting *settings_axis(const struct settings *settings, int axis) {
     return NULL;
 }
 
-const char *settings_input_path(const struct settings *settings, const char *name) {
-    if (strcmp(name, "scheme") == 0 && settings->definitions.scheme_source) {
+const char *settings_input_path(const struct settings *settings, const struct option *option) {
+    if (option_is(option, OPT(scheme)) && settings->definitions.scheme_source) {
         return settings->definitions.scheme_source->name;
     }
-    if (strcmp(name, "base") == 0) {
+    if (option_is(option, OPT(base))) {
         return settings->definitions.base_path;
     }
-    return strcmp(name, "mask") == 0 ? settings->definitions.mask_path : NULL;
+    return option_is(option, OPT(mask)) ? settings->definitions.mask_path : NULL;
 }
 
 const lbeig_closure *settings_wall(const struct settings *settings, double value) {
@@ -70,11 +87,11 @@ const char *settings_value_name(const struct settings *settings, const struct se
     if (setting->option->type == OPTION_WALL) {
         return lbeig_closure_name(settings_wall(settings, value));
     }
-    return setting->option->choices ? choice_name(setting->option->choices, (int)value) : NULL;
+    return setting->option->choices ? choice_name(setting->option, (int)value) : NULL;
 }
 
-void settings_remove(struct settings *settings, const char *name) {
-    const struct setting *found = settings_find(settings, name);
+void settings_remove(struct settings *settings, const struct option *option) {
+    const struct setting *found = settings_find(settings, option);
     if (found) {
         const size_t index = (size_t)(found - settings->items);
         free(found->origin);
@@ -87,7 +104,7 @@ void settings_remove(struct settings *settings, const char *name) {
 
 void settings_release(struct settings *settings) {
     while (settings->count > 0) {
-        settings_remove(settings, settings->items[0].option->name);
+        settings_remove(settings, settings->items[0].option);
     }
     while (settings->parameter_count > 0) {
         free(settings->parameters[--settings->parameter_count]);
@@ -144,7 +161,7 @@ static lbeig_status parameter_option(struct settings *settings, const char *name
 const struct option *settings_option_at(const struct settings *settings, size_t index) {
     const struct option *option = NULL;
     for (size_t i = 0; (option = command_option_at(settings->command, i)); i++) {
-        const bool is_set = strcmp(option->name, "set") == 0;
+        const bool is_set = option_is(option, OPT(set));
         const size_t count = is_set ? settings->parameter_count : 1;
         if (index < count) {
             return is_set ? &settings->parameters[index]->option : option;
@@ -212,7 +229,7 @@ lbeig_status settings_put(struct settings *settings, const char *name, const cha
         return REFUSE(error, option->name, "needs a value, as in --%s %s", option->name,
                       option->placeholder ? option->placeholder : "yes");
     }
-    if (strcmp(option->name, "set") == 0) {
+    if (option_is(option, OPT(set))) {
         TRY(split_assignment(settings, &text, &option, error));
     }
     const struct setting *rival = settings_rival(settings, option);
@@ -228,7 +245,7 @@ lbeig_status settings_put(struct settings *settings, const char *name, const cha
                       rival->option->name, option->quantity);
     }
     if (rival) {
-        settings_remove(settings, rival->option->name);
+        settings_remove(settings, rival->option);
     }
     if (settings->count == MAX_SETTINGS) {
         return REFUSE(error, option->name, "more than %d options are given", MAX_SETTINGS);
@@ -239,25 +256,32 @@ lbeig_status settings_put(struct settings *settings, const char *name, const cha
                                 .origin = origin ? text_copy(origin) : NULL,
                                 .text = text_copy(text)};
     if (!setting->text || (origin && !setting->origin)) {
-        settings_remove(settings, option->name);
+        settings_remove(settings, option);
         return OUT_OF_MEMORY(error);
     }
     return LBEIG_OK;
 }
 
-lbeig_status settings_imply(struct settings *settings, const char *name, const char *text,
-                            lbeig_error *error) {
-    const struct option *option = NULL;
-    TRY(settings_option(settings, name, &option, error));
+lbeig_status settings_imply(struct settings *settings, const struct option *option,
+                            const char *text, lbeig_error *error) {
     return settings_rival(settings, option)
                ? LBEIG_OK
-               : settings_put(settings, name, text, FROM_DEFAULT, NULL, error);
+               : settings_put(settings, option->name, text, FROM_DEFAULT, NULL, error);
+}
+
+/* The setting that an error names, or the one that was given in its place, as --inlet is for
+ * --left. */
+static const struct setting *blamed(const struct settings *settings, const char *name) {
+    const struct option *own = command_option(settings->command, name);
+    const struct setting *found = settings_find(settings, &(struct option){.name = name});
+    return found || !own || own->type != OPTION_WALL ? found : settings_rival(settings, own);
 }
 
 lbeig_status settings_blame(const struct settings *settings, lbeig_status status,
                             lbeig_error *error) {
     const char *name = status != LBEIG_OK && error ? error->setting : NULL;
-    const struct setting *setting = name && settings ? settings_find(settings, name) : NULL;
+    const struct setting *setting = name && settings ? blamed(settings, name) : NULL;
+    name = setting ? setting->option->name : name;
     /* The name of a parameter's option does not outlive the settings. */
     const char *lasting = name && key_after(name, "set") ? "set" : name;
     if (setting && setting->origin) {

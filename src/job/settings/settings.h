@@ -85,40 +85,48 @@ lbeig_status settings_option(struct settings *settings, const char *name,
 const struct option *settings_option_at(const struct settings *settings, size_t index);
 
 /* Gives an option this default, unless it or a rival has a value. */
-lbeig_status settings_imply(struct settings *settings, const char *name, const char *text,
-                            lbeig_error *error);
+lbeig_status settings_imply(struct settings *settings, const struct option *option,
+                            const char *text, lbeig_error *error);
 
 /* Passes `status` on. If the error is about a setting, its message first gets the flag in front, or
  * the file and line from which `settings`, unless NULL, have it. */
 lbeig_status settings_blame(const struct settings *settings, lbeig_status status,
                             lbeig_error *error);
 
-void settings_remove(struct settings *settings, const char *name);
+void settings_remove(struct settings *settings, const struct option *option);
 void settings_release(struct settings *settings);
 
 /* NULL if the option has no value, not even by default. */
-const struct setting *settings_find(const struct settings *settings, const char *name);
-const char *settings_text(const struct settings *settings, const char *name);
+const struct setting *settings_find(const struct settings *settings, const struct option *option);
+const char *settings_text(const struct settings *settings, const struct option *option);
+
+/* The first of an OPTION_LIST that has a value, or NULL. */
+const struct setting *settings_find_any(const struct settings *settings,
+                                        const struct option *const *list);
+
+/* False if `setting` is NULL. */
+bool setting_has_value(const struct setting *setting, double value);
 
 /* The setting that gives the same quantity as this option, or NULL. */
 const struct setting *settings_rival(const struct settings *settings, const struct option *option);
 
 /* Whether the value is the user's. */
-bool settings_given(const struct settings *settings, const char *name);
+bool settings_given(const struct settings *settings, const struct option *option);
 
 /* Whether a switch is on. */
-bool settings_on(const struct settings *settings, const char *name);
+bool settings_on(const struct settings *settings, const struct option *option);
 
-size_t settings_count(const struct settings *settings, const char *name);
+size_t settings_count(const struct settings *settings, const struct option *option);
 
 /* The first value, or `otherwise`. */
-double settings_number(const struct settings *settings, const char *name, double otherwise);
+double settings_number(const struct settings *settings, const struct option *option,
+                       double otherwise);
 
 /* The swept number that varies fastest (0) or next (1), which makes an axis of a plot; or NULL. */
 const struct setting *settings_axis(const struct settings *settings, int axis);
 
 /* The path of --mask, --base or --scheme from the working folder; NULL for any other option. */
-const char *settings_input_path(const struct settings *settings, const char *name);
+const char *settings_input_path(const struct settings *settings, const struct option *option);
 
 /* The closure that a value of --wall stands for. */
 const lbeig_closure *settings_wall(const struct settings *settings, double value);

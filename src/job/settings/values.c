@@ -36,7 +36,7 @@ void values_names(const struct option *option, const struct closure_set *walls,
     for (int i = 0; closure_other(i); i++) {
         const bool is_wall = closure_other(i)->hold != HOLDS_NOTHING;
         if (!closure_set_find(walls, closure_other(i)->name)) {
-            names_add(names, closure_other(i)->name, is_wall || strcmp(option->name, "wall") != 0);
+            names_add(names, closure_other(i)->name, is_wall || !option_is(option, OPT(wall)));
         }
     }
     for (int i = 0; closure_builtin(i); i++) {

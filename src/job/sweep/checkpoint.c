@@ -18,8 +18,8 @@ enum {
 };
 
 bool checkpoint_path(const struct settings *settings, char path[PATH_MAX]) {
-    const char *output = settings_text(settings, "output");
-    return output && command_option(settings->command, "resume") && !path_is_stream(output) &&
+    const char *output = settings_text(settings, OPT(output));
+    return output && command_takes(settings->command, OPT(resume)) && !path_is_stream(output) &&
            snprintf(path, PATH_MAX, "%s.partial", output) < PATH_MAX;
 }
 
@@ -176,7 +176,7 @@ static lbeig_status resume(struct sweep *sweep, const struct table *saved, const
 }
 
 lbeig_status checkpoint_load(struct sweep *sweep, lbeig_error *error) {
-    const bool resumes = settings_on(sweep->settings, "resume");
+    const bool resumes = settings_on(sweep->settings, OPT(resume));
     char path[PATH_MAX];
     if (!checkpoint_path(sweep->settings, path)) {
         return resumes ? REFUSE(error, "resume", "needs the -o FILE of the interrupted sweep")

@@ -46,7 +46,7 @@ static double memory_needed(const struct point *point) {
     const double unknowns = point_unknowns(point);
     const double vectors = point->solver.route == LBEIG_DENSE
                                ? COPIES * unknowns
-                               : BASIS_VECTORS + COPIES * point_number(point, "modes", 1);
+                               : BASIS_VECTORS + COPIES * point_number(point, OPT(modes), 1);
     return sizeof(double) * unknowns * vectors;
 }
 
@@ -148,8 +148,9 @@ static lbeig_status fill_rows(struct sweep *sweep, lbeig_error *error) {
     if (command->add_columns) {
         command->add_columns(sweep->settings, rows);
     }
-    table_add_column(rows, (struct column){"status", .role = COLUMN_STATUS});
-    table_add_column(rows, (struct column){"message", .role = COLUMN_DETAIL});
+    table_add_column(rows, (const struct column[]){STATUS_COLUMNS}[0]);
+    table_add_column(rows, (const struct column[]){STATUS_COLUMNS}[1]);
+    rows_complete(rows, sweep->settings);
     TRY(table_check(rows, error));
     TRY(checkpoint_load(sweep, error));
     TRY(check_in_step(sweep, error));
@@ -172,25 +173,13 @@ static void find_outcome(const struct table *rows, lbeig_error *outcome) {
 
 /* A user who gives --tau alone often means BGK. */
 static void note_what_tau_sets(const struct settings *settings, struct results *results) {
-    const bool is_chosen = settings_given(settings, "collision") ||
-                           settings_given(settings, "s-q") || settings_given(settings, "magic");
-    if (settings_given(settings, "tau") && !is_chosen &&
+    const bool is_chosen = settings_given(settings, OPT(collision)) ||
+                           settings_given(settings, OPT(s_q)) ||
+                           settings_given(settings, OPT(magic));
+    if (settings_given(settings, OPT(tau)) && !is_chosen &&
         table_text_is(&results->rows, 0, "collision", "trt") &&
         !table_text_is(&results->rows, 0, "lattice", "D1Q3")) {
         results_note(results, "--tau sets the shear rate of trt. For BGK add --collision bgk.");
-    }
-}
-
-/* The columns from error_bound on came after the first release. They go last, so that no other
- * moves. */
-static void move_later_columns(const struct column *columns, struct results *results) {
-    bool is_later = false;
-    for (; columns->name[0]; columns++) {
-        is_later = is_later || strcmp(columns->name, "error_bound") == 0;
-        if (is_later) {
-            table_move_last(&results->rows, columns->name);
-            table_move_last(&results->summary, columns->name);
-        }
     }
 }
 
@@ -201,9 +190,6 @@ static lbeig_status present(const struct settings *settings, struct results *res
         TRY(settings->command->present(settings, results, error));
     }
     note_what_tau_sets(settings, results);
-    move_later_columns(settings->command->columns, results);
-    rows_move_mask_last(&results->rows);
-    rows_move_mask_last(&results->summary);
     for (size_t i = 0; i < results->view_count; i++) {
         TRY(table_check(&results->views[i], error));
     }

@@ -1,6 +1,6 @@
 #include "study/stability/stability.h"
 
-#include "base/golden.h"
+#include "base/bracket.h"
 #include "eigen/conditioning.h"
 #include "study/kind.h"
 #include "study/stability/verdict.h"

@@ -32,9 +32,6 @@ lbeig_status physical_find(lbeig_modes *list, const lbeig_question *question,
 /* Makes an unstable verdict unknown if it rests on an unresolved mode. */
 void physical_qualify(lbeig_stability *stability);
 
-/* Where a family of problems loses its stability. A verdict can only be bisected. The growth of one
- * physical mode is a smooth function, whose root the Illinois form of the secant method finds. */
-
 /* lbeig_bisect_with(). If the caller has judged both ends, `stable` is the verdict at one and
  * threshold->onset that at the other, which may be unknown. If `stable` is NULL they are judged
  * here. */

@@ -1,14 +1,11 @@
-
+/* Where a family of problems loses its stability, and whether by an onset, a jump or a fold. */
+#include "base/bracket.h"
 #include "study/neutral.h"
 #include "study/stability/stability.h"
 #include "study/steady/steady.h"
 #include "study/waves/waves.h"
 
 #include <math.h>
-
-/* A trial keeps this share of the precision from both ends, so that the bracket closes on a root
- * that the secant approaches from one side. */
-#define LEAST_ADVANCE 0.45
 
 /* So many modes may take the lead in turn, each with an earlier threshold than the last. */
 #define MOST_LEADERS 8
@@ -92,23 +89,25 @@ static bool is_between(double value, double a, double b) {
 }
 
 /* The next value to try, or NaN if the bracket is narrow enough. With a gap, that bisects the wider
- * of the two parts beside it. `growth` is that at the stable end and at the unstable one. */
-static double next_trial(const struct family *family, const lbeig_threshold *threshold,
-                         const double growth[2], double precision) {
-    double from = threshold->stable, to = threshold->unstable;
-    const bool has_gap = !isnan(family->gap[0]);
-    if (fabs(to - from) <= precision || family->failures >= MOST_FAILURES) {
+ * of the two parts beside it. */
+static double next_trial(const struct family *family, const struct bracket *bracket,
+                         double precision) {
+    const double *gap = family->gap;
+    if (isnan(bracket_next(bracket, precision)) || family->failures >= MOST_FAILURES) {
         return NAN;
     }
-    if (has_gap && fabs(family->gap[0] - from) >= fabs(to - family->gap[1])) {
-        to = family->gap[0];
-    } else if (has_gap) {
-        from = family->gap[1];
+    if (isnan(gap[0])) {
+        return bracket_next(bracket, precision);
     }
-    const double least = fmin(LEAST_ADVANCE * precision / fabs(to - from), 0.5);
-    const double root = is_physical(family) && !has_gap ? growth[0] / (growth[0] - growth[1]) : 0.5;
-    const double trial = from + (to - from) * fmin(fmax(root, least), 1 - least);
-    return trial == from || trial == to || fabs(to - from) < precision / 4 ? NAN : trial;
+    const bool is_first_wider = fabs(gap[0] - bracket->stable) >= fabs(bracket->unstable - gap[1]);
+    const struct bracket part = {is_first_wider ? bracket->stable : gap[1],
+                                 .unstable = is_first_wider ? gap[0] : bracket->unstable};
+    return bracket_next(&part, precision / 4);
+}
+
+/* Only that of one physical mode is smooth. */
+static double smooth_growth(const struct family *family, const lbeig_stability *stability) {
+    return is_physical(family) ? excess_growth(stability) : 0;
 }
 
 static void widen_gap(struct family *family, const lbeig_threshold *threshold, double value) {
@@ -125,10 +124,11 @@ static void widen_gap(struct family *family, const lbeig_threshold *threshold, d
 static lbeig_status narrow(struct family *family, double precision, double enough,
                            const lbeig_stability *stable, lbeig_threshold *threshold,
                            lbeig_error *error) {
-    double growth[2] = {excess_growth(stable), excess_growth(&threshold->onset)};
-    int last_end = -1;
+    struct bracket bracket = {
+        threshold->stable, threshold->unstable,
+        .growth = {smooth_growth(family, stable), smooth_growth(family, &threshold->onset)}};
     while (!(excess_growth(&threshold->onset) < enough)) {
-        const double trial = next_trial(family, threshold, growth, precision);
+        const double trial = next_trial(family, &bracket, precision);
         if (isnan(trial)) {
             break;
         }
@@ -139,12 +139,11 @@ static lbeig_status narrow(struct family *family, double precision, double enoug
             widen_gap(family, threshold, trial);
             continue;
         }
-        const int end = stability.verdict == LBEIG_UNSTABLE;
-        growth[end] = excess_growth(&stability);
-        growth[!end] /= end == last_end ? 2 : 1;
-        last_end = end;
-        *(end ? &threshold->unstable : &threshold->stable) = trial;
-        threshold->onset = end ? stability : threshold->onset;
+        const bool grows = stability.verdict == LBEIG_UNSTABLE;
+        bracket_take(&bracket, trial, grows, smooth_growth(family, &stability));
+        threshold->stable = bracket.stable;
+        threshold->unstable = bracket.unstable;
+        threshold->onset = grows ? stability : threshold->onset;
         if (!is_between(family->gap[0], threshold->stable, threshold->unstable)) {
             family->gap[0] = family->gap[1] = NAN;
         }

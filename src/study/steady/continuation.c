@@ -20,6 +20,9 @@
 /* A speed below this is the rounding of a fluid at rest, as under gravity. */
 #define AT_REST 1e-13
 
+/* GMRES holds defects in single precision, which ends at 1e-38, and they fall by up to 1e-16. */
+#define LEAST_DRIVE 1e-21
+
 /* The steps by which a scheme's initial values are marched, doubling from try to try. */
 #define FIRST_MARCH 128
 #define LONGEST_MARCH 4096
@@ -70,6 +73,13 @@ static lbeig_status path_init(struct path *path, const lbeig_problem *problem, s
     *path = (struct path){.problem = problem, .branch.newton = &path->newton};
     double imposed = 0;
     TRY(openings_check(model, &imposed, error));
+    const double force = magnitude_of(problem->force), drive = fmax(force, imposed);
+    if (drive > 0 && drive < LEAST_DRIVE) {
+        return REFUSE(error, force > 0 ? "force" : NULL,
+                      "a drive of %g is under the limit of %g; a flow that creeps scales with it, "
+                      "so take a larger one",
+                      drive, LEAST_DRIVE);
+    }
     path->speed = problem->speed > 0 ? problem->speed : imposed;
     path->reynolds = path->speed * length_of(path, model) / model->collision.viscosity;
     const bool may_creep = !(path->reynolds >= CREEPING_REYNOLDS);
@@ -436,7 +446,9 @@ static lbeig_status give_base(struct path *path, lbeig_steady *described, lbeig_
     base->speed = path->speed;
     if (base->speed == 0 && model_is_driven(model)) {
         TRY(base_largest_speed(sector_of(path), &base->speed, error));
-        base->speed = base->speed > AT_REST ? base->speed : 0;
+        const double force = magnitude_of(problem->force);
+        base->speed =
+            base->speed > (force > 0 ? fmin(AT_REST, force / 2) : AT_REST) ? base->speed : 0;
     }
     base->length = length_of(path, model);
     if (described) {

@@ -2,7 +2,7 @@
  * ... steps until it is well past the highest gain, which golden section then refines. */
 #include <lbeig/growth.h>
 
-#include "base/golden.h"
+#include "base/bracket.h"
 #include "eigen/lanczos.h"
 #include "study/steady/steady.h"
 #include "study/transient/class_gain.h"

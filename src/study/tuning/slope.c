@@ -1,5 +1,6 @@
 #include "study/tuning/slope.h"
 
+#include "base/bracket.h"
 #include "study/mode_list.h"
 
 #include <string.h>
@@ -80,11 +81,12 @@ static lbeig_status perturb(const struct model *model, const struct mode_entry *
 }
 
 /* Sets NaN where the vectors do not serve. */
-static lbeig_status perturb_all(struct judge *judge, const lbeig_stability *stability,
+static lbeig_status perturb_all(struct assessor *assessor, const lbeig_stability *stability,
                                 const lbeig_modes *modes, struct stencil *stencil, int place,
                                 lbeig_error *error) {
     struct member member;
-    TRY(judge->family->member(judge->family->context, &stencil->value[place], &member, error));
+    TRY(assessor->family->member(assessor->family->context, &stencil->value[place], &member,
+                                 error));
     if (member.question.is_any_direction) {
         const double factor =
             magnitude_of(member.problem.velocity) / magnitude_of(stability->velocity);
@@ -93,7 +95,7 @@ static lbeig_status perturb_all(struct judge *judge, const lbeig_stability *stab
         }
     }
     SCOPED(model_destroy_at) struct model *model = NULL;
-    lbeig_status status = member_model(&member, &judge->solver, &model, error);
+    lbeig_status status = member_model(&member, &assessor->solver, &model, error);
     for (int i = 0; i < stencil->tied_count; i++) {
         double *growth = &stencil->growth[i][place];
         *growth = NAN;
@@ -138,43 +140,120 @@ static struct slope common_slope(const struct stencil *stencil) {
     return slope;
 }
 
-static lbeig_status difference_verdicts(struct judge *judge, const double value[PLACES],
+static lbeig_status difference_verdicts(struct assessor *assessor, const double value[PLACES],
                                         double rate, struct slope *slope, lbeig_error *error) {
     double growth[PLACES] = {rate, rate, rate};
     for (int place = BELOW; place < PLACES; place++) {
         if (value[place] == value[AT_START]) {
             continue;
         }
-        TRY(judge_fully(judge, &value[place], &growth[place], error));
-        growth[place] = growth[place] == 0 || judge->doubt[0] ? NAN : growth[place];
+        TRY(assess_fully(assessor, &value[place], &growth[place], error));
+        growth[place] = growth[place] == 0 || assessor->doubt[0] ? NAN : growth[place];
     }
     *slope = slope_of(value, growth, VERDICT_NOISE);
     return LBEIG_OK;
 }
 
-static lbeig_status slope_over(double step, struct judge *judge, const lbeig_stability *stability,
-                               const lbeig_modes *modes, struct slope *slope, lbeig_error *error) {
+static lbeig_status slope_over(double step, struct assessor *assessor,
+                               const lbeig_stability *stability, const lbeig_modes *modes,
+                               struct slope *slope, lbeig_error *error) {
     struct stencil stencil;
-    lay_out(judge->family->variables, step, modes, &stencil);
+    lay_out(assessor->family->variables, step, modes, &stencil);
     for (int place = BELOW; place < PLACES; place++) {
-        TRY(solver_report(&judge->solver, 0, error));
-        TRY(perturb_all(judge, stability, modes, &stencil, place, error));
+        TRY(solver_report(&assessor->solver, 0, error));
+        TRY(perturb_all(assessor, stability, modes, &stencil, place, error));
     }
     *slope = common_slope(&stencil);
     if (isnan(slope->below)) {
-        TRY(difference_verdicts(judge, stencil.value, log(stability->radius), slope, error));
+        TRY(difference_verdicts(assessor, stencil.value, log(stability->radius), slope, error));
     }
     return LBEIG_OK;
 }
 
-lbeig_status slope_find(struct judge *judge, const lbeig_stability *stability,
+lbeig_status slope_find(struct assessor *assessor, const lbeig_stability *stability,
                         const lbeig_modes *modes, struct slope *slope, lbeig_error *error) {
     struct slope wide, narrow;
-    TRY(slope_over(STEP, judge, stability, modes, &wide, error));
+    TRY(slope_over(STEP, assessor, stability, modes, &wide, error));
     const double jump = fabs(wide.above - wide.below), mean = (wide.above + wide.below) / 2;
     narrow = wide;
-    TRY(jump > 0 ? slope_over(STEP / SHORTER, judge, stability, modes, &narrow, error) : LBEIG_OK);
+    TRY(jump > 0 ? slope_over(STEP / SHORTER, assessor, stability, modes, &narrow, error)
+                 : LBEIG_OK);
     const bool is_corner = fabs(narrow.above - narrow.below) > jump / sqrt(SHORTER);
     *slope = is_corner ? narrow : (struct slope){mean, mean};
     return LBEIG_OK;
+}
+
+/* The first step goes this much further than the slope predicts. */
+#define OVERSHOOT 1.1
+
+/* It is no less than this share of the way to the end of the range, so that few steps reach that,
+ * and no more than this one. */
+#define LEAST_FIRST_STEP 0x1p-7
+#define MOST_FIRST_STEP 0.25
+
+/* The threshold is located to this share of its distance from the start. */
+#define PRECISION 0.05
+
+double predicted_change(double growth, struct slope slope) {
+    const double up = fmax(-slope.above, 0), down = fmax(slope.below, 0);
+    return up > down ? growth / up : -growth / fabs(down);
+}
+
+static bool can_assess(const struct assessor *assessor) {
+    return assessor->work + 1 <= assessor->budget;
+}
+
+/* The value at this distance from the start, with no more digits than PRECISION needs. */
+static double value_at(const struct variable *variable, double change) {
+    const double value = round_decimal(variable->start + change, PRECISION * fabs(change) / 2);
+    return fmin(fmax(value, variable->low), variable->high);
+}
+
+static lbeig_status bisect(struct assessor *assessor, double unstable, double *stable,
+                           lbeig_error *error) {
+    const struct variable *variable = assessor->family->variables;
+    struct bracket bracket = {*stable, .unstable = unstable};
+    while (can_assess(assessor)) {
+        const double next = bracket_next(&bracket, PRECISION * fabs(*stable - variable->start));
+        const double middle = value_at(variable, next - variable->start);
+        if (isnan(next) || (middle - bracket.unstable) * (*stable - middle) <= 0) {
+            break;
+        }
+        double growth = 0;
+        TRY(assess_surely(assessor, &middle, &growth, error));
+        bracket_take(&bracket, middle, growth > 0, 0);
+        *stable = bracket.stable;
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status search_towards(struct assessor *assessor, double end, double distance,
+                                   double *stable, lbeig_error *error) {
+    const struct variable *variable = assessor->family->variables;
+    const double way = end - variable->start;
+    double share = fmin(fmax(distance / fabs(way), LEAST_FIRST_STEP), MOST_FIRST_STEP);
+    double unstable = variable->start;
+    while (unstable != end && can_assess(assessor)) {
+        const double value = share < 1 ? value_at(variable, share * way) : end;
+        double growth = 0;
+        TRY(assess_surely(assessor, &value, &growth, error));
+        if (growth == 0) {
+            *stable = value;
+            return bisect(assessor, unstable, stable, error);
+        }
+        unstable = value;
+        share *= 2;
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status nearest_stable(struct assessor *assessor, double growth, struct slope slope,
+                            double *stable, lbeig_error *error) {
+    const struct variable *variable = assessor->family->variables;
+    const double change = predicted_change(growth, slope);
+    const double downhill = change > 0 ? variable->high : variable->low;
+    const double uphill = change > 0 ? variable->low : variable->high;
+    *stable = NAN;
+    TRY(search_towards(assessor, downhill, OVERSHOOT * fabs(change), stable, error));
+    return isnan(*stable) ? search_towards(assessor, uphill, INFINITY, stable, error) : LBEIG_OK;
 }

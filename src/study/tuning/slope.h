@@ -14,16 +14,28 @@
 #ifndef TUNING_SLOPE_H
 #define TUNING_SLOPE_H
 
-#include "study/tuning/judge.h"
+#include "study/tuning/assessor.h"
 
 /* The two are equal unless there is a corner, and NaN if they were not found. */
 struct slope {
     double below, above;
 };
 
-/* The judge's family has one variable. `stability` and `modes` are the verdict at its start, found
- * with left vectors. */
-lbeig_status slope_find(struct judge *judge, const lbeig_stability *stability,
+/* The assessor's family has one variable. `stability` and `modes` are the verdict at its start,
+ * found with left vectors. */
+lbeig_status slope_find(struct assessor *assessor, const lbeig_stability *stability,
                         const lbeig_modes *modes, struct slope *slope, lbeig_error *error);
+
+/* ---- The stable value of one variable that is nearest to an unstable start ---- */
+
+/* The change after which the growth rate would be 0 if it kept its steeper slope downhill; infinite
+ * if neither side leads down. */
+double predicted_change(double growth, struct slope slope);
+
+/* Steps downhill from the start, each time twice as far, and then uphill. It bisects once a value
+ * is stable. Sets *stable to one that a full verdict has confirmed, or to NaN if it finds none
+ * within the assessor's budget. A stable window between two steps is missed. */
+lbeig_status nearest_stable(struct assessor *assessor, double growth, struct slope slope,
+                            double *stable, lbeig_error *error);
 
 #endif

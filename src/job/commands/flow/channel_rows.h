@@ -4,18 +4,15 @@
 
 #include "job/results/summary.h"
 
-extern const struct option drive_options[];   /* the walls' speeds and the equilibria */
-extern const struct option profile_options[]; /* --profile */
+#include <lbeig/flow.h>
 
 /* The channel of Tables 3 and 4, among a command's defaults. */
 /* clang-format off */
 #define CHANNEL_DEFAULTS \
-    {"domain", "channel"}, {"N", "11"}, {"xi", "0.01:1:0.01"}, {"s-nu", "25/14"}, {"s-q", "28/17"}
+    {OPT(domain), "channel"}, {OPT(N), "11"}, {OPT(xi), "0.01:1:0.01"}, {OPT(s_nu), "25/14"}, {OPT(s_q), "28/17"}
 /* clang-format on */
 
-/* A command's `check` and `compute`. Of these columns, the second fills those that the command
- * has: wall_offset, u_max, u_max_rel, profile_error, mass_drift, residual, length and
- * fallback_links. */
+/* A command's `check` and `compute`. */
 lbeig_status channel_rows_check(const struct point *point, lbeig_error *error);
 lbeig_status channel_rows_compute(const struct point *point, struct results *results,
                                   lbeig_error *error);

@@ -2,12 +2,12 @@
 #include "job/commands/flow/channel_rows.h"
 
 static const struct column columns[] = {
-    {"wall_offset", COLUMN_RESULT, 'e', 6},
-    {"profile_error", COLUMN_RESULT, 'e', 3},
-    {"mass_drift", COLUMN_RESULT, 'e', 1},
-    {"residual", COLUMN_RESULT, 'e', 1},
-    {"length", .role = COLUMN_DETAIL},
-    {"fallback_links", .role = COLUMN_DETAIL},
+    {"wall_offset", SCIENTIFIC(6), OF(lbeig_flow, wall_offset)},
+    {"profile_error", SCIENTIFIC(3), OF(lbeig_flow, profile_error)},
+    {"mass_drift", SCIENTIFIC(1), OF(lbeig_flow, mass_drift)},
+    {"residual", SCIENTIFIC(1), OF(lbeig_flow, residual)},
+    {"length", .role = COLUMN_DETAIL, OF(lbeig_flow, length)},
+    {"fallback_links", .role = COLUMN_DETAIL, OF(lbeig_flow, fallback_links)},
     {.name = ""},
 };
 
@@ -24,9 +24,12 @@ const struct command couette_command = {
                    "wall_offset is where that line has the lower wall's speed, less the wall's "
                    "nominal position. Without --xi the screen shows the worst case over xi.",
     .example = "couette --xi 0.3 --wall bb,dl --profile",
-    .groups = {wall_options, domain_options, collision_options, drive_options, thread_options,
-               output_options, summary_options, profile_options, plot_options},
-    .defaults = {CHANNEL_DEFAULTS, {"wall", "all"}, {"u-bottom", "-0.05"}, {"u-top", "0.05"}},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, CHANNEL_OPTIONS, THREAD_OPTIONS,
+               OUTPUT_OPTIONS, SUMMARY_OPTIONS, PROFILE_OPTIONS, PLOT_OPTIONS},
+    .defaults = {CHANNEL_DEFAULTS,
+                 {OPT(wall), "all"},
+                 {OPT(u_bottom), "-0.05"},
+                 {OPT(u_top), "0.05"}},
     .domains = DOMAIN(CHANNEL),
     .lacks = HAS_SIZES,
     .columns = columns,

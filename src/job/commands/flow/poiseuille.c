@@ -3,21 +3,15 @@
 
 #include <math.h>
 
-static const struct option force_options[] = {
-    {"force", "VALUES", "the body force, along x", "1e-5", .arity = ARITY_SWEPT,
-     .allowed = {"()", -1, 1}, .heading = "Flow"},
-    {0},
-};
-
 static const struct column columns[] = {
-    {"wall_offset", COLUMN_RESULT, 'e', 6},
-    {"u_max", COLUMN_RESULT, 'e', 6},
-    {"u_max_rel", COLUMN_RESULT, 'f', 10},
-    {"profile_error", COLUMN_RESULT, 'e', 3},
-    {"mass_drift", COLUMN_RESULT, 'e', 1},
-    {"residual", COLUMN_RESULT, 'e', 1},
-    {"length", .role = COLUMN_DETAIL},
-    {"fallback_links", .role = COLUMN_DETAIL},
+    {"wall_offset", SCIENTIFIC(6), OF(lbeig_flow, wall_offset)},
+    {"u_max", SCIENTIFIC(6), OF(lbeig_flow, u_max)},
+    {"u_max_rel", DECIMALS(10), OF(lbeig_flow, u_max_rel)},
+    {"profile_error", SCIENTIFIC(3), OF(lbeig_flow, profile_error)},
+    {"mass_drift", SCIENTIFIC(1), OF(lbeig_flow, mass_drift)},
+    {"residual", SCIENTIFIC(1), OF(lbeig_flow, residual)},
+    {"length", .role = COLUMN_DETAIL, OF(lbeig_flow, length)},
+    {"fallback_links", .role = COLUMN_DETAIL, OF(lbeig_flow, fallback_links)},
     {.name = ""},
 };
 
@@ -58,9 +52,10 @@ const struct command poiseuille_command = {
                    "the screen shows the worst case over xi, beside Tables 3 and 4 of Dubois and "
                    "Lallemand (2008) at their settings.",
     .example = "poiseuille --N 11,21,31",
-    .groups = {wall_options, domain_options, collision_options, force_options, drive_options,
-               thread_options, output_options, summary_options, profile_options, plot_options},
-    .defaults = {CHANNEL_DEFAULTS, {"wall", "cli,bfl1,bfl2,mr1,dl"}},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, CHANNEL_FORCE_OPTIONS,
+               CHANNEL_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS, SUMMARY_OPTIONS, PROFILE_OPTIONS,
+               PLOT_OPTIONS},
+    .defaults = {CHANNEL_DEFAULTS, {OPT(wall), "cli,bfl1,bfl2,mr1,dl"}},
     .domains = DOMAIN(CHANNEL),
     .lacks = HAS_SIZES,
     .columns = columns,

@@ -1,8 +1,8 @@
 /* lbeig steady: the steady state of a flow, by Newton's method. */
 #include "study/steady/steady.h"
 #include "input/sections.h"
-#include "job/commands/flow/steady_rows.h"
 #include "job/results/flow_rows.h"
+#include "job/results/results.h"
 #include "job/settings/flow_settings.h"
 
 #include <math.h>
@@ -19,23 +19,146 @@
  * the inverse square of its width, so that is as much as 16 ordinary gaps in a row. */
 #define NARROW_SHARE 0.25
 
-static const struct option newton_options[] = {
-    {"solver", "NAME", "how to solve the linear systems of Newton's method", "auto",
-     .type = OPTION_CHOICE, .choices = steady_solver_choices, .heading = "Solver"},
-    {"tol", "VALUES",
-     "the residual at which krylov stops, relative to that of the fluid at rest; direct goes on to "
-     "rounding",
-     "1e-10", .arity = ARITY_SWEPT, .allowed = {"[]", 1e-15, 1e-2}},
-    {0},
+/* The row of a steady state: its speed, its forces, its permeability and a scheme's moments. */
+
+extern const struct column steady_columns[];
+
+const struct column steady_columns[] = {
+    {"u_max", SIGNIFICANT(7), OF(lbeig_steady, u_max)},
+    {"psi_min", SIGNIFICANT(7), OF(lbeig_steady, psi_min)},
+    {"psi_max", SIGNIFICANT(7), OF(lbeig_steady, psi_max)},
+    {"drag", SCIENTIFIC(5)},
+    {"lift", SCIENTIFIC(2)},
+    {"side_force", .role = COLUMN_DETAIL},
+    {"drag_coefficient", DECIMALS(6)},
+    {"lift_coefficient", DECIMALS(6)},
+    {"porosity", DECIMALS(5)},
+    {"permeability", SIGNIFICANT(7)},
+    {"connected_porosity", .role = COLUMN_DETAIL},
+    {"sealed_pockets", .role = COLUMN_DETAIL},
+    {"mass_drift", SCIENTIFIC(1), OF(lbeig_steady, mass_drift)},
+    {"residual", SCIENTIFIC(1), OF(lbeig_steady, residual)},
+    {"iterations", OF(lbeig_steady, iterations)},
+    {"factorisations", .role = COLUMN_DETAIL, OF(lbeig_steady, factorisations)},
+    {"solver", .role = COLUMN_DETAIL},
+    {"steps", .role = COLUMN_DETAIL, OF(lbeig_steady, steps)},
+    {"nodes", .role = COLUMN_DETAIL, OF(lbeig_steady, nodes)},
+    {"fallback_links", .role = COLUMN_DETAIL, OF(lbeig_steady, fallback_links)},
+    {"fold", SIGNIFICANT(4), OF(lbeig_steady, fold)},
+    {.name = ""},
 };
 
-static const struct option state_options[] = {
-    {"fields", "FILE", "write the density, velocity and vorticity to a .csv or .vtk file",
-     .type = OPTION_FILE, .incidental = true, .heading = "Output"},
-    {"save-state", "FILE", "store the state with its populations, for --base", .type = OPTION_FILE,
-     .incidental = true},
-    {0},
+/* In 3D only a cylinder has a known area, its diameter times its span. */
+static void set_forces(struct table *rows, size_t row, const struct point *point,
+                       const lbeig_steady *steady) {
+    const double *force = steady->body_force;
+    const bool is_3d = point_dimension(point) == 3;
+    const bool has_area =
+        steady->state.size[2] == 1 || flow_named(point->settings) == FLOW_CYLINDER;
+    const double area = has_area ? steady->length * point->extent[2] : NAN;
+    const double dynamic_force = steady->speed * steady->speed * area / 2;
+    table_set(rows, row, "drag", force[0]);
+    table_set(rows, row, "lift", force[1]);
+    table_set(rows, row, "side_force", is_3d ? force[2] : NAN);
+    table_set(rows, row, "drag_coefficient", force[0] / dynamic_force);
+    table_set(rows, row, "lift_coefficient", force[1] / dynamic_force);
+}
+
+/* Darcy's law, with the velocity averaged over the whole box. It applies if only a force along a
+ * periodic x drives the fluid past some body. */
+static void set_permeability(struct table *rows, size_t row, const struct point *point,
+                             const lbeig_steady *steady) {
+    const double force = point->problem.force[0];
+    if (flow_named(point->settings) != FLOW_FORCED || force == 0 ||
+        point_number(point, OPT(domain), 0) == DOMAIN_PIPE) {
+        return;
+    }
+    double volume = 1, cells = 1;
+    const struct mask *mask = point->settings->definitions.mask;
+    for (int axis = 0; axis < 3; axis++) {
+        /* The domain leaves out a mask's solid frame, which is part of the sample. */
+        const double frame = mask ? mask->size[axis] - point->nodes[axis] : 0;
+        volume *= point->extent[axis] + frame;
+        cells *= point->nodes[axis] + frame;
+    }
+    table_set(rows, row, "porosity", (double)steady->fluid_nodes / cells);
+    table_set(rows, row, "connected_porosity", (double)steady->through_nodes / cells);
+    table_set(rows, row, "sealed_pockets", (double)(steady->pockets - steady->through_pockets));
+    table_set(rows, row, "permeability",
+              point_viscosity(point) * steady->through_flow / force / volume + 0.0);
+}
+
+/* What the columns say of each conserved moment of a user's scheme. */
+enum statistic {
+    LEAST,
+    MEAN,
+    MOST,
+    STATISTICS
 };
+
+static struct column moment_column(const char *moment, enum statistic statistic) {
+    static const char *const prefixes[STATISTICS] = {"min", "mean", "max"};
+    struct column column = {.role = COLUMN_RESULT, SIGNIFICANT(7)};
+    snprintf(column.name, sizeof column.name, "%s_%s", prefixes[statistic], moment);
+    return column;
+}
+
+/* A command's `add_columns`: the least, mean and largest value of a scheme's conserved moments. */
+static void steady_rows_add_columns(const struct settings *settings, struct table *rows) {
+    const lbeig_scheme *scheme = settings->definitions.scheme;
+    for (int m = 0; scheme && m < scheme->conserved; m++) {
+        for (enum statistic statistic = LEAST; statistic < STATISTICS; statistic++) {
+            table_add_column(rows, moment_column(scheme->slot_name[SLOT_CONSERVED + m], statistic));
+        }
+    }
+}
+
+static struct column steady_rows_mean_column(const char *moment) {
+    return moment_column(moment, MEAN);
+}
+
+static void set_moments(struct table *rows, size_t row, const lbeig_steady *steady) {
+    const lbeig_fields *fields = steady->fields;
+    for (int m = 0; m < fields->moment_count; m++) {
+        double values[STATISTICS] = {INFINITY, 0, -INFINITY};
+        for (size_t cell = 0; cell < fields->cells; cell++) {
+            if (fields->fluid[cell]) {
+                values[LEAST] = fmin(values[LEAST], fields->moment_re[m][cell]);
+                values[MEAN] += fields->moment_re[m][cell] / (double)steady->nodes;
+                values[MOST] = fmax(values[MOST], fields->moment_re[m][cell]);
+            }
+        }
+        for (enum statistic statistic = LEAST; statistic < STATISTICS; statistic++) {
+            table_set(rows, row, moment_column(fields->moment_names[m], statistic).name,
+                      values[statistic]);
+        }
+    }
+}
+
+static void set_scales(struct table *rows, size_t row, const struct point *point,
+                       const lbeig_steady *steady) {
+    table_set(rows, row, "speed", steady->speed);
+    if (!settings_find(point->settings, OPT(Re))) {
+        table_set(rows, row, "Re", steady->speed * steady->length / point_viscosity(point));
+    }
+}
+
+static void steady_rows_add(struct table *rows, const struct point *point,
+                            const lbeig_steady *steady) {
+    const size_t row = rows_add(rows, point);
+    TABLE_FILL(rows, row, lbeig_steady, steady);
+    table_set_text(rows, row, "solver", choice_name(OPT(newton_solver), (int)steady->route));
+    if (point->problem.scheme) {
+        set_moments(rows, row, steady);
+    }
+    if (flow_is_posed(point->settings)) {
+        set_scales(rows, row, point, steady);
+    }
+    set_forces(rows, row, point, steady);
+    set_permeability(rows, row, point, steady);
+}
+
+/* ---- The command ---- */
 
 static lbeig_status check_plot(const struct settings *settings, lbeig_error *error) {
     if (settings->points > 1 && !settings_axis(settings, 0)) {
@@ -51,20 +174,21 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
                       "nothing drives the fluid; give --flow, as in 'lbeig steady --flow cavity "
                       "--Re 100', or a side's velocity or density, or --force");
     }
-    if (settings_find(settings, "save-state") && settings->points > 1) {
+    if (settings_find(settings, OPT(save_state)) && settings->points > 1) {
         return REFUSE(error, "save-state",
                       "stores the state of one problem, so give no list or range");
     }
-    return settings_find(settings, "plot") ? check_plot(settings, error) : LBEIG_OK;
+    return settings_find(settings, OPT(plot)) ? check_plot(settings, error) : LBEIG_OK;
 }
 
 /* The state of a single problem is kept for the host, though several ranks gather it only to write
- * it. */
+ * it. The columns of a scheme file come from its fields. */
 static bool wants_whole_state(const struct settings *settings) {
-    const bool is_written = settings_find(settings, "fields") ||
-                            settings_find(settings, "save-state") ||
-                            settings_find(settings, "plot");
-    return settings->points == 1 && (!settings->host->team || is_written);
+    const bool is_written = settings_find(settings, OPT(fields)) ||
+                            settings_find(settings, OPT(save_state)) ||
+                            settings_find(settings, OPT(plot));
+    return settings->definitions.scheme ||
+           (settings->points == 1 && (!settings->host->team || is_written));
 }
 
 static lbeig_status compute(const struct point *point, struct results *results,
@@ -139,7 +263,7 @@ static void note_mirrors(struct results *results) {
 
 /* Only the rows tell which solver `auto` has taken. */
 static void warn_of_idle_tolerance(const struct settings *settings, const struct table *rows) {
-    if (settings_given(settings, "tol") && table_count(rows, "solver", "direct") > 0 &&
+    if (settings_given(settings, OPT(tol)) && table_count(rows, "solver", "direct") > 0 &&
         table_count(rows, "solver", "krylov") == 0) {
         host_warn(settings->host, "--tol has no effect on the direct solver, which was used and "
                                   "goes on to rounding; it is for --solver krylov");
@@ -153,7 +277,7 @@ static lbeig_status present(const struct settings *settings, struct results *res
         table_hide(&results->rows, "psi_min");
         table_hide(&results->rows, "psi_max");
     }
-    if (!settings_find(settings, "speed")) {
+    if (!settings_find(settings, OPT(speed))) {
         table_hide(&results->rows, "drag_coefficient");
         table_hide(&results->rows, "lift_coefficient");
     }
@@ -233,9 +357,9 @@ const struct command steady_command = {
         "of mass. --flow picks a named flow, and the options of the sides set up any other. "
         "--save-state keeps the result for --base, here or in stability, modes and export.",
     .example = "steady --flow cavity --N 64 --Re 1000 --plot cavity.png",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
-               steady_flow_options, side_options, newton_options, thread_options, output_options,
-               plot_options, state_options},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
+               FLOW_OPTIONS, SIDE_OPTIONS, NEWTON_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS,
+               PLOT_OPTIONS, STATE_OPTIONS},
     .domains = FLOW_DOMAINS & ~(DOMAIN(BULK) | DOMAIN(PERIODIC)),
     .runs_on_ranks = true,
     .columns = steady_columns,

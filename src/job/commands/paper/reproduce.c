@@ -18,18 +18,6 @@ enum {
 static const char *const table_commands[TABLES / 2][MOST_ARGUMENTS] = {
     {"acoustic", "--N", "100,200,300"}, {"poiseuille", "--N", "11,21,31"}};
 
-static const struct choice picture_choices[] = {{"png", 0}, {"svg", 1}, {"pdf", 2}, {0}};
-
-static const struct option own_options[] = {
-    {"folder", "DIR", "the folder to write in, made if need be; it may be given without --folder",
-     .type = OPTION_FILE, .incidental = true, .heading = "Output"},
-    {"pictures", "NAME", "the format of the pictures", "png", .type = OPTION_CHOICE,
-     .choices = picture_choices, .incidental = true},
-    {"format", "NAME", "the format of standard output, where csv and json list every entry",
-     "table", .type = OPTION_CHOICE, .choices = format_choices, .incidental = true},
-    {0},
-};
-
 struct paper {
     struct host *host;
     const char *folder, *pictures;
@@ -232,8 +220,8 @@ static lbeig_status run(const struct settings *settings, struct results *results
                         lbeig_error *error) {
     struct paper paper = {
         .host = settings->host,
-        .folder = settings_text(settings, "folder"),
-        .pictures = choice_name(picture_choices, (int)settings_number(settings, "pictures", 0)),
+        .folder = settings_text(settings, OPT(folder)),
+        .pictures = choice_name(OPT(pictures), (int)settings_number(settings, OPT(pictures), 0)),
         .commands = TABLES / 2,
     };
     const lbeig_status status = reproduce(&paper, results, error);
@@ -245,7 +233,7 @@ static lbeig_status run(const struct settings *settings, struct results *results
 
 static void print(const struct settings *settings, const struct results *results, FILE *stream) {
     fprintf(stream, "%sThe tables and figures are in %s/index.md\n", results->notes,
-            settings_text(settings, "folder"));
+            settings_text(settings, OPT(folder)));
 }
 
 const struct command reproduce_command = {
@@ -256,7 +244,7 @@ const struct command reproduce_command = {
                    "published. The exit status is 1 if an entry is off by more than one unit of "
                    "its last printed digit.",
     .example = "reproduce paper",
-    .groups = {own_options, thread_options},
+    .groups = {PAPER_OPTIONS, THREAD_OPTIONS},
     .operand = "folder",
     .run = run,
     .print = print,

@@ -13,24 +13,26 @@
 /* Of a threshold, relative to the range: the five digits that the screen shows. */
 #define PRECISION 1e-5
 
-static const char *const usual_ranges[][2] = {
-    {"xi", "0.02:1"}, {"tau", "0.5001:1"}, {"s-nu", "1:1.9996"}, {"nu", "0.00003:0.2"},
-    {"ux", "0:0.8"},  {"uy", "0:0.8"},     {"uz", "0:0.8"},
-};
+static const struct {
+    const struct option *option;
+    const char *range;
+} usual_ranges[] = {{OPT(xi), "0.02:1"},      {OPT(tau), "0.5001:1"}, {OPT(s_nu), "1:1.9996"},
+                    {OPT(nu), "0.00003:0.2"}, {OPT(ux), "0:0.8"},     {OPT(uy), "0:0.8"},
+                    {OPT(uz), "0:0.8"}};
 
 static bool can_be_critical(const struct option *option) {
     return option->type == OPTION_NUMBER && option->arity == ARITY_SWEPT &&
-           strcmp(option->name, "tol") != 0;
+           !option_is(option, OPT(tol));
 }
 
 /* A constant of a scheme or a closure comes before an option of the same name. */
 static bool names_parameter(const struct settings *settings) {
-    const char *name = settings_text(settings, "critical");
+    const char *name = settings_text(settings, OPT(critical));
     return name && settings_have_constant(settings, name);
 }
 
 const struct option *critical_option(const struct settings *settings) {
-    const char *name = settings_text(settings, "critical");
+    const char *name = settings_text(settings, OPT(critical));
     const bool is_parameter = names_parameter(settings);
     for (size_t i = 0; is_parameter && i < settings->parameter_count; i++) {
         if (text_same_name(option_parameter(&settings->parameters[i]->option), name)) {
@@ -42,7 +44,7 @@ const struct option *critical_option(const struct settings *settings) {
 }
 
 static lbeig_status refuse_name(const struct settings *settings, lbeig_error *error) {
-    struct names known = {.typed = settings_text(settings, "critical")};
+    struct names known = {.typed = settings_text(settings, OPT(critical))};
     for (int i = 0; lbeig_scheme_parameter(settings->definitions.scheme, i); i++) {
         names_add(&known, lbeig_scheme_parameter(settings->definitions.scheme, i), true);
     }
@@ -59,7 +61,7 @@ static lbeig_status refuse_name(const struct settings *settings, lbeig_error *er
 static lbeig_status read_range(const struct settings *settings, struct values *values,
                                lbeig_error *error) {
     const struct option *option = critical_option(settings);
-    char *text = text_copy(settings_text(settings, "range"));
+    char *text = text_copy(settings_text(settings, OPT(range)));
     TRY_ALLOCATED(text, error);
     char *colon = strchr(text, ':');
     if (colon && colon == strrchr(text, ':') && !strchr(text, ',')) {
@@ -82,15 +84,15 @@ static lbeig_status read_range(const struct settings *settings, struct values *v
 }
 
 static bool is_uniform_speed(const struct settings *settings, const struct option *option) {
-    return strcmp(option->name, "speed") == 0 && flow_speed_is_uniform(settings);
+    return option_is(option, OPT(speed)) && flow_speed_is_uniform(settings);
 }
 
 /* The range is --range or the option's own value, whichever has the later source. A saved case has
  * both, since critical_prepare() leaves the upper end as that value. */
 static lbeig_status find_range(struct settings *settings, const struct option *option,
                                lbeig_error *error) {
-    const struct setting *range = settings_find(settings, "range");
-    const struct setting *own = settings_find(settings, option->name);
+    const struct setting *range = settings_find(settings, OPT(range));
+    const struct setting *own = settings_find(settings, option);
     const char *text = own ? own->text : NULL;
     if (range && (!own || own->source < range->source)) {
         return LBEIG_OK;
@@ -102,7 +104,7 @@ static lbeig_status find_range(struct settings *settings, const struct option *o
                    : REFUSE(error, "range", "contradicts --%s, so give only one", option->name);
     }
     for (size_t i = 0; !text && i < sizeof usual_ranges / sizeof *usual_ranges; i++) {
-        text = strcmp(usual_ranges[i][0], option->name) == 0 ? usual_ranges[i][1] : NULL;
+        text = usual_ranges[i].option == option ? usual_ranges[i].range : NULL;
     }
     if (!text && is_uniform_speed(settings, option)) {
         text = "0:0.8";
@@ -115,15 +117,16 @@ static lbeig_status find_range(struct settings *settings, const struct option *o
 }
 
 lbeig_status critical_prepare(struct settings *settings, lbeig_error *error) {
-    if (!settings_find(settings, "critical")) {
-        return settings_find(settings, "range")
+    if (!settings_find(settings, OPT(critical))) {
+        return settings_find(settings, OPT(range))
                    ? REFUSE(error, "range", "has no effect without --critical")
                    : LBEIG_OK;
     }
     const struct option *option = NULL;
     if (names_parameter(settings)) {
         char name[INI_FILE_MAX_KEY] = "";
-        text_append(name, sizeof name, PARAMETER_PREFIX "%s", settings_text(settings, "critical"));
+        text_append(name, sizeof name, PARAMETER_PREFIX "%s",
+                    settings_text(settings, OPT(critical)));
         TRY(settings_option(settings, name, &option, error));
     }
     option = critical_option(settings);
@@ -136,18 +139,18 @@ lbeig_status critical_prepare(struct settings *settings, lbeig_error *error) {
     /* The upper end stands in the sweep, where it is checked like any other value. */
     char text[NUMBER_SIZE];
     snprintf(text, sizeof text, "%.15g", values.items[values.count - 1]);
-    const bool starts_at_rest = strcmp(option->name, "speed") == 0 && values.items[0] == 0;
+    const bool starts_at_rest = option_is(option, OPT(speed)) && values.items[0] == 0;
     free(values.items);
     if (starts_at_rest && !is_uniform_speed(settings, option)) {
         return REFUSE(error, "speed", NO_FLOW_AT_REST);
     }
-    settings_remove(settings, option->name);
+    settings_remove(settings, option);
     return settings_put(settings, option->name, text, FROM_FLAG, NULL, error);
 }
 
 struct threshold_search {
     struct point point; /* moved along the range */
-    const char *name;
+    const struct option *option;
     struct results *results;
     lbeig_question question; /* of the point */
     double precision;
@@ -158,7 +161,7 @@ struct threshold_search {
 static lbeig_status member(void *context, double value, lbeig_problem *problem,
                            lbeig_error *error) {
     struct threshold_search *search = context;
-    point_move(&search->point, search->name, value);
+    point_move(&search->point, search->option, value);
     *problem = verdict_problem(&search->point);
     search->question = verdict_question(&search->point);
     return flow_guess_give(search->results, search->point.settings, problem, error);
@@ -171,10 +174,10 @@ static lbeig_status add_threshold(struct threshold_search *search, const lbeig_t
     static const char *const transitions[] = {"onset", "jump", "fold"};
     struct table *rows = &search->results->rows;
     if (threshold->onset.verdict == LBEIG_UNSTABLE) {
-        point_move(&search->point, search->name, threshold->unstable);
+        point_move(&search->point, search->option, threshold->unstable);
         TRY(verdict_rows_add(search->results, &search->point, &threshold->onset, error));
     } else {
-        point_move(&search->point, search->name, threshold->stable);
+        point_move(&search->point, search->option, threshold->stable);
         rows_add(rows, &search->point);
     }
     table_set(rows, rows->row_count - 1, "critical", threshold->stable);
@@ -186,7 +189,7 @@ static lbeig_status add_threshold(struct threshold_search *search, const lbeig_t
 
 static void add_failure(struct threshold_search *search, double value, const char *message) {
     struct table *rows = &search->results->rows;
-    point_move(&search->point, search->name, value);
+    point_move(&search->point, search->option, value);
     const size_t row = rows_add(rows, &search->point);
     table_set_text(rows, row, "verdict", lbeig_verdict_name(LBEIG_UNKNOWN));
     rows_mark(rows, row, "not converged", message);
@@ -222,7 +225,7 @@ static lbeig_status judge(struct threshold_search *search, struct trial *trial,
                           lbeig_error *error) {
     lbeig_stability *stability = &trial->stability;
     lbeig_error cause;
-    point_move(&search->point, search->name, trial->value);
+    point_move(&search->point, search->option, trial->value);
     const lbeig_status status =
         verdict_find(search->results, &search->point, stability, NULL, &cause);
     if (status != LBEIG_OK && status != LBEIG_NOT_CONVERGED) {
@@ -234,7 +237,7 @@ static lbeig_status judge(struct threshold_search *search, struct trial *trial,
     }
     if (stability->verdict == LBEIG_UNKNOWN && search->failure.status == LBEIG_OK) {
         error_record(&search->failure, LBEIG_NOT_CONVERGED, NULL, "no verdict at %s = %.7g: %s",
-                     search->name, trial->value,
+                     search->option->name, trial->value,
                      status == LBEIG_OK ? stability->reason : cause.message);
     }
     return LBEIG_OK;
@@ -291,8 +294,7 @@ static lbeig_status finish_scan(struct threshold_search *search, const struct va
 static lbeig_status scan(struct threshold_search *search, const struct values *values,
                          lbeig_error *error) {
     /* A flow must pass through the lower speeds, so only its first limit is of use. */
-    const bool ends_at_onset =
-        search->question.is_any_direction && strcmp(search->name, "speed") == 0;
+    const bool ends_at_onset = search->question.is_any_direction && search->option == OPT(speed);
     struct trial now = {values->items[0], .stability = {0}};
     TRY(judge(search, &now, error));
     for (size_t i = 1; i < values->count; i++) {
@@ -335,8 +337,8 @@ static lbeig_status find_thresholds(struct threshold_search *search, struct valu
 
 lbeig_status critical_compute(const struct point *point, struct results *results,
                               lbeig_error *error) {
-    struct threshold_search search = {*point, critical_option(point->settings)->name,
-                                      .results = results, .question = verdict_question(point),
+    struct threshold_search search = {*point, critical_option(point->settings), .results = results,
+                                      .question = verdict_question(point),
                                       .first_row = results->rows.row_count};
     struct values values = {0};
     TRY(read_range(point->settings, &values, error));

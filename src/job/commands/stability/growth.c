@@ -10,33 +10,22 @@
 #define WIDEST_LINEAR 1e4
 
 static const struct column columns[] = {
-    {"time", COLUMN_INDEX, 'g', 6},      {"steps", .role = COLUMN_RESULT},
-    {"gain", COLUMN_RESULT, 'g', 7},     {"symmetry", .role = COLUMN_RESULT},
-    {"residual", COLUMN_RESULT, 'e', 1}, {.name = ""},
-};
-
-static const struct option time_options[] = {
-    {"time", "VALUES", "in units of L/U about a flow, or else in steps (the peak, if not given)",
-     .arity = ARITY_LIST, .allowed = {"()", 0, INFINITY}, .picks_rows = true, .heading = "Growth"},
-    {"tol", "VALUES", "the largest residual, relative to the gain, that counts as converged",
-     "1e-6", .arity = ARITY_SWEPT, .allowed = {"[]", 1e-15, 1e-2}},
-    {0},
-};
-
-static const struct option optimal_options[] = {
-    {"fields", "FILE", "write the optimal disturbance and its response to a .csv or .vtk file",
-     .type = OPTION_FILE, .incidental = true, .heading = "Output"},
-    {0},
+    {"time", .role = COLUMN_INDEX, SIGNIFICANT(6), OF(lbeig_gain, time)},
+    {"steps", OF(lbeig_gain, steps)},
+    {"gain", SIGNIFICANT(7), OF(lbeig_gain, gain)},
+    {"symmetry", .role = COLUMN_RESULT},
+    {"residual", SCIENTIFIC(1), OF(lbeig_gain, residual)},
+    {.name = ""},
 };
 
 /* A curve through a list of times needs no more samples. */
 static bool needs_samples_to_draw(const struct settings *settings) {
-    return settings->points == 1 && settings_count(settings, "time") <= 1;
+    return settings->points == 1 && settings_count(settings, OPT(time)) <= 1;
 }
 
 static lbeig_status check_plot(const struct settings *settings, lbeig_error *error) {
     if (settings->points > 1 && !settings_axis(settings, 0) &&
-        settings_count(settings, "time") < 2) {
+        settings_count(settings, OPT(time)) < 2) {
         return REFUSE(error, "plot", "needs a number to draw against; give --time a range");
     }
     return LBEIG_OK;
@@ -44,11 +33,11 @@ static lbeig_status check_plot(const struct settings *settings, lbeig_error *err
 
 static lbeig_status check(const struct point *point, lbeig_error *error) {
     const struct settings *settings = point->settings;
-    if (point_is_bulk(point) && !settings_find(settings, "kx") && !settings_find(settings, "ky") &&
-        !settings_find(settings, "kz")) {
+    if (point_is_bulk(point) && !settings_find(settings, OPT(kx)) &&
+        !settings_find(settings, OPT(ky)) && !settings_find(settings, OPT(kz))) {
         return REFUSE(error, "kx", "must be given in the bulk, which is taken at one wave vector");
     }
-    TRY(settings_find(settings, "plot") ? check_plot(settings, error) : LBEIG_OK);
+    TRY(settings_find(settings, OPT(plot)) ? check_plot(settings, error) : LBEIG_OK);
     flow_rows_warn_of_streaks(point);
     return LBEIG_OK;
 }
@@ -56,10 +45,7 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
 static void add_gain(struct table *rows, const struct point *point, const lbeig_growth *growth,
                      const lbeig_gain *gain) {
     const size_t row = rows_add(rows, point);
-    table_set(rows, row, "time", gain->time);
-    table_set(rows, row, "steps", gain->steps);
-    table_set(rows, row, "gain", gain->gain);
-    table_set(rows, row, "residual", gain->residual);
+    TABLE_FILL(rows, row, lbeig_gain, gain);
     mode_rows_set_symmetry(rows, row, gain->symmetry);
     if (!isfinite(gain->gain)) {
         rows_mark(rows, row, "failed",
@@ -78,7 +64,7 @@ static void add_gain(struct table *rows, const struct point *point, const lbeig_
 
 static lbeig_status solve(const struct point *point, bool with_curve, struct results *results,
                           lbeig_growth **growth, lbeig_error *error) {
-    const struct setting *time = settings_find(point->settings, "time");
+    const struct setting *time = settings_find(point->settings, OPT(time));
     lbeig_growth_request request = {.count = time ? time->values.count : 0,
                                     .times = time ? time->values.items : NULL,
                                     .with_curve = with_curve};
@@ -94,7 +80,7 @@ static lbeig_status solve(const struct point *point, bool with_curve, struct res
 static lbeig_status find_growth(const struct point *point, struct results *results,
                                 lbeig_growth **growth, lbeig_error *error) {
     const struct settings *settings = point->settings;
-    const bool with_curve = needs_samples_to_draw(settings) && settings_find(settings, "plot");
+    const bool with_curve = needs_samples_to_draw(settings) && settings_find(settings, OPT(plot));
     settings->host->keeps_partial_results = true;
     const lbeig_status status = solve(point, with_curve, results, growth, error);
     if (status != LBEIG_STOPPED || !*growth || settings->points > 1) {
@@ -137,7 +123,7 @@ static lbeig_status present(const struct settings *settings, struct results *res
     if (gain->gain > 1 + gain->residual + FLT_EPSILON) {
         results_note(results, "A disturbance can grow %.4g times in amplitude within %d step%s.",
                      sqrt(gain->gain), gain->steps, gain->steps == 1 ? "" : "s");
-    } else if (!settings_find(settings, "time")) {
+    } else if (!settings_find(settings, OPT(time))) {
         results_note(results, "No disturbance gains energy at any time that was tried.");
     }
     return LBEIG_OK;
@@ -177,7 +163,7 @@ static void sample_and_draw_curve(const struct results *results, struct figure *
 
 static void draw_sweep(const struct settings *settings, const struct table *rows,
                        struct figure *figure) {
-    if (settings_count(settings, "time") > 1) {
+    if (settings_count(settings, OPT(time)) > 1) {
         plot_curves(figure, rows, "time", "gain", (struct panel){.x.label = time_label(rows)});
         return;
     }
@@ -200,7 +186,7 @@ static void draw(const struct settings *settings, const struct results *results,
     if (!results->growth) {
         return;
     }
-    if (needs_samples_to_draw(settings) && !settings_find(settings, "plot")) {
+    if (needs_samples_to_draw(settings) && !settings_find(settings, OPT(plot))) {
         sample_and_draw_curve(results, figure);
     } else {
         draw_curve(results->growth, &results->rows, figure);
@@ -227,11 +213,10 @@ const struct command growth_command = {
         "--plot draws the curve, the optimal disturbance and its response. The bulk, a "
         "channel and a duct are taken at one wave vector.",
     .example = "growth --flow poiseuille --N 64 --Re 1000 --alpha 1 --plot gain.png",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
-               uniform_flow_options, steady_flow_options, side_options, scaled_wave_options,
-               wave_options, time_options, thread_options, output_options, plot_options,
-               optimal_options},
-    .defaults = {{"N", "12"}, {"radius", "6"}},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
+               UNIFORM_FLOW_OPTIONS, FLOW_OPTIONS, SIDE_OPTIONS, SCALED_WAVE_OPTIONS, WAVE_OPTIONS,
+               GAIN_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS, PLOT_OPTIONS, GAIN_OUTPUT_OPTIONS},
+    .defaults = {{OPT(N), "12"}, {OPT(radius), "6"}},
     .domains = FLOW_DOMAINS,
     .is_physical = true,
     .columns = columns,

@@ -1,12 +1,13 @@
 /* lbeig modes: the spectrum of the step, whole or in part. */
 #include "input/number.h"
-#include "job/commands/stability/nonnormal.h"
 #include "job/results/flow_rows.h"
 #include "job/results/mode_rows.h"
+#include "job/results/results.h"
 #include "job/settings/flow_settings.h"
 #include "study/mode_list.h"
 #include "study/waves/waves.h"
 
+#include <float.h>
 #include <math.h>
 
 #define USUAL_NEAR_COUNT 10 /* as the help of --modes says */
@@ -17,29 +18,158 @@
 /* A whole spectrum of this size takes a minute or two, and the time grows as its cube. */
 #define LONGEST_USUAL_LIST 15000
 
-static const struct column columns[] = {
-    {"mode", .role = COLUMN_INDEX},        {"z_re", COLUMN_RESULT, 'f', 10},
-    {"z_im", COLUMN_RESULT, 'f', 10},      {"modulus", COLUMN_RESULT, 'f', 10},
-    {"gamma_r", COLUMN_RESULT, 'e', 4},    {"gamma_i", COLUMN_RESULT, 'f', 6},
-    {"kind", .role = COLUMN_RESULT},       {"symmetry", .role = COLUMN_RESULT},
-    {"residual", COLUMN_RESULT, 'e', 1},   {"solver", .role = COLUMN_CONTEXT},
-    {"nodes", .role = COLUMN_DETAIL},      {"error_bound", COLUMN_RESULT, 'e', 1},
-    {"lambda_re", COLUMN_RESULT, 'f', 6},  {"lambda_im", COLUMN_RESULT, 'f', 6},
-    {"mass_drift", .role = COLUMN_DETAIL}, {"origin", .role = COLUMN_RESULT},
-    {"place", .role = COLUMN_RESULT},      {.name = ""},
-};
+/* ---- What --adjoint and --pseudospectrum add to `lbeig modes` ---- */
 
-static const struct option selection_options[] = {
-    {"modes", "K", "how many to list, largest |z| first (all, or 10 with --near, if not given)",
-     .type = OPTION_INTEGER, .arity = ARITY_SWEPT, .allowed = {"[]", 1, 1e9}, .heading = "Modes"},
-    {"near", "Z", "list those nearest to a point, such as -1 or 0.9+0.2i", .type = OPTION_TEXT},
-    {0},
+/* A smaller Kreiss bound is within the error of the singular values. */
+#define LEAST_KREISS 1.05
+
+static lbeig_status nonnormal_check(const struct point *point, lbeig_error *error) {
+    const struct settings *settings = point->settings;
+    for (const struct option *option = OPT(adjoint); option <= OPT(pseudospectrum); option++) {
+        if (settings->host->team && settings_on(settings, option)) {
+            return REFUSE(error, option->name, "runs in one process; start without mpirun");
+        }
+    }
+    if (settings_on(settings, OPT(pseudospectrum)) && settings->points > 1) {
+        return REFUSE(error, "pseudospectrum", "is that of one problem, so give no list or range");
+    }
+    return LBEIG_OK;
+}
+
+static bool has_conditions(const struct settings *settings) {
+    return settings_on(settings, OPT(adjoint)) || settings_on(settings, OPT(pseudospectrum));
+}
+
+/* 1 / |l^H v| with unit vectors on the whole domain. A search finds it on a sector, where the nodes
+ * on a mirror count twice as much as they should. */
+static lbeig_status set_condition(lbeig_modes *modes, int index, double *storage,
+                                  lbeig_error *error) {
+    const size_t order = lbeig_modes_order(modes);
+    double *right = storage, *left = storage + 2 * order;
+    TRY(lbeig_modes_vector(modes, index, LBEIG_RIGHT, right, error));
+    TRY(lbeig_modes_vector(modes, index, LBEIG_LEFT, left, error));
+    const double re = vector_dot(2 * order, left, right);
+    const double im =
+        vector_dot(order, left, right + order) - vector_dot(order, left + order, right);
+    modes->entries[index].mode.condition = 1 / fmax(hypot(re, im), DBL_MIN);
+    return LBEIG_OK;
+}
+
+static lbeig_status set_conditions(lbeig_modes *modes, lbeig_error *error) {
+    SCOPED(free_at) double *storage = allocate(4 * lbeig_modes_order(modes), sizeof *storage);
+    lbeig_status status = storage ? LBEIG_OK : OUT_OF_MEMORY(error);
+    for (int i = 0; status == LBEIG_OK && i < lbeig_modes_count(modes); i++) {
+        status = set_condition(modes, i, storage, error);
+    }
+    return status;
+}
+
+static void nonnormal_add_columns(const struct settings *settings, struct table *rows) {
+    if (has_conditions(settings)) {
+        table_add_column(rows,
+                         (struct column){"condition", SIGNIFICANT(4), OF(lbeig_mode, condition)});
+    }
+    if (settings_on(settings, OPT(adjoint))) {
+        table_add_column(rows, (struct column){"adjoint_residual", .role = COLUMN_DETAIL});
+    }
+}
+
+/* Gives some modes their exact condition numbers, and finds the pseudospectrum round them, as far
+ * as that is asked for. */
+static lbeig_status nonnormal_compute(const struct point *point, lbeig_modes *modes,
+                                      struct results *results, lbeig_error *error) {
+    TRY(has_conditions(point->settings) ? set_conditions(modes, error) : LBEIG_OK);
+    if (!settings_on(point->settings, OPT(pseudospectrum))) {
+        return LBEIG_OK;
+    }
+    struct pseudospectrum *grid = allocate(1, sizeof *grid);
+    TRY_OR_UNDO(grid ? pseudospectrum_find(modes, grid, error) : OUT_OF_MEMORY(error), free(grid));
+    results->pseudospectrum = grid;
+    return LBEIG_OK;
+}
+
+static bool any_grows(const lbeig_modes *modes) {
+    for (int i = 0; i < lbeig_modes_count(modes); i++) {
+        const lbeig_mode *mode = lbeig_modes_get(modes, i);
+        const double rate = -mode->gamma_r - log(model_neutral_radius(modes->model));
+        if (mode->kind != LBEIG_KIND_CONSERVED && rate > fmax(mode->error_bound, NEUTRAL_BAND)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Says what it shows. */
+static void nonnormal_explain(struct results *results) {
+    const struct pseudospectrum *grid = results->pseudospectrum;
+    if (!grid) {
+        return;
+    }
+    const double excess = cabs(grid->kreiss_point) - 1;
+    if (any_grows(results->modes)) {
+        results_note(results,
+                     "An eigenvalue is outside the circle, so disturbances grow for ever.");
+    } else if (grid->kreiss < LEAST_KREISS) {
+        results_note(results, "These contours imply no transient growth, but do not rule it out; "
+                              "'lbeig growth' measures it.");
+    } else {
+        results_note(results,
+                     "A change of %.1e in the step can put an eigenvalue %.1e outside the circle.\n"
+                     "So some disturbance gains at least %.3g times its energy; 'lbeig growth' "
+                     "finds when.",
+                     excess / grid->kreiss, excess, grid->kreiss * grid->kreiss);
+    }
+    if (grid->is_projected) {
+        results_note(results, "The contours come from a Krylov space. The true ones enclose them.");
+    }
+}
+
+/* Adds its panel, and those of the adjoint of the mode that is shown. */
+static void nonnormal_draw_contours(const struct results *results, struct figure *figure) {
+    if (results->pseudospectrum && results->modes) {
+        plot_pseudospectrum(figure, results->pseudospectrum, &results->rows,
+                            model_time_unit(results->modes->model));
+    }
+}
+
+static void nonnormal_draw_adjoint(const struct settings *settings, const struct results *results,
+                                   struct figure *figure) {
+    const lbeig_fields *fields = results->fields;
+    if (settings_on(settings, OPT(adjoint)) && fields->adjoint) {
+        plot_amplitude(figure, fields->adjoint, results->domain, "Its adjoint");
+        plot_sensitivity(figure, fields, results->domain, "Where it is most sensitive");
+    }
+}
+
+/* ---- The command ---- */
+
+static const struct column columns[] = {
+    {"mode", .role = COLUMN_INDEX},
+    {"z_re", DECIMALS(10), OF(lbeig_mode, z_re)},
+    {"z_im", DECIMALS(10), OF(lbeig_mode, z_im)},
+    {"modulus", DECIMALS(10)},
+    {"gamma_r", SCIENTIFIC(4), OF(lbeig_mode, gamma_r)},
+    {"gamma_i", DECIMALS(6), OF(lbeig_mode, gamma_i)},
+    {"kind", .role = COLUMN_RESULT},
+    {"symmetry", .role = COLUMN_RESULT},
+    {"residual", SCIENTIFIC(1), OF(lbeig_mode, residual)},
+    {"solver", .role = COLUMN_CONTEXT},
+    {"nodes", .role = COLUMN_DETAIL, OF(lbeig_summary, nodes)},
+    STATUS_COLUMNS,
+    {"error_bound", SCIENTIFIC(1), OF(lbeig_mode, error_bound)},
+    {"lambda_re", DECIMALS(6), OF(lbeig_mode, lambda_re)},
+    {"lambda_im", DECIMALS(6), OF(lbeig_mode, lambda_im)},
+    {"mass_drift", .role = COLUMN_DETAIL, OF(lbeig_summary, mass_drift)},
+    {"origin", .role = COLUMN_RESULT},
+    {"place", OF(lbeig_mode, place)},
+    {.name = ""},
 };
 
 static lbeig_status read_selection(const struct point *point, lbeig_selection *selection,
                                    lbeig_error *error) {
-    const char *near = settings_text(point->settings, "near");
-    *selection = (lbeig_selection){(int)point_number(point, "modes", 0), .is_near = near != NULL};
+    const char *near = settings_text(point->settings, OPT(near));
+    *selection =
+        (lbeig_selection){(int)point_number(point, OPT(modes), 0), .is_near = near != NULL};
     point_wave_vector(point, selection->wave);
     if (near && !number_parse_complex(near, &selection->near_re, &selection->near_im)) {
         return REFUSE(error, "near", "'%.60s' is not a point such as 1, -0.5i or 0.9+0.2i", near);
@@ -51,7 +181,7 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
     lbeig_selection selection;
     TRY(read_selection(point, &selection, error));
     const bool is_whole =
-        !selection.count && !selection.is_near && !settings_on(point->settings, "physical");
+        !selection.count && !selection.is_near && !settings_on(point->settings, OPT(physical));
     TRY(flow_check_ranks(point, error));
     TRY(nonnormal_check(point, error));
     flow_rows_warn_of_streaks(point);
@@ -123,7 +253,7 @@ static lbeig_status find_physical(struct results *results, const struct point *p
 static lbeig_status find_modes(struct results *results, const struct point *point,
                                const lbeig_selection *selection, lbeig_modes **modes,
                                lbeig_error *error) {
-    const bool wants_physical = settings_on(point->settings, "physical");
+    const bool wants_physical = settings_on(point->settings, OPT(physical));
     if (wants_physical && selection->count) {
         return find_physical(results, point, *selection, modes, error);
     }
@@ -142,7 +272,7 @@ static lbeig_status compute(const struct point *point, struct results *results,
     TRY(read_selection(point, &selection, error));
     if (selection.is_near && !selection.count && !point_is_bulk(point) &&
         point_unknowns(point) > USUAL_NEAR_COUNT) {
-        selection.count = (int)fmax(USUAL_NEAR_COUNT, point_number(point, "mode", 1));
+        selection.count = (int)fmax(USUAL_NEAR_COUNT, point_number(point, OPT(mode), 1));
     }
     lbeig_modes *modes = NULL;
     TRY_OR_UNDO(find_modes(results, point, &selection, &modes, error), lbeig_modes_destroy(modes));
@@ -176,16 +306,16 @@ static lbeig_status present(const struct settings *settings, struct results *res
 static void draw(const struct settings *settings, const struct results *results,
                  struct figure *figure) {
     const char *coloured_by = settings->points == 1 ? "kind" : NULL;
-    const bool has_adjoint = results->fields && settings_on(settings, "adjoint");
+    const bool has_adjoint = results->fields && settings_on(settings, OPT(adjoint));
     const bool shows_mode =
-        settings_given(settings, "mode") || (has_adjoint && results->fields->cells > 1);
+        settings_given(settings, OPT(mode)) || (has_adjoint && results->fields->cells > 1);
     if (results->pseudospectrum) {
         nonnormal_draw_contours(results, figure);
     } else {
         plot_spectrum(figure, &results->rows, coloured_by, "Eigenvalues of one step");
     }
     if (results->fields && shows_mode) {
-        const size_t mode = (size_t)settings_number(settings, "mode", 1);
+        const size_t mode = (size_t)settings_number(settings, OPT(mode), 1);
         char title[LABEL_SIZE];
         snprintf(title, sizeof title, "Mode %zu (%s)", mode,
                  table_text(&results->rows, mode - 1, "kind"));
@@ -204,11 +334,11 @@ const struct command modes_command = {
                    "own modes alone. --adjoint adds left eigenvectors and condition numbers, and "
                    "--pseudospectrum draws the contours of the least singular value of A - zI.",
     .example = "modes --N 64 --wall dl --xi 0.5 --near -1 --modes 12",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
-               uniform_flow_options, steady_flow_options, side_options, disturbance_options,
-               selection_options, wave_options, nonnormal_options, solver_options, thread_options,
-               output_options, plot_options, field_options},
-    .defaults = {{"N", "12"}, {"radius", "6"}},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
+               UNIFORM_FLOW_OPTIONS, FLOW_OPTIONS, SIDE_OPTIONS, PHYSICAL_OPTIONS,
+               SCALED_WAVE_OPTIONS, SELECTION_OPTIONS, WAVE_OPTIONS, NONNORMAL_OPTIONS,
+               SOLVER_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS, PLOT_OPTIONS, FIELD_OPTIONS},
+    .defaults = {{OPT(N), "12"}, {OPT(radius), "6"}},
     .domains = FLOW_DOMAINS,
     .runs_on_ranks = true,
     .columns = columns,

@@ -1,9 +1,132 @@
 /* What `lbeig stability --plot` draws. */
+#include "base/memory.h"
+#include "input/text.h"
 #include "job/commands/stability/stability.h"
 #include "job/settings/flow_settings.h"
 #include "study/waves/waves.h"
 
 #include <math.h>
+
+/* The spectral radius of the bulk as an image over wave vectors. */
+
+enum {
+    SIDE = 241,
+    PIXELS = SIDE * SIDE,
+    HALVINGS = 6 /* of the step towards a crest */
+};
+
+/* Radii that differ by less may do so by rounding alone. */
+#define ROUNDING 1e-10
+
+/* The radius on a square of wave vectors, kx fastest. */
+struct wave_image {
+    double waves[PIXELS][3], radii[PIXELS];
+    /* For climb_ridges(): two trial wave vectors for each of `count` pixels. No two of
+     * those are neighbours, so they are half of all at most. */
+    size_t count, pixels[PIXELS];
+    double trials[PIXELS][3], trial_radii[PIXELS];
+};
+
+static bool is_on_border(size_t pixel) {
+    return pixel % SIDE % (SIDE - 1) == 0 || pixel / SIDE % (SIDE - 1) == 0;
+}
+
+/* A band of growth may pass between two pixels, and show only as a ridge. So each pixel that stands
+ * above its two neighbours along an axis moves to the crest, by steps that are halved each time. */
+static lbeig_status climb_ridges(const lbeig_problem *problem, struct wave_image *image, int axis,
+                                 lbeig_error *error) {
+    const size_t stride = axis == 0 ? 1 : SIDE;
+    double *radii = image->radii;
+    image->count = 0;
+    for (size_t i = 0; i < PIXELS; i++) {
+        if (!is_on_border(i) && radii[i] > fmax(radii[i - stride], radii[i + stride]) + ROUNDING) {
+            image->pixels[image->count++] = i;
+        }
+    }
+    for (int halving = 1; halving <= HALVINGS; halving++) {
+        const double step = ldexp(2 * M_PI / (SIDE - 1), -halving);
+        for (size_t k = 0; k < 2 * image->count; k++) {
+            memcpy(image->trials[k], image->waves[image->pixels[k / 2]], sizeof *image->trials);
+            image->trials[k][axis] += k % 2 ? step : -step;
+        }
+        TRY(bulk_radii(problem, 2 * image->count, (double *)image->trials, image->trial_radii,
+                       error));
+        for (size_t k = 0; k < 2 * image->count; k++) {
+            const size_t i = image->pixels[k / 2];
+            if (image->trial_radii[k] > radii[i]) {
+                radii[i] = image->trial_radii[k];
+                memcpy(image->waves[i], image->trials[k], sizeof *image->trials);
+            }
+        }
+    }
+    return LBEIG_OK;
+}
+
+/* Dots on the pixels that grow beside one that does not. They outline a wide region, and make a
+ * thin band thick. */
+static void mark_growth(const struct wave_image *image, struct figure *figure) {
+    const double *radii = image->radii, neutral = 1 + ROUNDING;
+    figure_layer(figure, LAYER_DOTS, COLOUR_ORANGE, "edge of growth");
+    for (size_t i = 0; i < PIXELS; i++) {
+        if (!is_on_border(i) && radii[i] > neutral &&
+            fmin(fmin(radii[i - 1], radii[i + 1]), fmin(radii[i - SIDE], radii[i + SIDE])) <=
+                neutral) {
+            figure_point(figure, image->waves[i][0], image->waves[i][1]);
+        }
+    }
+}
+
+/* Growth is red and decay blue. The scale ends at the fastest growth, or else the fastest decay. */
+static void add_image(const struct wave_image *image, const lbeig_stability *stability,
+                      struct figure *figure) {
+    double decay = ROUNDING;
+    for (size_t i = 0; i < PIXELS; i++) {
+        decay = fmax(decay, 1 - image->radii[i]);
+    }
+    const double reach = stability->verdict == LBEIG_UNSTABLE ? stability->radius - 1 : decay;
+    struct panel panel = {.x = {"k_{x}", false, -M_PI, M_PI},
+                          .y = {"k_{y}", false, -M_PI, M_PI},
+                          .colour = {"largest |z| − 1", false, -reach, reach},
+                          .equal_aspect = true,
+                          .diverging = true};
+    text_append(panel.title, sizeof panel.title, "%s, radius %.7f",
+                lbeig_verdict_name(stability->verdict), stability->radius);
+    if (!isnan(stability->wave[2])) {
+        text_append(panel.title, sizeof panel.title, ", at kz = %.4f", stability->wave[2]);
+    }
+    figure_panel(figure, panel);
+    figure_layer(figure, LAYER_IMAGE, 0, NULL);
+    for (size_t i = 0; i < PIXELS; i++) {
+        const double *wave = image->waves[i];
+        figure_item(figure, (double[LAYER_VALUES]){wave[0], wave[1], image->radii[i] - 1});
+    }
+}
+
+static lbeig_status draw(const lbeig_problem *problem, const lbeig_stability *stability,
+                         struct wave_image *image, struct figure *figure, lbeig_error *error) {
+    for (size_t i = 0; i < PIXELS; i++) {
+        const size_t row = i / SIDE;
+        image->waves[i][0] = M_PI * (2 * (double)(i % SIDE) / (SIDE - 1) - 1);
+        image->waves[i][1] = M_PI * (2 * (double)row / (SIDE - 1) - 1);
+        image->waves[i][2] = isnan(stability->wave[2]) ? 0 : stability->wave[2];
+    }
+    TRY(bulk_radii(problem, PIXELS, (double *)image->waves, image->radii, error));
+    add_image(image, stability, figure);
+    if (stability->verdict == LBEIG_UNSTABLE) {
+        TRY(climb_ridges(problem, image, 0, error));
+        TRY(climb_ridges(problem, image, 1, error));
+        mark_growth(image, figure);
+        figure_layer(figure, LAYER_RINGS, COLOUR_BLACK, "fastest growth");
+        figure_point(figure, stability->wave[0], stability->wave[1]);
+    }
+    return LBEIG_OK;
+}
+
+lbeig_status bulk_picture(const lbeig_problem *problem, const lbeig_stability *stability,
+                          struct figure *figure, lbeig_error *error) {
+    SCOPED(free_at) struct wave_image *image = allocate(1, sizeof *image);
+    return image ? draw(problem, stability, image, figure, error) : OUT_OF_MEMORY(error);
+}
 
 #define CURVE_INTERVALS 64 /* enough for a smooth curve, at an eigenproblem each */
 

@@ -6,37 +6,19 @@
 
 #include <math.h>
 
-static const struct option question_options[] = {
-    {"critical", "OPTION", "find where the verdict changes over that option's range, LOW:HIGH",
-     .type = OPTION_TEXT, .column = "parameter", .heading = "Stability"},
-    {"range", "LOW:HIGH", "another way to give that range", .type = OPTION_TEXT},
-    {"verify", NULL, "march a random state too, and give its measured growth per step",
-     .type = OPTION_SWITCH, .picks_rows = true},
-    {"advice", NULL,
-     "if unstable, give the growth rate's derivative and a stable value of each setting",
-     .type = OPTION_SWITCH, .picks_rows = true},
-    {0},
-};
-
-static const struct option mode_options[] = {
-    {"fields", "FILE", "write the leading mode, or if all is stable the slowest, to .csv or .vtk",
-     .type = OPTION_FILE, .incidental = true, .heading = "Output"},
-    {0},
-};
-
 static lbeig_status check(const struct point *point, lbeig_error *error) {
     const struct settings *settings = point->settings;
     TRY(flow_check_ranks(point, error));
-    if (critical_option(settings) && settings_find(settings, "fields")) {
+    if (critical_option(settings) && settings_find(settings, OPT(fields))) {
         return REFUSE(error, "fields", "writes the mode of one problem, and --critical tries many");
     }
-    if (critical_option(settings) && settings_on(settings, "summary")) {
+    if (critical_option(settings) && settings_on(settings, OPT(summary))) {
         return REFUSE(error, "summary", "contradicts --critical: each replaces the rows");
     }
     flow_rows_warn_of_streaks(point);
     TRY(advice_check(point, error));
     TRY(verdict_check_direction(point, error));
-    return settings_find(settings, "plot") ? picture_check(settings, error) : LBEIG_OK;
+    return settings_find(settings, OPT(plot)) ? picture_check(settings, error) : LBEIG_OK;
 }
 
 /* The slowest mode if there is one, or else the leading one. */
@@ -116,7 +98,7 @@ static lbeig_status present(const struct settings *settings, struct results *res
                             lbeig_error *error) {
     static const char *const displaced[] = {"z_re", "z_im", "kx", "ky", "kz", "residual", NULL};
     static const char *const by_search[] = {"z_re", "z_im", "residual", NULL};
-    const bool has_wave = settings_find(settings, "alpha") || settings_find(settings, "beta");
+    const bool has_wave = settings_find(settings, OPT(alpha)) || settings_find(settings, OPT(beta));
     flow_rows_show(settings, &results->rows, has_wave ? displaced : by_search);
     if (critical_option(settings)) {
         present_thresholds(settings, results);
@@ -129,7 +111,7 @@ static lbeig_status present(const struct settings *settings, struct results *res
         text_append(results->notes, sizeof results->notes, "%s", advice);
         advice_present(results);
     }
-    return settings_on(settings, "summary") ? verdict_rows_summarise(results, error) : LBEIG_OK;
+    return settings_on(settings, OPT(summary)) ? verdict_rows_summarise(results, error) : LBEIG_OK;
 }
 
 const struct command stability_command = {
@@ -144,10 +126,11 @@ const struct command stability_command = {
         "swept. With --flow, or sides that drive one, the step is linearised about the steady "
         "state, and the mode is said to be physical, numerical or unresolved.",
     .example = "stability --domain channel --N 16 --wall dl --critical xi --xi 0.2:1",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
-               uniform_flow_options, direction_options, steady_flow_options, side_options,
-               disturbance_options, question_options, solver_options, thread_options,
-               output_options, summary_options, plot_options, mode_options},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
+               UNIFORM_FLOW_OPTIONS, DIRECTION_OPTIONS, FLOW_OPTIONS, SIDE_OPTIONS,
+               PHYSICAL_OPTIONS, SCALED_WAVE_OPTIONS, VERDICT_OPTIONS, SOLVER_OPTIONS,
+               THREAD_OPTIONS, OUTPUT_OPTIONS, SUMMARY_OPTIONS, PLOT_OPTIONS,
+               VERDICT_OUTPUT_OPTIONS},
     .domains = FLOW_DOMAINS,
     .runs_on_ranks = true,
     .columns = verdict_columns,

@@ -10,40 +10,41 @@
 #include <string.h>
 
 const struct column verdict_columns[] = {
-    {"critical", COLUMN_RESULT, 'g', 5},
+    {"critical", SIGNIFICANT(5)},
     {"stable_side", .role = COLUMN_RESULT},
-    {"radius", COLUMN_RESULT, 'f', 7},
-    {"measured", COLUMN_RESULT, 'f', 7},
+    {"radius", DECIMALS(7), OF(lbeig_stability, radius)},
+    {"measured", DECIMALS(7)},
     {"verdict", .role = COLUMN_RESULT},
     {"kind", .role = COLUMN_RESULT},
-    {"z_re", COLUMN_RESULT, 'f', 5},
-    {"z_im", COLUMN_RESULT, 'f', 5},
-    {"kx", COLUMN_RESULT, 'f', 4},
-    {"ky", COLUMN_RESULT, 'f', 4},
-    {"kz", COLUMN_RESULT, 'f', 4},
-    {"doubling_time", COLUMN_RESULT, 'g', 4},
-    {"residual", COLUMN_RESULT, 'e', 1},
+    {"z_re", DECIMALS(5), OF(lbeig_stability, leading.z_re)},
+    {"z_im", DECIMALS(5), OF(lbeig_stability, leading.z_im)},
+    {"kx", DECIMALS(4), OF(lbeig_stability, wave[0])},
+    {"ky", DECIMALS(4), OF(lbeig_stability, wave[1])},
+    {"kz", DECIMALS(4), OF(lbeig_stability, wave[2])},
+    {"doubling_time", SIGNIFICANT(4), OF(lbeig_stability, doubling_time)},
+    {"residual", SCIENTIFIC(1), OF(lbeig_stability, leading.residual)},
     {"growth_rate", .role = COLUMN_DETAIL},
-    {"neutral", .role = COLUMN_DETAIL},
+    {"neutral", .role = COLUMN_DETAIL, OF(lbeig_stability, neutral)},
     {"slowest_kind", .role = COLUMN_DETAIL},
-    {"slowest_gamma_r", .role = COLUMN_DETAIL},
-    {"slowest_gamma_i", .role = COLUMN_DETAIL},
-    {"wave_vectors", .role = COLUMN_DETAIL},
-    {"error_bound", COLUMN_RESULT, 'e', 1},
-    {"lambda_re", COLUMN_RESULT, 'f', 6},
-    {"lambda_im", COLUMN_RESULT, 'f', 6},
-    {"mass_drift", .role = COLUMN_DETAIL},
+    {"slowest_gamma_r", .role = COLUMN_DETAIL, OF(lbeig_stability, slowest.gamma_r)},
+    {"slowest_gamma_i", .role = COLUMN_DETAIL, OF(lbeig_stability, slowest.gamma_i)},
+    {"wave_vectors", .role = COLUMN_DETAIL, OF(lbeig_stability, wave_vectors)},
+    STATUS_COLUMNS,
+    {"error_bound", SCIENTIFIC(1), OF(lbeig_stability, leading.error_bound)},
+    {"lambda_re", DECIMALS(6), OF(lbeig_stability, leading.lambda_re)},
+    {"lambda_im", DECIMALS(6), OF(lbeig_stability, leading.lambda_im)},
+    {"mass_drift", .role = COLUMN_DETAIL, OF(lbeig_stability, mass_drift)},
     {"origin", .role = COLUMN_RESULT},
-    {"place", .role = COLUMN_RESULT},
-    {"worst_angle", COLUMN_RESULT, 'f', 1},
-    {"worst_elevation", COLUMN_RESULT, 'f', 1},
+    {"place", OF(lbeig_stability, leading.place)},
+    {"worst_angle", DECIMALS(1)},
+    {"worst_elevation", DECIMALS(1)},
     {"transition", .role = COLUMN_RESULT},
-    {"fold", COLUMN_RESULT, 'g', 4},
+    {"fold", SIGNIFICANT(4), OF(lbeig_stability, fold)},
     {.name = ""},
 };
 
 static bool has_uniform_speed(const struct point *point) {
-    return flow_speed_is_uniform(point->settings) && settings_find(point->settings, "speed");
+    return flow_speed_is_uniform(point->settings) && settings_find(point->settings, OPT(speed));
 }
 
 lbeig_status verdict_check_direction(const struct point *point, lbeig_error *error) {
@@ -55,7 +56,7 @@ lbeig_status verdict_check_direction(const struct point *point, lbeig_error *err
 lbeig_problem verdict_problem(const struct point *point) {
     static const lbeig_domain_kind boxes[] = {LBEIG_TUBE, LBEIG_RECTANGLE, LBEIG_BOX};
     lbeig_problem problem = point->problem;
-    if (point_number(point, "domain", 0) == DOMAIN_PERIODIC) {
+    if (point_number(point, OPT(domain), 0) == DOMAIN_PERIODIC) {
         const int dimension = point_dimension(point);
         problem.domain.kind = boxes[dimension - 1];
         for (int axis = 0; axis < dimension; axis++) {
@@ -66,7 +67,7 @@ lbeig_problem verdict_problem(const struct point *point) {
     if (has_uniform_speed(point) && point_direction(point, direction, NULL) == LBEIG_OK) {
         for (int axis = 0; axis < 3; axis++) {
             problem.velocity[axis] =
-                point_number(point, "speed", 0) * direction[axis] / magnitude_of(direction);
+                point_number(point, OPT(speed), 0) * direction[axis] / magnitude_of(direction);
         }
     }
     return problem;
@@ -81,10 +82,10 @@ lbeig_problem verdict_judged_problem(const struct point *point, const lbeig_stab
 }
 
 lbeig_question verdict_question(const struct point *point) {
-    lbeig_question question = {.is_physical = settings_on(point->settings, "physical")};
+    lbeig_question question = {.is_physical = settings_on(point->settings, OPT(physical))};
     question.has_wave = point_wave(point, question.wave);
     question.is_any_direction =
-        has_uniform_speed(point) && !settings_rival(point->settings, direction_options);
+        has_uniform_speed(point) && !settings_rival(point->settings, OPT(direction));
     return question;
 }
 
@@ -95,32 +96,6 @@ lbeig_status verdict_find(struct results *results, const struct point *point,
     TRY(flow_guess_give(results, point->settings, &problem, error));
     const lbeig_solver solver = point_shared_solver(point);
     return assess_near(&problem, &solver, &question, NULL, stability, modes, error);
-}
-
-static void set_numbers(struct table *rows, size_t row, const lbeig_stability *stability) {
-    const double rate = stability->verdict == LBEIG_STABLE ? 0 : log(stability->radius);
-    const struct {
-        const char *column;
-        double value;
-    } numbers[] = {
-        {"radius", stability->radius},
-        {"fold", stability->fold},
-        {"z_re", stability->leading.z_re},
-        {"z_im", stability->leading.z_im},
-        {"kx", stability->wave[0]},
-        {"ky", stability->wave[1]},
-        {"kz", stability->wave[2]},
-        {"doubling_time", stability->doubling_time},
-        {"residual", stability->leading.residual},
-        {"error_bound", stability->leading.error_bound},
-        {"growth_rate", stability->verdict == LBEIG_UNKNOWN ? NAN : rate},
-        {"slowest_gamma_r", stability->slowest.gamma_r},
-        {"slowest_gamma_i", stability->slowest.gamma_i},
-        {"wave_vectors", (double)stability->wave_vectors},
-    };
-    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
-        table_set(rows, row, numbers[i].column, numbers[i].value);
-    }
 }
 
 /* In degrees: from x towards y, and up from their plane. */
@@ -136,22 +111,23 @@ static void set_worst_direction(struct table *rows, size_t row, const double u[3
 lbeig_status verdict_rows_add(struct results *results, const struct point *point,
                               const lbeig_stability *stability, lbeig_error *error) {
     double measured = NAN;
-    if (settings_on(point->settings, "verify") && !isnan(stability->radius)) {
+    if (settings_on(point->settings, OPT(verify)) && !isnan(stability->radius)) {
         lbeig_problem problem = verdict_judged_problem(point, stability);
         TRY(flow_guess_give(results, point->settings, &problem, error));
         TRY(lbeig_measure_growth(&problem, &point->solver, stability->wave, &measured, error));
     }
     struct table *rows = &results->rows;
     const size_t row = rows_add(rows, point);
-    set_numbers(rows, row, stability);
+    const double rate = stability->verdict == LBEIG_STABLE ? 0 : log(stability->radius);
+    TABLE_FILL(rows, row, lbeig_stability, stability);
+    table_set(rows, row, "growth_rate", stability->verdict == LBEIG_UNKNOWN ? NAN : rate);
     if (stability->verdict == LBEIG_UNSTABLE) {
         set_worst_direction(rows, row, stability->velocity, point_dimension(point));
     }
-    flow_rows_set_mode(rows, row, &stability->leading, stability->mass_drift);
+    table_set_text(rows, row, "origin", lbeig_origin_name(stability->leading.origin));
     table_set(rows, row, "measured", measured);
     table_set_text(rows, row, "verdict", lbeig_verdict_name(stability->verdict));
     table_set_text(rows, row, "kind", lbeig_kind_name(stability->leading.kind));
-    table_set_text(rows, row, "neutral", stability->neutral);
     table_set_text(rows, row, "slowest_kind", lbeig_kind_name(stability->slowest.kind));
     if (stability->verdict == LBEIG_UNKNOWN) {
         const bool is_unresolved = stability->leading.origin == LBEIG_UNRESOLVED;
@@ -193,7 +169,7 @@ static void explain_flow(const struct settings *settings, struct results *result
     const lbeig_mode *slowest = &stability->slowest;
     if (stability->verdict == LBEIG_UNSTABLE) {
         flow_rows_explain(settings, results, &stability->leading, "Unstable: the leading mode");
-    } else if (settings_on(settings, "physical")) {
+    } else if (settings_on(settings, OPT(physical))) {
         flow_rows_explain(settings, results, &stability->leading, "Stable: the leading mode");
         results_note(results, "Numerical modes were not judged; leave out --physical for that.");
     } else {

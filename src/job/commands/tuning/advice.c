@@ -4,7 +4,7 @@
 #include "job/commands/tuning/variant.h"
 #include "job/output.h"
 #include "study/mode_list.h"
-#include "study/tuning/nearest.h"
+#include "study/tuning/slope.h"
 
 #include <time.h>
 
@@ -43,19 +43,19 @@ struct adviser {
 };
 
 bool advice_is_wanted(const struct settings *settings) {
-    if (settings_find(settings, "advice")) {
-        return settings_on(settings, "advice");
+    if (settings_find(settings, OPT(advice))) {
+        return settings_on(settings, OPT(advice));
     }
     return settings->points == 1 && !settings->host->team && !settings->is_nested &&
-           !settings_on(settings, "summary") && output_has_screen(settings);
+           !settings_on(settings, OPT(summary)) && output_has_screen(settings);
 }
 
 lbeig_status advice_check(const struct point *point, lbeig_error *error) {
     const struct settings *settings = point->settings;
-    if (settings_on(settings, "advice") && settings_find(settings, "critical")) {
+    if (settings_on(settings, OPT(advice)) && settings_find(settings, OPT(critical))) {
         return REFUSE(error, "advice", "is for a verdict, and --critical gives thresholds");
     }
-    if (settings_on(settings, "advice") && settings->host->team) {
+    if (settings_on(settings, OPT(advice)) && settings->host->team) {
         return REFUSE(error, "advice", "runs on one process; start it without mpirun");
     }
     return LBEIG_OK;
@@ -69,7 +69,8 @@ static struct column derivative_column(const struct free_setting *setting) {
 }
 
 void advice_add_columns(const struct settings *settings, struct table *rows) {
-    for (size_t index = 0; settings_on(settings, "advice") && index < settings->points; index++) {
+    for (size_t index = 0; settings_on(settings, OPT(advice)) && index < settings->points;
+         index++) {
         struct point point;
         struct free_setting list[MOST_FREE_SETTINGS];
         point_at(settings, index, &point);
@@ -105,13 +106,13 @@ static lbeig_status study(struct adviser *self, struct finding *finding, bool se
     variant_init(&variant, self->point, self->results);
     TRY(variant_add(&variant, &finding->setting, "advice", error));
     variant.family.solver = &self->solver;
-    struct judge judge;
-    judge_init(&judge, &variant.family, WORK_PER_SETTING);
-    judge_watch(&judge, stability, self->modes);
+    struct assessor assessor;
+    assessor_init(&assessor, &variant.family, WORK_PER_SETTING);
+    assessor_watch(&assessor, stability, self->modes);
     const lbeig_status status =
-        searches ? nearest_stable(&judge, log(stability->radius), finding->slope, &finding->stable,
-                                  error)
-                 : slope_find(&judge, stability, self->modes, &finding->slope, error);
+        searches ? nearest_stable(&assessor, log(stability->radius), finding->slope,
+                                  &finding->stable, error)
+                 : slope_find(&assessor, stability, self->modes, &finding->slope, error);
     finding->is_searched = searches && status == LBEIG_OK;
     return status;
 }
@@ -183,9 +184,9 @@ static void fill_row(const struct adviser *self, struct table *rows) {
 
 static void fill_view(const struct adviser *self, struct table *view) {
     static const struct column columns[] = {{"setting", .role = COLUMN_RESULT},
-                                            {"value", COLUMN_RESULT, 'g', 7},
-                                            {"derivative", COLUMN_RESULT, 'g', 5},
-                                            {"from_below", COLUMN_RESULT, 'g', 5},
+                                            {"value", SIGNIFICANT(7)},
+                                            {"derivative", SIGNIFICANT(5)},
+                                            {"from_below", SIGNIFICANT(5)},
                                             {"stable_at", .role = COLUMN_RESULT}};
     text_append(view->title, sizeof view->title, "How the growth rate per step changes:");
     for (size_t i = 0; i < sizeof columns / sizeof *columns; i++) {
@@ -243,7 +244,7 @@ lbeig_status advice_compute(const struct point *point, const lbeig_modes *modes,
     if (results->stability.verdict != LBEIG_UNSTABLE || !advice_is_wanted(point->settings)) {
         return LBEIG_OK;
     }
-    struct adviser self = {point, modes, results, settings_on(point->settings, "advice"),
+    struct adviser self = {point, modes, results, settings_on(point->settings, OPT(advice)),
                            .solver = point->solver};
     self.solver.progress = report_in_time;
     self.solver.progress_context = &self;

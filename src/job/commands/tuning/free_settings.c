@@ -26,14 +26,14 @@ static bool starts_with(const char *text, const char *start) {
 }
 
 static bool is_magnitude(const struct option *option) {
-    return option_is_in(uniform_flow_options, option) || starts_with(option->name, "force") ||
-           strcmp(option->name, "speed") == 0;
+    return option->group == UNIFORM_FLOW_OPTIONS || starts_with(option->name, "force") ||
+           option_is(option, OPT(speed));
 }
 
 static bool can_be_free(const struct option *option) {
     return option->type == OPTION_NUMBER &&
-           (option_is_in(collision_options, option) || is_magnitude(option) ||
-            starts_with(option->name, "xi") || strcmp(option->name, "Re") == 0);
+           (option->group == COLLISION_OPTIONS || is_magnitude(option) ||
+            starts_with(option->name, "xi") || option_is(option, OPT(Re)));
 }
 
 /* So that an end of the range can be printed and typed again. */
@@ -69,20 +69,16 @@ static struct variable bounded_variable(struct interval allowed, double value) {
 }
 
 /* What a setting of the collision comes to if it is not given; NaN for any other. */
-static double implied_value(const struct point *point, const char *name) {
-    const lbeig_collision s = collision_rates(&point->problem.collision);
-    const struct {
-        const char *name;
-        double value;
-    } values[] = {{"tau", 1 / s.s_nu},
-                  {"nu", point_viscosity(point)},
-                  {"magic", (1 / s.s_nu - 0.5) * (1 / s.s_q - 0.5)}};
-    for (size_t i = 0; i < sizeof values / sizeof *values; i++) {
-        if (strcmp(name, values[i].name) == 0) {
-            return values[i].value;
-        }
+static double implied_value(const struct point *point, const struct option *option) {
+    const lbeig_problem whole = {.collision = collision_rates(&point->problem.collision)};
+    const lbeig_collision *s = &whole.collision;
+    if (option == OPT(tau) || option == OPT(nu)) {
+        return option == OPT(tau) ? 1 / s->s_nu : point_viscosity(point);
     }
-    return collision_rate_named(&s, name);
+    if (option == OPT(magic)) {
+        return sigma_of(s->s_nu) * sigma_of(s->s_q);
+    }
+    return option == OPT(s_nu) || (option->needs & HAS_RATES) ? option_read(option, &whole) : NAN;
 }
 
 /* False unless the option is free here. */
@@ -94,7 +90,7 @@ static bool read_option(const struct point *point, const struct option *option,
         ((option->needs & HAS_Z) && point_dimension(point) < 3)) {
         return false;
     }
-    const double value = point_number(point, option->name, implied_value(point, option->name));
+    const double value = point_number(point, option, implied_value(point, option));
     const struct variable variable =
         (is_magnitude(option) ? magnitude_variable : bounded_variable)(option->allowed, value);
     *found = (struct free_setting){option, .variable = round_ends(variable)};
@@ -166,7 +162,7 @@ static bool is_listed(const struct listing *list, const struct option *option) {
         const char *quantity = list->items[i].option->quantity;
         is_first = is_first && !(quantity && strcmp(quantity, option->quantity) == 0);
     }
-    return is_first || settings_find(list->point->settings, option->name);
+    return is_first || settings_find(list->point->settings, option);
 }
 
 size_t free_settings_list(const struct point *point, struct free_setting list[MOST_FREE_SETTINGS]) {

@@ -10,42 +10,24 @@
 /* The most characters of --vary. */
 #define LONGEST_LIST 1024
 
-static const struct choice goal_choices[] = {{"speed", 0}, {"viscosity", 1}, {"accuracy", 2}, {0}};
-
-const struct option plan_options[] = {
-    {"vary", "NAMES", "the settings to vary, each as NAME or NAME=LOW:HIGH", .type = OPTION_TEXT,
-     .picks_rows = true, .heading = "Tuning"},
-    {"goal", "NAME", "the largest stable speed, the least stable viscosity or the least error",
-     "speed", .type = OPTION_CHOICE, .choices = goal_choices},
-    {"critical", "NAME", "the setting that stands for the speed or the viscosity, as in a scheme",
-     .type = OPTION_TEXT, .picks_rows = true},
-    {"range", "EASY:HARD", "its values, from the safe end (0:0.8 or 0.2:0.00001, if not given)",
-     .type = OPTION_TEXT, .picks_rows = true},
-    {"budget", "VERDICTS", "the most work, in full verdicts", "300", .type = OPTION_INTEGER,
-     .allowed = {"[]", 2 * LIMIT_WORK + 10, 1e6}},
-    {"seed", "NUMBERS", "of the random starting points", "1", .type = OPTION_INTEGER,
-     .arity = ARITY_SWEPT, .allowed = {"[]", 0, 1e9}},
-    {0},
-};
-
 /* The goal is read by its name, since it is needed before the settings are resolved. */
 static bool has_goal(const struct settings *settings, const char *goal) {
-    const char *text = settings_text(settings, "goal");
+    const char *text = settings_text(settings, OPT(goal));
     return text_same_name(text ? text : "speed", goal);
 }
 
 static bool is_driven(const struct settings *settings) {
-    bool has_drive = settings_find(settings, "flow");
+    bool has_drive = settings_find(settings, OPT(flow));
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        has_drive = has_drive || settings_find(settings, side_option(side, SIDE_VELOCITY)->name);
+        has_drive = has_drive || settings_find(settings, side_option(side, SIDE_VELOCITY));
     }
     return has_drive;
 }
 
 /* Between walls along x that nothing drives, the fluid and the walls move together. */
 static const char *load_name(const struct settings *settings) {
-    if (settings_find(settings, "critical")) {
-        return settings_text(settings, "critical");
+    if (settings_find(settings, OPT(critical))) {
+        return settings_text(settings, OPT(critical));
     }
     if (has_goal(settings, "viscosity")) {
         return "nu";
@@ -63,8 +45,8 @@ static bool read_ends(const char *text, double *first, double *second) {
 
 static lbeig_status read_range(const struct settings *settings, double *easy, double *hard,
                                lbeig_error *error) {
-    const char *text = settings_text(settings, "range");
-    if (!text && settings_find(settings, "critical")) {
+    const char *text = settings_text(settings, OPT(range));
+    if (!text && settings_find(settings, OPT(critical))) {
         return REFUSE(error, "critical", "needs --range EASY:HARD, which starts at the safe end");
     }
     if (!text) {
@@ -78,19 +60,19 @@ static lbeig_status read_range(const struct settings *settings, double *easy, do
         return REFUSE(error, "range", "must be positive, as a viscosity is searched in ratios");
     }
     const bool rises = has_goal(settings, "speed");
-    if (!settings_find(settings, "critical") && rises != (*hard > *easy)) {
+    if (!settings_find(settings, OPT(critical)) && rises != (*hard > *easy)) {
         return REFUSE(error, "range", "starts at the safe end, so write %g:%g", *hard, *easy);
     }
     return LBEIG_OK;
 }
 
 static lbeig_status check_can_move(const struct settings *settings, lbeig_error *error) {
-    const char *domain = settings_text(settings, "domain");
+    const char *domain = settings_text(settings, OPT(domain));
     const bool is_open =
         domain && (text_same_name(domain, "channel") || text_same_name(domain, "duct") ||
                    text_same_name(domain, "periodic"));
     if (strcmp(load_name(settings), "ux") == 0 && !is_open &&
-        !settings_find(settings, "periodic")) {
+        !settings_find(settings, OPT(periodic))) {
         return REFUSE(error, "goal",
                       "a closed domain at rest has no speed; give --domain bulk or a --flow, or "
                       "choose the goal viscosity or accuracy");
@@ -122,7 +104,7 @@ static lbeig_status check_ends(const struct option *option, double first, double
 
 static lbeig_status prepare_load(struct settings *settings, lbeig_error *error) {
     const char *name = load_name(settings);
-    if (settings->definitions.scheme && !settings_find(settings, "critical")) {
+    if (settings->definitions.scheme && !settings_find(settings, OPT(critical))) {
         return REFUSE(error, "goal",
                       "a scheme has no speed or viscosity of its own; name the parameter that "
                       "stands for it, as in --critical NAME --range EASY:HARD");
@@ -142,7 +124,7 @@ static lbeig_status prepare_load(struct settings *settings, lbeig_error *error) 
     TRY(check_ends(option, easy, hard, "range", error));
     char text[NUMBER_SIZE];
     number_format(easy, text);
-    return settings_imply(settings, option->name, text, error);
+    return settings_imply(settings, option, text, error);
 }
 
 /* Cuts the next NAME or NAME=RANGE off a copy of --vary. */
@@ -155,7 +137,7 @@ static const char *next_name(char **list, const char **range) {
 
 static lbeig_status copy_list(const struct settings *settings, char copy[LONGEST_LIST],
                               lbeig_error *error) {
-    const char *text = settings_text(settings, "vary");
+    const char *text = settings_text(settings, OPT(vary));
     if (!text || !*text_skip_blanks(text)) {
         return REFUSE(error, NULL,
                       "there is nothing to vary; name some settings, as in --vary s-e,s-eps,s-q");
@@ -172,7 +154,7 @@ lbeig_status plan_prepare(struct settings *settings, lbeig_error *error) {
         const char *range = NULL;
         const struct option *option = command_option(settings->command, next_name(&list, &range));
         if (option && (option->needs & (HAS_EVEN_RATES | HAS_M_RATE))) {
-            TRY(settings_imply(settings, "collision", "mrt", error));
+            TRY(settings_imply(settings, OPT(collision), "mrt", error));
         }
     }
     const bool has_load = has_goal(settings, "speed") || has_goal(settings, "viscosity");
@@ -199,7 +181,7 @@ static lbeig_status add_load(struct plan *plan, lbeig_error *error) {
     const struct point *point = plan->variant.original;
     struct tuning_request *request = &plan->request;
     struct free_setting load;
-    if (settings_given(point->settings, "modes")) {
+    if (settings_given(point->settings, OPT(modes))) {
         return REFUSE(error, "modes", "has no effect unless --goal is accuracy");
     }
     TRY(read_range(point->settings, &request->easy, &request->hard, error));
@@ -212,19 +194,18 @@ static lbeig_status add_load(struct plan *plan, lbeig_error *error) {
 
 static lbeig_status read_accuracy(const struct point *point, struct plan *plan,
                                   lbeig_error *error) {
-    static const char *const idle[] = {"critical", "range"};
     const struct settings *settings = point->settings;
-    for (size_t i = 0; i < sizeof idle / sizeof *idle; i++) {
-        if (settings_find(settings, idle[i])) {
-            return REFUSE(error, idle[i], "has no effect with --goal accuracy");
-        }
+    const struct setting *idle =
+        settings_find_any(settings, OPTION_LIST(OPT(critical), OPT(range)));
+    if (idle) {
+        return REFUSE(error, idle->option->name, "has no effect with --goal accuracy");
     }
     if (settings->definitions.scheme || flow_is_posed(settings) || point_is_bulk(point)) {
         return REFUSE(error, "goal",
                       "accuracy is that of Stokes modes, which need a built-in fluid at rest "
                       "between walls");
     }
-    plan->request.modes = (int)point_number(point, "modes", 1);
+    plan->request.modes = (int)point_number(point, OPT(modes), 1);
     return LBEIG_OK;
 }
 
@@ -232,9 +213,9 @@ lbeig_status plan_read(const struct point *point, struct results *results, struc
                        lbeig_error *error) {
     variant_init(&plan->variant, point, results);
     plan->varied = 0;
-    plan->request =
-        (struct tuning_request){&plan->variant.family, .budget = point_number(point, "budget", 0),
-                                .seed = (uint64_t)point_number(point, "seed", 0)};
+    plan->request = (struct tuning_request){&plan->variant.family,
+                                            .budget = point_number(point, OPT(budget), 0),
+                                            .seed = (uint64_t)point_number(point, OPT(seed), 0)};
     char copy[LONGEST_LIST];
     TRY(copy_list(point->settings, copy, error));
     for (char *list = copy; list;) {

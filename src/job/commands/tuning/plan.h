@@ -5,8 +5,6 @@
 #include "job/commands/tuning/variant.h"
 #include "study/tuning/tuning.h"
 
-extern const struct option plan_options[];
-
 /* It must not be moved. */
 struct plan {
     struct variant variant; /* the settings of --vary, and then the load if there is one */

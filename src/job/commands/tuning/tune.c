@@ -8,24 +8,25 @@
 #define INTERRUPTED "interrupted"
 
 static const struct column columns[] = {
-    {"parameter", .role = COLUMN_CONTEXT},     {"critical", COLUMN_RESULT, 'g', 5},
-    {"start_critical", COLUMN_RESULT, 'g', 5}, {"work", COLUMN_RESULT, 'f', 0},
-    {"verdicts", .role = COLUMN_DETAIL},       {.name = ""},
-};
-
-static const struct option result_options[] = {
-    {"save-best", "FILE", "write the tuned settings as a case file of 'stability'",
-     .type = OPTION_FILE, .incidental = true, .heading = "Case files"},
-    {0},
+    {"parameter", .role = COLUMN_CONTEXT}, {"critical", SIGNIFICANT(5)},
+    {"start_critical", SIGNIFICANT(5)},    {"work", DECIMALS(0)},
+    {"verdicts", .role = COLUMN_DETAIL},   {.name = ""},
 };
 
 static lbeig_status check(const struct point *point, lbeig_error *error) {
-    if (settings_find(point->settings, "save-best") && point->settings->points > 1) {
+    if (settings_find(point->settings, OPT(save_best)) && point->settings->points > 1) {
         return REFUSE(error, "save-best", "writes one result, so give no list or range");
     }
     struct plan plan;
     TRY(verdict_check_direction(point, error));
     return plan_read(point, NULL, &plan, error);
+}
+
+/* They come from add_columns(), behind those of the varied settings. */
+static const struct column *no_columns(const struct settings *settings) {
+    static const struct column none = {.name = ""};
+    (void)settings;
+    return &none;
 }
 
 /* The values to start from are results too, but the screen of a sweep has no room for them. */
@@ -45,7 +46,7 @@ static void add_columns(const struct settings *settings, struct table *rows) {
         }
     }
     for (const struct column *column = columns; column->name[0]; column++) {
-        table_move_last(rows, column->name);
+        table_add_column(rows, *column);
     }
     for (int i = 0; i < plan.varied; i++) {
         struct column column = free_setting_column(&plan.variant.free[i], "start_");
@@ -175,7 +176,7 @@ static void explain(struct results *results, const struct plan *plan, const stru
 
 static lbeig_status save_best(const struct plan *plan, const struct tuned *best,
                               lbeig_error *error) {
-    const char *path = settings_text(&plan->variant.settings, "save-best");
+    const char *path = settings_text(&plan->variant.settings, OPT(save_best));
     double values[MOST_VARIABLES];
     complete(plan, best, values);
     return path && !isnan(best->critical) ? variant_save(&plan->variant, values, path, error)
@@ -235,12 +236,13 @@ const struct command tune_command = {
         "'stability' confirms the result, and the same seed repeats it. Ctrl-C keeps the best so "
         "far.",
     .example = "tune --domain bulk --s-nu 1.9 --vary s-q --goal speed --angle 0",
-    .groups = {wall_options, domain_options, collision_options, equilibrium_options, scheme_options,
-               uniform_flow_options, direction_options, steady_flow_options, side_options,
-               disturbance_options, plan_options, count_options, solver_options, thread_options,
-               output_options, result_options},
+    .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
+               UNIFORM_FLOW_OPTIONS, DIRECTION_OPTIONS, FLOW_OPTIONS, SIDE_OPTIONS,
+               PHYSICAL_OPTIONS, SCALED_WAVE_OPTIONS, TUNING_OPTIONS, COUNT_OPTIONS, SOLVER_OPTIONS,
+               THREAD_OPTIONS, OUTPUT_OPTIONS, TUNING_OUTPUT_OPTIONS},
     .domains = FLOW_DOMAINS,
     .columns = columns,
+    .pick_columns = no_columns,
     .add_columns = add_columns,
     .prepare = plan_prepare,
     .check = check,

@@ -11,7 +11,7 @@ void variant_move(struct variant *variant, const double *values) {
         variant->point.values[variant->index[i]] = values[i];
     }
     /* Moving one setting makes the point read its problem again from all of them. */
-    point_move(&variant->point, variant->settings.items[variant->index[0]].option->name, values[0]);
+    point_move(&variant->point, variant->settings.items[variant->index[0]].option, values[0]);
 }
 
 static lbeig_status find_member(void *context, const double *values, struct member *member,
@@ -53,9 +53,8 @@ static const struct option *constant_option(struct variant *variant, const char 
 /* Naming one rate of mrt ends the published values of the others. So they are named too. */
 static void hold_published_rates(struct variant *variant) {
     struct settings *settings = &variant->settings;
-    for (const struct option *option = collision_options; option->name; option++) {
-        const double rate =
-            collision_rate_named(&variant->original->problem.collision, option->name);
+    for (const struct option *option = all_options; option < all_options + OPTION_IDS; option++) {
+        const double rate = option_read(option, &variant->original->problem);
         if ((option->needs & HAS_RATES) && rate > 0 && !settings_rival(settings, option) &&
             settings->count < MAX_SETTINGS) {
             const size_t index = settings->count++;
