@@ -10,6 +10,15 @@ failing_allocator = declare_dependency(
   link_args: '-Wl,--wrap=calloc,--wrap=realloc',
 )
 
+# tools/test leaves these to `tools/test --slow`.
+slow_tests = [
+  'core-dissection', 'flow-krylov', 'stability-assess', 'stability-hard_cases',
+  'stability-spectrum', 'cli-branches', 'cli-growth', 'cli-origins', 'cli-shipped_cases',
+]
+
+# Tests run side by side, where a thread that waits by spinning would take the core of another.
+add_test_setup('shared_cores', env: {'OMP_WAIT_POLICY': 'passive'}, is_default: true)
+
 subdir('core')
 subdir('input')
 subdir('ranks')

@@ -15,8 +15,8 @@ packages_for() {
     mpi) echo libopenmpi-dev openmpi-bin libparpack2-dev ;;
     python) echo python3-numpy python3-scipy python3-pandas python3-pil python3-pytest ;;
     install) echo git g++ python3-mesonpy python3-pip python3-venv patchelf ;;
-    # Earlier releases, which the benchmark can build, need FFTW, inih and muParser.
-    bench) echo python3-scipy python3-slepc4py-real time git libfftw3-dev libinih-dev libmuparser-dev ;;
+    # The last release, which the benchmark can build, needs muParser.
+    bench) echo python3-scipy python3-slepc4py-real time git libmuparser-dev ;;
     fuzz) echo clang libclang-rt-dev libomp-dev ;;
     lint) echo clang-format clang-tidy libomp-dev shellcheck flake8 mypy ;;
     esac

@@ -280,22 +280,33 @@ static struct placed current(const struct runner *runner) {
     return (struct placed){runner->step->state, runner->phase};
 }
 
-/* Copies a vector into the slots of a state, or else out of them. */
-static void copy_vector(const struct runner *runner, struct placed state, bool into_slots,
-                        double *vector) {
-    const struct grid *grid = &runner->step->grid;
+/* Copies a vector into the slots of a state, or else out of them. Inlined for each case. */
+static inline void copy_cells(const struct grid *grid, struct span cells, struct placed state,
+                              size_t parts, bool into_slots, double *vector) {
     const struct sector *sector = grid->sector;
-    const size_t q = (size_t)sector->model->lattice.q, parts = grid->parts;
-    const struct span mine = share_of(runner, grid->cells);
-    for (size_t cell = mine.begin; cell < mine.end; cell++) {
-        for (size_t part = 0; part < parts && sector_is_fluid(sector, sector->first + cell);
-             part++) {
-            double *unknown = vector + sector_node(sector, sector->first + cell) * q * parts + part;
-            for (size_t j = 0; j < q; j++, unknown += parts) {
-                double *slot = state.slots + (grid->start[state.phase][j] + cell) * parts + part;
-                *(into_slots ? slot : unknown) = *(into_slots ? unknown : slot);
-            }
+    const size_t q = (size_t)sector->model->lattice.q, *start = grid->start[state.phase];
+    for (size_t cell = cells.begin; cell < cells.end; cell++) {
+        if (!sector_is_fluid(sector, sector->first + cell)) {
+            continue;
         }
+        double *unknown = vector + sector_node(sector, sector->first + cell) * q * parts;
+        for (size_t j = 0; j < q; j++, unknown += parts) {
+            double *slot = state.slots + (start[j] + cell) * parts;
+            memcpy(into_slots ? slot : unknown, into_slots ? unknown : slot, parts * sizeof *slot);
+        }
+    }
+}
+
+__attribute__((flatten)) static void copy_vector(const struct runner *runner, struct placed state,
+                                                 bool into_slots, double *vector) {
+    const struct grid *grid = &runner->step->grid;
+    const struct span mine = share_of(runner, grid->cells);
+    if (grid->parts == 2) {
+        copy_cells(grid, mine, state, 2, into_slots, vector);
+    } else if (into_slots) {
+        copy_cells(grid, mine, state, 1, true, vector);
+    } else {
+        copy_cells(grid, mine, state, 1, false, vector);
     }
     wait_for_all(runner);
 }

@@ -15,7 +15,7 @@ struct mode_labels {
     char place[sizeof((lbeig_mode *)0)->place];
 };
 
-/* `wave` is as in matrix.h, or NULL. The place is left empty unless `with_place`. */
+/* `wave` is as for step_create(), or NULL. The place is left empty unless `with_place`. */
 lbeig_status mode_classify(const struct sector *sector, const double wave[3],
                            const struct eigenpair *pair, bool with_place,
                            struct mode_labels *labels, lbeig_error *error);

@@ -142,7 +142,7 @@ const lbeig_mode *lbeig_modes_get(const lbeig_modes *modes, int index) {
 void mode_list_filter(lbeig_modes *list, bool (*passes)(const lbeig_mode *mode), size_t most) {
     size_t kept = 0;
     for (size_t i = 0; i < list->count; i++) {
-        if (kept < most && passes(&list->entries[i].mode)) {
+        if (kept < most && (!passes || passes(&list->entries[i].mode))) {
             list->entries[kept++] = list->entries[i];
         } else {
             eigenpair_release(&list->entries[i].pair);

@@ -42,7 +42,7 @@ static inline lbeig_mode *mode_list_last(lbeig_modes *list) {
     return &list->entries[list->count - 1].mode;
 }
 
-/* Keeps the first modes that pass a test, so many at most. */
+/* Keeps the first modes that pass a test, if there is one, so many at most. */
 void mode_list_filter(lbeig_modes *list, bool (*passes)(const lbeig_mode *mode), size_t most);
 
 /* Refuses a caller's index if there is no such mode. */

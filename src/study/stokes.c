@@ -1,11 +1,12 @@
 /* The slowest shear modes. They are not the extreme eigenvalues: mass sits at z = 1, and sound
  * decays more slowly than they do. So each symmetry class is searched until it covers the real
  * axis from 1 down to the last mode wanted, and the shear modes are picked out by their vectors. */
-#include "domain/domain.h"
+#include "eigen/dense.h"
 #include "study/class_search.h"
 #include "study/kind.h"
 #include "study/mode_list.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -432,7 +433,127 @@ static lbeig_status check_request(const struct model *model, int wanted, lbeig_e
                        error);
 }
 
+/* ---- A periodic box, whose modes are plane waves ---- */
+
+struct plane_wave {
+    double z, condition, wave[3];
+    double complex populations[MAX_Q];
+};
+
+struct plane_waves {
+    size_t count, capacity;
+    struct plane_wave *items;
+};
+
+/* Adds the eigenvalues of the symbol that may be those of shear. LAPACK reads it transposed. */
+static lbeig_status add_plane_waves(const struct model *model, const double wave[3],
+                                    struct plane_waves *list, lbeig_error *error) {
+    const size_t q = (size_t)model->lattice.q;
+    double complex matrix[q * q];
+    collision_symbol(&model->collision, model->collision.uniform, wave, NULL, 1, matrix);
+    SCOPED(dense_solution_release) struct dense_solution solution = {0};
+    TRY(dense_solve(q, true, (double *)matrix, BOTH_VECTORS, &solution, error));
+    for (size_t i = 0; i < q; i++) {
+        const double complex z = solution.right[i].z;
+        if (creal(z) <= shear_limit(model) || fabs(cimag(z)) > (1 - creal(z)) / SHEAR_MARGIN) {
+            continue;
+        }
+        TRY_ALLOCATED(reserve(&list->items, &list->capacity, list->count + 1, sizeof *list->items),
+                      error);
+        struct plane_wave *added = &list->items[list->count++];
+        *added = (struct plane_wave){creal(z), .wave = {wave[0], wave[1], wave[2]}};
+        double complex overlap = 0;
+        for (size_t j = 0; j < q; j++) {
+            added->populations[j] = conj(eigenpair_entry(&solution.left[i], j));
+            overlap += eigenpair_entry(&solution.right[i], j) * added->populations[j];
+        }
+        added->condition = 1 / cabs(overlap);
+    }
+    return LBEIG_OK;
+}
+
+static int by_decay(const void *first, const void *second) {
+    const struct plane_wave *a = first, *b = second;
+    return (a->z < b->z) - (a->z > b->z);
+}
+
+/* Takes one of k and -k, as far out as twice Weyl's law says and as the grid resolves. */
+static lbeig_status list_plane_waves(const struct model *model, size_t wanted,
+                                     struct plane_waves *list, lbeig_error *error) {
+    const int *size = model->domain.size;
+    const double longest = 2 * M_PI / longest_side(&model->domain);
+    const double most =
+        fmin(2 * weyl_wave_number(&model->domain, (int)wanted) + longest, 2 * M_PI / 3);
+    int x[3] = {0};
+    while (box_next(size, x)) {
+        double wave[3];
+        for (int axis = 0; axis < 3; axis++) {
+            wave[axis] = 2 * M_PI * remainder(x[axis], size[axis]) / size[axis];
+        }
+        const double sense = wave[0] != 0 ? wave[0] : wave[1] != 0 ? wave[1] : wave[2];
+        TRY(sense > 0 && magnitude_of(wave) <= most ? add_plane_waves(model, wave, list, error)
+                                                    : LBEIG_OK);
+    }
+    if (list->items) {
+        qsort(list->items, list->count, sizeof *list->items, by_decay);
+    }
+    return LBEIG_OK;
+}
+
+/* Appends the real part of `phase` times the wave, if the step confirms it as a mode of shear. */
+static lbeig_status add_standing_wave(lbeig_modes *list, struct class_search *class,
+                                      const struct plane_wave *plane, double complex phase,
+                                      double *vector, lbeig_error *error) {
+    const size_t q = (size_t)list->model->lattice.q;
+    for (struct walk at = sector_walk(&class->sector); at.is_valid;
+         sector_advance(&class->sector, &at)) {
+        const double complex factor = phase * cexp(I * dot_mixed(at.x, plane->wave));
+        for (size_t j = 0; j < q; j++) {
+            vector[at.node * q + j] = creal(factor * plane->populations[j]);
+        }
+    }
+    SCOPED(spectrum_release) struct spectrum found = {0};
+    struct mode_labels labels;
+    TRY(spectrum_add(&found, &class->step, &(struct eigenpair){plane->z, .re = vector}, error));
+    TRY(mode_classify(&class->sector, NULL, found.pairs, false, &labels, error));
+    found.pairs->condition = plane->condition;
+    found.pairs->error_bound = plane->condition * (found.pairs->residual + DBL_EPSILON);
+    if (labels.kind != LBEIG_KIND_SHEAR || found.pairs->residual > list->solver.tolerance) {
+        return LBEIG_OK;
+    }
+    TRY(mode_list_add(list, class, 0, found.pairs, LBEIG_KIND_SHEAR, error));
+    mode_list_last(list)->gamma = mode_list_last(list)->gamma_r / unit_rate(list->model);
+    return LBEIG_OK;
+}
+
+/* Leaves no modes unless it finds all that are wanted. */
+static lbeig_status find_plane_waves(lbeig_modes *list, size_t wanted, lbeig_error *error) {
+    SCOPED(class_search_release) struct class_search class = {0};
+    TRY(class_search_init(&class, list->model, &whole_class, NULL, &list->solver, error));
+    SCOPED(free_at) double *vector = allocate(class.sector.order, sizeof *vector);
+    struct plane_waves waves = {0};
+    lbeig_status status =
+        vector ? list_plane_waves(list->model, wanted, &waves, error) : OUT_OF_MEMORY(error);
+    for (size_t i = 0; status == LBEIG_OK && i < 2 * waves.count && list->count < wanted; i++) {
+        status = add_standing_wave(list, &class, &waves.items[i / 2], i % 2 ? I : 1, vector, error);
+    }
+    free(waves.items);
+    mode_list_filter(list, NULL, list->count == wanted ? wanted : 0);
+    return status;
+}
+
+static bool has_plane_waves(const lbeig_modes *list) {
+    const struct model *model = list->model;
+    return model->wall_links == 0 && model->domain.nodes == model->domain.cells && !model->base &&
+           !model->team && list->solver.route == LBEIG_AUTO && !list->solver.left_vectors;
+}
+
 static lbeig_status solve(struct stokes *self, lbeig_error *error) {
+    TRY(has_plane_waves(self->list) ? find_plane_waves(self->list, self->selection.wanted, error)
+                                    : LBEIG_OK);
+    if (self->list->count > 0) {
+        return LBEIG_OK;
+    }
     if (wants_only_the_vortex(self)) {
         TRY(find_vortex(self, error));
     }

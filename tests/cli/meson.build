@@ -46,6 +46,7 @@ foreach name : program_tests
       link_args: name == 'sweep' ? '-Wl,--wrap=command_find' : [],
       dependencies: [program_internals, test_support],
     ),
+    suite: 'cli-' + name in slow_tests ? 'slow' : 'cli',
     env: {
       'LBEIG': program.full_path(),
       'LBEIG_MISPRINTED': misprinted.full_path(),
@@ -61,6 +62,7 @@ if mpirun.found()
     executable('test_ranks', 'test_ranks.c', link_with: program_test_support, dependencies: test_support),
     env: mpi_environment + {'LBEIG': mpirun.full_path(), 'LBEIG_PROGRAM': program.full_path()},
     depends: program,
+    suite: 'slow',
     is_parallel: false,
     timeout: 120,
   )

@@ -217,6 +217,33 @@ TEST(a_flat_wall_is_no_corner) {
     assert_null(strstr(csv, "corner"));
 }
 
+TEST(a_fluid_from_a_file_takes_what_a_builtin_one_does) {
+    static const char *const rows[][2] = {
+        {"stokes --N 10 --wall dl --xi 0.8", "gamma"},
+        {"stokes --N 10 --wall zou-he", "gamma"},
+        {"steady --flow cavity --N 10 --Re 50 --wall fullway", "psi_min"},
+        {"steady --flow cylinder --diameter 4 --Re 5 --inlet zou-he --outlet regularised",
+         "drag_coefficient"},
+        {"steady --flow cavity --N 8 --wall mr1 --xi 0.3", "Re"},
+        {"stability --flow cavity --N 10 --Re 50 --physical", "lambda_re"},
+        {"stability --flow poiseuille --N 12 --Re 100 --alpha 1", "radius"},
+        {"stability --domain bulk --speed 0.3 --angle 20", "radius"},
+        {"growth --flow couette --N 8 --Re 100 --alpha 1 --time 2", "gain"},
+        {"dispersion --k 0.5 --ux 0.1", "reference_attenuation"},
+        {"tune --domain bulk --vary s_q=1:1.5 --angle 0 --budget 60", "start_critical"}};
+    const char *mrt = read_file("cases/schemes/d2q9.ini");
+    FILE *file = fopen("fluid.ini", "w");
+    fwrite(mrt, 1, (size_t)(strstr(mrt, "# Here rho") - mrt), file);
+    fclose(file);
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        const char *own = lbeig_csv("%s --scheme fluid.ini", rows[i][0]);
+        const char *builtin = lbeig_csv("%s --s-q 1.2 --s-e 1.4 --s-eps 1.1%s", rows[i][0],
+                                        strstr(rows[i][0], "--Re") ? "" : " --s-nu 1.8");
+        const double expected = csv_number(builtin, 0, rows[i][1]);
+        assert_near(csv_number(own, 0, rows[i][1]), expected, 1e-8 * fabs(expected));
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(parameters_sweep_and_have_columns),
@@ -234,6 +261,7 @@ int main(void) {
         cmocka_unit_test(a_source_may_vanish_but_for_rounding),
         cmocka_unit_test(waves_have_the_names_of_their_series),
         cmocka_unit_test(a_flat_wall_is_no_corner),
+        cmocka_unit_test(a_fluid_from_a_file_takes_what_a_builtin_one_does),
     };
     return cmocka_run_group_tests(tests, enter_with_cases, scratch_leave);
 }

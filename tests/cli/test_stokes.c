@@ -129,6 +129,21 @@ TEST(the_exported_step_conserves_mass) {
     }
 }
 
+TEST(a_periodic_box_has_the_modes_that_a_search_finds) {
+    static const char *const boxes[] = {"--N 12 --modes 14", "--Nx 20 --Ny 5 --modes 9 --tau 0.51",
+                                        "--N 6 --lattice D3Q19 --modes 14 --collision mrt"};
+    for (size_t i = 0; i < COUNT(boxes); i++) {
+        const char *waves = lbeig_csv("stokes --domain periodic %s", boxes[i]);
+        const char *found =
+            lbeig_csv("stokes --domain periodic %s --solver shift-invert", boxes[i]);
+        assert_string_equal(csv_text(waves, 0, "solver"), "dense");
+        for (size_t row = 0; row < csv_rows(found); row++) {
+            assert_near(csv_number(waves, row, "z_re"), csv_number(found, row, "z_re"), 1e-12);
+            assert_true(csv_number(waves, row, "error_bound") < 1e-12);
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(matches_an_independent_model),
@@ -141,6 +156,7 @@ int main(void) {
         cmocka_unit_test(a_rectangle_turned_on_its_side_has_the_same_mode),
         cmocka_unit_test(fields_hold_a_vortex),
         cmocka_unit_test(the_exported_step_conserves_mass),
+        cmocka_unit_test(a_periodic_box_has_the_modes_that_a_search_finds),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

@@ -3,7 +3,7 @@ foreach name : ['arguments', 'boundary', 'collision', 'dissection', 'domain', 'l
     executable('test_' + name, 'test_' + name + '.c',
       dependencies: [test_support, failing_allocator],
     ),
-    suite: 'core',
+    suite: 'core-' + name in slow_tests ? 'slow' : 'core',
     timeout: 600,
   )
 endforeach
@@ -21,4 +21,14 @@ test('core-sparse-lu',
   ),
   suite: 'core',
   timeout: 600,
+)
+
+# These two files read the whole table of options, and here they find one with another row.
+test('core-additions',
+  executable('test_additions', 'test_additions.c',
+    '../../src/job/settings/option.c', '../../src/job/settings/command.c',
+    include_directories: include_directories('additions'),
+    dependencies: test_support,
+  ),
+  suite: 'core',
 )

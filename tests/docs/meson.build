@@ -4,7 +4,7 @@ manual_options += get_option('b_sanitize') == 'none' ? [] : ['--sanitized']
 test('docs-commands', find_program('check_manual.py'),
   args: [program, manual_options],
   env: mpi_environment + no_bytecode,
-  suite: 'docs',
+  suite: 'slow',
   priority: 1,
   timeout: 300,
 )

@@ -4,6 +4,6 @@ foreach name : flow_tests
     executable('test_' + name, 'test_' + name + '.c',
       dependencies: [test_support, name in ['faults', 'krylov'] ? failing_allocator : []],
     ),
-    suite: 'flow',
+    suite: 'flow-' + name in slow_tests ? 'slow' : 'flow',
   )
 endforeach

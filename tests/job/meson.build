@@ -29,6 +29,7 @@ test('job-faults',
     link_with: program_test_support,
     dependencies: [test_support, failing_allocator],
   ),
+  suite: 'slow',
   env: host_environment,
   timeout: 300,
 )

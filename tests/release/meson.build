@@ -1,20 +1,21 @@
-# Programs written against release 0.1.0 see the public headers and the shared library alone.
-released_programs = {}
-foreach name : ['api', 'cavity', 'own_step']
-  released_programs += {name: executable('released_' + name, name + '.c',
-    include_directories: include_directories('../../include'),
-    link_with: shared,
-    dependencies: cc.find_library('m'),
-  )}
+# The C examples of the released manual see the public headers and the shared library alone.
+foreach name : ['cavity', 'own_step', 'sweep']
+  test('release-' + name,
+    executable('released_' + name, 'examples' / name + '.c',
+      include_directories: include_directories('../../include'),
+      link_with: shared,
+      dependencies: cc.find_library('m'),
+    ),
+    suite: 'release',
+    workdir: meson.current_build_dir(),
+  )
 endforeach
 
-test('release-api', released_programs['api'], suite: 'release')
-
-test('release-commands', find_program('guard.py'),
-  args: [program, released_programs['cavity'], released_programs['own_step']],
-  env: {'PYTHONDONTWRITEBYTECODE': '1'},
-  protocol: 'tap',
-  suite: 'release',
-  priority: 1,
-  timeout: 300,
-)
+foreach name, suite : {'values': 'release', 'manual': 'slow'}
+  test('release-' + name, find_program('check.py'),
+    args: [program, files(name + '.txt')],
+    protocol: 'tap',
+    suite: suite,
+    timeout: 300,
+  )
+endforeach

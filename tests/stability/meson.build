@@ -3,7 +3,7 @@ foreach name : ['against_dense', 'assess', 'callback', 'direction', 'faults', 'f
     executable('test_' + name, 'test_' + name + '.c',
       dependencies: [test_support] + (name in ['faults', 'outermost'] ? [failing_allocator] : []),
     ),
-    suite: 'stability',
+    suite: 'stability-' + name in slow_tests ? 'slow' : 'stability',
     timeout: 120,
   )
 endforeach

@@ -20,8 +20,7 @@ import solvers
 from harness import CORES, Bench
 from work import Work
 
-# Each has its comparison with the peers, and the work that --against times. That is only what
-# release 0.1.0 can do too.
+# Each has its comparison with the peers, and the work that --against times.
 BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "first": (solvers.first_mode, [solvers.FIRST]),
     "thirty": (solvers.thirty_modes, [solvers.THIRTY]),

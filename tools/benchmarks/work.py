@@ -43,8 +43,6 @@ class Step:
 
     def launch(self, bench: Bench) -> Run:
         program = bench.build / "tools" / "benchmarks" / "time-step"
-        if not program.exists():
-            program = bench.build / "bench" / "time-step"  # where release 0.1.0 builds it
         numbers = [self.size, self.threads, self.steps] + ([self.reynolds] if self.reynolds else [])
         return bench.run([str(program), self.lattice, *map(str, numbers)], self.threads)
 

@@ -22,7 +22,7 @@ bool settings_have_constant(const struct settings *settings, const char *name);
 bool point_uses_wall(const struct point *point);
 
 /* Refuses a rule among the options that the scheme's own rules leave no use for, and a --base that
- * does not fit. Gives the warnings of scheme_cautions.h. */
+ * does not fit. Warns of parts of the scheme that have no effect. */
 lbeig_status point_check_scheme(const struct point *point, lbeig_error *error);
 
 #endif

@@ -11,6 +11,9 @@
 #include <math.h>
 #include <string.h>
 
+/* Up to this many diagonals below the main one, calls of BLAS cost more than their arithmetic. */
+#define NARROW_BAND 32
+
 /* One column of the factors. Pivoting fills few of the diagonals that it might. */
 struct column_summary {
     int first, last;           /* rows outside these hold 0 */
@@ -82,8 +85,8 @@ static size_t place_of(const struct band *band, int row, int column) {
            (size_t)(band->below + band->above + row - column);
 }
 
-static const double complex *entry(const struct band *band, int row, int column) {
-    return (const double complex *)band->entries + place_of(band, row, column);
+static double complex *entry(const struct band *band, int row, int column) {
+    return (double complex *)band->entries + place_of(band, row, column);
 }
 
 static void add_entries(void *context, size_t row, size_t column, int count, double complex weight,
@@ -105,8 +108,52 @@ static void subtract_multiple(int count, double complex factor, const double com
     }
 }
 
-/* x <- U^-1 L^-1 x. LAPACK's own routine calls BLAS twice for every column, which on so narrow a
- * band costs more than the arithmetic. */
+/* Gaussian elimination with partial pivoting, which leaves the factors as LAPACK's zgbtrf does.
+ * False if the matrix is singular. */
+static bool eliminate(const struct band *band) {
+    for (int column = 0, last_filled = 0; column < band->order; column++) {
+        double complex *own = entry(band, column, column);
+        const int rows =
+            column + band->below < band->order ? band->below : band->order - 1 - column;
+        int pivot = 0;
+        for (int i = 1; i <= rows; i++) {
+            pivot = squared_modulus(own[i]) > squared_modulus(own[pivot]) ? i : pivot;
+        }
+        if (own[pivot] == 0) {
+            return false;
+        }
+        band->pivots[column] = column + pivot + 1;
+        const int reached = column + pivot + band->above;
+        last_filled = reached > last_filled ? reached : last_filled;
+        const double complex reciprocal = conj(own[pivot]) / squared_modulus(own[pivot]);
+        for (int next = column; next <= last_filled && next < band->order; next++) {
+            double complex *other = entry(band, column, next);
+            const double complex lead = other[pivot];
+            other[pivot] = other[0];
+            other[0] = lead;
+            for (int i = 1; next == column && i <= rows; i++) {
+                own[i] = finite_product(reciprocal, own[i]);
+            }
+            subtract_multiple(next > column && lead != 0 ? rows : 0, lead, own + 1, other + 1);
+        }
+    }
+    return true;
+}
+
+static bool decompose(const struct band *band) {
+    const int n = band->order;
+    if (!band->is_complex) {
+        return LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, n, n, band->below, band->above, band->entries,
+                                   band->stride, band->pivots) == 0;
+    }
+    return band->below <= NARROW_BAND
+               ? eliminate(band)
+               : LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, n, n, band->below, band->above,
+                                     (double complex *)band->entries, band->stride,
+                                     band->pivots) == 0;
+}
+
+/* x <- U^-1 L^-1 x. */
 static void substitute(const struct band *band, double complex *x) {
     for (int column = 0; column < band->order; column++) {
         const double complex pivot = x[band->pivots[column] - 1];
@@ -208,15 +255,10 @@ static lbeig_status factor(struct band *band, const struct resolvent_request *re
     for (size_t i = 0; i < order; i++) {
         add_entries(band, i, i, 1, -request->shift, &(double){1});
     }
-    const int n = band->order;
-    if (band->is_complex
-            ? LAPACKE_zgbtrf_work(LAPACK_COL_MAJOR, n, n, band->below, band->above,
-                                  (double complex *)band->entries, band->stride, band->pivots)
-            : LAPACKE_dgbtrf_work(LAPACK_COL_MAJOR, n, n, band->below, band->above, band->entries,
-                                  band->stride, band->pivots)) {
+    if (!decompose(band)) {
         return resolvent_singular(request->shift, error);
     }
-    for (int i = 0; i < n && band->is_complex; i++) {
+    for (int i = 0; i < band->order && band->is_complex; i++) {
         band->columns[i] = summarise(band, i);
     }
     return LBEIG_OK;

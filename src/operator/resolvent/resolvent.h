@@ -7,7 +7,7 @@
 
 struct resolvent_request {
     const struct sector *sector; /* borrowed by the resolvent */
-    const double *wave;          /* a wave vector as in matrix.h; or NULL */
+    const double *wave;          /* a wave vector as for step_create(); or NULL */
     double complex shift;
 };
 

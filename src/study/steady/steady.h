@@ -8,7 +8,7 @@
 
 /* Reaching the steady state that is joined to rest.
  *
- * A flow may have several, so it is followed along its branch (branch.h) from creeping flow to its
+ * A flow may have several, so it is followed along its branch from creeping flow to its
  * Reynolds number. To save steps, that branch is joined where the same flow on a grid half as fine,
  * found likewise, is a good guess. A caller's guess, or a scheme's initial values, ask for the
  * state near them instead. */

@@ -104,7 +104,10 @@ static lbeig_status check_ends(const struct option *option, double first, double
 
 static lbeig_status prepare_load(struct settings *settings, lbeig_error *error) {
     const char *name = load_name(settings);
-    if (settings->definitions.scheme && !settings_find(settings, OPT(critical))) {
+    const lbeig_scheme *scheme = settings->definitions.scheme;
+    const bool may_move =
+        scheme && scheme->conserved > scheme->dimension && has_goal(settings, "speed");
+    if (scheme && !may_move && !settings_find(settings, OPT(critical))) {
         return REFUSE(error, "goal",
                       "a scheme has no speed or viscosity of its own; name the parameter that "
                       "stands for it, as in --critical NAME --range EASY:HARD");
@@ -200,9 +203,9 @@ static lbeig_status read_accuracy(const struct point *point, struct plan *plan,
     if (idle) {
         return REFUSE(error, idle->option->name, "has no effect with --goal accuracy");
     }
-    if (settings->definitions.scheme || flow_is_posed(settings) || point_is_bulk(point)) {
+    if (flow_is_posed(settings) || point_is_bulk(point)) {
         return REFUSE(error, "goal",
-                      "accuracy is that of Stokes modes, which need a built-in fluid at rest "
+                      "accuracy is that of Stokes modes, which need a fluid at rest "
                       "between walls");
     }
     plan->request.modes = (int)point_number(point, OPT(modes), 1);
