@@ -174,7 +174,7 @@ static void impose_values(const struct boundary *boundary, lbeig_side side, cons
 static struct flow imposed_flow(const struct boundary *boundary, lbeig_side side,
                                 const scalar *given, const scalar *own) {
     const struct collision *collision = boundary->collision;
-    scalar conserved[MAX_CONSERVED];
+    scalar conserved[MAX_CONSERVED] = {{0}};
     impose_values(boundary, side, given, own, conserved);
     struct flow flow = flow_of(collision, conserved[0], conserved + 1, own[0]);
     if (boundary->is_posed[side]) {

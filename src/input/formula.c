@@ -287,7 +287,7 @@ static lbeig_status read_operand(struct reader *self, scalar *value, lbeig_error
 
 /* From just past a '?', with the condition in *value. */
 static lbeig_status read_branches(struct reader *self, scalar *value, lbeig_error *error) {
-    scalar branches[2];
+    scalar branches[2] = {{0}};
     TRY(read_expression(self, CONDITIONAL, &branches[0], error));
     if (!take(self, ":")) {
         return strchr("),", peek(self)) ? refuse_conditional(error) : refuse_next(self, error);
@@ -310,7 +310,7 @@ static lbeig_status read_expression(struct reader *self, enum precedence least, 
             return REFUSE(error, NULL, "comparisons cannot be chained; write a < b && b < c");
         }
         is_compared = infix->precedence == COMPARISON;
-        scalar right;
+        scalar right = {0};
         TRY(read_expression(self, infix->precedence == POWER ? POWER : infix->precedence + 1,
                             &right, error));
         *value = scalar_apply(infix->operation, *value, right);

@@ -10,7 +10,7 @@
 /* Two nodes of a steady state are alike if they differ by less than this share of its speed, or by
  * rounding. Newton's method leaves them closer. */
 #define SAME_FLOW 1e-9
-#define SAME_POPULATION 1e-14
+#define SAME_POPULATION SAME_ENTRY
 
 /* Their Jacobians may differ by this many times as much. */
 #define JACOBIAN_GAIN 100

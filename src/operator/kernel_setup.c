@@ -36,7 +36,7 @@ static void find_sides(struct kernel_matrix *matrix, struct side *rows, struct s
     const struct variation *variation =
         matrix->core ? &model->base->stages[matrix->stage] : &(struct variation){0};
     const int q = model->lattice.q, first = is_last(matrix) && !matrix->is_in_place ? q : 0;
-    int order[MAX_Q];
+    int order[MAX_Q] = {0};
     matrix->rests = order_populations(&model->lattice, order);
     columns->count = matrix->is_in_place ? q : stage->kernel.columns - first;
     for (int i = 0; i < columns->count; i++) {

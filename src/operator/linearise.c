@@ -179,10 +179,10 @@ static lbeig_status fill_cores(const struct simulation *flow, struct base *base,
     TRY(memory_check((double)(entries * sizeof(double)), domain_size_setting(&flow->model->domain),
                      "the linearised flow", error));
     variation->core = arena_allocate(&base->arena, entries, sizeof(double));
-    struct cores self = {
-        flow, base, stage,
-        .image =
-            arena_allocate(&base->arena, (size_t)((variation->inputs + 1) * rows), sizeof(double))};
+    struct cores self = {flow, base, stage,
+                         .image = arena_allocate(&base->arena,
+                                                 ((size_t)variation->inputs + 1) * (size_t)rows,
+                                                 sizeof(double))};
     TRY(arena_status(&base->arena, error));
     find_images(&self);
     bool all = true;
@@ -203,8 +203,9 @@ static lbeig_status vary_stage(const struct simulation *flow, struct base *base,
     const struct stage *stage = &flow->model->collision.stages[index];
     const int rows = stage->kernel.rows, columns = stage->kernel.columns;
     struct variation *variation = &base->stages[index];
-    variation->input = arena_allocate(&base->arena, (size_t)(columns * columns), sizeof(double));
-    variation->output = arena_allocate(&base->arena, (size_t)(rows * rows), sizeof(double));
+    variation->input =
+        arena_allocate(&base->arena, (size_t)columns * (size_t)columns, sizeof(double));
+    variation->output = arena_allocate(&base->arena, (size_t)rows * (size_t)rows, sizeof(double));
     TRY(arena_status(&base->arena, error));
     TRY(sample_directions(flow, stage, variation, error));
     bool serves = false;

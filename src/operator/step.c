@@ -86,7 +86,7 @@ VECTORISED static void move_numbers(size_t count, size_t parts, double complex f
         }
         return;
     }
-#pragma GCC ivdep
+#pragma omp simd
     for (size_t i = 0; i < 2 * count; i += 2) {
         const double real = re * from[i] - im * from[i + 1],
                      imaginary = re * from[i + 1] + im * from[i];

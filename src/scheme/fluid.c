@@ -79,7 +79,7 @@ static double viscosity_of(const struct at_rest *self, double *stress, int a, in
 /* The viscosity of every shear, and the rate of the last; NaN if they differ. */
 static double find_shear(const struct at_rest *self, double *rate) {
     const int d = self->lattice->dimension;
-    double found = NAN, stress[MAX_Q];
+    double found = NAN, stress[MAX_Q] = {0};
     bool is_isotropic = true;
     for (int a = 0; a < d; a++) {
         for (int b = (a + 1) % d; b != a; b = (b + 1) % d) {
@@ -161,7 +161,7 @@ bool collision_find_fluid(struct collision *self, struct lattice *lattice,
     const int d = lattice->dimension;
     const struct stage *last = collision_last(self);
     const struct at_rest at_rest = {lattice, jacobians + last->start, last->kernel.columns};
-    double s_e = NAN, s_nu = NAN, trace[MAX_Q] = {0}, heat_flux[MAX_Q];
+    double s_e = NAN, s_nu = NAN, trace[MAX_Q] = {0}, heat_flux[MAX_Q] = {0};
     fill_stress(lattice, 0, 0, (double[]){1. / d, 1. / d, 1. / d}, trace);
     for (int j = 0; j < lattice->q; j++) {
         heat_flux[j] = trace[j] * lattice->c[j][0];

@@ -1,6 +1,5 @@
 library_sources += files(
   'central.c',
-  'collision.c',
   'equilibrium.c',
   'fluid.c',
   'lattice.c',
@@ -11,6 +10,7 @@ library_sources += files(
   'rates.c',
   'regularised.c',
   'scheme.c',
+  'stages.c',
   'symbol.c',
   'trace.c',
 )

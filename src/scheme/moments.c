@@ -100,7 +100,7 @@ void moment_equilibrium(const struct collision *self, const struct node_state *n
 
 void moment_collide(const struct collision *self, const struct node_state *node, scalar change[]) {
     const lbeig_scheme *scheme = self->moments->scheme;
-    scalar slots[MAX_SLOTS], moments[MAX_Q], equilibria[MAX_Q], relaxed[MAX_Q];
+    scalar slots[MAX_SLOTS], moments[MAX_Q] = {{0}}, equilibria[MAX_Q] = {{0}}, relaxed[MAX_Q];
     multiply(scheme->q, self->moments->matrix, node->f, moments);
     equilibrium_moments(self->moments, node, slots, equilibria);
     for (int m = 0; m < scheme->q; m++) {
@@ -128,7 +128,7 @@ int moment_scheme_equilibrium_at(const struct collision *collision,
                                  const struct scheme_formula *values, const double position[3],
                                  double *f) {
     const struct moment_scheme *self = collision->moments;
-    scalar given[GIVEN_COUNT] = {[GIVEN_STRENGTH] = scalar_of(1)}, imposed[MAX_CONSERVED];
+    scalar given[GIVEN_COUNT] = {[GIVEN_STRENGTH] = scalar_of(1)}, imposed[MAX_CONSERVED] = {{0}};
     for (int axis = 0; axis < 3; axis++) {
         given[GIVEN_POSITION + axis] = scalar_of(position[axis]);
     }

@@ -265,6 +265,7 @@ VECTORISED static void run_block(const struct program *program, const struct blo
         lanes number;
         const struct cursor from = cursor_on(block, program->output[i], &number);
         for (size_t n = 0; n < block->nodes; n++) {
+            // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): an instruction has set it.
             *view_entry(outputs, block->first + n, i) =
                 from.at[(int)n / WIDTH * from.step][n % WIDTH];
         }

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <float.h>
 #include <math.h>
 #include <stdint.h>
@@ -370,11 +371,12 @@ static struct varied varied_of(struct operand operand, const struct varied *regi
 /* The inputs have `values`, or else they depart from `base`. */
 static void follow(const struct program *program, const scalar *values, const double *base,
                    const scalar *changes, struct varied *results) {
+    assert(values || base);
     struct varied registers[program->registers];
     for (const struct instruction *at = program->code; at < program->code + program->count; at++) {
         if (at->operation == OP_INPUT) {
             const scalar change = changes ? changes[at->detail[0]] : zero;
-            const scalar from = base ? scalar_of(base[at->detail[0]]) : values[at->detail[0]];
+            const scalar from = values ? values[at->detail[0]] : scalar_of(base[at->detail[0]]);
             registers[at->result] =
                 (struct varied){base ? sum(from, 1, change) : from, from, change};
             continue;

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* A complex step leaves this much on a real eigenvalue, which would give gamma_i either sign. */
-#define IMAGINARY_ROUNDING 1e-14
+#define IMAGINARY_ROUNDING SAME_ENTRY
 
 /* The step is rounded to about 1e-16, which leaves four digits of this decay rate. */
 #define LEAST_DECAY 1e-12

@@ -168,7 +168,7 @@ TEST(each_cumulant_relaxes_at_its_own_rate_far_from_equilibrium) {
         {0.8, 0, {{1, 2, 2, 2}}},
     };
     struct model *model = bulk_model("D3Q27", ten_rates);
-    double f[MAX_Q];
+    double f[MAX_Q] = {0};
     struct readings readings;
     collide_random(model, f, &readings);
     for (size_t i = 0; i < COUNT(combinations); i++) {
@@ -189,7 +189,7 @@ TEST(d3q19_has_five_rates_besides_the_shear) {
     struct model *model = bulk_model(
         "D3Q19", (lbeig_collision){LBEIG_MRT, 1.8, 1.2, 1.19, 1.4, .s_pi = 1.6, .s_m = 1.98});
     const double rates[] = {1.19, 1.4, 1.2, 1.8, 1.6, 1.6, 1.8, 1.98};
-    double f[MAX_Q];
+    double f[MAX_Q] = {0};
     struct readings readings;
     collide_random(model, f, &readings);
     for (size_t m = 0; m < COUNT(rates); m++) {
@@ -243,7 +243,7 @@ TEST(equilibria_have_the_moments_of_a_gaussian) {
     for (size_t i = 0; i < COUNT(cases); i++) {
         struct model *model = bulk_model(
             cases[i].lattice, (lbeig_collision){LBEIG_BGK, 1, .equilibrium = cases[i].kind});
-        double f[MAX_Q];
+        double f[MAX_Q] = {0};
         collision_flow_equilibrium(&model->collision, 1.1, u, f);
         int n[3] = {0};
         do {
@@ -266,7 +266,7 @@ TEST(equilibria_have_the_moments_of_a_gaussian) {
 TEST(the_jacobian_with_an_eddy_viscosity_is_that_of_differences_even_without_stress) {
     struct model *model = bulk_model("D2Q9", (lbeig_collision){LBEIG_BGK, 1.9, .smagorinsky = 0.3});
     for (int has_stress = 0; has_stress < 2; has_stress++) {
-        double f[MAX_Q];
+        double f[MAX_Q] = {0};
         for (int j = 0; j < 9; j++) {
             const int *c = model->lattice.c[j];
             f[j] = model->lattice.w[j] *

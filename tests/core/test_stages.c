@@ -146,7 +146,8 @@ TEST(every_operator_follows_the_stages_about_a_flow) {
     uint64_t seed = 2;
     for (size_t i = 0; i < 2 * COUNT(walls); i++) {
         lbeig_problem problem = with_bgk(
-            problem_of(i % 2 ? LBEIG_SQUARE : LBEIG_CHANNEL, 7 + i % 3, 0.4, walls[i / 2]), 0.9);
+            problem_of(i % 2 ? LBEIG_SQUARE : LBEIG_CHANNEL, 7 + (int)i % 3, 0.4, walls[i / 2]),
+            0.9);
         problem.side_flow[LBEIG_SIDE_TOP].velocity[0] = 0.05;
         problem.side_flow[LBEIG_SIDE_BOTTOM].velocity[0] = 0.05;
         problem.force[0] = 1e-3;

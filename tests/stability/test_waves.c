@@ -51,7 +51,9 @@ TEST(the_quick_radius_is_that_of_lapack) {
 TEST(the_quick_radius_survives_a_cycle_and_zero) {
     static const double complex cycle_and_zero[2][4][4] = {{{0, 2}, {0, 0, 2}, {0, 0, 0, 2}, {2}}};
     struct small_batch batch;
-    assert_true(small_batch_init(&batch, 4, 2, false));
+    if (!small_batch_init(&batch, 4, 2, false)) {
+        abort();
+    }
     memcpy(batch.matrices, cycle_and_zero, sizeof cycle_and_zero);
     assert_true(small_eigen_portable(&batch));
     for (int i = 0; i < 4; i++) {
@@ -65,7 +67,9 @@ TEST(every_instruction_set_finds_left_and_right_vectors) {
     uint64_t seed = 2;
     for (int n = 1; n <= 40; n++) {
         struct small_batch batch;
-        assert_true(small_batch_init(&batch, n, 2, true));
+        if (!small_batch_init(&batch, n, 2, true)) {
+            abort();
+        }
         random_fill(&seed, (size_t)4 * n * n, (double *)batch.matrices);
         assert_true((n % 2 ? small_eigen : small_eigen_portable)(&batch));
         for (int i = 0; i < n * n; i++) {

@@ -1,6 +1,6 @@
-/* The resolvent of capacitance.h on a rectangle with two mirrors, in real arithmetic. It acts on
- * the amplitudes of standing waves, so that an iteration needs no transform of the whole field, and
- * N may as well be prime. */
+/* The resolvent, as that of the bulk with a correction for the walls, on a rectangle with two
+ * mirrors, in real arithmetic. It acts on the amplitudes of standing waves, so that an iteration
+ * needs no transform of the whole field, and N may as well be prime. */
 #include "base/vector.h"
 #include "operator/resolvent/standing.h"
 

@@ -9,6 +9,6 @@ library_sources += files(
   'newton.c',
   'openings.c',
   'pockets.c',
-  'steady.c',
+  'solution.c',
   'totals.c',
 )

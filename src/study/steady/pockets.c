@@ -210,7 +210,7 @@ lbeig_status pockets_find_multiples(const struct pockets *pockets, int moment, l
 void pockets_add_multiples(const struct pockets *pockets, struct split_state direction,
                            const double *where, double *x) {
     const size_t q = (size_t)pockets->sector->model->lattice.q;
-    double is_added[MAX_Q], uniform[MAX_Q];
+    double is_added[MAX_Q] = {0}, uniform[MAX_Q] = {0};
     for (size_t j = 0; j < q; j++) {
         is_added[j] = !where || where[j] != 0;
         uniform[j] = direction.uniform ? direction.uniform[j] : 0;

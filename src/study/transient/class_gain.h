@@ -1,5 +1,5 @@
 /* The gain of one symmetry class: the largest eigenvalue of M^H M, where M = O A^steps L with the
- * lift and the observer of observer.h. */
+ * lift and the observer below. */
 #ifndef TRANSIENT_CLASS_GAIN_H
 #define TRANSIENT_CLASS_GAIN_H
 

@@ -15,7 +15,7 @@
 #define SHORTER 4
 
 /* What rounding leaves in a growth rate, and what a full verdict does. */
-#define ROUNDING_NOISE 1e-14
+#define ROUNDING_NOISE SAME_ENTRY
 #define VERDICT_NOISE 1e-11
 
 /* Two one-sided slopes differ by this many times that noise over the width of the stencil: they

@@ -6,8 +6,7 @@
  * growth rate has many local maxima, and no derivative where two eigenvalues meet, so its largest
  * value is sought in stages (search.c):
  *
- *   1. It is sampled on a grid over [0, 2 pi), at one of each set of points that symmetry equates
- *      (wave_symmetry.c).
+ *   1. It is sampled on a grid over [0, 2 pi), at one of each set of points that symmetry equates.
  *   2. The Nelder-Mead method refines the largest local maxima of the grid (simplex.c).
  *   3. In a 3D bulk it also starts from the maximum of a plane of symmetry, on a finer grid.
  *   4. In the bulk at low viscosity, growth starts where two branches meet, in bands thinner than

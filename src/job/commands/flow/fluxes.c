@@ -31,11 +31,13 @@ typedef void (*flux_reporter)(const struct point *point, const struct flux_step 
 #define MEASURE(name) {name, SIGNIFICANT(6)}
 #define UNSEEN(name) {name, .role = COLUMN_DETAIL}
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument names a member. */
 #define MASS(sum) \
     {#sum "_mass", .role = COLUMN_DETAIL, OF(lbeig_balance, sum.total)}, \
     {#sum "_change", SCIENTIFIC(3), OF(lbeig_balance, sum.change)}, \
     {#sum "_gain", .role = COLUMN_DETAIL}, \
     {#sum "_leak", SCIENTIFIC(3), OF(lbeig_balance, sum.leak)}
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 const struct column flux_balance_columns[] = {
     {"step", .role = COLUMN_INDEX},

@@ -24,7 +24,7 @@ static const struct measure measures[] = {
 };
 
 /* A rate that is given as a viscosity or a product comes back with some roundings. */
-#define RATE_SLACK 1e-14
+#define RATE_SLACK SAME_ENTRY
 
 static bool has_rate(const struct table *rows, size_t row, const char *column, double rate) {
     return fabs(table_number(rows, row, column) - rate) < RATE_SLACK;

@@ -9,7 +9,7 @@
 #include <string.h>
 
 /* A drift below this is the rounding of the solution. */
-#define LEAST_DRIFT 1e-14
+#define LEAST_DRIFT SAME_ENTRY
 
 /* A flow that is slower than this share of U gets a warning. The fastest node of even a very coarse
  * cavity has more. */

@@ -221,8 +221,8 @@ static lbeig_status bisect(struct threshold_search *search, const struct trial *
 }
 
 /* A value that has no steady state has an unknown verdict. */
-static lbeig_status judge(struct threshold_search *search, struct trial *trial,
-                          lbeig_error *error) {
+static lbeig_status assess_trial(struct threshold_search *search, struct trial *trial,
+                                 lbeig_error *error) {
     lbeig_stability *stability = &trial->stability;
     lbeig_error cause;
     point_move(&search->point, search->option, trial->value);
@@ -296,11 +296,11 @@ static lbeig_status scan(struct threshold_search *search, const struct values *v
     /* A flow must pass through the lower speeds, so only its first limit is of use. */
     const bool ends_at_onset = search->question.is_any_direction && search->option == OPT(speed);
     struct trial now = {values->items[0], .stability = {0}};
-    TRY(judge(search, &now, error));
+    TRY(assess_trial(search, &now, error));
     for (size_t i = 1; i < values->count; i++) {
         const struct trial before = now;
         now.value = values->items[i];
-        TRY(judge(search, &now, error));
+        TRY(assess_trial(search, &now, error));
         const bool was_stable = before.stability.verdict == LBEIG_STABLE;
         if (was_stable == (now.stability.verdict == LBEIG_STABLE)) {
             continue;

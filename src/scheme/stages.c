@@ -3,6 +3,7 @@
 #include "scheme/methods.h"
 #include "scheme/moments.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -166,6 +167,7 @@ static lbeig_status compile_into(struct arena *arena, const struct trace *trace,
 static lbeig_status compile_kernel(const struct trace *trace, const scalar *results,
                                    struct arena *arena, struct kernel *kernel, lbeig_error *error) {
     TRY(compile_into(arena, trace, kernel->rows, results, &kernel->value, error));
+    assert(kernel->rows > 0);
     const int count = GIVEN_COUNT + kernel->columns;
     scalar inputs[count], slopes[count], derivatives[kernel->rows];
     SCOPED(trace_release) struct trace tangent = {0};
@@ -241,7 +243,7 @@ static lbeig_status find_taps(struct collision *self, struct trace *trace, scala
 static lbeig_status find_stages(struct collision *self, struct trace *trace, const scalar *results,
                                 lbeig_error *error) {
     const int q = self->lattice->q;
-    scalar fields[MAX_Q];
+    scalar fields[MAX_Q] = {{0}};
     size_t capacity = 0;
     self->taps = arena_allocate(&self->arena, MAX_Q, sizeof *self->taps);
     for (int first_tap = 0, is_last = false; !is_last;) {
