@@ -303,6 +303,7 @@ static lbeig_status read_expression(struct reader *self, enum precedence least, 
     if (++self->depth > DEEPEST) {
         return REFUSE(error, NULL, "the formula is nested too deeply at '%.20s'", self->at);
     }
+    *value = scalar_of(0);
     TRY(read_operand(self, value, error));
     bool is_compared = false;
     for (const struct infix *infix; (infix = take_infix(self, least));) {

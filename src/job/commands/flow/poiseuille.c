@@ -1,6 +1,7 @@
 /* lbeig poiseuille: steady flow under a body force, and Tables 3 and 4 of the paper. */
 #include "job/commands/flow/channel_rows.h"
 
+#include <float.h>
 #include <math.h>
 
 static const struct column columns[] = {
@@ -24,7 +25,7 @@ static const struct measure measures[] = {
 };
 
 /* A rate that is given as a viscosity or a product comes back with some roundings. */
-#define RATE_SLACK SAME_ENTRY
+#define RATE_SLACK (48 * DBL_EPSILON)
 
 static bool has_rate(const struct table *rows, size_t row, const char *column, double rate) {
     return fabs(table_number(rows, row, column) - rate) < RATE_SLACK;
