@@ -13,6 +13,7 @@
 #ifndef LBEIG_JOB_H
 #define LBEIG_JOB_H
 
+#include <lbeig/march.h>
 #include <lbeig/steady.h>
 #include <stdio.h>
 
@@ -137,6 +138,13 @@ LBEIG_API const lbeig_modes *lbeig_job_modes(const lbeig_job *job);
 /* The steady state that "steady" has found for a single problem; otherwise NULL. */
 LBEIG_API const lbeig_steady *lbeig_job_steady(const lbeig_job *job);
 
+/* The run of "march" for a single problem, and its history as a table; otherwise NULL. */
+LBEIG_API const lbeig_marched *lbeig_job_marched(const lbeig_job *job);
+LBEIG_API const lbeig_table *lbeig_job_history(const lbeig_job *job);
+
+/* The state that either has kept, or NULL. */
+LBEIG_API const lbeig_state *lbeig_job_state(const lbeig_job *job);
+
 /* The fields of that state, or of the mode that a plot shows. */
 LBEIG_API lbeig_status lbeig_job_fields(lbeig_job *job, const lbeig_fields **fields,
                                         lbeig_error *error);
@@ -180,7 +188,9 @@ typedef enum lbeig_document {
     LBEIG_PLOT,   /* drawn by gnuplot, as .png, .svg or .pdf by the file's name */
     LBEIG_FIELDS, /* as .csv or .vtk by the file's name */
     LBEIG_CASE,   /* the case file that repeats the job */
-    LBEIG_STATE   /* the steady state, for the setting "base"; it is binary, and no text */
+    LBEIG_STATE,  /* that of "steady" or "march", for the setting "base"; it is binary, and no text
+                   */
+    LBEIG_HISTORY /* of a march, as CSV */
 } lbeig_document;
 
 /* Writes a file, whole or not at all. */

@@ -18,6 +18,7 @@
 #include <lbeig/fluxes.h>
 #include <lbeig/growth.h>
 #include <lbeig/job.h>
+#include <lbeig/march.h>
 #include <lbeig/modes.h>
 #include <lbeig/problem.h>
 #include <lbeig/scheme.h>

@@ -123,6 +123,10 @@ typedef struct lbeig_side_flow {
     void *profile_context;
 } lbeig_side_flow;
 
+/* Called from the caller's thread before the step that starts at `time`, which counts steps from 0.
+ * It may change the force, which starts as the problem's, and what the sides' profiles give. */
+typedef void (*lbeig_clock_function)(void *context, double time, double force[3]);
+
 /* A flow on a box of cells, x fastest: a steady state, or a guess at one from any grid. */
 typedef struct lbeig_state {
     int size[3];
@@ -131,6 +135,7 @@ typedef struct lbeig_state {
     /* Optional: [cells][q] before collision. They are used if size and q are the problem's. */
     const double *populations;
     int q;
+    double time; /* in steps, at which a march left it and goes on */
 } lbeig_state;
 
 /* A scheme of your own, from <lbeig/scheme.h>, and a value for one of its names. */
@@ -162,6 +167,13 @@ typedef struct lbeig_problem {
     const lbeig_scheme *scheme;        /* in place of the lattice and the collision; or NULL */
     const lbeig_parameter *parameters; /* [parameter_count] in place of the scheme's own values */
     int parameter_count;
+
+    /* Makes a flow depend on time; or NULL. It can then be marched, but has no steady state. If it
+     * repeats after `period` steps, spectra and verdicts are those about its periodic orbit. Each
+     * z is then a Floquet multiplier, of a whole period. Rates and times still count steps. */
+    lbeig_clock_function clock;
+    void *clock_context;
+    int period;
 } lbeig_problem;
 
 /* A 32 x 32 square at rest with half-way bounce-back, and TRT at the rates that cancel the

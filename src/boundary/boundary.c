@@ -152,3 +152,31 @@ double boundary_impose(const struct boundary *boundary, int j, struct row *row) 
             : short_dot(lattice->q, lack, collision->base);
     return fabs(leak) > COEFFICIENT_ROUNDING * fabs(collision->base[j]) ? -leak : 0;
 }
+
+int boundary_body_links(const struct boundary *boundary, const int x[3],
+                        struct body_link links[MAX_Q]) {
+    const struct domain *domain = boundary->domain;
+    const struct lattice *lattice = boundary->collision->lattice;
+    const unsigned mirrors =
+        boundary_sides_with(boundary, (struct scheme_rule){.closure = &slip_closure}, 0);
+    int count = 0;
+    for (int j = 0; j < lattice->fluid_q; j++) {
+        const int *c = lattice->c[j];
+        int step[3] = {c[0], c[1], c[2]};
+        if (domain_has_node(domain, x, c, 1)) {
+            continue;
+        }
+        if (domain_cut(domain, x, c).side == LBEIG_SIDE_BODY ||
+            (link_reflect(domain, mirrors, x, step) && !domain_has_node(domain, x, step, 1))) {
+            links[count++] =
+                (struct body_link){j, {2 * step[0] - c[0], 2 * step[1] - c[1], 2 * step[2] - c[2]}};
+        }
+    }
+    return count;
+}
+
+double body_link_carried(const struct collision *collision, int direction) {
+    const struct lattice *lattice = collision->lattice;
+    return collision->base[direction] + collision->base[lattice->opposite[direction]] -
+           2 * collision->conserved[0] * lattice->carrier[0][direction];
+}

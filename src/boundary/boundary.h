@@ -96,6 +96,21 @@ void boundary_row(const struct boundary *boundary, const int x[3], int j, struct
  * to act on departures from the uniform state. */
 double boundary_impose(const struct boundary *boundary, int j, struct row *row);
 
+/* ---- The force on the body, by the exchange of momentum ---- */
+
+/* A link of this direction meets the body along c. It hands over c times what leaves along it and
+ * what comes back. */
+struct body_link {
+    int direction, c[3];
+};
+
+/* The links from the node x that end on the body, directly or after a reflection in a slip side. */
+int boundary_body_links(const struct boundary *boundary, const int x[3],
+                        struct body_link links[MAX_Q]);
+
+/* What the uniform state has of those two populations, beyond a fluid at rest. */
+double body_link_carried(const struct collision *collision, int direction);
+
 /* ---- The kernels of the sides ---- */
 
 /* All that such a kernel depends on, but for what it is given. It reads the populations of a node
@@ -117,7 +132,19 @@ void boundary_link_site(const struct boundary *boundary, const int x[3], int j, 
 bool boundary_node_site(const struct boundary *boundary, const int x[3], struct site *site,
                         double given[GIVEN_COUNT]);
 
-/* Its context is a site. */
-kernel_body site_body;
+/* The kernels of the sites that a step has met. Zeroed or released, there are none. */
+struct site_kernels {
+    size_t count, capacity;
+    struct site_kernel {
+        struct site site;
+        struct kernel kernel;
+    } * items;
+    struct arena arena;
+};
+
+/* A kernel is traced when it is first needed. */
+lbeig_status site_kernels_find(struct site_kernels *self, const struct site *site, size_t *index,
+                               lbeig_error *error);
+void site_kernels_release(struct site_kernels *self);
 
 #endif

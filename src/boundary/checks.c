@@ -166,7 +166,8 @@ static bool gives_flow(const lbeig_side_flow *flow) {
 }
 
 bool problem_poses_flow(const lbeig_problem *problem) {
-    bool poses = !is_zero_vector(problem->force) || !is_zero_vector(problem->velocity);
+    bool poses =
+        !is_zero_vector(problem->force) || !is_zero_vector(problem->velocity) || problem->clock;
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
         poses = poses || gives_flow(&problem->side_flow[side]);
     }
@@ -235,7 +236,7 @@ lbeig_status boundary_bind(struct boundary *boundary, const lbeig_problem *probl
     const bool has_start =
         scheme_has_initial_values(problem->scheme) && box_cells(domain->size) > 1;
     boundary->collision = collision;
-    boundary->is_plain = !has_start && is_zero_vector(problem->force);
+    boundary->is_plain = !has_start && is_zero_vector(problem->force) && !problem->clock;
     for (int index = LBEIG_SIDE_BODY; index >= 0; index--) {
         const lbeig_side side = (lbeig_side)index;
         for (int m = 0; m < collision->lattice->conserved; m++) {

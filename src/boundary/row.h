@@ -21,6 +21,7 @@ enum quantity {
     MOMENTUM = COLLISION_CHANGE + READ_MOMENTUM,
     /* and the equilibrium of what the side imposes where it cuts the row's link. */
     AT_WALL,
+    KEPT, /* in a gather: a slot of its own, whose number is the term's `cell` */
     QUANTITY_COUNT
 };
 

@@ -268,7 +268,35 @@ static void apply_rule(const struct site *site, const scalar *given, const scala
     }
 }
 
-void site_body(const void *context, const scalar *given, const scalar *f, scalar *results) {
+static void site_body(const void *context, const scalar *given, const scalar *f, scalar *results) {
     const struct site *site = context;
     (site->rule ? apply_rule : at_wall)(site, given, f, results);
+}
+
+static bool is_same_site(const struct site *a, const struct site *b) {
+    return a->rule == b->rule && a->side == b->side && a->velocity_side == b->velocity_side &&
+           a->density_side == b->density_side &&
+           memcmp(a->normal, b->normal, sizeof a->normal) == 0 &&
+           memcmp(a->to_inner, b->to_inner, sizeof a->to_inner) == 0;
+}
+
+lbeig_status site_kernels_find(struct site_kernels *self, const struct site *site, size_t *index,
+                               lbeig_error *error) {
+    for (*index = 0; *index < self->count; ++*index) {
+        if (is_same_site(&self->items[*index].site, site)) {
+            return LBEIG_OK;
+        }
+    }
+    (void)arena_reserve(&self->arena, &self->items, &self->capacity, self->count + 1,
+                        sizeof *self->items);
+    TRY(arena_status(&self->arena, error));
+    TRY(kernel_create(site->boundary->collision, site_body, site, site->rule ? 2 : 1, &self->arena,
+                      &self->items[self->count].kernel, error));
+    self->items[self->count++].site = *site;
+    return LBEIG_OK;
+}
+
+void site_kernels_release(struct site_kernels *self) {
+    arena_release(&self->arena);
+    *self = (struct site_kernels){0};
 }

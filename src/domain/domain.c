@@ -125,6 +125,7 @@ lbeig_status domain_fill(struct domain *domain, const struct lattice *lattice, l
     domain->cell = allocate(domain->cells, sizeof *domain->cell);
     TRY_ALLOCATED(domain->cell, error);
     TRY_OR_UNDO(mark_fluid(domain, lattice, error), domain_release(domain));
+    domain->fluid_nodes = domain->nodes;
     TRY_OR_UNDO(domain_find_pockets(domain, lattice, error), domain_release(domain));
     if (domain->level) {
         TRY_OR_UNDO(domain_store_cuts(domain, lattice, error), domain_release(domain));

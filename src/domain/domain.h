@@ -47,6 +47,7 @@ struct domain {
 
     /* Set by domain_fill(). */
     size_t cells, nodes; /* nodes are the cells that hold populations */
+    size_t fluid_nodes;  /* those of them that delay nothing */
     unsigned char *cell; /* [cells] a cell_kind each, x fastest */
     size_t pockets;      /* bodies of fluid that no link joins */
     /* [cells] that of each fluid cell, from 1; NULL if there is only one. */
@@ -180,6 +181,12 @@ static inline bool box_next(const int size[3], int x[3]) {
 /* x modulo period, in [0, period). */
 static inline int wrap(int x, int period) {
     return x >= 0 && x < period ? x : (x % period + period) % period;
+}
+
+/* The cell at x + offset, as if every axis were periodic. */
+static inline size_t box_cell_beside(const int size[3], const int x[3], const int offset[3]) {
+    return box_cell(size, (int[]){wrap(x[0] + offset[0], size[0]), wrap(x[1] + offset[1], size[1]),
+                                  wrap(x[2] + offset[2], size[2])});
 }
 
 #endif

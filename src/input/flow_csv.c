@@ -79,7 +79,7 @@ static bool find_columns(struct table_reader *reader, char *const cells[], int c
 
 /* Tries each separator on a line, until that makes it a header or, if `is_bare`, a row. */
 static void find_layout(struct table_reader *reader, const char *line, bool is_bare) {
-    static const int bare_columns[FLOW_QUANTITIES] = {0, 1, -1, 2, 3, -1};
+    static const int bare_columns[FLOW_QUANTITIES] = {0, 1, -1, 2, 3, -1, -1};
     for (const char *separator = "\t;,| "; *separator && !reader->separator; separator++) {
         char copy[LONGEST_HEADER], *cells[MAX_COLUMNS];
         snprintf(copy, sizeof copy, "%s", line + (is_bare ? 0 : strspn(line, "#% ")));
@@ -120,7 +120,9 @@ static lbeig_status read_row(struct table_reader *reader, char *line, lbeig_erro
         const char *cell = reader->column[quantity] < 0 ? "0" : cells[reader->column[quantity]];
         double *value = &sample.of[quantity];
         const bool is_read = flow_read_number(cell[0] ? cell : "nan", value);
-        if (!is_read || (quantity < FLOW_UX && !isfinite(*value))) {
+        if (quantity == FLOW_DENSITY) {
+            *value = is_read ? *value : NAN; /* Only a march needs it, and checks it. */
+        } else if (!is_read || (quantity < FLOW_UX && !isfinite(*value))) {
             return REFUSE_AT(error, reader->place, "'%.40s' in the column of %s%c is not a number",
                              cell, quantity < FLOW_UX ? "" : "u", 'x' + quantity % 3);
         }
@@ -205,8 +207,8 @@ static lbeig_status place_samples(const struct table_reader *reader, double *con
                              sample->of[0], sample->of[1], sample->of[2]);
         }
         is_taken[cell] = true;
-        for (size_t axis = 0; axis < 3; axis++) {
-            flow->values[axis * flow->cells + cell] = sample->of[FLOW_UX + axis];
+        for (size_t k = 0; FLOW_UX + k < FLOW_QUANTITIES; k++) {
+            flow->values[k * flow->cells + cell] = sample->of[FLOW_UX + k];
         }
     }
     return LBEIG_OK;
@@ -227,6 +229,7 @@ static lbeig_status make_grid(const struct table_reader *reader, struct arena *a
                          reader->count);
     }
     TRY(flow_state_init(flow, size, 0, error));
+    flow->state.density = reader->column[FLOW_DENSITY] >= 0 ? flow->values + 3 * flow->cells : NULL;
     bool *is_taken = arena_allocate(arena, flow->cells, sizeof *is_taken);
     TRY(arena_status(arena, error));
     TRY(place_samples(reader, positions, is_taken, flow, error));

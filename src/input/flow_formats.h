@@ -17,10 +17,11 @@ lbeig_status flow_parse_vtk(const struct source *source, struct flow_state *flow
 lbeig_status flow_parse_npy(const struct source *source, const char *order, struct flow_state *flow,
                             lbeig_error *error);
 
-/* What a column or an array may hold: x, y and z, and then ux, uy and uz. */
+/* What a column or an array may hold: x, y and z, then ux, uy and uz, and the density. */
 enum {
     FLOW_UX = 3,
-    FLOW_QUANTITIES = 6
+    FLOW_DENSITY = 6,
+    FLOW_QUANTITIES
 };
 
 /* How surely a name stands for one of them: 0 if not at all, and more for a plainer name. */

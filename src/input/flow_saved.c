@@ -1,5 +1,6 @@
 /* A saved state: the line "lbeig state VERSION NX NY NZ Q", and then the values of a flow_state as
- * little-endian doubles. */
+ * little-endian doubles. Version 1 is a state at time 0. In version 2 one more double is its time.
+ */
 #include "input/binary.h"
 #include "input/flow_formats.h"
 #include "input/text.h"
@@ -9,7 +10,7 @@
 #include <string.h>
 
 enum {
-    STATE_FORMAT_VERSION = 1,
+    TIMED_VERSION = 2,
     HEADER_NUMBERS = 5,
     CHUNK = 512 /* numbers that are written at once */
 };
@@ -35,12 +36,13 @@ static void write_reals(const double *values, size_t count, FILE *stream) {
 void flow_state_write(const lbeig_state *state, FILE *stream) {
     const int *size = state->size;
     const size_t cells = (size_t)size[0] * (size_t)size[1] * (size_t)size[2];
-    fprintf(stream, SAVED_STATE_MAGIC "%d %d %d %d %d\n", STATE_FORMAT_VERSION, size[0], size[1],
-            size[2], state->q);
+    fprintf(stream, SAVED_STATE_MAGIC "%d %d %d %d %d\n", state->time > 0 ? TIMED_VERSION : 1,
+            size[0], size[1], size[2], state->q);
     for (int axis = 0; axis < 3; axis++) {
         write_reals(state->velocity[axis], cells, stream);
     }
     write_reals(state->populations, cells * (size_t)state->q, stream);
+    write_reals(&state->time, state->time > 0, stream);
 }
 
 /* Moves *at past a positive number and the character `end`. Gives 0 if there is no such thing. */
@@ -66,14 +68,16 @@ lbeig_status flow_parse_saved(const struct source *source, struct flow_state *fl
                 error, source,
                 "the first line of this state is damaged, as by a copy in text mode");
         }
-        if (header[0] != STATE_FORMAT_VERSION) {
-            return REFUSE_FILE(error, source,
-                               "this lbeig reads states of version %d, not %d; a later release may",
-                               STATE_FORMAT_VERSION, header[0]);
+        if (header[0] > TIMED_VERSION) {
+            return REFUSE_FILE(
+                error, source,
+                "this lbeig reads states up to version %d, not %d; a later release may",
+                TIMED_VERSION, header[0]);
         }
     }
     const int *size = &header[1], q = header[4];
-    const double count = (double)size[0] * size[1] * size[2] * (3. + q);
+    const double count =
+        (double)size[0] * size[1] * size[2] * (3. + q) + (header[0] == TIMED_VERSION);
     if (count * sizeof(double) != (double)(source->size - at)) {
         return REFUSE_FILE(error, source,
                            "this state should have %.0f bytes after its first line, and has %zu; "
@@ -81,8 +85,9 @@ lbeig_status flow_parse_saved(const struct source *source, struct flow_state *fl
                            count * sizeof(double), source->size - at);
     }
     TRY(flow_state_init(flow, size, q, error));
-    for (double *value = flow->values; at < source->size; at += sizeof *value) {
-        *value++ = binary_real(source->bytes + at, sizeof *value, false);
+    for (size_t i = 0; at < source->size; i++, at += sizeof(double)) {
+        double *value = i < flow->cells * (3 + (size_t)q) ? &flow->values[i] : &flow->state.time;
+        *value = binary_real(source->bytes + at, sizeof *value, false);
     }
     return LBEIG_OK;
 }

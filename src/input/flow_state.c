@@ -11,7 +11,7 @@
 lbeig_status flow_state_init(struct flow_state *flow, const int size[3], int q,
                              lbeig_error *error) {
     *flow = (struct flow_state){0};
-    const double count = (double)size[0] * size[1] * size[2] * (3 + q);
+    const double count = (double)size[0] * size[1] * size[2] * (3 + fmax(q, 1));
     TRY(memory_check(count * sizeof *flow->values, NULL, "a flow of this size", error));
     double *values = allocate((size_t)count, sizeof *values);
     TRY_ALLOCATED(values, error);
@@ -83,7 +83,7 @@ lbeig_status flow_state_even_out(struct flow_state *flow, int axis, const double
     }
     SCOPED(free_at) double *copy = allocate(count, sizeof *copy);
     TRY_ALLOCATED(copy, error);
-    for (size_t block = 0; block < 3 * flow->cells; block += count * stride) {
+    for (size_t block = 0; block < 4 * flow->cells; block += count * stride) {
         for (size_t first = block; first < block + stride; first++) {
             even_out_line(flow->values + first, count, stride, positions, copy);
         }

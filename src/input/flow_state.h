@@ -11,10 +11,12 @@
 struct flow_state {
     lbeig_state state; /* it points into `values` */
     size_t cells;
-    double *values; /* [3][cells] the velocity, and then [cells][q] the populations */
+    double
+        *values; /* [3][cells] the velocity, and then [cells][q] the populations or the density */
 };
 
-/* A fluid at rest, with room for q populations in each cell. q may be 0. */
+/* A fluid at rest, with room for q populations in each cell. If q is 0 there is room for a
+ * density, which it has once a reader sets state.density. */
 lbeig_status flow_state_init(struct flow_state *flow, const int size[3], int q, lbeig_error *error);
 void flow_state_release(struct flow_state *flow);
 

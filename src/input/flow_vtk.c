@@ -31,7 +31,7 @@ struct vtk_reader {
     size_t components;   /* of the last array, which its METADATA may name */
     struct array points, coordinates[3];
     /* The likeliest velocity as a vector, another as likely, and the likeliest as components. */
-    struct array vector, rival, scalars[3];
+    struct array vector, rival, scalars[FLOW_QUANTITIES - FLOW_UX];
     char line[LONGEST_LINE + 1];
     const char *words[MAX_WORDS]; /* of that line; "" past the last */
 };
@@ -212,7 +212,7 @@ static lbeig_status pass_field(struct vtk_reader *reader, const char *name, cons
     if (!array.width || !tuples) {
         return LBEIG_OK;
     }
-    for (int axis = 0; axis < 3 && components == 1; axis++) {
+    for (int axis = 0; FLOW_UX + axis < FLOW_QUANTITIES && components == 1; axis++) {
         array.rank = flow_name_rank(array.name, FLOW_UX + axis);
         if (is_likelier(&array, &reader->scalars[axis])) {
             reader->scalars[axis] = array;
@@ -434,6 +434,11 @@ static lbeig_status read_velocity(struct vtk_reader *reader, struct flow_state *
             TRY(read_array(reader, &first[axis], flow->cells, flow->values + axis * flow->cells,
                            error));
         }
+    }
+    const struct array *density = &reader->scalars[FLOW_DENSITY - FLOW_UX];
+    if (density->rank && density->is_real && density->tuples == flow->cells) {
+        flow->state.density = flow->values + 3 * flow->cells;
+        return read_array(reader, density, flow->cells, flow->values + 3 * flow->cells, error);
     }
     return LBEIG_OK;
 }

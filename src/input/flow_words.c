@@ -18,6 +18,7 @@ static const char *const spellings[FLOW_QUANTITIES][SPELLINGS] = {
     {"ux", "velocityx", "xvelocity", "velocity0", "velx", "vx", "u0", "u"},
     {"uy", "velocityy", "yvelocity", "velocity1", "vely", "vy", "u1", "v"},
     {"uz", "velocityz", "zvelocity", "velocity2", "velz", "vz", "u2", "w"},
+    {"density", "rho"},
 };
 
 /* Only letters and digits count, up to a unit in brackets. */

@@ -7,6 +7,7 @@
 #include "job/output.h"
 #include "job/settings/resolve.h"
 #include "job/sweep/schedule.h"
+#include "study/mode_list.h"
 
 #include <omp.h>
 #include <string.h>
@@ -156,10 +157,11 @@ static lbeig_status run(lbeig_job *job, lbeig_error *error) {
     TRY(settings_resolve(settings, error));
     job->is_resolved = true;
     if (job->host.team && !settings->command->runs_on_ranks) {
-        return REFUSE(error, NULL,
-                      "only stokes, steady, modes and stability run on several ranks; start %s "
-                      "without mpirun",
-                      settings->command->name);
+        return REFUSE(
+            error, NULL,
+            "only stokes, steady, modes, stability and march run on several ranks; start %s "
+            "without mpirun",
+            settings->command->name);
     }
     TRY(output_check_clashes(settings, error));
     definitions_warn(settings);
@@ -235,6 +237,18 @@ const lbeig_steady *lbeig_job_steady(const lbeig_job *job) {
     return job ? job->results.steady : NULL;
 }
 
+const lbeig_marched *lbeig_job_marched(const lbeig_job *job) {
+    return job ? job->results.marched : NULL;
+}
+
+const lbeig_state *lbeig_job_state(const lbeig_job *job) {
+    return job ? results_state(&job->results) : NULL;
+}
+
+const lbeig_table *lbeig_job_history(const lbeig_job *job) {
+    return job && job->results.marched ? (const lbeig_table *)&job->results.history : NULL;
+}
+
 lbeig_matrix lbeig_job_matrix(const lbeig_job *job) {
     const struct exported_step step = job ? job->results.matrix : (struct exported_step){0};
     return (lbeig_matrix){step.order, step.row_start, step.column, step.value};
@@ -247,7 +261,9 @@ static lbeig_status check_has_modes(const lbeig_job *job, lbeig_error *error) {
                       "there is no step to give, since the job has no modes of one problem; "
                       "'export' gives the matrix of any problem");
     }
-    return LBEIG_OK;
+    return model_period(job->results.modes->model)
+               ? REFUSE(error, NULL, "there is no step to give, since it depends on time")
+               : LBEIG_OK;
 }
 
 lbeig_status lbeig_job_assemble(lbeig_job *job, lbeig_error *error) {
@@ -293,7 +309,7 @@ lbeig_status lbeig_job_text(lbeig_job *job, lbeig_document document, const char 
     *text = NULL;
     TRY(check_has_run(job, error));
     if (document == LBEIG_STATE) {
-        return REFUSE(error, NULL, "a state is no text; lbeig_job_steady() gives its numbers");
+        return REFUSE(error, NULL, "a state is no text; lbeig_job_state() gives its numbers");
     }
     enter_locale(job);
     const lbeig_status status =

@@ -11,8 +11,9 @@
 #include <string.h>
 #include <unistd.h>
 
-static const struct option *const destinations[] = {
-    OPT(output), OPT(plot), OPT(fields), OPT(save_state), OPT(save_case), OPT(save_best)};
+static const struct option *const destinations[] = {OPT(output),     OPT(plot),    OPT(fields),
+                                                    OPT(save_state), OPT(history), OPT(save_case),
+                                                    OPT(save_best)};
 enum {
     DESTINATIONS = sizeof destinations / sizeof(const struct option *)
 };
@@ -88,9 +89,15 @@ lbeig_status output_check(const struct settings *settings, lbeig_error *error) {
                       "writes a binary file of its own format, such as flow.state; --fields writes "
                       "CSV and VTK");
     }
-    if (settings_find(settings, OPT(fields)) && settings->points > 1) {
-        return REFUSE(error, "fields",
-                      "writes the fields of one problem, so give no list or range");
+    for (const struct option *const *option =
+             OPTION_LIST(OPT(fields), OPT(save_state), OPT(history));
+         *option; option++) {
+        if (settings_find(settings, *option) && settings->points > 1) {
+            return REFUSE(error, (*option)->name, "%s of one problem, so give no list or range",
+                          *option == OPT(fields)    ? "writes the fields"
+                          : *option == OPT(history) ? "writes the history"
+                                                    : "stores the state");
+        }
     }
     for (size_t i = 0; i < DESTINATIONS; i++) {
         TRY(output_check_file(settings, settings_text(settings, destinations[i]), error));
@@ -134,11 +141,20 @@ static lbeig_status print_fields(struct results *results, const struct file *fil
 }
 
 static lbeig_status print_state(const struct results *results, FILE *stream, lbeig_error *error) {
-    if (!results->steady) {
-        return REFUSE(error, NULL,
-                      "there is no state to save: only 'steady' finds one, of one problem");
+    if (!results_state(results)) {
+        return REFUSE(
+            error, NULL,
+            "there is no state to save: only 'steady' and 'march' keep one, of one problem");
     }
-    flow_state_write(&results->steady->state, stream);
+    flow_state_write(results_state(results), stream);
+    return LBEIG_OK;
+}
+
+static lbeig_status print_history(const struct results *results, FILE *stream, lbeig_error *error) {
+    if (!results->marched) {
+        return REFUSE(error, NULL, "there is no history: only 'march' keeps one, of one problem");
+    }
+    csv_write(&results->history, stream);
     return LBEIG_OK;
 }
 
@@ -160,6 +176,8 @@ static lbeig_status print(const struct settings *settings, struct results *resul
         return print_fields(results, file, error);
     case LBEIG_STATE:
         return print_state(results, file->stream, error);
+    case LBEIG_HISTORY:
+        return print_history(results, file->stream, error);
     case LBEIG_CASE:
         return case_file_write(settings, file->path, file->stream, error);
     }
@@ -265,28 +283,29 @@ static void note_failure(struct host *host, const lbeig_error *next, lbeig_error
 lbeig_status output_write_all(const struct settings *settings, struct results *results,
                               lbeig_error *error) {
     const struct table *rows = &results->rows;
-    const char *plot = settings_text(settings, OPT(plot)),
-               *fields = settings_text(settings, OPT(fields));
-    const char *state = settings_text(settings, OPT(save_state));
-    lbeig_error last = {0}, of_state = {0}, of_fields = {0}, of_plot = {0};
+    const struct {
+        const struct option *option;
+        lbeig_document document;
+        bool exists;
+    } extras[] = {{OPT(save_state), LBEIG_STATE, results_state(results)},
+                  {OPT(history), LBEIG_HISTORY, results->marched},
+                  {OPT(fields), LBEIG_FIELDS, results->fields || results_state(results)},
+                  {OPT(plot), LBEIG_PLOT, true}};
+    lbeig_error last = {0};
     /* Input that was bad at every point must not replace an existing file. */
-    if (!settings->host->is_silent && table_count(rows, "status", "refused") < rows->row_count) {
-        if (output_write_table(settings, results, &last) == LBEIG_OK) {
-            checkpoint_remove(settings);
-        }
-        if (state && results->steady) {
-            (void)output_deliver(settings, results, LBEIG_STATE, state, &of_state);
-        }
-        if (fields && (results->fields || results->steady)) {
-            (void)output_deliver(settings, results, LBEIG_FIELDS, fields, &of_fields);
-        }
-        if (plot) {
-            (void)output_deliver(settings, results, LBEIG_PLOT, plot, &of_plot);
-        }
+    const bool writes =
+        !settings->host->is_silent && table_count(rows, "status", "refused") < rows->row_count;
+    if (writes && output_write_table(settings, results, &last) == LBEIG_OK) {
+        checkpoint_remove(settings);
     }
-    note_failure(settings->host, &of_state, &last);
-    note_failure(settings->host, &of_fields, &last);
-    note_failure(settings->host, &of_plot, &last);
+    for (size_t i = 0; writes && i < sizeof extras / sizeof *extras; i++) {
+        const char *path = settings_text(settings, extras[i].option);
+        lbeig_error failure = {0};
+        if (path && extras[i].exists) {
+            (void)output_deliver(settings, results, extras[i].document, path, &failure);
+        }
+        note_failure(settings->host, &failure, &last);
+    }
     note_failure(settings->host, &results->outcome, &last);
     if (error && last.status != LBEIG_OK) {
         *error = last;

@@ -2,8 +2,6 @@
 
 #include "operator/kernel.h"
 
-/* Spans are the units in which threads share the work. */
-#define MAX_SPAN 512
 /* Long arrays start at different places in a page, or they would evict each other from cache. */
 #define PAGE_DOUBLES 512
 #define STAGGER (7 * KERNEL_BLOCK)
@@ -64,6 +62,10 @@ void grid_init(struct grid *grid, const struct sector *sector, size_t parts, str
     grid->first_field = arrays * grid->stride;
     grid->slots = (arrays + (size_t)(collision->field_count + collision->tap_count)) * grid->stride;
     list_spans(grid, arena);
+}
+
+size_t grid_ring(const struct grid *grid) {
+    return round_up(grid->cells, KERNEL_BLOCK);
 }
 
 size_t grid_slot(const struct grid *grid, int phase, enum quantity quantity, int index) {
@@ -144,17 +146,10 @@ static bool shift_is_right(const struct gather *self, const struct sector *secto
 /* A value goes by one number between processes. */
 #define NAMES_PER_CELL ((size_t)QUANTITY_COUNT * MAX_Q)
 
-struct listing {
-    struct gather *gather;
-    struct grid *grid;
-    struct arena *arena;
-    size_t remote_count, remote_capacity;
-    struct remote {
-        size_t name, term;
-    } * remotes; /* the terms that other processes hold */
-};
-
 static struct gather_term placed_term(const struct grid *grid, const struct term *term) {
+    if (term->quantity == KEPT) {
+        return (struct gather_term){{(uint32_t)term->cell, (uint32_t)term->cell}, term->weight};
+    }
     const size_t cell = term->cell - grid->sector->first;
     return (struct gather_term){
         {(uint32_t)(grid_slot(grid, 0, term->quantity, term->index) + cell),
@@ -176,10 +171,19 @@ static void append_term(struct listing *list, struct gather_term term, const int
     }
 }
 
-static void list_term(struct listing *list, const struct term *term) {
-    if (!sector_owns(list->grid->sector, term->cell) &&
-        arena_reserve(list->arena, &list->remotes, &list->remote_capacity, list->remote_count + 1,
-                      sizeof *list->remotes)) {
+static void widen_reach(const struct listing *list, size_t cell) {
+    const size_t apart = cell > list->cell ? cell - list->cell : list->cell - cell;
+    const size_t round = grid_ring(list->grid) - apart;
+    const size_t reach = round_up(round < apart ? round : apart, KERNEL_BLOCK);
+    list->gather->reach = reach > list->gather->reach ? reach : list->gather->reach;
+}
+
+void listing_add(struct listing *list, const struct term *term) {
+    const bool is_kept = term->quantity == KEPT;
+    if (is_kept || sector_owns(list->grid->sector, term->cell)) {
+        widen_reach(list, is_kept ? list->cell : term->cell);
+    } else if (arena_reserve(list->arena, &list->remotes, &list->remote_capacity,
+                             list->remote_count + 1, sizeof *list->remotes)) {
         const size_t name =
             term->cell * NAMES_PER_CELL + (size_t)((int)term->quantity * MAX_Q + term->index);
         list->remotes[list->remote_count++] = (struct remote){name, list->gather->term_count};
@@ -187,35 +191,42 @@ static void list_term(struct listing *list, const struct term *term) {
     append_term(list, placed_term(list->grid, term), term->offset);
 }
 
-static void end_row(struct listing *list, const uint32_t target[2]) {
+void listing_end_row(struct listing *list, const struct term *target) {
     struct gather *self = list->gather;
+    const struct gather_term placed = placed_term(list->grid, target);
     if (arena_reserve(list->arena, &self->rows, &self->row_capacity, self->row_count + 1,
                       sizeof *self->rows)) {
         self->rows[self->row_count++] =
-            (struct gather_row){{target[0], target[1]}, (uint32_t)self->term_count};
+            (struct gather_row){{placed.slot[0], placed.slot[1]},
+                                (uint32_t)self->term_count,
+                                (uint32_t)(list->cell - list->grid->sector->first)};
     }
 }
 
 /* The terms that the collision would overwrite make a row of `saved`, which has a new slot. */
-static void list_row(struct listing *list, struct listing *saved, const struct walk *at,
-                     int index) {
+static lbeig_status list_row(struct listing *list, struct listing *saved, const struct walk *at,
+                             int index, lbeig_error *error) {
     struct grid *grid = list->grid;
     struct row row;
-    sector_row(grid->sector, list->gather->quantity, at->x, index, &row);
+    if (grid->streaming_row && list->gather->quantity == AFTER_STREAMING) {
+        TRY(grid->streaming_row(grid->context, at, index, &row, error));
+    } else {
+        sector_row(grid->sector, list->gather->quantity, at->x, index, &row);
+    }
+    list->cell = saved->cell = at->cell;
     bool saves = false;
     for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
         const bool is_early = term->quantity == BEFORE_COLLISION || term->quantity == TAP;
-        list_term(is_early ? saved : list, term);
+        listing_add(is_early ? saved : list, term);
         saves = saves || is_early;
     }
     if (saves) {
-        const struct gather_term sum = {{(uint32_t)grid->slots, (uint32_t)grid->slots}, 1};
-        grid->slots++;
-        end_row(saved, sum.slot);
-        append_term(list, sum, (int[3]){0});
+        const struct term sum = grid_keep(grid, 1);
+        listing_end_row(saved, &sum);
+        listing_add(list, &sum);
     }
-    const struct term own = {.index = index, list->gather->quantity, .cell = at->cell};
-    end_row(list, placed_term(grid, &own).slot);
+    listing_end_row(list, &(struct term){.index = index, list->gather->quantity, .cell = at->cell});
+    return LBEIG_OK;
 }
 
 static int by_name(const void *first, const void *second) {
@@ -254,7 +265,7 @@ static lbeig_status connect(const struct listing *list, lbeig_error *error) {
 }
 
 /* Unless some process reads another, there is no halo. */
-static lbeig_status conclude(const struct listing *list, lbeig_error *error) {
+lbeig_status listing_conclude(const struct listing *list, lbeig_error *error) {
     struct gather *self = list->gather;
     const struct model *model = list->grid->sector->model;
     self->sums =
@@ -279,13 +290,12 @@ lbeig_status gather_init(struct gather *self, struct gather *saved, struct grid 
     list_shifts(self, grid, arena);
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         for (int i = may_be_at_edge(self, sector, at.x) ? first : end; i < end; i++) {
-            if (!shift_is_right(self, sector, at.x, i)) {
-                list_row(&list, &early, &at, i);
-            }
+            TRY(shift_is_right(self, sector, at.x, i) ? LBEIG_OK
+                                                      : list_row(&list, &early, &at, i, error));
         }
     }
-    TRY(saved ? conclude(&early, error) : LBEIG_OK);
-    return conclude(&list, error);
+    TRY(saved ? listing_conclude(&early, error) : LBEIG_OK);
+    return listing_conclude(&list, error);
 }
 
 void gather_set_wave(const struct gather *self, const double wave[3]) {

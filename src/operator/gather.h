@@ -1,4 +1,4 @@
-/* The memory of the linearised step, and the gathers that move numbers about in it.
+/* The memory of a fast step, linearised or not, and the gathers that move numbers about in it.
  *
  * Each population, field and tap has one array over the cells of the box, so that a neighbour is a
  * fixed distance away. A gather shifts whole arrays. What that gets wrong, at walls, mirrors,
@@ -17,6 +17,9 @@
 
 #include "operator/sector.h"
 
+/* Spans are the units in which threads share the work. */
+#define MAX_SPAN 512
+
 struct span {
     size_t begin, end;
 };
@@ -31,9 +34,17 @@ struct grid {
     size_t slots;           /* with those that gathers have taken since */
     size_t span_count;
     struct span *spans; /* short runs of cells that cover the fluid */
+
+    /* If not NULL, it gives the rows of streaming in place of sector_row(). */
+    lbeig_status (*streaming_row)(void *context, const struct walk *at, int j, struct row *row,
+                                  lbeig_error *error);
+    void *context;
 };
 
 void grid_init(struct grid *grid, const struct sector *sector, size_t parts, struct arena *arena);
+
+/* The cells, rounded up to whole blocks. */
+size_t grid_ring(const struct grid *grid);
 
 /* Where a step that leaves `phase` keeps a value of cell 0. */
 size_t grid_slot(const struct grid *grid, int phase, enum quantity quantity, int index);
@@ -53,6 +64,7 @@ struct gather {
     size_t row_count, row_capacity, term_count, term_capacity, phase_capacity;
     struct gather_row {
         uint32_t target[2], end; /* its terms follow those of the row before */
+        uint32_t cell;           /* that it belongs to; these never decrease */
     } * rows;
     struct gather_term {
         uint32_t slot[2];
@@ -63,6 +75,7 @@ struct gather {
         double complex factor; /* the weight times the phase */
     } * phases;                /* of each term, for a wave */
     double *sums;              /* of the rows, all of which are found before any is written */
+    size_t reach; /* the most cells from a row to a term of this process, round the ring of them */
 
     struct halo halo;
     size_t first_ghost;
@@ -76,6 +89,31 @@ struct gather {
         double weight;
     } * transposed; /* by increasing slot */
 };
+
+/* A gather in the making. */
+struct listing {
+    struct gather *gather;
+    struct grid *grid;
+    struct arena *arena;
+    size_t cell; /* of the row in hand, in the sector */
+    size_t remote_count, remote_capacity;
+    struct remote {
+        size_t name, term;
+    } * remotes; /* the terms that other processes hold */
+};
+
+/* A row is some terms, with their cells, and then the value that it gives. */
+void listing_add(struct listing *list, const struct term *term);
+void listing_end_row(struct listing *list, const struct term *target);
+
+/* Connects it to other processes. It is collective. */
+lbeig_status listing_conclude(const struct listing *list, lbeig_error *error);
+
+/* The first of so many new slots, for terms that are KEPT. */
+static inline struct term grid_keep(struct grid *grid, int count) {
+    grid->slots += (size_t)count;
+    return (struct term){.quantity = KEPT, .weight = 1, .cell = grid->slots - (size_t)count};
+}
 
 /* The gather of some taps, or of all populations AFTER_STREAMING or AFTER_STEP. What streaming
  * reads before the collision is left to the gather `saved`. It is collective. */

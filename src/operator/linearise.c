@@ -68,7 +68,8 @@ static lbeig_status sample_directions(const struct simulation *flow, const struc
     double *by_columns = by_rows + SAMPLES * size;
     const double spread =
         SAMPLE_SPREAD * fmax(vector_largest(MAX_CONSERVED, collision->conserved), 1);
-    double inputs[GIVEN_COUNT + 2 * MAX_Q] = {[GIVEN_FORCE] = flow->strength, flow->strength};
+    double inputs[GIVEN_COUNT + 2 * MAX_Q] = {0};
+    collision_give(collision, flow->strength, inputs);
     uint64_t seed = 3;
     for (int first = 0; first < SAMPLES * size; first += size) {
         for (int k = 0; k < columns; k++) {

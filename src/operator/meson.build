@@ -21,6 +21,10 @@ library_sources += files(
   'sector.c',
   'simulation.c',
   'step.c',
+  'stepper.c',
+  'stepper_copies.c',
+  'stepper_list.c',
+  'wavefront.c',
 )
 
 instruction_sets = {'portable': []}

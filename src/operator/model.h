@@ -59,6 +59,10 @@ struct base {
     double residual;
     double fold;          /* as in lbeig_steady */
     double speed, length; /* its U and L */
+    /* If not 0, it is time 0 of an orbit of so many steps, and has none of the rest. Its problem
+     * lapses when the study returns. */
+    int period;
+    const lbeig_problem *driven;
 
     struct variation *stages; /* one for each of the collision's */
     /* Interior nodes stream plainly. Any other has q rows AFTER_STREAMING, linearised, and if it
@@ -196,6 +200,11 @@ double model_mass_drift(const struct model *model);
 /* The |z| of a disturbance that keeps its size beside the flow, which drifts too. */
 static inline double model_neutral_radius(const struct model *model) {
     return model_mass_drift(model) != 0 ? 1 + model->base->main_drift : 1;
+}
+
+/* 0 unless its base is a periodic orbit. */
+static inline int model_period(const struct model *model) {
+    return model->base ? model->base->period : 0;
 }
 
 /* The steps in a unit of time: L / U about a flow, and otherwise 1. */

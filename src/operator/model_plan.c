@@ -6,9 +6,6 @@
 #include <limits.h>
 #include <math.h>
 
-/* The vectors of the smallest Krylov basis that is worth having. */
-#define LEAST_STATES 20
-
 static const char *const velocity_settings[] = {"ux", "uy", "uz"};
 
 lbeig_problem lbeig_problem_defaults(void) {
@@ -65,13 +62,11 @@ static lbeig_status check_velocity(const double velocity[3], const struct domain
     return LBEIG_OK;
 }
 
-/* The least that finding a mode needs: a small Krylov basis on the part of the box that mirrors
- * might leave, divided among the processes. */
+/* The least that any study needs is one state, divided among the processes. */
 static lbeig_status check_size(const struct lattice *lattice, const struct domain *domain,
                                const struct lbeig_team *team, lbeig_error *error) {
     const double cells = (double)domain->size[0] * domain->size[1] * domain->size[2];
-    const double unknowns = cells * lattice->q / (1 << domain->dimension) / team_size(team);
-    const double bytes = cells + LEAST_STATES * unknowns * sizeof(double);
+    const double bytes = cells + cells * lattice->q * sizeof(double) / team_size(team);
     const char *setting = domain_size_setting(domain);
     TRY(memory_check(bytes, setting, "the least work on this domain", error));
     if (cells > INT_MAX) {

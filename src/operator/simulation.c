@@ -74,14 +74,8 @@ lbeig_status simulation_init(struct simulation *self, const struct model *model,
     return LBEIG_OK;
 }
 
-void simulation_forget_sites(struct simulation *self) {
-    arena_release(&self->site_arena);
-    self->sites = NULL;
-    self->site_count = self->site_capacity = 0;
-}
-
 void simulation_release(struct simulation *self) {
-    simulation_forget_sites(self);
+    site_kernels_release(&self->sites);
     arena_release(&self->arena);
     sector_release(&self->sector);
     *self = (struct simulation){0};
@@ -89,15 +83,9 @@ void simulation_release(struct simulation *self) {
 
 /* ---- The collision, at the nodes of the halo too ---- */
 
-static size_t cell_at(const struct simulation *self, const int x[3], const int offset[3]) {
-    const int *size = self->sector.size;
-    return box_cell(size, (int[]){wrap(x[0] + offset[0], size[0]), wrap(x[1] + offset[1], size[1]),
-                                  wrap(x[2] + offset[2], size[2])});
-}
-
 static void give_strength(const struct simulation *self, double given[GIVEN_COUNT]) {
     memset(given, 0, GIVEN_COUNT * sizeof *given);
-    given[GIVEN_FORCE] = given[GIVEN_STRENGTH] = self->strength;
+    collision_give(&self->model->collision, self->strength, given);
 }
 
 void simulation_views(const struct simulation *self, size_t node, double given[GIVEN_COUNT],
@@ -120,7 +108,7 @@ static void gather_taps(const struct simulation *self, const struct stage *stage
         boundary_tap_row(&self->model->boundary, x, t, &row);
         taps[t] = 0;
         for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
-            const size_t other = cell_at(self, x, term->offset);
+            const size_t other = box_cell_beside(self->sector.size, x, term->offset);
             if (range_place(self->range, other) < self->range.count) {
                 const size_t first = simulation_node(self, other) * (size_t)collision->field_count;
                 taps[t] += term->weight * self->fields[first + (size_t)term->index];
@@ -165,7 +153,7 @@ static void copy_node(const double *values, size_t node, int count, double *to) 
 void simulation_readings(const struct simulation *self, const int x[3], const int offset[3],
                          struct evaluation *found) {
     const struct collision *collision = &self->model->collision;
-    const size_t node = simulation_node(self, cell_at(self, x, offset));
+    const size_t node = simulation_node(self, box_cell_beside(self->sector.size, x, offset));
     const int q = collision->lattice->q;
     found->kernel = &collision->stages[collision->stage_count].kernel;
     give_strength(self, found->inputs);
@@ -173,29 +161,12 @@ void simulation_readings(const struct simulation *self, const int x[3], const in
     copy_node(self->taps, node, collision->tap_count, found->inputs + GIVEN_COUNT + q);
 }
 
-static bool is_same_site(const struct site *a, const struct site *b) {
-    return a->rule == b->rule && a->side == b->side && a->velocity_side == b->velocity_side &&
-           a->density_side == b->density_side &&
-           memcmp(a->normal, b->normal, sizeof a->normal) == 0 &&
-           memcmp(a->to_inner, b->to_inner, sizeof a->to_inner) == 0;
-}
-
-/* It is traced when it is first needed, and lasts until the next is. */
+/* It lasts until the next is found. */
 static lbeig_status find_kernel(struct simulation *self, const struct site *site,
                                 const struct kernel **kernel, lbeig_error *error) {
-    size_t i = 0;
-    while (i < self->site_count && !is_same_site(&self->sites[i].site, site)) {
-        i++;
-    }
-    if (i == self->site_count) {
-        (void)arena_reserve(&self->site_arena, &self->sites, &self->site_capacity, i + 1,
-                            sizeof *self->sites);
-        TRY(arena_status(&self->site_arena, error));
-        TRY(kernel_create(&self->model->collision, site_body, site, site->rule ? 2 : 1,
-                          &self->site_arena, &self->sites[i].kernel, error));
-        self->sites[self->site_count++].site = *site;
-    }
-    *kernel = &self->sites[i].kernel;
+    size_t index = 0;
+    TRY(site_kernels_find(&self->sites, site, &index, error));
+    *kernel = &self->sites.items[index].kernel;
     return LBEIG_OK;
 }
 
@@ -228,7 +199,8 @@ static lbeig_status link_change(struct simulation *self, const int x[3], int j, 
     for (const struct term *term = row.terms; term < row.terms + row.count; term++) {
         if (term->quantity <= AFTER_COLLISION) {
             const size_t i =
-                simulation_node(self, cell_at(self, x, term->offset)) * q + (size_t)term->index;
+                simulation_node(self, box_cell_beside(self->sector.size, x, term->offset)) * q +
+                (size_t)term->index;
             moved += term->weight * self->state[i];
             added += term->quantity == AFTER_COLLISION ? term->weight * self->gain[i] : 0;
         } else if (term->quantity == AT_WALL) {

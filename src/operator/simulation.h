@@ -23,23 +23,13 @@ struct simulation {
     /* What the stages of the last step gave: [nodes][] each. The gain is f* - f. */
     double *fields, *taps, *gain;
     struct arena arena;
-
-    /* The kernels of the sides that the step has met. */
-    size_t site_count, site_capacity;
-    struct site_kernel {
-        struct site site;
-        struct kernel kernel;
-    } * sites;
-    struct arena site_arena;
+    struct site_kernels sites; /* to be released when the model's equilibrium has changed */
 };
 
 /* Borrows the model, and starts from its uniform state at full strength. */
 lbeig_status simulation_init(struct simulation *self, const struct model *model,
                              lbeig_error *error);
 void simulation_release(struct simulation *self);
-
-/* To be called when the model's equilibrium has changed. */
-void simulation_forget_sites(struct simulation *self);
 
 /* Sets `change`, with errors that are small beside the change itself. */
 lbeig_status simulation_find_change(struct simulation *self, lbeig_error *error);

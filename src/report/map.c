@@ -20,6 +20,7 @@ struct scale {
 
 struct map {
     const struct table *table;
+    struct map_key key;
     struct scale x, y;
     const char **verdicts; /* [y.count][x.count], NULL where there is no row */
 };
@@ -70,21 +71,26 @@ static size_t index_on(const struct scale *scale, const struct table *table, siz
     return found ? (size_t)(found - scale->values) : 0;
 }
 
-static bool has_verdict(const struct table *table, size_t row) {
-    return table_text_is(table, row, "verdict", "stable") ||
-           table_text_is(table, row, "verdict", "unstable");
+static const char *verdict_of(const struct map *map, size_t row) {
+    return table_text(map->table, row, map->key.verdict);
 }
 
-/* A panel says so if it is stable throughout, or if some of its points have no verdict. */
+static bool has_verdict(const struct map *map, size_t row) {
+    return verdict_of(map, row)[0] && strcmp(verdict_of(map, row), "unknown") != 0;
+}
+
+/* A panel says so if it has one verdict throughout and nothing grows, or if some of its points have
+ * no verdict. */
 static struct panel titled(struct panel panel, const struct map *map, struct group group) {
     group_label(map->table, group.rows[0], (struct key){map->x.column, map->y.column, NULL}, true,
                 panel.title);
     bool is_stable = true, is_decided = true;
     for (size_t k = 0; k < group.count; k++) {
-        is_stable = is_stable && table_text_is(map->table, group.rows[k], "verdict", "stable");
-        is_decided = is_decided && has_verdict(map->table, group.rows[k]);
+        is_stable = is_stable && table_number(map->table, group.rows[k], map->key.rate) == 0 &&
+                    strcmp(verdict_of(map, group.rows[k]), verdict_of(map, group.rows[0])) == 0;
+        is_decided = is_decided && has_verdict(map, group.rows[k]);
     }
-    panel.stamp = is_stable ? "stable" : NULL;
+    panel.stamp = is_stable ? verdict_of(map, group.rows[0]) : NULL;
     if (!is_decided) {
         text_list(panel.title, sizeof panel.title, "no verdict where white");
     }
@@ -98,11 +104,11 @@ static void add_tiles(struct figure *figure, const struct map *map, struct group
     for (size_t k = 0; k < group.count; k++) {
         const size_t row = group.rows[k];
         const size_t i = index_on(&map->x, map->table, row), j = index_on(&map->y, map->table, row);
-        const double growth = fmax(table_number(map->table, row, "growth_rate"), PALEST_GROWTH);
-        if (has_verdict(map->table, row)) {
+        const double growth = fmax(table_number(map->table, row, map->key.rate), PALEST_GROWTH);
+        if (has_verdict(map, row)) {
             figure_item(figure, (double[]){x[i], x[i + 1], y[j], y[j + 1], growth});
         }
-        map->verdicts[j * map->x.count + i] = table_text(map->table, row, "verdict");
+        map->verdicts[j * map->x.count + i] = verdict_of(map, row);
     }
 }
 
@@ -127,8 +133,8 @@ static void add_boundary(struct figure *figure, const struct map *map) {
 }
 
 void plot_map(struct figure *figure, const struct table *table, const char *x, const char *y,
-              struct panel panel) {
-    struct map map = {.table = table, .x.column = x, .y.column = y};
+              struct map_key key, struct panel panel) {
+    struct map map = {table, key, .x.column = x, .y.column = y};
     struct groups groups = {0};
     if (build_scale(table, &map.x, &panel.x) && build_scale(table, &map.y, &panel.y) &&
         groups_find(table, (struct key){x, y, NULL}, &groups, NULL) == LBEIG_OK) {
@@ -136,7 +142,7 @@ void plot_map(struct figure *figure, const struct table *table, const char *x, c
     }
     figure->failed = figure->failed || !map.verdicts;
     figure->has_one_colour_bar = true;
-    panel.colour = (struct axis){"growth per step (palest: none)", true, PALEST_GROWTH, 1};
+    panel.colour = (struct axis){key.label, true, PALEST_GROWTH, 1};
     for (size_t i = 0; map.verdicts && i < groups.count && !figure->failed; i++) {
         figure_panel(figure, titled(panel, &map, groups.items[i]));
         add_tiles(figure, &map, groups.items[i]);

@@ -203,12 +203,12 @@ void plot_steady(struct figure *figure, const lbeig_fields *fields, const struct
 }
 
 void plot_moment(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
-                 int moment) {
+                 int moment, const char *title) {
     const char *name = fields->moment_names[moment];
     lbeig_fields shown = *fields;
     shown.amplitude = fields->moment_re[moment];
     if (only_axis(fields) >= 0) {
-        add_profile(figure, fields, only_axis(fields), shown.amplitude, name, "Steady state");
+        add_profile(figure, fields, only_axis(fields), shown.amplitude, name, title);
         return;
     }
     struct panel panel = {.colour = {name, false, INFINITY, -INFINITY}};
@@ -219,7 +219,7 @@ void plot_moment(struct figure *figure, const lbeig_fields *fields, const struct
         }
     }
     const struct plane plane = plane_through_middle(&shown, domain, plane_amplitude);
-    add_image(figure, &plane, plane_amplitude, panel, "Steady state");
+    add_image(figure, &plane, plane_amplitude, panel, title);
 }
 
 /* The fields' amplitude, under a name. */

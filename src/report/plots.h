@@ -29,10 +29,15 @@ void plot_spectrum(struct figure *figure, const struct table *table, const char 
 void plot_pseudospectrum(struct figure *figure, const struct pseudospectrum *grid,
                          const struct table *table, double unit);
 
-/* Column growth_rate as colour over two settings, with a line wherever column verdict changes. Each
- * value of the other settings gets a panel; figure_write() refuses more than MAX_PANELS. */
+/* The columns of a map, and what its colour means. */
+struct map_key {
+    const char *verdict, *rate, *label;
+};
+
+/* A rate as colour over two settings, with a line wherever the verdict changes. Each value of the
+ * other settings gets a panel; figure_write() refuses more than MAX_PANELS. */
 void plot_map(struct figure *figure, const struct table *table, const char *x, const char *y,
-              struct panel panel);
+              struct map_key key, struct panel panel);
 
 /* In the pictures of a mode, `domain` says where the walls are. It need only be planned. */
 
@@ -44,9 +49,9 @@ void plot_flow(struct figure *figure, const lbeig_fields *fields, const struct d
 void plot_steady(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
                  const char *title);
 
-/* A conserved moment of the steady state of a user's scheme, in the same slice. */
+/* A conserved moment of the state of a user's scheme, in the same slice. */
 void plot_moment(struct figure *figure, const lbeig_fields *fields, const struct domain *domain,
-                 int moment);
+                 int moment, const char *title);
 
 /* Where a mode lives: a curve in 1D, a map in 2D, and in 3D a slice through its peak that crosses
  * the nearest wall. */

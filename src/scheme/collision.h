@@ -21,10 +21,12 @@
 
 /* The first inputs of every kernel. The uniform state is steady where the first two are 0. */
 enum given {
-    GIVEN_FORCE,    /* the share of the body force that acts */
-    GIVEN_STRENGTH, /* that of the uniform sources, and of what the sides impose */
+    GIVEN_FORCE, /* the body force that acts */
+    GIVEN_STRENGTH =
+        GIVEN_FORCE + 3, /* the share of the uniform sources and of the sides' values */
+    GIVEN_EVERYWHERE,
     /* Only at a side: how its density and velocity depart from the uniform state's, */
-    GIVEN_DENSITY,
+    GIVEN_DENSITY = GIVEN_EVERYWHERE,
     GIVEN_VELOCITY,
     /* the inward velocity of an inlet at the next node, and the position. */
     GIVEN_INFLOW = GIVEN_VELOCITY + 3,
@@ -76,6 +78,7 @@ struct collision {
     node_function *equilibrium, *collide;
     struct moment_scheme *moments; /* a file's formulas, which those two then follow; or NULL */
     double force[3];
+    bool force_varies; /* in time, so that a component which is 0 now need not stay so */
     bool has_sources;  /* in the file's formulas */
     bool sources_vary; /* with the state */
     bool is_linear;    /* its kernels, and those of the sides, keep their terms of first order */
@@ -152,6 +155,9 @@ lbeig_status kernel_create(const struct collision *collision, kernel_body *body,
                            const void *context, int nodes, struct arena *arena,
                            struct kernel *kernel, lbeig_error *error);
 
+/* Sets what is given everywhere, when this share of all that drives the flow acts. */
+void collision_give(const struct collision *self, double strength, double given[GIVEN_EVERYWHERE]);
+
 /* At one node. `inputs` starts with what is given. The matrix is [rows][columns]. */
 void kernel_apply(const struct kernel *kernel, const double *inputs, double *results);
 void kernel_jacobian(const struct kernel *kernel, const double *inputs, double *matrix);
@@ -179,6 +185,10 @@ static inline double collision_inertia(const struct collision *self, double dens
 /* The equilibrium of the uniform state, but with this density and velocity. */
 void collision_flow_equilibrium(const struct collision *self, double density,
                                 const double velocity[3], double *f);
+
+/* Whether the kernels have a derivative at the uniform state. A limiter need not, nor a ratio that
+ * is 0 / 0 there, although each of its branches has one. */
+bool collision_is_smooth(const struct collision *self);
 
 /* As `uniform`, but where every node has the populations f. */
 void collision_jacobians(const struct collision *self, const double *f, double *jacobians);

@@ -6,6 +6,7 @@ library_sources += files(
   'methods.c',
   'moments.c',
   'moments_init.c',
+  'native.c',
   'program.c',
   'rates.c',
   'regularised.c',

@@ -70,6 +70,10 @@ scalar force_term(const struct lattice *lattice, int j, const scalar force[3]);
 void find_conserved(const struct collision *collision, const scalar *given, const scalar *f,
                     scalar *conserved, scalar *added);
 
+/* Those that a user sees, with half of the force too, from a departure from the uniform state. */
+void find_observed(const struct collision *collision, const scalar *given, const scalar *departure,
+                   scalar *conserved);
+
 /* The flow of this density, with the velocity that a momentum has at the density `carrying`. */
 struct flow flow_of(const struct collision *collision, scalar density, const scalar *momentum,
                     scalar carrying);

@@ -124,19 +124,26 @@ void moment_scheme_impose(const struct moment_scheme *self, const struct scheme_
     }
 }
 
-int moment_scheme_equilibrium_at(const struct collision *collision,
-                                 const struct scheme_formula *values, const double position[3],
-                                 double *f) {
-    const struct moment_scheme *self = collision->moments;
+void moment_scheme_values_at(const struct moment_scheme *self, const struct scheme_formula *values,
+                             const double position[3], double *conserved) {
     scalar given[GIVEN_COUNT] = {[GIVEN_STRENGTH] = scalar_of(1)}, imposed[MAX_CONSERVED] = {{0}};
     for (int axis = 0; axis < 3; axis++) {
         given[GIVEN_POSITION + axis] = scalar_of(position[axis]);
     }
     moment_scheme_impose(self, values, given, self->slots + SLOT_CONSERVED, imposed);
+    for (int i = 0; i < self->scheme->conserved; i++) {
+        conserved[i] = imposed[i].number;
+    }
+}
+
+int moment_scheme_equilibrium_at(const struct collision *collision,
+                                 const struct scheme_formula *values, const double position[3],
+                                 double *f) {
+    const struct moment_scheme *self = collision->moments;
     double conserved[MAX_CONSERVED];
+    moment_scheme_values_at(self, values, position, conserved);
     int first = 0, faulty = 0;
     for (int i = self->scheme->conserved - 1; i >= 0; i--) {
-        conserved[i] = imposed[i].number;
         first = values[i].line ? values[i].line : first;
         faulty = isfinite(conserved[i]) ? faulty : values[i].line;
     }

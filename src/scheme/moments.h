@@ -49,7 +49,11 @@ void moment_scheme_add_half_sources(const struct moment_scheme *self, scalar str
 void moment_scheme_impose(const struct moment_scheme *self, const struct scheme_formula *values,
                           const scalar *given, const scalar *own, scalar *conserved);
 
-/* The equilibrium of those at full strength, in the uniform state. If it is not finite, this
+/* Those at full strength, in the uniform state. */
+void moment_scheme_values_at(const struct moment_scheme *self, const struct scheme_formula *values,
+                             const double position[3], double *conserved);
+
+/* Their equilibrium. If it is not finite, this
  * returns the line of the first formula that is not, or else of the first that is given; otherwise
  * 0. */
 int moment_scheme_equilibrium_at(const struct collision *collision,

@@ -11,8 +11,16 @@
 
 void given_force(const struct collision *collision, const scalar *given, scalar force[3]) {
     for (int axis = 0; axis < 3; axis++) {
-        force[axis] = times(collision->force[axis], given[GIVEN_FORCE]);
+        const bool acts = collision->force[axis] != 0 || collision->force_varies;
+        force[axis] = acts ? given[GIVEN_FORCE + axis] : scalar_of(0);
     }
+}
+
+void collision_give(const struct collision *self, double strength, double given[GIVEN_EVERYWHERE]) {
+    for (int axis = 0; axis < 3; axis++) {
+        given[GIVEN_FORCE + axis] = strength * self->force[axis];
+    }
+    given[GIVEN_STRENGTH] = strength;
 }
 
 scalar force_term(const struct lattice *lattice, int j, const scalar force[3]) {
@@ -313,6 +321,31 @@ void collision_jacobians(const struct collision *self, const double *f, double *
     }
 }
 
+/* A step of the cube root of rounding leaves an error of about as much in a difference. Where there
+ * is no derivative the error does not shrink, so the root of the step lies far from both. */
+bool collision_is_smooth(const struct collision *self) {
+    const double step = cbrt(DBL_EPSILON);
+    double inputs[GIVEN_COUNT + 4 * MAX_Q], results[3][MAX_Q];
+    bool is_smooth = true;
+    for (const struct stage *stage = self->stages; stage <= collision_last(self); stage++) {
+        const struct kernel *kernel = &stage->kernel;
+        double *slopes = inputs + GIVEN_COUNT + kernel->columns;
+        gather_uniform(self, self->base, inputs);
+        random_fill(&(uint64_t){1}, (size_t)kernel->columns, slopes);
+        program_run(kernel->tangent, 1,
+                    &(struct view){inputs, GIVEN_COUNT + 2 * kernel->columns, 0, 1},
+                    (struct view){results[0], kernel->rows, 0, 1});
+        kernel_apply(kernel, inputs, results[1]);
+        short_add(kernel->columns, step, slopes, inputs + GIVEN_COUNT);
+        kernel_apply(kernel, inputs, results[2]);
+        for (int i = 0; i < kernel->rows; i++) {
+            const double miss = (results[2][i] - results[1][i]) / step - results[0][i];
+            is_smooth = is_smooth && fabs(miss) <= sqrt(step);
+        }
+    }
+    return is_smooth;
+}
+
 static lbeig_status find_uniform(struct collision *self, lbeig_error *error) {
     const struct kernel *readings = &self->stages[self->stage_count].kernel;
     const size_t size = self->uniform_size + (size_t)(readings->rows * readings->columns);
@@ -343,7 +376,7 @@ lbeig_status collision_compile(struct collision *self, lbeig_error *error) {
 lbeig_status collision_plan(struct collision *self, struct lattice *lattice,
                             const lbeig_problem *problem, const double extent[3],
                             lbeig_error *error) {
-    *self = (struct collision){lattice, .eps_j2 = USUAL_EPS_J2};
+    *self = (struct collision){lattice, .force_varies = problem->clock, .eps_j2 = USUAL_EPS_J2};
     memcpy(self->force, problem->force, sizeof self->force);
     TRY_OR_UNDO(problem->scheme ? moment_scheme_plan(self, lattice, problem, extent, error)
                                 : method_plan(self, problem, error),
@@ -397,20 +430,30 @@ void collision_flow_equilibrium(const struct collision *self, double density,
     collision_equilibrium_of(self, conserved, f);
 }
 
+void find_observed(const struct collision *collision, const scalar *given, const scalar *departure,
+                   scalar *conserved) {
+    const struct lattice *lattice = collision->lattice;
+    scalar force[3];
+    for (int m = 0; m < lattice->conserved; m++) {
+        conserved[m] = plus(collision->conserved[m],
+                            weighted_sum(lattice->q, lattice->invariant[m], departure));
+    }
+    moment_scheme_add_half_sources(collision->moments, given[GIVEN_STRENGTH], conserved, NULL);
+    given_force(collision, given, force);
+    for (int axis = 0; lattice->fluid_q > 0 && axis < lattice->dimension; axis++) {
+        add_product(&conserved[1 + axis], 0.5, force[axis]);
+    }
+}
+
 void collision_conserved_of(const struct collision *self, const double *departure,
                             double *conserved) {
-    const struct lattice *lattice = self->lattice;
-    scalar moments[MAX_CONSERVED];
-    for (int m = 0; m < lattice->conserved; m++) {
-        const bool is_forced = lattice->fluid_q > 0 && m >= 1 && m <= lattice->dimension;
-        moments[m] =
-            scalar_of(self->conserved[m] + short_dot(lattice->q, lattice->invariant[m], departure));
-        conserved[m] = is_forced ? self->force[m - 1] / 2 : 0;
-    }
-    moment_scheme_add_half_sources(self->moments, scalar_of(1), moments, NULL);
-    for (int m = 0; m < lattice->conserved; m++) {
-        conserved[m] += moments[m].number;
-    }
+    double numbers[GIVEN_EVERYWHERE];
+    scalar given[GIVEN_EVERYWHERE], f[MAX_Q], moments[MAX_CONSERVED];
+    collision_give(self, 1, numbers);
+    to_scalars(GIVEN_EVERYWHERE, numbers, given);
+    to_scalars(self->lattice->q, departure, f);
+    find_observed(self, given, f, moments);
+    to_numbers(self->lattice->conserved, moments, conserved);
 }
 
 lbeig_status collision_trace_equilibrium(const struct collision *self, struct program **program,

@@ -4,6 +4,7 @@
 #include "operator/kernel.h"
 #include "operator/resolvent/resolvent.h"
 #include "operator/step.h"
+#include "study/march/orbit.h"
 
 #include <assert.h>
 #include <math.h>
@@ -61,8 +62,8 @@ bool class_is_simple(const struct model *model, const struct symmetry_class *sym
     if (!model->collision.is_fluid) {
         return false; /* Its sets may be alike, or mirror images of each other. */
     }
-    if ((model->base && domain->dimension == 3) || domain->kind == LBEIG_SHAPE ||
-        (domain->mask && domain->nodes < domain->cells)) {
+    if ((model->base && domain->dimension == 3) || model_period(model) ||
+        domain->kind == LBEIG_SHAPE || (domain->mask && domain->nodes < domain->cells)) {
         return false;
     }
     for (int axis = 0; axis < domain->dimension; axis++) {
@@ -85,7 +86,8 @@ lbeig_status class_search_init(struct class_search *self, const struct model *mo
         .op = &self->step, .solver = solver, .is_simple = class_is_simple(model, symmetry)};
     lbeig_status status = sector_init(&self->sector, model, symmetry->parity, error);
     if (status == LBEIG_OK) {
-        status = step_create(&self->sector, wave, &self->step, error);
+        status = (model_period(model) ? period_map_create : step_create)(&self->sector, wave,
+                                                                         &self->step, error);
     }
     if (status != LBEIG_OK) {
         class_search_release(self);
@@ -139,7 +141,8 @@ static size_t count_spurious(const struct sector *sector) {
 struct subspace class_search_prepare(struct class_search *self, struct strategy strategy,
                                      bool may_invert) {
     const struct resolvent_request request = request_at(self, strategy.shift);
-    if (may_invert && resolvent_method_for(&request)->suits(&request)) {
+    if (may_invert && !model_period(self->sector.model) &&
+        resolvent_method_for(&request)->suits(&request)) {
         strategy.inverter = (struct inverter){invert, cost_of_inverting, self};
     }
     strategy.size_setting = domain_size_setting(&self->sector.model->domain);

@@ -264,7 +264,7 @@ lbeig_status fields_of_disturbance(const struct sector *sector, const double wav
     lbeig_fields *made = *fields = NULL;
     TRY_OR_UNDO(fill(&made, &source, error), lbeig_fields_destroy(made));
     source.vector = end;
-    TRY_OR_UNDO(fill(&made->response, &source, error), lbeig_fields_destroy(made));
+    TRY_OR_UNDO(end ? fill(&made->response, &source, error) : LBEIG_OK, lbeig_fields_destroy(made));
     *fields = made;
     return LBEIG_OK;
 }
@@ -300,6 +300,23 @@ lbeig_status fields_of_base(const struct model *model, lbeig_fields **fields, lb
         stream_find(&model->domain, made);
     }
     *fields = made;
+    return LBEIG_OK;
+}
+
+lbeig_status base_hand_over(struct model *model, lbeig_state *state, lbeig_fields **fields,
+                            lbeig_error *error) {
+    const size_t q = (size_t)model->lattice.q;
+    double *f = model->base->state;
+    TRY(fields_of_base(model, fields, error));
+    for (size_t cell = 0; cell < model->domain.cells; cell++) {
+        short_add((int)q, model->domain.cell[cell] != CELL_SOLID, model->collision.base,
+                  f + cell * q);
+    }
+    double *const *u = (*fields)->re.velocity;
+    *state = (lbeig_state){.velocity = {u[0], u[1], u[2]}, .populations = f, .q = (int)q};
+    memcpy(state->size, model->domain.size, sizeof state->size);
+    model->base->state = NULL;
+    model_drop_base(model);
     return LBEIG_OK;
 }
 

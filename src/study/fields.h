@@ -12,7 +12,12 @@
  * (j + F/2) / rho and its modulus as the amplitude. *fields is the caller's to destroy. */
 lbeig_status fields_of_base(const struct model *model, lbeig_fields **fields, lbeig_error *error);
 
-/* Those of a state of a sector, with those of the state that it ends as for their `response`. */
+/* Hands the populations of a base that has all cells over to a state, which points into its fields.
+ */
+lbeig_status base_hand_over(struct model *model, lbeig_state *state, lbeig_fields **fields,
+                            lbeig_error *error);
+
+/* Those of a state of a sector, with those of any state that it ends as for their `response`. */
 lbeig_status fields_of_disturbance(const struct sector *sector, const double wave[3],
                                    const struct eigenpair *start, const struct eigenpair *end,
                                    lbeig_fields **fields, lbeig_error *error);

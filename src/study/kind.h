@@ -40,7 +40,8 @@ struct mode_shape {
 
 /* Its growth in a step beside the flow, and its frequency. */
 static inline double complex mode_exponent(const struct mode_shape *shape) {
-    return clog(shape->pair->z / model_neutral_radius(shape->sector->model));
+    const struct model *model = shape->sector->model;
+    return clog(shape->pair->z / model_neutral_radius(model)) / fmax(model_period(model), 1);
 }
 
 /* ---- Whether a mode belongs to the flow or to the scheme, and where it lives ---- */

@@ -12,6 +12,7 @@ library_sources += files(
   'vorticity.c',
 )
 subdir('flow')
+subdir('march')
 subdir('stability')
 subdir('steady')
 subdir('transient')

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "study/kind.h"
+#include "study/march/orbit.h"
 #include "study/steady/steady.h"
 
 #include <math.h>
@@ -20,7 +21,8 @@ static lbeig_status start(lbeig_modes *list, const lbeig_problem *problem,
         list->solver.route != LBEIG_ARNOLDI) {
         return REFUSE(error, "solver", "only the arnoldi solver runs on several processes");
     }
-    TRY(model_create_steady(problem, &list->solver, &list->model, error));
+    TRY((problem && problem->period != 0 ? model_create_periodic : model_create_steady)(
+        problem, &list->solver, &list->model, error));
     const struct model *model = list->model;
     list->summary = (lbeig_summary){.lattice = model->lattice.name,
                                     .route = LBEIG_DENSE,
@@ -102,6 +104,8 @@ lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, i
     entry->mode.origin = labels.origin;
     memcpy(entry->mode.place, labels.place, sizeof labels.place);
     const struct base *base = list->model->base;
+    entry->mode.gamma_r /= fmax(model_period(list->model), 1);
+    entry->mode.gamma_i /= fmax(model_period(list->model), 1);
     if (base && base->speed > 0) {
         entry->mode.lambda_re = 0 - entry->mode.gamma_r * base->length / base->speed;
         entry->mode.lambda_im = entry->mode.gamma_i * base->length / base->speed;

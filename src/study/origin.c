@@ -302,6 +302,9 @@ lbeig_status mode_origin(const struct mode_shape *shape, lbeig_origin *origin, l
         *origin = LBEIG_PHYSICAL;
     } else if (cabs(exponent) > RESOLVED_CHANGE) {
         *origin = LBEIG_NUMERICAL;
+    } else if (grows && shape->nature == LBEIG_KIND_SHEAR && model_period(shape->sector->model)) {
+        /* One moment of an orbit has no budget to go by. */
+        *origin = shape->roughness > RESOLVED_ROUGHNESS ? LBEIG_NUMERICAL : LBEIG_UNRESOLVED;
     } else if (grows && shape->nature == LBEIG_KIND_SHEAR && shape->sector->model->base) {
         struct budget budget;
         TRY(budget_find(shape, &budget, error));

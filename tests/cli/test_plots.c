@@ -9,6 +9,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+static const struct map_key growth_key = {"verdict", "growth_rate", "growth"};
+
 static lbeig_status write_figure(const struct figure *figure, const struct table *rows,
                                  const char *path, lbeig_error *error) {
     static struct leftovers leftovers;
@@ -113,7 +115,7 @@ TEST(log_log_curves_show_their_slope) {
 TEST(a_map_outlines_where_the_verdict_changes) {
     struct table table = grid("dl");
     struct figure figure = {0};
-    plot_map(&figure, &table, "xi", "tau", (struct panel){.y.logarithmic = true});
+    plot_map(&figure, &table, "xi", "tau", growth_key, (struct panel){.y.logarithmic = true});
     const struct layer *boundary = &figure.panels[0].layers[1];
     assert_int_equal(boundary->count, 4);
     for (size_t i = 0; i < boundary->count; i++) {
@@ -136,7 +138,7 @@ TEST(a_point_without_a_verdict_is_not_drawn_as_stable) {
         table_set_text(&table, row, "verdict", row == 7 ? "unknown" : "stable");
     }
     struct figure figure = {0};
-    plot_map(&figure, &table, "xi", "tau", (struct panel){0});
+    plot_map(&figure, &table, "xi", "tau", growth_key, (struct panel){0});
     assert_null(figure.panels[0].stamp);
     assert_int_equal(figure.panels[0].layers[0].count, table.row_count - 1);
     assert_contains(drawn(&figure, "undecided"), "no verdict where white");
@@ -158,7 +160,7 @@ TEST(a_map_of_too_many_panels_is_refused) {
         table_set(&table, row, "xi", 0.5);
         table_set(&table, row, "tau", 1);
     }
-    plot_map(&figure, &table, "xi", "tau", (struct panel){0});
+    plot_map(&figure, &table, "xi", "tau", growth_key, (struct panel){0});
     assert_refused(write_figure(&figure, &table, "crowded.svg", &error), error,
                    "12 panels at most");
     assert_null(read_file("crowded.svg"));

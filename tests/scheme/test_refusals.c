@@ -187,6 +187,7 @@ TEST(a_problem_sets_only_what_the_scheme_has) {
     assert_refused(lbeig_problem_check(&scalar, &error), error, "whose first set is a fluid");
     problem.domain.kind = LBEIG_CUBE;
     assert_refused(lbeig_problem_check(&problem, &error), error, "D2Q13 is 2D");
+    problem_release(&scalar);
     problem_release(&problem);
 }
 

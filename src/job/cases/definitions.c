@@ -172,6 +172,27 @@ static lbeig_status read_side(struct settings *settings, const struct setting *s
                : side_formulas_read_velocity(formulas, setting->text, error);
 }
 
+static lbeig_status read_start(struct settings *settings, const struct setting *setting,
+                               lbeig_error *error) {
+    struct side_formulas *formulas = &settings->definitions.start;
+    return (setting->option == OPT(initial)
+                ? side_formulas_read_velocity
+                : side_formulas_read_density)(formulas, setting->text, error);
+}
+
+static lbeig_status read_force(struct settings *settings, const struct setting *setting,
+                               lbeig_error *error) {
+    struct side_formulas *formulas = &settings->definitions.force;
+    if (!values_are_formula(setting->option, setting->text)) {
+        return LBEIG_OK;
+    }
+    TRY(side_formulas_read_component(formulas, (int)(setting->option - OPT(force)), setting->text,
+                                     error));
+    return side_formulas_use_position(formulas)
+               ? REFUSE(error, NULL, "may depend on t, but is the same at every node")
+               : LBEIG_OK;
+}
+
 typedef lbeig_status reader(struct settings *settings, const struct setting *setting,
                             lbeig_error *error);
 
@@ -238,6 +259,11 @@ lbeig_status definitions_load(struct settings *settings, lbeig_error *error) {
         TRY(load(settings, side_option(side, SIDE_VELOCITY), read_side, error));
         TRY(load(settings, side_option(side, SIDE_DENSITY), read_side, error));
     }
+    for (int axis = 0; axis < 3; axis++) {
+        TRY(load(settings, OPT(force) + axis, read_force, error));
+    }
+    TRY(load(settings, OPT(initial), read_start, error));
+    TRY(load(settings, OPT(initial_density), read_start, error));
     return load(settings, OPT(base), read_base, error);
 }
 

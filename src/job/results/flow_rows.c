@@ -18,7 +18,7 @@ static void scale_to_speed(struct flow_state *flow, double speed) {
     for (size_t cell = 0; cell < flow->cells; cell++) {
         largest = fmax(largest, hypot(hypot(u[0][cell], u[1][cell]), u[2][cell]));
     }
-    if (largest > SPEED_SPREAD * speed || (largest > 0 && largest < speed / SPEED_SPREAD)) {
+    if (speed > 0 && largest > 0 && fabs(log(largest / speed)) > log(SPEED_SPREAD)) {
         for (size_t i = 0; i < 3 * flow->cells; i++) {
             flow->values[i] = flow->values[i] / largest * speed;
         }
@@ -28,7 +28,7 @@ static void scale_to_speed(struct flow_state *flow, double speed) {
 lbeig_status flow_guess_give(struct results *results, const struct settings *settings,
                              lbeig_problem *problem, lbeig_error *error) {
     const struct flow_state *guess = &settings->definitions.base;
-    if (guess->values && !guess->state.populations && problem->speed > 0) {
+    if (guess->values && !guess->state.populations) {
         flow_state_release(&results->guess);
         TRY(flow_state_copy(&results->guess, &guess->state, error));
         scale_to_speed(&results->guess, problem->speed);
@@ -36,6 +36,11 @@ lbeig_status flow_guess_give(struct results *results, const struct settings *set
     }
     problem->guess = guess->values ? &guess->state : NULL;
     return LBEIG_OK;
+}
+
+double flow_dynamic_force(const struct point *point, double speed, double length) {
+    const bool has_area = point->nodes[2] <= 1 || flow_named(point->settings) == FLOW_CYLINDER;
+    return has_area ? speed * speed * length * point->extent[2] / 2 : NAN;
 }
 
 void flow_rows_show(const struct settings *settings, struct table *rows,
@@ -107,7 +112,8 @@ static void advise(const struct settings *settings, struct results *results,
 void flow_rows_explain(const struct settings *settings, struct results *results,
                        const lbeig_mode *mode, const char *subject) {
     const struct model *model = results->modes->model;
-    const double rate = -mode->gamma_r - log(model_neutral_radius(model));
+    const double rate =
+        -mode->gamma_r - log(model_neutral_radius(model)) / fmax(model_period(model), 1);
     const bool grows = rate > 0;
     results_note(results, "%s is %s, lives %s, and %s every %.4g steps (%.3g L/U).", subject,
                  lbeig_origin_name(mode->origin), mode->place, grows ? "doubles" : "halves",
@@ -124,7 +130,7 @@ void flow_rows_explain_fold(struct results *results) {
     }
 }
 
-lbeig_status flow_check_ranks(const struct point *point, lbeig_error *error) {
+lbeig_status flow_check_options(const struct point *point, lbeig_error *error) {
     static const struct {
         const struct option *option;
         const char *need;
@@ -133,6 +139,16 @@ lbeig_status flow_check_ranks(const struct point *point, lbeig_error *error) {
                   {OPT(critical), "needs a bisection"},
                   {OPT(verify), "needs a march of its own"}};
     const struct settings *settings = point->settings;
+    const struct setting *of_step = NULL;
+    for (const struct option *const *option = OPTION_LIST(OPT(physical), OPT(verify), OPT(advice),
+                                                          OPT(adjoint), OPT(pseudospectrum));
+         *option; option++) {
+        of_step = settings_on(settings, *option) ? settings_find(settings, *option) : of_step;
+    }
+    if (of_step && point->problem.period > 0) {
+        return REFUSE(error, of_step->option->name,
+                      "is about a steady state, and cannot go with --period");
+    }
     if (!settings->host->team) {
         return LBEIG_OK;
     }

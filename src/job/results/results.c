@@ -16,6 +16,8 @@ void results_release(struct results *results) {
     lbeig_growth_destroy(results->growth);
     free(results->pseudospectrum);
     lbeig_steady_destroy(results->steady);
+    lbeig_marched_destroy(results->marched);
+    table_release(&results->history);
     flow_state_release(&results->guess);
     exported_step_release(&results->matrix);
     lbeig_fields_destroy(results->fields);
@@ -44,10 +46,21 @@ lbeig_status results_find_fields(struct results *results, lbeig_error *error) {
                : lbeig_modes_fields(results->modes, results->shown_mode, &results->fields, error);
 }
 
+const lbeig_state *results_state(const struct results *results) {
+    if (results->marched && results->marched->fields) {
+        return &results->marched->state;
+    }
+    return results->steady ? &results->steady->state : NULL;
+}
+
 lbeig_status results_fields(struct results *results, const lbeig_fields **fields,
                             lbeig_error *error) {
-    TRY(results->steady || results->fields ? LBEIG_OK : results_find_fields(results, error));
-    *fields = results->steady ? results->steady->fields : results->fields;
+    if (results_state(results)) {
+        *fields = results->steady ? results->steady->fields : results->marched->fields;
+        return LBEIG_OK;
+    }
+    TRY(results->fields ? LBEIG_OK : results_find_fields(results, error));
+    *fields = results->fields;
     return LBEIG_OK;
 }
 

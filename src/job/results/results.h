@@ -25,13 +25,15 @@ struct results {
     struct table signed_summary;   /* the same before its errors lose their signs, for fits */
     struct table views[MAX_VIEWS]; /* if there are any, the screen shows them instead of either */
     size_t view_count;
-    char notes[1024]; /* lines for the screen, under the tables */
+    char notes[2048]; /* lines for the screen, under the tables */
 
     struct point point;      /* the last to be computed, into which its modes' domain may point */
     struct flow_state guess; /* the field of --base, scaled to its speed */
 
     /* These are kept for a single problem only. */
     lbeig_steady *steady;
+    lbeig_marched *marched;
+    struct table history; /* of that */
     lbeig_modes *modes;
     int shown_mode;              /* the index of that for --fields and --plot */
     lbeig_fields *fields;        /* of that mode, once results_find_fields() has been called */
@@ -58,7 +60,10 @@ lbeig_status results_keep_modes(struct results *results, const struct settings *
 /* Refuses results that have no modes. */
 lbeig_status results_find_fields(struct results *results, lbeig_error *error);
 
-/* Those of the steady state, or else of the mode that is shown. */
+/* The steady state or the last of a march; NULL if neither was kept. */
+const lbeig_state *results_state(const struct results *results);
+
+/* Those of that state, or else of the mode that is shown. */
 lbeig_status results_fields(struct results *results, const lbeig_fields **fields,
                             lbeig_error *error);
 
@@ -83,6 +88,10 @@ size_t rows_add(struct table *rows, const struct point *point);
 
 /* Marks a row that is not to be trusted, so that the run fails. */
 void rows_mark(struct table *rows, size_t row, const char *status, const char *message);
+
+/* The option that --critical has searched, and what follows from it, no longer tell points apart.
+ */
+void rows_hide_critical(const struct settings *settings, struct table *rows);
 
 /* The column that holds an option: "s_nu" for s-nu. */
 struct column rows_column(const struct settings *settings, const struct option *option);

@@ -3,6 +3,7 @@
 #include "input/source.h"
 #include "input/text.h"
 #include "job/results/results.h"
+#include "job/settings/critical.h"
 #include "job/settings/flow_settings.h"
 #include "job/settings/scheme_settings.h"
 #include "scheme/collision.h"
@@ -192,6 +193,15 @@ size_t rows_add(struct table *rows, const struct point *point) {
 void rows_mark(struct table *rows, size_t row, const char *status, const char *message) {
     table_set_text(rows, row, "status", status);
     table_set_text(rows, row, "message", message);
+}
+
+void rows_hide_critical(const struct settings *settings, struct table *rows) {
+    table_hide(rows, rows_column(settings, critical_option(settings)).name);
+    for (size_t i = 0; i < rows->column_count; i++) {
+        if (rows->columns[i].role == COLUMN_CONTEXT && table_varies(rows, (int)i)) {
+            rows->columns[i].role = COLUMN_DETAIL;
+        }
+    }
 }
 
 const char *rows_axis(const struct settings *settings, const struct table *table, int axis) {

@@ -15,7 +15,7 @@ struct settings;
 struct table;
 
 enum {
-    MAX_GROUPS = 20,
+    MAX_GROUPS = 24,
     MAX_DEFAULTS = 12
 };
 

@@ -72,7 +72,9 @@ bool domains_has_3d_mask(const struct settings *settings) {
 }
 
 bool domains_is_extruded(const struct settings *settings, int domain) {
-    const unsigned planar = DOMAIN(SQUARE) | DOMAIN(RECTANGLE) | DOMAIN(SHAPE) | DOMAIN(MASK);
+    const unsigned planar =
+        DOMAIN(SQUARE) | DOMAIN(RECTANGLE) | DOMAIN(SHAPE) | DOMAIN(MASK) |
+        (command_has_group(settings->command, MARCH_OPTIONS) ? DOMAIN(PERIODIC) : 0);
     const struct program *shape = settings->definitions.shape;
     return settings_find(settings, OPT(beta)) && (planar & 1U << domain) &&
            !settings_find(settings, OPT(Nz)) && !(shape && shape_uses_z(shape)) &&

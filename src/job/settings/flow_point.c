@@ -105,7 +105,10 @@ static double named_length(const struct point *point) {
     const struct mask *mask = point->settings->definitions.mask;
     switch (flow_named(point->settings)) {
     case FLOW_CAVITY:
+    case FLOW_SHEAR_LAYER:
         return point->extent[0];
+    case FLOW_TAYLOR_GREEN:
+        return point->extent[0] / (2 * M_PI);
     case FLOW_POISEUILLE:
     case FLOW_COUETTE:
         return width / 2;
@@ -131,18 +134,80 @@ static void drive_named_sides(struct point *point) {
     }
 }
 
+/* An lbeig_clock_function. */
+static void set_time(void *context, double time, double force[3]) {
+    struct point *point = context;
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        point->profiles[side].time = time;
+    }
+    point->force.time = time;
+    side_profile_evaluate(&point->force, (double[3]){0}, force, NULL);
+}
+
 /* A side's own formulas replace what the named flow has there. */
 static void drive_sides(struct point *point, double unit) {
+    const struct definitions *definitions = &point->settings->definitions;
+    lbeig_problem *problem = &point->problem;
+    point->start =
+        (struct side_profile){&definitions->start, problem->speed, point->extent[1] / 2 / unit,
+                              point->extent[2] / 2 / unit, .time = 0};
+    point->force = point->start;
+    point->force.formulas = &definitions->force;
+    bool has_time = side_formulas_use_time(&definitions->force);
     drive_named_sides(point);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        const struct side_formulas *formulas = &point->settings->definitions.sides[side];
+        const struct side_formulas *formulas = &definitions->sides[side];
+        point->profiles[side] = point->start;
+        point->profiles[side].formulas = formulas;
         if (formulas->velocity[0] || formulas->density) {
-            point->profiles[side] =
-                (struct side_profile){formulas, point->problem.speed, point->extent[1] / 2 / unit,
-                                      point->extent[2] / 2 / unit};
-            point->problem.side_flow[side] = side_profile_flow(&point->profiles[side]);
+            problem->side_flow[side] = side_profile_flow(&point->profiles[side]);
         }
+        has_time = has_time || side_formulas_use_time(formulas);
     }
+    set_time(point, 0, problem->force);
+    problem->clock = has_time ? set_time : NULL;
+    problem->clock_context = point;
+}
+
+/* The doubly periodic shear layer of Brown and Minion, J. Comput. Phys. 122, 165 (1995), in its
+ * thin form. The coordinates run from 0 to 1. */
+static void shear_layer(double speed, const double x[3], double velocity[3]) {
+    const double steepness = 80, disturbance = 0.05;
+    velocity[0] = speed * tanh(steepness * (0.25 - fabs(x[1] - 0.5)));
+    velocity[1] = disturbance * speed * sin(2 * M_PI * (x[0] + 0.25));
+}
+
+/* The vortices of Taylor and Green, Proc. R. Soc. A 158, 499 (1937). Returns their pressure, which
+ * in 2D is that of an exact solution. */
+static double taylor_green(double speed, const double x[3], bool is_3d, double velocity[3]) {
+    const double a = 2 * M_PI * x[0], b = 2 * M_PI * x[1], c = is_3d ? 2 * M_PI * x[2] : 0;
+    velocity[0] = speed * sin(a) * cos(b) * cos(c);
+    velocity[1] = -speed * cos(a) * sin(b) * cos(c);
+    return speed * speed * (cos(2 * a) + cos(2 * b)) * (is_3d ? (cos(2 * c) + 2) / 16 : 0.25);
+}
+
+static bool has_named_start(const struct settings *settings) {
+    return flow_is_a_start(flow_named(settings)) && !settings_find(settings, OPT(base));
+}
+
+/* The user's formulas replace the named flow's. */
+static void start_flow(void *context, const double p[3], double velocity[3], double *density) {
+    struct point *point = context;
+    const double x[3] = {(p[0] + 1) / 2, (p[1] / point->start.ymax + 1) / 2,
+                         (p[2] / point->start.zmax + 1) / 2};
+    if (has_named_start(point->settings) && flow_named(point->settings) == FLOW_SHEAR_LAYER) {
+        shear_layer(point->problem.speed, x, velocity);
+    } else if (has_named_start(point->settings)) {
+        *density *= 1 + 3 * taylor_green(point->problem.speed, x, point->nodes[2] > 1, velocity);
+    }
+    side_profile_evaluate(&point->start, p, velocity, density);
+}
+
+lbeig_profile_function point_start(const struct point *point) {
+    const struct side_formulas *formulas = &point->settings->definitions.start;
+    return has_named_start(point->settings) || formulas->velocity[0] || formulas->density
+               ? start_flow
+               : NULL;
 }
 
 /* The extent and the nodes along each axis. One that the flow does not span has the extent 1. */

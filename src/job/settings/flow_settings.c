@@ -23,6 +23,8 @@ static const struct {
     [FLOW_THROUGH] = {FILLED_BOXES | DOMAIN(LSHAPE), 1},
     [FLOW_CYLINDER] = {DOMAIN(RECTANGLE) | DOMAIN(BOX), 1},
     [FLOW_FORCED] = {FILLED_BOXES | CONDUITS, 0},
+    [FLOW_SHEAR_LAYER] = {DOMAIN(PERIODIC), 0},
+    [FLOW_TAYLOR_GREEN] = {DOMAIN(PERIODIC), 0},
 };
 
 /* Options that only some flows have a use for, and their defaults there. */
@@ -37,6 +39,10 @@ static const struct {
 
 enum flow_choice flow_named(const struct settings *settings) {
     return (enum flow_choice)settings_number(settings, OPT(flow), FLOW_NONE);
+}
+
+bool flow_is_a_start(enum flow_choice flow) {
+    return flow == FLOW_SHEAR_LAYER || flow == FLOW_TAYLOR_GREEN;
 }
 
 bool flow_speed_is_uniform(const struct settings *settings) {
@@ -56,7 +62,10 @@ bool flow_is_posed(const struct settings *settings) {
     const bool drives_itself = settings->definitions.scheme &&
                                settings_given(settings, OPT(speed)) &&
                                !flow_speed_is_uniform(settings);
-    bool is_posed = settings_find(settings, OPT(flow)) || has_force(settings) || drives_itself;
+    bool is_posed = settings_find(settings, OPT(flow)) || has_force(settings) || drives_itself ||
+                    settings_find_any(settings, OPTION_LIST(OPT(initial), OPT(initial_density))) ||
+                    (command_has_group(settings->command, MARCH_OPTIONS) &&
+                     !settings->definitions.scheme && settings_find(settings, OPT(base)));
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const struct side_formulas *formulas = &settings->definitions.sides[side];
         is_posed = is_posed || formulas->velocity[0] || formulas->density;
@@ -97,7 +106,9 @@ static lbeig_status imply_own_options(struct settings *settings, lbeig_error *er
 /* Under a given force the speed is a result, so it is never implied. */
 static lbeig_status imply_speed(struct settings *settings, lbeig_error *error) {
     const enum flow_choice flow = flow_named(settings);
-    bool is_needed = flow != FLOW_NONE && flow != FLOW_FORCED;
+    bool is_needed = (flow != FLOW_NONE && flow != FLOW_FORCED) ||
+                     side_formulas_use_speed(&settings->definitions.start) ||
+                     side_formulas_use_speed(&settings->definitions.force);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         is_needed = is_needed || side_formulas_use_speed(&settings->definitions.sides[side]);
     }
@@ -153,6 +164,14 @@ static lbeig_status imply_domain(struct settings *settings, lbeig_error *error) 
     const enum flow_choice flow = flow_named(settings);
     const bool is_sized =
         settings_find(settings, OPT(Nx)) || settings_find(settings, OPT(periodic));
+    if (flow_is_a_start(flow)) {
+        TRY(command_has_group(settings->command, MARCH_OPTIONS)
+                ? LBEIG_OK
+                : REFUSE(error, "flow",
+                         "%s decays, and has no steady state but rest; use 'lbeig march'",
+                         choice_name(OPT(flow), (int)flow)));
+        return settings_imply(settings, OPT(domain), "periodic", error);
+    }
     if (flow == FLOW_CYLINDER) {
         const bool has_span = settings_find(settings, OPT(Nz));
         if (!has_span && domains_dimension(settings, DOMAIN_RECTANGLE) == 3) {
@@ -202,6 +221,7 @@ lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) 
                                             : refuse_idle(settings, OPT(speed), no_flow, error));
         TRY(settings_on(settings, OPT(physical)) ? REFUSE(error, "physical", "%s", no_flow)
                                                  : LBEIG_OK);
+        TRY(refuse_idle(settings, OPT(period), no_flow, error));
         TRY(settings->definitions.scheme
                 ? LBEIG_OK
                 : refuse_all_idle(settings, OPTION_LIST(OPT(alpha), OPT(beta), OPT(base)), no_flow,

@@ -9,7 +9,11 @@
 /* FLOW_NONE unless --flow is given. */
 enum flow_choice flow_named(const struct settings *settings);
 
-/* Whether --flow, a side or a force drives the fluid, or --speed says that a scheme file does. */
+/* Whether it is no more than the start of a run, and decays. */
+bool flow_is_a_start(enum flow_choice flow);
+
+/* Whether --flow, a side, a force or the start of a run sets the fluid in motion, or --speed says
+ * that a scheme file does. */
 bool flow_is_posed(const struct settings *settings);
 
 #define NO_FLOW_AT_REST "must lie in (0, 1), unless it is that of a uniform flow in the bulk"

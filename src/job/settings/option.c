@@ -45,6 +45,7 @@ const struct option all_options[OPTION_IDS] = {
 };
 
 void option_place(const struct option *option, double value, lbeig_problem *problem) {
+    value = option->takes_formula && isnan(value) ? 0 : value;
     const int whole = option->is_whole ? (int)value : 0;
     if (option->place) {
         memcpy((char *)problem + option->place - 1,

@@ -88,6 +88,9 @@ enum option_group {
     FLUX_OUTPUT_OPTIONS,
     NEWTON_OPTIONS,
     STATE_OPTIONS,
+    MARCH_OPTIONS,
+    MARCH_OUTPUT_OPTIONS,
+    ORBIT_OPTIONS,
     VERDICT_OPTIONS,
     VERDICT_OUTPUT_OPTIONS,
     SELECTION_OPTIONS,
@@ -118,8 +121,9 @@ struct option {
     enum option_group group;
     enum option_type type;
     enum option_arity arity;
-    unsigned needs;  /* features */
-    char letter;     /* after "-", or 0 */
+    unsigned needs;     /* features */
+    char letter;        /* after "-", or 0 */
+    bool takes_formula; /* in place of its numbers */
     bool incidental; /* changes no result, so it is no column and no part of a sweep's identity */
     bool picks_rows; /* only says what to report, so it is no column either */
 };
@@ -197,6 +201,8 @@ enum flow_choice {
     FLOW_THROUGH,
     FLOW_CYLINDER,
     FLOW_FORCED,
+    FLOW_SHEAR_LAYER,
+    FLOW_TAYLOR_GREEN,
     FLOW_NONE
 };
 
@@ -204,6 +210,12 @@ enum ends_choice {
     ENDS_AUTO,
     ENDS_PERIODIC,
     ENDS_MIRROR
+};
+
+enum explain_choice {
+    EXPLAIN_NONE,
+    EXPLAIN_CAUSE,
+    EXPLAIN_CURE
 };
 
 enum state_choice {

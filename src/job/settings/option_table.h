@@ -174,7 +174,8 @@ OPTION(angle, DIRECTION, "angle", "VALUES",
 OPTION(flow, FLOW, "flow", "NAME",
        "a named flow, which sets up its domain, its sides and any force",
        CHOICES({"cavity", FLOW_CAVITY}, {"poiseuille", FLOW_POISEUILLE}, {"couette", FLOW_COUETTE},
-               {"through", FLOW_THROUGH}, {"cylinder", FLOW_CYLINDER}, {"forced", FLOW_FORCED}),
+               {"through", FLOW_THROUGH}, {"cylinder", FLOW_CYLINDER}, {"forced", FLOW_FORCED},
+               {"shear-layer", FLOW_SHEAR_LAYER}, {"taylor-green", FLOW_TAYLOR_GREEN}),
        .heading = "Flow")
 OPTION(inlet, FLOW, "inlet", "NAMES",
        "the rule at the inlet of through or cylinder (bb, if not given)", .type = OPTION_WALL,
@@ -188,12 +189,13 @@ OPTION(diameter, FLOW, "diameter", "COUNTS",
 OPTION(blockage, FLOW, "blockage", "VALUES",
        "the cylinder's diameter over the channel's height (0.5, if not given)",
        .arity = ARITY_SWEPT, .allowed = {"[)", 0.001, 1})
-OPTION(force, FLOW, "force", "VALUES", "a body force along x (1e-8 in --flow forced, if not given)",
-       WITHIN_ONE, AT(force[0]))
+OPTION(force, FLOW, "force", "VALUES",
+       "a body force along x, or a formula in t (1e-8 in --flow forced, if not given)", WITHIN_ONE,
+       .takes_formula = true, AT(force[0]))
 OPTION(force_y, FLOW, "force-y", "VALUES", "a body force along y", WITHIN_ONE, .needs = HAS_Y,
-       AT(force[1]))
+       .takes_formula = true, AT(force[1]))
 OPTION(force_z, FLOW, "force-z", "VALUES", "a body force along z", WITHIN_ONE, .needs = HAS_Z,
-       AT(force[2]))
+       .takes_formula = true, AT(force[2]))
 OPTION(ends, FLOW, "ends", "NAME",
        "whether a mask in --flow forced repeats or is mirrored (if not given, ends that do not "
        "join are mirrored)",
@@ -211,7 +213,7 @@ OPTION(base, FLOW, "base", "FILE",
        "start from a saved state, or a velocity field as CSV, VTK or .npy", .type = OPTION_FILE)
 
 SIDE_OPTION(left, "the left side", "at low x, in place of --wall",
-            ", as 'UX, UY, UZ' in x, y, z, ymax and zmax (scaled as for --shape) and speed")
+            ", as 'UX, UY, UZ' in x, y, z, ymax and zmax (scaled as for --shape), speed and t")
 SIDE_OPTION(right, "the right side", "at high x", "")
 SIDE_OPTION(bottom, "the bottom side", "at low y", "")
 SIDE_OPTION(top, "the top side", "at high y", "")
@@ -324,6 +326,45 @@ OPTION(steady_fields, STATE, "fields", "FILE",
        .heading = "Output")
 OPTION(save_state, STATE, "save-state", "FILE", "store the state with its populations, for --base",
        INCIDENTAL_FILE)
+
+/* ---- march ---- */
+
+OPTION(run_steps, MARCH, "steps", "COUNTS", "the most steps to take", .type = OPTION_INTEGER,
+       .arity = ARITY_SWEPT, .allowed = {"[]", 1, 1e12}, .quantity = "the length of the run",
+       .heading = "Run")
+OPTION(run_time, MARCH, "time", "VALUES",
+       "the same in units of L/U, if the flow has a speed (300 L/U, or else 100000 steps, if not "
+       "given)",
+       ABOVE(0), .quantity = "the length of the run")
+OPTION(ramp, MARCH, "ramp", "STEPS", "raise the sides and the force from 0 over so many steps", "0",
+       .type = OPTION_INTEGER, .arity = ARITY_SWEPT, .allowed = {"[]", 0, 1e12})
+OPTION(initial, MARCH, "initial", "FORMULAS",
+       "the velocity to start from, as 'UX, UY, UZ' with the names of --left-velocity",
+       .type = OPTION_TEXT)
+OPTION(initial_density, MARCH, "initial-density", "FORMULA", "the density to start from",
+       .type = OPTION_TEXT)
+OPTION(run_tol, MARCH, "tol", "VALUES",
+       "the change, as a share of the largest speed, below which a run is steady", "1e-6",
+       TOLERANCE)
+OPTION(explain, MARCH, "explain", "NAME",
+       "what to find after a blow-up (the cause, and for one problem a cure too, if not given)",
+       CHOICES({"none", EXPLAIN_NONE}, {"cause", EXPLAIN_CAUSE}, {"cure", EXPLAIN_CURE}),
+       .picks_rows = true)
+OPTION(lyapunov, MARCH, "lyapunov", NULL, "find the leading growth rates along the run", PICKS_ROWS)
+OPTION(rates, MARCH, "modes", "K", "how many of those (1, if not given)", .type = OPTION_INTEGER,
+       .allowed = {"[]", 1, LBEIG_MAX_RATES})
+OPTION(run_critical, MARCH, "critical", "OPTION",
+       "find where runs start to blow up over that option's range, LOW:HIGH", .type = OPTION_TEXT,
+       .column = "parameter")
+OPTION(run_range, MARCH, "range", "LOW:HIGH", "another way to give that range", .type = OPTION_TEXT)
+
+OPTION(history, MARCH_OUTPUT, "history", "FILE",
+       "write the speed, the energy and the forces over time as CSV", INCIDENTAL_FILE,
+       .heading = "Output")
+
+OPTION(period, ORBIT, "period", "STEPS",
+       "of the formulas in t; z is then a Floquet multiplier of their orbit", NODES, AT(period),
+       .heading = "Disturbances of a flow")
 
 /* ---- stability ---- */
 

@@ -22,7 +22,7 @@ struct point {
     lbeig_parameter parameters[MAX_SETTINGS];
     /* In a flow: */
     double viscosity, density; /* the first of a scheme file alone */
-    struct side_profile profiles[LBEIG_SIDE_COUNT];
+    struct side_profile profiles[LBEIG_SIDE_COUNT], start, force;
     double extent[3]; /* of the box, from side to side */
     int nodes[3];     /* within it */
 };
@@ -56,6 +56,11 @@ void point_write_flags(const struct point *point, char *text, size_t size);
  * domain, and the second the force, once it has its collision too. */
 void point_read_sides(struct point *point);
 void point_read_force(struct point *point);
+
+/* The lbeig_profile_function of the flow that a run starts from, whose context is the point; or
+ * NULL.
+ */
+lbeig_profile_function point_start(const struct point *point);
 
 /* The first gives a point's problem its scheme and its parameters, once it has its domain. The
  * second finds its viscosity, or sets that from --Re, once it has its sides. */

@@ -124,6 +124,8 @@ void settings_release(struct settings *settings) {
         side_formulas_release(&definitions->sides[side]);
     }
     free(definitions->length);
+    side_formulas_release(&definitions->start);
+    side_formulas_release(&definitions->force);
     flow_state_release(&definitions->base);
     free(definitions->mask_path);
     free(definitions->base_path);

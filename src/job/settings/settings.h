@@ -45,7 +45,7 @@ struct definitions {
     lbeig_scheme *scheme;
     struct program *shape;
     struct mask *mask;
-    struct side_formulas sides[LBEIG_SIDE_COUNT];
+    struct side_formulas sides[LBEIG_SIDE_COUNT], start, force;
     struct program *length; /* in lx, ly and lz */
     struct flow_state base;
     char *mask_path, *base_path; /* from the working folder */

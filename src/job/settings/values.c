@@ -217,11 +217,18 @@ static lbeig_status parse_list(const struct option *option, char *text,
     return LBEIG_OK;
 }
 
+bool values_are_formula(const struct option *option, const char *text) {
+    return option->takes_formula && strpbrk(text, "(*/?");
+}
+
 lbeig_status values_parse(const struct option *option, const char *text,
                           const struct closure_set *walls, struct values *values,
                           lbeig_error *error) {
     if (option->type == OPTION_TEXT || option->type == OPTION_FILE) {
         return text[0] ? LBEIG_OK : REFUSE(error, option->name, "a value is missing");
+    }
+    if (values_are_formula(option, text)) {
+        return append(&(struct option){0}, NAN, values, error);
     }
     char *copy = text_copy(text);
     TRY_ALLOCATED(copy, error);

@@ -25,4 +25,7 @@ void values_names(const struct option *option, const struct closure_set *walls,
 /* Appends what a number must be, such as "in (0, 1]"; nothing if any will do. */
 void values_describe(const struct option *option, char *text, size_t size);
 
+/* A formula in place of numbers has the one value NaN. */
+bool values_are_formula(const struct option *option, const char *text);
+
 #endif

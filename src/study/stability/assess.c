@@ -99,12 +99,20 @@ static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *e
     const struct request *request = context;
     const lbeig_question *question = &request->question;
     TRY(question->has_wave ? wave_check(list->model, question->wave, error) : LBEIG_OK);
+    const int period = model_period(list->model);
+    if (period &&
+        (question->is_physical || (model_is_unbounded(list->model) && !question->has_wave))) {
+        return REFUSE(error, "period", "%s",
+                      question->is_physical ? "has no matrix, which --physical needs"
+                                            : "judges one wave at a time; give --alpha or --beta");
+    }
     mode_list_share_out(list, verdict_strategy.count);
     request->stability->mass_drift = list->summary.mass_drift;
     request->stability->fold = list->model->base ? list->model->base->fold : NAN;
     TRY(question->is_physical ? assess_physical(list, request, error)
                               : assess_all(list, request, error));
     verdict_finish(request->stability);
+    request->stability->doubling_time *= fmax(period, 1);
     return LBEIG_OK;
 }
 

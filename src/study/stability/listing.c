@@ -36,6 +36,9 @@ static lbeig_status check_request(const struct model *model, const lbeig_selecti
     if (request->is_near && !(hypot(request->near_re, request->near_im) <= FARTHEST_TARGET)) {
         return REFUSE(error, "near", "the point must lie within %g of 0", FARTHEST_TARGET);
     }
+    if (request->is_near && model_period(model)) {
+        return REFUSE(error, "near", "needs shift-invert, and a period has no matrix");
+    }
     const size_t largest_class = total / (size_t)symmetry_parts(model);
     if (request->count == 0 && largest_class > MAX_DENSE_ORDER) {
         return REFUSE(error, "modes",

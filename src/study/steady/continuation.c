@@ -235,7 +235,7 @@ static lbeig_status follow_from_here(struct path *path, lbeig_error *error) {
 static lbeig_status leave_uncarried(struct path *path, unsigned sets, lbeig_error *error) {
     struct equations *equations = &path->newton.equations;
     equations->model->collision.moments->uncarried = sets;
-    simulation_forget_sites(&equations->flow);
+    site_kernels_release(&equations->flow.sites);
     return collision_compile(&equations->model->collision, error);
 }
 
@@ -461,6 +461,11 @@ static lbeig_status give_base(struct path *path, lbeig_steady *described, lbeig_
 lbeig_status model_find_base(struct model *model, const lbeig_problem *problem,
                              const lbeig_solver *solver, lbeig_steady *described,
                              struct newton_tally *tally, lbeig_error *error) {
+    if (problem->clock || problem->period != 0) {
+        return REFUSE(error, NULL,
+                      "a side or a force depends on t, so there is no steady state; use 'lbeig "
+                      "march', or give 'stability' or 'modes' its --period");
+    }
     SCOPED(path_release) struct path path = {0};
     TRY(path_init(&path, problem, model, solver, tally, error));
     return give_base(&path, described, error);

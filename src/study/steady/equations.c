@@ -36,7 +36,7 @@ static lbeig_status scale_viscosity(struct equations *self, double factor, lbeig
     TRY(self->problem->scheme ? model_set_collision(self->model, self->problem, error) : LBEIG_OK);
     (void)problem_scale_viscosity(self->problem, &self->model->collision, factor, &scaled);
     if (self->problem->scheme) {
-        simulation_forget_sites(&self->flow);
+        site_kernels_release(&self->flow.sites);
     }
     return model_set_collision(self->model, factor == 1 ? self->problem : &scaled.problem, error);
 }

@@ -48,19 +48,8 @@ static void measure_fields(lbeig_steady *steady, const struct model *model) {
 static lbeig_status describe_whole(lbeig_steady *steady, struct model *model,
                                    const struct sector *sector, lbeig_error *error) {
     TRY(linearise_gather_state(model, sector, error));
-    TRY(fields_of_base(model, &steady->fields, error));
+    TRY(base_hand_over(model, &steady->state, &steady->fields, error));
     measure_fields(steady, model);
-    for (int axis = 0; axis < 3; axis++) {
-        steady->state.velocity[axis] = steady->fields->re.velocity[axis];
-    }
-    const size_t q = (size_t)model->lattice.q;
-    for (size_t i = 0; i < sector->cells * q; i++) {
-        model->base->state[i] +=
-            model->domain.cell[i / q] != CELL_SOLID ? model->collision.base[i % q] : 0;
-    }
-    steady->state.populations = model->base->state;
-    steady->state.q = model->lattice.q;
-    model->base->state = NULL;
     return LBEIG_OK;
 }
 

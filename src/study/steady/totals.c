@@ -1,32 +1,5 @@
 #include "study/steady/equations.h"
 
-/* A link of this direction meets the body along c. */
-struct body_link {
-    int direction, c[3];
-};
-
-/* The links from the node x that end on the body, directly or after a reflection in a slip side. */
-static int find_body_links(const struct model *model, const int x[3],
-                           struct body_link links[MAX_Q]) {
-    const struct domain *domain = &model->domain;
-    const unsigned mirrors =
-        boundary_sides_with(&model->boundary, (struct scheme_rule){.closure = &slip_closure}, 0);
-    int count = 0;
-    for (int j = 0; j < model->lattice.fluid_q; j++) {
-        const int *c = model->lattice.c[j];
-        int step[3] = {c[0], c[1], c[2]};
-        if (domain_has_node(domain, x, c, 1)) {
-            continue;
-        }
-        if (domain_cut(domain, x, c).side == LBEIG_SIDE_BODY ||
-            (link_reflect(domain, mirrors, x, step) && !domain_has_node(domain, x, step, 1))) {
-            links[count++] =
-                (struct body_link){j, {2 * step[0] - c[0], 2 * step[1] - c[1], 2 * step[2] - c[2]}};
-        }
-    }
-    return count;
-}
-
 /* How population j of a node departs from the uniform state after collision. */
 static double collided(const struct simulation *flow, size_t node, int j) {
     const size_t i = node * (size_t)flow->model->lattice.q + (size_t)j;
@@ -45,8 +18,7 @@ static void add_exchanged(const struct simulation *flow, size_t node, const stru
         const double returned = flow->state[node * (size_t)lattice->q + (size_t)back];
         const double mass_mode =
             collision_adds_drift(collision) ? lattice->w[back] : uniform[back] + returned;
-        const double carried =
-            uniform[j] + uniform[back] - 2 * collision->conserved[0] * lattice->carrier[0][j];
+        const double carried = body_link_carried(collision, j);
         const double momentum =
             collided(flow, node, j) + returned + flow->model->base->drift * mass_mode + carried;
         for (int axis = 0; axis < 3; axis++) {
@@ -88,9 +60,9 @@ static double lacking_flow(const struct simulation *flow, size_t node) {
 /* What is added up over the nodes, and over a team. */
 union totals {
     struct {
-        double force[3], flow, body_links, fluid_nodes;
+        double force[3], flow, body_links;
     };
-    double all[6];
+    double all[5];
 };
 
 lbeig_status totals_measure(const struct equations *equations, lbeig_steady *steady,
@@ -102,7 +74,8 @@ lbeig_status totals_measure(const struct equations *equations, lbeig_steady *ste
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         const unsigned char cell = model->domain.cell[at.cell];
         struct body_link links[MAX_Q];
-        const int count = cell == CELL_EDGE ? find_body_links(model, at.x, links) : 0;
+        const int count =
+            cell == CELL_EDGE ? boundary_body_links(&model->boundary, at.x, links) : 0;
         if (count > 0) {
             add_exchanged(&equations->flow, at.node, links, count, totals.force);
         }
@@ -113,13 +86,12 @@ lbeig_status totals_measure(const struct equations *equations, lbeig_steady *ste
             totals.flow += u[0] + (is_corrected ? lacking_flow(&equations->flow, at.node) : 0);
         }
         totals.body_links += count;
-        totals.fluid_nodes += cell_is_fluid(cell);
     }
     TRY(team_sum(model->team, totals.all, sizeof totals.all / sizeof *totals.all, error));
     for (int axis = 0; axis < 3; axis++) {
         steady->body_force[axis] = totals.body_links > 0 ? totals.force[axis] : NAN;
     }
     steady->through_flow = collision_has_fluid(&model->collision) ? totals.flow : NAN;
-    steady->fluid_nodes = (size_t)totals.fluid_nodes;
+    steady->fluid_nodes = model->domain.fluid_nodes;
     return LBEIG_OK;
 }

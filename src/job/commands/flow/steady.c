@@ -48,15 +48,11 @@ const struct column steady_columns[] = {
     {.name = ""},
 };
 
-/* In 3D only a cylinder has a known area, its diameter times its span. */
 static void set_forces(struct table *rows, size_t row, const struct point *point,
                        const lbeig_steady *steady) {
     const double *force = steady->body_force;
     const bool is_3d = point_dimension(point) == 3;
-    const bool has_area =
-        steady->state.size[2] == 1 || flow_named(point->settings) == FLOW_CYLINDER;
-    const double area = has_area ? steady->length * point->extent[2] : NAN;
-    const double dynamic_force = steady->speed * steady->speed * area / 2;
+    const double dynamic_force = flow_dynamic_force(point, steady->speed, steady->length);
     table_set(rows, row, "drag", force[0]);
     table_set(rows, row, "lift", force[1]);
     table_set(rows, row, "side_force", is_3d ? force[2] : NAN);
@@ -173,10 +169,6 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
         return REFUSE(error, NULL,
                       "nothing drives the fluid; give --flow, as in 'lbeig steady --flow cavity "
                       "--Re 100', or a side's velocity or density, or --force");
-    }
-    if (settings_find(settings, OPT(save_state)) && settings->points > 1) {
-        return REFUSE(error, "save-state",
-                      "stores the state of one problem, so give no list or range");
     }
     return settings_find(settings, OPT(plot)) ? check_plot(settings, error) : LBEIG_OK;
 }
@@ -324,7 +316,7 @@ static void draw_scheme(struct figure *figure, const lbeig_fields *fields,
         plot_steady(figure, fields, domain, "Steady flow");
     }
     for (int m = fields->has_flow ? 1 + fields->dimension : 0; m < fields->moment_count; m++) {
-        plot_moment(figure, fields, domain, m);
+        plot_moment(figure, fields, domain, m, "Steady state");
     }
 }
 

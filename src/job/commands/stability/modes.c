@@ -182,7 +182,7 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
     TRY(read_selection(point, &selection, error));
     const bool is_whole =
         !selection.count && !selection.is_near && !settings_on(point->settings, OPT(physical));
-    TRY(flow_check_ranks(point, error));
+    TRY(flow_check_options(point, error));
     TRY(nonnormal_check(point, error));
     flow_rows_warn_of_streaks(point);
     if (is_whole && point->settings->host->team) {
@@ -336,8 +336,9 @@ const struct command modes_command = {
     .example = "modes --N 64 --wall dl --xi 0.5 --near -1 --modes 12",
     .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
                UNIFORM_FLOW_OPTIONS, FLOW_OPTIONS, SIDE_OPTIONS, PHYSICAL_OPTIONS,
-               SCALED_WAVE_OPTIONS, SELECTION_OPTIONS, WAVE_OPTIONS, NONNORMAL_OPTIONS,
-               SOLVER_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS, PLOT_OPTIONS, FIELD_OPTIONS},
+               SCALED_WAVE_OPTIONS, ORBIT_OPTIONS, SELECTION_OPTIONS, WAVE_OPTIONS,
+               NONNORMAL_OPTIONS, SOLVER_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS, PLOT_OPTIONS,
+               FIELD_OPTIONS},
     .defaults = {{OPT(N), "12"}, {OPT(radius), "6"}},
     .domains = FLOW_DOMAINS,
     .runs_on_ranks = true,

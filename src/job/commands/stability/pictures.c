@@ -189,63 +189,22 @@ static lbeig_status draw_problem(const struct point *point, const struct results
     return LBEIG_OK;
 }
 
-lbeig_status picture_check(const struct settings *settings, lbeig_error *error) {
-    const struct setting *axes[] = {settings_axis(settings, 0), settings_axis(settings, 1)};
-    if (!axes[0] && (settings->points > 1 || critical_option(settings))) {
-        return REFUSE(error, "plot", "needs a number to draw against; give one a list or a range");
-    }
-    if (axes[0] && axes[1] && !critical_option(settings) &&
-        settings->points / axes[0]->values.count / axes[1]->values.count > MAX_PANELS) {
-        return REFUSE(error, "plot", "a map of --%s and --%s can have %d panels; sweep less",
-                      axes[1]->option->name, axes[0]->option->name, MAX_PANELS);
-    }
-    return LBEIG_OK;
-}
-
-/* The axis is logarithmic if the values span a decade, and half of them lie near its low end. */
-static struct axis axis_of(const struct setting *setting) {
-    const struct values *values = &setting->values;
-    const double first = values->items[0], last = values->items[values->count - 1];
-    const double low = fmin(first, last), high = fmax(first, last);
-    const double middle = values->items[values->count / 2];
-    return (struct axis){.logarithmic = low > 0 && high > 10 * low && middle < (low + high) / 3};
-}
-
 static void draw_sweep(const struct settings *settings, const struct results *results,
                        struct figure *figure) {
-    const struct setting *axes[] = {settings_axis(settings, 0), settings_axis(settings, 1)};
-    if (!axes[0]) {
-        return;
+    static const struct map_key key = {"verdict", "growth_rate", "growth per step (palest: none)"};
+    const bool is_flow = flow_is_posed(settings);
+    const struct panel panel = {.y.label = is_flow ? NULL : "spectral radius"};
+    if (sweep_picture_draw(settings, &results->rows, key, is_flow ? "lambda_re" : "radius", panel,
+                           "Threshold of stability", figure)) {
+        plot_level(figure, is_flow ? 0 : 1);
     }
-    const struct option *critical = critical_option(settings);
-    const char *x = rows_axis(settings, &results->rows, 0);
-    if (axes[1] && !critical) {
-        const char *slower = rows_axis(settings, &results->rows, 1);
-        plot_map(figure, &results->rows, slower, x,
-                 (struct panel){.x = axis_of(axes[1]), .y = axis_of(axes[0])});
-        return;
-    }
-    struct panel panel = {.x = axis_of(axes[0]), .y.label = "spectral radius"};
-    if (critical) {
-        const int column = table_find(&results->rows, rows_column(settings, critical).name);
-        panel.y.label = plot_label(results->rows.columns[column].name);
-        snprintf(panel.title, sizeof panel.title, "Threshold of stability");
-    }
-    if (!critical && flow_is_posed(settings)) {
-        panel.y.label = NULL;
-        plot_curves(figure, &results->rows, x, "lambda_re", panel);
-        plot_level(figure, 0);
-        return;
-    }
-    plot_curves(figure, &results->rows, x, critical ? "critical" : "radius", panel);
-    plot_level(figure, critical ? NAN : 1);
 }
 
 void picture_draw(const struct settings *settings, const struct results *results,
                   struct figure *figure) {
     struct point point;
     point_at(settings, 0, &point);
-    if (picture_check(settings, &figure->cause) != LBEIG_OK ||
+    if (sweep_picture_check(settings, &figure->cause) != LBEIG_OK ||
         (results->modes && draw_problem(&point, results, figure, &figure->cause) != LBEIG_OK)) {
         figure->failed = true;
     } else if (!results->modes) {

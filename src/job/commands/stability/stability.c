@@ -3,12 +3,13 @@
 
 #include "input/text.h"
 #include "job/commands/tuning/advice.h"
+#include "job/settings/flow_settings.h"
 
 #include <math.h>
 
 static lbeig_status check(const struct point *point, lbeig_error *error) {
     const struct settings *settings = point->settings;
-    TRY(flow_check_ranks(point, error));
+    TRY(flow_check_options(point, error));
     if (critical_option(settings) && settings_find(settings, OPT(fields))) {
         return REFUSE(error, "fields", "writes the mode of one problem, and --critical tries many");
     }
@@ -18,7 +19,7 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
     flow_rows_warn_of_streaks(point);
     TRY(advice_check(point, error));
     TRY(verdict_check_direction(point, error));
-    return settings_find(settings, OPT(plot)) ? picture_check(settings, error) : LBEIG_OK;
+    return settings_find(settings, OPT(plot)) ? sweep_picture_check(settings, error) : LBEIG_OK;
 }
 
 /* The slowest mode if there is one, or else the leading one. */
@@ -41,11 +42,59 @@ static lbeig_status add_verdict(const struct point *point, const lbeig_modes *mo
     return LBEIG_OK;
 }
 
-static lbeig_status compute(const struct point *point, struct results *results,
-                            lbeig_error *error) {
-    if (critical_option(point->settings)) {
-        return critical_compute(point, results, error);
+/* ---- The run from rest ---- */
+
+/* It lasts so many L / U, within these numbers of steps. A verdict costs many times more. */
+#define TRIAL_TIME 10
+#define FEWEST_TRIAL_STEPS 2000
+#define MOST_TRIAL_STEPS 20000
+
+struct trial {
+    size_t steps; /* 0 if there was none */
+    bool blew_up;
+};
+
+/* What it refuses, the verdict will too. */
+static lbeig_status run_from_rest(const struct point *point, struct trial *trial,
+                                  lbeig_error *error) {
+    const lbeig_problem *problem = &point->problem;
+    const double steps = problem->speed > 0 ? TRIAL_TIME * problem->length / problem->speed : 0;
+    const lbeig_run run = {.steps =
+                               lround(fmin(fmax(steps, FEWEST_TRIAL_STEPS), MOST_TRIAL_STEPS))};
+    const lbeig_solver solver = point_shared_solver(point);
+    struct host *host = point->settings->host;
+    const struct span whole = host->span;
+    lbeig_marched *marched = NULL;
+    host->span.width = 0;
+    const lbeig_status status = lbeig_march_run(problem, &solver, &run, &marched, error);
+    host->span = whole;
+    if (status == LBEIG_OK) {
+        *trial = (struct trial){marched->steps, marched->outcome == LBEIG_BLOWS_UP};
     }
+    lbeig_marched_destroy(marched);
+    if (trial->blew_up && point->settings->points == 1) {
+        host_warn(host, "started from rest, the run blows up at step %zu; 'lbeig march' tells why",
+                  trial->steps);
+    }
+    return status == LBEIG_STOPPED ? status : LBEIG_OK;
+}
+
+/* Without a steady state, that run is all that is known. */
+static void add_trial_alone(const struct point *point, struct trial trial, const lbeig_error *cause,
+                            struct table *rows) {
+    char message[2 * sizeof cause->message] = "";
+    text_append(message, sizeof message,
+                trial.blew_up ? "%s. From rest the run blows up at step %zu"
+                              : "%s. From rest the run survived %zu steps",
+                cause->message, trial.steps);
+    const size_t row = rows_add(rows, point);
+    table_set_text(rows, row, "verdict", lbeig_verdict_name(LBEIG_UNKNOWN));
+    rows_mark(rows, row, "not converged", message);
+}
+
+/* ---- The command ---- */
+
+static lbeig_status judge(const struct point *point, struct results *results, lbeig_error *error) {
     lbeig_stability *stability = &results->stability;
     lbeig_modes *modes = NULL;
     struct point judged = *point;
@@ -58,20 +107,36 @@ static lbeig_status compute(const struct point *point, struct results *results,
                               error);
 }
 
-/* The screen gives the threshold and the mode that sets in there. The option that was searched,
- * and the rates that follow from it, no longer tell points apart. */
+static lbeig_status compute(const struct point *point, struct results *results,
+                            lbeig_error *error) {
+    if (critical_option(point->settings)) {
+        return critical_compute(point, results, error);
+    }
+    struct table *rows = &results->rows;
+    const size_t first = rows->row_count;
+    const bool is_steady = !point->problem.clock || point->problem.period > 0;
+    struct trial trial = {0};
+    TRY(flow_is_posed(point->settings) && is_steady ? run_from_rest(point, &trial, error)
+                                                    : LBEIG_OK);
+    lbeig_status status = judge(point, results, error);
+    if (status == LBEIG_NOT_CONVERGED && trial.steps > 0) {
+        add_trial_alone(point, trial, error, rows);
+        status = LBEIG_OK;
+    }
+    for (size_t row = first; trial.blew_up && row < rows->row_count; row++) {
+        table_set(rows, row, "blows_up_at", (double)trial.steps);
+    }
+    return status;
+}
+
+/* The screen gives the threshold and the mode that sets in there. */
 static void present_thresholds(const struct settings *settings, struct results *results) {
     static const char *const hidden[] = {"radius", "verdict", "doubling_time"};
     struct table *rows = &results->rows;
     for (size_t i = 0; i < sizeof hidden / sizeof *hidden; i++) {
         table_hide(rows, hidden[i]);
     }
-    table_hide(rows, rows_column(settings, critical_option(settings)).name);
-    for (size_t i = 0; i < rows->column_count; i++) {
-        if (rows->columns[i].role == COLUMN_CONTEXT && table_varies(rows, (int)i)) {
-            rows->columns[i].role = COLUMN_DETAIL;
-        }
-    }
+    rows_hide_critical(settings, rows);
     size_t thresholds = 0;
     for (size_t row = 0; row < rows->row_count; row++) {
         thresholds += isnan(table_number(rows, row, "critical")) ? 0 : 1;
@@ -128,8 +193,8 @@ const struct command stability_command = {
     .example = "stability --domain channel --N 16 --wall dl --critical xi --xi 0.2:1",
     .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
                UNIFORM_FLOW_OPTIONS, DIRECTION_OPTIONS, FLOW_OPTIONS, SIDE_OPTIONS,
-               PHYSICAL_OPTIONS, SCALED_WAVE_OPTIONS, VERDICT_OPTIONS, SOLVER_OPTIONS,
-               THREAD_OPTIONS, OUTPUT_OPTIONS, SUMMARY_OPTIONS, PLOT_OPTIONS,
+               PHYSICAL_OPTIONS, SCALED_WAVE_OPTIONS, ORBIT_OPTIONS, VERDICT_OPTIONS,
+               SOLVER_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS, SUMMARY_OPTIONS, PLOT_OPTIONS,
                VERDICT_OUTPUT_OPTIONS},
     .domains = FLOW_DOMAINS,
     .runs_on_ranks = true,

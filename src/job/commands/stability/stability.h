@@ -3,19 +3,12 @@
 #define JOB_STABILITY_H
 
 #include "job/commands/stability/verdict_rows.h"
-
-/* The option that --critical names, or NULL. */
-const struct option *critical_option(const struct settings *settings);
-
-/* Moves that option's range to --range, so that it is searched and not swept. */
-lbeig_status critical_prepare(struct settings *settings, lbeig_error *error);
+#include "job/results/sweep_picture.h"
+#include "job/settings/critical.h"
 
 /* Adds a row for each threshold, or one that says that there is none. */
 lbeig_status critical_compute(const struct point *point, struct results *results,
                               lbeig_error *error);
-
-/* Refuses a sweep that picture_draw() cannot draw. */
-lbeig_status picture_check(const struct settings *settings, lbeig_error *error);
 
 /* For a single problem, the radius over any wave vectors and where the mode lives. For a sweep,
  * curves over one swept number, or a map over two. */

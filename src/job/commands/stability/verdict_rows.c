@@ -40,6 +40,7 @@ const struct column verdict_columns[] = {
     {"worst_elevation", DECIMALS(1)},
     {"transition", .role = COLUMN_RESULT},
     {"fold", SIGNIFICANT(4), OF(lbeig_stability, fold)},
+    {"blows_up_at", .role = COLUMN_RESULT},
     {.name = ""},
 };
 
@@ -118,7 +119,9 @@ lbeig_status verdict_rows_add(struct results *results, const struct point *point
     }
     struct table *rows = &results->rows;
     const size_t row = rows_add(rows, point);
-    const double rate = stability->verdict == LBEIG_STABLE ? 0 : log(stability->radius);
+    const double rate = stability->verdict == LBEIG_STABLE
+                            ? 0
+                            : log(stability->radius) / fmax(point->problem.period, 1);
     TABLE_FILL(rows, row, lbeig_stability, stability);
     table_set(rows, row, "growth_rate", stability->verdict == LBEIG_UNKNOWN ? NAN : rate);
     if (stability->verdict == LBEIG_UNSTABLE) {
@@ -195,6 +198,13 @@ static bool is_fluid_at_rest(const struct point *point) {
 }
 
 void verdict_rows_explain(const struct settings *settings, struct results *results) {
+    const double blows_up_at = table_number(&results->rows, 0, "blows_up_at");
+    if (!isnan(blows_up_at)) {
+        results_note(results,
+                     "A run from rest blows up at step %.0f, before it reaches the state that is "
+                     "judged here.",
+                     blows_up_at);
+    }
     flow_rows_explain_fold(results);
     if (flow_is_posed(settings) && results->modes && results->stability.verdict != LBEIG_UNKNOWN) {
         explain_flow(settings, results);

@@ -1,0 +1,117 @@
+#include "operator/wavefront.h"
+
+#include "base/threads.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#ifdef __SSE2__
+#include <pmmintrin.h>
+#endif
+
+/* The front advances by so many bytes of cells at a time, which keeps the prefetcher busy. */
+#define TILE_BYTES ((size_t)atol(getenv("TB") ?: "128") << 10)
+#define TILE_UNIT 64
+
+/* The cells of a block should fit in a core's own cache. If too few steps do, as in 3D, it takes
+ * its share of the common cache. */
+#define OWN_CACHE ((size_t)atol(getenv("OC") ?: "512") << 10)
+#define COMMON_CACHE ((size_t)atol(getenv("CC") ?: "8192") << 10)
+#define FEWEST_STEPS 4
+
+/* Passes are counted through all steps. */
+struct block {
+    int first, end;
+};
+
+static size_t lag_of(const struct wavefront *self, int pass) {
+    return self->lags[pass % self->pass_count];
+}
+
+/* How far the last pass of a block may be behind its first. */
+static size_t most_lag(const struct wavefront *self) {
+    size_t of_step = 0;
+    for (int pass = 0; pass < self->pass_count; pass++) {
+        of_step += self->lags[pass] == ALONE ? 0 : self->lags[pass];
+    }
+    const size_t own = OWN_CACHE / self->cell_bytes, common = COMMON_CACHE / self->cell_bytes;
+    size_t most = FEWEST_STEPS * of_step > own ? common : own;
+    most = most < of_step ? of_step : most;
+    for (int arc = 0; arc < self->arc_count; arc++) {
+        const size_t half = (self->arcs[arc + 1] - self->arcs[arc]) / 2;
+        most = half < most ? half : most;
+    }
+    return most;
+}
+
+static struct block block_from(const struct wavefront *self, int first, int passes, size_t room) {
+    int end = first + 1;
+    for (; end < passes && lag_of(self, first) != ALONE && lag_of(self, end) <= room; end++) {
+        room -= lag_of(self, end);
+    }
+    return (struct block){first, end};
+}
+
+static void run_pass(const struct wavefront *self, int pass, size_t begin, size_t end) {
+    if (begin < end) {
+        self->run(self->context, pass / self->pass_count, pass % self->pass_count, begin, end);
+    }
+}
+
+static void run_trapezium(const struct wavefront *self, struct block block, size_t begin,
+                          size_t end) {
+    const size_t tile = (TILE_BYTES / self->cell_bytes / TILE_UNIT + 1) * TILE_UNIT;
+    for (size_t front = begin; front < end; front += tile) {
+        const size_t next = end - front < tile ? end : front + tile;
+        size_t lag = 0;
+        for (int pass = block.first; pass < block.end && begin + 2 * lag < next; pass++) {
+            run_pass(self, pass, front > begin + 2 * lag ? front - lag : begin + lag, next - lag);
+            lag += pass + 1 < block.end ? lag_of(self, pass + 1) : 0;
+        }
+    }
+}
+
+static void run_triangle(const struct wavefront *self, struct block block, size_t joint) {
+    const size_t before = joint > 0 ? joint : self->arcs[self->arc_count];
+    size_t lag = 0;
+    for (int pass = block.first + 1; pass < block.end; pass++) {
+        lag += lag_of(self, pass);
+        run_pass(self, pass, before - lag, before);
+        run_pass(self, pass, joint, joint + lag);
+    }
+}
+
+static void run_blocks(const struct wavefront *self, int passes, struct barrier *barrier,
+                       int thread, int threads) {
+    const size_t room = most_lag(self);
+    for (struct block block = {0}; block.end < passes;) {
+        block = block_from(self, block.end, passes, room);
+        const bool is_alone = lag_of(self, block.first) == ALONE;
+        if (is_alone && thread == 0) {
+            run_pass(self, block.first, 0, self->arcs[self->arc_count]);
+        }
+        for (int arc = thread; !is_alone && arc < self->arc_count; arc += threads) {
+            run_trapezium(self, block, self->arcs[arc], self->arcs[arc + 1]);
+        }
+        barrier_wait(barrier, (unsigned)threads);
+        for (int arc = thread; arc < self->arc_count; arc += threads) {
+            run_triangle(self, block, self->arcs[arc]);
+        }
+        barrier_wait(barrier, (unsigned)threads);
+    }
+}
+
+void wavefront_run(const struct wavefront *self, int steps) {
+    struct barrier barrier = {0};
+#pragma omp parallel num_threads(self->arc_count) if (self->arc_count > 1)
+    {
+#ifdef __SSE2__
+        const unsigned mode = _mm_getcsr();
+        _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+#endif
+        run_blocks(self, steps * self->pass_count, &barrier, omp_get_thread_num(),
+                   omp_get_num_threads());
+#ifdef __SSE2__
+        _mm_setcsr(mode);
+#endif
+    }
+}

@@ -1,0 +1,305 @@
+#include "study/march/monitor.h"
+
+#include "study/march/start.h"
+
+#define USUAL_TOLERANCE 1e-6
+
+/* A window is this share of the time so far, and lets sound cross the box and return. */
+#define WINDOW_SHARE 8
+#define WINDOW_CROSSINGS 4
+#define LEAST_WINDOW 64
+
+/* Rhythms are sought in this share of the run, if so many samples reach back that far. */
+#define RHYTHM_SHARE 3
+#define MOST_SAMPLES 8192
+
+/* Samples follow a signal well if it moves by this share of its swing between two: a sine then has
+ * 60 to a period. But they come no more often than sound crosses this share of the box, nor than
+ * once in so many steps, since each ends a block of steps. */
+#define WANTED_JUMP 0.05
+#define SAMPLED_SHARE 8
+#define LONGEST_LEAST_INTERVAL 32
+
+/* The noise of a nudge, over the tolerance. */
+#define NUDGE 100
+
+/* The scale of a state that has never moved. */
+#define SCALE_AT_REST 1e-3
+
+/* A sum of populations has so many roundings of the largest in it, after many steps. */
+#define SIGNAL_ROUNDINGS 1000
+
+/* A staggered mode that a wall excites has less than this share of the scale. */
+#define LARGEST_FLIP 0.1
+
+/* A drive is tried at so many later times at most. Its range may grow by this share. */
+#define MOST_DRIVE_TIMES 1000000
+#define DRIVE_SLACK 0.01
+
+static long even_within(double steps, long least, long most) {
+    return (long)fmax(fmin(steps, (double)most), (double)least) / 2 * 2;
+}
+
+static int width_of(const struct monitor *self) {
+    return self->compared + 3;
+}
+
+static void open_window(struct monitor *self) {
+    const long time = self->stepper->time;
+    const double least =
+        fmax(WINDOW_CROSSINGS * longest_side(&self->stepper->model->domain), LEAST_WINDOW);
+    memcpy(self->least[1], self->least[0], sizeof *self->least);
+    memcpy(self->most[1], self->most[0], sizeof *self->most);
+    for (int i = 0; i < MOST_SIGNALS; i++) {
+        self->least[0][i] = self->most[0][i] = NAN;
+    }
+    self->window_start = time;
+    self->window_end = time + (long)fmax((double)(time - self->begin) / WINDOW_SHARE, least);
+}
+
+static void widen(struct monitor *self, int signal, double value) {
+    self->least[0][signal] = fmin(self->least[0][signal], value);
+    self->most[0][signal] = fmax(self->most[0][signal], value);
+}
+
+/* ---- Probes ---- */
+
+static void place_probes(struct monitor *self) {
+    const struct domain *domain = &self->stepper->model->domain;
+    uint64_t seed = 1;
+    for (int i = 0; i < PROBES; i++) {
+        size_t cell = (size_t)((random_uniform(&seed) + 1) / 2 * (double)domain->cells);
+        while (!cell_is_fluid(domain->cell[cell % domain->cells])) {
+            cell++;
+        }
+        self->probes[i] = cell % domain->cells;
+    }
+}
+
+/* Walls may leak mass from a steady flow. So a fluid shows its velocity, and its density beside the
+ * mean of the probes. Like a density, other moments count as speeds in lattice units. */
+static void to_signals(struct monitor *self, double *values) {
+    const struct collision *collision = &self->stepper->model->collision;
+    const int count = collision->lattice->conserved;
+    const int flowing = collision->lattice->fluid_q > 0 ? 1 + collision->lattice->dimension : 0;
+    double mean = 0;
+    for (int i = 0; i < self->compared; i++) {
+        mean += i % count == 0 ? values[i] / PROBES : 0;
+        self->floor = fmax(self->floor, SIGNAL_ROUNDINGS * DBL_EPSILON * fabs(values[i]));
+        self->scale = i % count < flowing ? self->scale : fmax(self->scale, fabs(values[i]));
+    }
+    for (double *probe = values; flowing > 0 && probe < values + self->compared; probe += count) {
+        const double inertia = collision_inertia(collision, collision->conserved[0] + probe[0]);
+        for (int m = 1; m < flowing; m++) {
+            probe[m] = (collision->conserved[m] + probe[m]) / inertia;
+        }
+        probe[0] = (probe[0] - mean) / inertia;
+    }
+}
+
+static lbeig_status read_probes(struct monitor *self, double *values, lbeig_error *error) {
+    const struct stepper *stepper = self->stepper;
+    const struct lattice *lattice = &stepper->model->lattice;
+    for (int i = 0; i < PROBES; i++) {
+        const bool is_own = sector_owns(&stepper->sector, self->probes[i]);
+        double f[MAX_Q];
+        for (int j = 0; j < lattice->q; j++) {
+            f[j] = is_own ? *stepper_at(stepper, 0, self->probes[i], j) : 0;
+        }
+        for (int m = 0; m < lattice->conserved; m++) {
+            values[i * lattice->conserved + m] = short_dot(lattice->q, lattice->invariant[m], f);
+        }
+    }
+    TRY(team_sum(stepper->model->team, values, (size_t)self->compared, error));
+    to_signals(self, values);
+    return LBEIG_OK;
+}
+
+static double *latest(const struct monitor *self) {
+    return self->record + (self->count - 1) * (size_t)width_of(self);
+}
+
+/* Keeps every `stride`th of the latest samples, so many in all. */
+static void keep_samples(struct monitor *self, size_t count, size_t stride) {
+    const size_t width = (size_t)width_of(self), first = self->count - 1 - (count - 1) * stride;
+    for (size_t i = 0; i < count; i++) {
+        memmove(self->record + i * width, self->record + (first + i * stride) * width,
+                width * sizeof *self->record);
+    }
+    self->count = count;
+}
+
+static lbeig_status take_sample(struct monitor *self, lbeig_error *error) {
+    if (self->count == MOST_SAMPLES) {
+        keep_samples(self, MOST_SAMPLES / 2, 1);
+    }
+    self->count++;
+    double *values = latest(self);
+    TRY(read_probes(self, values, error));
+    for (int i = 0; i < self->compared; i++) {
+        widen(self, i, values[i]);
+    }
+    return stepper_body_force(self->stepper, values + self->compared, error);
+}
+
+/* Takes one step, and gives the most that a probe has changed by since the last sample. */
+static lbeig_status step_and_compare(struct monitor *self, double *change, lbeig_error *error) {
+    double values[MOST_SIGNALS];
+    TRY(stepper_advance(self->stepper, 1, error));
+    TRY(read_probes(self, values, error));
+    short_add(self->compared, -1, latest(self), values);
+    *change = vector_largest((size_t)self->compared, values);
+    return LBEIG_OK;
+}
+
+/* The last interval of a window starts with two single steps, which show what samples miss. */
+lbeig_status monitor_advance(struct monitor *self, lbeig_error *error) {
+    struct stepper *stepper = self->stepper;
+    const long next = stepper->time + self->interval;
+    if (next > self->end) {
+        return stepper_advance(stepper, self->end - stepper->time, error);
+    }
+    if (next >= self->window_end || next + self->interval > self->end) {
+        TRY(step_and_compare(self, &self->flip, error));
+        TRY(step_and_compare(self, &self->fine_jump, error));
+    }
+    TRY(stepper_advance(stepper, next - stepper->time, error));
+    return take_sample(self, error);
+}
+
+lbeig_status monitor_observe(struct monitor *self, lbeig_sample *sample, lbeig_error *error) {
+    const struct lattice *lattice = &self->stepper->model->lattice;
+    const long time = self->stepper->time;
+    double values[MOST_SIGNALS];
+    struct observation seen;
+    TRY(stepper_observe(self->stepper, &seen, error));
+    TRY(read_probes(self, values, error));
+    const int shown = lattice->fluid_q == 0 ? 0 : lattice->dimension > 1 ? 2 : 1;
+    *sample = (lbeig_sample){(double)time,  seen.largest_speed, seen.energy, seen.density,
+                             values[shown], {NAN, NAN, NAN},    NAN};
+    self->scale = fmax(self->scale, seen.largest_speed);
+    if ((time - self->begin) % 2 == 0) {
+        widen(self, width_of(self), seen.largest_speed);
+        widen(self, width_of(self) + 1, seen.fingerprint);
+    }
+    return time > self->begin ? stepper_body_force(self->stepper, sample->force, error) : LBEIG_OK;
+}
+
+lbeig_status monitor_init(struct monitor *self, struct stepper *stepper, const lbeig_run *run,
+                          long most_interval, lbeig_error *error) {
+    const double crossing = longest_side(&stepper->model->domain);
+    *self = (struct monitor){stepper,
+                             run->tolerance > 0 ? run->tolerance : USUAL_TOLERANCE,
+                             stepper->time,
+                             stepper->time + run->steps,
+                             .compared = PROBES * stepper->model->lattice.conserved,
+                             .change = INFINITY};
+    self->most_interval = even_within((double)run->steps / LEAST_WINDOW, 2, most_interval);
+    self->interval = even_within(crossing / SAMPLED_SHARE, 2, LONGEST_LEAST_INTERVAL);
+    self->interval = even_within((double)self->interval, 2, self->most_interval);
+    self->least_interval = stepper->problem->clock ? 2 : self->interval;
+    self->record = allocate(MOST_SAMPLES * (size_t)width_of(self), sizeof *self->record);
+    TRY_ALLOCATED(self->record, error);
+    place_probes(self);
+    open_window(self);
+    open_window(self);
+    return take_sample(self, error);
+}
+
+void monitor_release(struct monitor *self) {
+    free(self->record);
+    self->record = NULL;
+}
+
+/* ---- The outcome ---- */
+
+static double allowed_change(const struct monitor *self) {
+    return fmax(self->tolerance * self->scale, self->floor);
+}
+
+static double change_in(const struct monitor *self, bool with_last) {
+    double change = 0;
+    for (int i = 0; i < MOST_SIGNALS; i++) {
+        change = fmax(change, fmax(self->most[0][i], self->most[with_last][i]) -
+                                  fmin(self->least[0][i], self->least[with_last][i]));
+    }
+    return change;
+}
+
+/* Whether what drives the flow will stay within the range that it has had since some time. */
+static bool drive_goes_on(const struct monitor *self, long since) {
+    const lbeig_problem *problem = self->stepper->problem;
+    const long now = self->stepper->time, stride = (self->end - since) / MOST_DRIVE_TIMES + 1;
+    double least = INFINITY, most = -INFINITY;
+    bool goes_on = since >= self->stepper->ramp;
+    for (long time = since; problem->clock && goes_on && time < self->end; time += stride) {
+        const double drive = drive_at(problem, (double)time);
+        least = time <= now ? fmin(least, drive) : least;
+        most = time <= now ? fmax(most, drive) : most;
+        const double slack = DRIVE_SLACK * (most - least) + self->tolerance * fabs(most);
+        goes_on = drive >= least - slack && drive <= most + slack;
+    }
+    return goes_on;
+}
+
+/* Only a driven flow can oscillate for ever. Sound in any other may just decay slowly. */
+static bool is_driven(const struct stepper *stepper) {
+    return model_is_driven(stepper->model) || stepper->problem->clock ||
+           !model_is_posed_fluid(stepper->model);
+}
+
+static void adapt_interval(struct monitor *self, double jump) {
+    if (jump > 2 * WANTED_JUMP && self->interval > self->least_interval) {
+        self->interval = even_within((double)self->interval * WANTED_JUMP / jump,
+                                     self->least_interval, self->most_interval);
+        keep_samples(self, 1, 1);
+    } else if (!(jump > WANTED_JUMP / 2) && 2 * self->interval <= self->most_interval) {
+        self->interval *= 2;
+        keep_samples(self, (self->count + 1) / 2, 2);
+    }
+}
+
+static void judge_rhythm(struct monitor *self, bool is_settled) {
+    const long span = (self->stepper->time - self->begin) / RHYTHM_SHARE;
+    const size_t count =
+        is_settled ? 1 : (size_t)fmin((double)(span / self->interval + 1), (double)self->count);
+    const struct signals signals = {latest(self) - (count - 1) * (size_t)width_of(self), count,
+                                    width_of(self), self->compared};
+    const struct rhythm rhythm = signals_rhythm(&signals);
+    const double fine = self->fine_jump * (double)self->interval / 2;
+    const bool is_resolved = fine <= 2 * rhythm.jump;
+    self->period = is_resolved ? rhythm.period * (double)self->interval : NAN;
+    for (int axis = 0; axis < 3; axis++) {
+        self->force[axis] = signals_range(&signals, self->compared + axis, rhythm.from, rhythm.to);
+    }
+    if (is_resolved && rhythm.repeats && is_driven(self->stepper)) {
+        self->outcome = LBEIG_PERIODIC;
+        self->is_final = drive_goes_on(self, self->stepper->time - span);
+    }
+    adapt_interval(self, is_settled ? 0 : fmax(fine, rhythm.jump) / rhythm.swing);
+}
+
+void monitor_judge(struct monitor *self, bool is_last) {
+    const double allowed = allowed_change(self),
+                 change = fmax(change_in(self, is_last), self->fine_jump);
+    const bool is_long = self->stepper->time - self->begin >= LEAST_WINDOW;
+    const bool is_settled = is_long && change <= allowed;
+    const bool grows = change > self->change && change > allowed / NUDGE;
+    self->calm_windows = is_settled && !grows ? self->calm_windows + 1 : 0;
+    self->change = change;
+    self->outcome = is_settled ? LBEIG_STEADY : LBEIG_UNSTEADY;
+    self->is_final = self->calm_windows >= 2 && drive_goes_on(self, self->window_start);
+    judge_rhythm(self, is_settled);
+    if (is_settled && self->flip > LARGEST_FLIP * self->scale) {
+        self->outcome = LBEIG_PERIODIC;
+        self->period = 2;
+    }
+    open_window(self);
+}
+
+double monitor_nudge(struct monitor *self) {
+    self->scale = self->scale > 0 ? self->scale : SCALE_AT_REST;
+    self->calm_windows = 0;
+    self->is_final = false;
+    return NUDGE * allowed_change(self);
+}

@@ -1,0 +1,65 @@
+/* Watching a run for its outcome, with no second copy of its state.
+ *
+ * A few probes are sampled often, and the whole state is observed now and then. Each time that the
+ * run has grown by an eighth, the window since the last such time is judged. Samples lie an even
+ * number of steps apart, since a staggered mode changes sign in each step and never decays. */
+#ifndef MARCH_MONITOR_H
+#define MARCH_MONITOR_H
+
+#include "operator/stepper.h"
+#include "study/march/signals.h"
+
+#define PROBES 16
+
+/* The probes' moments and the three forces; and then the largest speed and the fingerprint. */
+#define MOST_SIGNALS (PROBES * MAX_CONSERVED + 3 + 2)
+
+struct monitor {
+    struct stepper *stepper;
+    double tolerance;
+    long begin, end; /* of the run */
+    size_t probes[PROBES];
+    int compared; /* the signals of the probes */
+
+    long interval, least_interval, most_interval;
+    size_t count;
+    double *record; /* [count][compared + 3] the latest samples, all that interval apart */
+
+    double scale; /* the largest speed or departure so far */
+    double floor; /* what rounding may change a signal by */
+    /* The extremes of each signal in this window, and in the one before. */
+    double least[2][MOST_SIGNALS], most[2][MOST_SIGNALS];
+    long window_start, window_end;
+    double flip, fine_jump; /* the most that a probe changed by in one step, and in two */
+    int calm_windows;       /* in a row, whose change was small and did not grow */
+    double change;          /* in the last whole window */
+
+    /* What it has concluded, at the end of the last window. */
+    lbeig_outcome outcome;
+    bool is_final; /* more steps would show nothing new */
+    double period;
+    lbeig_range force[3];
+};
+
+/* The samples lie `most_interval` apart at most. */
+lbeig_status monitor_init(struct monitor *self, struct stepper *stepper, const lbeig_run *run,
+                          long most_interval, lbeig_error *error);
+void monitor_release(struct monitor *self);
+
+/* Advances the stepper by an interval, or to the end, and samples it. */
+lbeig_status monitor_advance(struct monitor *self, lbeig_error *error);
+
+static inline bool monitor_is_due(const struct monitor *self) {
+    return self->stepper->time >= self->window_end || self->stepper->time == self->end;
+}
+
+/* Observes the whole state. */
+lbeig_status monitor_observe(struct monitor *self, lbeig_sample *sample, lbeig_error *error);
+
+/* Judges the window, and starts the next. `is_last` joins it to the one before. */
+void monitor_judge(struct monitor *self, bool is_last);
+
+/* The size of the noise that tests a steady state. It must then settle anew. */
+double monitor_nudge(struct monitor *self);
+
+#endif
