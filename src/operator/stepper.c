@@ -27,13 +27,20 @@ struct work {
 
 /* ---- Kernels ---- */
 
+/* The sign bit is set in a negative number, and in one that is not finite once its exponent is
+ * raised.
+ */
 VECTORISED void stepper_judge(struct stepper *self, struct span span, const double *health,
                               long time) {
-    long faults = 0;
+    const uint64_t next_exponent = (uint64_t)1 << (DBL_MANT_DIG - 1);
+    uint64_t signs = 0;
+#pragma GCC unroll 4
     for (size_t i = 0; i < span.end - span.begin; i++) {
-        faults += !((health[i] > 0) & (health[i] <= DBL_MAX));
+        uint64_t bits = 0;
+        memcpy(&bits, &health[i], sizeof bits);
+        signs |= bits | (bits + next_exponent);
     }
-    for (size_t cell = span.begin; faults > 0 && cell < span.end && cell < self->grid.cells;
+    for (size_t cell = span.begin; signs > INT64_MAX && cell < span.end && cell < self->grid.cells;
          cell++) {
         const double own = health[cell - span.begin];
         if (cell_is_fluid(self->model->domain.cell[self->sector.first + cell]) &&
@@ -46,23 +53,14 @@ VECTORISED void stepper_judge(struct stepper *self, struct span span, const doub
 }
 
 /* The disturbances go first, since they read the state as it was. */
-static void run_span(const struct work *work, struct span span, const size_t *slots) {
+static void run_span(const struct work *work, struct span span) {
     struct stepper *self = work->stepper;
-    const struct native_kernel *kernel = &self->kernels[work->pass->stage];
-    const int columns = kernel->columns;
     _Alignas(sizeof(kernel_block)) double health[MAX_SPAN];
-    double *streams[GIVEN_COUNT + 2 * columns + kernel->rows + 1];
-    memset(streams, 0, GIVEN_COUNT * sizeof *streams);
     for (int copy = self->copies - 1; copy >= 0; copy--) {
-        for (int i = 0; i < columns; i++) {
-            streams[GIVEN_COUNT + i] = self->slots + slots[i] + span.begin;
-        }
-        for (int i = 0; i < columns + kernel->rows; i++) {
-            streams[GIVEN_COUNT + columns + i] = copy_of(self, copy) + slots[i] + span.begin;
-        }
-        streams[GIVEN_COUNT + 2 * columns + kernel->rows] = health;
-        native_run(copy > 0 ? &kernel->disturbance : &kernel->state, self->given[work->step],
-                   streams, span.end - span.begin);
+        native_run(&self->kernels[work->pass->stage].code[copy > 0][work->phase],
+                   self->given[work->step],
+                   (double *[]){self->slots + span.begin, copy_of(self, copy) + span.begin, health},
+                   span.end - span.begin);
     }
     if (work->pass->stage == self->model->collision.stage_count - 1) {
         stepper_judge(self, span, health, self->time + work->step);
@@ -75,7 +73,7 @@ static void run_stage(const struct work *work) {
     for (; span < grid->spans + grid->span_count && span->begin < work->end; span++) {
         const struct span part = {span->begin > work->begin ? span->begin : work->begin,
                                   span->end < work->end ? span->end : work->end};
-        run_span(work, part, work->pass->slots[work->phase]);
+        run_span(work, part);
     }
 }
 
@@ -89,25 +87,25 @@ static size_t first_term(const struct gather *gather, size_t row) {
 }
 
 /* A few calls of one kernel, side by side in vectors. */
-static void run_lanes(const struct work *work, struct span rows, double *const *streams) {
+static void run_lanes(const struct work *work, struct span rows, kernel_block *vectors) {
     const struct stepper *self = work->stepper;
     const struct gather *gather = work->pass->gather;
     const struct native_kernel *kernel = &self->kernels[work->pass->calls[rows.begin].kernel];
-    double *const *results = streams + GIVEN_COUNT + 2 * kernel->columns;
+    kernel_block *results = vectors + GIVEN_COUNT + 2 * kernel->columns;
     for (int copy = 0; copy < self->copies; copy++) {
         double *slots = copy_of(self, copy);
-        double *const *columns = streams + GIVEN_COUNT + (copy > 0) * kernel->columns;
+        kernel_block *columns = vectors + GIVEN_COUNT + (copy > 0) * kernel->columns;
         const struct gather_term *term = gather->terms + first_term(gather, rows.begin);
         for (size_t lane = 0; lane < rows.end - rows.begin; lane++) {
             for (int i = GIVEN_EVERYWHERE; copy == 0 && i < GIVEN_COUNT; i++) {
-                streams[i][lane] = work->pass->calls[rows.begin + lane].given[i];
+                vectors[i][lane] = work->pass->calls[rows.begin + lane].given[i];
             }
             for (int i = 0; i < kernel->read_count; i++, term++) {
                 columns[kernel->reads[i]][lane] = slots[term->slot[work->phase]];
             }
         }
-        native_run(copy > 0 ? &kernel->disturbance : &kernel->state, self->given[work->step],
-                   streams, NATIVE_LANES);
+        native_run(kernel->code[copy > 0], self->given[work->step],
+                   (double *[]){slots, slots, *vectors}, NATIVE_LANES);
         for (size_t lane = 0; lane < rows.end - rows.begin; lane++) {
             double *kept = slots + gather->rows[rows.begin + lane].target[0];
             for (int i = 0; i < kernel->rows; i++) {
@@ -121,11 +119,8 @@ static void run_calls(const struct work *work, struct span rows) {
     const struct lattice *lattice = &work->stepper->model->lattice;
     const int count =
         GIVEN_COUNT + (4 + READINGS) * lattice->q + 2 * work->stepper->model->collision.tap_count;
-    _Alignas(sizeof(kernel_block)) double vectors[count][NATIVE_LANES];
-    double *streams[count];
-    for (int i = 0; i < count; i++) {
-        streams[i] = vectors[i];
-    }
+    _Static_assert(KERNEL_BLOCK == NATIVE_LANES, "a block of cells is a vector");
+    _Alignas(sizeof(kernel_block)) kernel_block vectors[count];
     const struct edge_call *calls = work->pass->calls;
     for (struct span lanes = {0, rows.begin}; lanes.end < rows.end;) {
         lanes.begin = lanes.end;
@@ -133,7 +128,7 @@ static void run_calls(const struct work *work, struct span rows) {
                calls[lanes.end].kernel == calls[lanes.begin].kernel) {
             lanes.end++;
         }
-        run_lanes(work, lanes, streams);
+        run_lanes(work, lanes, vectors);
     }
 }
 
@@ -356,27 +351,10 @@ static void add_gather(struct plan *plan, const struct gather *gather) {
     }
 }
 
-static void add_stage(struct plan *plan, int index) {
-    struct stepper *self = plan->stepper;
-    const struct collision *collision = &self->model->collision;
-    const struct stage *stage = &collision->stages[index];
-    const int q = collision->lattice->q, columns = stage->kernel.columns;
-    const bool is_last = stage == collision_last(collision);
-    struct stepper_pass pass = {PASS_STAGE, index, .first_row = index_rows(self, NULL)};
-    for (int phase = 0; phase < 2; phase++) {
-        size_t *slots = pass.slots[phase] =
-            arena_allocate(&self->arena, (size_t)(columns + stage->kernel.rows), sizeof *slots);
-        for (int i = 0; slots && i < columns; i++) {
-            slots[i] =
-                grid_slot(&self->grid, phase, i < q ? BEFORE_COLLISION : TAP, i < q ? i : i - q);
-        }
-        for (int i = 0; slots && i < stage->kernel.rows; i++) {
-            slots[columns + i] = is_last
-                                     ? grid_slot(&self->grid, phase, AFTER_COLLISION, i)
-                                     : grid_slot(&self->grid, phase, FIELD, stage->first_field + i);
-        }
-    }
-    add_pass(plan, pass, 0);
+static void add_stage(struct plan *plan, int stage) {
+    add_pass(plan,
+             (struct stepper_pass){PASS_STAGE, stage, .first_row = index_rows(plan->stepper, NULL)},
+             0);
 }
 
 static lbeig_status list_passes(struct stepper *self, lbeig_error *error) {
@@ -456,6 +434,10 @@ static lbeig_status build(struct stepper *self, const double wave[3], lbeig_erro
                       self->model->team ? "one process; start without mpirun"
                                         : "the Jacobian of the step, and this collision has none");
     }
+    if (!self->model->collision.is_marched) {
+        self->model->collision.is_marched = true;
+        TRY(collision_compile(&self->model->collision, error));
+    }
     TRY(sector_init(&self->sector, self->model, NULL, error));
     grid_init(&self->grid, &self->sector, (size_t)self->parts, &self->arena);
     if (problem->clock) {
@@ -496,11 +478,11 @@ void stepper_set_wave(struct stepper *self, const double wave[3]) {
 }
 
 void stepper_release(struct stepper *self) {
-    for (size_t i = 0; self->kernels && i < self->kernel_count; i++) {
-        native_release(&self->kernels[i].state);
-        native_release(&self->kernels[i].disturbance);
+    for (size_t i = 0; self->kernels && i < 4 * self->kernel_count; i++) {
+        native_release(&self->kernels[i / 4].code[i / 2 % 2][i % 2]);
     }
-    native_release(&self->observer);
+    native_release(&self->observer[0]);
+    native_release(&self->observer[1]);
     site_kernels_release(&self->sites);
     arena_release(&self->arena);
     sector_release(&self->sector);

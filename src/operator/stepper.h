@@ -15,10 +15,17 @@
 
 #include <stdatomic.h>
 
-/* A kernel for the state, and for a disturbance. Both take what is given, then the columns of the
- * state, and then those of the disturbance. */
+/* The arrays of a kernel. A stage reads the state, and reads and writes one copy. A call has all in
+ * the third, in vectors: what is given, the columns of the state, those of a copy, and the results.
+ */
+enum {
+    IN_STATE,
+    IN_COPY,
+    IN_LOCAL
+};
+
 struct native_kernel {
-    struct native state, disturbance;
+    struct native code[2][2]; /* for the state and for a disturbance; a stage's for each phase */
     int rows, columns;
     int read_count;
     short reads[2 * MAX_Q]; /* the columns that it uses */
@@ -51,7 +58,6 @@ struct stepper_pass {
     const struct edge_call *calls;
     size_t first_sum;
     const uint32_t *first_row; /* of each block of cells, and of one more; or the first span */
-    size_t *slots[2];          /* of a stage's columns and rows at cell 0, in each phase */
 };
 
 /* A prime, so that the weights of cells repeat along no axis. */
@@ -79,7 +85,7 @@ struct stepper {
     /* The rest is its own. The kernels are those of the stages, the readings and the sites. */
     size_t kernel_count;
     struct native_kernel *kernels;
-    struct native observer;
+    struct native observer[2];
     struct site_kernels sites;
     struct gather *taps, saved, streaming, ruled, leaving;
     struct edge_calls early, rules;

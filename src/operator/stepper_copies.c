@@ -120,14 +120,10 @@ enum {
 
 VECTORISED static void observe_span(struct stepper *self, size_t index) {
     struct span span = self->grid.spans[index];
-    const int q = self->model->lattice.q;
     _Alignas(sizeof(kernel_block)) double seen[OBSERVED][MAX_SPAN];
-    double *streams[GIVEN_COUNT + MAX_Q + OBSERVED] = {0}, *partial = self->partial[index],
-                                          largest = 0;
-    for (int j = 0; j < q + OBSERVED; j++) {
-        streams[GIVEN_COUNT + j] = j < q ? start_of(self, 0, span, j) : seen[j - q];
-    }
-    native_run(&self->observer, self->given[0], streams, span.end - span.begin);
+    double *state = self->slots + span.begin, *partial = self->partial[index], largest = 0;
+    native_run(&self->observer[self->phase], self->given[0], (double *[]){state, state, *seen},
+               span.end - span.begin);
     stepper_judge(self, span, seen[HEALTH], self->time);
     const unsigned char *kind = clip_span(self, index, &span);
     const double *weights = self->weights + (self->sector.first + span.begin) % WEIGHT_PERIOD;

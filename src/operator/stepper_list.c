@@ -36,6 +36,7 @@ struct lists {
     struct stepper *stepper;
     struct listing early, rules;
     size_t kernel_capacity;
+    bool has_readings;
 };
 
 static lbeig_status find_site(struct lists *self, const struct site *site, struct edge_call *call,
@@ -127,6 +128,7 @@ static lbeig_status streaming_row(void *context, const struct walk *at, int j, s
         } else if (term->quantity >= COLLISION_CHANGE) {
             struct edge_call call = {model->collision.stage_count, .link = -1};
             box_position(stepper->sector.size, term->cell, call.x);
+            self->has_readings = true;
             keep_term(term, find_early_call(self, &call, true) +
                                 (size_t)reading_of(&model->collision, term));
         }
@@ -256,8 +258,9 @@ lbeig_status stepper_renew_sides(struct stepper *self, lbeig_error *error) {
 static scalar health_of(const struct collision *collision, const scalar *f) {
     const struct lattice *lattice = collision->lattice;
     const int first = collision->conserved[0] > 0 ? lattice->fluid_q : 0;
-    const scalar density = plus(first > 0 ? collision->conserved[0] : 1,
-                                weighted_sum(first, lattice->invariant[0], f));
+    const scalar density =
+        first > 0 ? plus(collision->conserved[0], moment_of(lattice, lattice->invariant[0], f))
+                  : scalar_of(1);
     scalar rest = {0};
     for (int j = first; j < lattice->q; j++) {
         rest = plus(rest, f[j]);
@@ -282,6 +285,29 @@ static void trace_disturbance(const struct stepper *self, const struct kernel *k
     }
 }
 
+static struct native_stream in_vector(int index) {
+    return (struct native_stream){IN_LOCAL, (size_t)index * NATIVE_LANES};
+}
+
+static void lay_out_stage(const struct stepper *self, const struct stage *stage, int phase,
+                          struct native_stream *streams) {
+    const struct grid *grid = &self->grid;
+    const int q = self->model->lattice.q, columns = stage->kernel.columns;
+    for (int i = 0; i < columns; i++) {
+        const size_t slot =
+            grid_slot(grid, phase, i < q ? BEFORE_COLLISION : TAP, i < q ? i : i - q);
+        streams[i] = (struct native_stream){IN_STATE, slot};
+        streams[columns + i] = (struct native_stream){IN_COPY, slot};
+    }
+    const bool is_last = stage == collision_last(&self->model->collision);
+    for (int i = 0; i < stage->kernel.rows; i++) {
+        streams[2 * columns + i] = (struct native_stream){
+            IN_COPY, is_last ? grid_slot(grid, phase, AFTER_COLLISION, i)
+                             : grid_slot(grid, phase, FIELD, stage->first_field + i)};
+    }
+    streams[2 * columns + stage->kernel.rows] = in_vector(0);
+}
+
 /* The last stage gives f* and not its change, and then the health of the state that it read. */
 static lbeig_status compile(struct stepper *self, int index, bool is_disturbance,
                             lbeig_error *error) {
@@ -301,10 +327,22 @@ static lbeig_status compile(struct stepper *self, int index, bool is_disturbance
     for (int j = 0; is_last && j < kernel->rows; j++) {
         results[j] = plus(f[j], results[j]);
     }
-    struct native_kernel *made = &self->kernels[index];
-    return native_init(is_disturbance ? &made->disturbance : &made->state, &trace, GIVEN_EVERYWHERE,
-                       count, kernel->rows + (is_last && !is_disturbance), results, native_width(),
-                       error);
+    struct native_stream streams[count + kernel->rows + 1];
+    const struct native_layout layout = {GIVEN_EVERYWHERE, count,
+                                         kernel->rows + (is_last && !is_disturbance), streams};
+    const bool is_stage = index < self->model->collision.stage_count;
+    for (int i = 0; i <= count + kernel->rows; i++) {
+        streams[i] = in_vector(i);
+    }
+    for (int phase = 0; phase < 1 + is_stage; phase++) {
+        if (is_stage) {
+            lay_out_stage(self, &self->model->collision.stages[index], phase,
+                          streams + GIVEN_COUNT);
+        }
+        TRY(native_init(&self->kernels[index].code[is_disturbance][phase], &trace, results, layout,
+                        native_width(), error));
+    }
+    return LBEIG_OK;
 }
 
 /* It gives the squared speed, the density, a mixture of the velocity's components and the health of
@@ -326,9 +364,18 @@ static lbeig_status compile_observer(struct stepper *self, lbeig_error *error) {
         squared = squared_norm(3, flow.velocity);
         mixture = weighted_sum(3, (double[]){1, M_SQRT1_2, M_LN2}, flow.velocity);
     }
-    return native_init(&self->observer, &trace, GIVEN_EVERYWHERE, GIVEN_COUNT + lattice->q, 4,
-                       (scalar[]){squared, conserved[0], mixture, health_of(collision, f)},
-                       native_width(), error);
+    const scalar results[] = {squared, conserved[0], mixture, health_of(collision, f)};
+    struct native_stream streams[GIVEN_COUNT + MAX_Q + 4] = {{0}};
+    const struct native_layout layout = {GIVEN_EVERYWHERE, GIVEN_COUNT + lattice->q, 4, streams};
+    for (int phase = 0; phase < 2; phase++) {
+        for (int i = 0; i < lattice->q + layout.outputs; i++) {
+            streams[GIVEN_COUNT + i] =
+                i < lattice->q ? (struct native_stream){IN_STATE, self->grid.start[phase][i]}
+                               : in_vector((i - lattice->q) * MAX_SPAN / NATIVE_LANES);
+        }
+        TRY(native_init(&self->observer[phase], &trace, results, layout, native_width(), error));
+    }
+    return LBEIG_OK;
 }
 
 lbeig_status stepper_list(struct stepper *self, lbeig_error *error) {
@@ -338,8 +385,9 @@ lbeig_status stepper_list(struct stepper *self, lbeig_error *error) {
                           .kernel_capacity = 0};
     TRY(list_gathers(&lists, error));
     for (int index = 0; index < (int)self->kernel_count; index++) {
-        TRY(compile(self, index, false, error));
-        TRY(self->copies > 1 ? compile(self, index, true, error) : LBEIG_OK);
+        const bool is_idle = index == self->model->collision.stage_count && !lists.has_readings;
+        TRY(is_idle ? LBEIG_OK : compile(self, index, false, error));
+        TRY(is_idle || self->copies == 1 ? LBEIG_OK : compile(self, index, true, error));
     }
     return compile_observer(self, error);
 }

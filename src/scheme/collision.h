@@ -81,6 +81,7 @@ struct collision {
     bool force_varies; /* in time, so that a component which is 0 now need not stay so */
     bool has_sources;  /* in the file's formulas */
     bool sources_vary; /* with the state */
+    bool is_marched;   /* its kernels conserve only to rounding */
     bool is_linear;    /* its kernels, and those of the sides, keep their terms of first order */
 
     /* The uniform state. */

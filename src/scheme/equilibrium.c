@@ -6,12 +6,14 @@
 static void second_order(const struct lattice *lattice, const struct node_state *node, scalar scale,
                          const scalar u[3], scalar *f) {
     const double inverse = 1 / lattice->cs2;
-    const scalar factor = times(inverse / 2, scale), squared = squared_norm(3, u);
+    const scalar factor = times(inverse * inverse / 2, scale);
+    const scalar isotropic =
+        minus(node->density, times(times(inverse / 2, scale), squared_norm(3, u)));
     for (int j = 0; j < lattice->q; j++) {
         const scalar cu = along(lattice->c[j], u);
-        scalar sum = plus(node->density, times(inverse, along(lattice->c[j], node->momentum)));
-        add_product(&sum, factor, minus(times(inverse, times(cu, cu)), squared));
-        f[j] = times(lattice->w[j], sum);
+        const scalar even = plus(isotropic, times(factor, times(cu, cu)));
+        f[j] =
+            times(lattice->w[j], plus(even, times(inverse, along(lattice->c[j], node->momentum))));
     }
 }
 

@@ -39,7 +39,7 @@ static void relax_further(const struct collision *self, const struct node_state 
                           int end, scalar extra_rate, scalar *change) {
     const int q = self->lattice->q;
     for (const double *row = self->table + first * q; row < self->table + end * q; row += q) {
-        const scalar moment = times(extra_rate, weighted_sum(q, row, node->f_neq));
+        const scalar moment = times(extra_rate, moment_of(self->lattice, row, node->f_neq));
         for (int j = 0; j < q; j++) {
             add_product(&change[j], -row[j], moment);
         }

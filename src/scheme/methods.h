@@ -28,6 +28,9 @@ static inline scalar weighted_sum(int count, const double *weights, const scalar
     return sum;
 }
 
+/* The same over the populations of a lattice, in fewer and shorter chains of operations. */
+scalar moment_of(const struct lattice *lattice, const double *weights, const scalar *f);
+
 static inline scalar along(const int c[3], const scalar u[3]) {
     return weighted_sum(3, (double[]){c[0], c[1], c[2]}, u);
 }

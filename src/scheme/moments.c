@@ -101,7 +101,9 @@ void moment_equilibrium(const struct collision *self, const struct node_state *n
 void moment_collide(const struct collision *self, const struct node_state *node, scalar change[]) {
     const lbeig_scheme *scheme = self->moments->scheme;
     scalar slots[MAX_SLOTS], moments[MAX_Q] = {{0}}, equilibria[MAX_Q] = {{0}}, relaxed[MAX_Q];
-    multiply(scheme->q, self->moments->matrix, node->f, moments);
+    for (int m = 0; m < scheme->q; m++) {
+        moments[m] = moment_of(self->lattice, self->moments->matrix + m * scheme->q, node->f);
+    }
     equilibrium_moments(self->moments, node, slots, equilibria);
     for (int m = 0; m < scheme->q; m++) {
         const scalar rate = formula_evaluate(&scheme->moment[m].rate, slots);

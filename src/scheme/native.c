@@ -9,9 +9,9 @@
 
 typedef double vector[NATIVE_LANES];
 
-/* The arguments arrive in rdi, rsi, rdx, rcx and r8. The last two count bytes along a stream. */
-typedef void machine_loop(vector *scratch, double *const *streams, const void *constants,
-                          size_t begin, size_t end);
+/* The arguments arrive in rdi, rsi, rdx, rcx and r8. */
+typedef void machine_loop(vector *scratch, double *first, double *second, double *third,
+                          size_t nodes);
 
 /* The scratch starts with the operands of a call, then has the uniform inputs, and then values for
  * which there was no register. */
@@ -34,7 +34,12 @@ enum opcode {
     /* These three act on their third operand c: a b + c, a b - c and c - a b. */
     PRODUCT_PLUS = 0x2B8,
     PRODUCT_MINUS = 0x2BA,
-    MINUS_PRODUCT = 0x2BC
+    MINUS_PRODUCT = 0x2BC,
+    OPPOSITE_PRODUCT = 0x2BE, /* and -a b - c */
+    /* These bits change the sign of any of the four. */
+    OTHER_SIGN = PRODUCT_PLUS ^ OPPOSITE_PRODUCT,
+    /* Without this one, they act on their first operand. */
+    ON_THIRD = 0x20
 };
 
 struct place {
@@ -45,7 +50,8 @@ struct place {
         CONSTANT,
         STREAM
     } kind;
-    int index;
+    int array;
+    int64_t index; /* of a register or a vector; in a stream, of a number */
 };
 
 /* A value is the result of one instruction, an input or a constant. */
@@ -87,16 +93,36 @@ static void put_number(struct assembler *self, int64_t number, size_t bytes) {
     put(self, &number, bytes);
 }
 
+/* The byte that names a register and an operand in memory, and the displacement of that. A stream
+ * that is too far for 32 bits has its own in rax. */
+static void encode_memory(struct assembler *self, int reg, struct place at, bool is_far) {
+    static const int array_registers[NATIVE_ARRAYS] = {6, 2, 1};
+    const int base = at.kind == STREAM ? array_registers[at.array] : 7;
+    const int64_t bytes = at.index * (int64_t)(at.kind == STREAM ? sizeof(double) : sizeof(vector));
+    if (at.kind == CONSTANT) { /* They end where the instructions start: [rip + ...] */
+        put_number(self, 0x05 | reg << 3, 1);
+        put_number(self,
+                   bytes - self->constant_count * (int64_t)sizeof(vector) - (int64_t)self->size - 4,
+                   4);
+    } else if (is_far) {
+        put_number(self, 0x04 | reg << 3 | base << 8, 2);
+    } else {
+        put_number(self, 0x80 | reg << 3 | base, 1);
+        put_number(self, bytes, 4);
+    }
+}
+
 /* An instruction on two registers and a third operand. VEX and EVEX store the high bits of their
  * numbers inverted. */
 static void encode(struct assembler *self, enum opcode opcode, int first, int second,
                    struct place third) {
-    const int map = (int)opcode >> 8, last = third.kind == REGISTER ? third.index : 0;
+    const int map = (int)opcode >> 8, last = third.kind == REGISTER ? (int)third.index : 0;
     const int extensions = (~first & 8) << 4 | (~last & 24) << 2 | map;
     const int middle = 0x85 | (~second & 15) << 3;
-    if (third.kind == STREAM) {
-        PUT_TEXT(self, "\x48\x8B\x86"); /* mov rax, [rsi + ...] */
-        put_number(self, third.index * (int)sizeof(double *), 4);
+    const bool is_far = third.index > INT32_MAX / (int64_t)sizeof(double);
+    if (is_far) {
+        PUT_TEXT(self, "\x48\xB8"); /* mov rax */
+        put_number(self, third.index * (int64_t)sizeof(double), 8);
     }
     if (self->width == NATIVE_LANES) {
         put_number(self, 0x62 | (extensions | (~first & 16)) << 8 | middle << 16, 3);
@@ -104,15 +130,11 @@ static void encode(struct assembler *self, enum opcode opcode, int first, int se
     } else {
         put_number(self, 0xC4 | extensions << 8 | middle << 16, 3);
     }
-    /* A register, [rdi + ...], [rdx + ...] or [rax + rcx]. */
-    static const int addressing[] = {
-        [REGISTER] = 0xC0, [SCRATCH] = 0x87, [CONSTANT] = 0x82, [STREAM] = 0x04};
     put_number(self, opcode, 1);
-    put_number(self, addressing[third.kind] | (first & 7) << 3 | (last & 7), 1);
-    if (third.kind == STREAM) {
-        PUT_TEXT(self, "\x08");
-    } else if (third.kind != REGISTER) {
-        put_number(self, third.index * (int)sizeof(vector), 4);
+    if (third.kind == REGISTER) {
+        put_number(self, 0xC0 | (first & 7) << 3 | (last & 7), 1);
+    } else {
+        encode_memory(self, first & 7, third, is_far);
     }
 }
 
@@ -142,7 +164,7 @@ static int add_constant(struct assembler *self, double number) {
     }
     self->constants[index] = number;
     self->constant_count += index == self->constant_count;
-    return add_stored(self, (struct place){CONSTANT, index});
+    return add_stored(self, (struct place){CONSTANT, .index = index});
 }
 
 /* A product is fused into every sum that it enters. */
@@ -159,6 +181,17 @@ static int add_sum(struct assembler *self, bool adds, int a, int b) {
     return add_value(self, adds ? ADD : SUBTRACT, a, b, -1);
 }
 
+static int add_negative(struct assembler *self, int a) {
+    const struct value value = self->values[a];
+    if (value.opcode >= PRODUCT_PLUS) {
+        return add_value(self, value.opcode ^ OTHER_SIGN, value.operand[0], value.operand[1],
+                         value.operand[2]);
+    }
+    return value.opcode == SUBTRACT
+               ? add_value(self, SUBTRACT, value.operand[1], value.operand[0], -1)
+               : add_value(self, XOR, a, add_constant(self, -0.0), -1);
+}
+
 static int select_instruction(struct assembler *self, const struct instruction *at,
                               const int x[3]) {
     double (*function)(double) = at->operation == OP_FUNCTION ? functions[at->detail[0]].value : 0;
@@ -169,7 +202,7 @@ static int select_instruction(struct assembler *self, const struct instruction *
         return add_value(self, at->operation == OP_DIVIDE ? DIVIDE : MULTIPLY, x[0], x[1], -1);
     }
     if (at->operation == OP_NEGATE) {
-        return add_value(self, XOR, x[0], add_constant(self, -0.0), -1);
+        return add_negative(self, x[0]);
     }
     if (function == fabs) {
         return add_value(self, AND_NOT, add_constant(self, -0.0), x[0], -1);
@@ -183,7 +216,14 @@ static int value_of(struct assembler *self, struct operand operand, const int *h
     return operand.source < 0 ? add_constant(self, operand.number) : held[operand.source];
 }
 
-/* The stores come last, when no input is needed any more. */
+static struct place stream_at(const struct native_layout *layout, int index) {
+    const struct native_stream stream = layout->streams[index];
+    return index < layout->uniforms ? (struct place){SCRATCH, .index = CALL_OPERANDS + index}
+                                    : (struct place){STREAM, stream.array, (int64_t)stream.offset};
+}
+
+/* `held` gets the value in each register of the program. The stores come last, when no input is
+ * needed any more. */
 static void select_all(struct assembler *self, const struct native *native, int *held) {
     const struct program *program = native->program;
     for (const struct instruction *at = program->code; at < program->code + program->count; at++) {
@@ -191,12 +231,9 @@ static void select_all(struct assembler *self, const struct native *native, int 
         for (int k = 0; k < operation_arity(at->operation); k++) {
             x[k] = value_of(self, at->operand[k], held);
         }
-        const int input = at->detail[0];
-        const struct place home = input < native->uniforms
-                                      ? (struct place){SCRATCH, CALL_OPERANDS + input}
-                                      : (struct place){STREAM, input};
-        held[at->result] =
-            at->operation == OP_INPUT ? add_stored(self, home) : select_instruction(self, at, x);
+        held[at->result] = at->operation == OP_INPUT
+                               ? add_stored(self, stream_at(&native->layout, at->detail[0]))
+                               : select_instruction(self, at, x);
     }
     int outputs[program->outputs];
     for (int i = 0; i < program->outputs; i++) {
@@ -207,7 +244,7 @@ static void select_all(struct assembler *self, const struct native *native, int 
     }
     for (int i = 0; i < program->outputs; i++) {
         struct value *store = &self->values[add_value(self, STORE, outputs[i], -1, -1)];
-        store->home = (struct place){STREAM, native->inputs + i};
+        store->home = stream_at(&native->layout, native->layout.inputs + i);
         store->last_use = self->value_count;
     }
 }
@@ -231,7 +268,7 @@ static bool is_emitted(const struct value *value) {
 
 static struct place place_of(const struct assembler *self, int value) {
     const struct value *at = &self->values[value];
-    return at->in_register < 0 ? at->home : (struct place){REGISTER, at->in_register};
+    return at->in_register < 0 ? at->home : (struct place){REGISTER, .index = at->in_register};
 }
 
 static int hold(struct assembler *self, int reg, int value) {
@@ -248,9 +285,9 @@ static int hold(struct assembler *self, int reg, int value) {
 static void spill(struct assembler *self, int reg) {
     struct value *value = self->holder[reg] < 0 ? NULL : &self->values[self->holder[reg]];
     if (value && value->home.kind == NOWHERE) {
-        value->home =
-            (struct place){SCRATCH, self->spare_count > 0 ? self->spare[--self->spare_count]
-                                                          : self->scratch_count++};
+        value->home = (struct place){SCRATCH, .index = self->spare_count > 0
+                                                           ? self->spare[--self->spare_count]
+                                                           : self->scratch_count++};
         encode(self, STORE, reg, 0, value->home);
     }
     hold(self, reg, -1);
@@ -295,7 +332,7 @@ static void release_operands(struct assembler *self, int now) {
             hold(self, value->in_register, -1);
         }
         if (value->home.kind == SCRATCH && value->opcode != LOAD) {
-            self->spare[self->spare_count++] = value->home.index;
+            self->spare[self->spare_count++] = (int)value->home.index;
         }
         value->last_use = -1;
     }
@@ -313,8 +350,9 @@ static void call_back(vector *scratch, const struct instruction *at, int width) 
 /* A function may change every vector register, and the five of the arguments. */
 static void emit_call(struct assembler *self, int now) {
     const struct value *value = &self->values[now];
-    for (int k = 0; k < 3 && value->operand[k] >= 0; k++) {
-        encode(self, STORE, load(self, value->operand[k], now), 0, (struct place){SCRATCH, k});
+    for (int k = 0; k < CALL_OPERANDS; k++) {
+        encode(self, STORE, load(self, value->operand[value->operand[k] < 0 ? 0 : k], now), 0,
+               (struct place){SCRATCH, .index = k});
     }
     release_operands(self, now);
     for (int reg = 0; reg < self->registers; reg++) {
@@ -327,53 +365,86 @@ static void emit_call(struct assembler *self, int now) {
     PUT_TEXT(self, "\x48\xB8"); /* mov rax */
     put_number(self, (intptr_t)call_back, 8);
     PUT_TEXT(self, "\xFF\xD0\x41\x58\x59\x5A\x5E\x5F"); /* call rax; pop */
-    encode(self, LOAD, hold(self, 0, now), 0, (struct place){SCRATCH, 0});
+    encode(self, LOAD, hold(self, 0, now), 0, (struct place){SCRATCH, .index = 0});
 }
 
-/* Only the second operand may stay in memory. An input that is needed again does not, since a
- * stream is seldom aligned. */
-static void emit_arithmetic(struct assembler *self, int now) {
+/* Where the one operand that may stay in memory is. An input that is needed again does not stay,
+ * since a stream is seldom aligned. */
+static struct place place_operand(struct assembler *self, int value, int now) {
+    if (self->values[value].home.kind == STREAM && self->values[value].last_use > now) {
+        (void)load(self, value, now);
+    }
+    return place_of(self, value);
+}
+
+static bool gives_up_register(const struct assembler *self, int value, int now) {
+    return self->values[value].last_use == now && self->values[value].in_register >= 0;
+}
+
+/* Of two operands that commute, the index of the one to put first. */
+static int first_of(const struct assembler *self, const int x[2], int now) {
+    const bool is_better =
+        gives_up_register(self, x[1], now) ||
+        (self->values[x[0]].in_register < 0 && self->values[x[1]].home.kind != CONSTANT);
+    return is_better && !gives_up_register(self, x[0], now);
+}
+
+static void emit_plain(struct assembler *self, int now) {
     const enum opcode opcode = self->values[now].opcode;
     const int *x = self->values[now].operand;
-    const bool commutes = opcode == ADD || opcode == MULTIPLY || x[2] >= 0;
-    const bool swaps =
-        commutes && self->values[x[0]].in_register < 0 && self->values[x[1]].home.kind != CONSTANT;
-    const int a = x[swaps], b = opcode == ROOT ? a : x[!swaps];
-    const int first = load(self, a, now);
-    if (self->values[b].home.kind == STREAM && self->values[b].last_use > now) {
-        (void)load(self, b, now);
-    }
-    const struct place second = place_of(self, b);
-    int result = x[2] >= 0 && self->values[x[2]].last_use == now ? load(self, x[2], now) : -1;
-    if (x[2] >= 0 && result < 0) {
-        result = free_register(self, now);
-        encode(self, LOAD, result, 0, place_of(self, x[2]));
-    }
-    const bool ends_first = self->values[a].last_use == now;
-    const bool ends_second = self->values[b].last_use == now && second.kind == REGISTER;
-    if (result < 0) {
-        result = ends_first ? first : ends_second ? second.index : free_register(self, now);
-    }
+    const int lead = opcode == ADD || opcode == MULTIPLY ? first_of(self, x, now) : 0;
+    const int a = x[lead], b = opcode == ROOT ? a : x[!lead], first = load(self, a, now);
+    const struct place second = place_operand(self, b, now);
+    const int result = gives_up_register(self, a, now)   ? first
+                       : gives_up_register(self, b, now) ? (int)second.index
+                                                         : free_register(self, now);
     release_operands(self, now);
     encode(self, opcode, hold(self, result, now), opcode == ROOT ? 0 : first, second);
 }
 
+/* The result takes the register of an operand, which is copied first if it is needed again. */
+static void emit_fused(struct assembler *self, int now) {
+    const int *x = self->values[now].operand;
+    const int lead = first_of(self, x, now), a = x[lead], c = x[2];
+    int first = load(self, a, now), result = first;
+    const struct place second = place_operand(self, x[!lead], now);
+    const bool takes_first = gives_up_register(self, a, now) && !gives_up_register(self, c, now);
+    if (takes_first) {
+        first = load(self, c, now);
+    } else if (self->values[c].last_use == now) {
+        result = load(self, c, now);
+    } else {
+        result = free_register(self, now);
+        encode(self, LOAD, result, 0, place_of(self, c));
+    }
+    release_operands(self, now);
+    encode(self, self->values[now].opcode ^ (takes_first ? ON_THIRD : 0), hold(self, result, now),
+           first, second);
+}
+
 static void emit_loop(struct assembler *self) {
     PUT_TEXT(self, "\xF3\x0F\x1E\xFA"); /* endbr64 */
-    const size_t top = self->size;
+    const int64_t top = (int64_t)self->size;
     for (int now = 0; now < self->value_count; now++) {
         const struct value *value = &self->values[now];
         if (value->opcode == STORE) {
             encode(self, STORE, load(self, value->operand[0], now), 0, value->home);
             release_operands(self, now);
         } else if (is_emitted(value)) {
-            (value->opcode == CALL ? emit_call : emit_arithmetic)(self, now);
+            (value->opcode == CALL   ? emit_call
+             : value->operand[2] < 0 ? emit_plain
+                                     : emit_fused)(self, now);
         }
     }
-    PUT_TEXT(self, "\x48\x83\xC1"); /* add rcx */
-    put_number(self, self->width * (int)sizeof(double), 1);
-    PUT_TEXT(self, "\x4C\x39\xC1\x0F\x82"); /* cmp rcx, r8; jb */
-    put_number(self, (int64_t)top - (int64_t)self->size - 4, 4);
+    for (const char *reg = "\xC6\xC2\xC1"; *reg; reg++) {
+        PUT_TEXT(self, "\x48\x83"); /* add rsi, rdx and rcx */
+        put(self, reg, 1);
+        put_number(self, self->width * (int)sizeof(double), 1);
+    }
+    PUT_TEXT(self, "\x49\x83\xE8"); /* sub r8 */
+    put_number(self, self->width, 1);
+    PUT_TEXT(self, "\x0F\x87"); /* ja */
+    put_number(self, top - (int64_t)self->size - 4, 4);
     PUT_TEXT(self, "\xC5\xF8\x77\xC3"); /* vzeroupper; ret */
 }
 
@@ -424,14 +495,18 @@ int native_width(void) {
     return 0;
 }
 
-lbeig_status native_init(struct native *self, const struct trace *trace, int uniforms, int inputs,
-                         int outputs, const scalar *results, int width, lbeig_error *error) {
-    *self = (struct native){.uniforms = uniforms, .inputs = inputs};
-    TRY(trace_compile(trace, outputs, results, &self->program, error));
+lbeig_status native_init(struct native *self, const struct trace *trace, const scalar *results,
+                         struct native_layout layout, int width, lbeig_error *error) {
+    const size_t count = (size_t)layout.inputs + (size_t)layout.outputs;
+    struct native_stream *streams = allocate(count, sizeof *streams);
+    TRY_ALLOCATED(streams, error);
+    layout.streams = memcpy(streams, layout.streams, count * sizeof *streams);
+    *self = (struct native){.layout = layout};
     struct assembler assembler = {.width = width,
                                   .registers = MOST_REGISTERS * width / NATIVE_LANES,
-                                  .scratch_count = CALL_OPERANDS + uniforms};
-    const lbeig_status status = width > 0 ? assemble(self, &assembler, error) : LBEIG_OK;
+                                  .scratch_count = CALL_OPERANDS + layout.uniforms};
+    lbeig_status status = trace_compile(trace, layout.outputs, results, &self->program, error);
+    status = status == LBEIG_OK && width > 0 ? assemble(self, &assembler, error) : status;
     arena_release(&assembler.arena);
     TRY_OR_UNDO(status, native_release(self));
     return LBEIG_OK;
@@ -442,6 +517,7 @@ void native_release(struct native *self) {
         (void)munmap(self->code, self->size);
     }
     free(self->program);
+    free((struct native_stream *)self->layout.streams);
     *self = (struct native){0};
 }
 
@@ -449,35 +525,36 @@ void native_release(struct native *self) {
 
 #define INTERPRETED_NODES 64
 
-static void interpret(const struct native *self, const double *uniforms, double *const *streams,
+static void interpret(const struct native *self, const double *uniforms, double *const *arrays,
                       size_t first, size_t nodes) {
-    const int outputs = self->program->outputs;
-    double results[outputs][INTERPRETED_NODES];
-    struct view views[1 + self->inputs - self->uniforms];
-    views[0] = (struct view){(double *)uniforms, self->uniforms, 0, 1};
-    for (int i = self->uniforms; i < self->inputs; i++) {
-        views[1 + i - self->uniforms] =
-            (struct view){streams[i] ? streams[i] + first : NULL, 1, 1, 0};
+    const struct native_layout *layout = &self->layout;
+    double results[layout->outputs][INTERPRETED_NODES];
+    struct view views[1 + layout->inputs - layout->uniforms];
+    views[0] = (struct view){(double *)uniforms, layout->uniforms, 0, 1};
+    for (int i = layout->uniforms; i < layout->inputs; i++) {
+        const struct native_stream stream = layout->streams[i];
+        views[1 + i - layout->uniforms] =
+            (struct view){arrays[stream.array] + stream.offset + first, 1, 1, 0};
     }
     program_run(self->program, nodes, views,
-                (struct view){*results, outputs, 1, INTERPRETED_NODES});
-    for (int i = 0; i < outputs; i++) {
-        memcpy(streams[self->inputs + i] + first, results[i], nodes * sizeof **results);
+                (struct view){*results, layout->outputs, 1, INTERPRETED_NODES});
+    for (int i = 0; i < layout->outputs; i++) {
+        const struct native_stream stream = layout->streams[layout->inputs + i];
+        memcpy(arrays[stream.array] + stream.offset + first, results[i], nodes * sizeof **results);
     }
 }
 
-void native_run(const struct native *self, const double *uniforms, double *const *streams,
-                size_t nodes) {
+void native_run(const struct native *self, const double *uniforms,
+                double *const arrays[NATIVE_ARRAYS], size_t nodes) {
     for (size_t first = 0; !self->code && first < nodes; first += INTERPRETED_NODES) {
-        interpret(self, uniforms, streams, first,
+        interpret(self, uniforms, arrays, first,
                   nodes - first < INTERPRETED_NODES ? nodes - first : INTERPRETED_NODES);
     }
     if (!self->code || nodes == 0) {
         return;
     }
     _Alignas(sizeof(vector)) vector scratch[self->scratch_vectors];
-    memset(scratch, 0, CALL_OPERANDS * sizeof *scratch);
-    for (int i = 0; i < self->uniforms; i++) {
+    for (int i = 0; i < self->layout.uniforms; i++) {
         for (int lane = 0; lane < NATIVE_LANES; lane++) {
             scratch[CALL_OPERANDS + i][lane] = uniforms[i];
         }
@@ -485,5 +562,5 @@ void native_run(const struct native *self, const double *uniforms, double *const
     const void *entry = (const char *)self->code + self->entry;
     machine_loop *loop = NULL;
     memcpy(&loop, &entry, sizeof loop);
-    loop(scratch, streams, self->code, 0, nodes * sizeof(double));
+    loop(scratch, arrays[0], arrays[1], arrays[2], nodes);
 }

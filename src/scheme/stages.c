@@ -23,6 +23,31 @@ void collision_give(const struct collision *self, double strength, double given[
     given[GIVEN_STRENGTH] = strength;
 }
 
+/* In pairs, then pairs of those, and so on, which a processor can add side by side. */
+static scalar add_up(int count, const scalar *terms) {
+    const int half = count / 2;
+    return count > 1 ? plus(add_up(half, terms), add_up(count - half, terms + half))
+           : count   ? terms[0]
+                     : scalar_of(0);
+}
+
+/* Most moments are even or odd, and so share the sums or the differences of opposite populations.
+ */
+scalar moment_of(const struct lattice *lattice, const double *weights, const scalar *f) {
+    scalar terms[MAX_Q];
+    int count = 0;
+    for (int j = 0; j < lattice->q; j++) {
+        const int other = lattice->opposite[j];
+        const bool is_paired = other >= 0 && other != j && fabs(weights[other]) == fabs(weights[j]);
+        if (weights[j] != 0 && !(is_paired && other < j)) {
+            const scalar partner =
+                is_paired ? times(weights[other] / weights[j], f[other]) : scalar_of(0);
+            terms[count++] = times(weights[j], plus(f[j], partner));
+        }
+    }
+    return add_up(count, terms);
+}
+
 scalar force_term(const struct lattice *lattice, int j, const scalar force[3]) {
     scalar term = {0};
     for (int axis = 0; axis < lattice->dimension && j < lattice->fluid_q; axis++) {
@@ -35,7 +60,7 @@ void find_conserved(const struct collision *collision, const scalar *given, cons
                     scalar *conserved, scalar *added) {
     const struct lattice *lattice = collision->lattice;
     for (int m = 0; m < lattice->conserved; m++) {
-        conserved[m] = weighted_sum(lattice->q, lattice->invariant[m], f);
+        conserved[m] = moment_of(lattice, lattice->invariant[m], f);
     }
     moment_scheme_add_half_sources(collision->moments, given[GIVEN_STRENGTH], conserved, added);
 }
@@ -80,10 +105,10 @@ void find_equilibrium(const struct collision *collision, const scalar *conserved
 }
 
 /* Rounding leaves some mass and momentum in a change. A flow answers such a force with a gain of
- * N^2 / nu, so it is taken out. */
+ * N^2 / nu, so it is taken out. A march needs no last digits, and is faster without this. */
 static void conserve(const struct lattice *lattice, scalar *change) {
     for (int m = 0; m < lattice->conserved; m++) {
-        const scalar excess = weighted_sum(lattice->q, lattice->invariant[m], change);
+        const scalar excess = moment_of(lattice, lattice->invariant[m], change);
         for (int j = 0; j < lattice->q; j++) {
             add_product(&change[j], -lattice->carrier[m][j], excess);
         }
@@ -108,7 +133,9 @@ static void collide(const void *context, const scalar *given, const scalar *f, s
     }
     find_node_rates(collision, &node);
     collision->collide(collision, &node, change);
-    conserve(lattice, change);
+    if (!collision->is_marched) {
+        conserve(lattice, change);
+    }
     for (int axis = 0; axis < 3; axis++) {
         halfway[axis] = plus(node.momentum[axis], times(0.5, force[axis]));
     }
@@ -435,8 +462,8 @@ void find_observed(const struct collision *collision, const scalar *given, const
     const struct lattice *lattice = collision->lattice;
     scalar force[3];
     for (int m = 0; m < lattice->conserved; m++) {
-        conserved[m] = plus(collision->conserved[m],
-                            weighted_sum(lattice->q, lattice->invariant[m], departure));
+        conserved[m] =
+            plus(collision->conserved[m], moment_of(lattice, lattice->invariant[m], departure));
     }
     moment_scheme_add_half_sources(collision->moments, given[GIVEN_STRENGTH], conserved, NULL);
     given_force(collision, given, force);

@@ -105,25 +105,41 @@ static scalar negative(scalar a) {
     return is_negated(a, &a) ? a : emit(OP_NEGATE, no_detail, a, zero, zero);
 }
 
-/* Zeros and signs are left out, as most components of a lattice's velocities give those. */
+static scalar with_sign(int sign, scalar a) {
+    return sign > 0 ? a : negative(a);
+}
+
+/* Zeros are left out, as most components of a lattice's velocities give those. Signs move outwards,
+ * where a later sum or a factor takes them. So opposite directions share their instructions. */
 static scalar sum(scalar a, int sign, scalar b) {
     sign = is_negated(b, &b) ? -sign : sign;
+    if (is_negated(a, &a)) {
+        return negative(sum(a, -sign, b));
+    }
     if (sign < 0 && a.trace && b.trace && a.index == b.index) {
         return zero;
     }
     if (scalar_is(a, 0) || scalar_is(b, 0)) {
-        return scalar_is(b, 0) ? a : sign > 0 ? b : negative(b);
+        return scalar_is(b, 0) ? a : with_sign(sign, b);
     }
-    const bool swaps = sign > 0 && a.trace && b.trace && b.index < a.index;
-    return emit(sign > 0 ? OP_ADD : OP_SUBTRACT, no_detail, swaps ? b : a, swaps ? a : b, zero);
+    if (a.trace && b.trace && b.index < a.index) {
+        return with_sign(sign, sum(b, sign, a));
+    }
+    return emit(sign > 0 ? OP_ADD : OP_SUBTRACT, no_detail, a, b, zero);
 }
 
 static scalar product(scalar a, scalar b) {
+    if (is_negated(a, &a) || is_negated(b, &b)) {
+        return negative(product(a, b));
+    }
     if (a.trace && (!b.trace || b.index < a.index)) {
         return product(b, a);
     }
-    if (b.trace && (scalar_is(a, 0) || scalar_is(a, 1) || scalar_is(a, -1))) {
-        return a.number == 0 ? zero : a.number > 0 ? b : negative(b);
+    if (b.trace && !a.trace && a.number < 0) {
+        return negative(product(scalar_of(-a.number), b));
+    }
+    if (b.trace && (scalar_is(a, 0) || scalar_is(a, 1))) {
+        return a.number == 0 ? zero : b;
     }
     return emit(OP_MULTIPLY, no_detail, a, b, zero);
 }
@@ -346,8 +362,8 @@ static struct varied differentiate(const struct instruction *at, const struct va
  */
 static struct varied depart(const struct instruction *at, const struct varied x[3]) {
     const double base = instruction_value(at, x[0].base.number, x[1].base.number, x[2].base.number);
-    const bool cancels = (at->operation == OP_ADD || at->operation == OP_SUBTRACT) &&
-                         fabs(base) <= CANCELLED * fabs(x[1].base.number);
+    const bool adds = at->operation == OP_ADD || at->operation == OP_SUBTRACT;
+    const bool cancels = adds && fabs(base) <= CANCELLED * fabs(x[1].base.number);
     struct varied result = {.base = scalar_of(isfinite(base) && !cancels ? base : 0)};
     if (at->operation == OP_CHOOSE) {
         result.change =
@@ -356,8 +372,8 @@ static struct varied depart(const struct instruction *at, const struct varied x[
     } else if (!isfinite(base) || !vary_exactly(at, x, &result)) {
         result.change = sum(replay(at, x[0].value, x[1].value, zero), -1, result.base);
     }
-    const bool is_sum =
-        scalar_is(result.base, 0) || !result.change.trace || at->operation == OP_NEIGHBOUR;
+    const bool is_sum = scalar_is(result.base, 0) || !result.change.trace ||
+                        at->operation == OP_NEIGHBOUR || (adds && isfinite(base));
     result.value = is_sum ? sum(result.base, 1, result.change)
                           : replay(at, x[0].value, x[1].value, x[2].value);
     return result;

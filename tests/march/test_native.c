@@ -7,6 +7,7 @@ enum {
     INPUTS = 40,
     OUTPUTS = 36,
     LENGTH = 400,
+    FAR = 1 << 29, /* numbers, which is past what 32 bits reach in bytes */
     NODES = 9 * NATIVE_LANES
 };
 
@@ -42,16 +43,23 @@ static void check_width(const struct trace *trace, const scalar *results, int wi
                         uint64_t seed) {
     struct native native;
     lbeig_error error;
-    assert_ok(native_init(&native, trace, UNIFORMS, INPUTS, OUTPUTS, results, width, &error),
+    struct native_stream streams[INPUTS + OUTPUTS];
+    for (int i = 0; i < INPUTS + OUTPUTS; i++) {
+        const int row = i < INPUTS ? i : 2 * INPUTS - 1 - i, array = row % NATIVE_ARRAYS;
+        streams[i] =
+            (struct native_stream){array, (size_t)row * (NODES + 1) + (array == 1 ? FAR : 0)};
+    }
+    assert_ok(native_init(&native, trace, results,
+                          (struct native_layout){UNIFORMS, INPUTS, OUTPUTS, streams}, width,
+                          &error),
               error);
     assert_true((native.code != NULL) == (width > 0));
-    double before[INPUTS][NODES + 1], after[INPUTS][NODES + 1], *streams[INPUTS + OUTPUTS];
+    double before[INPUTS][NODES + 1], after[INPUTS][NODES + 1];
     random_fill(&seed, INPUTS * (NODES + 1), (double *)before);
     memcpy(after, before, sizeof after);
-    for (int i = 0; i < INPUTS + OUTPUTS; i++) {
-        streams[i] = after[i < INPUTS ? i : 2 * INPUTS - 1 - i];
-    }
-    native_run(&native, before[0], streams, NODES);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): no array is so large here.
+    double *far = (double *)((uintptr_t)after - FAR * sizeof(double));
+    native_run(&native, before[0], (double *[]){*after, far, *after}, NODES);
     for (int node = 0; node <= NODES; node++) {
         scalar inputs[INPUTS], expected[OUTPUTS];
         for (int i = 0; i < INPUTS; i++) {

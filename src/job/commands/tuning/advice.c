@@ -47,7 +47,8 @@ bool advice_is_wanted(const struct settings *settings) {
         return settings_on(settings, OPT(advice));
     }
     return settings->points == 1 && !settings->host->team && !settings->is_nested &&
-           !settings_on(settings, OPT(summary)) && output_has_screen(settings);
+           !settings_find(settings, OPT(period)) && !settings_on(settings, OPT(summary)) &&
+           output_has_screen(settings);
 }
 
 lbeig_status advice_check(const struct point *point, lbeig_error *error) {
