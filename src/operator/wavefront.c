@@ -3,37 +3,18 @@
 #include "base/threads.h"
 
 #include <omp.h>
-#include <stdlib.h>
 #ifdef __SSE2__
 #include <pmmintrin.h>
 #endif
 
 /* The front advances by so many bytes of cells at a time, which keeps the prefetcher busy. */
-#define TILE_BYTES                                                                                 \
-    ({                                                                                             \
-        static size_t v;                                                                           \
-        if (!v)                                                                                    \
-            v = (size_t)atol(getenv("TB") ?: "128") << 10;                                         \
-        v;                                                                                         \
-    })
+#define TILE_BYTES ((size_t)512 << 10)
 #define TILE_UNIT 64
 
 /* The cells of a block should fit in a core's own cache. If too few steps do, as in 3D, it takes
  * its share of the common cache. */
-#define OWN_CACHE                                                                                  \
-    ({                                                                                             \
-        static size_t v;                                                                           \
-        if (!v)                                                                                    \
-            v = (size_t)atol(getenv("OC") ?: "512") << 10;                                         \
-        v;                                                                                         \
-    })
-#define COMMON_CACHE                                                                               \
-    ({                                                                                             \
-        static size_t v;                                                                           \
-        if (!v)                                                                                    \
-            v = (size_t)atol(getenv("CC") ?: "8192") << 10;                                        \
-        v;                                                                                         \
-    })
+#define OWN_CACHE ((size_t)512 << 10)
+#define COMMON_CACHE ((size_t)16 << 20)
 #define FEWEST_STEPS 4
 
 /* Passes are counted through all steps. */

@@ -95,7 +95,7 @@ TEST(beta_puts_a_plane_flow_on_a_3d_lattice) {
 TEST(the_columns_of_flows_follow_the_released_ones) {
     assert_contains(lbeig_csv("stability --N 4"),
                     "status,message,error_bound,lambda_re,lambda_im,mass_drift,origin,place,worst_"
-                    "angle,worst_elevation,transition,fold\r\n");
+                    "angle,worst_elevation,transition,fold,blows_up_at\r\n");
     assert_contains(lbeig_csv("modes --N 4 --modes 1"),
                     "status,message,error_bound,lambda_re,lambda_im,mass_drift,origin,place\r\n");
     assert_null(strstr(lbeig("stability --N 4").out, "origin"));
@@ -162,7 +162,9 @@ TEST(a_failed_newton_iteration_gives_no_verdict) {
     const struct run run = lbeig("stability --flow cavity --N 8 --Re 1e6 --format csv");
     assert_int_equal(run.status, 1);
     assert_contains(run.err, "the last Re reached");
-    assert_string_equal(csv_text(run.out, 0, "verdict"), "");
+    assert_string_equal(csv_text(run.out, 0, "verdict"), "unknown");
+    assert_contains(run.err, "From rest the run blows up at step");
+    assert_true(csv_number(run.out, 0, "blows_up_at") > 0);
     assert_fails(
         "steady --flow cavity --N 8 --Re 1e6 --save-state a.state --fields a.csv --plot a.svg", 1,
         "the last Re reached");
@@ -246,7 +248,8 @@ TEST(what_contradicts_a_flow_or_has_no_effect_is_refused) {
         {"steady --top-velocity 0.1 --top-density 1", "both set what the top side imposes"},
         {"steady --top-velocity 0,05", "--top-velocity: the speed must be below 1"},
         {"steady --top-velocity 0.1,0,0", "more axes"},
-        {"steady --top-velocity 0.1*t", "--top-velocity: "},
+        {"steady --top-velocity 0.1*w", "--top-velocity: "},
+        {"steady --top-velocity 0.1*sin(t)", "no steady state"},
         {"steady --N 8 --top-velocity sqrt(x)/10", "the top side has the velocity"},
         {"steady --top-density 0", "the density must be positive"},
         {"steady --top slip --top-velocity x/10", "--top: slip cannot impose"},

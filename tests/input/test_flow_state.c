@@ -229,7 +229,7 @@ TEST(a_saved_state_comes_back_to_the_last_bit) {
 
 TEST(what_is_ambiguous_or_broken_is_refused_with_its_cause) {
     static const char *const rows[][2] = {
-        {"lbeig state 2 1 1 1 9\n", "version 1, not 2"},
+        {"lbeig state 3 1 1 1 9\n", "version 2, not 3"},
         {"lbeig state 1 1 1 1 9\r\n", "damaged"},
         {"<?xml version", "no saved state, legacy VTK or .npy"},
         {"1,2,3,4,5\n", "lacks a header"},

@@ -148,7 +148,9 @@ TEST(what_a_job_does_not_have_is_refused_and_replaces_no_file) {
     assert_refused(lbeig_job_write(export, LBEIG_PLOT, "old.svg", &error), error, "has no plot");
     assert_refused(lbeig_job_write(sweep, LBEIG_PLOT, "old.svg", &error), error, "needs a number");
     assert_refused(lbeig_job_write(sweep, LBEIG_FIELDS, "old.csv", &error), error, "no fields");
-    assert_refused(lbeig_job_write(sweep, (lbeig_document)7, "old.csv", &error), error, "7 is no");
+    assert_refused(lbeig_job_write(sweep, LBEIG_HISTORY, "old.csv", &error), error, "no history");
+    assert_refused(lbeig_job_write(sweep, (lbeig_document)99, "old.csv", &error), error,
+                   "99 is no");
     assert_string_equal(read_file("old.svg"), "old");
     assert_string_equal(read_file("old.csv"), "old");
     assert_int_equal(count_files(), files);

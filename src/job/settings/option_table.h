@@ -333,8 +333,8 @@ OPTION(run_steps, MARCH, "steps", "COUNTS", "the most steps to take", .type = OP
        .arity = ARITY_SWEPT, .allowed = {"[]", 1, 1e12}, .quantity = "the length of the run",
        .heading = "Run")
 OPTION(run_time, MARCH, "time", "VALUES",
-       "the same in units of L/U, if the flow has a speed (300 L/U, or else 100000 steps, if not "
-       "given)",
+       "the same in L/U, or in steps if there is no speed (1000 L/U, or down to 100 on a large "
+       "grid, if not given)",
        ABOVE(0), .quantity = "the length of the run")
 OPTION(ramp, MARCH, "ramp", "STEPS", "raise the sides and the force from 0 over so many steps", "0",
        .type = OPTION_INTEGER, .arity = ARITY_SWEPT, .allowed = {"[]", 0, 1e12})

@@ -101,18 +101,13 @@ class Field(Structure):
 
 class State(Structure):
     _fields_ = [("size", c_int * 3), ("velocity", Doubles * 3), ("density", Doubles),
-                ("populations", Doubles), ("q", c_int)]
+                ("populations", Doubles), ("q", c_int), ("time", c_double)]
 
 
-# The next two are only read through pointers, so their first members are enough.
-
+# It is only read through pointers, so its first members are enough.
 class Fields(Structure):
     _fields_ = [("dimension", c_int), ("size", c_int * 3), ("cells", c_size_t),
                 ("origin", c_double * 3), ("fluid", POINTER(c_ubyte))]
-
-
-class Steady(Structure):
-    _fields_ = [("state", State), ("fields", POINTER(Fields))]
 
 
 _ERROR = POINTER(Error)
@@ -133,7 +128,8 @@ PROTOTYPES: dict[str, list[Any]] = {
     "lbeig_job_rows": [c_void_p, c_void_p],
     "lbeig_job_screen_table": [c_void_p, c_void_p, c_size_t],
     "lbeig_job_modes": [c_void_p, c_void_p],
-    "lbeig_job_steady": [POINTER(Steady), c_void_p],
+    "lbeig_job_state": [POINTER(State), c_void_p],
+    "lbeig_job_history": [c_void_p, c_void_p],
     "lbeig_job_fields": [c_int, c_void_p, POINTER(POINTER(Fields)), _ERROR],
     "lbeig_job_assemble": [c_int, c_void_p, _ERROR],
     "lbeig_job_matrix": [Matrix, c_void_p],

@@ -114,14 +114,22 @@ class Result(Table):
             lib.lbeig_fields_destroy(fields)
 
     def populations(self) -> NDArray[np.float64]:
-        """The steady state before collision, indexed [y, x, j] or [z, y, x, j]."""
-        pointer = lib.lbeig_job_steady(self._job.handle)
-        if not pointer:
-            raise ValueError("there is no state to give: only steady keeps one, if it has found "
-                             "it for a single problem")
-        steady = pointer.contents
-        shape = (*grid_shape(steady.fields.contents), steady.state.q)
-        return copy_array(steady.state.populations, shape)
+        """The state of steady or march before collision, indexed [y, x, j] or [z, y, x, j]."""
+        state = lib.lbeig_job_state(self._job.handle)
+        if not state:
+            raise ValueError("there is no state to give: only steady and march keep one, if they "
+                             "have found it for a single problem")
+        fields = POINTER(Fields)()
+        self._job.call(lib.lbeig_job_fields, fields)
+        shape = (*grid_shape(fields.contents), state.contents.q)
+        return copy_array(state.contents.populations, shape)
+
+    def history(self) -> Table:
+        """The largest speed, the energy and the forces along the run of march."""
+        table = lib.lbeig_job_history(self._job.handle)
+        if not table:
+            raise ValueError("there is no history to give: only march keeps one, of one problem")
+        return copy_table(table)
 
     def matrix(self) -> "scipy.sparse.csr_matrix":
         """The matrix A of one step: that of `export`, or the one that has eigenvalues().
@@ -158,7 +166,7 @@ class Result(Table):
         """Writes a file, whole or not at all. Its extension says what it holds.
 
         .csv, .json, .txt: the table    .png, .svg, .pdf: the plot    .vtk: the fields
-        .ini: the case file that repeats the command    .state: the steady state, for `base`
+        .ini: the case file that repeats the command    .state: the state, for `base`
         """
         document = _DOCUMENTS.get(Path(path).suffix.lower())
         if document is None:

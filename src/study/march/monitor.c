@@ -23,6 +23,10 @@
 /* The noise of a nudge, over the tolerance. */
 #define NUDGE 100
 
+/* The samples of a steady flow, which hold its staggered modes, may range over so many tolerances.
+ */
+#define STAGGERED_RANGE 1000
+
 /* The scale of a state that has never moved. */
 #define SCALE_AT_REST 1e-3
 
@@ -142,11 +146,16 @@ static lbeig_status take_sample(struct monitor *self, lbeig_error *error) {
     return stepper_body_force(self->stepper, values + self->compared, error);
 }
 
-/* Takes one step, and gives the most that a probe has changed by since the last sample. */
+/* Takes one step, adds half of it to the latest means, and gives the most that a probe has changed
+ * by since the last sample. */
 static lbeig_status step_and_compare(struct monitor *self, double *change, lbeig_error *error) {
-    double values[MOST_SIGNALS];
+    double values[MOST_SIGNALS] = {0};
+    struct observation seen;
     TRY(stepper_advance(self->stepper, 1, error));
+    TRY(stepper_observe(self->stepper, &seen, error));
     TRY(read_probes(self, values, error));
+    values[self->compared] = seen.fingerprint;
+    short_add(self->compared + 1, 0.5, values, self->means[0]);
     short_add(self->compared, -1, latest(self), values);
     *change = vector_largest((size_t)self->compared, values);
     return LBEIG_OK;
@@ -160,6 +169,9 @@ lbeig_status monitor_advance(struct monitor *self, lbeig_error *error) {
         return stepper_advance(stepper, self->end - stepper->time, error);
     }
     if (next >= self->window_end || next + self->interval > self->end) {
+        memmove(self->means[1], self->means[0], 2 * sizeof *self->means);
+        memset(self->means[0], 0, sizeof *self->means);
+        self->windows++;
         TRY(step_and_compare(self, &self->flip, error));
         TRY(step_and_compare(self, &self->fine_jump, error));
     }
@@ -193,10 +205,10 @@ lbeig_status monitor_init(struct monitor *self, struct stepper *stepper, const l
                              stepper->time,
                              stepper->time + run->steps,
                              .compared = PROBES * stepper->model->lattice.conserved,
-                             .change = INFINITY};
-    self->most_interval = even_within((double)run->steps / LEAST_WINDOW, 2, most_interval);
+                             .range = INFINITY};
     self->interval = even_within(crossing / SAMPLED_SHARE, 2, LONGEST_LEAST_INTERVAL);
-    self->interval = even_within((double)self->interval, 2, self->most_interval);
+    self->most_interval =
+        even_within((double)run->steps / LEAST_WINDOW, self->interval, most_interval);
     self->least_interval = stepper->problem->clock ? 2 : self->interval;
     self->record = allocate(MOST_SAMPLES * (size_t)width_of(self), sizeof *self->record);
     TRY_ALLOCATED(self->record, error);
@@ -217,11 +229,19 @@ static double allowed_change(const struct monitor *self) {
     return fmax(self->tolerance * self->scale, self->floor);
 }
 
-static double change_in(const struct monitor *self, bool with_last) {
-    double change = 0;
+static double range_in(const struct monitor *self, bool with_last) {
+    double range = 0;
     for (int i = 0; i < MOST_SIGNALS; i++) {
-        change = fmax(change, fmax(self->most[0][i], self->most[with_last][i]) -
-                                  fmin(self->least[0][i], self->least[with_last][i]));
+        range = fmax(range, fmax(self->most[0][i], self->most[with_last][i]) -
+                                fmin(self->least[0][i], self->least[with_last][i]));
+    }
+    return range;
+}
+
+static double change_in(const struct monitor *self, bool with_last) {
+    double change = self->windows > 1 + with_last ? 0 : INFINITY;
+    for (int i = 0; i <= self->compared; i++) {
+        change = fmax(change, fabs(self->means[0][i] - self->means[1 + with_last][i]));
     }
     return change;
 }
@@ -281,12 +301,12 @@ static void judge_rhythm(struct monitor *self, bool is_settled) {
 
 void monitor_judge(struct monitor *self, bool is_last) {
     const double allowed = allowed_change(self),
-                 change = fmax(change_in(self, is_last), self->fine_jump);
-    const bool is_long = self->stepper->time - self->begin >= LEAST_WINDOW;
-    const bool is_settled = is_long && change <= allowed;
-    const bool grows = change > self->change && change > allowed / NUDGE;
+                 range = fmax(range_in(self, is_last), self->fine_jump);
+    const bool is_settled =
+        change_in(self, is_last) <= allowed && range <= STAGGERED_RANGE * allowed;
+    const bool grows = range > self->range && range > allowed / NUDGE;
     self->calm_windows = is_settled && !grows ? self->calm_windows + 1 : 0;
-    self->change = change;
+    self->range = range;
     self->outcome = is_settled ? LBEIG_STEADY : LBEIG_UNSTEADY;
     self->is_final = self->calm_windows >= 2 && drive_goes_on(self, self->window_start);
     judge_rhythm(self, is_settled);

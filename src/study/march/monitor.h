@@ -2,7 +2,8 @@
  *
  * A few probes are sampled often, and the whole state is observed now and then. Each time that the
  * run has grown by an eighth, the window since the last such time is judged. Samples lie an even
- * number of steps apart, since a staggered mode changes sign in each step and never decays. */
+ * number of steps apart, since a staggered mode changes sign in each step. It also decays very
+ * slowly, if at all, so whether the flow is steady is judged by its mean over two steps. */
 #ifndef MARCH_MONITOR_H
 #define MARCH_MONITOR_H
 
@@ -29,10 +30,12 @@ struct monitor {
     double floor; /* what rounding may change a signal by */
     /* The extremes of each signal in this window, and in the one before. */
     double least[2][MOST_SIGNALS], most[2][MOST_SIGNALS];
+    double means[3][MOST_SIGNALS]; /* over two steps, at the ends of the latest windows */
     long window_start, window_end;
     double flip, fine_jump; /* the most that a probe changed by in one step, and in two */
-    int calm_windows;       /* in a row, whose change was small and did not grow */
-    double change;          /* in the last whole window */
+    int windows;
+    int calm_windows; /* in a row, whose change was small and did not grow */
+    double range;     /* of the samples in the last whole window */
 
     /* What it has concluded, at the end of the last window. */
     lbeig_outcome outcome;

@@ -4,9 +4,12 @@
 #include "job/results/sweep_picture.h"
 #include "job/settings/flow_settings.h"
 
-/* Unless they are given: in L / U, or in steps if there is no speed. */
-#define USUAL_TIME 300
-#define USUAL_STEPS 100000
+/* A run whose length is not given updates so many populations, in half a minute or so. But it lasts
+ * between these times, in L / U. If there is no speed, so many steps stand for that unit. */
+#define USUAL_UPDATES 3e11
+#define SHORTEST_USUAL_TIME 100
+#define LONGEST_USUAL_TIME 1000
+#define STEPS_WITHOUT_SPEED 1000
 
 /* A flow that only decays has done all that it will by this time. */
 #define DECAYING_TIME 20
@@ -15,13 +18,19 @@ double march_time_unit(const struct point *point) {
     return point->problem.speed > 0 ? point->problem.length / point->problem.speed : 1;
 }
 
+static double usual_steps(const struct point *point) {
+    const double unit = point->problem.speed > 0 ? march_time_unit(point) : STEPS_WITHOUT_SPEED;
+    const double time = floor(USUAL_UPDATES / point_unknowns(point) / unit);
+    return unit * (flow_is_a_start(flow_named(point->settings))
+                       ? DECAYING_TIME
+                       : fmin(fmax(time, SHORTEST_USUAL_TIME), LONGEST_USUAL_TIME));
+}
+
 lbeig_run march_run_of(const struct point *point) {
     const struct settings *settings = point->settings;
     const struct flow_state *base = &settings->definitions.base;
-    const double usual = point->problem.speed == 0               ? USUAL_STEPS
-                         : flow_is_a_start(flow_named(settings)) ? DECAYING_TIME
-                                                                 : USUAL_TIME;
-    const double steps = point_number(point, OPT(time), usual) * march_time_unit(point);
+    const double time = point_number(point, OPT(time), NAN);
+    const double steps = isnan(time) ? usual_steps(point) : time * march_time_unit(point);
     lbeig_run run = {
         lround(fmin(point_number(point, OPT(steps), steps), OPT(run_steps)->allowed.high)),
         lround(point_number(point, OPT(ramp), 0)),

@@ -6,6 +6,10 @@
 /* The forces are drawn from this share of the run on, past the shock of its start. */
 #define SETTLING_SHARE 0.1
 
+/* A node that is about to blow up would take the whole scale of colour. That ends at so many times
+ * the speed of the flow. */
+#define SHOWN_SPEEDS 2
+
 static void add_curve(struct figure *figure, const struct table *history, const char *x,
                       const char *y, size_t first, int colour, const char *label) {
     figure_layer(figure, LAYER_LINE, colour, label);
@@ -67,6 +71,11 @@ static void draw_fields(const lbeig_marched *marched, const struct domain *domai
         const bool shows_vortices =
             is_plane && marched->outcome != LBEIG_STEADY && marched->outcome != LBEIG_BLOWS_UP;
         (shows_vortices ? plot_disturbance : plot_steady)(figure, fields, domain, title);
+    }
+    if (marched->outcome == LBEIG_BLOWS_UP && fields->has_flow && !figure->failed) {
+        struct axis *colour = &figure->panels[figure->panel_count - 1].colour;
+        colour->high =
+            fmin(colour->high, SHOWN_SPEEDS * fmax(marched->speed, marched->cause.u_max));
     }
     for (int m = fields->has_flow ? 1 + fields->dimension : 0;
          m < fields->moment_count && figure->panel_count + 1 < MAX_PANELS; m++) {

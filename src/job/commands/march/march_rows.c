@@ -1,4 +1,5 @@
 /* A run as rows, as a history and in words. */
+#include "domain/domain.h"
 #include "input/text.h"
 #include "job/commands/march/march.h"
 
@@ -217,6 +218,25 @@ static void explain_survival(const lbeig_marched *marched, struct results *resul
     }
 }
 
+/* An axis of one node holds no wave. */
+static void explain_thin_axes(const struct point *point, const lbeig_marched *marched,
+                              struct results *results) {
+    struct domain box;
+    double wave[3] = {0};
+    (void)point_wave(point, wave);
+    if (marched->outcome == LBEIG_BLOWS_UP || point_plan(point, &box, NULL) != LBEIG_OK) {
+        return;
+    }
+    for (int axis = 0; axis < box.dimension && axis < 3; axis++) {
+        if (box.periodic[axis] && box.size[axis] == 1 && wave[axis] == 0) {
+            results_note(results,
+                         "It is one node long along %c, so no wave could grow that way. A longer "
+                         "box, or 'lbeig stability', tries those.",
+                         'x' + axis);
+        }
+    }
+}
+
 void march_explain(const struct point *point, const lbeig_marched *marched,
                    struct results *results) {
     if (marched->outcome == LBEIG_BLOWS_UP) {
@@ -229,6 +249,7 @@ void march_explain(const struct point *point, const lbeig_marched *marched,
                      "It had settled by t = %.0f, but left that state after a little noise.",
                      marched->nudged_at);
     }
+    explain_thin_axes(point, marched, results);
     if (marched->rate_count > 0) {
         explain_rates(marched, results);
     }
