@@ -82,13 +82,13 @@ typedef struct lbeig_marched {
     size_t steps;         /* that it took, or the one at which it blew up */
     double speed, length; /* the problem's U and L, or else the last u_max and the domain's own */
     double u_max;         /* at the end, or before a blow-up that is explained */
-    /* In steps. An unsteady run has one if it oscillates regularly, but has yet to repeat itself.
-     */
-    double period;
+    double period;        /* in steps, if it is periodic */
+    /* The steps of its main oscillation, if that is regular. A period may hold several. */
+    double cycle;
     lbeig_range force[3]; /* on the body, over whole periods or else the last third of the run */
     double mass_drift;    /* the share by which the mass changed in a step, at the end */
-    /* A state that has settled gets noise of 100 times the tolerance, as rounding might give it,
-     * and must settle again. This is the time of that. A run that finds rates gets none. */
+    /* A run that has become steady or periodic gets a little noise, and must settle again before it
+     * ends early. This is the time of that. A run that finds rates gets none. */
     double nudged_at;
 
     size_t sample_count;

@@ -2,6 +2,7 @@
 
 #include "base/threads.h"
 
+#include <math.h>
 #include <omp.h>
 #ifdef __SSE2__
 #include <pmmintrin.h>
@@ -16,6 +17,10 @@
 #define OWN_CACHE ((size_t)512 << 10)
 #define COMMON_CACHE ((size_t)16 << 20)
 #define FEWEST_STEPS 4
+
+/* Threads that have lost so many seconds are given up for so many. */
+#define MOST_LOST 0.02
+#define SECONDS_ALONE 0.4
 
 /* Passes are counted through all steps. */
 struct block {
@@ -79,38 +84,55 @@ static void run_triangle(const struct wavefront *self, struct block block, size_
     }
 }
 
-static void run_blocks(const struct wavefront *self, int passes, struct barrier *barrier,
-                       int thread, int threads) {
+/* Returns the seconds that it worked. */
+static double run_blocks(const struct wavefront *self, int passes, struct barrier *barrier,
+                         int thread, int threads) {
     const size_t room = most_lag(self);
+    double seconds = 0;
     for (struct block block = {0}; block.end < passes;) {
         block = block_from(self, block.end, passes, room);
         const bool is_alone = lag_of(self, block.first) == ALONE;
+        seconds -= omp_get_wtime();
         if (is_alone && thread == 0) {
             run_pass(self, block.first, 0, self->arcs[self->arc_count]);
         }
         for (int arc = thread; !is_alone && arc < self->arc_count; arc += threads) {
             run_trapezium(self, block, self->arcs[arc], self->arcs[arc + 1]);
         }
+        seconds += omp_get_wtime();
         barrier_wait(barrier, (unsigned)threads);
+        seconds -= omp_get_wtime();
         for (int arc = thread; arc < self->arc_count; arc += threads) {
             run_triangle(self, block, self->arcs[arc]);
         }
+        seconds += omp_get_wtime();
         barrier_wait(barrier, (unsigned)threads);
     }
+    return seconds;
 }
 
-void wavefront_run(const struct wavefront *self, int steps) {
+int wavefront_threads(const struct wavefront *self) {
+    return self->arc_count > 1 && omp_get_wtime() >= self->alone_until ? self->arc_count : 1;
+}
+
+void wavefront_run(struct wavefront *self, int steps) {
     struct barrier barrier = {0};
-#pragma omp parallel num_threads(self->arc_count) if (self->arc_count > 1)
+    const int threads = wavefront_threads(self);
+    const double start = omp_get_wtime();
+    double least = INFINITY; /* of the threads' work, which is that of one that was never held up */
+#pragma omp parallel num_threads(threads) if (threads > 1) reduction(min : least)
     {
 #ifdef __SSE2__
         const unsigned mode = _mm_getcsr();
         _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
 #endif
-        run_blocks(self, steps * self->pass_count, &barrier, omp_get_thread_num(),
-                   omp_get_num_threads());
+        least = run_blocks(self, steps * self->pass_count, &barrier, omp_get_thread_num(),
+                           omp_get_num_threads());
 #ifdef __SSE2__
         _mm_setcsr(mode);
 #endif
     }
+    const double end = omp_get_wtime();
+    self->lost = threads > 1 ? fmax(self->lost + end - start - threads * least, 0) : 0;
+    self->alone_until = self->lost > MOST_LOST ? end + SECONDS_ALONE : self->alone_until;
 }

@@ -27,10 +27,17 @@ struct wavefront {
     /* Runs a pass on some cells. Their bounds are sums of arcs, lags and multiples of 64. */
     void (*run)(void *context, int step, int pass, size_t begin, size_t end);
     void *context;
+    /* Zeroed at first. The seconds that threads have lately lost against one, and how long one then
+     * works alone. */
+    double lost, alone_until;
 };
 
-/* With a thread for each arc. Numbers too small to be normal count as 0 meanwhile, since they are
+/* One for each arc. But on a busy machine they wait for each other longer than one alone would
+ * take, and then it is one for a while. */
+int wavefront_threads(const struct wavefront *self);
+
+/* Numbers too small to be normal count as 0 meanwhile, since they are
  * slow on many processors, and a flow that starts from rest has them ahead of its sound. */
-void wavefront_run(const struct wavefront *self, int steps);
+void wavefront_run(struct wavefront *self, int steps);
 
 #endif

@@ -13,6 +13,7 @@ program_tests = [
   'geometry_files',
   'growth',
   'listings',
+  'march',
   'mass',
   'options',
   'order',

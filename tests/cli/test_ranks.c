@@ -125,6 +125,19 @@ TEST(ranks_that_know_only_their_pmix_rank_work_together) {
                      2);
 }
 
+TEST(ranks_march_as_one_process_does) {
+    assert_as_serial(
+        "march --flow cavity --collision bgk --N 24 --Re 1000,50 --wall bb,mr1,zou-he --steps 700",
+        COLUMNS("steps", "u_max"), 1e-12, COLUMNS("outcome", "place", "kind"));
+    assert_as_serial("march --flow cylinder --diameter 6 --Re 30 --wall fullway --outlet copy "
+                     "--steps 300 --lyapunov --modes 2",
+                     COLUMNS("drag", "lift_swing", "u_max", "lyapunov"), 1e-12,
+                     COLUMNS("outcome", "origin"));
+    assert_as_serial("march --flow taylor-green --lattice D3Q19 --N 12 --Re 20 --force-z "
+                     "1e-5*sin(t/9) --steps 99",
+                     COLUMNS("u_max"), 1e-15, COLUMNS("outcome"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(two_and_three_ranks_print_the_serial_result_once),
@@ -137,6 +150,7 @@ int main(void) {
         cmocka_unit_test(an_error_ends_every_rank_with_one_message),
         cmocka_unit_test(an_error_of_the_last_rank_alone_is_reported),
         cmocka_unit_test(ranks_that_know_only_their_pmix_rank_work_together),
+        cmocka_unit_test(ranks_march_as_one_process_does),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

@@ -6,7 +6,7 @@ import subprocess
 
 from lbeig import _library
 
-PARTIAL = {"Fields", "Steady"}
+PARTIAL = {"Fields"}
 
 
 def declared(base):

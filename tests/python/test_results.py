@@ -151,3 +151,12 @@ def test_a_gain_curve_is_the_same_if_it_is_asked_for_afterwards():
     problem = dict(flow="poiseuille", N=8, Re=50, alpha=1, time=2)
     lbeig.growth(**problem, plot="a.png")
     assert lbeig.growth(**problem).plot() == Path("a.png").read_bytes()
+
+
+def test_a_march_has_a_history_and_goes_on_from_its_result():
+    flow = dict(flow="cavity", N=8, Re=10, force="1e-5*sin(t/7)")
+    whole, first = lbeig.march(steps=30, **flow), lbeig.march(steps=13, **flow)
+    rest = lbeig.march(steps=17, base=first, **flow)
+    np.testing.assert_allclose(rest.populations(), whole.populations(), atol=1e-15)
+    assert rest.history()["step"][[0, -1]].tolist() == [13, 30]
+    assert rest.history()["u_max"][-1] == rest["u_max"][0]

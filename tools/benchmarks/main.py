@@ -13,6 +13,8 @@ import bulk
 import flows
 import growth
 import kernels
+import marches
+import outcomes
 import permeability
 import porous
 import schemes
@@ -44,6 +46,10 @@ BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "cavity-steady": (flows.steady, []),
     "cavity-verdict": (flows.verdict, []),
     "cavity-step": (flows.linearised_step, []),
+    "march": (marches.plane, []),
+    "march-cube": (marches.cube, []),
+    "march-variants": (marches.variants, []),
+    "outcomes": (outcomes.compare, []),
     "growth": (growth.gain_curve, []),
     "adjoint": (growth.adjoint, []),
     "permeability": (permeability.sphere_pack, []),

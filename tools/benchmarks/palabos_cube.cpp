@@ -1,8 +1,9 @@
 /* palabos-cube N RE STEPS
  *
  * The peer of `lbeig march` in 3D: Palabos's BGK on D3Q19, in a cube whose lid moves at 0.1. Its
- * walls bounce back and its lid is at equilibrium, which are its fastest rules, and its statistics are off. It prints the
- * seconds that its steps took, without its set-up, and the mean kinetic energy. */
+ * walls bounce back and its lid is at equilibrium, which are its fastest rules, and its statistics
+ * are off. It prints the seconds that its steps took, without its set-up, and the mean kinetic
+ * energy. */
 #include <palabos3D.h>
 
 /* One of the other files of templates does not compile. */
@@ -11,8 +12,8 @@
 #include <boundaryCondition/headers3D.hh>
 #include <coProcessors/headers3D.hh>
 #include <core/headers3D.hh>
-#include <latticeBoltzmann/headers3D.hh>
 #include <dataProcessors/headers3D.hh>
+#include <latticeBoltzmann/headers3D.hh>
 #include <multiBlock/headers3D.hh>
 #include <parallelism/headers3D.hh>
 
@@ -31,9 +32,12 @@ int main(int count, char **arguments) {
     const plint n = std::atol(arguments[1]);
     const Array<double, 3> rest(0, 0, 0), lid(0.1, 0, 0);
     const double rate = 1 / (0.5 + 3 * lid[0] * n / std::atof(arguments[2]));
-    MultiBlockLattice3D<double, DESCRIPTOR> lattice(n, n, n, new BGKdynamics<double, DESCRIPTOR>(rate));
-    const Box3D walls[] = {{0, 0, 0, n - 1, 0, n - 1}, {n - 1, n - 1, 0, n - 1, 0, n - 1},
-                           {0, n - 1, 0, 0, 0, n - 1}, {0, n - 1, 0, n - 1, 0, 0},
+    MultiBlockLattice3D<double, DESCRIPTOR> lattice(n, n, n,
+                                                    new BGKdynamics<double, DESCRIPTOR>(rate));
+    const Box3D walls[] = {{0, 0, 0, n - 1, 0, n - 1},
+                           {n - 1, n - 1, 0, n - 1, 0, n - 1},
+                           {0, n - 1, 0, 0, 0, n - 1},
+                           {0, n - 1, 0, n - 1, 0, 0},
                            {0, n - 1, 0, n - 1, n - 1, n - 1}};
     initializeAtEquilibrium(lattice, lattice.getBoundingBox(), 1., rest);
     for (const Box3D &wall : walls) {

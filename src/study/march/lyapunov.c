@@ -10,8 +10,10 @@
 
 #define MOST_RECORDS 4096
 
-/* A rate has settled if its error is this share of it, or would move the log by no more. */
-#define SETTLED 0.002
+/* A rate has settled if its error is this share of it, or would move the log by no more. Two rates
+ * that are close take a while to part, so it must also have so many records. */
+#define SETTLED 0.001
+#define FEWEST_RECORDS 64
 
 static int copy_of(const struct lyapunov *self, int index) {
     return 1 + index * self->stepper->parts;
@@ -125,7 +127,7 @@ bool lyapunov_rate(const struct lyapunov *self, int index, lbeig_disturbance *fo
     found->rate = slope_of(self, index, first, end);
     found->error =
         fabs(slope_of(self, index, first, middle + 1) - slope_of(self, index, middle, end)) / 2;
-    return found->error <= SETTLED * fmax(fabs(found->rate), 1 / half);
+    return end >= FEWEST_RECORDS && found->error <= SETTLED * fmax(fabs(found->rate), 1 / half);
 }
 
 /* ---- Labels ---- */

@@ -12,9 +12,6 @@
 /* The probes are sampled at least once in so many. */
 #define MOST_INTERVAL 256
 
-/* A nudge needs this share of the time so far to die down in. */
-#define NUDGE_SHARE 1.0
-
 /* Beside the run's own, an explanation holds a disturbance, a copy of both, and their fields. */
 #define EXPLAINED_STATES 6
 
@@ -109,8 +106,9 @@ static bool find_rates(const struct march *self) {
     return have_settled;
 }
 
-/* Whether the run can end here. A symmetry or an exact rest can hold it at a steady state that is
- * unstable, from which rounding would free any other code. So it is nudged first. */
+/* Whether the run can end here. A symmetry or an exact rest can hold it at a state that is
+ * unstable, from which rounding would free any other code. So it must survive a nudge first, or
+ * else go on. */
 static bool judge(struct march *self, bool is_last) {
     struct monitor *monitor = &self->monitor;
     const long time = self->stepper.time;
@@ -120,15 +118,18 @@ static bool judge(struct march *self, bool is_last) {
     }
     self->before = self->last;
     monitor_judge(monitor, is_last);
-    const bool has_time =
-        (double)(monitor->end - time) >= NUDGE_SHARE * (double)(time - monitor->begin);
-    if (monitor->is_final && monitor->calm_windows > 0 && self->nudge == 0 &&
-        self->run->rates == 0 && has_time && !is_last) {
+    if (is_last || !monitor->is_final) {
+        return is_last;
+    }
+    if (self->run->rates > 0 || self->nudge > 0) {
+        return find_rates(self);
+    }
+    if (monitor->end - time >= time - monitor->begin) { /* The noise has time to die down. */
         self->nudge = monitor_nudge(monitor);
         self->marched->nudged_at = (double)time;
         stepper_add_noise(&self->stepper, 0, self->nudge, NUDGE_SEED);
     }
-    return is_last || (monitor->is_final && find_rates(self));
+    return false;
 }
 
 /* Returns LBEIG_STOPPED with the run judged so far. */
@@ -166,6 +167,7 @@ static void summarise(struct march *self) {
         (size_t)((blew_up ? self->stepper.blew_up : self->stepper.time) - monitor->begin);
     marched->u_max = blew_up ? NAN : self->last.u_max;
     marched->period = blew_up ? NAN : monitor->period;
+    marched->cycle = blew_up ? NAN : monitor->cycle;
     marched->mass_drift = blew_up || self->model->lattice.fluid_q == 0 ? NAN : marched->mass_drift;
     for (int axis = 0; axis < 3; axis++) {
         marched->force[axis] = blew_up ? (lbeig_range){NAN, NAN, NAN} : monitor->force[axis];

@@ -20,8 +20,13 @@
 #define SAMPLED_SHARE 8
 #define LONGEST_LEAST_INTERVAL 32
 
-/* The noise of a nudge, over the tolerance. */
+/* A regular oscillation may have so many all the same, for its harmonics. */
+#define CYCLE_SAMPLES 128
+
+/* The noise of a nudge, over the tolerance. An orbit repeats less closely, and gets this share of
+ * the scale. */
 #define NUDGE 100
+#define ORBIT_NUDGE 1e-3
 
 /* The samples of a steady flow, which hold its staggered modes, may range over so many tolerances.
  */
@@ -269,9 +274,10 @@ static bool is_driven(const struct stepper *stepper) {
 }
 
 static void adapt_interval(struct monitor *self, double jump) {
-    if (jump > 2 * WANTED_JUMP && self->interval > self->least_interval) {
-        self->interval = even_within((double)self->interval * WANTED_JUMP / jump,
-                                     self->least_interval, self->most_interval);
+    const long least = even_within(self->cycle / CYCLE_SAMPLES, 2, self->least_interval);
+    if (jump > 2 * WANTED_JUMP && self->interval > least + least / 2) {
+        self->interval =
+            even_within((double)self->interval * WANTED_JUMP / jump, least, self->most_interval);
         keep_samples(self, 1, 1);
     } else if (!(jump > WANTED_JUMP / 2) && 2 * self->interval <= self->most_interval) {
         self->interval *= 2;
@@ -288,13 +294,16 @@ static void judge_rhythm(struct monitor *self, bool is_settled) {
     const struct rhythm rhythm = signals_rhythm(&signals);
     const double fine = self->fine_jump * (double)self->interval / 2;
     const bool is_resolved = fine <= 2 * rhythm.jump;
-    self->period = is_resolved ? rhythm.period * (double)self->interval : NAN;
+    const bool repeats = is_resolved && !isnan(rhythm.period) && is_driven(self->stepper);
+    self->cycle = is_resolved ? rhythm.cycle * (double)self->interval : NAN;
+    self->period = repeats ? rhythm.period * (double)self->interval : NAN;
     for (int axis = 0; axis < 3; axis++) {
         self->force[axis] = signals_range(&signals, self->compared + axis, rhythm.from, rhythm.to);
     }
-    if (is_resolved && rhythm.repeats && is_driven(self->stepper)) {
+    if (repeats) {
         self->outcome = LBEIG_PERIODIC;
-        self->is_final = drive_goes_on(self, self->stepper->time - span);
+        self->is_final = drive_goes_on(self, self->stepper->time - span) &&
+                         self->stepper->time - span > self->nudged;
     }
     adapt_interval(self, is_settled ? 0 : fmax(fine, rhythm.jump) / rhythm.swing);
 }
@@ -312,7 +321,7 @@ void monitor_judge(struct monitor *self, bool is_last) {
     judge_rhythm(self, is_settled);
     if (is_settled && self->flip > LARGEST_FLIP * self->scale) {
         self->outcome = LBEIG_PERIODIC;
-        self->period = 2;
+        self->period = self->cycle = 2;
     }
     open_window(self);
 }
@@ -321,5 +330,6 @@ double monitor_nudge(struct monitor *self) {
     self->scale = self->scale > 0 ? self->scale : SCALE_AT_REST;
     self->calm_windows = 0;
     self->is_final = false;
-    return NUDGE * allowed_change(self);
+    self->nudged = self->stepper->time;
+    return self->outcome == LBEIG_STEADY ? NUDGE * allowed_change(self) : ORBIT_NUDGE * self->scale;
 }

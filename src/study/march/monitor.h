@@ -31,7 +31,7 @@ struct monitor {
     /* The extremes of each signal in this window, and in the one before. */
     double least[2][MOST_SIGNALS], most[2][MOST_SIGNALS];
     double means[3][MOST_SIGNALS]; /* over two steps, at the ends of the latest windows */
-    long window_start, window_end;
+    long window_start, window_end, nudged;
     double flip, fine_jump; /* the most that a probe changed by in one step, and in two */
     int windows;
     int calm_windows; /* in a row, whose change was small and did not grow */
@@ -40,7 +40,7 @@ struct monitor {
     /* What it has concluded, at the end of the last window. */
     lbeig_outcome outcome;
     bool is_final; /* more steps would show nothing new */
-    double period;
+    double period, cycle;
     lbeig_range force[3];
 };
 
@@ -62,7 +62,7 @@ lbeig_status monitor_observe(struct monitor *self, lbeig_sample *sample, lbeig_e
 /* Judges the window, and starts the next. `is_last` joins it to the one before. */
 void monitor_judge(struct monitor *self, bool is_last);
 
-/* The size of the noise that tests a steady state. It must then settle anew. */
+/* The size of the noise that tests a state which has settled. It must then settle anew. */
 double monitor_nudge(struct monitor *self);
 
 #endif

@@ -7,6 +7,9 @@
 /* A state repeats within this share of its swing, which leaves room for interpolation. */
 #define REPEAT_TOLERANCE 1e-3
 
+/* Within this share it shows its main frequency, under any sound or weak subharmonic. */
+#define ROUGH_TOLERANCE 0.25
+
 /* It must do so for so many periods, of so many crossings at most. */
 #define FEWEST_PERIODS 4
 #define MOST_CROSSINGS_IN_PERIOD 8
@@ -85,11 +88,11 @@ static bool is_regular(const double *times, int count, int per_period) {
     return is_so;
 }
 
-static void take_periods(struct rhythm *rhythm, const double *times, int count, int per_period) {
+static double take_periods(struct rhythm *rhythm, const double *times, int count, int per_period) {
     const int periods = (count - 1) / per_period;
     rhythm->from = times[periods * per_period];
     rhythm->to = times[0];
-    rhythm->period = (rhythm->to - rhythm->from) / periods;
+    return (rhythm->to - rhythm->from) / periods;
 }
 
 /* Sets the swing and the jump, and returns the signal with that swing. */
@@ -113,7 +116,7 @@ static int find_lead(const struct signals *self, struct rhythm *rhythm, double *
 }
 
 struct rhythm signals_rhythm(const struct signals *self) {
-    struct rhythm rhythm = {.period = NAN, .to = (double)self->count - 1};
+    struct rhythm rhythm = {.period = NAN, .cycle = NAN, .to = (double)self->count - 1};
     double middle = NAN, times[MOST_CROSSINGS];
     const int lead = find_lead(self, &rhythm, &middle);
     int count = 0;
@@ -122,16 +125,14 @@ struct rhythm signals_rhythm(const struct signals *self) {
             times[count++] = crossing_after(self, lead, i - 1, middle);
         }
     }
-    for (int n = 1; n <= MOST_CROSSINGS_IN_PERIOD && count > FEWEST_PERIODS * n; n++) {
-        const bool is_even = is_regular(times, count, n);
-        rhythm.repeats =
-            is_even && mismatch(self, times, count, n) <= REPEAT_TOLERANCE * rhythm.swing;
-        if (rhythm.repeats || (is_even && n == 1)) {
-            take_periods(&rhythm, times, count, n);
+    const int most = (int)fmin(MOST_CROSSINGS_IN_PERIOD, (count - 1.) / FEWEST_PERIODS);
+    for (int n = 1; n <= most && isnan(rhythm.period); n++) {
+        const double miss =
+            is_regular(times, count, n) ? mismatch(self, times, count, n) / rhythm.swing : 1;
+        if (miss <= ROUGH_TOLERANCE && isnan(rhythm.cycle)) {
+            rhythm.cycle = take_periods(&rhythm, times, count, n);
         }
-        if (rhythm.repeats) {
-            break;
-        }
+        rhythm.period = miss <= REPEAT_TOLERANCE ? take_periods(&rhythm, times, count, n) : NAN;
     }
     return rhythm;
 }

@@ -15,8 +15,8 @@ struct signals {
 struct rhythm {
     double swing;    /* the largest range of a signal */
     double jump;     /* the largest change from one sample to the next */
-    double period;   /* or NaN, if the signal of that range is not regular */
-    bool repeats;    /* all of them do, within a thousandth of the swing */
+    double period;   /* after which all repeat, within a thousandth of the swing; or NaN */
+    double cycle;    /* after which they do so roughly, which may be a part of that; or NaN */
     double from, to; /* whole periods, or else all the samples */
 };
 

@@ -17,8 +17,8 @@
 
 struct cure {
     struct point point;
-    char flags[160];
-    double scale; /* of its steps */
+    char flags[160]; /* "with --ramp 480" */
+    double scale;    /* of its steps */
 };
 
 /* Each changes a copy of the point, or returns false if it does not apply. */
@@ -31,8 +31,7 @@ static bool change(struct cure *cure, const struct option *option, double value)
         return false;
     }
     const char *name = settings_value_name(settings, setting, value);
-    text_append(cure->flags, sizeof cure->flags, "%s--%s ", cure->flags[0] ? " " : "",
-                option->name);
+    text_append(cure->flags, sizeof cure->flags, " --%s ", option->name);
     if (name) {
         text_append(cure->flags, sizeof cure->flags, "%s", name);
     } else {
@@ -201,7 +200,7 @@ static void report_cure(const struct cure *cure, const lbeig_marched *marched,
         text_append(time, sizeof time, " (%.3g L/U)",
                     (double)marched->steps / march_time_unit(&cure->point));
     }
-    results_note(results, "A cure: with %s it survived %zu steps%s, and was %s.", cure->flags,
+    results_note(results, "A cure: %s it survived %zu steps%s, and was %s.", cure->flags,
                  marched->steps, time, lbeig_outcome_name(marched->outcome));
 }
 
@@ -215,7 +214,7 @@ lbeig_status cure_find(const struct point *point, const lbeig_marched *failed,
                  failed->steps);
     }
     for (size_t i = 0; i < sizeof recipes / sizeof *recipes && !is_cured; i++) {
-        struct cure cure = {*point, .scale = 1};
+        struct cure cure = {*point, "with", .scale = 1};
         lbeig_marched *marched = NULL;
         const lbeig_status status = follow_recipe(recipes[i], failed, &cure)
                                         ? run_cure(&cure, failed, &marched, error)
@@ -231,7 +230,7 @@ lbeig_status cure_find(const struct point *point, const lbeig_marched *failed,
         TRY(status);
     }
     if (settings->points == 1 && tried[0]) {
-        results_note(results, "It still blew up with %s.", tried);
+        results_note(results, "It still blew up %s.", tried);
     }
     if (settings->points == 1 && !is_cured) {
         results_note(results, "No cure was found. Try a lower speed, more viscosity%s.",

@@ -10,6 +10,9 @@
  * the speed of the flow. */
 #define SHOWN_SPEEDS 2
 
+/* So would the vorticity on a body, and hide its wake. That scale ends at so many U / L. */
+#define SHOWN_VORTICITY 5
+
 static void add_curve(struct figure *figure, const struct table *history, const char *x,
                       const char *y, size_t first, int colour, const char *label) {
     figure_layer(figure, LAYER_LINE, colour, label);
@@ -60,22 +63,39 @@ static void draw_history(const struct results *results, struct figure *figure) {
     }
 }
 
+/* Ends the scale of colour of the latest panel at a value, unless that is NaN. */
+static void limit_colour(struct figure *figure, double most) {
+    struct axis *colour = &figure->panels[figure->panel_count - 1].colour;
+    if (!figure->failed) {
+        colour->low = fmax(colour->low, -most);
+        colour->high = fmin(colour->high, most);
+    }
+}
+
+static void draw_flow(const lbeig_marched *marched, const struct domain *domain, const char *title,
+                      struct figure *figure) {
+    const lbeig_fields *fields = marched->fields;
+    const bool is_plane = fields->dimension == 2 && fields->size[0] > 1 && fields->size[1] > 1;
+    const bool blew_up = marched->outcome == LBEIG_BLOWS_UP;
+    if (is_plane && !blew_up && marched->outcome != LBEIG_STEADY) {
+        const bool has_body = !isnan(marched->force->mean);
+        plot_disturbance(figure, fields, domain, title);
+        limit_colour(figure, has_body ? SHOWN_VORTICITY * marched->speed / marched->length : NAN);
+    } else {
+        plot_steady(figure, fields, domain, title);
+        limit_colour(figure,
+                     blew_up ? SHOWN_SPEEDS * fmax(marched->speed, marched->cause.u_max) : NAN);
+    }
+}
+
 static void draw_fields(const lbeig_marched *marched, const struct domain *domain,
                         struct figure *figure) {
     const lbeig_fields *fields = marched->fields;
-    const bool is_plane = fields->dimension == 2 && fields->size[0] > 1 && fields->size[1] > 1;
     char title[LABEL_SIZE];
     snprintf(title, sizeof title, "The %s at step %.0f", fields->has_flow ? "flow" : "state",
              marched->state.time);
     if (fields->has_flow) {
-        const bool shows_vortices =
-            is_plane && marched->outcome != LBEIG_STEADY && marched->outcome != LBEIG_BLOWS_UP;
-        (shows_vortices ? plot_disturbance : plot_steady)(figure, fields, domain, title);
-    }
-    if (marched->outcome == LBEIG_BLOWS_UP && fields->has_flow && !figure->failed) {
-        struct axis *colour = &figure->panels[figure->panel_count - 1].colour;
-        colour->high =
-            fmin(colour->high, SHOWN_SPEEDS * fmax(marched->speed, marched->cause.u_max));
+        draw_flow(marched, domain, title, figure);
     }
     for (int m = fields->has_flow ? 1 + fields->dimension : 0;
          m < fields->moment_count && figure->panel_count + 1 < MAX_PANELS; m++) {

@@ -94,7 +94,7 @@ void march_rows_add(struct table *rows, const struct point *point, const lbeig_m
         TABLE_FILL(rows, row, lbeig_marched, marched);
         table_set_text(rows, row, "outcome", lbeig_outcome_name(marched->outcome));
         table_set(rows, row, "time", (double)marched->steps / unit);
-        table_set(rows, row, "strouhal", scaled / marched->period);
+        table_set(rows, row, "strouhal", scaled / marched->cycle);
         table_set(rows, row, "blow_up_rate", blew_up / (double)marched->steps);
         table_set(rows, row, "doubling_time",
                   isnan(marched->cause.onset) ? NAN : M_LN2 / cause->rate);
@@ -206,7 +206,7 @@ static void explain_survival(const lbeig_marched *marched, struct results *resul
     };
     results_note(results, "The run survived %zu step%s, and %s. That says nothing of a longer one.",
                  marched->steps, marched->steps == 1 ? "" : "s", ends[marched->outcome]);
-    if (marched->outcome == LBEIG_UNSTEADY && !isnan(marched->period)) {
+    if (marched->outcome == LBEIG_UNSTEADY && !isnan(marched->cycle)) {
         results_note(
             results,
             "It oscillates regularly, but does not yet repeat itself; give it more --time.");
@@ -244,9 +244,9 @@ void march_explain(const struct point *point, const lbeig_marched *marched,
     } else {
         explain_survival(marched, results);
     }
-    if (!isnan(marched->nudged_at) && marched->outcome != LBEIG_STEADY) {
-        results_note(results,
-                     "It had settled by t = %.0f, but left that state after a little noise.",
+    if (!isnan(marched->nudged_at) &&
+        (marched->outcome == LBEIG_UNSTEADY || marched->outcome == LBEIG_BLOWS_UP)) {
+        results_note(results, "It had settled by t = %.0f, but did not again after a little noise.",
                      marched->nudged_at);
     }
     explain_thin_axes(point, marched, results);
