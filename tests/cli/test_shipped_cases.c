@@ -17,10 +17,11 @@ static void assert_quiet(const char *path, const char *messages) {
     }
 }
 
-/* The tests of `reproduce` take the paper's hundred values of xi; here two will do. */
+/* The tests of `reproduce` take the paper's hundred values of xi; here two will do. The wake of
+ * mode A takes minutes. */
 static const char *shortcut(const char *path) {
     const bool sweeps_xi = strstr(path, "/paper/") && !strstr(read_file(path), "\nxi =");
-    return sweeps_xi ? "--xi 0.3,0.8 --summary" : "";
+    return sweeps_xi ? "--xi 0.3,0.8 --summary" : strstr(path, "mode-a") ? "--time 0.5" : "";
 }
 
 static int run_case(const char *path, const struct stat *file, int type, struct FTW *place) {
