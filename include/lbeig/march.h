@@ -12,7 +12,7 @@
 #define LBEIG_MAX_RATES 32
 
 /* Zeroed but for its steps, it starts at equilibrium in the problem's uniform state, or at a
- * scheme's initial values. */
+ * scheme's initial values, with noise of the size of rounding. */
 typedef struct lbeig_run {
     long steps; /* at most */
     long ramp;  /* until this time the sides and the force rise from 0, as half a cosine */

@@ -42,6 +42,7 @@ VECTORISED void stepper_judge(struct stepper *self, struct span span, const doub
     }
     for (size_t cell = span.begin; signs > INT64_MAX && cell < span.end && cell < self->grid.cells;
          cell++) {
+        // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): native code has written it.
         const double own = health[cell - span.begin];
         if (cell_is_fluid(self->model->domain.cell[self->sector.first + cell]) &&
             !(own > 0 && own <= DBL_MAX)) {
@@ -176,7 +177,7 @@ VECTORISED static void run_shifts(const struct work *work, double *re, double *i
                 re[to + n] = creal(factor) * real - cimag(factor) * imaginary;
                 im[to + n] = creal(factor) * imaginary + cimag(factor) * real;
             }
-        } else if (from != to) {
+        } else if (re && from != to) {
             memcpy(re + to, re + from, count * sizeof *re);
         }
     }

@@ -76,7 +76,7 @@ VECTORISED static double sum_of_fluid(const unsigned char *kind, size_t count, d
 #pragma omp simd reduction(+ : sum)
     for (size_t i = 0; i < count; i++) {
         const double value = values[i];
-        values[i] = (kind[i] == CELL_EDGE) | (kind[i] == CELL_INTERIOR) ? value : 0;
+        values[i] = ((kind[i] == CELL_EDGE) | (kind[i] == CELL_INTERIOR)) ? value : 0;
         sum += values[i];
     }
     return sum;

@@ -142,7 +142,7 @@ int moment_scheme_equilibrium_at(const struct collision *collision,
                                  const struct scheme_formula *values, const double position[3],
                                  double *f) {
     const struct moment_scheme *self = collision->moments;
-    double conserved[MAX_CONSERVED];
+    double conserved[MAX_CONSERVED] = {0};
     moment_scheme_values_at(self, values, position, conserved);
     int first = 0, faulty = 0;
     for (int i = self->scheme->conserved - 1; i >= 0; i--) {

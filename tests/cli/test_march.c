@@ -56,7 +56,7 @@ TEST(a_steady_run_stops_early_at_the_steady_state) {
     static const char *const flows[] = {"--flow cavity --N 20 --Re 50",
                                         "--flow cavity --N 17 --Re 30 --wall zou-he",
                                         "--flow cavity --N 16 --Re 30 --wall bfl1 --xi 0.3",
-                                        WAKE "--Re 20",
+                                        (WAKE "--Re 20"),
                                         "--flow forced --N 12 --shape 0.5-hypot(x,y) --force 1e-14",
                                         "--flow cavity --domain cube --N 8 --Re 10"};
     for (size_t i = 0; i < COUNT(flows); i++) {
@@ -174,7 +174,8 @@ TEST(a_drive_that_does_not_change_has_powers_of_the_step_as_multipliers) {
 
 TEST(the_leading_rate_is_that_of_the_spectrum) {
     static const char *const problems[] = {
-        "--N 8 --wall dl --xi 0.2", "--domain periodic --N 9 --ux 0.4 --tau 0.55 --collision bgk",
+        "--N 8 --wall dl --xi 0.2",
+        "--flow through --Nx 12 --Ny 6 --Re 5 --outlet anti-bounce-back",
         "--flow cavity --N 12 --Re 20 --beta 2", "--flow couette --N 10 --Re 20 --alpha 1"};
     for (size_t i = 0; i < COUNT(problems); i++) {
         const char *run = lbeig_csv("march %s --lyapunov --steps 30000", problems[i]);
@@ -265,6 +266,43 @@ TEST(an_interrupt_keeps_the_history_and_the_state) {
     assert_near(csv_number(read_file("on.csv"), 0, "step"), steps, 0);
 }
 
+TEST(a_run_waits_for_its_drive_to_change) {
+    const char *jet = lbeig_csv("march --N 16 --tau 0.6 --collision bgk --steps 40000 --explain "
+                                "none --top-velocity 0.05+0.45*(1+tanh((t-20000)/100))*x^4");
+    assert_string_equal(csv_text(jet, 0, "outcome"), "blows up");
+    static const char *const lids[] = {"cos(2*pi*t/100)*(t<20000?1:0)", "cos(2*pi*t/(100+t/5000))",
+                                       "cos(2*pi*t/100)*(1-t/1e6)"};
+    for (size_t i = 0; i < COUNT(lids); i++) {
+        const char *csv =
+            lbeig_csv("march --N 10 --tau 0.6 --steps 40000 --top-velocity 0.1*%s", lids[i]);
+        assert_true(csv_number(csv, 0, "steps") > 20000);
+    }
+    assert_true(csv_number(lbeig_csv("march " SHAKEN), 0, "steps") < 100000);
+    assert_fails("modes --N 10 --period 100 --top-velocity 0.05*cos(2*pi*t/100)+0.05*x^4*cos(t/7)",
+                 2, "do not repeat");
+}
+
+TEST(a_uniform_flow_has_the_rounding_of_any_code) {
+    const char *flow = "march --domain periodic --N 16 --tau 0.51 --collision bgk --ux 0.45";
+    assert_string_equal(csv_text(lbeig_csv("%s --lyapunov", flow), 0, "outcome"), "blows up");
+    assert_string_equal(csv_text(lbeig_csv("%s --steps 380", flow), 0, "outcome"), "blows up");
+}
+
+TEST(a_cure_does_more_than_put_a_blow_up_off) {
+    const char *csv = lbeig_csv("march " CAVITY "--N 24 --Re 1000 --steps 300");
+    assert_null(strstr(csv_text(csv, 0, "cure"), "ramp"));
+    csv = lbeig_csv("march " CAVITY "--N 24 --Re 1000 --equilibrium incompressible");
+    assert_string_equal(csv_text(csv, 0, "cure"), "with --collision cumulant and no --equilibrium");
+    csv = lbeig_csv("march --N 16 --tau 0.5135 --collision bgk --top-velocity 0.1 --steps 20000");
+    assert_string_equal(csv_text(csv, 0, "cure"), "with --ramp 320");
+}
+
+TEST(one_step_has_the_whole_force) {
+    const char *settled = lbeig_csv("march " WAKE "--Re 10 --save-state s.state");
+    const char *next = lbeig_csv("march " WAKE "--Re 10 --base s.state --steps 1");
+    assert_near(csv_number(next, 0, "drag") / csv_number(settled, 0, "drag"), 1, 1e-3);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(runs_blow_up_at_the_steps_of_the_model),
@@ -284,6 +322,10 @@ int main(void) {
         cmocka_unit_test(a_verdict_tells_of_a_run_that_blows_up),
         cmocka_unit_test(bad_input_is_refused_with_its_cause),
         cmocka_unit_test(an_interrupt_keeps_the_history_and_the_state),
+        cmocka_unit_test(a_run_waits_for_its_drive_to_change),
+        cmocka_unit_test(a_uniform_flow_has_the_rounding_of_any_code),
+        cmocka_unit_test(a_cure_does_more_than_put_a_blow_up_off),
+        cmocka_unit_test(one_step_has_the_whole_force),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

@@ -115,9 +115,13 @@ void flow_rows_explain(const struct settings *settings, struct results *results,
     const double rate =
         -mode->gamma_r - log(model_neutral_radius(model)) / fmax(model_period(model), 1);
     const bool grows = rate > 0;
-    results_note(results, "%s is %s, lives %s, and %s every %.4g steps (%.3g L/U).", subject,
+    char time[32] = "";
+    if (model->base && model->base->speed > 0) {
+        snprintf(time, sizeof time, " (%.3g L/U)", log(2) / fabs(rate) / model_time_unit(model));
+    }
+    results_note(results, "%s is %s, lives %s, and %s every %.4g steps%s.", subject,
                  lbeig_origin_name(mode->origin), mode->place, grows ? "doubles" : "halves",
-                 log(2) / fabs(rate), log(2) / fabs(rate) / model_time_unit(model));
+                 log(2) / fabs(rate), time);
     if (grows && results->stability.verdict == LBEIG_UNSTABLE) {
         advise(settings, results, mode);
     }

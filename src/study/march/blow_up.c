@@ -116,7 +116,7 @@ static lbeig_status describe(struct replay *self, const lbeig_sample *now, size_
     const bool has_grown = growth >= log(LEAST_GROWTH);
     lbeig_fields_destroy(cause->fields);
     *cause = (lbeig_cause){has_grown ? self->onset.time : NAN, has_grown ? self->onset.u_max : NAN,
-                           .disturbance = {growth / (now->time - self->onset.time), NAN}};
+                           .disturbance = {.rate = growth / (now->time - self->onset.time), NAN}};
     int x[3];
     box_position(domain->size, cell, x);
     domain_position(domain, x, (int[3]){0}, 0, cause->position);
@@ -185,7 +185,8 @@ static lbeig_status repeat(struct replay *self, double nudge, const lbeig_solver
         TRY(is_held ? LBEIG_OK : follow(self, next == last, error));
         next += (long)fmax(fmin((double)steps / SURVEYS, (double)(last - next) / CLOSING_SHARE), 1);
     }
-    marched->u_max = marched->history[marched->sample_count - 1].u_max;
+    const double u_max = marched->history[marched->sample_count - 1].u_max;
+    marched->u_max = isinf(u_max) ? NAN : u_max;
     return LBEIG_OK;
 }
 

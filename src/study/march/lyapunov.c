@@ -140,7 +140,7 @@ static lbeig_status find_multiplier(const struct stepper *stepper, int copy,
     const struct sector *sector = &stepper->sector;
     double sums[3] = {0}; /* before with before, with after, and after with after */
     for (struct row_walk at = {0}; sector_next_row(sector, &at);) {
-        for (int part = 0; part < stepper->parts; part++) {
+        for (int part = 0; part < (pair->im ? 2 : 1); part++) {
             const double before = (part ? pair->im : pair->re)[at.index];
             const double after = *stepper_at(stepper, copy + part, at.node.cell, at.j);
             short_add(3, 1 / stepper->model->lattice.w[at.j],

@@ -165,7 +165,7 @@ static void summarise(struct march *self) {
     marched->outcome = blew_up ? LBEIG_BLOWS_UP : monitor->outcome;
     marched->steps =
         (size_t)((blew_up ? self->stepper.blew_up : self->stepper.time) - monitor->begin);
-    marched->u_max = blew_up ? NAN : self->last.u_max;
+    marched->u_max = blew_up || isinf(self->last.u_max) ? NAN : self->last.u_max;
     marched->period = blew_up ? NAN : monitor->period;
     marched->cycle = blew_up ? NAN : monitor->cycle;
     marched->mass_drift = blew_up || self->model->lattice.fluid_q == 0 ? NAN : marched->mass_drift;
@@ -257,10 +257,11 @@ lbeig_status lbeig_march_run(const lbeig_problem *problem, const lbeig_solver *s
     lbeig_marched *made = allocate(1, sizeof *made);
     SCOPED(march_release) struct march self = {problem, solver, run, .marched = made};
     if (made) {
-        *made = (lbeig_marched){.mass_drift = NAN,
-                                .nudged_at = NAN,
-                                .history = allocate(MOST_HISTORY, sizeof *made->history),
-                                .cause = {NAN, NAN, {NAN, NAN, NAN}, {NAN, NAN}}};
+        *made = (lbeig_marched){
+            .mass_drift = NAN,
+            .nudged_at = NAN,
+            .history = allocate(MOST_HISTORY, sizeof *made->history),
+            .cause = {NAN, NAN, {NAN, NAN, NAN}, .disturbance = {.rate = NAN, .error = NAN}}};
     }
     const lbeig_status status =
         team_conclude(solver ? solver->team : NULL,

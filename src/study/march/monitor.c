@@ -41,9 +41,14 @@
 /* A staggered mode that a wall excites has less than this share of the scale. */
 #define LARGEST_FLIP 0.1
 
-/* A drive is tried at so many later times at most. Its range may grow by this share. */
-#define MOST_DRIVE_TIMES 1000000
+/* The future of a drive is tried at so many places and times in all, and at so many times at least.
+ * It may depart from its past by this share of its range. */
+#define DRIVE_TRIALS 4e6
+#define FEWEST_DRIVE_TIMES 1e4
 #define DRIVE_SLACK 0.01
+
+/* After a nudge, a steady run goes on to this multiple of its time, unless the noise has died. */
+#define NUDGED_LIFE 3
 
 static long even_within(double steps, long least, long most) {
     return (long)fmax(fmin(steps, (double)most), (double)least) / 2 * 2;
@@ -171,7 +176,10 @@ lbeig_status monitor_advance(struct monitor *self, lbeig_error *error) {
     struct stepper *stepper = self->stepper;
     const long next = stepper->time + self->interval;
     if (next > self->end) {
-        return stepper_advance(stepper, self->end - stepper->time, error);
+        const bool is_only = stepper->time == self->begin; /* The start has no force of its own. */
+        TRY(stepper_advance(stepper, self->end - stepper->time, error));
+        self->count -= is_only;
+        return is_only ? take_sample(self, error) : LBEIG_OK;
     }
     if (next >= self->window_end || next + self->interval > self->end) {
         memmove(self->means[1], self->means[0], 2 * sizeof *self->means);
@@ -251,18 +259,38 @@ static double change_in(const struct monitor *self, bool with_last) {
     return change;
 }
 
-/* Whether what drives the flow will stay within the range that it has had since some time. */
-static bool drive_goes_on(const struct monitor *self, long since) {
-    const lbeig_problem *problem = self->stepper->problem;
-    const long now = self->stepper->time, stride = (self->end - since) / MOST_DRIVE_TIMES + 1;
-    double least = INFINITY, most = -INFINITY;
-    bool goes_on = since >= self->stepper->ramp;
-    for (long time = since; problem->clock && goes_on && time < self->end; time += stride) {
-        const double drive = drive_at(problem, (double)time);
-        least = time <= now ? fmin(least, drive) : least;
-        most = time <= now ? fmax(most, drive) : most;
-        const double slack = DRIVE_SLACK * (most - least) + self->tolerance * fabs(most);
-        goes_on = drive >= least - slack && drive <= most + slack;
+static double drive(const struct monitor *self, double time) {
+    return drive_at(&self->stepper->model->domain, self->stepper->problem, time);
+}
+
+static lbeig_range drive_range(const struct monitor *self, long from, long to) {
+    const long stride = (long)((double)(to - from) / FEWEST_DRIVE_TIMES) + 1;
+    lbeig_range range = {NAN, NAN, NAN};
+    for (long time = from; time <= to; time += stride) {
+        const double value = drive(self, (double)time);
+        range = (lbeig_range){NAN, fmin(range.least, value), fmax(range.most, value)};
+    }
+    return range;
+}
+
+/* Whether what drives the flow will go on as it has since some time: with this period, within the
+ * same range, and with all of that range at the end. */
+static bool drive_goes_on(const struct monitor *self, long since, double period) {
+    const long now = self->stepper->time;
+    if (!self->stepper->problem->clock || since < self->stepper->ramp) {
+        return since >= self->stepper->ramp;
+    }
+    const lbeig_range past = drive_range(self, since, now),
+                      last = drive_range(self, self->end - (now - since), self->end);
+    const double slack = DRIVE_SLACK * (past.most - past.least) + self->tolerance * fabs(past.most);
+    const double times =
+        fmax(DRIVE_TRIALS / longest_side(&self->stepper->model->domain) / 2, FEWEST_DRIVE_TIMES);
+    const long stride = (long)((double)(self->end - now) / times) + 1;
+    bool goes_on = last.least <= past.least + slack && last.most >= past.most - slack;
+    for (long time = now; goes_on && time < self->end; time += stride) {
+        const double value = drive(self, (double)time);
+        goes_on = value >= past.least - slack && value <= past.most + slack &&
+                  fabs(value - drive(self, (double)time - period)) <= slack;
     }
     return goes_on;
 }
@@ -286,9 +314,9 @@ static void adapt_interval(struct monitor *self, double jump) {
 }
 
 static void judge_rhythm(struct monitor *self, bool is_settled) {
-    const long span = (self->stepper->time - self->begin) / RHYTHM_SHARE;
-    const size_t count =
-        is_settled ? 1 : (size_t)fmin((double)(span / self->interval + 1), (double)self->count);
+    const long span = (self->stepper->time - self->begin) / RHYTHM_SHARE,
+               samples = span / self->interval + 1;
+    const size_t count = is_settled ? 1 : (size_t)fmin((double)samples, (double)self->count);
     const struct signals signals = {latest(self) - (count - 1) * (size_t)width_of(self), count,
                                     width_of(self), self->compared};
     const struct rhythm rhythm = signals_rhythm(&signals);
@@ -302,10 +330,16 @@ static void judge_rhythm(struct monitor *self, bool is_settled) {
     }
     if (repeats) {
         self->outcome = LBEIG_PERIODIC;
-        self->is_final = drive_goes_on(self, self->stepper->time - span) &&
-                         self->stepper->time - span > self->nudged;
+        self->is_final = self->stepper->time - span > self->nudged &&
+                         drive_goes_on(self, self->stepper->time - span, self->period);
     }
     adapt_interval(self, is_settled ? 0 : fmax(fine, rhythm.jump) / rhythm.swing);
+}
+
+/* What is left of the noise may be below the tolerance, and yet be a mode that grows. */
+static bool has_outlived_noise(const struct monitor *self) {
+    return self->stepper->time - self->begin >= NUDGED_LIFE * (self->nudged - self->begin) ||
+           change_in(self, false) <= allowed_change(self) / NUDGE;
 }
 
 void monitor_judge(struct monitor *self, bool is_last) {
@@ -317,7 +351,8 @@ void monitor_judge(struct monitor *self, bool is_last) {
     self->calm_windows = is_settled && !grows ? self->calm_windows + 1 : 0;
     self->range = range;
     self->outcome = is_settled ? LBEIG_STEADY : LBEIG_UNSTEADY;
-    self->is_final = self->calm_windows >= 2 && drive_goes_on(self, self->window_start);
+    self->is_final = self->calm_windows >= 2 && has_outlived_noise(self) &&
+                     drive_goes_on(self, self->window_start, 1);
     judge_rhythm(self, is_settled);
     if (is_settled && self->flip > LARGEST_FLIP * self->scale) {
         self->outcome = LBEIG_PERIODIC;

@@ -198,7 +198,8 @@ static lbeig_status converge(struct orbit_search *self, double *size, lbeig_erro
     return LBEIG_OK;
 }
 
-static lbeig_status check_period(const lbeig_problem *problem, lbeig_error *error) {
+static lbeig_status check_period(const struct domain *domain, const lbeig_problem *problem,
+                                 lbeig_error *error) {
     if (!problem->clock || problem->period < 1) {
         return REFUSE(error, "period", "%s",
                       problem->clock ? "must be 1 step or more"
@@ -206,9 +207,9 @@ static lbeig_status check_period(const lbeig_problem *problem, lbeig_error *erro
     }
     double largest = 0, miss = 0;
     for (int t = 0; t < problem->period; t++) {
-        const double drive = drive_at(problem, t);
+        const double drive = drive_at(domain, problem, t);
         largest = fmax(largest, fabs(drive));
-        miss = fmax(miss, fabs(drive_at(problem, (double)t + problem->period) - drive));
+        miss = fmax(miss, fabs(drive_at(domain, problem, (double)t + problem->period) - drive));
     }
     return miss <= PERIOD_TOLERANCE * largest
                ? LBEIG_OK
@@ -250,6 +251,7 @@ static lbeig_status find_orbit(struct model *model, const lbeig_problem *problem
                                const lbeig_solver *solver, lbeig_error *error) {
     SCOPED(orbit_search_release) struct orbit_search self = {.solver = solver};
     double residual = 0;
+    TRY(check_period(&model->domain, problem, error));
     TRY(prepare(&self, model, problem, error));
     TRY(converge(&self, &residual, error));
     stepper_write(&self.map.stepper, 0, 1, self.map.orbit);
@@ -265,7 +267,6 @@ static lbeig_status find_orbit(struct model *model, const lbeig_problem *problem
 
 lbeig_status model_create_periodic(const lbeig_problem *problem, const lbeig_solver *solver,
                                    struct model **model, lbeig_error *error) {
-    TRY(check_period(problem, error));
     if (solver->team || solver->left_vectors || solver->route == LBEIG_SHIFT_INVERT) {
         return REFUSE(error, "period", "%s",
                       solver->team           ? "runs in one process; start without mpirun"

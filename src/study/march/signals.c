@@ -117,7 +117,7 @@ static int find_lead(const struct signals *self, struct rhythm *rhythm, double *
 
 struct rhythm signals_rhythm(const struct signals *self) {
     struct rhythm rhythm = {.period = NAN, .cycle = NAN, .to = (double)self->count - 1};
-    double middle = NAN, times[MOST_CROSSINGS];
+    double middle = NAN, times[MOST_CROSSINGS] = {0};
     const int lead = find_lead(self, &rhythm, &middle);
     int count = 0;
     for (size_t i = self->count; i-- > 1 && count < MOST_CROSSINGS;) {

@@ -3,6 +3,10 @@
 /* The equilibrium is found for so many nodes at a time. */
 #define BLOCK_NODES 128
 
+/* A start has noise of so many roundings of its speed, which the first steps do not round away. */
+#define START_ROUNDINGS 16
+#define START_SEED 7
+
 struct start {
     struct stepper *stepper;
     const lbeig_run *run;
@@ -124,7 +128,7 @@ static lbeig_status set_flow(const struct start *self, const struct walk *at, do
 
 static void set_block(struct start *self) {
     const int q = self->stepper->model->lattice.q;
-    double f[BLOCK_NODES][q];
+    double f[BLOCK_NODES][q > 0 ? q : 1];
     program_run(self->equilibrium, self->count,
                 &(struct view){*self->conserved, MAX_CONSERVED, MAX_CONSERVED, 1},
                 (struct view){*f, q, q, 1});
@@ -159,51 +163,84 @@ static lbeig_status take_equilibria(struct start *self, lbeig_error *error) {
     return LBEIG_OK;
 }
 
+static lbeig_status start_at_equilibrium(struct start *self, lbeig_error *error) {
+    const struct model *model = self->stepper->model;
+    const bool has_flow = self->run->start || self->run->initial;
+    if (!has_flow && !scheme_has_initial_values(self->stepper->problem->scheme) &&
+        model->domain.nodes == model->domain.fluid_nodes) {
+        return LBEIG_OK;
+    }
+    if (has_flow && model->lattice.fluid_q == 0) {
+        return REFUSE(error, self->run->start ? "base" : "initial",
+                      "gives a flow, and this scheme has no fluid; it starts from a state that it "
+                      "has saved, or from the initial values in its file");
+    }
+    TRY(collision_trace_equilibrium(&model->collision, &self->equilibrium, error));
+    const lbeig_status status = take_equilibria(self, error);
+    free(self->equilibrium);
+    return status;
+}
+
+/* Our arithmetic keeps a uniform or a symmetric flow exactly so. That of other codes does not. */
+static void add_rounding(const struct stepper *stepper) {
+    const lbeig_problem *problem = stepper->problem;
+    double speed = fmax(problem->speed, magnitude_of(problem->velocity));
+    for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        speed = fmax(speed, magnitude_of(problem->side_flow[side].velocity));
+    }
+    stepper_add_noise(stepper, 0, START_ROUNDINGS * DBL_EPSILON * speed, START_SEED);
+}
+
 lbeig_status start_run(struct stepper *stepper, const lbeig_run *run, lbeig_error *error) {
-    const struct model *model = stepper->model;
     const lbeig_state *given = run->start;
     struct start self = {stepper, run, .count = 0};
     TRY(given ? check_grid(&self, error) : LBEIG_OK);
     stepper->ramp = run->ramp;
     stepper->time = given ? (long)given->time : 0;
-    if (given && given->populations && given->q == model->lattice.q && self.is_padded) {
+    if (given && given->populations && given->q == stepper->model->lattice.q && self.is_padded) {
         return run->initial ? REFUSE(error, "base", "is a whole state, so give no other start")
                             : take_populations(&self, error);
     }
-    if (!given && !run->initial && !scheme_has_initial_values(stepper->problem->scheme) &&
-        model->domain.nodes == model->domain.fluid_nodes) {
-        return LBEIG_OK;
-    }
-    if ((given || run->initial) && model->lattice.fluid_q == 0) {
-        return REFUSE(error, given ? "base" : "initial",
-                      "gives a flow, and this scheme has no fluid; it starts from a state that it "
-                      "has saved, or from the initial values in its file");
-    }
-    TRY(collision_trace_equilibrium(&model->collision, &self.equilibrium, error));
-    const lbeig_status status = take_equilibria(&self, error);
-    free(self.equilibrium);
-    return status;
+    TRY(start_at_equilibrium(&self, error));
+    add_rounding(stepper);
+    return LBEIG_OK;
 }
 
-/* The weights and the points are random, so that no change cancels or hides by design. */
-double drive_at(const lbeig_problem *problem, double time) {
+/* What a side imposes at as many places as the box is long: in 2D, beside each of its nodes. */
+static double side_drive(const struct domain *domain, const lbeig_side_flow *flow, int side,
+                         uint64_t *seed) {
+    const int normal = side / 2, scattered = domain->dimension == 3 ? (normal + 1) % 3 : -1;
+    double sum = 0;
+    for (int k = 0; k < longest_side(domain); k++) {
+        int x[3], outward[3] = {0};
+        double point[3], weights[4], values[4] = {0};
+        for (int axis = 0; axis < 3; axis++) {
+            const int size = domain->size[axis];
+            x[axis] = axis == normal      ? side % 2 * (size - 1)
+                      : axis == scattered ? (int)((random_uniform(seed) + 1) / 2 * size)
+                                          : k % size;
+            outward[axis] = axis == normal ? 2 * (side % 2) - 1 : 0;
+        }
+        domain_point(domain, x, outward, 0.5, point);
+        flow->profile(flow->profile_context, point, values, values + 3);
+        random_fill(seed, 4, weights);
+        const double drive = short_dot(4, weights, values);
+        sum += isfinite(drive) ? drive : 0; /* A formula need not hold where a solid covers it. */
+    }
+    return sum;
+}
+
+/* The weights are random, so that no change cancels by design. */
+double drive_at(const struct domain *domain, const lbeig_problem *problem, double time) {
     uint64_t seed = 1;
-    double force[3], weights[4], point[3];
+    double force[3], weights[3];
     memcpy(force, problem->force, sizeof force);
     problem->clock(problem->clock_context, time, force);
     random_fill(&seed, 3, weights);
     double sum = short_dot(3, weights, force);
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const lbeig_side_flow *flow = &problem->side_flow[side];
-        if (flow->profile) {
-            double values[4] = {0};
-            random_fill(&seed, 4, weights);
-            for (int axis = 0; axis < 3; axis++) {
-                point[axis] = axis == side / 2 ? 2 * (side % 2) - 1 : random_uniform(&seed) / 100;
-            }
-            flow->profile(flow->profile_context, point, values, values + 3);
-            sum += short_dot(4, weights, values);
-        }
+        sum += flow->profile ? side_drive(domain, flow, side, &seed) : 0;
     }
     return sum;
 }

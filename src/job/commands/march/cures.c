@@ -1,8 +1,11 @@
 /* Changes that may keep a run from blowing up. The least drastic come first, and each is run. */
+#include "base/vector.h"
+#include "boundary/boundary.h"
 #include "boundary/closure.h"
 #include "input/text.h"
 #include "job/commands/march/march.h"
 #include "job/settings/flow_settings.h"
+#include "scheme/methods.h"
 
 /* A ramp lets sound cross the box so many times. */
 #define RAMP_CROSSINGS 20
@@ -11,6 +14,9 @@
  * as the run that failed. */
 #define CURED_TIME 50
 #define CURED_FACTOR 20
+
+/* A ramp may only put a blow-up off, by some times its length. */
+#define OUTLASTED_RAMPS 10
 
 /* With more populations than this, the cures take long enough to be announced. */
 #define NOTICED_UNKNOWNS 1e5
@@ -46,7 +52,12 @@ static bool with_ramp(struct cure *cure, const lbeig_marched *failed) {
     const double steps =
         RAMP_CROSSINGS * fmax(point->nodes[0], fmax(point->nodes[1], point->nodes[2]));
     const bool starts_at_rest = !point_start(point) && !settings_find(point->settings, OPT(base));
-    return starts_at_rest && failed->speed > 0 && point_number(point, OPT(ramp), 0) < steps &&
+    bool is_driven = point->problem.speed > 0 || !is_zero_vector(point->problem.force);
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        is_driven |= side_flow_drives(&point->problem.side_flow[side]);
+    }
+    (void)failed;
+    return starts_at_rest && is_driven && point_number(point, OPT(ramp), 0) < steps &&
            change(cure, OPT(ramp), steps);
 }
 
@@ -98,6 +109,10 @@ static bool change_collision(struct cure *cure, lbeig_collision_kind kind) {
             text_append(cure->flags, sizeof cure->flags, " and no --%s", setting->option->name);
         }
     }
+    if (collision_method(kind)->equilibrium && settings_find(settings, OPT(equilibrium))) {
+        point_move(&cure->point, OPT(equilibrium), LBEIG_EQUILIBRIUM_DEFAULT);
+        text_append(cure->flags, sizeof cure->flags, " and no --equilibrium");
+    }
     return true;
 }
 
@@ -122,7 +137,8 @@ static bool with_more_nodes(struct cure *cure, const lbeig_marched *failed) {
     const struct option *const *sizes =
         OPTION_LIST(OPT(N), OPT(Nx), OPT(Ny), OPT(Nz), OPT(radius), OPT(diameter), OPT(ramp));
     const double viscosity = point_viscosity(point);
-    if (failed->speed != point->problem.speed || point->problem.clock || point->problem.scheme ||
+    (void)failed;
+    if (point->problem.clock || point->problem.scheme ||
         settings_find_any(point->settings, OPTION_LIST(OPT(mask), OPT(base), OPT(length),
                                                        OPT(force), OPT(force_y), OPT(force_z)))) {
         return false;
@@ -176,8 +192,12 @@ static lbeig_status run_cure(const struct cure *cure, const lbeig_marched *faile
     } else if (!settings_find(point->settings, OPT(time))) {
         run.steps = lround(fmin((double)run.steps, enough + (double)run.ramp));
     }
-    /* A ramp that only puts the blow-up off until after the run is no cure. */
-    run.steps = lround(fmax((double)run.steps, (double)run.ramp + 2 * (double)failed->steps));
+    const double delay =
+        fmin(CURED_FACTOR * (double)failed->steps, OUTLASTED_RAMPS * (double)run.ramp);
+    if (run.ramp > 0) {
+        run.steps =
+            lround(fmax((double)run.steps, (double)(run.ramp + (long)failed->steps) + delay));
+    }
     run.rates = 0;
     lbeig_error cause;
     const lbeig_status status = lbeig_march_run(&point->problem, &solver, &run, marched, &cause);
@@ -207,7 +227,7 @@ static void report_cure(const struct cure *cure, const lbeig_marched *marched,
 lbeig_status cure_find(const struct point *point, const lbeig_marched *failed,
                        struct results *results, lbeig_error *error) {
     const struct settings *settings = point->settings;
-    char tried[400] = "";
+    char tried[sizeof recipes / sizeof *recipes * 2 * sizeof((struct cure *)0)->flags] = "";
     bool is_cured = false;
     if (settings->points == 1 && point_unknowns(point) > NOTICED_UNKNOWNS) {
         host_say(settings->host, "the run blows up at step %zu; trying cures, which Ctrl-C skips",

@@ -78,6 +78,11 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
         of_one->option != OPT(history)) {
         host_warn(settings->host, "with --explain none, a run that blows up leaves no state");
     }
+    const lbeig_run run = march_run_of(point);
+    if (run.start && run.ramp > 0 && (double)run.ramp <= run.start->time) {
+        host_warn(settings->host, "--ramp %ld is over, since this state has t = %.0f", run.ramp,
+                  run.start->time);
+    }
     TRY(check_start(point, error));
     return settings_find(settings, OPT(plot)) ? sweep_picture_check(settings, error) : LBEIG_OK;
 }

@@ -38,7 +38,7 @@ static void draw_history(const struct results *results, struct figure *figure) {
     const bool is_scaled = results->point.problem.speed > 0 && !blew_up;
     const char *x = is_scaled ? "time" : "step";
     struct panel panel = {.x.label = is_scaled ? "time, in L/U" : "step",
-                          .y = {"u_{max}", blew_up}};
+                          .y = {"u_{max}", .logarithmic = blew_up}};
     snprintf(panel.title, sizeof panel.title,
              blew_up ? "It %s at step %zu" : "It is %s after %zu steps",
              lbeig_outcome_name(marched->outcome), marched->steps);
@@ -47,7 +47,7 @@ static void draw_history(const struct results *results, struct figure *figure) {
     if (table_has_numbers(history, "disturbance")) {
         mark_onset(figure, history, "u_max", marched->cause.onset);
         figure_panel(figure, (struct panel){"A disturbance at the scale of the grid", .x = panel.x,
-                                            .y = {"its peak", true}});
+                                            .y = {"its peak", .logarithmic = true}});
         add_curve(figure, history, x, "disturbance", 0, 1, NULL);
         mark_onset(figure, history, "disturbance", marched->cause.onset);
     } else if (table_has_numbers(history, "drag")) {
@@ -137,9 +137,9 @@ void march_draw(const struct settings *settings, const struct results *results,
             draw_fields(results->marched, &domain, figure);
         }
     } else {
-        (void)sweep_picture_draw(
-            settings, &results->rows, key, y,
-            (struct panel){.y = {is_time ? "time that the run lasted" : NULL, is_time}},
-            "Threshold of survival", figure);
+        (void)sweep_picture_draw(settings, &results->rows, key, y,
+                                 (struct panel){.y = {is_time ? "time that the run lasted" : NULL,
+                                                      .logarithmic = is_time}},
+                                 "Threshold of survival", figure);
     }
 }

@@ -3,11 +3,19 @@
 #include "input/text.h"
 #include "job/commands/march/march.h"
 
+#include <float.h>
+
 /* A run that loses or gains this share of its mass in all its steps gets a note. */
 #define NOTED_LEAK 1e-4
 
 /* Past this speed the Mach number is over a half, and the scheme no longer describes a fluid. */
 #define TOO_FAST 0.3
+
+/* A wake whose lift swings by less than this share of its drag has not begun to shed. */
+#define SYMMETRIC_LIFT 1e-4
+
+/* A rate that is so many times its error is not 0, however short the run. */
+#define CLEAR_RATE 100
 
 const struct column march_columns[] = {
     {"critical", SIGNIFICANT(4)},
@@ -186,7 +194,9 @@ static void explain_rates(const lbeig_marched *marched, struct results *results)
     if (marched->outcome == LBEIG_BLOWS_UP || isnan(leading->error)) {
         return;
     }
-    if (fabs(leading->rate) <= 2 * leading->error + 1 / (double)marched->steps) {
+    const double doubt = fmin(2 * leading->error + 1 / (double)marched->steps,
+                              CLEAR_RATE * (leading->error + DBL_EPSILON));
+    if (fabs(leading->rate) <= doubt) {
         results_note(results,
                      "The leading rate cannot be told from 0 in this time. Mass, and the phase "
                      "of a periodic flow, have that rate.");
@@ -198,7 +208,8 @@ static void explain_rates(const lbeig_marched *marched, struct results *results)
     }
 }
 
-static void explain_survival(const lbeig_marched *marched, struct results *results) {
+static void explain_survival(const struct point *point, const lbeig_marched *marched,
+                             struct results *results) {
     static const char *const ends[] = {
         [LBEIG_UNSTEADY] = "has not settled",
         [LBEIG_STEADY] = "is steady",
@@ -210,6 +221,19 @@ static void explain_survival(const lbeig_marched *marched, struct results *resul
         results_note(
             results,
             "It oscillates regularly, but does not yet repeat itself; give it more --time.");
+    }
+    if (marched->outcome == LBEIG_STEADY && isnan(marched->nudged_at) && marched->rate_count == 0) {
+        results_note(results, "It had no time for the noise that would show an unstable state.");
+    }
+    if (marched->outcome == LBEIG_UNSTEADY && point_dimension(point) > 1 &&
+        marched->force[1].most - marched->force[1].least <
+            SYMMETRIC_LIFT * fabs(marched->force[0].mean)) {
+        results_note(results, "The wake is still symmetric. If it sheds at all, it does so sooner "
+                              "from --initial 0,0.001.");
+    }
+    if (marched->u_max > TOO_FAST && !point->problem.scheme) {
+        results_note(results, "Its largest speed is %.2g, at which the scheme describes no fluid.",
+                     marched->u_max);
     }
     if (fabs(marched->mass_drift) * (double)marched->steps > NOTED_LEAK &&
         marched->outcome == LBEIG_STEADY) {
@@ -242,7 +266,7 @@ void march_explain(const struct point *point, const lbeig_marched *marched,
     if (marched->outcome == LBEIG_BLOWS_UP) {
         explain_blow_up(point, marched, results);
     } else {
-        explain_survival(marched, results);
+        explain_survival(point, marched, results);
     }
     if (!isnan(marched->nudged_at) &&
         (marched->outcome == LBEIG_UNSTEADY || marched->outcome == LBEIG_BLOWS_UP)) {
