@@ -48,7 +48,7 @@ LBEIG_API void lbeig_job_destroy(lbeig_job *job);
 
 /* Running. */
 
-/* What the calling program offers a job, and wants of it. Zeroed, it is nothing. The two functions
+/* What the calling program offers a job, and wants of it. Zeroed, it is nothing. The functions
  * may call lbeig_job_cancel() on the job, and nothing else. */
 typedef struct lbeig_host {
     /* Gets the fraction of the whole job, and may cancel it. The fraction is 1 in the last call
@@ -56,19 +56,23 @@ typedef struct lbeig_host {
     lbeig_progress_function progress;
     /* Gets each line of lbeig_job_message() as it arises. */
     void (*message)(void *context, const char *text);
-    void *context; /* for both */
+    void *context; /* for all three */
     FILE *output;  /* gets what the program prints on standard output */
     /* The points of a sweep may be computed side by side, in forked processes that end before the
      * run does. Allow it only while no other thread is in lbeig, BLAS or OpenMP. */
     bool may_fork;
     bool left_vectors; /* the job's modes are to have their left eigenvectors too */
+    /* Gets a line that tells how a long verdict stands. Each replaces the last, and none is kept.
+     */
+    void (*status)(void *context, const char *text);
 } lbeig_host;
 
 /* Computes the job, and writes the files that its settings name. `host` may be NULL.
  *
  * A point that fails does not end a sweep. Its row says why in the columns `status` and `message`,
  * and the run returns LBEIG_NOT_CONVERGED, or LBEIG_BAD_INPUT if a point was refused. A job that is
- * cancelled returns LBEIG_STOPPED, and has the rows of the points that it finished. */
+ * cancelled returns LBEIG_STOPPED, and has the rows of the points that it finished. A single
+ * verdict keeps its bound. */
 LBEIG_API lbeig_status lbeig_job_run(lbeig_job *job, const lbeig_host *host, lbeig_error *error);
 
 /* Asks the job to stop, which it does when it next reports progress. Any thread or signal handler

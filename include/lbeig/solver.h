@@ -19,6 +19,13 @@ typedef enum lbeig_route {
  * is unknown. Return 0 to go on; anything else ends the analysis with LBEIG_STOPPED. */
 typedef int (*lbeig_progress_function)(void *context, double fraction);
 
+/* How a verdict stands while it is sought. A number that is not known is NaN. */
+typedef struct lbeig_outlook {
+    const char *phase;   /* "marching a random disturbance" */
+    double growth_bound; /* so far, as in lbeig_stability */
+    double seconds_left; /* a rough guess */
+} lbeig_outlook;
+
 typedef struct lbeig_solver {
     lbeig_route route;
     double tolerance;                 /* a pair has converged when |A v - z v| <= tolerance |v| */
@@ -26,6 +33,8 @@ typedef struct lbeig_solver {
     void *progress_context;
     bool left_vectors; /* keep each mode's left eigenvector too, for lbeig_modes_vector() */
     const struct lbeig_team *team; /* NULL; the program `lbeig` puts its MPI processes here */
+    /* Or NULL. A verdict on one wave vector, or on a bounded domain, calls it before `progress`. */
+    void (*outlook)(void *progress_context, const lbeig_outlook *outlook);
 } lbeig_solver;
 
 /* LBEIG_AUTO, a tolerance of 1e-10 and no progress function. */

@@ -36,6 +36,9 @@ typedef struct lbeig_stability {
     double mass_drift;  /* as in lbeig_summary */
     double velocity[3]; /* of the uniform flow that was judged, if the question leaves it open */
     double fold;        /* of the steady state, as in lbeig_steady */
+    /* No mode grows faster than by exp(growth_bound) in a step. That is as sure as a verdict, and
+     * may be known without one, even after LBEIG_STOPPED. It is 0 if the scheme is stable. */
+    double growth_bound;
 } lbeig_stability;
 
 /* Finds the spectral radius of the step, over all wave vectors. LBEIG_BULK is unbounded along every

@@ -20,6 +20,7 @@ int console_show_progress(void *unused, double fraction);
 
 /* Starts the bar, which ends at the fraction 1. It appears only on a terminal, and only once the
  * work has taken a while. */
+void console_show_status(void *unused, const char *text);
 void console_start_bar(const char *label);
 
 /* From now on Ctrl-C, SIGTERM and SIGHUP end the process and leave nothing behind. A `job` that has

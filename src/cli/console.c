@@ -8,21 +8,26 @@
 #include <omp.h>
 #include <poll.h>
 #include <pthread.h>
+
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 enum {
     BAR_WIDTH = 30,
     RUNNER_WIDTH = 3, /* the cells that run along the bar while the fraction is unknown */
     FRAMES_PER_SECOND = 10,
-    FRAMES_UNSEEN = 4 /* so that a quick command shows no bar */
+    FRAMES_UNSEEN = 4,      /* so that a quick command shows no bar */
+    FIRST_LINE_SECONDS = 5, /* where there is no terminal. Each later line waits twice as long, */
+    LONGEST_SILENCE = 60    /* up to this */
 };
 
 static struct {
     const char *label; /* NULL if there is no bar */
     _Atomic double fraction;
     pthread_t painter;
-    int stop[2];     /* a pipe, a byte in which ends the painter */
-    bool is_visible; /* guarded by the lock of stderr */
+    int stop[2];      /* a pipe, a byte in which ends the painter */
+    bool is_visible;  /* guarded by the lock of stderr, */
+    char status[200]; /* and so is this */
 } bar;
 
 static void draw(int frame, double seconds) {
@@ -36,18 +41,42 @@ static void draw(int frame, double seconds) {
     if (done >= 0) {
         snprintf(percent, sizeof percent, " %3.0f%%", floor(100 * done));
     }
+    struct winsize window = {.ws_col = 0};
+    char line[sizeof bar.status + 100];
     flockfile(stderr);
-    fprintf(stderr, "\r%s [%s]%s %.0f s\033[K", bar.label, cells, percent, seconds);
+    if (bar.status[0]) {
+        snprintf(line, sizeof line, "%.0f s: %s", seconds, bar.status);
+    } else {
+        snprintf(line, sizeof line, "%s [%s]%s %.0f s", bar.label, cells, percent, seconds);
+    }
+    (void)ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
+    fprintf(stderr, "\r%.*s\033[K", window.ws_col - 1, line);
     bar.is_visible = true;
     funlockfile(stderr);
 }
 
+/* Returns whether there was a status to print. */
+static bool print_status(double seconds) {
+    flockfile(stderr);
+    const bool has_status = bar.status[0] != '\0';
+    if (has_status) {
+        fprintf(stderr, "lbeig: after %.0f s: %s\n", seconds, bar.status);
+    }
+    funlockfile(stderr);
+    return has_status;
+}
+
 static void *paint(void *unused) {
     const double started = omp_get_wtime();
+    const bool is_terminal = isatty(STDERR_FILENO);
+    double next_line = FIRST_LINE_SECONDS;
     struct pollfd stop = {.fd = bar.stop[0], .events = POLLIN};
     for (int frame = 1; poll(&stop, 1, 1000 / FRAMES_PER_SECOND) <= 0; frame++) {
-        if (frame >= FRAMES_UNSEEN) {
-            draw(frame, omp_get_wtime() - started);
+        const double seconds = omp_get_wtime() - started;
+        if (is_terminal && frame >= FRAMES_UNSEEN) {
+            draw(frame, seconds);
+        } else if (!is_terminal && seconds >= next_line && print_status(seconds)) {
+            next_line = seconds + fmin(seconds, LONGEST_SILENCE);
         }
     }
     return unused;
@@ -61,7 +90,7 @@ static void erase(void) {
 void console_start_bar(const char *label) {
     bar.label = label;
     bar.fraction = -1;
-    if (!isatty(STDERR_FILENO) || !ranks_is_first() || pipe(bar.stop) != 0 ||
+    if (!ranks_is_first() || pipe(bar.stop) != 0 ||
         pthread_create(&bar.painter, NULL, paint, NULL) != 0) {
         bar.label = NULL;
     }
@@ -78,6 +107,13 @@ int console_show_progress(void *unused, double fraction) {
         bar.label = NULL;
     }
     return 0;
+}
+
+void console_show_status(void *unused, const char *text) {
+    (void)unused;
+    flockfile(stderr);
+    snprintf(bar.status, sizeof bar.status, "%s", text);
+    funlockfile(stderr);
 }
 
 void console_say(void *unused, const char *text) {

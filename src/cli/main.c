@@ -76,8 +76,8 @@ static lbeig_status read_request(const char *const *arguments, lbeig_job **job,
 }
 
 static lbeig_status run(lbeig_job *job, lbeig_error *error) {
-    const lbeig_host host = {console_show_progress, console_say, .output = stdout,
-                             .may_fork = true};
+    const lbeig_host host = {console_show_progress, console_say, .output = stdout, .may_fork = true,
+                             .status = console_show_status};
     job_join(job, ranks_team(), ranks_is_first());
     console_start_bar(lbeig_job_command(job));
     signals_watch(job);

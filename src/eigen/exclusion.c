@@ -27,6 +27,10 @@
  * z^m. */
 #define PLACING_SHARE 0.25
 
+/* The ceiling is sought from this growth over the whole march, in steps of this factor. */
+#define LEAST_CEILING 0.5
+#define CEILING_STEP 1.05
+
 /* Numbers of work space for each column, which lets LAPACK take its blocked path. */
 #define WORK_PER_COLUMN 64
 
@@ -204,24 +208,48 @@ static struct candidate place(const struct fit *self, double complex root) {
     const double misfit = cabs(column_of(self, self->columns - 1)[self->columns - 1]);
     const bool is_mirrored = cimag(z) < 0 && !self->record->op->is_complex;
     return (struct candidate){PLACED, is_mirrored ? conj(z) : z, misfit / (norm * m * cabs(root)),
-                              count_cluster(self, root)};
+                              .count = count_cluster(self, root)};
+}
+
+/* The outermost root on whose ray the bound leaves room at |z^m| = `circle` or beyond, or NULL. */
+static const double complex *open_root(const struct fit *self, double circle) {
+    for (const double complex *root = self->roots; root < self->roots + self->record->count - 1;
+         root++) {
+        if (may_hold_eigenvalue(self, fmax(cabs(*root), circle) * cexp(I * carg(*root)))) {
+            return root;
+        }
+    }
+    return NULL;
+}
+
+static bool grid_is_open(const struct fit *self, double circle) {
+    const int points = GRID_DENSITY * self->record->count;
+    for (int i = 0; i < points; i++) {
+        if (may_hold_eigenvalue(self, circle * cexp(2 * M_PI * I * i / points))) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static struct candidate outermost_candidate(const struct fit *self, double radius) {
-    const int count = self->record->count;
     const double circle = pow(radius, self->record->stride);
-    for (const double complex *root = self->roots; root < self->roots + count - 1; root++) {
-        if (may_hold_eigenvalue(self, fmax(cabs(*root), circle) * cexp(I * carg(*root)))) {
-            return place(self, *root);
-        }
+    const double complex *root = open_root(self, circle);
+    if (root) {
+        return place(self, *root);
     }
-    const int points = GRID_DENSITY * count;
-    for (int i = 0; i < points; i++) {
-        if (may_hold_eigenvalue(self, circle * cexp(2 * M_PI * I * i / points))) {
-            return (struct candidate){.kind = UNPLACED};
-        }
+    return (struct candidate){.kind = grid_is_open(self, circle) ? UNPLACED : NO_CANDIDATE};
+}
+
+/* Each circle but the last is refuted at once, by one of the outermost roots. */
+static double find_ceiling(const struct fit *self) {
+    const struct record *record = self->record;
+    double growth = LEAST_CEILING / record->steps;
+    while (growth < 1 && (open_root(self, exp(growth * record->stride)) ||
+                          grid_is_open(self, exp(growth * record->stride)))) {
+        growth *= CEILING_STEP;
     }
-    return (struct candidate){.kind = NO_CANDIDATE};
+    return growth < 1 ? exp(growth) : INFINITY;
 }
 
 static lbeig_status fit_init(struct fit *self, const struct eigenpair *const found[],
@@ -255,6 +283,7 @@ lbeig_status exclusion_find_candidate(const struct record *record,
     const lbeig_status status = fit_init(&fit, found, found_count, error);
     if (status == LBEIG_OK) {
         *candidate = outermost_candidate(&fit, radius);
+        candidate->ceiling = find_ceiling(&fit);
     }
     arena_release(&fit.arena);
     return status;

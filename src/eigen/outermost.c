@@ -1,8 +1,6 @@
 #include "eigen/outermost.h"
 
 #include "base/threads.h"
-#include "eigen/discs.h"
-#include "eigen/exclusion.h"
 
 #include <math.h>
 
@@ -41,21 +39,26 @@
 #define BUDGET_IN_DISCS 30
 #define MOST_STEPS 1e8
 
-struct outermost {
-    struct routed_search *routed;
-    const struct outermost_request *request;
-    struct record record;
-    int other_vectors; /* that the record's sketches have room for */
-    struct discs discs;
-    double march_seconds, disc_seconds, most_seconds; /* by the model of costs */
-};
+/* The march starts with this share of its usual length, so that quick growth is seen early. */
+#define FIRST_SHARE (1. / 32)
+
+/* Without discs it takes these shares of the time of a power: to bound the spectrum, and to rule
+ * out all of it beyond a given radius. It is left out if a short power costs less than these fits.
+ */
+#define BOUNDING_SHARE 0.03
+#define EXCLUDING_SHARE 0.25
+#define FEWEST_FITS 100
+#define SHORT_POWER 200
+
+/* A candidate plainly grows if the march has amplified it by so many factors e. */
+#define PLAIN_GROWTH 2
 
 static lbeig_status give_up(lbeig_error *error) {
     return FAIL(error, LBEIG_NOT_CONVERGED, "the march has not ruled out other modes in time");
 }
 
 static double radius_wanted(const struct outermost *self) {
-    const struct outermost_request *request = self->request;
+    const struct outermost_request *request = &self->request;
     double radius = request->least_radius;
     for (int i = 0; i < self->discs.found_count; i++) {
         if (!request->passes_over(request->context, self->discs.found[i])) {
@@ -81,11 +84,32 @@ static double usual_disc_seconds(const struct routed_search *routed) {
     return cost.setup_seconds + SOLVES_PER_PAIR * pairs_for(USUAL_CANDIDATES) * cost.apply_seconds;
 }
 
+static double least_fit_seconds(void) {
+    return FIT_SECONDS * pow(FEWEST_SNAPSHOTS, 3);
+}
+
+/* By the modes that survive the march so far, unless it has grown. */
+static double power_seconds(const struct outermost *self) {
+    const struct linop *op = self->routed->search.op;
+    if (self->record.steps == 0) {
+        return route_power_seconds(self->routed, SHORT_POWER);
+    }
+    const double survivors = fmin(record_survivors(&self->record), (double)op->order);
+    return route_power_seconds(self->routed, power_expected(op, self->routed->strategy.count,
+                                                            self->record.steps, survivors));
+}
+
+static double usual_march_seconds(const struct outermost *self) {
+    return self->has_discs ? USUAL_DISCS * usual_disc_seconds(self->routed)
+                           : BOUNDING_SHARE * power_seconds(self);
+}
+
 /* Doubles the march. An odd stride keeps z = 1 and z = -1 apart. */
 static lbeig_status march_on(struct outermost *self, lbeig_error *error) {
     const struct search *search = &self->routed->search;
-    const double seconds =
-        fmax(self->march_seconds, USUAL_DISCS * usual_disc_seconds(self->routed));
+    const double usual = usual_march_seconds(self);
+    const double first = fmin(fmax(FIRST_SHARE * usual, least_fit_seconds() / FIT_SHARE), usual);
+    const double seconds = fmax(self->march_seconds, first);
     const double steps = seconds / route_step_seconds(search->op);
     if (self->record.steps + steps > MOST_STEPS) {
         return give_up(error);
@@ -137,51 +161,79 @@ static lbeig_status run_local_search(struct outermost *self, struct local_search
     return sketches_are_full ? march_on(self, error) : LBEIG_OK;
 }
 
+static bool is_resolved(const struct outermost *self) {
+    return self->candidate.kind == PLACED &&
+           self->candidate.error * self->record.steps <= RESOLVED_ERROR;
+}
+
+bool outermost_shows_growth(const struct outermost *self) {
+    const double growth = cabs(self->candidate.z) - self->candidate.error - 1;
+    return self->is_open && is_resolved(self) && growth * self->record.steps >= PLAIN_GROWTH;
+}
+
+bool outermost_is_scouting(const struct outermost *self) {
+    return self->is_open && M_SQRT2 * self->march_seconds < usual_march_seconds(self);
+}
+
 /* A candidate is sought by shift-invert if it plainly lies outside the radius, where no march could
  * rule it out, or if that costs less than marching on. */
-static lbeig_status search_or_march(struct outermost *self, struct candidate candidate,
+static lbeig_status search_or_march(struct outermost *self, double most_seconds,
                                     lbeig_error *error) {
-    if (self->march_seconds + self->disc_seconds > self->most_seconds) {
+    if (self->march_seconds + self->disc_seconds > most_seconds) {
         return give_up(error);
     }
-    if (candidate.kind == UNPLACED || candidate.error * self->record.steps > RESOLVED_ERROR) {
+    const bool is_early = outermost_is_scouting(self) && !outermost_shows_growth(self);
+    if (!is_resolved(self) || is_early) {
         return march_on(self, error);
     }
-    const struct local_search local = plan_local_search(self, candidate);
+    const struct candidate candidate = self->candidate;
     const bool is_unavoidable = cabs(candidate.z) - candidate.error >= radius_wanted(self);
+    if (!self->has_discs) {
+        return is_unavoidable ? give_up(error) : march_on(self, error);
+    }
+    const struct local_search local = plan_local_search(self, candidate);
     const bool pays =
         self->disc_seconds + local.seconds / 2 <= self->march_seconds &&
         CANDIDATES_PER_DOUBLING * local.seconds <= candidate.count * self->march_seconds;
     return is_unavoidable || pays ? run_local_search(self, local, error) : march_on(self, error);
 }
 
-static lbeig_status find_candidate(const struct outermost *self, struct candidate *candidate,
-                                   lbeig_error *error) {
+static lbeig_status find_candidate(struct outermost *self, lbeig_error *error) {
+    const struct discs *discs = &self->discs;
     const bool withheld = threads_withhold(0);
     const lbeig_status status =
-        exclusion_find_candidate(&self->record, self->discs.found, self->discs.found_count,
-                                 radius_wanted(self), candidate, error);
+        exclusion_find_candidate(&self->record, discs->found, discs->found_count,
+                                 radius_wanted(self), &self->candidate, error);
     threads_release(withheld);
-    return status;
+    TRY(status);
+    double ceiling = self->candidate.ceiling;
+    for (int i = 0; i < discs->found_count; i++) {
+        ceiling = fmax(ceiling, cabs(discs->found[i]->z) + discs->found[i]->residual);
+    }
+    self->ceiling = fmin(self->ceiling, ceiling);
+    return LBEIG_OK;
+}
+
+static lbeig_status scout(struct outermost *self, lbeig_error *error) {
+    TRY(march_on(self, error));
+    return find_candidate(self, error);
 }
 
 static lbeig_status run(struct outermost *self, lbeig_error *error) {
-    const struct linop *op = self->routed->search.op;
-    TRY(record_init(&self->record, op, error));
-    TRY(march_on(self, error));
-    const double power = power_expected(op, self->routed->strategy.count, self->record.steps,
-                                        record_survivors(&self->record));
-    self->most_seconds = fmax(route_power_seconds(self->routed, power),
-                              BUDGET_IN_DISCS * usual_disc_seconds(self->routed));
-    for (;;) {
-        struct candidate candidate;
-        TRY(find_candidate(self, &candidate, error));
-        if (candidate.kind == NO_CANDIDATE) {
-            break;
-        }
-        TRY(search_or_march(self, candidate, error));
+    TRY(self->record.steps == 0 ? scout(self, error) : find_candidate(self, error));
+    while (self->candidate.kind != NO_CANDIDATE && outermost_is_scouting(self) &&
+           !outermost_shows_growth(self)) {
+        TRY(scout(self, error));
     }
-    return discs_hand_over(&self->discs, radius_wanted(self), self->request->with_bounds, error);
+    const double most_seconds =
+        self->has_discs
+            ? fmax(power_seconds(self), BUDGET_IN_DISCS * usual_disc_seconds(self->routed))
+            : (radius_wanted(self) > 0) * EXCLUDING_SHARE * power_seconds(self);
+    while (self->candidate.kind != NO_CANDIDATE) {
+        TRY(search_or_march(self, most_seconds, error));
+        TRY(find_candidate(self, error));
+    }
+    return discs_hand_over(&self->discs, radius_wanted(self), self->request.with_bounds, error);
 }
 
 /* A short march shows whether a power would be short enough to be the quicker. */
@@ -190,8 +242,7 @@ static lbeig_status is_worthwhile(const struct routed_search *routed, bool *wort
     const struct search *search = &routed->search;
     const lbeig_route asked = search->solver->route;
     const double bytes = USUAL_DISCS * cost_at(routed, 1).bytes;
-    const double seconds =
-        2 * USUAL_DISCS * usual_disc_seconds(routed) + FIT_SECONDS * pow(FEWEST_SNAPSHOTS, 3);
+    const double seconds = 2 * USUAL_DISCS * usual_disc_seconds(routed) + least_fit_seconds();
     *worthwhile = (asked == LBEIG_AUTO || asked == LBEIG_SHIFT_INVERT) && memory_fits(bytes) &&
                   (asked == LBEIG_AUTO ? seconds < route_dense_seconds(search->op)
                                        : seconds < PATIENCE_SECONDS);
@@ -209,26 +260,61 @@ static lbeig_status is_worthwhile(const struct routed_search *routed, bool *wort
     return LBEIG_OK;
 }
 
-lbeig_status outermost_find(struct routed_search *routed, const struct outermost_request *request,
-                            bool *is_found, lbeig_error *error) {
-    *is_found = false;
-    bool worthwhile = false;
-    if (routed->strategy.inverter.create && !routed->search.op->team &&
-        routed->search.op->order >= LEAST_ORDER) {
-        TRY(is_worthwhile(routed, &worthwhile, error));
-    }
-    if (!worthwhile) {
+lbeig_status outermost_init(struct outermost *self, struct routed_search *routed,
+                            lbeig_error *error) {
+    const struct linop *op = routed->search.op;
+    *self = (struct outermost){routed, .discs.routed = routed, .ceiling = INFINITY};
+    if (op->team || op->order < LEAST_ORDER) {
         return LBEIG_OK;
     }
-    struct outermost self = {.routed = routed, .request = request, .discs.routed = routed};
-    const lbeig_status status = run(&self, error);
-    discs_release(&self.discs);
-    record_release(&self.record);
-    *is_found = status == LBEIG_OK;
-    if (*is_found) {
-        routed->route = LBEIG_SHIFT_INVERT;
-        return LBEIG_OK;
+    TRY(routed->strategy.inverter.create ? is_worthwhile(routed, &self->has_discs, error)
+                                         : LBEIG_OK);
+    self->is_open = self->has_discs || (route_first(routed) == LBEIG_ARNOLDI &&
+                                        power_seconds(self) > FEWEST_FITS * least_fit_seconds());
+    return self->is_open ? record_init(&self->record, op, error) : LBEIG_OK;
+}
+
+void outermost_release(struct outermost *self) {
+    discs_release(&self->discs);
+    record_release(&self->record);
+    self->is_open = false;
+}
+
+/* Giving up is no failure. */
+static lbeig_status close_unless_ok(struct outermost *self, lbeig_status status) {
+    if (status != LBEIG_OK) {
+        outermost_release(self);
+        search_release(&self->routed->search);
     }
-    search_release(&routed->search);
     return status == LBEIG_NOT_CONVERGED ? LBEIG_OK : status;
+}
+
+lbeig_status outermost_scout(struct outermost *self, lbeig_error *error) {
+    return close_unless_ok(self, scout(self, error));
+}
+
+lbeig_status outermost_find(struct outermost *self, const struct outermost_request *request,
+                            bool *is_found, lbeig_error *error) {
+    self->request = *request;
+    TRY(self->is_open ? close_unless_ok(self, run(self, error)) : LBEIG_OK);
+    *is_found = self->is_open;
+    if (*is_found) {
+        self->routed->route = self->has_discs ? LBEIG_SHIFT_INVERT : LBEIG_ARNOLDI;
+    }
+    outermost_release(self);
+    return LBEIG_OK;
+}
+
+/* A search that has outlasted its plan is taken to need half as much again. */
+struct effort outermost_effort(const struct outermost *self) {
+    const struct search *search = &self->routed->search;
+    const double marched = self->march_seconds + self->disc_seconds;
+    const double power = polynomial_degree(&search->transform.filter);
+    const double spent =
+        marched + (double)search->applications * power * route_step_seconds(search->op);
+    const double planned =
+        !self->is_open    ? marched + route_power_seconds(self->routed, fmax(power, SHORT_POWER))
+        : self->has_discs ? 2 * usual_march_seconds(self)
+                          : route_power_seconds(self->routed, SHORT_POWER);
+    return (struct effort){spent, fmax(planned - spent, spent / 2)};
 }

@@ -11,7 +11,8 @@
 #ifndef EIGEN_OUTERMOST_H
 #define EIGEN_OUTERMOST_H
 
-#include "eigen/route.h"
+#include "eigen/discs.h"
+#include "eigen/exclusion.h"
 
 struct outermost_request {
     /* The search ends at the outermost pair that is not passed over, or else at `least_radius`. */
@@ -22,9 +23,44 @@ struct outermost_request {
     bool with_bounds;
 };
 
-/* Fills the empty spectrum of a search that has an inverter, and sets *is_found. It does neither
- * where another route should be quicker, or where this one gives up. */
-lbeig_status outermost_find(struct routed_search *routed, const struct outermost_request *request,
+struct outermost {
+    struct routed_search *routed;
+    bool is_open;   /* the march can go on */
+    bool has_discs; /* if not, the march only bounds the spectrum, and another route searches it */
+    struct outermost_request request;
+    struct record record;
+    int other_vectors; /* that the record's sketches have room for */
+    struct discs discs;
+    struct candidate candidate; /* the latest */
+    /* No eigenvalue lies further out, be it found or not. It is infinite at first. */
+    double ceiling;
+    double march_seconds, disc_seconds; /* by the model of costs */
+};
+
+/* Borrows a search that has its strategy, and nothing found. It is left closed where another route
+ * should be quicker. */
+lbeig_status outermost_init(struct outermost *self, struct routed_search *routed,
+                            lbeig_error *error);
+void outermost_release(struct outermost *self);
+
+/* Whether the march is still shorter than any search would want it. */
+bool outermost_is_scouting(const struct outermost *self);
+
+/* Doubles the march, and finds its outermost candidate. */
+lbeig_status outermost_scout(struct outermost *self, lbeig_error *error);
+
+/* Whether that candidate plainly grows. */
+bool outermost_shows_growth(const struct outermost *self);
+
+/* Fills the search's spectrum, and sets *is_found. It does neither if it is closed or gives up. */
+lbeig_status outermost_find(struct outermost *self, const struct outermost_request *request,
                             bool *is_found, lbeig_error *error);
+
+/* The modelled seconds that the search has taken on any route, and a guess at those to come. */
+struct effort {
+    double spent, left;
+};
+
+struct effort outermost_effort(const struct outermost *self);
 
 #endif

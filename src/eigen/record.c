@@ -12,9 +12,9 @@
 /* The sums that an entry goes to. With fewer, two modes that each live on one node could meet. */
 #define SPREAD 3
 
-/* Bounds on the mean square of a state's entries. Past the first, modes that do not grow drown in
- * rounding. Past the second, powers of the eigenvalues would soon underflow. */
-#define GROWN_SQUARE 1e6
+/* Bounds on the mean square of a state's entries. Past them, powers of the eigenvalues would soon
+ * overflow or underflow. */
+#define GROWN_SQUARE 1e200
 #define VANISHED_SQUARE 1e-100
 
 lbeig_status record_init(struct record *record, const struct linop *op, lbeig_error *error) {
@@ -103,7 +103,7 @@ static lbeig_status take_snapshot(struct record *record, int index, lbeig_error 
     const double norm = cblas_dznrm2(record->rows, snapshot, 1);
     const double mean_square = norm * norm / (double)op->order;
     if (!(mean_square < GROWN_SQUARE && mean_square > VANISHED_SQUARE)) {
-        return FAIL(error, LBEIG_NOT_CONVERGED, "a random state plainly grows or vanishes");
+        return FAIL(error, LBEIG_NOT_CONVERGED, "a random state overflows or vanishes");
     }
     TRY(linop_apply(op, record->state, image, error));
     sketch_state(record, image, record->images + (ptrdiff_t)index * record->rows);

@@ -27,7 +27,7 @@ lbeig_status record_init(struct record *record, const struct linop *op, lbeig_er
 void record_release(struct record *record);
 
 /* Marches on, and replaces the snapshots by `count` new ones. Their sketches leave room for so many
- * `other_vectors`. A state that plainly grows, or vanishes, ends it with LBEIG_NOT_CONVERGED. */
+ * `other_vectors`. A state that all but overflows or vanishes ends it with LBEIG_NOT_CONVERGED. */
 lbeig_status record_take(struct record *record, const lbeig_solver *solver, int count, int stride,
                          int other_vectors, lbeig_error *error);
 

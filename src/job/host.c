@@ -36,6 +36,14 @@ void host_warn(struct host *host, const char *format, ...) {
     host_say_once(host, text);
 }
 
+void host_show_status(const struct host *host, const char *text) {
+    if (host->given.status) {
+        const locale_t ours = uselocale(host->locale);
+        host->given.status(host->given.context, text);
+        uselocale(ours);
+    }
+}
+
 static bool asks_to_stop(const struct host *host, double fraction) {
     const locale_t ours = uselocale(host->locale);
     const bool stops = host->given.progress && host->given.progress(host->given.context, fraction);

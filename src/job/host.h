@@ -41,6 +41,9 @@ void host_say_once(struct host *host, const char *text);
 /* The same after "warning: ". */
 void host_warn(struct host *host, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Passes on a line that replaces the last such, and keeps nothing. */
+void host_show_status(const struct host *host, const char *text);
+
 /* The lbeig_progress_function of work within host->span. Nonzero if the job is cancelled. */
 int host_report(void *context, double fraction);
 

@@ -103,11 +103,21 @@ pid_t lbeig_start(const char *arguments, int output) {
     return process;
 }
 
+/* Whether a verdict tells how it stands depends on the speed of the machine. */
+static const char *without_status(const char *text) {
+    for (char *line; (line = strstr(text, "lbeig: after "));) {
+        const char *rest = strchr(line, '\n') + 1;
+        memmove(line, rest, strlen(rest) + 1);
+    }
+    return text;
+}
+
 struct run lbeig_wait(pid_t process) {
     int ending = 0;
     assert_int_equal(waitpid(process, &ending, 0), process);
     const struct run run = {WIFEXITED(ending) ? WEXITSTATUS(ending) : 128 + WTERMSIG(ending),
-                            read_and_close(captured[0]), read_and_close(captured[1])};
+                            read_and_close(captured[0]),
+                            without_status(read_and_close(captured[1]))};
     /* A sanitizer exits with 1, which a test of a failure would take for the program's own. */
     if (strstr(run.err, "Sanitizer") || strstr(run.err, "runtime error")) {
         fail_msg("%s", run.err);

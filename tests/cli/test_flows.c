@@ -95,7 +95,7 @@ TEST(beta_puts_a_plane_flow_on_a_3d_lattice) {
 TEST(the_columns_of_flows_follow_the_released_ones) {
     assert_contains(lbeig_csv("stability --N 4"),
                     "status,message,error_bound,lambda_re,lambda_im,mass_drift,origin,place,worst_"
-                    "angle,worst_elevation,transition,fold,blows_up_at\r\n");
+                    "angle,worst_elevation,transition,fold,blows_up_at,growth_bound\r\n");
     assert_contains(lbeig_csv("modes --N 4 --modes 1"),
                     "status,message,error_bound,lambda_re,lambda_im,mass_drift,origin,place\r\n");
     assert_null(strstr(lbeig("stability --N 4").out, "origin"));
@@ -301,6 +301,17 @@ TEST(steady_draws_a_flow_and_a_sweep) {
     assert_null(strstr(read_file("sweep.svg"), "no values"));
 }
 
+TEST(a_verdict_out_of_time_is_unknown) {
+    const struct run run =
+        lbeig("stability --flow cavity --N 40,48 --Re 100 --time-limit 1e-9 --format csv");
+    assert_int_equal(run.status, 1);
+    assert_string_equal(csv_text(run.out, 1, "verdict"), "unknown");
+    assert_contains(run.err, "a longer --time-limit");
+    assert_near(csv_number(lbeig_csv("stability --N 8 --time-limit 1000"), 0, "growth_bound"), 0,
+                0);
+    assert_fails("stability --wall dl --critical xi --time-limit 5", 2, "ends one verdict");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(poiseuille_flow_peaks_at_the_speed_in_every_conduit),
@@ -326,6 +337,7 @@ int main(void) {
         cmocka_unit_test(a_saved_state_needs_no_more_work),
         cmocka_unit_test(fields_of_another_grid_are_a_first_guess),
         cmocka_unit_test(steady_draws_a_flow_and_a_sweep),
+        cmocka_unit_test(a_verdict_out_of_time_is_unknown),
     };
     return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
 }

@@ -55,7 +55,9 @@ def lines_agree(shown: str, actual: str) -> bool:
 
 
 def filled_lines(text: str) -> list[str]:
-    return [line.strip() for line in text.splitlines() if line.strip()]
+    """Whether a verdict tells how it stands depends on the speed of the machine."""
+    return [line.strip() for line in text.splitlines()
+            if line.strip() and not line.startswith("lbeig: after ")]
 
 
 def output_fault(shown: str, actual: str) -> Optional[str]:

@@ -114,7 +114,11 @@ TEST(a_single_problem_stops_midway_and_gives_no_verdict) {
     for (size_t i = 0; i < COUNT(lines); i++) {
         struct watcher watcher = {new_job(lines[i]), -1, .act = stop_at_the_second_report};
         assert_int_equal(run_watched(&watcher, false), LBEIG_STOPPED);
-        assert_int_equal(rows_of(watcher.job), 0);
+        const bool is_verdict = strstr(lines[i], "stability") && !strstr(lines[i], "critical");
+        assert_int_equal(rows_of(watcher.job), is_verdict);
+        if (is_verdict) {
+            assert_string_equal(csv_text(text_of(watcher.job, LBEIG_CSV), 0, "verdict"), "unknown");
+        }
         lbeig_job_destroy(watcher.job);
     }
 }

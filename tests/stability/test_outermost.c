@@ -75,8 +75,11 @@ static double complex outermost_with(double complex planted) {
     const struct outermost_request request = {is_on_circle, .tie = 1e-9, .with_bounds = true};
     bool is_found = false;
     lbeig_error error;
-    assert_ok(outermost_find(&routed, &request, &is_found, &error), error);
+    struct outermost search;
+    assert_ok(outermost_init(&search, &routed, &error), error);
+    assert_ok(outermost_find(&search, &request, &is_found, &error), error);
     assert_true(is_found);
+    assert_true(search.ceiling >= fmax(cabs(planted), 1) - 1e-15);
     double complex outermost = 0;
     size_t neutral = 0;
     for (size_t i = 0; i < routed.search.spectrum.count; i++) {
@@ -173,6 +176,31 @@ TEST(the_verdict_and_the_slowest_mode_are_those_of_lapack) {
     assert_in_range(answered, problems / 2, problems);
 }
 
+struct listener {
+    int reports_left; /* that have a bound, before it stops the verdict */
+    double least_bound;
+};
+
+static void note_bound(void *context, const lbeig_outlook *outlook) {
+    struct listener *self = context;
+    self->least_bound = fmin(self->least_bound, outlook->growth_bound);
+    self->reports_left -= !isnan(outlook->growth_bound);
+}
+
+static int stop_in_time(void *context, double fraction) {
+    (void)fraction;
+    return ((struct listener *)context)->reports_left < 0;
+}
+
+/* A lid or a stream makes the step far from normal. */
+static lbeig_problem random_small_flow(uint64_t *seed) {
+    lbeig_problem problem =
+        problem_of(LBEIG_SQUARE, 7, between(seed, 0.05, 0.5), one_of(seed, 4) ? "dl" : "bb");
+    problem.collision = (lbeig_collision){.kind = LBEIG_BGK, .s_nu = between(seed, 1.5, 1.9)};
+    problem.side_flow[LBEIG_SIDE_TOP].velocity[0] = between(seed, 0.05, 0.15);
+    return problem;
+}
+
 static lbeig_status assess_by_shift_invert(const void *problem, lbeig_error *error) {
     const lbeig_solver solver = {.route = LBEIG_SHIFT_INVERT, .tolerance = 1e-10};
     lbeig_stability stability;
@@ -184,6 +212,35 @@ TEST(any_allocation_may_fail) {
     fail_each_allocation(assess_by_shift_invert, &tube);
 }
 
+TEST(no_bound_lies_below_the_growth_that_lapack_finds) {
+    const int problems = 24;
+    uint64_t seed = 8;
+    int bounded = 0, unstable = 0;
+    for (int i = 0; i < problems; i++) {
+        lbeig_question question = {0};
+        const lbeig_problem problem =
+            i % 2 ? random_small_problem(&seed, &question) : random_small_flow(&seed);
+        lbeig_route taken = LBEIG_AUTO;
+        const lbeig_stability dense = assess_by(LBEIG_DENSE, &problem, &question, &taken);
+        struct listener listener = {one_of(&seed, 100), NAN};
+        const lbeig_solver solver = {LBEIG_SHIFT_INVERT, 1e-10, stop_in_time, &listener,
+                                     .outlook = note_bound};
+        lbeig_stability found;
+        const lbeig_status status =
+            lbeig_assess_with(&problem, &solver, &question, &found, NULL, NULL);
+        const double growth =
+            dense.verdict == LBEIG_STABLE ? 0 : log(dense.radius) - dense.leading.error_bound;
+        assert_true(status == LBEIG_OK ||
+                    (status == LBEIG_STOPPED && found.verdict == LBEIG_UNKNOWN));
+        assert_false(listener.least_bound < growth);
+        assert_true(found.growth_bound >= growth);
+        bounded += status == LBEIG_STOPPED;
+        unstable += dense.verdict == LBEIG_UNSTABLE;
+    }
+    assert_in_range(bounded, problems / 4, problems);
+    assert_in_range(unstable, problems / 6, problems);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_gets_past_hundreds_of_neutral_modes_without_counting_them),
@@ -191,6 +248,7 @@ int main(void) {
         cmocka_unit_test(a_mode_just_slower_than_the_clusters_is_found),
         cmocka_unit_test(the_verdict_and_the_slowest_mode_are_those_of_lapack),
         cmocka_unit_test(any_allocation_may_fail),
+        cmocka_unit_test(no_bound_lies_below_the_growth_that_lapack_finds),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

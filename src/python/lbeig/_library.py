@@ -63,12 +63,14 @@ class Error(Structure):
 
 class Host(Structure):
     _fields_ = [("progress", c_void_p), ("message", c_void_p), ("context", c_void_p),
-                ("output", c_void_p), ("may_fork", c_bool), ("left_vectors", c_bool)]
+                ("output", c_void_p), ("may_fork", c_bool), ("left_vectors", c_bool),
+                ("status", c_void_p)]
 
 
 class Solver(Structure):
     _fields_ = [("route", c_int), ("tolerance", c_double), ("progress", c_void_p),
-                ("progress_context", c_void_p), ("left_vectors", c_bool), ("team", c_void_p)]
+                ("progress_context", c_void_p), ("left_vectors", c_bool), ("team", c_void_p),
+                ("outlook", c_void_p)]
 
 
 class Step(Structure):
@@ -87,7 +89,8 @@ class Stability(Structure):
     _fields_ = [("verdict", c_int), *_doubles("radius doubling_time"),
                 ("leading", Mode), ("slowest", Mode), ("wave", c_double * 3),
                 ("wave_vectors", c_size_t), ("neutral", c_char * 128), ("reason", c_char * 256),
-                ("mass_drift", c_double), ("velocity", c_double * 3), ("fold", c_double)]
+                ("mass_drift", c_double), ("velocity", c_double * 3), ("fold", c_double),
+                ("growth_bound", c_double)]
 
 
 class Matrix(Structure):

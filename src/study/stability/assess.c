@@ -4,6 +4,7 @@
 #include "study/waves/waves.h"
 
 #include <math.h>
+#include <omp.h>
 #include <string.h>
 
 struct request {
@@ -25,39 +26,145 @@ static void note_last(lbeig_modes *list, lbeig_stability *stability) {
     }
 }
 
-/* Lists the modes that decide the verdict of a class. The leading one of all is kept first. */
-static lbeig_status assess_class(lbeig_modes *list, struct class_search *class,
-                                 lbeig_stability *stability, lbeig_error *error) {
-    const struct spectrum *spectrum = &class->routed.search.spectrum;
-    const struct subspace subspace = class_search_prepare(class, verdict_strategy, true);
-    const struct decision decision = {neutral_band(list->model), verdict_least_radius(stability),
-                                      true};
-    TRY(find_decisive(&subspace, decision, stability, error));
-    mode_list_account(list, class);
-    for (size_t i = 0; i < spectrum->count; i++) {
-        if (spectrum->pairs[i].label != DECISIVE) {
-            continue;
+/* The symmetry classes of one wave vector. All are marched in turn before any is searched, so that
+ * growth in one spares the search of the others, and so that the whole has a bound early. Its parts
+ * point at each other, so it must not be moved. */
+struct survey {
+    lbeig_modes *list;
+    lbeig_stability *stability;
+    lbeig_solver solver; /* the list's, which reports the outlook too */
+    bool is_whole;       /* no other wave vector is judged */
+    const char *phase;
+    double start; /* on the clock */
+    int count;
+    struct surveyed {
+        struct class_search class;
+        struct subspace subspace;
+        struct outermost outermost;
+        double spent; /* once it is done, and released */
+    } parts[MAX_CLASSES];
+};
+
+static void survey_destroy(struct survey **self) {
+    for (int i = 0; *self && i < (*self)->count; i++) {
+        outermost_release(&(*self)->parts[i].outermost);
+        class_search_release(&(*self)->parts[i].class);
+    }
+    free(*self);
+}
+
+static bool is_pending(const struct surveyed *part) {
+    return part->class.routed.search.op != NULL;
+}
+
+static double growth_bound_of(const struct survey *self) {
+    const struct model *model = self->list->model;
+    double ceiling = self->is_whole ? 0 : INFINITY;
+    for (int i = 0; i < self->count; i++) {
+        ceiling = fmax(ceiling, self->parts[i].outermost.ceiling);
+    }
+    const double growth = log(ceiling / (1 + neutral_band(model).offset));
+    return isinf(ceiling) ? NAN : fmax(growth, 0) / fmax(model_period(model), 1);
+}
+
+/* The modelled costs are scaled to the time that has passed. */
+static int report_outlook(void *context, double fraction) {
+    const struct survey *self = context;
+    const lbeig_solver *solver = &self->list->solver;
+    if (solver->outlook && self->is_whole && self->phase) {
+        struct effort all = {0, 0};
+        for (const struct surveyed *part = self->parts; part < self->parts + self->count; part++) {
+            const struct effort own = is_pending(part) ? outermost_effort(&part->outermost)
+                                                       : (struct effort){part->spent, 0};
+            all = (struct effort){all.spent + own.spent, all.left + own.left};
         }
-        TRY(mode_list_add(list, class, 0, &spectrum->pairs[i], LBEIG_KIND_NONE, error));
-        note_last(list, stability);
+        const double left =
+            all.spent > 0 ? (omp_get_wtime() - self->start) * all.left / all.spent : NAN;
+        solver->outlook(solver->progress_context,
+                        &(lbeig_outlook){self->phase, growth_bound_of(self), left});
+    }
+    return solver->progress ? solver->progress(solver->progress_context, fraction) : 0;
+}
+
+static lbeig_status open_classes(struct survey *self, const double wave[3], lbeig_error *error) {
+    struct symmetry_class classes[MAX_CLASSES];
+    const int count = symmetry_classes(self->list->model, classes);
+    for (int i = 0; i < count; i++) {
+        struct surveyed *part = &self->parts[i];
+        TRY(class_search_init(&part->class, self->list->model, &classes[i], wave, &self->solver,
+                              error));
+        self->count++;
+        part->subspace = class_search_prepare(&part->class, verdict_strategy, true);
+        TRY(outermost_init(&part->outermost, &part->class.routed, error));
     }
     return LBEIG_OK;
 }
 
-/* `wave` is NULL in a bounded domain. */
-static lbeig_status assess_classes(lbeig_modes *list, const double wave[3],
-                                   lbeig_stability *stability, lbeig_error *error) {
-    struct symmetry_class classes[MAX_CLASSES];
-    const int count = symmetry_classes(list->model, classes);
-    for (int i = 0; i < count; i++) {
-        TRY(solver_report(&list->solver, wave ? 1 : (double)i / count, error));
-        struct class_search class;
-        TRY(class_search_init(&class, list->model, &classes[i], wave, &list->solver, error));
-        const lbeig_status status = assess_class(list, &class, stability, error);
-        class_search_release(&class);
-        TRY(status);
+/* Ends early if a class shows growth, which is then *first. */
+static lbeig_status scout_classes(struct survey *self, int *first, lbeig_error *error) {
+    for (bool goes_on = true; goes_on;) {
+        double fastest = 0;
+        goes_on = false;
+        for (int i = 0; i < self->count; i++) {
+            struct outermost *outermost = &self->parts[i].outermost;
+            TRY(outermost_is_scouting(outermost) ? outermost_scout(outermost, error) : LBEIG_OK);
+            goes_on |= outermost_is_scouting(outermost);
+            if (outermost_shows_growth(outermost) && cabs(outermost->candidate.z) > fastest) {
+                fastest = cabs(outermost->candidate.z);
+                *first = i;
+            }
+        }
+        goes_on &= fastest == 0;
     }
     return LBEIG_OK;
+}
+
+/* Lists the modes that decide the verdict of a class. The leading one of all is kept first. */
+static lbeig_status assess_class(struct survey *self, struct surveyed *part, lbeig_error *error) {
+    lbeig_modes *list = self->list;
+    const struct spectrum *spectrum = &part->class.routed.search.spectrum;
+    const struct decision decision = {
+        neutral_band(list->model), verdict_least_radius(self->stability), true, &part->outermost};
+    TRY(find_decisive(&part->subspace, decision, self->stability, error));
+    mode_list_account(list, &part->class);
+    for (size_t i = 0; i < spectrum->count; i++) {
+        if (spectrum->pairs[i].label == DECISIVE) {
+            TRY(mode_list_add(list, &part->class, 0, &spectrum->pairs[i], LBEIG_KIND_NONE, error));
+            note_last(list, self->stability);
+        }
+    }
+    part->spent = outermost_effort(&part->outermost).spent;
+    class_search_release(&part->class);
+    return LBEIG_OK;
+}
+
+static lbeig_status assess_in_turn(struct survey *self, bool is_wave, lbeig_error *error) {
+    int first = 0;
+    self->phase = "marching a random disturbance";
+    TRY(scout_classes(self, &first, error));
+    for (int i = 0; i < self->count; i++) {
+        struct surveyed *part = &self->parts[(first + i) % self->count];
+        self->phase = self->stability->verdict == LBEIG_UNSTABLE ? "ruling out faster growth"
+                      : outermost_shows_growth(&part->outermost) ? "finding a mode that grows"
+                                                                 : "finding the slowest modes";
+        TRY(solver_report(&self->solver, is_wave ? 1 : (double)i / self->count, error));
+        TRY(assess_class(self, part, error));
+    }
+    return LBEIG_OK;
+}
+
+/* `wave` is NULL in a bounded domain. A survey that is stopped still leaves its bound. */
+static lbeig_status assess_classes(lbeig_modes *list, const double wave[3], bool is_whole,
+                                   lbeig_stability *stability, lbeig_error *error) {
+    SCOPED(survey_destroy) struct survey *self = allocate(1, sizeof *self);
+    TRY_ALLOCATED(self, error);
+    *self = (struct survey){list, stability, list->solver, is_whole, .start = omp_get_wtime()};
+    self->solver.progress = report_outlook;
+    self->solver.progress_context = self;
+    TRY(open_classes(self, wave, error));
+    const lbeig_status status = assess_in_turn(self, wave != NULL, error);
+    stability->growth_bound = growth_bound_of(self);
+    return status;
 }
 
 static lbeig_status assess_all(lbeig_modes *list, const struct request *request,
@@ -73,7 +180,8 @@ static lbeig_status assess_all(lbeig_modes *list, const struct request *request,
         TRY(wave_search(list->model, &list->solver, &found, stability, error));
     }
     for (int i = 0; i < found.count; i++) {
-        TRY(assess_classes(list, is_unbounded ? found.wave[i] : NULL, stability, error));
+        TRY(assess_classes(list, is_unbounded ? found.wave[i] : NULL,
+                           !is_unbounded || question->has_wave, stability, error));
     }
     return LBEIG_OK;
 }
@@ -155,8 +263,11 @@ lbeig_status assess_near(const lbeig_problem *problem, const lbeig_solver *solve
             : mode_list_run(unbounded_problem(problem, &cell), solver, study, &request, &list,
                             error);
     if (status != LBEIG_OK) {
+        const double bound = status == LBEIG_STOPPED ? stability->growth_bound : NAN;
         *stability = verdict_start();
-        verdict_doubt(stability, "the analysis failed");
+        stability->growth_bound = bound;
+        verdict_doubt(stability,
+                      status == LBEIG_STOPPED ? "the analysis was stopped" : "the analysis failed");
     }
     if (modes) {
         *modes = list;

@@ -39,7 +39,7 @@
 #define LEAST_CARRIED 1e-6
 
 /* The best mode so far. */
-struct candidate {
+struct contender {
     double complex z; /* 0 if there is none */
     bool proves_instability;
     struct symmetry_class symmetry;
@@ -64,7 +64,7 @@ static void disc_release(struct shifted_search *disc, lbeig_modes *list) {
 }
 
 static lbeig_status disc_init(struct shifted_search *disc, const lbeig_modes *list,
-                              const struct candidate *where, double frequency, lbeig_error *error) {
+                              const struct contender *where, double frequency, lbeig_error *error) {
     TRY(class_search_init(&disc->class, list->model, &where->symmetry,
                           wave_unless_zero(where->wave), &list->solver, error));
     /* A second copy of an eigenvalue would not change which leads. */
@@ -82,7 +82,7 @@ static lbeig_status disc_init(struct shifted_search *disc, const lbeig_modes *li
 
 /* The larger z leads, but an unresolved mode does not hide a physical one that grows. Of a
  * conjugate pair, the one that was met first keeps the lead. */
-static bool leads(const struct candidate *mode, const struct candidate *other) {
+static bool leads(const struct contender *mode, const struct contender *other) {
     if (mode->proves_instability != other->proves_instability) {
         return mode->proves_instability;
     }
@@ -91,15 +91,15 @@ static bool leads(const struct candidate *mode, const struct candidate *other) {
 
 /* Completes the disc, whose shear modes then compete for *best unless they are numerical. *winner
  * is the pick that has taken the lead, or NULL. */
-static lbeig_status disc_search(struct shifted_search *disc, const struct candidate *where,
-                                struct candidate *best, const struct pick **winner,
+static lbeig_status disc_search(struct shifted_search *disc, const struct contender *where,
+                                struct contender *best, const struct pick **winner,
                                 lbeig_error *error) {
     const struct selection *selection = &disc->selection;
     TRY(selection_complete(&disc->selection, error));
     *winner = NULL;
     for (const struct pick *pick = selection->picks; pick < selection->picks + selection->count;
          pick++) {
-        struct candidate mode = *where;
+        struct contender mode = *where;
         mode.z = pick->pair->z;
         mode.proves_instability =
             cabs(mode.z) > model_neutral_radius(disc->class.sector.model) + NEUTRAL_BAND;
@@ -121,8 +121,8 @@ static lbeig_status disc_search(struct shifted_search *disc, const struct candid
 
 /* Widens the disc until it spans `needed` either way, at the depth of the best mode. *width is how
  * far it then spans. */
-static lbeig_status disc_widen(struct shifted_search *disc, const struct candidate *where,
-                               double needed, struct candidate *best, double *width,
+static lbeig_status disc_widen(struct shifted_search *disc, const struct contender *where,
+                               double needed, struct contender *best, double *width,
                                lbeig_error *error) {
     struct selection *selection = &disc->selection;
     for (;; selection->wanted *= 2) {
@@ -169,7 +169,7 @@ static void frequency_range(const struct model *model, const double k[3], double
 }
 
 /* Covers the range of frequencies with discs, in the class and at the wave vector of `where`. */
-static lbeig_status tile(lbeig_modes *list, const struct candidate *where, struct candidate *best,
+static lbeig_status tile(lbeig_modes *list, const struct contender *where, struct contender *best,
                          lbeig_error *error) {
     double range[2];
     frequency_range(list->model, where->wave, range);
@@ -189,13 +189,13 @@ static lbeig_status tile(lbeig_modes *list, const struct candidate *where, struc
     return LBEIG_OK;
 }
 
-static lbeig_status search_wave(lbeig_modes *list, const double wave[3], struct candidate *best,
+static lbeig_status search_wave(lbeig_modes *list, const double wave[3], struct contender *best,
                                 lbeig_error *error) {
     struct symmetry_class classes[MAX_CLASSES];
     const int count = symmetry_classes(list->model, classes);
-    *best = (struct candidate){0};
+    *best = (struct contender){0};
     for (int i = 0; i < count; i++) {
-        const struct candidate where = {.symmetry = classes[i],
+        const struct contender where = {.symmetry = classes[i],
                                         .wave = {wave[0], wave[1], wave[2]}};
         TRY(tile(list, &where, best, error));
     }
@@ -204,10 +204,10 @@ static lbeig_status search_wave(lbeig_modes *list, const double wave[3], struct 
 
 /* The leading mode at the wave number exp(exponent) / L, which also competes for *best. */
 static lbeig_status try_wave(lbeig_modes *list, int axis, double exponent, double *modulus,
-                             struct candidate *best, lbeig_error *error) {
+                             struct contender *best, lbeig_error *error) {
     double wave[3] = {0};
     wave[axis] = exp(exponent) / list->model->base->length;
-    struct candidate found;
+    struct contender found;
     TRY(search_wave(list, wave, &found, error));
     *modulus = cabs(found.z);
     *best = leads(&found, best) ? found : *best;
@@ -216,7 +216,7 @@ static lbeig_status try_wave(lbeig_modes *list, int axis, double exponent, doubl
 
 /* Along the first unbounded axis. The longest waves always decay slowly, so the maximum that is
  * refined is the highest one away from them. */
-static lbeig_status search_waves(lbeig_modes *list, struct candidate *best, lbeig_error *error) {
+static lbeig_status search_waves(lbeig_modes *list, struct contender *best, lbeig_error *error) {
     const struct model *model = list->model;
     const int axis = axis_is_unbounded(model, 0) ? 0 : axis_is_unbounded(model, 1) ? 1 : 2;
     const double first = log(LEAST_WAVE_NUMBER);
@@ -239,10 +239,10 @@ static lbeig_status search_waves(lbeig_modes *list, struct candidate *best, lbei
     return LBEIG_OK;
 }
 
-static lbeig_status keep_best(struct shifted_search *disc, const struct candidate *where,
+static lbeig_status keep_best(struct shifted_search *disc, const struct contender *where,
                               lbeig_modes *list, lbeig_error *error) {
     const struct pick *found = NULL;
-    TRY(disc_search(disc, where, &(struct candidate){0}, &found, error));
+    TRY(disc_search(disc, where, &(struct contender){0}, &found, error));
     if (!found) {
         return LBEIG_OK;
     }
@@ -254,7 +254,7 @@ static lbeig_status keep_best(struct shifted_search *disc, const struct candidat
 }
 
 /* Finds a mode again from a shift beside it, this time with its error bound. */
-static lbeig_status follow(lbeig_modes *list, const struct candidate *where, lbeig_error *error) {
+static lbeig_status follow(lbeig_modes *list, const struct contender *where, lbeig_error *error) {
     struct shifted_search disc;
     TRY(disc_init(&disc, list, where, carg(where->z), error));
     disc.selection.target = where->z + SHIFT_GROWTH * unit_rate(list->model);
@@ -264,10 +264,10 @@ static lbeig_status follow(lbeig_modes *list, const struct candidate *where, lbe
     return status;
 }
 
-static struct candidate candidate_like(const struct model *model, const lbeig_mode *hint,
+static struct contender candidate_like(const struct model *model, const lbeig_mode *hint,
                                        const double wave[3]) {
     const double complex exponent = (hint->lambda_re + I * hint->lambda_im) * unit_rate(model);
-    struct candidate like = {cexp(exponent), .symmetry = whole_class,
+    struct contender like = {cexp(exponent), .symmetry = whole_class,
                              .wave = {wave[0], wave[1], wave[2]}};
     for (int axis = 0; axis < model->lattice.dimension; axis++) {
         const char sign = hint->symmetry[axis];
@@ -283,7 +283,7 @@ lbeig_status physical_find(lbeig_modes *list, const lbeig_question *question,
         return REFUSE(error, "physical", "needs a flow that a side or a force drives");
     }
     const double *wave = question->has_wave ? question->wave : (double[3]){0};
-    struct candidate best = {0};
+    struct contender best = {0};
     if (model_is_unbounded(model) && !question->has_wave) {
         TRY(search_waves(list, &best, error));
     } else if (hint) {

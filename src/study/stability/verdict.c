@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "eigen/conditioning.h"
-#include "eigen/outermost.h"
+
 #include "study/mode_list.h"
 
 #include <math.h>
@@ -50,6 +50,7 @@ lbeig_stability verdict_start(void) {
     return (lbeig_stability){.verdict = LBEIG_STABLE,
                              .radius = NAN,
                              .doubling_time = NAN,
+                             .growth_bound = NAN,
                              .leading = no_mode(),
                              .slowest = no_mode(),
                              .wave = {NAN, NAN, NAN},
@@ -152,6 +153,9 @@ void verdict_doubt(lbeig_stability *stability, const char *reason) {
 }
 
 void verdict_finish(lbeig_stability *stability) {
+    if (stability->verdict == LBEIG_STABLE) {
+        stability->growth_bound = 0;
+    }
     if (stability->verdict != LBEIG_STABLE || stability->wave_vectors > 0) {
         stability->slowest = no_mode();
     }
@@ -251,7 +255,7 @@ static lbeig_status select_decisive(struct selection *selection, struct decision
     const struct outermost_request request = {is_neutral, &decision.band, decision.least_radius,
                                               decision.band.width, decision.with_bounds};
     bool is_found = false;
-    TRY(outermost_find(routed, &request, &is_found, error));
+    TRY(outermost_find(decision.outermost, &request, &is_found, error));
     label_decisive(spectrum, decision);
     if (is_found && !is_open(spectrum, decision.band, false)) {
         return LBEIG_OK;
@@ -263,6 +267,15 @@ static lbeig_status select_decisive(struct selection *selection, struct decision
         label_decisive(spectrum, decision);
     } while (is_open(spectrum, decision.band, true) && route_fall_back(routed));
     return LBEIG_OK;
+}
+
+static double ceiling_of(const struct spectrum *spectrum, double least_radius) {
+    double ceiling = least_radius;
+    for (const struct eigenpair *pair = spectrum->pairs; pair < spectrum->pairs + spectrum->count;
+         pair++) {
+        ceiling = fmax(ceiling, pair->label == DECISIVE ? cabs(pair->z) + pair->error_bound : 0);
+    }
+    return ceiling;
 }
 
 lbeig_status find_decisive(const struct subspace *subspace, struct decision decision,
@@ -279,8 +292,17 @@ lbeig_status find_decisive(const struct subspace *subspace, struct decision deci
         .crowding = "the search did not get past the modes on the unit circle; use a smaller "
                     "domain or the dense solver"};
     lbeig_error cause;
-    const lbeig_status status = select_decisive(&selection, decision, &cause);
+    SCOPED(outermost_release) struct outermost own = {0};
+    lbeig_status status =
+        decision.outermost ? LBEIG_OK : outermost_init(&own, subspace->routed, &cause);
+    decision.outermost = decision.outermost ? decision.outermost : &own;
+    status = status == LBEIG_OK ? select_decisive(&selection, decision, &cause) : status;
     free(selection.picks);
+    if (status == LBEIG_OK) {
+        decision.outermost->ceiling =
+            fmin(decision.outermost->ceiling,
+                 ceiling_of(&subspace->routed->search.spectrum, decision.least_radius));
+    }
     if (status == LBEIG_NOT_CONVERGED) {
         verdict_doubt(stability, cause.message);
         return LBEIG_OK;

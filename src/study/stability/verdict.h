@@ -2,6 +2,7 @@
 #ifndef STABILITY_VERDICT_H
 #define STABILITY_VERDICT_H
 
+#include "eigen/outermost.h"
 #include "eigen/selection.h"
 #include "eigen/spectrum.h"
 #include "study/neutral.h"
@@ -51,6 +52,9 @@ struct decision {
     struct band band;
     double least_radius; /* modes further in cannot matter, and may be left out */
     bool with_bounds;    /* if not, residuals stand for error bounds */
+    /* Or NULL: a march of the subspace that has begun. It is released, and keeps its ceiling, which
+     * a search that succeeds lowers to the modes that it has found. */
+    struct outermost *outermost;
 };
 
 /* Searches a subspace down to its outermost mode that is not neutral, and labels as DECISIVE the

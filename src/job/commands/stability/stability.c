@@ -6,6 +6,7 @@
 #include "job/settings/flow_settings.h"
 
 #include <math.h>
+#include <omp.h>
 
 static lbeig_status check(const struct point *point, lbeig_error *error) {
     const struct settings *settings = point->settings;
@@ -15,6 +16,10 @@ static lbeig_status check(const struct point *point, lbeig_error *error) {
     }
     if (critical_option(settings) && settings_on(settings, OPT(summary))) {
         return REFUSE(error, "summary", "contradicts --critical: each replaces the rows");
+    }
+    if (critical_option(settings) && settings_find(settings, OPT(time_limit))) {
+        return REFUSE(error, "time-limit",
+                      "ends one verdict, and --critical needs many whole ones");
     }
     flow_rows_warn_of_streaks(point);
     TRY(advice_check(point, error));
@@ -42,6 +47,75 @@ static lbeig_status add_verdict(const struct point *point, const lbeig_modes *mo
     return LBEIG_OK;
 }
 
+/* ---- Watching a verdict ---- */
+
+struct watch {
+    struct host *host;
+    double deadline; /* on the clock */
+    bool is_shown;
+};
+
+static int report_in_time(void *context, double fraction) {
+    const struct watch *self = context;
+    return host_report(self->host, fraction) || omp_get_wtime() > self->deadline;
+}
+
+/* A rounded time must not promise more than the bound does. */
+static void append_bound(char *text, size_t size, double growth_bound) {
+    const double steps = M_LN2 / growth_bound, unit = pow(10, floor(log10(steps)) - 1);
+    text_append(text, size, "; nothing doubles in fewer than %.10g steps",
+                floor(steps / unit) * unit);
+}
+
+static void show_outlook(void *context, const lbeig_outlook *outlook) {
+    const struct watch *self = context;
+    char text[160] = "";
+    text_append(text, sizeof text, "%s", outlook->phase);
+    if (outlook->seconds_left >= 0) {
+        text_append(text, sizeof text, ", about %.0f s left", ceil(outlook->seconds_left));
+    }
+    if (outlook->growth_bound > 0) {
+        append_bound(text, sizeof text, outlook->growth_bound);
+    }
+    if (self->is_shown) {
+        host_show_status(self->host, text);
+    }
+}
+
+static struct point watched(const struct point *point, struct watch *watch) {
+    struct point copy = *point;
+    *watch = (struct watch){point->settings->host,
+                            omp_get_wtime() + point_number(point, OPT(time_limit), INFINITY),
+                            point->settings->points == 1};
+    copy.solver.progress = report_in_time;
+    copy.solver.outlook = show_outlook;
+    copy.solver.progress_context = watch;
+    return copy;
+}
+
+/* A verdict that is out of time or interrupted has its bound. A single problem then goes on to
+ * write that. */
+static lbeig_status keep_stopped(const struct point *point, struct results *results,
+                                 lbeig_error *error) {
+    struct host *host = point->settings->host;
+    double is_cancelled = host->is_cancelled;
+    error_record(error, LBEIG_STOPPED, NULL, "the job was cancelled");
+    TRY(team_largest(host->team, &is_cancelled, error));
+    if (is_cancelled != 0 && point->settings->points > 1) {
+        return LBEIG_STOPPED;
+    }
+    results->was_interrupted = is_cancelled != 0;
+    host->is_cancelled = false;
+    lbeig_stability *stability = &results->stability;
+    snprintf(stability->reason, sizeof stability->reason, "%s",
+             is_cancelled != 0 ? "the verdict was interrupted"
+                               : "the verdict needs a longer --time-limit");
+    if (stability->growth_bound > 0) {
+        append_bound(stability->reason, sizeof stability->reason, stability->growth_bound);
+    }
+    return verdict_rows_add(results, point, stability, error);
+}
+
 /* ---- The run from rest ---- */
 
 /* It lasts so many L / U, within these numbers of steps. A verdict costs many times more. */
@@ -54,9 +128,8 @@ struct trial {
     bool blew_up;
 };
 
-/* What it refuses, the verdict will too. */
-static lbeig_status run_from_rest(const struct point *point, struct trial *trial,
-                                  lbeig_error *error) {
+/* What refuses or stops it will do so to the verdict too. */
+static struct trial run_from_rest(const struct point *point) {
     const lbeig_problem *problem = &point->problem;
     const double steps = problem->speed > 0 ? TRIAL_TIME * problem->length / problem->speed : 0;
     const lbeig_run run = {.steps =
@@ -66,17 +139,17 @@ static lbeig_status run_from_rest(const struct point *point, struct trial *trial
     const struct span whole = host->span;
     lbeig_marched *marched = NULL;
     host->span.width = 0;
-    const lbeig_status status = lbeig_march_run(problem, &solver, &run, &marched, error);
+    struct trial trial = {0};
+    if (lbeig_march_run(problem, &solver, &run, &marched, NULL) == LBEIG_OK) {
+        trial = (struct trial){marched->steps, marched->outcome == LBEIG_BLOWS_UP};
+    }
     host->span = whole;
-    if (status == LBEIG_OK) {
-        *trial = (struct trial){marched->steps, marched->outcome == LBEIG_BLOWS_UP};
-    }
     lbeig_marched_destroy(marched);
-    if (trial->blew_up && point->settings->points == 1) {
+    if (trial.blew_up && point->settings->points == 1) {
         host_warn(host, "started from rest, the run blows up at step %zu; 'lbeig march' tells why",
-                  trial->steps);
+                  trial.steps);
     }
-    return status == LBEIG_STOPPED ? status : LBEIG_OK;
+    return trial;
 }
 
 /* Without a steady state, that run is all that is known. */
@@ -94,13 +167,21 @@ static void add_trial_alone(const struct point *point, struct trial trial, const
 
 /* ---- The command ---- */
 
-static lbeig_status judge(const struct point *point, struct results *results, lbeig_error *error) {
+static lbeig_status judge(const struct point *point, struct point *judged, struct results *results,
+                          lbeig_error *error) {
     lbeig_stability *stability = &results->stability;
     lbeig_modes *modes = NULL;
-    struct point judged = *point;
-    judged.solver.left_vectors |= advice_is_wanted(point->settings);
+    judged->solver.left_vectors |= advice_is_wanted(point->settings);
     const double start = advice_clock();
-    TRY(verdict_find(results, &judged, stability, &modes, error));
+    if (flow_is_posed(point->settings)) {
+        show_outlook(judged->solver.progress_context,
+                     &(lbeig_outlook){"finding the steady state", NAN, NAN});
+    }
+    const lbeig_status status = verdict_find(results, judged, stability, &modes, error);
+    host_show_status(point->settings->host, "");
+    if (status != LBEIG_OK) {
+        return status == LBEIG_STOPPED ? keep_stopped(point, results, error) : status;
+    }
     TRY_OR_UNDO(add_verdict(point, modes, advice_clock() - start, results, error),
                 lbeig_modes_destroy(modes));
     return results_keep_modes(results, point->settings, modes, mode_to_show(stability, modes),
@@ -115,10 +196,12 @@ static lbeig_status compute(const struct point *point, struct results *results,
     struct table *rows = &results->rows;
     const size_t first = rows->row_count;
     const bool is_steady = !point->problem.clock || point->problem.period > 0;
-    struct trial trial = {0};
-    TRY(flow_is_posed(point->settings) && is_steady ? run_from_rest(point, &trial, error)
-                                                    : LBEIG_OK);
-    lbeig_status status = judge(point, results, error);
+    struct watch watch;
+    struct point judged = watched(point, &watch);
+    point->settings->host->keeps_partial_results = true;
+    const struct trial trial =
+        flow_is_posed(point->settings) && is_steady ? run_from_rest(&judged) : (struct trial){0};
+    lbeig_status status = judge(point, &judged, results, error);
     if (status == LBEIG_NOT_CONVERGED && trial.steps > 0) {
         add_trial_alone(point, trial, error, rows);
         status = LBEIG_OK;
@@ -165,6 +248,12 @@ static lbeig_status present(const struct settings *settings, struct results *res
     static const char *const by_search[] = {"z_re", "z_im", "residual", NULL};
     const bool has_wave = settings_find(settings, OPT(alpha)) || settings_find(settings, OPT(beta));
     flow_rows_show(settings, &results->rows, has_wave ? displaced : by_search);
+    if (table_count(&results->rows, "verdict", "unknown") == 0) {
+        table_hide(&results->rows, "growth_bound");
+    }
+    if (results->was_interrupted) {
+        error_record(&results->outcome, LBEIG_STOPPED, NULL, "the job was cancelled");
+    }
     if (critical_option(settings)) {
         present_thresholds(settings, results);
     } else if (settings->points == 1) {

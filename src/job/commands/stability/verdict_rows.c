@@ -41,6 +41,7 @@ const struct column verdict_columns[] = {
     {"transition", .role = COLUMN_RESULT},
     {"fold", SIGNIFICANT(4), OF(lbeig_stability, fold)},
     {"blows_up_at", .role = COLUMN_RESULT},
+    {"growth_bound", SCIENTIFIC(1), OF(lbeig_stability, growth_bound)},
     {.name = ""},
 };
 
