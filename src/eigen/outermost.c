@@ -16,11 +16,16 @@
 #define ARNOLDI_SECONDS 3e-8
 
 /* Lengths in the plane, in units of 1 / steps, which is what the march resolves. A candidate is
- * sought only once its error is below the first. A shift lies inside it by the second, and is real
- * if it lies within the third of the axis. */
+ * sought only once its error is below the first, or twice that on the real axis. A shift lies
+ * inside it by the second, and is real if it lies within the third of the axis. */
 #define RESOLVED_ERROR 1.5
 #define SHIFT_DEPTH 0.4
 #define NEAR_AXIS 2
+
+/* A mode that grows is sought early once it is placed within this error. If it is alone, its shift
+ * lies as near, so that a subspace with so many spare vectors has it at once. */
+#define PINPOINTED_ERROR 0.02
+#define PINPOINTED_SPARE 3
 
 /* Finding so many candidates helps the bound about as much as doubling the march does. */
 #define CANDIDATES_PER_DOUBLING 6
@@ -35,12 +40,17 @@
 #define FEWEST_SNAPSHOTS 40
 #define MOST_SNAPSHOTS 240
 
+/* Taking a snapshot costs about so many steps. */
+#define SNAPSHOT_STEPS 15
+
 /* The search may cost as much as a power would, or so many discs. */
 #define BUDGET_IN_DISCS 30
 #define MOST_STEPS 1e8
 
-/* The march starts with this share of its usual length, so that quick growth is seen early. */
+/* The march starts with this share of its usual length, so that quick growth is seen early. From
+ * the second share on it takes the rest at once, since a long stretch rules out most. */
 #define FIRST_SHARE (1. / 32)
+#define LAST_SHARE 0.2
 
 /* Without discs it takes these shares of the time of a power: to bound the spectrum, and to rule
  * out all of it beyond a given radius. It is left out if a short power costs less than these fits.
@@ -100,7 +110,7 @@ static double power_seconds(const struct outermost *self) {
 }
 
 static double usual_march_seconds(const struct outermost *self) {
-    return self->has_discs ? USUAL_DISCS * usual_disc_seconds(self->routed)
+    return self->has_discs ? USUAL_DISCS * self->usual_disc_seconds
                            : BOUNDING_SHARE * power_seconds(self);
 }
 
@@ -108,13 +118,19 @@ static double usual_march_seconds(const struct outermost *self) {
 static lbeig_status march_on(struct outermost *self, lbeig_error *error) {
     const struct search *search = &self->routed->search;
     const double usual = usual_march_seconds(self);
-    const double first = fmin(fmax(FIRST_SHARE * usual, least_fit_seconds() / FIT_SHARE), usual);
-    const double seconds = fmax(self->march_seconds, first);
+    const double least = fmax(least_fit_seconds() / FIT_SHARE,
+                              FEWEST_SNAPSHOTS * SNAPSHOT_STEPS * route_step_seconds(search->op));
+    const double first = fmin(fmax(FIRST_SHARE * usual, least), usual);
+    const bool is_last = self->has_discs && self->march_seconds >= LAST_SHARE * usual &&
+                         !outermost_shows_growth(self);
+    const double seconds =
+        fmax(self->march_seconds,
+             is_last && outermost_is_scouting(self) ? usual - self->march_seconds : first);
     const double steps = seconds / route_step_seconds(search->op);
     if (self->record.steps + steps > MOST_STEPS) {
         return give_up(error);
     }
-    const double affordable = cbrt(FIT_SHARE * seconds / FIT_SECONDS);
+    const double affordable = fmin(cbrt(FIT_SHARE * seconds / FIT_SECONDS), steps / SNAPSHOT_STEPS);
     const int count = (int)fmin(fmax(affordable, FEWEST_SNAPSHOTS), MOST_SNAPSHOTS);
     self->march_seconds += seconds;
     self->other_vectors = 2 * self->discs.found_count + count / 2;
@@ -139,6 +155,10 @@ static struct local_search plan_local_search(struct outermost *self, struct cand
     struct search *disc = discs_nearest(&self->discs, z, CLUSTER_WIDTH * resolution);
     struct local_search local = {disc, z * (1 - SHIFT_DEPTH * resolution),
                                  .pairs = pairs_for(candidate.count)};
+    if (!disc && outermost_shows_growth(self) && candidate.count == 1) {
+        local.shift = z * (1 + PINPOINTED_ERROR * resolution);
+        local.pairs = 1;
+    }
     if (disc) {
         /* It adds at least half to the work done there, or a dense cluster would never yield. */
         local.pairs = (int)fmax(local.pairs, (double)disc->applications / (2 * SOLVES_PER_PAIR));
@@ -156,19 +176,20 @@ static lbeig_status run_local_search(struct outermost *self, struct local_search
     if (!local.disc) {
         TRY(discs_open(&self->discs, local.shift, &local.disc, error));
     }
+    local.disc->spare = local.pairs == 1 ? PINPOINTED_SPARE : 0;
     TRY(discs_extend(&self->discs, local.disc, self->record.state, local.pairs, error));
     const bool sketches_are_full = self->discs.found_count > self->other_vectors;
     return sketches_are_full ? march_on(self, error) : LBEIG_OK;
 }
 
-static bool is_resolved(const struct outermost *self) {
-    return self->candidate.kind == PLACED &&
-           self->candidate.error * self->record.steps <= RESOLVED_ERROR;
+static bool is_placed_within(const struct outermost *self, double error) {
+    return self->candidate.kind == PLACED && self->candidate.error * self->record.steps <= error;
 }
 
 bool outermost_shows_growth(const struct outermost *self) {
     const double growth = cabs(self->candidate.z) - self->candidate.error - 1;
-    return self->is_open && is_resolved(self) && growth * self->record.steps >= PLAIN_GROWTH;
+    return self->is_open && is_placed_within(self, PINPOINTED_ERROR) &&
+           growth * self->record.steps >= PLAIN_GROWTH;
 }
 
 bool outermost_is_scouting(const struct outermost *self) {
@@ -183,7 +204,9 @@ static lbeig_status search_or_march(struct outermost *self, double most_seconds,
         return give_up(error);
     }
     const bool is_early = outermost_is_scouting(self) && !outermost_shows_growth(self);
-    if (!is_resolved(self) || is_early) {
+    const bool is_real = cimag(self->candidate.z) * self->record.steps < NEAR_AXIS &&
+                         !self->routed->search.op->is_complex;
+    if (is_early || !is_placed_within(self, is_real ? 2 * RESOLVED_ERROR : RESOLVED_ERROR)) {
         return march_on(self, error);
     }
     const struct candidate candidate = self->candidate;
@@ -220,15 +243,18 @@ static lbeig_status scout(struct outermost *self, lbeig_error *error) {
 }
 
 static lbeig_status run(struct outermost *self, lbeig_error *error) {
-    TRY(self->record.steps == 0 ? scout(self, error) : find_candidate(self, error));
+    if (self->record.steps == 0) {
+        TRY(scout(self, error));
+    } else if (radius_wanted(self) > 0) {
+        TRY(find_candidate(self, error));
+    }
     while (self->candidate.kind != NO_CANDIDATE && outermost_is_scouting(self) &&
            !outermost_shows_growth(self)) {
         TRY(scout(self, error));
     }
     const double most_seconds =
-        self->has_discs
-            ? fmax(power_seconds(self), BUDGET_IN_DISCS * usual_disc_seconds(self->routed))
-            : (radius_wanted(self) > 0) * EXCLUDING_SHARE * power_seconds(self);
+        self->has_discs ? fmax(power_seconds(self), BUDGET_IN_DISCS * self->usual_disc_seconds)
+                        : (radius_wanted(self) > 0) * EXCLUDING_SHARE * power_seconds(self);
     while (self->candidate.kind != NO_CANDIDATE) {
         TRY(search_or_march(self, most_seconds, error));
         TRY(find_candidate(self, error));
@@ -269,6 +295,7 @@ lbeig_status outermost_init(struct outermost *self, struct routed_search *routed
     }
     TRY(routed->strategy.inverter.create ? is_worthwhile(routed, &self->has_discs, error)
                                          : LBEIG_OK);
+    self->usual_disc_seconds = self->has_discs ? usual_disc_seconds(routed) : 0;
     self->is_open = self->has_discs || (route_first(routed) == LBEIG_ARNOLDI &&
                                         power_seconds(self) > FEWEST_FITS * least_fit_seconds());
     return self->is_open ? record_init(&self->record, op, error) : LBEIG_OK;

@@ -34,7 +34,7 @@ struct outermost {
     struct candidate candidate; /* the latest */
     /* No eigenvalue lies further out, be it found or not. It is infinite at first. */
     double ceiling;
-    double march_seconds, disc_seconds; /* by the model of costs */
+    double march_seconds, disc_seconds, usual_disc_seconds; /* by the model of costs */
 };
 
 /* Borrows a search that has its strategy, and nothing found. It is left closed where another route
