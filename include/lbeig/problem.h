@@ -168,12 +168,12 @@ typedef struct lbeig_problem {
     const lbeig_parameter *parameters; /* [parameter_count] in place of the scheme's own values */
     int parameter_count;
 
-    /* Makes a flow depend on time; or NULL. It can then be marched, but has no steady state. If it
+    /* A `clock` makes a flow depend on time. It can then be marched, but has no steady state. If it
      * repeats after `period` steps, spectra and verdicts are those about its periodic orbit. Each
      * z is then a Floquet multiplier, of a whole period. Rates and times still count steps. */
+    int period;
     lbeig_clock_function clock;
     void *clock_context;
-    int period;
 } lbeig_problem;
 
 /* A 32 x 32 square at rest with half-way bounce-back, and TRT at the rates that cancel the

@@ -7,11 +7,15 @@
 
 static size_t case_count;
 
-/* The only warning allowed is that of an unstable scheme, which some cases are there to show. */
+static bool line_has(const char *line, const char *words) {
+    const char *found = strstr(line, words);
+    return found && found < line + strcspn(line, "\n");
+}
+
+/* The only warnings allowed are those of an unstable scheme, which some cases are there to show. */
 static void assert_quiet(const char *path, const char *messages) {
     for (const char *line = messages; *line; line += strcspn(line, "\n") + 1) {
-        const char *verdict = strstr(line, " is unstable");
-        if (!verdict || verdict > line + strcspn(line, "\n")) {
+        if (!line_has(line, " is unstable") && !line_has(line, "the run blows up")) {
             fail_msg("%s: %s", path, messages);
         }
     }

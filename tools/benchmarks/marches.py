@@ -60,10 +60,10 @@ def cube(bench: Bench) -> None:
 
 def retyped_bgk() -> str:
     """BGK on D3Q19, in the moments that are products of powers of the velocity."""
-    pairs = ["xy", "yz", "zx"]
+    cycles = [("x", "y", "z"), ("y", "z", "x"), ("z", "x", "y")]
     conserved = [("1", "rho"), *((f"c{a}", f"q{a}") for a in "xyz")]
     others = [(f"c{a}^2", f"rho/3 + q{a}^2/rho") for a in "xyz"]
-    for (a, b), c in zip(map(list, pairs), "zxy"):
+    for a, b, c in cycles:
         others += [(f"c{a}*c{b}", f"q{a}*q{b}/rho"), (f"c{a}^2*c{b}", f"q{b}/3"),
                    (f"c{a}*c{b}^2", f"q{a}/3"),
                    (f"c{a}^2*c{b}^2", f"rho/9 + (q{a}^2 + q{b}^2 - q{c}^2/2)/(3*rho)")]
