@@ -1,7 +1,5 @@
 #include "operator/gather.h"
 
-#include "operator/kernel.h"
-
 /* Long arrays start at different places in a page, or they would evict each other from cache. */
 #define PAGE_DOUBLES 512
 #define STAGGER (7 * KERNEL_BLOCK)
@@ -62,10 +60,6 @@ void grid_init(struct grid *grid, const struct sector *sector, size_t parts, str
     grid->first_field = arrays * grid->stride;
     grid->slots = (arrays + (size_t)(collision->field_count + collision->tap_count)) * grid->stride;
     list_spans(grid, arena);
-}
-
-size_t grid_ring(const struct grid *grid) {
-    return round_up(grid->cells, KERNEL_BLOCK);
 }
 
 size_t grid_slot(const struct grid *grid, int phase, enum quantity quantity, int index) {
@@ -252,8 +246,7 @@ static lbeig_status connect(const struct listing *list, lbeig_error *error) {
         uint32_t *slot = self->terms[list->remotes[i].term].slot;
         slot[0] = slot[1] = (uint32_t)grid->slots - 1;
     }
-    TRY(halo_init(&self->halo, grid->sector, count, names, NAMES_PER_CELL, grid->parts, list->arena,
-                  error));
+    TRY(halo_init(&self->halo, grid->sector, count, names, NAMES_PER_CELL, 1, list->arena, error));
     self->offers = arena_allocate(list->arena, self->halo.offers, sizeof *self->offers);
     for (size_t i = 0; self->offers && i < 2 * self->halo.offers; i++) {
         const size_t name = self->halo.offered[i / 2], value = name % NAMES_PER_CELL;
@@ -268,8 +261,7 @@ static lbeig_status connect(const struct listing *list, lbeig_error *error) {
 lbeig_status listing_conclude(const struct listing *list, lbeig_error *error) {
     struct gather *self = list->gather;
     const struct model *model = list->grid->sector->model;
-    self->sums =
-        arena_allocate(list->arena, self->row_count * list->grid->parts, sizeof *self->sums);
+
     TRY(arena_status(list->arena, error));
     if (list->grid->slots + self->term_count > UINT32_MAX) {
         return REFUSE(error, domain_size_setting(&model->domain),

@@ -17,6 +17,10 @@
 
 #include "operator/sector.h"
 
+/* Ranges of cells begin and end at multiples of this. */
+#define KERNEL_BLOCK 8
+typedef double kernel_block[KERNEL_BLOCK];
+
 /* Spans are the units in which threads share the work. */
 #define MAX_SPAN 512
 
@@ -26,7 +30,7 @@ struct span {
 
 struct grid {
     const struct sector *sector;
-    size_t parts;           /* doubles in a slot: 1, or 2 for a wave */
+    size_t parts;           /* copies of the slots: 1, or 2 for a wave */
     size_t cells;           /* of this process, which are numbered from 0 here */
     size_t margin, stride;  /* slots before the first cell of an array, and in all of it */
     size_t start[2][MAX_Q]; /* slot of (cell 0, j) in each phase */
@@ -44,7 +48,19 @@ struct grid {
 void grid_init(struct grid *grid, const struct sector *sector, size_t parts, struct arena *arena);
 
 /* The cells, rounded up to whole blocks. */
-size_t grid_ring(const struct grid *grid);
+static inline size_t grid_ring(const struct grid *grid) {
+    return (grid->cells + KERNEL_BLOCK - 1) / KERNEL_BLOCK * KERNEL_BLOCK;
+}
+
+/* The slots, likewise. */
+static inline size_t grid_copy_size(const struct grid *grid) {
+    return (grid->slots / KERNEL_BLOCK + 1) * KERNEL_BLOCK;
+}
+
+/* The array that f*_j goes to: that of -j, or its own if it has no opposite. */
+static inline int kernel_partner(const struct lattice *lattice, int j) {
+    return lattice->opposite[j] < 0 ? j : lattice->opposite[j];
+}
 
 /* Where a step that leaves `phase` keeps a value of cell 0. */
 size_t grid_slot(const struct grid *grid, int phase, enum quantity quantity, int index);
@@ -74,7 +90,7 @@ struct gather {
         int offset[3];
         double complex factor; /* the weight times the phase */
     } * phases;                /* of each term, for a wave */
-    double *sums;              /* of the rows, all of which are found before any is written */
+
     size_t reach; /* the most cells from a row to a term of this process, round the ring of them */
 
     struct halo halo;
@@ -89,6 +105,10 @@ struct gather {
         double weight;
     } * transposed; /* by increasing slot */
 };
+
+static inline size_t gather_first_term(const struct gather *gather, size_t row) {
+    return row > 0 ? gather->rows[row - 1].end : 0;
+}
 
 /* A gather in the making. */
 struct listing {

@@ -18,12 +18,14 @@ library_sources += files(
   'resolvent/dissection_solve.c',
   'resolvent/resolvent.c',
   'resolvent/standing.c',
+  'schedule.c',
   'sector.c',
   'simulation.c',
   'step.c',
   'stepper.c',
   'stepper_copies.c',
   'stepper_list.c',
+  'tangent.c',
   'wavefront.c',
 )
 

@@ -12,18 +12,17 @@
 struct packed_step {
     struct linop_base base;
     const struct sector *sector;
-    struct kernel_matrix *matrix;
+    struct kernel_matrix matrix;
     size_t q, blocks;
-    int direction[MAX_Q]; /* of each of the kernel's streams */
-    size_t stream[MAX_Q]; /* its inverse */
-    float *slots;         /* [blocks][q][PACKED_BLOCK] */
-    uint32_t *source;     /* likewise: where each population is after an odd number of steps */
+    size_t stream[MOST_TUNED]; /* of each direction */
+    float *slots;              /* [blocks][q][PACKED_BLOCK] */
+    uint32_t *source;          /* likewise: where each population is after an odd number of steps */
 };
 
 bool packed_step_suits(const struct model *model) {
     const int q = model->lattice.q;
     return !model->team && model_reflects(model) && model->collision.is_even &&
-           model->lattice.reach == 1 && (q == 9 || q == 15 || q == 19 || q == 27) &&
+           model->lattice.reach == 1 && (q == 9 || q == 15 || q == 19 || q == MOST_TUNED) &&
            (model->domain.nodes + PACKED_BLOCK) * (size_t)q <= UINT32_MAX;
 }
 
@@ -35,7 +34,7 @@ static size_t slot_of(const struct packed_step *self, size_t node, size_t stream
  * of its opposite. */
 static size_t source_of(const struct packed_step *self, size_t cell, const int x[3], size_t s) {
     const struct model *model = self->sector->model;
-    int j = self->direction[s];
+    int j = self->matrix.direction[s];
     const int *c = model->lattice.c[j];
     int y[3] = {x[0] - c[0], x[1] - c[1], x[2] - c[2]};
     if (model->domain.cell[cell] != CELL_INTERIOR && !domain_locate(&model->domain, y)) {
@@ -79,7 +78,7 @@ static void march(const struct packed_step *self, const float *matrix, int steps
     for (size_t node = begin * PACKED_BLOCK; node < last; node++) {
         for (size_t s = 0; s < self->q; s++) {
             self->slots[slot_of(self, node, s)] =
-                (float)x[node * self->q + (size_t)self->direction[s]];
+                (float)x[node * self->q + (size_t)self->matrix.direction[s]];
         }
     }
     for (int t = 0; t < steps; t++) {
@@ -89,7 +88,7 @@ static void march(const struct packed_step *self, const float *matrix, int steps
     for (size_t node = begin * PACKED_BLOCK; node < last; node++) {
         for (size_t s = 0; s < self->q; s++) {
             const size_t slot = slot_of(self, node, s);
-            y[node * self->q + (size_t)self->direction[s]] =
+            y[node * self->q + (size_t)self->matrix.direction[s]] =
                 self->slots[steps % 2 ? self->source[slot] : slot];
         }
     }
@@ -100,11 +99,11 @@ static lbeig_status apply_power(void *context, const struct polynomial *p, const
     const struct packed_step *self = context;
     (void)error;
     assert(p->identity == 0 && polynomial_is_power(p));
-    kernel_matrix_fill(self->matrix, p->step, false);
+
     const size_t h = self->q / 2;
     float entries[self->q * self->q];
     for (size_t i = 0; i < (h + 1) * (h + 1) + h * h; i++) {
-        entries[i] = (float)self->matrix->entries[i];
+        entries[i] = (float)(p->step * self->matrix.entries[i]);
     }
     struct barrier barrier = {0};
 #pragma omp parallel num_threads(self->sector->order > THREADED_ORDER ? threads_allowed() : 1)
@@ -114,14 +113,13 @@ static lbeig_status apply_power(void *context, const struct polynomial *p, const
 
 static lbeig_status build(struct packed_step *self, const struct sector *sector,
                           lbeig_error *error) {
-    self->matrix = kernel_matrix_create(sector->model, 0, true, NULL, &self->base.arena);
-    TRY(arena_status(&self->base.arena, error));
+    kernel_matrix_init(&self->matrix, sector->model, false);
     self->sector = sector;
     self->q = (size_t)sector->model->lattice.q;
     self->blocks = (sector->nodes + PACKED_BLOCK - 1) / PACKED_BLOCK;
     for (size_t s = 0; s < self->q; s++) {
-        self->direction[s] = self->matrix->streams[s].index;
-        self->stream[self->direction[s]] = s;
+
+        self->stream[self->matrix.direction[s]] = s;
     }
     const size_t slots = self->blocks * self->q * PACKED_BLOCK;
     self->slots = arena_allocate_aligned(&self->base.arena, slots, sizeof *self->slots);

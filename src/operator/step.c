@@ -1,261 +1,90 @@
-/* The step is a list of passes over the grid of gather.h. Its adjoint runs them backwards. */
+/* The step is a schedule of passes over the grid of gather.h. Its adjoint runs them backwards. */
 #include "operator/step.h"
 
-#include "base/threads.h"
 #include "base/vector.h"
-#include "operator/gather.h"
 #include "operator/kernel.h"
+#include "operator/schedule.h"
+#include "operator/tangent.h"
 
-#include <omp.h>
+/* The factor of a polynomial is applied once it would have changed a state by so many factors e. */
+#define LATEST_SCALING 100
 
-/* A step of fewer unknowns is too short to repay threads. */
-#define THREADED_ORDER 30000
-/* Nor are they worth waking for fewer updates than this. */
-#define THREADED_UPDATES 1e6
-/* What a term of a row adds to a step. */
-#define TERM_SECONDS 2e-9
+/* The passes of so many steps are counted in an int. */
+#define LONGEST_RUN 100000
 
-/* A kernel if it has a matrix, and otherwise a gather. */
-struct pass {
-    struct kernel_matrix *matrix;
-    struct gather gather;
-};
+/* What one core takes for an instruction of a kernel, for a number that it reads or writes, and for
+ * a term of a row. */
+#define INSTRUCTION_SECONDS 1.2e-11
+#define NUMBER_SECONDS 5e-11
+#define TERM_SECONDS 1.5e-9
 
 struct step {
     struct linop_base base;
     struct grid grid;
-    int pass_count;
-    struct pass *passes;
-    kernel_function *kernel;
-    double *state;          /* [grid.slots] */
-    double *sum, *previous; /* the populations alone, in phase 0 */
-};
-
-/* One thread's view of a polynomial in progress. */
-struct runner {
-    const struct step *step;
-    const struct polynomial *polynomial;
-    bool is_transposed;
-    struct barrier *barrier;
-    size_t thread, threads;
+    int stage_count;
+    struct gather *gathers; /* of the taps of each stage, and then those of the enum below */
+    struct kernel_matrix matrices[2]; /* of the tuned kernel and its transpose, if that serves */
+    struct tangent *tangents;         /* [stages] or else */
+    struct schedule schedules[2];     /* of the step and its adjoint */
+    size_t kept_end;                  /* the slots from here on are the sums of rows */
+    size_t copy_size;
+    double *state, *sum, *previous; /* [parts][copy_size] each; the last two are in phase 0 */
     int phase;
+    bool is_transposed;
 };
 
-static struct span share_of(const struct runner *runner, size_t count) {
-    return (struct span){count * runner->thread / runner->threads,
-                         count * (runner->thread + 1) / runner->threads};
-}
+enum {
+    SAVED,
+    STREAMING,
+    RULES,
+    OTHER_GATHERS
+};
 
-static void wait_for_all(const struct runner *runner) {
-    if (runner->threads > 1) {
-        barrier_wait(runner->barrier, (unsigned)runner->threads);
+/* ---- Passes ---- */
+
+static void run_stage(const struct step *self, const struct work *work, double *slots) {
+    const struct kernel_matrix *matrix = &self->matrices[self->is_transposed];
+    double *streams[MOST_TUNED];
+    for (int i = 0; i < matrix->q; i++) {
+        streams[i] = slots + self->grid.start[work->phase][matrix->direction[i]];
     }
-}
-
-static double *slot_at(const struct runner *runner, size_t slot) {
-    return runner->step->state + slot * runner->step->grid.parts;
-}
-
-/* ---- Kernels ---- */
-
-static void run_kernel(const struct runner *runner, const struct kernel_matrix *matrix) {
-    const struct grid *grid = &runner->step->grid;
-    double *streams[3 * MAX_Q];
-    for (int i = 0; i < matrix->stream_count; i++) {
-        const struct stream stream = matrix->streams[i];
-        streams[i] = slot_at(runner, grid_slot(grid, runner->phase, stream.quantity, stream.index));
-    }
-    const struct span mine = share_of(runner, grid->span_count);
-    for (const struct span *span = grid->spans + mine.begin; span < grid->spans + mine.end;
-         span++) {
-        runner->step->kernel(matrix, streams, span->begin * grid->parts, span->end * grid->parts);
-    }
-    wait_for_all(runner);
-}
-
-/* ---- Gathers ---- */
-
-/* to <- factor from, plus `to` itself if `adds`. The two are the same or apart. */
-VECTORISED static void move_numbers(size_t count, size_t parts, double complex factor,
-                                    const double *from, bool adds, double *to) {
-    const double re = creal(factor), im = cimag(factor);
-    if (im == 0) {
-#pragma omp simd
-        for (size_t i = 0; i < count * parts; i++) {
-            to[i] = (adds ? to[i] : 0) + re * from[i];
+    struct span span;
+    for (size_t i = 0; (span = work_span(work, i)).end > 0; i++) {
+        if (self->tangents) {
+            tangent_run(&self->tangents[work->pass->stage], self->is_transposed, work->phase, slots,
+                        span);
+        } else {
+            matrix->run(matrix, streams, span.begin, span.end);
         }
+    }
+}
+
+/* The adjoint adds to the fields, the taps, and all that gathers keep. */
+static void clear_fields(const struct step *self, const struct work *work, double *slots) {
+    const struct span mine = work_share(work, self->kept_end - self->grid.first_field);
+    memset(slots + self->grid.first_field + mine.begin, 0, (mine.end - mine.begin) * sizeof *slots);
+}
+
+/* The adjoint is that of the step which ends in its phase. */
+static void run_pass(void *context, int step, int index, size_t begin, size_t end) {
+    const struct step *self = context;
+    const struct work work = {&self->grid,
+                              &self->schedules[self->is_transposed].passes[index],
+                              step,
+                              (self->phase + step + self->is_transposed) % 2,
+                              {begin, end}};
+    if (work.pass->gather) {
+        work_gather(&work, self->state,
+                    self->grid.parts == 2 ? self->state + self->copy_size : NULL);
         return;
     }
-#pragma omp simd
-    for (size_t i = 0; i < 2 * count; i += 2) {
-        const double real = re * from[i] - im * from[i + 1],
-                     imaginary = re * from[i + 1] + im * from[i];
-        to[i] = (adds ? to[i] : 0) + real;
-        to[i + 1] = (adds ? to[i + 1] : 0) + imaginary;
+    for (size_t part = 0; part < self->grid.parts; part++) {
+        (work.pass->kind == PASS_STAGE ? run_stage : clear_fields)(
+            self, &work, self->state + part * self->copy_size);
     }
 }
 
-/* Several taps may read one field, so their adjoints add up. */
-static void run_shifts(const struct runner *runner, const struct gather *gather) {
-    const struct span mine = share_of(runner, runner->step->grid.cells);
-    const size_t count = mine.end - mine.begin, parts = runner->step->grid.parts;
-    for (size_t i = 0; i < gather->shift_count; i++) {
-        const struct shift *shift = &gather->shifts[i];
-        double *from = slot_at(runner, shift->from[runner->phase] + mine.begin);
-        double *to = slot_at(runner, shift->to[runner->phase] + mine.begin);
-        if (from == to && shift->factor == 1) {
-            continue;
-        }
-        if (runner->is_transposed) {
-            move_numbers(count, parts, conj(shift->factor), to, gather->quantity == TAP, from);
-        } else {
-            move_numbers(count, parts, shift->factor, from, false, to);
-        }
-    }
-    if (gather->shift_count > 0) {
-        wait_for_all(runner);
-    }
-}
-
-/* Only the first thread talks to other processes. */
-static void exchange(const struct runner *runner, const struct gather *gather) {
-    const struct halo *halo = &gather->halo;
-    const size_t parts = runner->step->grid.parts;
-    if (runner->thread == 0 && runner->is_transposed) {
-        halo_return(halo, slot_at(runner, gather->first_ghost));
-    }
-    for (size_t i = 0; runner->thread == 0 && i < halo->offers * parts; i++) {
-        double *own = slot_at(runner, gather->offers[i / parts][runner->phase]) + i % parts;
-        if (runner->is_transposed) {
-            *own += halo->sent[i];
-        } else {
-            halo->sent[i] = *own;
-        }
-    }
-    if (runner->thread == 0 && !runner->is_transposed) {
-        halo_fetch(halo, slot_at(runner, gather->first_ghost));
-    }
-    wait_for_all(runner);
-}
-
-/* The collision carries the polynomial's factor, so what bypasses it takes that here. */
-static double scale_of(const struct runner *runner, const struct gather *gather) {
-    return gather->quantity == BEFORE_COLLISION ? runner->polynomial->step : 1;
-}
-
-/* The next two are inlined for each `is_complex`. */
-static inline void run_gather(const struct runner *runner, const struct gather *gather,
-                              bool is_complex) {
-    const struct span mine = share_of(runner, gather->row_count);
-    const int phase = runner->phase;
-    const double scale = scale_of(runner, gather);
-    double *state = runner->step->state;
-    if (gather->halo.team) {
-        exchange(runner, gather);
-    }
-    for (size_t r = mine.begin, t = r ? gather->rows[r - 1].end : 0; r < mine.end; r++) {
-        double complex sum = 0;
-        for (; t < gather->rows[r].end; t++) {
-            const double complex value =
-                vector_get(state, is_complex, gather->terms[t].slot[phase]);
-            sum += is_complex ? finite_product(gather->phases[t].factor, value)
-                              : gather->terms[t].weight * creal(value);
-        }
-        vector_set(gather->sums, is_complex, r, scale * sum);
-    }
-    wait_for_all(runner);
-    run_shifts(runner, gather);
-    for (size_t r = mine.begin; r < mine.end; r++) {
-        vector_set(state, is_complex, gather->rows[r].target[phase],
-                   vector_get(gather->sums, is_complex, r));
-    }
-    wait_for_all(runner);
-}
-
-/* The first term from t on that does not share its slot with the one before. */
-static size_t next_slot(const struct gather *gather, size_t t) {
-    while (t > 0 && t < gather->term_count &&
-           gather->transposed[t].slot[0] == gather->transposed[t - 1].slot[0]) {
-        t++;
-    }
-    return t;
-}
-
-/* Each slot is added to by one thread. */
-static inline void run_scatter(const struct runner *runner, const struct gather *gather,
-                               bool is_complex) {
-    const int phase = runner->phase;
-    const double scale = scale_of(runner, gather);
-    double *state = runner->step->state;
-    struct span mine = share_of(runner, gather->row_count);
-    for (size_t r = mine.begin; r < mine.end; r++) {
-        const size_t target = gather->rows[r].target[phase];
-        vector_set(gather->sums, is_complex, r, scale * vector_get(state, is_complex, target));
-        vector_set(state, is_complex, target, 0);
-    }
-    mine = share_of(runner, gather->dead_end_count);
-    for (size_t i = mine.begin; i < mine.end; i++) {
-        vector_set(state, is_complex, gather->dead_ends[i][phase], 0);
-    }
-    wait_for_all(runner);
-    run_shifts(runner, gather);
-    mine = share_of(runner, gather->term_count);
-    for (size_t t = next_slot(gather, mine.begin), end = next_slot(gather, mine.end); t < end;
-         t++) {
-        const struct transposed_term *term = &gather->transposed[t];
-        const double complex sum = vector_get(gather->sums, is_complex, term->row);
-        const double complex added =
-            is_complex ? finite_product(conj(gather->phases[term->term].factor), sum)
-                       : term->weight * creal(sum);
-        vector_set(state, is_complex, term->slot[phase],
-                   vector_get(state, is_complex, term->slot[phase]) + added);
-    }
-    wait_for_all(runner);
-    if (gather->halo.team) {
-        exchange(runner, gather);
-    }
-}
-
-/* ---- Steps ---- */
-
-__attribute__((flatten)) static void run_pass(const struct runner *runner,
-                                              const struct pass *pass) {
-    const struct gather *gather = &pass->gather;
-    const bool is_complex = runner->step->grid.parts == 2;
-    if (pass->matrix) {
-        run_kernel(runner, pass->matrix);
-    } else if (gather->row_count + gather->shift_count == 0 && !gather->halo.team) {
-        return;
-    } else if (runner->is_transposed) {
-        is_complex ? run_scatter(runner, gather, true) : run_scatter(runner, gather, false);
-    } else {
-        is_complex ? run_gather(runner, gather, true) : run_gather(runner, gather, false);
-    }
-}
-
-/* Kernels add to the fields, and the adjoint adds to all that follows them too. */
-static void clear_fields(const struct runner *runner) {
-    const struct grid *grid = &runner->step->grid;
-    const size_t fields = (size_t)grid->sector->model->collision.field_count * grid->stride;
-    const size_t count = runner->is_transposed ? grid->slots - grid->first_field : fields;
-    const struct span mine = share_of(runner, count * grid->parts);
-    if (count > 0) {
-        memset(slot_at(runner, grid->first_field) + mine.begin, 0,
-               (mine.end - mine.begin) * sizeof(double));
-        wait_for_all(runner);
-    }
-}
-
-/* state <- scale A state, or with the adjoint of the step that ends in this phase. */
-static void take_step(struct runner *runner) {
-    const struct step *step = runner->step;
-    clear_fields(runner);
-    runner->phase ^= runner->is_transposed;
-    for (int i = 0; i < step->pass_count; i++) {
-        run_pass(runner, &step->passes[runner->is_transposed ? step->pass_count - 1 - i : i]);
-    }
-    runner->phase ^= !runner->is_transposed;
-}
+/* ---- Polynomials ---- */
 
 /* A state in the slots of some phase. */
 struct placed {
@@ -263,105 +92,121 @@ struct placed {
     int phase;
 };
 
-/* to <- weight from, plus `to` itself if `adds`. */
-static void combine(const struct runner *runner, struct placed to, bool adds, double weight,
-                    struct placed from) {
-    const struct grid *grid = &runner->step->grid;
-    const struct span mine = share_of(runner, grid->cells);
-    for (int j = 0; j < grid->sector->model->lattice.q; j++) {
-        move_numbers(mine.end - mine.begin, grid->parts, weight,
-                     from.slots + (grid->start[from.phase][j] + mine.begin) * grid->parts, adds,
-                     to.slots + (grid->start[to.phase][j] + mine.begin) * grid->parts);
+static struct placed current(const struct step *self) {
+    return (struct placed){self->state, self->phase};
+}
+
+static int threads_of(const struct step *self) {
+    return wavefront_threads(&self->schedules[self->is_transposed].wavefront);
+}
+
+static struct span chunk_at(const struct grid *grid, size_t begin) {
+    return (struct span){begin, grid->cells - begin < MAX_SPAN ? grid->cells : begin + MAX_SPAN};
+}
+
+/* to <- keep to + factor from. What is not kept may be NaN. */
+VECTORISED static void mix(size_t count, double keep, double factor, const double *from,
+                           double *to) {
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        to[i] = (keep != 0 ? keep * to[i] : 0) + factor * from[i];
     }
-    wait_for_all(runner);
 }
 
-static struct placed current(const struct runner *runner) {
-    return (struct placed){runner->step->state, runner->phase};
+static void combine(const struct step *self, struct placed to, double keep, double factor,
+                    struct placed from) {
+    const struct grid *grid = &self->grid;
+    const int threads = threads_of(self);
+#pragma omp parallel for num_threads(threads) if (threads > 1)
+    for (size_t begin = 0; begin < grid->cells; begin += MAX_SPAN) {
+        for (size_t part = 0; part < grid->parts; part++) {
+            const size_t first = part * self->copy_size + begin;
+            for (int j = 0; j < grid->sector->model->lattice.q; j++) {
+                mix(chunk_at(grid, begin).end - begin, keep, factor,
+                    from.slots + grid->start[from.phase][j] + first,
+                    to.slots + grid->start[to.phase][j] + first);
+            }
+        }
+    }
 }
 
-/* Copies a vector into the slots of a state, or else out of them. Inlined for each case. */
-static inline void copy_cells(const struct grid *grid, struct span cells, struct placed state,
-                              size_t parts, bool into_slots, double *vector) {
-    const struct sector *sector = grid->sector;
-    const size_t q = (size_t)sector->model->lattice.q, *start = grid->start[state.phase];
+/* Copies some cells of a vector into the slots of a state, or else out of them. */
+static void copy_cells(const struct step *self, struct span cells, struct placed state,
+                       bool into_slots, double *vector) {
+    const struct sector *sector = self->grid.sector;
+    const size_t parts = self->grid.parts, width = (size_t)sector->model->lattice.q * parts;
+    double *streams[width];
+    for (size_t i = 0; i < width; i++) {
+        streams[i] =
+            state.slots + i % parts * self->copy_size + self->grid.start[state.phase][i / parts];
+    }
     for (size_t cell = cells.begin; cell < cells.end; cell++) {
         if (!sector_is_fluid(sector, sector->first + cell)) {
             continue;
         }
-        double *unknown = vector + sector_node(sector, sector->first + cell) * q * parts;
-        for (size_t j = 0; j < q; j++, unknown += parts) {
-            double *slot = state.slots + (start[j] + cell) * parts;
-            memcpy(into_slots ? slot : unknown, into_slots ? unknown : slot, parts * sizeof *slot);
+        double *unknowns = vector + sector_node(sector, sector->first + cell) * width;
+        for (size_t i = 0; into_slots && i < width; i++) {
+            streams[i][cell] = unknowns[i];
+        }
+        for (size_t i = 0; !into_slots && i < width; i++) {
+            unknowns[i] = streams[i][cell];
         }
     }
 }
 
-__attribute__((flatten)) static void copy_vector(const struct runner *runner, struct placed state,
-                                                 bool into_slots, double *vector) {
-    const struct grid *grid = &runner->step->grid;
-    const struct span mine = share_of(runner, grid->cells);
-    if (grid->parts == 2) {
-        copy_cells(grid, mine, state, 2, into_slots, vector);
-    } else if (into_slots) {
-        copy_cells(grid, mine, state, 1, true, vector);
-    } else {
-        copy_cells(grid, mine, state, 1, false, vector);
+static void copy_vector(const struct step *self, struct placed state, bool into_slots,
+                        double *vector) {
+    const int threads = threads_of(self);
+#pragma omp parallel for num_threads(threads) if (threads > 1)
+    for (size_t begin = 0; begin < self->grid.cells; begin += MAX_SPAN) {
+        copy_cells(self, chunk_at(&self->grid, begin), state, into_slots, vector);
     }
-    wait_for_all(runner);
 }
 
-/* One thread's share of y = p(A) x. */
-static void run_share(struct runner runner, const double *x, double *y) {
-    const struct polynomial *p = runner.polynomial;
-    const struct placed previous = {runner.step->previous, 0}, sum = {runner.step->sum, 0};
-    copy_vector(&runner, current(&runner), true, (double *)x);
-    for (int term = 0; term < p->count; term++) {
-        for (int t = 0; t < (term ? p->stride : p->first); t++) {
-            if (p->identity != 0) {
-                combine(&runner, previous, false, 1, current(&runner));
-            }
-            take_step(&runner);
-            if (p->identity != 0) {
-                combine(&runner, current(&runner), true, p->identity, previous);
-            }
+/* state <- B^steps state. */
+static void advance(struct step *self, const struct polynomial *p, int steps) {
+    const struct placed previous = {self->previous, 0};
+    const double longest = fmin(fmax(LATEST_SCALING / fabs(log(fabs(p->step))), 1), LONGEST_RUN);
+    for (int run = 0; steps > 0; steps -= run) {
+        run = p->identity != 0 ? 1 : (int)fmin(steps, longest);
+        if (p->identity != 0) {
+            combine(self, previous, 0, 1, current(self));
         }
-        if (!polynomial_is_power(p)) {
-            combine(&runner, sum, term > 0, p->weights[term], current(&runner));
+        wavefront_run(&self->schedules[self->is_transposed].wavefront, run);
+        self->phase = (self->phase + run) % 2;
+        if (p->identity != 0) {
+            combine(self, current(self), p->step, p->identity, previous);
+        } else if (p->step != 1) {
+            combine(self, current(self), 0, pow(p->step, run), current(self));
         }
     }
-    copy_vector(&runner, polynomial_is_power(p) ? current(&runner) : sum, false, y);
 }
 
-static int threads_for(const struct step *step, double steps) {
-    const double order = (double)step->grid.sector->order;
-    if (order < THREADED_ORDER || order * steps < THREADED_UPDATES) {
-        return 1;
+static lbeig_status make_ready(struct step *self, bool is_transposed, lbeig_error *error) {
+    self->is_transposed = is_transposed;
+    for (int s = 0; self->tangents && s < self->stage_count; s++) {
+        TRY(tangent_compile(&self->tangents[s], is_transposed, error));
     }
-    return (int)fmin(threads_allowed(), 2 * order / THREADED_ORDER);
+    for (int i = 1; is_transposed && i < self->stage_count + OTHER_GATHERS; i++) {
+        TRY(gather_transpose(&self->gathers[i], &self->grid, &self->base.arena, error));
+    }
+    return LBEIG_OK;
 }
 
-static lbeig_status march(struct step *step, const struct polynomial *p, bool is_transposed,
+static lbeig_status march(struct step *self, const struct polynomial *p, bool is_transposed,
                           const double *x, double *y, lbeig_error *error) {
-    for (struct pass *pass = step->passes; pass < step->passes + step->pass_count; pass++) {
-        if (pass->matrix) {
-            kernel_matrix_fill(pass->matrix, p->step, is_transposed);
-        } else if (is_transposed) {
-            TRY(gather_transpose(&pass->gather, &step->grid, &step->base.arena, error));
+    TRY(make_ready(self, is_transposed, error));
+    TRY(team_agree(self->grid.sector->model->team, error));
+    const struct placed sum = {self->sum, 0};
+    self->phase = 0;
+    copy_vector(self, current(self), true, (double *)x);
+    for (int term = 0; term < p->count; term++) {
+        advance(self, p, term ? p->stride : p->first);
+        if (!polynomial_is_power(p)) {
+            combine(self, sum, term > 0, p->weights[term], current(self));
         }
     }
-    TRY(team_agree(step->grid.sector->model->team, error));
-    const int threads = threads_for(step, polynomial_degree(p));
-    if (threads == 1) {
-        run_share((struct runner){step, p, is_transposed, .threads = 1}, x, y);
-        return LBEIG_OK;
-    }
-    struct barrier barrier = {0};
-#pragma omp parallel num_threads(threads)
-    run_share((struct runner){step, p, is_transposed, &barrier,
-                              .thread = (size_t)omp_get_thread_num(),
-                              .threads = (size_t)omp_get_num_threads()},
-              x, y);
+    copy_vector(self, polynomial_is_power(p) ? current(self) : sum, false, y);
     return LBEIG_OK;
 }
 
@@ -375,69 +220,135 @@ static lbeig_status transposed_polynomial(void *context, const struct polynomial
     return march(context, p, true, x, y, error);
 }
 
-/* ---- The list of passes ---- */
+/* ---- Construction ---- */
 
-static void add_kernel(struct step *step, int stage, bool is_in_place, kernel_block *core) {
-    step->passes[step->pass_count++].matrix =
-        kernel_matrix_create(step->grid.sector->model, stage, is_in_place, core, &step->base.arena);
-}
-
-static lbeig_status add_gather(struct step *step, struct gather *saved, enum quantity quantity,
-                               int first, int end, lbeig_error *error) {
-    return gather_init(&step->passes[step->pass_count++].gather, saved, &step->grid, quantity,
-                       first, end, &step->base.arena, error);
-}
-
-/* The last kernel acts on the populations in place, and then adds what its taps give. */
-static lbeig_status list_passes(struct step *step, lbeig_error *error) {
-    const struct sector *sector = step->grid.sector;
-    const struct collision *collision = &sector->model->collision;
-    const int q = collision->lattice->q, last = collision->stage_count - 1;
-    struct arena *arena = &step->base.arena;
-    step->passes = arena_allocate(arena, 2 * (size_t)last + 5, sizeof *step->passes);
+static lbeig_status list_gathers(struct step *self, lbeig_error *error) {
+    const struct model *model = self->grid.sector->model;
+    const int q = model->lattice.q, stages = self->stage_count;
+    struct arena *arena = &self->base.arena;
+    self->gathers = arena_allocate(arena, (size_t)stages + OTHER_GATHERS, sizeof *self->gathers);
     TRY(arena_status(arena, error));
+    for (int s = 1; s < stages; s++) {
+        const struct stage *stage = &model->collision.stages[s];
+        TRY(gather_init(&self->gathers[s], NULL, &self->grid, TAP, stage->first_tap,
+                        stage->kernel.columns - q, arena, error));
+    }
+    struct gather *other = self->gathers + stages;
+    TRY(gather_init(&other[STREAMING], &other[SAVED], &self->grid, AFTER_STREAMING, 0, q, arena,
+                    error));
+    return model->base
+               ? gather_init(&other[RULES], NULL, &self->grid, AFTER_STEP, 0, q, arena, error)
+               : LBEIG_OK;
+}
+
+static lbeig_status list_kernels(struct step *self, lbeig_error *error) {
+    const struct model *model = self->grid.sector->model;
+    if (kernel_suits(model)) {
+        kernel_matrix_init(&self->matrices[0], model, false);
+        kernel_matrix_init(&self->matrices[1], model, true);
+        return LBEIG_OK;
+    }
+    struct arena *arena = &self->base.arena;
+    self->tangents = arena_allocate(arena, (size_t)self->stage_count, sizeof *self->tangents);
+    TRY(arena_status(arena, error));
+    for (int s = 0; s < self->stage_count; s++) {
+        TRY(tangent_init(&self->tangents[s], &self->grid, s, arena, error));
+    }
+    return make_ready(self, false, error);
+}
+
+/* That a cell holds: its populations, fields and taps, and what varies in its Jacobians. */
+static size_t numbers_per_cell(const struct step *self) {
+    const struct collision *collision = &self->grid.sector->model->collision;
+    size_t numbers = self->grid.parts * (size_t)(collision->lattice->q + collision->field_count +
+                                                 collision->tap_count);
+    for (int s = 0; self->tangents && s < self->stage_count; s++) {
+        numbers += (size_t)self->tangents[s].entries;
+    }
+    return numbers;
+}
+
+static lbeig_status list_passes(struct step *self, lbeig_error *error) {
+    const int last = self->stage_count - 1;
+    const struct gather *other = self->gathers + last + 1;
+    struct schedule *step = &self->schedules[0], *adjoint = &self->schedules[1];
+    const struct wavefront front = {
+        .cell_bytes = numbers_per_cell(self) * sizeof(double), run_pass, self};
+    TRY(schedule_init(step, &self->grid, (int)self->grid.parts, front, &self->base.arena, error));
+    TRY(schedule_init(adjoint, &self->grid, (int)self->grid.parts, front, &self->base.arena,
+                      error));
+    self->kept_end = self->grid.slots;
     for (int s = 0; s < last; s++) {
-        const struct stage *next = &collision->stages[s + 1];
-        add_kernel(step, s, false, kernel_core_create(sector, s, step->grid.parts, arena));
-        TRY(add_gather(step, NULL, TAP, next->first_tap, next->kernel.columns - q, error));
+        schedule_stage(step, s, 0);
+        schedule_gather(step, &self->gathers[s + 1]);
     }
-    struct gather *saved = &step->passes[step->pass_count++].gather;
-    kernel_block *core = kernel_core_create(sector, last, step->grid.parts, arena);
-    add_kernel(step, last, true, core);
-    if (collision->tap_count > 0) {
-        add_kernel(step, last, false, core);
+    schedule_rows(step, PASS_ROWS, &other[SAVED]);
+    schedule_stage(step, last, 0);
+    schedule_gather(step, &other[STREAMING]);
+    schedule_gather(step, &other[RULES]);
+
+    if (self->kept_end > self->grid.first_field) {
+        schedule_add(adjoint, (struct pass){.kind = PASS_OWN}, AFTER_ALL);
     }
-    TRY(add_gather(step, saved, AFTER_STREAMING, 0, q, error));
-    return sector->model->base ? add_gather(step, NULL, AFTER_STEP, 0, q, error) : LBEIG_OK;
+    schedule_scatter(adjoint, &other[RULES]);
+    schedule_scatter(adjoint, &other[STREAMING]);
+    schedule_stage(adjoint, last, AFTER_ALL);
+    schedule_scatter(adjoint, &other[SAVED]);
+    for (int s = last - 1; s >= 0; s--) {
+        schedule_scatter(adjoint, &self->gathers[s + 1]);
+        schedule_stage(adjoint, s, AFTER_ALL);
+    }
+    return schedule_close(step, error);
 }
 
-static lbeig_status build(struct step *step, const struct sector *sector, size_t parts,
+static lbeig_status build(struct step *self, const struct sector *sector, size_t parts,
                           lbeig_error *error) {
-    struct arena *arena = &step->base.arena;
-    grid_init(&step->grid, sector, parts, arena);
-    TRY(list_passes(step, error));
-    const size_t populations = step->grid.first_field * parts;
-    step->sum = arena_allocate_aligned(arena, 2 * populations + step->grid.slots * parts,
-                                       sizeof *step->sum);
+    struct arena *arena = &self->base.arena;
+    grid_init(&self->grid, sector, parts, arena);
+    TRY(list_gathers(self, error));
+    TRY(list_kernels(self, error));
+    TRY(list_passes(self, error));
+    self->copy_size = grid_copy_size(&self->grid);
+    self->state = arena_allocate_aligned(arena, 3 * parts * self->copy_size, sizeof *self->state);
     TRY(arena_status(arena, error));
-    step->previous = step->sum + populations;
-    step->state = step->previous + populations;
-    step->kernel = instruction_set(0)->run;
+    self->sum = self->state + parts * self->copy_size;
+    self->previous = self->sum + parts * self->copy_size;
     return LBEIG_OK;
+}
+
+static double seconds_of(const struct step *self) {
+    const double parts = (double)self->grid.parts, q = self->matrices[0].q;
+    double instructions = self->matrices[0].paired ? q * q : 2 * q * q, terms = 0;
+    for (int s = 0; self->tangents && s < self->stage_count; s++) {
+        instructions += self->tangents[s].code[0][0].program->count;
+    }
+    for (int i = 1; i < self->stage_count + OTHER_GATHERS; i++) {
+        terms += (double)self->gathers[i].term_count;
+    }
+    const double of_cell = parts * INSTRUCTION_SECONDS * instructions +
+                           parts * NUMBER_SECONDS * (double)numbers_per_cell(self);
+    return of_cell * (double)self->grid.sector->nodes + parts * TERM_SECONDS * terms;
+}
+
+static void release(void *context) {
+    struct step *self = context;
+    for (int s = 0; self->tangents && s < self->stage_count; s++) {
+        tangent_release(&self->tangents[s]);
+    }
 }
 
 lbeig_status step_create(const struct sector *sector, const double wave[3], struct linop *op,
                          lbeig_error *error) {
-    struct step *step = linop_create(op, sector->order, wave != NULL, sizeof *step, NULL);
+    struct step *self = linop_create(op, sector->order, wave != NULL, sizeof *self, NULL);
+    TRY_ALLOCATED(self, error);
+    self->base.release = release;
+    self->stage_count = sector->model->collision.stage_count;
     op->team = sector->model->team;
     op->team_order = sector->team_order;
     op->polynomial = apply_polynomial;
     op->adjoint.polynomial = transposed_polynomial;
-    TRY(linop_conclude(op, step ? build(step, sector, wave ? 2 : 1, error) : OUT_OF_MEMORY(error)));
-    op->seconds = kernel_seconds(sector->model, (wave ? 4 : 1) * sector->nodes);
-    for (int i = 0; i < step->pass_count; i++) {
-        op->seconds += TERM_SECONDS * (double)step->passes[i].gather.term_count;
-    }
+    TRY(linop_conclude(op, build(self, sector, wave ? 2 : 1, error)));
+    op->seconds = seconds_of(self);
     if (wave) {
         step_set_wave(op, wave);
     }
@@ -446,7 +357,7 @@ lbeig_status step_create(const struct sector *sector, const double wave[3], stru
 
 void step_set_wave(const struct linop *step, const double wave[3]) {
     const struct step *self = step->context;
-    for (int i = 0; i < self->pass_count; i++) {
-        gather_set_wave(&self->passes[i].gather, wave);
+    for (int i = 1; i < self->stage_count + OTHER_GATHERS; i++) {
+        gather_set_wave(&self->gathers[i], wave);
     }
 }

@@ -9,8 +9,7 @@
 #define OPERATOR_STEPPER_H
 
 #include "base/vector.h"
-#include "operator/gather.h"
-#include "operator/wavefront.h"
+#include "operator/schedule.h"
 #include "scheme/native.h"
 
 #include <stdatomic.h>
@@ -41,23 +40,6 @@ struct edge_calls {
         int x[3], link; /* its node, and the population whose link is cut; or -1 */
         double given[GIVEN_COUNT];
     } * calls;
-};
-
-struct stepper_pass {
-    enum pass_kind {
-        PASS_STAGE,
-        PASS_CALLS,
-        PASS_EXCHANGE, /* the ghosts of a gather */
-        PASS_SUMS,     /* its rows, */
-        PASS_SHIFTS,
-        PASS_WRITES, /* and then their targets */
-        PASS_ROWS    /* both at once, where no row reads a target */
-    } kind;
-    int stage;
-    const struct gather *gather;
-    const struct edge_call *calls;
-    size_t first_sum;
-    const uint32_t *first_row; /* of each block of cells, and of one more; or the first span */
 };
 
 /* A prime, so that the weights of cells repeat along no axis. */
@@ -92,8 +74,7 @@ struct stepper {
     size_t one; /* the slot of a constant term */
     size_t body_capacity;
     struct body_link *body; /* beside the rows of `leaving` */
-    struct stepper_pass *passes;
-    struct wavefront wavefront;
+    struct schedule schedule;
     double force[3];                   /* at full strength, at this time */
     double (*given)[GIVEN_EVERYWHERE]; /* for each step in hand */
     int steps;

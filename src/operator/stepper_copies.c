@@ -3,7 +3,7 @@
 
 #include "operator/kernel.h"
 
-#define THREADS(self) num_threads(wavefront_threads(&(self)->wavefront))
+#define THREADS(self) num_threads(wavefront_threads(&(self)->schedule.wavefront))
 
 void stepper_read(const struct stepper *self, int copy, size_t stride, double *vector) {
     const struct sector *sector = &self->sector;

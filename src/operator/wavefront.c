@@ -13,7 +13,7 @@
 #define TILE_UNIT 64
 
 /* The cells of a block should fit in a core's own cache. If too few steps do, as in 3D, it takes
- * its share of the common cache. */
+ * its share of the common cache, unless all cells fit there anyway. */
 #define OWN_CACHE ((size_t)512 << 10)
 #define COMMON_CACHE ((size_t)16 << 20)
 #define FEWEST_STEPS 4
@@ -35,10 +35,11 @@ static size_t lag_of(const struct wavefront *self, int pass) {
 static size_t most_lag(const struct wavefront *self) {
     size_t of_step = 0;
     for (int pass = 0; pass < self->pass_count; pass++) {
-        of_step += self->lags[pass] == ALONE ? 0 : self->lags[pass];
+        of_step += self->lags[pass] >= AFTER_ALL ? 0 : self->lags[pass];
     }
     const size_t own = OWN_CACHE / self->cell_bytes, common = COMMON_CACHE / self->cell_bytes;
-    size_t most = FEWEST_STEPS * of_step > own ? common : own;
+    const bool is_large = self->arcs[self->arc_count] > (size_t)self->arc_count * common;
+    size_t most = FEWEST_STEPS * of_step > own && is_large ? common : own;
     most = most < of_step ? of_step : most;
     for (int arc = 0; arc < self->arc_count; arc++) {
         const size_t half = (self->arcs[arc + 1] - self->arcs[arc]) / 2;
@@ -101,6 +102,9 @@ static double run_blocks(const struct wavefront *self, int passes, struct barrie
         }
         seconds += omp_get_wtime();
         barrier_wait(barrier, (unsigned)threads);
+        if (block.end == block.first + 1) {
+            continue;
+        }
         seconds -= omp_get_wtime();
         for (int arc = thread; arc < self->arc_count; arc += threads) {
             run_triangle(self, block, self->arcs[arc]);
@@ -115,22 +119,50 @@ int wavefront_threads(const struct wavefront *self) {
     return self->arc_count > 1 && omp_get_wtime() >= self->alone_until ? self->arc_count : 1;
 }
 
+/* A ring that one thread holds in its cache needs no blocks. */
+static void run_whole(const struct wavefront *self, int steps) {
+    for (int step = 0; step < steps; step++) {
+        for (int pass = 0; pass < self->pass_count; pass++) {
+            self->run(self->context, step, pass, 0, self->arcs[1]);
+        }
+    }
+}
+
+static unsigned flush_tiny_numbers(void) {
+#ifdef __SSE2__
+    const unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+    return mode;
+#else
+    return 0;
+#endif
+}
+
+static void restore_mode(unsigned mode) {
+#ifdef __SSE2__
+    _mm_setcsr(mode);
+#else
+    (void)mode;
+#endif
+}
+
 void wavefront_run(struct wavefront *self, int steps) {
+    if (self->arc_count == 1 && self->arcs[1] * self->cell_bytes <= OWN_CACHE) {
+        const unsigned mode = flush_tiny_numbers();
+        run_whole(self, steps);
+        restore_mode(mode);
+        return;
+    }
     struct barrier barrier = {0};
     const int threads = wavefront_threads(self);
     const double start = omp_get_wtime();
     double least = INFINITY; /* of the threads' work, which is that of one that was never held up */
 #pragma omp parallel num_threads(threads) if (threads > 1) reduction(min : least)
     {
-#ifdef __SSE2__
-        const unsigned mode = _mm_getcsr();
-        _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
-#endif
+        const unsigned mode = flush_tiny_numbers();
         least = run_blocks(self, steps * self->pass_count, &barrier, omp_get_thread_num(),
                            omp_get_num_threads());
-#ifdef __SSE2__
-        _mm_setcsr(mode);
-#endif
+        restore_mode(mode);
     }
     const double end = omp_get_wtime();
     self->lost = threads > 1 ? fmax(self->lost + end - start - threads * least, 0) : 0;

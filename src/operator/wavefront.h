@@ -15,7 +15,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The lag of a pass that the first thread runs alone, once all others have finished. */
+/* The lags of a pass that waits for all before it, and of one that the first thread then runs
+ * alone. */
+#define AFTER_ALL (SIZE_MAX - 1)
 #define ALONE SIZE_MAX
 
 struct wavefront {

@@ -55,7 +55,7 @@ TEST(the_tuned_step_agrees_with_the_plain_one) {
 /* Runs a kernel on one block of cells, and compares it with a full matrix. */
 static void check_kernel(const struct instruction_set *kernel, const struct kernel_matrix *matrix,
                          const double *full, uint64_t *seed) {
-    const int q = matrix->rows;
+    const int q = matrix->q;
     double before[MAX_Q][KERNEL_BLOCK];
     double after[MAX_Q][KERNEL_BLOCK];
     double *streams[MAX_Q] = {0};
@@ -74,7 +74,7 @@ static void check_kernel(const struct instruction_set *kernel, const struct kern
 
 /* The full matrix that a paired one stands for. */
 static void unpair(const struct kernel_matrix *matrix, double *full) {
-    const int q = matrix->rows;
+    const int q = matrix->q;
     const int h = q / 2;
     const double *odd = matrix->entries + (h + 1) * (h + 1);
     for (int j = 0; j < q; j++) {
@@ -88,21 +88,17 @@ static void unpair(const struct kernel_matrix *matrix, double *full) {
     }
 }
 
-TEST(every_kernel_takes_any_number_of_velocities) {
+TEST(every_kernel_takes_every_built_in_lattice) {
     uint64_t seed = 10;
-    for (int q = 1; q <= MAX_Q; q += q < 40 ? 1 : 11) {
-        for (int i = 0; instruction_set(i); i++) {
-            static double entries[MAX_Q * MAX_Q];
-            struct kernel_matrix matrix = {
-                .is_in_place = true, .rows = q, .columns = q, .entries = entries};
-            random_fill(&seed, (size_t)q * q, entries);
+    for (const int *size = (const int[]){3, 9, 15, 19, 27, 0}; *size; size++) {
+        for (int i = 0, q = *size; instruction_set(i); i++) {
+            struct kernel_matrix matrix = {.q = q};
+            random_fill(&seed, (size_t)q * q, matrix.entries);
             check_kernel(instruction_set(i), &matrix, matrix.entries, &seed);
-            if (q % 2) {
-                double full[MAX_Q * MAX_Q];
-                matrix.paired = true;
-                unpair(&matrix, full);
-                check_kernel(instruction_set(i), &matrix, full, &seed);
-            }
+            double full[MOST_TUNED * MOST_TUNED];
+            matrix.paired = true;
+            unpair(&matrix, full);
+            check_kernel(instruction_set(i), &matrix, full, &seed);
         }
     }
 }
@@ -226,7 +222,7 @@ TEST(threads_do_not_change_a_bit) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_tuned_step_agrees_with_the_plain_one),
-        cmocka_unit_test(every_kernel_takes_any_number_of_velocities),
+        cmocka_unit_test(every_kernel_takes_every_built_in_lattice),
         cmocka_unit_test(marching_in_place_gives_the_polynomial),
         cmocka_unit_test(every_step_has_its_adjoint),
         cmocka_unit_test(a_sector_steps_as_the_whole_domain_does),

@@ -85,7 +85,7 @@ static lbeig_status take_survey(const struct replay *self, struct survey *survey
                                 lbeig_error *error) {
     const struct stepper *stepper = self->stepper;
     const struct lbeig_team *team = stepper->model->team;
-#pragma omp parallel for num_threads(wavefront_threads(&stepper->wavefront))
+#pragma omp parallel for num_threads(wavefront_threads(&stepper->schedule.wavefront))
     for (size_t i = 0; i < stepper->grid.span_count; i++) {
         survey_span(self, stepper->grid.spans[i], stepper->partial[i]);
     }
