@@ -15,6 +15,18 @@ lbeig_status linop_apply(const struct linop *op, const double *x, double *y, lbe
                      : op->polynomial(op->context, &once, x, y, error);
 }
 
+lbeig_status linop_apply_many(const struct linop *op, int count, const double *x, double *y,
+                              lbeig_error *error) {
+    for (int done = 0; done < count;) {
+        const bool is_block = op->apply_block && count - done >= LINOP_BLOCK;
+        const size_t first = (size_t)done * linop_length(op);
+        TRY(is_block ? op->apply_block(op->context, x + first, y + first, error)
+                     : linop_apply(op, x + first, y + first, error));
+        done += is_block ? LINOP_BLOCK : 1;
+    }
+    return LBEIG_OK;
+}
+
 lbeig_status linop_polynomial(const struct linop *op, const struct polynomial *p, const double *x,
                               double *y, lbeig_error *error) {
     if (op->polynomial) {
@@ -56,8 +68,10 @@ struct linop linop_adjoint(const struct linop *op) {
     struct linop view = *op;
     view.apply = op->adjoint.apply;
     view.polynomial = op->adjoint.polynomial;
+    view.apply_block = op->adjoint.apply_block;
     view.restore = op->adjoint.restore;
-    view.adjoint = (struct linop_functions){op->apply, op->polynomial, op->restore};
+    view.adjoint =
+        (struct linop_functions){op->apply, op->polynomial, op->apply_block, op->restore};
     view.destroy = NULL;
     return view;
 }

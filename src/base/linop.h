@@ -24,6 +24,8 @@ static inline bool polynomial_is_power(const struct polynomial *p) {
     return p->count == 1 && p->weights[0] == 1;
 }
 
+#define LINOP_BLOCK 4
+
 typedef lbeig_status linop_product(void *context, const double *x, double *y, lbeig_error *error);
 typedef lbeig_status linop_polynomial_product(void *context, const struct polynomial *p,
                                               const double *x, double *y, lbeig_error *error);
@@ -38,14 +40,17 @@ struct linop {
     linop_product *apply;
     /* Optional: y = p(A) x, faster than repeated calls of `apply`, which may then be NULL. */
     linop_polynomial_product *polynomial;
+    /* Optional: the same as `apply` for LINOP_BLOCK vectors that follow one another, but faster. */
+    linop_product *apply_block;
     /* Optional, for a resolvent that works in coordinates of its own: maps its eigenvectors to
      * those of the operator that it inverts. It is a real map of `order` doubles, even if the
      * resolvent is complex, so it takes the real and the imaginary part of a vector in turn. */
     linop_coordinates *restore;
-    /* Optional: the same three for A^H, in the Euclidean inner product. */
+    /* Optional: the same four for A^H, in the Euclidean inner product. */
     struct linop_functions {
         linop_product *apply;
         linop_polynomial_product *polynomial;
+        linop_product *apply_block;
         linop_coordinates *restore;
     } adjoint;
     double seconds; /* optional: about what one application costs within a polynomial */
@@ -74,11 +79,22 @@ static inline size_t linop_mean_order(const struct linop *op) {
     return linop_whole_order(op) / (size_t)team_size(op->team);
 }
 
+/* The model of costs is fitted to lattice Boltzmann steps on one core. A step costs a call, and a
+ * time for each unknown unless it gives its own. */
+static inline double linop_seconds(const struct linop *op) {
+    return 2e-7 +
+           (op->seconds > 0 && !op->team ? op->seconds : 3e-10 * (double)linop_mean_order(op));
+}
+
 static inline size_t linop_length(const struct linop *op) {
     return op->is_complex ? 2 * op->order : op->order;
 }
 
 lbeig_status linop_apply(const struct linop *op, const double *x, double *y, lbeig_error *error);
+
+/* For vectors that follow one another. */
+lbeig_status linop_apply_many(const struct linop *op, int count, const double *x, double *y,
+                              lbeig_error *error);
 
 static inline bool linop_has_adjoint(const struct linop *op) {
     return op->adjoint.apply || op->adjoint.polynomial;

@@ -62,11 +62,7 @@ static lbeig_status multiply(const struct linop *op, struct arpack_state *state,
     TRY(linop_apply(op, x, y, error));
     double norm = 0;
     TRY(vector_norm(op->team, linop_length(op), y, &norm, error));
-    if (!isfinite(norm)) {
-        return FAIL(error, LBEIG_NOT_CONVERGED,
-                    "the iteration overflowed or met a NaN; try the shift-invert or dense solver");
-    }
-    return LBEIG_OK;
+    return isfinite(norm) ? LBEIG_OK : arnoldi_overflowed(error);
 }
 
 static lbeig_status iterate(const struct linop *op, struct arpack_state *state,
@@ -129,13 +125,7 @@ lbeig_status arnoldi_solve(const struct linop *op, const struct arnoldi_request 
     SCOPED(arena_release) struct arena arena = {0};
     allocate_state(&state, op, &arena);
     TRY(arena_status(&arena, error));
-    /* Each process of a team fills its part from a seed of its own. */
-    uint64_t seed = request->seed + ((uint64_t)team_rank(op->team) << 20);
-    if (request->start) {
-        memcpy(state.resid, request->start, linop_length(op) * sizeof *state.resid);
-    } else {
-        random_fill(&seed, linop_length(op), state.resid);
-    }
+    memcpy(state.resid, basis, linop_length(op) * sizeof *state.resid);
     TRY(iterate_in_turn(op, &state, error));
     *result = summarise(&state, op->is_complex);
     return LBEIG_OK;

@@ -1,4 +1,4 @@
-/* The invariant subspace of the eigenvalues of largest modulus, by ARPACK. */
+/* The invariant subspace of the eigenvalues of largest modulus, by ARPACK or by blocks. */
 #ifndef EIGEN_ARNOLDI_H
 #define EIGEN_ARNOLDI_H
 
@@ -10,9 +10,12 @@ struct arnoldi_request {
     int wanted;
     int subspace; /* wanted + 2 <= subspace <= order */
     int max_restarts;
-    double tolerance;    /* relative to each eigenvalue; positive */
-    const double *start; /* optional */
-    uint64_t seed;       /* of a random start in its place */
+    double tolerance; /* relative to each eigenvalue; positive */
+
+    /* ARPACK has a width of 1, and knows neither of the others. */
+    int width;      /* of a block; the subspace needs room for three more of them */
+    double least;   /* all eigenvalues of this modulus are wanted too, as far as they are seen */
+    bool keeps_all; /* that have converged, if those are more than were wanted */
 };
 
 struct arnoldi_result {
@@ -26,9 +29,19 @@ struct arnoldi_result {
 lbeig_status arnoldi_check_size(double order, double subspace, const char *setting,
                                 lbeig_error *error);
 
-/* `basis` has room for `subspace` vectors, and ends with `found` orthonormal Schur vectors first.
- * Calls from several threads take turns; a call from within `op` is refused. */
-lbeig_status arnoldi_solve(const struct linop *op, const struct arnoldi_request *request,
-                           double *basis, struct arnoldi_result *result, lbeig_error *error);
+/* `basis` has room for `subspace` vectors. It starts with a block, and ends with `found` Schur
+ * vectors first. Those of ARPACK are orthonormal. Its calls from several threads take turns, and a
+ * call from within `op` is refused. */
+typedef lbeig_status arnoldi_method(const struct linop *op, const struct arnoldi_request *request,
+                                    double *basis, struct arnoldi_result *result,
+                                    lbeig_error *error);
+
+/* The second stops as soon as it can, and needs the `seconds` of a block. */
+arnoldi_method arnoldi_solve, krylov_schur_solve;
+
+static inline lbeig_status arnoldi_overflowed(lbeig_error *error) {
+    return FAIL(error, LBEIG_NOT_CONVERGED,
+                "the iteration overflowed or met a NaN; try the shift-invert or dense solver");
+}
 
 #endif

@@ -24,7 +24,11 @@ static inline double *basis_vector(const struct basis *basis, int index) {
 lbeig_status basis_project(const struct basis *basis, const double *x, int columns,
                            double *coefficients, lbeig_error *error);
 
-/* x <- x - Q Q^H x. `coefficients` is scratch for one column of basis_project(). */
+/* x <- x - Q Q^H x, which leaves Q^H x in `coefficients`. */
+lbeig_status basis_subtract(const struct basis *basis, double *x, double *coefficients,
+                            lbeig_error *error);
+
+/* The same, and again if rounding needs that. */
 lbeig_status basis_deflate(const struct basis *basis, double *x, double *coefficients,
                            lbeig_error *error);
 
@@ -32,8 +36,15 @@ lbeig_status basis_deflate(const struct basis *basis, double *x, double *coeffic
 lbeig_status basis_orthonormalise(const struct basis *basis, double *x, double *coefficients,
                                   lbeig_error *error);
 
+/* Replaces the `columns` vectors from `first` on by the first `rows` vectors times a matrix. */
+lbeig_status basis_mix(const struct basis *basis, int rows, const double *matrix, int columns,
+                       int first, lbeig_error *error);
+
 /* Moves the vectors to new storage, with room for so many in all. */
 lbeig_status basis_make_room(struct basis *basis, size_t vectors, lbeig_error *error);
+
+/* Gives back the room that its vectors do not fill. */
+void basis_trim(struct basis *basis);
 
 /* Frees the vectors, and keeps their shape. */
 void basis_empty(struct basis *basis);

@@ -6,7 +6,7 @@
 #include <math.h>
 
 static lbeig_status give_up(lbeig_error *error) {
-    return FAIL(error, LBEIG_NOT_CONVERGED, "shift-invert cannot find so many slow modes well");
+    return FAIL(error, LBEIG_NOT_CONVERGED, "brief searches cannot find so many slow modes well");
 }
 
 void discs_release(struct discs *self) {
@@ -30,7 +30,8 @@ struct search *discs_nearest(struct discs *self, double complex z, double margin
     double least = INFINITY;
     for (struct search *disc = self->disc; disc < self->disc + self->count; disc++) {
         const double distance = cabs(z - disc->transform.shift);
-        if (distance < fmin(least, margin + reach_of(disc))) {
+        if (transform_inverts(&disc->transform) &&
+            distance < fmin(least, margin + reach_of(disc))) {
             least = distance;
             nearest = disc;
         }
@@ -38,22 +39,25 @@ struct search *discs_nearest(struct discs *self, double complex z, double margin
     return nearest;
 }
 
-lbeig_status discs_open(struct discs *self, double complex shift, struct search **disc,
+lbeig_status discs_open(struct discs *self, struct transform transform, struct search **disc,
                         lbeig_error *error) {
     const struct search *search = &self->routed->search;
     const struct inverter *inverter = &self->routed->strategy.inverter;
-    self->bytes += inverter->cost(inverter->context, shift).bytes;
+    const bool inverts = transform.filter.count == 0;
+    self->bytes += inverts ? inverter->cost(inverter->context, transform.shift).bytes : 0;
     if (self->count == MOST_DISCS || !memory_fits(self->bytes)) {
         return give_up(error);
     }
     *disc = &self->disc[self->count++];
     **disc = (struct search){.op = search->op,
                              .solver = search->solver,
-                             .transform.shift = shift,
+                             .transform = transform,
                              .tolerance = search_tolerance(search->solver),
                              .most_applications = INFINITY,
                              .is_brief = true};
-    return inverter->create(inverter->context, shift, &(*disc)->transform.resolvent, error);
+    return inverts ? inverter->create(inverter->context, transform.shift,
+                                      &(*disc)->transform.resolvent, error)
+                   : LBEIG_OK;
 }
 
 static lbeig_status list_found(struct discs *self, lbeig_error *error) {
@@ -73,17 +77,18 @@ static lbeig_status list_found(struct discs *self, lbeig_error *error) {
  * a multiple eigenvalue copy by copy. */
 lbeig_status discs_extend(struct discs *self, struct search *disc, const double *start, int pairs,
                           lbeig_error *error) {
-    const struct linop *op = disc->op, *resolvent = &disc->transform.resolvent;
+    const struct linop *op = disc->op, *iterated = search_iterated(disc);
     if (!search_has_room(disc, pairs)) {
         return give_up(error);
     }
-    SCOPED(free_at) double *converted = allocate(linop_length(resolvent), sizeof *converted);
+    SCOPED(free_at) double *converted = allocate(linop_length(iterated), sizeof *converted);
     TRY_ALLOCATED(converted, error);
     for (size_t i = 0; i < op->order; i++) {
-        vector_set(converted, resolvent->is_complex, i, vector_get(start, op->is_complex, i));
+        vector_set(converted, iterated->is_complex, i, vector_get(start, op->is_complex, i));
     }
+    const struct basis starts = {op->order, iterated->is_complex, 1, converted, op->team};
     const lbeig_status status =
-        search_extend_from(disc, resolvent->restore ? NULL : converted, pairs, error);
+        search_extend_from(disc, iterated->restore ? NULL : &starts, pairs, error);
     return status == LBEIG_OK ? list_found(self, error) : status;
 }
 
@@ -120,6 +125,8 @@ static lbeig_status hand_over(struct discs *self, struct search *disc, double ra
     }
     search->applications += disc->applications;
     search->transform.shift = disc->transform.shift;
+    search->transform.filter = disc->transform.filter;
+    self->routed->route = transform_inverts(&disc->transform) ? LBEIG_SHIFT_INVERT : LBEIG_ARNOLDI;
     return LBEIG_OK;
 }
 

@@ -1,4 +1,5 @@
-/* Brief searches of one operator by shift-invert, each of which sees a disc round its shift. */
+/* Brief searches of one operator. By shift-invert each sees a disc round its shift, and by a power
+ * all that lies outside a disc round 0. */
 #ifndef EIGEN_DISCS_H
 #define EIGEN_DISCS_H
 
@@ -23,8 +24,9 @@ void discs_release(struct discs *self);
 /* The disc nearest to z of those whose pairs reach within `margin` of it, or NULL. */
 struct search *discs_nearest(struct discs *self, double complex z, double margin);
 
-/* These three end with LBEIG_NOT_CONVERGED past a limit, or where a pair is inaccurate. */
-lbeig_status discs_open(struct discs *self, double complex shift, struct search **disc,
+/* These three end with LBEIG_NOT_CONVERGED past a limit, or where a pair is inaccurate. The
+ * transform has a filter, or else only its shift. */
+lbeig_status discs_open(struct discs *self, struct transform transform, struct search **disc,
                         lbeig_error *error);
 
 /* Asks a disc for so many more pairs, starting from a vector of the operator. */

@@ -59,13 +59,14 @@ static double complex *column_of(const struct fit *self, int index) {
     return self->factors + (ptrdiff_t)index * self->stride;
 }
 
-static void add_found(const struct fit *self, const struct eigenpair *const found[]) {
+static lbeig_status add_found(const struct fit *self, const struct eigenpair *const found[],
+                              lbeig_error *error) {
     const int rows = self->record->rows;
     for (int index = 0; index < self->known; found++) {
         const struct eigenpair *pair = *found;
         const double noise = fmax(NOISE_PER_RESIDUAL * pair->residual, FOUND_NOISE);
         double complex *sketch = column_of(self, index);
-        record_sketch(self->record, pair, sketch);
+        TRY(record_sketch(self->record, pair, sketch, error));
         sketch[rows + index++] = noise;
         if (has_conjugate(self->record, pair)) {
             double complex *conjugate = column_of(self, index);
@@ -75,6 +76,7 @@ static void add_found(const struct fit *self, const struct eigenpair *const foun
             conjugate[rows + index++] = noise;
         }
     }
+    return LBEIG_OK;
 }
 
 static void add_snapshots(const struct fit *self) {
@@ -268,7 +270,7 @@ static lbeig_status fit_init(struct fit *self, const struct eigenpair *const fou
     self->roots = arena_allocate(&self->arena, (size_t)record->count, number);
     self->scratch = arena_allocate(&self->arena, 3 * (size_t)self->stride, number);
     TRY(arena_status(&self->arena, error));
-    add_found(self, found);
+    TRY(add_found(self, found, error));
     add_snapshots(self);
     LAPACKE_zgeqrf_work(LAPACK_COL_MAJOR, self->stride, self->columns, self->factors, self->stride,
                         self->reflectors, self->work, WORK_PER_COLUMN * self->columns);

@@ -22,10 +22,13 @@
 #define SHIFT_DEPTH 0.4
 #define NEAR_AXIS 2
 
-/* A mode that grows is sought early once it is placed within this error. If it is alone, its shift
- * lies as near, so that a subspace with so many spare vectors has it at once. */
+/* A mode that grows is sought early once it is placed within this error, and no mode is sought by a
+ * power before. If it is alone, its shift lies as near. */
 #define PINPOINTED_ERROR 0.02
-#define PINPOINTED_SPARE 3
+
+/* A power is this share of the march, and its subspace has so many spare vectors. */
+#define POWERS_PER_MARCH 12
+#define POWER_SPARE 24
 
 /* Finding so many candidates helps the bound about as much as doubling the march does. */
 #define CANDIDATES_PER_DOUBLING 6
@@ -52,11 +55,9 @@
 #define FIRST_SHARE (1. / 32)
 #define LAST_SHARE 0.2
 
-/* Without discs it takes these shares of the time of a power: to bound the spectrum, and to rule
- * out all of it beyond a given radius. It is left out if a short power costs less than these fits.
- */
+/* Without shift-invert it usually takes this share of the time that ARPACK would with a power. It
+ * is left out if a short power costs less than so many fits. */
 #define BOUNDING_SHARE 0.03
-#define EXCLUDING_SHARE 0.25
 #define FEWEST_FITS 100
 #define SHORT_POWER 200
 
@@ -104,14 +105,14 @@ static double power_seconds(const struct outermost *self) {
     if (self->record.steps == 0) {
         return route_power_seconds(self->routed, SHORT_POWER);
     }
-    const double survivors = fmin(record_survivors(&self->record), (double)op->order);
+    const double survivors = fmin(self->record.survivors, (double)linop_whole_order(op));
     return route_power_seconds(self->routed, power_expected(op, self->routed->strategy.count,
                                                             self->record.steps, survivors));
 }
 
 static double usual_march_seconds(const struct outermost *self) {
-    return self->has_discs ? USUAL_DISCS * self->usual_disc_seconds
-                           : BOUNDING_SHARE * power_seconds(self);
+    return self->can_invert ? USUAL_DISCS * self->usual_disc_seconds
+                            : BOUNDING_SHARE * power_seconds(self);
 }
 
 /* Doubles the march. An odd stride keeps z = 1 and z = -1 apart. */
@@ -119,14 +120,14 @@ static lbeig_status march_on(struct outermost *self, lbeig_error *error) {
     const struct search *search = &self->routed->search;
     const double usual = usual_march_seconds(self);
     const double least = fmax(least_fit_seconds() / FIT_SHARE,
-                              FEWEST_SNAPSHOTS * SNAPSHOT_STEPS * route_step_seconds(search->op));
+                              FEWEST_SNAPSHOTS * SNAPSHOT_STEPS * linop_seconds(search->op));
     const double first = fmin(fmax(FIRST_SHARE * usual, least), usual);
-    const bool is_last = self->has_discs && self->march_seconds >= LAST_SHARE * usual &&
+    const bool is_last = self->can_invert && self->march_seconds >= LAST_SHARE * usual &&
                          !outermost_shows_growth(self);
     const double seconds =
         fmax(self->march_seconds,
              is_last && outermost_is_scouting(self) ? usual - self->march_seconds : first);
-    const double steps = seconds / route_step_seconds(search->op);
+    const double steps = seconds / linop_seconds(search->op);
     if (self->record.steps + steps > MOST_STEPS) {
         return give_up(error);
     }
@@ -138,45 +139,72 @@ static lbeig_status march_on(struct outermost *self, lbeig_error *error) {
                        self->other_vectors, error);
 }
 
-/* A search by shift-invert round a candidate, and what it will cost. */
+/* A search round a candidate, and what it will cost. */
 struct local_search {
     struct search *disc; /* that serves it; NULL for a new one */
-    double complex shift;
-    int pairs;
-    double seconds;
+    struct transform transform;
+    int pairs, spare;
+    double wanted_gain, seconds;
 };
 
-static struct local_search plan_local_search(struct outermost *self, struct candidate candidate) {
+static struct local_search plan_inverse(struct outermost *self) {
+    const struct candidate candidate = self->candidate;
     const double resolution = 1. / self->record.steps;
     double complex z = candidate.z;
     if (!self->routed->search.op->is_complex && cimag(z) < NEAR_AXIS * resolution) {
         z = creal(z);
     }
     struct search *disc = discs_nearest(&self->discs, z, CLUSTER_WIDTH * resolution);
-    struct local_search local = {disc, z * (1 - SHIFT_DEPTH * resolution),
-                                 .pairs = pairs_for(candidate.count)};
+    struct local_search local = {disc, .transform.shift = z * (1 - SHIFT_DEPTH * resolution),
+                                 .pairs = pairs_for(candidate.count), USUAL_SPARE};
     if (!disc && outermost_shows_growth(self) && candidate.count == 1) {
-        local.shift = z * (1 + PINPOINTED_ERROR * resolution);
+        local.transform.shift = z * (1 + PINPOINTED_ERROR * resolution);
         local.pairs = 1;
     }
     if (disc) {
         /* It adds at least half to the work done there, or a dense cluster would never yield. */
-        local.pairs = (int)fmax(local.pairs, (double)disc->applications / (2 * SOLVES_PER_PAIR));
-        local.shift = disc->transform.shift;
+        local.pairs = (int)fmax(local.pairs, (double)disc->spectrum.count / 2);
+        local.transform.shift = disc->transform.shift;
     }
-    const struct linop_cost cost = cost_at(self->routed, local.shift);
+    const struct linop_cost cost = cost_at(self->routed, local.transform.shift);
     local.seconds =
-        SOLVES_PER_PAIR * local.pairs * cost.apply_seconds + (disc ? 0 : cost.setup_seconds);
+        SOLVES_PER_PAIR * (local.pairs + 1) * cost.apply_seconds + (disc ? 0 : cost.setup_seconds);
     return local;
+}
+
+/* The march has brought the candidate's residual from about 1 to its error, in units of the
+ * resolution. A power goes on at that rate, and its left vectors take half a march more. It also
+ * seeks all modes that the march cannot tell from the candidate by their moduli. */
+static struct local_search plan_power(const struct outermost *self) {
+    const double steps = self->record.steps, error = self->candidate.error * steps;
+    const double modulus = cabs(self->candidate.z);
+    const int power = (int)(steps / POWERS_PER_MARCH) | 1;
+    const double marches =
+        fmax(log(search_tolerance(self->routed->search.solver) * steps) / log(error), 1) + 0.5;
+    const bool may_be_neutral = radius_wanted(self) == 0 && !outermost_shows_growth(self);
+    return (struct local_search){.transform.filter = polynomial_power(0, 1 / modulus, power),
+                                 .pairs = self->discs.found_count + 1 + may_be_neutral,
+                                 POWER_SPARE,
+                                 exp(-power / steps),
+                                 error <= PINPOINTED_ERROR ? marches * self->march_seconds
+                                                           : INFINITY};
+}
+
+static struct local_search plan_local_search(struct outermost *self) {
+    const struct local_search power = plan_power(self);
+    const struct local_search inverse = self->can_invert ? plan_inverse(self) : power;
+    const bool is_named = self->routed->search.solver->route == LBEIG_SHIFT_INVERT;
+    return is_named || inverse.seconds < power.seconds ? inverse : power;
 }
 
 static lbeig_status run_local_search(struct outermost *self, struct local_search local,
                                      lbeig_error *error) {
     self->disc_seconds += local.seconds;
     if (!local.disc) {
-        TRY(discs_open(&self->discs, local.shift, &local.disc, error));
+        TRY(discs_open(&self->discs, local.transform, &local.disc, error));
     }
-    local.disc->spare = local.pairs == 1 ? PINPOINTED_SPARE : 0;
+    local.disc->spare = local.spare;
+    local.disc->wanted_gain = local.wanted_gain;
     TRY(discs_extend(&self->discs, local.disc, self->record.state, local.pairs, error));
     const bool sketches_are_full = self->discs.found_count > self->other_vectors;
     return sketches_are_full ? march_on(self, error) : LBEIG_OK;
@@ -211,10 +239,10 @@ static lbeig_status search_or_march(struct outermost *self, double most_seconds,
     }
     const struct candidate candidate = self->candidate;
     const bool is_unavoidable = cabs(candidate.z) - candidate.error >= radius_wanted(self);
-    if (!self->has_discs) {
-        return is_unavoidable ? give_up(error) : march_on(self, error);
+    const struct local_search local = plan_local_search(self);
+    if (isinf(local.seconds)) {
+        return march_on(self, error);
     }
-    const struct local_search local = plan_local_search(self, candidate);
     const bool pays =
         self->disc_seconds + local.seconds / 2 <= self->march_seconds &&
         CANDIDATES_PER_DOUBLING * local.seconds <= candidate.count * self->march_seconds;
@@ -253,12 +281,12 @@ static lbeig_status run(struct outermost *self, lbeig_error *error) {
         TRY(scout(self, error));
     }
     const double most_seconds =
-        self->has_discs ? fmax(power_seconds(self), BUDGET_IN_DISCS * self->usual_disc_seconds)
-                        : (radius_wanted(self) > 0) * EXCLUDING_SHARE * power_seconds(self);
+        fmax(power_seconds(self), BUDGET_IN_DISCS * self->usual_disc_seconds);
     while (self->candidate.kind != NO_CANDIDATE) {
         TRY(search_or_march(self, most_seconds, error));
         TRY(find_candidate(self, error));
     }
+    self->routed->route = self->can_invert ? LBEIG_SHIFT_INVERT : LBEIG_ARNOLDI;
     return discs_hand_over(&self->discs, radius_wanted(self), self->request.with_bounds, error);
 }
 
@@ -290,14 +318,15 @@ lbeig_status outermost_init(struct outermost *self, struct routed_search *routed
                             lbeig_error *error) {
     const struct linop *op = routed->search.op;
     *self = (struct outermost){routed, .discs.routed = routed, .ceiling = INFINITY};
-    if (op->team || op->order < LEAST_ORDER) {
+    if (linop_mean_order(op) < LEAST_ORDER) {
         return LBEIG_OK;
     }
-    TRY(routed->strategy.inverter.create ? is_worthwhile(routed, &self->has_discs, error)
-                                         : LBEIG_OK);
-    self->usual_disc_seconds = self->has_discs ? usual_disc_seconds(routed) : 0;
-    self->is_open = self->has_discs || (route_first(routed) == LBEIG_ARNOLDI &&
-                                        power_seconds(self) > FEWEST_FITS * least_fit_seconds());
+    TRY(routed->strategy.inverter.create && !op->team
+            ? is_worthwhile(routed, &self->can_invert, error)
+            : LBEIG_OK);
+    self->usual_disc_seconds = self->can_invert ? usual_disc_seconds(routed) : 0;
+    self->is_open = self->can_invert || (route_first(routed) == LBEIG_ARNOLDI &&
+                                         power_seconds(self) > FEWEST_FITS * least_fit_seconds());
     return self->is_open ? record_init(&self->record, op, error) : LBEIG_OK;
 }
 
@@ -325,9 +354,7 @@ lbeig_status outermost_find(struct outermost *self, const struct outermost_reque
     self->request = *request;
     TRY(self->is_open ? close_unless_ok(self, run(self, error)) : LBEIG_OK);
     *is_found = self->is_open;
-    if (*is_found) {
-        self->routed->route = self->has_discs ? LBEIG_SHIFT_INVERT : LBEIG_ARNOLDI;
-    }
+
     outermost_release(self);
     return LBEIG_OK;
 }
@@ -337,11 +364,10 @@ struct effort outermost_effort(const struct outermost *self) {
     const struct search *search = &self->routed->search;
     const double marched = self->march_seconds + self->disc_seconds;
     const double power = polynomial_degree(&search->transform.filter);
-    const double spent =
-        marched + (double)search->applications * power * route_step_seconds(search->op);
+    const double spent = marched + (double)search->applications * power * linop_seconds(search->op);
     const double planned =
-        !self->is_open    ? marched + route_power_seconds(self->routed, fmax(power, SHORT_POWER))
-        : self->has_discs ? 2 * usual_march_seconds(self)
-                          : route_power_seconds(self->routed, SHORT_POWER);
+        !self->is_open     ? marched + route_power_seconds(self->routed, fmax(power, SHORT_POWER))
+        : self->can_invert ? 2 * usual_march_seconds(self)
+                           : route_power_seconds(self->routed, SHORT_POWER);
     return (struct effort){spent, fmax(planned - spent, spent / 2)};
 }

@@ -25,8 +25,8 @@ struct outermost_request {
 
 struct outermost {
     struct routed_search *routed;
-    bool is_open;   /* the march can go on */
-    bool has_discs; /* if not, the march only bounds the spectrum, and another route searches it */
+    bool is_open;    /* the march can go on */
+    bool can_invert; /* if not, all its searches take powers */
     struct outermost_request request;
     struct record record;
     int other_vectors; /* that the record's sketches have room for */

@@ -27,14 +27,14 @@ static double squaring_seconds(const struct linop *op) {
 
 /* The first matrix is marched column by column, until squaring would double its power sooner. */
 static int first_digit(const struct linop *op) {
-    const double steps = squaring_seconds(op) / ((double)op->order * route_step_seconds(op));
+    const double steps = squaring_seconds(op) / ((double)op->order * linop_seconds(op));
     return (int)fmin(fmax(ceil(log2(steps)), 0), MAX_SQUARES - 1);
 }
 
 lbeig_status powers_march(const struct powers *self, int steps, bool is_adjoint, double *x,
                           double *scratch, lbeig_error *error) {
     const struct linop op = is_adjoint ? linop_adjoint(self->op) : *self->op;
-    const double stretch = ceil(REPORT_SECONDS / route_step_seconds(&op));
+    const double stretch = ceil(REPORT_SECONDS / linop_seconds(&op));
     while (steps > 0) {
         const struct polynomial power = polynomial_power(0, 1, (int)fmin(steps, stretch));
         TRY(solver_report(self->solver, self->progress, error));
@@ -99,7 +99,7 @@ lbeig_status powers_prepare(struct powers *self, int steps, double products, lbe
     const double highest = steps * fmin(saving / squaring_seconds(op) / 2, 1);
     const int end = (int)floor(log2(highest)) + 1;
     const double building = (end - first + 1) * squaring_seconds(op);
-    if (self->end == 0 && products * steps * route_step_seconds(op) < 2 * building) {
+    if (self->end == 0 && products * steps * linop_seconds(op) < 2 * building) {
         return LBEIG_OK;
     }
     for (int digit = self->end ? self->end : first;
@@ -125,7 +125,7 @@ static void multiply(const struct linop *op, const double *a, bool is_adjoint, c
 lbeig_status powers_apply(const struct powers *self, int steps, bool is_adjoint, double *x,
                           double *scratch, lbeig_error *error) {
     const struct linop *op = self->op;
-    const double fewest_steps = matrix_bytes(op) / BYTES_READ / route_step_seconds(op);
+    const double fewest_steps = matrix_bytes(op) / BYTES_READ / linop_seconds(op);
     for (int digit = self->end - 1; digit >= self->first && 1 << digit >= fewest_steps; digit--) {
         for (; steps >= 1 << digit; steps -= 1 << digit) {
             TRY(solver_report(self->solver, self->progress, error));

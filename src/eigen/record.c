@@ -9,9 +9,6 @@
 /* A sketch with so many rows for each vector keeps their norms within a factor 2. */
 #define ROWS_PER_VECTOR 4
 
-/* The sums that an entry goes to. With fewer, two modes that each live on one node could meet. */
-#define SPREAD 3
-
 /* Bounds on the mean square of a state's entries. Past them, powers of the eigenvalues would soon
  * overflow or underflow. */
 #define GROWN_SQUARE 1e200
@@ -20,16 +17,9 @@
 lbeig_status record_init(struct record *record, const struct linop *op, lbeig_error *error) {
     const size_t length = linop_length(op);
     *record = (struct record){.op = op};
-    record->signs = allocate(op->order, sizeof *record->signs);
     record->state = allocate(2 * length, sizeof *record->state);
-    if (!record->signs || !record->state) {
-        record_release(record);
-        return OUT_OF_MEMORY(error);
-    }
-    uint64_t seed = 11;
-    for (size_t i = 0; i < op->order; i++) {
-        record->signs[i] = copysign(1 / sqrt(SPREAD), random_uniform(&seed));
-    }
+    TRY_ALLOCATED(record->state, error);
+    uint64_t seed = 11 + ((uint64_t)team_rank(op->team) << 20);
     random_fill(&seed, length, record->state);
     /* The uniform numbers have the variance 1/3, and a complex entry has two of them. */
     vector_scale(length, sqrt(op->is_complex ? 1.5 : 3), record->state);
@@ -37,76 +27,38 @@ lbeig_status record_init(struct record *record, const struct linop *op, lbeig_er
 }
 
 void record_release(struct record *record) {
-    free(record->signs);
+    sketch_release(&record->sketch);
     free(record->state);
     free(record->snapshots);
     *record = (struct record){0};
 }
 
-VECTORISED static void add_signed(size_t count, const double *signs, const double *x, size_t stride,
-                                  double *restrict sums) {
-    for (size_t i = 0; stride == 1 && i < count; i++) {
-        sums[i] += signs[i] * x[i];
-    }
-    for (size_t i = 0; stride > 1 && i < count; i++) {
-        sums[i] += signs[i] * x[stride * i];
-    }
-}
-
-/* The rows are in SPREAD parts, and each takes every entry once. A run of entries as long as a part
- * starts at a random row of it. Otherwise the modes of one wall, whose nodes lie a fixed distance
- * apart, could all fall into a few rows. */
-static void sketch_part(const struct record *record, const double *x, size_t stride) {
-    double *sums = record->sums;
-    memset(sums, 0, (size_t)record->rows * sizeof *sums);
-    const size_t rows = (size_t)record->rows / SPREAD, order = record->op->order;
-    uint64_t seed = 13;
-    for (size_t first = 0; first < order; first += rows) {
-        const size_t count = order - first < rows ? order - first : rows;
-        const double *signs = record->signs + first, *run = x + stride * first;
-        for (double *part = sums; part < sums + rows * SPREAD; part += rows) {
-            const size_t row = (size_t)((random_uniform(&seed) + 1) / 2 * (double)rows);
-            const size_t ahead = rows - row < count ? rows - row : count;
-            add_signed(ahead, signs, run, stride, part + row);
-            add_signed(count - ahead, signs + ahead, run + stride * ahead, stride, part);
-        }
-    }
-}
-
-static void sketch_parts(const struct record *record, const double *re, const double *im,
-                         size_t stride, double complex *sketch) {
-    sketch_part(record, re, stride);
+lbeig_status record_sketch(const struct record *record, const struct eigenpair *pair,
+                           double complex *sketch, lbeig_error *error) {
+    double *re = record->sums, *im = re + record->rows;
+    TRY(sketch_vectors(&record->sketch, false, 1, pair->re, re, error));
+    TRY(pair->im ? sketch_vectors(&record->sketch, false, 1, pair->im, im, error) : LBEIG_OK);
     for (int i = 0; i < record->rows; i++) {
-        sketch[i] = record->sums[i];
+        sketch[i] = re[i] + I * (pair->im ? im[i] : 0);
     }
-    if (im) {
-        sketch_part(record, im, stride);
-        cblas_dcopy(record->rows, record->sums, 1, (double *)sketch + 1, 2);
-    }
-}
-
-void record_sketch(const struct record *record, const struct eigenpair *pair,
-                   double complex *sketch) {
-    sketch_parts(record, pair->re, pair->im, 1, sketch);
-}
-
-static void sketch_state(const struct record *record, const double *x, double complex *sketch) {
-    const bool is_complex = record->op->is_complex;
-    sketch_parts(record, x, is_complex ? x + 1 : NULL, is_complex ? 2 : 1, sketch);
+    return LBEIG_OK;
 }
 
 static lbeig_status take_snapshot(struct record *record, int index, lbeig_error *error) {
     const struct linop *op = record->op;
-    double complex *snapshot = record->snapshots + (ptrdiff_t)index * record->rows;
+    const size_t rows = (size_t)record->rows, first = (size_t)index * rows;
     double *image = record->state + linop_length(op);
-    sketch_state(record, record->state, snapshot);
-    const double norm = cblas_dznrm2(record->rows, snapshot, 1);
-    const double mean_square = norm * norm / (double)op->order;
+    TRY(linop_apply(op, record->state, image, error));
+    TRY(sketch_vectors(&record->sketch, op->is_complex, 2, record->state, record->sums, error));
+    for (size_t i = 0; i < rows; i++) {
+        record->snapshots[first + i] = vector_get(record->sums, op->is_complex, i);
+        record->images[first + i] = vector_get(record->sums, op->is_complex, rows + i);
+    }
+    record->survivors = pow(cblas_dznrm2(record->rows, record->snapshots + first, 1), 2);
+    const double mean_square = record->survivors / (double)linop_whole_order(op);
     if (!(mean_square < GROWN_SQUARE && mean_square > VANISHED_SQUARE)) {
         return FAIL(error, LBEIG_NOT_CONVERGED, "a random state overflows or vanishes");
     }
-    TRY(linop_apply(op, record->state, image, error));
-    sketch_state(record, image, record->images + (ptrdiff_t)index * record->rows);
     const struct polynomial rest = polynomial_power(0, 1, record->stride - 1);
     record->steps += record->stride;
     return linop_polynomial(op, &rest, image, record->state, error);
@@ -117,10 +69,12 @@ lbeig_status record_take(struct record *record, const lbeig_solver *solver, int 
     record->first = record->steps;
     record->stride = stride;
     record->count = count;
-    record->rows = ROWS_PER_VECTOR * (count + other_vectors) / SPREAD * SPREAD;
+    sketch_release(&record->sketch);
+    TRY(sketch_init(&record->sketch, record->op, ROWS_PER_VECTOR * (count + other_vectors), error));
+    record->rows = record->sketch.rows;
     const size_t entries = (size_t)count * (size_t)record->rows;
     free(record->snapshots);
-    record->snapshots = allocate(2 * entries + (size_t)record->rows, sizeof *record->snapshots);
+    record->snapshots = allocate(2 * (entries + (size_t)record->rows), sizeof *record->snapshots);
     TRY_ALLOCATED(record->snapshots, error);
     record->images = record->snapshots + entries;
     record->sums = (double *)(record->images + entries);
@@ -129,9 +83,4 @@ lbeig_status record_take(struct record *record, const lbeig_solver *solver, int 
         TRY(take_snapshot(record, i, error));
     }
     return LBEIG_OK;
-}
-
-double record_survivors(const struct record *record) {
-    const double norm = cblas_dnrm2((int)linop_length(record->op), record->state, 1);
-    return norm * norm;
 }

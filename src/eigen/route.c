@@ -24,13 +24,6 @@ struct cost {
     double bytes;
 };
 
-/* The model of costs is fitted to lattice Boltzmann steps on one core. A step costs a call, and a
- * time for each unknown unless it gives its own. */
-double route_step_seconds(const struct linop *op) {
-    return 2e-7 +
-           (op->seconds > 0 && !op->team ? op->seconds : 5e-10 * (double)linop_mean_order(op));
-}
-
 /* Forming the matrix and the residuals, and the QR iteration. */
 double route_dense_seconds(const struct linop *op) {
     const double order = (double)op->order;
@@ -61,7 +54,7 @@ static int spare_for(const struct routed_search *self, lbeig_route route) {
 /* Each application is orthogonalised twice, against half the subspace on average. */
 double route_power_seconds(const struct routed_search *self, double steps) {
     const double subspace = 2 * self->strategy.count + power_spare(self->search.op);
-    return POWERS_PER_VECTOR * subspace * (steps + subspace) * route_step_seconds(self->search.op);
+    return POWERS_PER_VECTOR * subspace * (steps + subspace) * linop_seconds(self->search.op);
 }
 
 /* One search at work holds ARPACK's subspace, the images of what it finds, the pairs, and scratch.
@@ -80,7 +73,7 @@ static struct cost cost_of(const struct routed_search *self, lbeig_route route) 
     if (route == LBEIG_ARNOLDI && strategy->filter != NO_FILTER) {
         const double steps =
             strategy->filter == POWER_FILTER ? USUAL_POWER : strategy->window.duration;
-        return (struct cost){applications * steps * route_step_seconds(op),
+        return (struct cost){applications * steps * linop_seconds(op),
                              (1 + op->is_complex) * vectors};
     }
     if (route == LBEIG_SHIFT_INVERT && has_shift(strategy) && !op->team) {
@@ -150,6 +143,7 @@ static void switch_to(struct routed_search *self, lbeig_route route) {
     self->rounds = 0;
     self->refining_rounds = 0;
     self->search.spare = spare_for(self, route);
+    self->search.needs_arpack = self->strategy.needs_arpack;
     self->search.tolerance = search_tolerance(self->search.solver);
 }
 
@@ -194,7 +188,7 @@ static lbeig_status make_transform(struct routed_search *self, lbeig_error *erro
         return transform_window(transform, op, &strategy->window, error);
     }
     const double affordable =
-        budget_seconds(self) / (expected_applications(self) * route_step_seconds(op));
+        budget_seconds(self) / (expected_applications(self) * linop_seconds(op));
     return transform_power(transform, op, self->search.solver, strategy->count,
                            fmin(affordable, LONGEST_POWER), error);
 }
@@ -222,7 +216,7 @@ static double application_seconds(const struct routed_search *self, int vectors)
     const struct inverter *inverter = &self->strategy.inverter;
     const bool inverts = self->route == LBEIG_SHIFT_INVERT;
     return (inverts ? inverter->cost(inverter->context, self->strategy.shift).apply_seconds : 0) +
-           (steps + vectors) * route_step_seconds(self->search.op);
+           (steps + vectors) * linop_seconds(self->search.op);
 }
 
 static lbeig_status attempt(struct routed_search *self, int count, lbeig_error *error) {

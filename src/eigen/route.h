@@ -33,6 +33,7 @@ struct strategy {
     struct window window;
     struct inverter inverter;
     double complex shift;
+    bool needs_arpack;        /* as in a search */
     bool is_pinpointed;       /* the shift lies next to the one eigenvalue that is wanted */
     const char *size_setting; /* the setting to blame if nothing fits */
 };
@@ -66,8 +67,7 @@ bool route_fall_back(struct routed_search *self);
 /* Drops what a search has found and the routes that it has tried, as its operator has changed. */
 void route_reset(struct routed_search *self);
 
-/* The modelled cost of a step, of all pairs by LAPACK, and of a search with A^steps. */
-double route_step_seconds(const struct linop *op);
+/* The modelled cost of all pairs by LAPACK, and of a search with A^steps. */
 double route_dense_seconds(const struct linop *op);
 double route_power_seconds(const struct routed_search *self, double steps);
 

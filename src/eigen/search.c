@@ -14,6 +14,14 @@
 
 /* A search that needs more restarts than this has the wrong transform, and seldom ends well. */
 #define MOST_RESTARTS 100
+#define BRIEF_RESTARTS 2
+
+/* So many pairs are found sooner by blocks, whose subspace has so many blocks more. */
+#define FEWEST_FOR_BLOCKS 3
+#define SPARE_BLOCKS 4
+
+/* What a solve takes for each number of a vector, roughly. */
+#define SOLVE_SECONDS 3e-8
 
 /* With a looser tolerance ARPACK would stop before a mode had emerged, and so prove nothing. */
 #define LOOSEST_TOLERANCE 1e-8
@@ -45,9 +53,10 @@ static lbeig_status project(struct projection *self, lbeig_error *error) {
     const bool inverts = transform_inverts(self->transform);
     const struct linop *projected = inverts ? &self->transform->resolvent : self->op;
     struct basis *images = self->images;
-    for (int i = images->count; i < basis->count; i++, images->count++) {
-        TRY(linop_apply(projected, basis_vector(basis, i), basis_vector(images, i), error));
-    }
+    TRY(linop_apply_many(projected, basis->count - images->count,
+                         basis_vector(basis, images->count), basis_vector(images, images->count),
+                         error));
+    images->count = basis->count;
     TRY(basis_project(basis, images->vectors, basis->count, self->matrix, error));
     return dense_solve((size_t)basis->count, basis->is_complex, self->matrix, RIGHT_VECTORS,
                        &self->solution, error);
@@ -105,40 +114,82 @@ struct deflated {
     double *coefficients; /* [locked.count] */
 };
 
-static lbeig_status apply_deflated(void *context, const double *x, double *y, lbeig_error *error) {
-    const struct deflated *self = context;
+static lbeig_status deflate_images(const struct deflated *self, int count, const double *x,
+                                   double *y, lbeig_error *error) {
     struct search *search = self->search;
     const struct transform *transform = &search->transform;
     TRY(solver_report(search->solver, -1, error));
     if ((double)search->applications > search->most_applications) {
         return FAIL(error, LBEIG_NOT_CONVERGED, "ARPACK took too long; use the dense solver");
     }
-    if (transform_inverts(transform)) {
-        TRY(linop_apply(&transform->resolvent, x, y, error));
-    } else {
-        TRY(linop_polynomial(search->op, &transform->filter, x, y, error));
+    TRY(transform_inverts(transform)
+            ? linop_apply_many(&transform->resolvent, count, x, y, error)
+            : linop_polynomial(search->op, &transform->filter, x, y, error));
+    search->applications += (size_t)count;
+    for (size_t i = 0; i < (size_t)count; i++) {
+        TRY(basis_deflate(&search->locked, y + i * basis_length(&search->locked),
+                          self->coefficients, error));
     }
-    search->applications++;
-    return basis_deflate(&search->locked, y, self->coefficients, error);
+    return LBEIG_OK;
+}
+
+static lbeig_status apply_deflated(void *context, const double *x, double *y, lbeig_error *error) {
+    return deflate_images(context, 1, x, y, error);
+}
+
+static lbeig_status apply_deflated_block(void *context, const double *x, double *y,
+                                         lbeig_error *error) {
+    return deflate_images(context, LINOP_BLOCK, x, y, error);
+}
+
+/* A resolvent that solves blocks reads its factors once for each. */
+static int width_for(const struct search *search, int count) {
+    const bool has_blocks = search->transform.resolvent.apply_block && !search->needs_arpack;
+    return has_blocks && count >= FEWEST_FOR_BLOCKS ? LINOP_BLOCK : 1;
+}
+
+static int subspace_for(const struct search *search, int count) {
+    const int width = width_for(search, count);
+    return 2 * count + search->spare + (width > 1 ? SPARE_BLOCKS * width : 2 * search->is_brief);
 }
 
 static struct arnoldi_request make_request(const struct search *search, int count) {
+    const bool inverts = transform_inverts(&search->transform);
     /* The residual under A can exceed that under a filter by a little. */
-    const double margin = transform_inverts(&search->transform) ? 1 : 0.1;
-    return (struct arnoldi_request){.wanted = count,
-                                    .subspace = 2 * count + search->spare,
-                                    .max_restarts = search->is_brief ? 1 : MOST_RESTARTS,
-                                    .tolerance = fmax(margin * search->tolerance, DBL_EPSILON),
-                                    .seed = 1 + (uint64_t)search->locked.count};
+    const double margin = inverts ? 1 : 0.1;
+    return (struct arnoldi_request){
+        .wanted = count,
+        .subspace = subspace_for(search, count),
+        .max_restarts = search->is_brief ? BRIEF_RESTARTS : MOST_RESTARTS,
+        .tolerance = fmax(margin * search->tolerance, DBL_EPSILON),
+        .width = width_for(search, count),
+        .least = search->wanted_gain > 0 ? search->wanted_gain : INFINITY,
+        .keeps_all = search->is_brief};
 }
 
-/* Appends the new Schur vectors, cleared of the rounding that lies along the old ones. */
-static lbeig_status lock(struct search *search, int count, double *coefficients,
-                         lbeig_error *error) {
+/* The first vector is the sum of the starts, and the others are random mixtures of them. Each
+ * process of a team fills its part of a random vector from a seed of its own. */
+static void fill_start(const struct basis *locked, const struct basis *starts, int width) {
+    const size_t length = basis_length(locked);
+    const int mixed = starts ? starts->count : 0;
+    uint64_t seed = 1 + (uint64_t)locked->count + ((uint64_t)team_rank(locked->team) << 20);
+    for (int j = 0; j < width; j++) {
+        double *start = basis_vector(locked, locked->count + j);
+        if (j >= mixed) {
+            random_fill(&seed, length, start);
+        }
+        for (int i = 0; j < mixed && i < mixed; i++) {
+            vector_add(length, j > 0 ? random_uniform(&seed) : 1, basis_vector(starts, i), start);
+        }
+    }
+}
+
+/* Appends the new Schur vectors, made orthonormal unless they are. */
+static lbeig_status lock(struct search *search, int count, bool are_orthonormal,
+                         double *coefficients, lbeig_error *error) {
     struct basis *locked = &search->locked;
-    const bool is_first_run = locked->count == 0;
     for (int i = 0; i < count; i++) {
-        if (!is_first_run) {
+        if (!are_orthonormal) {
             TRY(basis_orthonormalise(locked, basis_vector(locked, locked->count), coefficients,
                                      error));
         }
@@ -158,8 +209,8 @@ static void lower_floor(struct search *search, const struct arnoldi_result *resu
     search->floor = search->floor > 0 ? fmin(search->floor, floor) : floor;
 }
 
-static lbeig_status run_arpack(struct search *search, const struct arnoldi_request *request,
-                               lbeig_error *error) {
+static lbeig_status run_arnoldi(struct search *search, const struct arnoldi_request *request,
+                                const struct basis *starts, lbeig_error *error) {
     struct basis *locked = &search->locked;
     const size_t vectors = (size_t)locked->count + (size_t)request->subspace;
     const double held = (double)vectors + 2. * (locked->count + request->wanted);
@@ -172,10 +223,18 @@ static lbeig_status run_arpack(struct search *search, const struct arnoldi_reque
                              .is_complex = locked->is_complex,
                              .context = &deflated,
                              .apply = apply_deflated,
-                             .team = locked->team};
+                             .apply_block = apply_deflated_block,
+                             .seconds = transform_inverts(&search->transform)
+                                            ? SOLVE_SECONDS * (double)basis_length(locked)
+                                            : polynomial_degree(&search->transform.filter) *
+                                                  linop_seconds(search->op),
+                             .team = locked->team,
+                             .team_order = search->op->team_order};
+    const bool by_arpack = !search->is_brief && request->width == 1;
     struct arnoldi_result result = {0};
-    lbeig_status status =
-        arnoldi_solve(&op, request, basis_vector(locked, locked->count), &result, error);
+    fill_start(locked, starts, request->width);
+    lbeig_status status = (by_arpack ? arnoldi_solve : krylov_schur_solve)(
+        &op, request, basis_vector(locked, locked->count), &result, error);
     if (status == LBEIG_OK && result.found == 0 && !search->is_brief) {
         status = FAIL(error, LBEIG_NOT_CONVERGED,
                       "ARPACK found no eigenvalue in %d restarts; try another solver or a larger "
@@ -183,36 +242,33 @@ static lbeig_status run_arpack(struct search *search, const struct arnoldi_reque
                       request->max_restarts);
     }
     if (status == LBEIG_OK) {
-        status = lock(search, result.found, deflated.coefficients, error);
+        status = lock(search, result.found, by_arpack && locked->count == 0, deflated.coefficients,
+                      error);
         lower_floor(search, &result, request->wanted);
     }
     free(deflated.coefficients);
+    basis_trim(locked);
     return status;
 }
 
-static const struct linop *iterated(const struct search *search) {
-    return transform_inverts(&search->transform) ? &search->transform.resolvent : search->op;
-}
-
 bool search_has_room(const struct search *search, int count) {
-    const size_t vectors = (size_t)search->locked.count + (size_t)(2 * count + search->spare);
+    const size_t vectors = (size_t)search->locked.count + (size_t)subspace_for(search, count);
     /* A search that has had to go on is likely to go on again, and pays for each run. */
     const size_t unknowns_per_vector = search->locked.count > 0 ? 5 : 2;
-    return unknowns_per_vector * vectors <= linop_mean_order(iterated(search));
+    return unknowns_per_vector * vectors <= linop_mean_order(search_iterated(search));
 }
 
-static lbeig_status extend(struct search *search, const double *start, int count,
+static lbeig_status extend(struct search *search, const struct basis *starts, int count,
                            lbeig_error *error) {
-    struct arnoldi_request request = make_request(search, count);
-    request.start = start;
+    const struct arnoldi_request request = make_request(search, count);
     spectrum_release(&search->spectrum);
     if (search->locked.count == 0) {
-        const struct linop *op = iterated(search);
+        const struct linop *op = search_iterated(search);
         basis_empty(&search->locked);
         search->locked = (struct basis){op->order, op->is_complex, .team = op->team};
         search->images = search->locked;
     }
-    TRY(run_arpack(search, &request, error));
+    TRY(run_arnoldi(search, &request, starts, error));
     if (search->locked.count == 0) {
         return LBEIG_OK;
     }
@@ -224,11 +280,11 @@ static lbeig_status extend(struct search *search, const double *start, int count
     return status;
 }
 
-lbeig_status search_extend_from(struct search *search, const double *start, int count,
+lbeig_status search_extend_from(struct search *search, const struct basis *starts, int count,
                                 lbeig_error *error) {
     assert(!search->is_whole && search_has_room(search, count));
     const bool withheld = threads_withhold((double)search->op->order);
-    const lbeig_status status = extend(search, start, count, error);
+    const lbeig_status status = extend(search, starts, count, error);
     threads_release(withheld);
     return status;
 }

@@ -1,9 +1,9 @@
 /* A search for the eigenpairs of A whose gain under a transform is largest. It can be taken up
  * again for more, and knows how far down it has looked.
  *
- * Each extension runs ARPACK from a new start vector, with what has been found deflated. One
- * Krylov sequence can miss a copy of a multiple eigenvalue, so only the largest gain of the latest
- * run proves that nothing above it is left. */
+ * Each extension runs Arnoldi's method from a new start vector, with what has been found deflated.
+ * One Krylov sequence can miss a copy of a multiple eigenvalue, so only the largest gain of the
+ * latest run proves that nothing above it is left. */
 #ifndef EIGEN_SEARCH_H
 #define EIGEN_SEARCH_H
 
@@ -22,7 +22,9 @@ struct search {
     struct transform transform; /* owned */
     double tolerance;           /* that ARPACK iterates to */
     int spare;
-    bool is_brief;            /* ARPACK restarts once, and keeps whatever has converged */
+    bool needs_arpack;        /* if not, the Krylov-Schur method takes what it is faster for */
+    bool is_brief;            /* it seldom restarts, and keeps whatever has converged */
+    double wanted_gain;       /* or 0: a brief search wants all pairs of this gain too */
     double most_applications; /* after which it gives up; may be infinite */
     /* No eigenvalue of a gain above `multiple_gain` is multiple, so one run is proof enough. */
     bool is_simple;
@@ -37,6 +39,11 @@ struct search {
     double floor;        /* every pair of larger gain has been found */
 };
 
+/* The operator whose vectors it iterates. */
+static inline const struct linop *search_iterated(const struct search *search) {
+    return transform_inverts(&search->transform) ? &search->transform.resolvent : search->op;
+}
+
 /* What ARPACK must iterate to, for the user's tolerance. */
 double search_tolerance(const lbeig_solver *solver);
 
@@ -47,8 +54,9 @@ bool search_has_room(const struct search *search, int count);
 /* Finds about `count` more pairs, for which it must have room, and remakes the spectrum. */
 lbeig_status search_extend(struct search *search, int count, lbeig_error *error);
 
-/* The same, from a vector of the operator that is iterated. NULL means a random one. */
-lbeig_status search_extend_from(struct search *search, const double *start, int count,
+/* The same, from mixtures of some vectors of the operator that is iterated. NULL means random ones.
+ */
+lbeig_status search_extend_from(struct search *search, const struct basis *starts, int count,
                                 lbeig_error *error);
 
 /* Of the pairs found; infinite if there is none. */

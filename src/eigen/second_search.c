@@ -19,9 +19,6 @@
 /* Runs in which the second search may catch up with the copies that the first has found. */
 #define MOST_RUNS 4
 
-/* About how many pairs a brief search skips. */
-#define SKIPPED_PAIRS 3
-
 /* One random perturbation may move an eigenvalue by less than is typical of its size. */
 #define PERTURBATION_MARGIN 3
 
@@ -55,6 +52,7 @@ static struct search search_like(const struct search *first, const struct linop 
                             .transform = first->transform,
                             .tolerance = first->tolerance,
                             .spare = first->spare,
+                            .needs_arpack = first->needs_arpack,
                             .is_brief = first->is_brief,
                             .most_applications = first->most_applications};
     second.transform.weights = NULL;
@@ -62,27 +60,19 @@ static struct search search_like(const struct search *first, const struct linop 
     return second;
 }
 
-/* A brief search may have skipped pairs, or copies of them, which the second then meets before
- * those wanted. */
-static int count_lacking(const struct search *second, const struct search *first, double least_gain,
-                         bool with_copies) {
-    const int found = count_wanted(second, least_gain, with_copies);
-    const int lacking = count_wanted(first, least_gain, with_copies) - found;
-    if (!first->is_brief) {
-        return lacking;
-    }
-    const bool falls_short = search_least_gain(second) > (1 + GAIN_SLACK) * least_gain;
-    return lacking > 0 || falls_short ? (int)fmax(lacking, found / 2.) + SKIPPED_PAIRS : 0;
-}
-
 static lbeig_status catch_up(struct search *second, const struct search *first, double least_gain,
-                             const double *start, lbeig_error *error) {
+                             const struct basis *starts, lbeig_error *error) {
+    second->wanted_gain = (1 - GAIN_SLACK) * least_gain;
     for (int run = 0; run < MOST_RUNS; run++) {
-        const int lacking = count_lacking(second, first, least_gain, !start);
-        if (lacking <= 0 || !search_has_room(second, lacking)) {
+        const int lacking =
+            count_wanted(first, least_gain, !starts) - count_wanted(second, least_gain, !starts);
+        /* Copies that the first search has missed may have taken the place of those wanted. */
+        const bool falls_short = search_least_gain(second) > (1 + GAIN_SLACK) * least_gain;
+        const int count = lacking > 0 ? lacking : falls_short && first->is_brief;
+        if (count == 0 || !search_has_room(second, count)) {
             break;
         }
-        TRY(search_extend_from(second, start, lacking, error));
+        TRY(search_extend_from(second, starts, count, error));
     }
     if (second->spectrum.count == 0) {
         return FAIL(error, LBEIG_NOT_CONVERGED,
@@ -91,21 +81,15 @@ static lbeig_status catch_up(struct search *second, const struct search *first, 
     return LBEIG_OK;
 }
 
-/* The rough search starts from the sum of the right vectors. Those overlap their left ones well
- * wherever the condition number is small. For a multiple eigenvalue that brings one left vector,
- * which bounds the error of every copy. */
+/* The rough search starts from the right vectors. Those overlap their left ones well wherever the
+ * condition number is small. For a multiple eigenvalue that brings at least one left vector, which
+ * bounds the error of every copy. */
 static lbeig_status catch_up_roughly(struct search *second, const struct search *first,
                                      double least_gain, lbeig_error *error) {
-    const struct basis *basis = &first->locked;
-    SCOPED(free_at) double *start = allocate(basis_length(basis), sizeof *start);
-    TRY_ALLOCATED(start, error);
-    for (int i = 0; i < basis->count; i++) {
-        vector_add(basis_length(basis), 1, basis_vector(basis, i), start);
-    }
     second->tolerance = ROUGH_TOLERANCE;
     /* It ends after a few digits, often before a larger subspace would be full. */
     second->spare = (int)fmin(second->spare, fmax(USUAL_SPARE, second->spare / 3.));
-    return catch_up(second, first, least_gain, start, error);
+    return catch_up(second, first, least_gain, &first->locked, error);
 }
 
 static lbeig_status find_left(struct search *search, double least_gain, bool is_rough,

@@ -74,31 +74,29 @@ void block_multiply(double factor, struct block a, struct block b, double kept, 
 }
 
 SPECIALISED void apply_columns(int parts, size_t count, struct block a, size_t first,
-                               bool is_adjoint, const double *x, double *y) {
-    const size_t length = (size_t)a.rows * (size_t)parts;
-    if (is_adjoint) {
-        columns_dot(parts, count, length, a.at + first * length, x, y + first * (size_t)parts);
-    } else {
-        columns_add(parts, count, length, a.at + first * length, x + first * (size_t)parts, y);
-    }
+                               bool is_adjoint, int width, const double *x, double *y) {
+    const size_t rows = (size_t)a.rows, skipped = first * (size_t)(parts * width);
+    columns_apply(parts, count, rows, is_adjoint, width, a.at + first * rows * (size_t)parts,
+                  is_adjoint ? x : x + skipped, is_adjoint ? y + skipped : y);
 }
 
-SPECIALISED void apply_by_columns(int parts, struct block a, bool is_adjoint, const double *x,
-                                  double *y) {
+SPECIALISED void apply_by_columns(int parts, struct block a, bool is_adjoint, int width,
+                                  const double *x, double *y) {
     size_t first = 0;
     for (; first + MOST_COLUMNS <= (size_t)a.columns; first += MOST_COLUMNS) {
-        apply_columns(parts, MOST_COLUMNS, a, first, is_adjoint, x, y);
+        apply_columns(parts, MOST_COLUMNS, a, first, is_adjoint, width, x, y);
     }
     for (; first < (size_t)a.columns; first++) {
-        apply_columns(parts, 1, a, first, is_adjoint, x, y);
+        apply_columns(parts, 1, a, first, is_adjoint, width, x, y);
     }
 }
 
-void block_apply(struct block a, bool is_adjoint, const double *x, double *y) {
+VECTORISED void block_apply(struct block a, bool is_adjoint, int width, const double *x,
+                            double *y) {
     if (a.parts == 2) {
-        apply_by_columns(2, a, is_adjoint, x, y);
+        apply_by_columns(2, a, is_adjoint, width, x, y);
     } else {
-        apply_by_columns(1, a, is_adjoint, x, y);
+        apply_by_columns(1, a, is_adjoint, width, x, y);
     }
 }
 
@@ -152,14 +150,26 @@ bool divisor_prepare(struct divisor *divisor, double *work) {
     return true;
 }
 
-void divisor_apply(const struct divisor *a, bool is_adjoint, const double *x, double *y) {
-    if (a->is_inverted) {
-        memset(y, 0, column_bytes(a->block));
-        block_apply(a->block, is_adjoint, x, y);
-    } else {
-        memcpy(y, x, column_bytes(a->block));
-        substitute(a, is_adjoint, block_at(y, a->block.rows, 1, a->block.parts));
+/* Entry (i, j) of one is entry (j, i) of the other. */
+static void transpose(int rows, int columns, size_t parts, const double *from, double *to) {
+    for (size_t j = 0; j < (size_t)columns; j++) {
+        for (size_t i = 0; i < (size_t)rows * parts; i++) {
+            to[(i / parts * (size_t)columns + j) * parts + i % parts] = *from++;
+        }
     }
+}
+
+void divisor_apply(const struct divisor *a, bool is_adjoint, int width, double *x, double *y) {
+    const struct block vectors = block_at(y, a->block.rows, width, a->block.parts);
+    const size_t bytes = (size_t)width * column_bytes(vectors);
+    if (a->is_inverted) {
+        memset(y, 0, bytes);
+        block_apply(a->block, is_adjoint, width, x, y);
+        return;
+    }
+    transpose(width, vectors.rows, (size_t)vectors.parts, x, y);
+    substitute(a, is_adjoint, vectors);
+    transpose(vectors.rows, width, (size_t)vectors.parts, memcpy(x, y, bytes), y);
 }
 
 void divisor_divide(const struct divisor *a, struct block x, struct block y) {

@@ -2,6 +2,8 @@
 #ifndef RESOLVENT_BLOCK_H
 #define RESOLVENT_BLOCK_H
 
+#include "base/linop.h"
+
 #include <lapacke.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -47,8 +49,9 @@ void block_scatter(struct block from, const int *rows, const int *columns, struc
 /* c <- factor a b + kept c. */
 void block_multiply(double factor, struct block a, struct block b, double kept, struct block c);
 
-/* y <- y + a x, or y + a^H x, for a block without gaps. */
-void block_apply(struct block a, bool is_adjoint, const double *x, double *y);
+/* y <- y + a x, or y + a^H x, for a block without gaps. Each entry of x and y is `width` numbers,
+ * which is 1 or LINOP_BLOCK: one of each of so many vectors. */
+void block_apply(struct block a, bool is_adjoint, int width, const double *x, double *y);
 
 /* A square matrix, made ready to divide by. */
 struct divisor {
@@ -69,8 +72,9 @@ int determinant_sign(int order, const double *diagonal, size_t stride, const lap
  * False if the matrix is singular. */
 bool divisor_prepare(struct divisor *divisor, double *work);
 
-/* y <- a^-1 x, or a^-H x, for one column or for several. */
-void divisor_apply(const struct divisor *a, bool is_adjoint, const double *x, double *y);
+/* y <- a^-1 x, or a^-H x, for entries as in block_apply(), which overwrites x; and for the columns
+ * of a block. */
+void divisor_apply(const struct divisor *a, bool is_adjoint, int width, double *x, double *y);
 void divisor_divide(const struct divisor *a, struct block x, struct block y);
 
 /* Products of a vector with a few short columns, for which a call of BLAS costs more than the
@@ -146,6 +150,63 @@ SPECIALISED void columns_dot(int parts, size_t count, size_t length, const doubl
         } else {
             y[k] += re[k][0] + re[k][1] + (i < length ? a[k * length + i] * x[i] : 0);
         }
+    }
+}
+
+/* The same two for entries of LINOP_BLOCK numbers, which are `parts` vectors each. */
+
+typedef double lanes
+    __attribute__((vector_size(LINOP_BLOCK * sizeof(double)), aligned(sizeof(double))));
+
+#define LANES_TIMES_I(z) __builtin_shufflevector(-(z), z, 1, 4, 3, 6)
+
+SPECIALISED void wide_add(size_t parts, size_t count, size_t rows, const double *restrict a,
+                          const lanes *restrict x, lanes *restrict y) {
+    for (size_t i = 0; i < rows; i++) {
+        fetch_ahead(a + count * (rows + i) * parts);
+#pragma GCC unroll 2
+        for (size_t part = 0; part < parts; part++) {
+            lanes re = y[i * parts + part], im = {0};
+#pragma GCC unroll 4
+            for (size_t k = 0; k < count; k++) {
+                re += a[(k * rows + i) * parts] * x[k * parts + part];
+                im += a[(k * rows + i + 1) * parts - 1] * x[k * parts + part];
+            }
+            y[i * parts + part] = parts == 2 ? re + LANES_TIMES_I(im) : re;
+        }
+    }
+}
+
+SPECIALISED void wide_dot(size_t parts, size_t count, size_t rows, const double *restrict a,
+                          const lanes *restrict x, lanes *restrict y) {
+    for (size_t part = 0; part < parts; part++) {
+        lanes re[MOST_COLUMNS] = {{0}}, im[MOST_COLUMNS] = {{0}};
+        for (size_t i = 0; i < rows; i++) {
+            fetch_ahead(a + count * (rows + i) * parts);
+#pragma GCC unroll 4
+            for (size_t k = 0; k < count; k++) {
+                re[k] += a[(k * rows + i) * parts] * x[i * parts + part];
+                im[k] += a[(k * rows + i + 1) * parts - 1] * x[i * parts + part];
+            }
+        }
+#pragma GCC unroll 4
+        for (size_t k = 0; k < count; k++) {
+            y[k * parts + part] += parts == 2 ? re[k] - LANES_TIMES_I(im[k]) : re[k];
+        }
+    }
+}
+
+/* Whichever of the four fits. */
+SPECIALISED void columns_apply(int parts, size_t count, size_t rows, bool is_adjoint, int width,
+                               const double *a, const double *x, double *y) {
+    if (width > 1 && is_adjoint) {
+        wide_dot((size_t)parts, count, rows, a, (const lanes *)x, (lanes *)y);
+    } else if (width > 1) {
+        wide_add((size_t)parts, count, rows, a, (const lanes *)x, (lanes *)y);
+    } else if (is_adjoint) {
+        columns_dot(parts, count, rows * (size_t)parts, a, x, y);
+    } else {
+        columns_add(parts, count, rows * (size_t)parts, a, x, y);
     }
 }
 

@@ -126,50 +126,80 @@ struct linop_cost dissection_cost(const struct resolvent_request *request) {
 /* A thread's share of a solve must take some milliseconds, which waking it may cost. */
 #define ORDER_PER_THREAD 25000
 
+/* The factors of fewer unknowns stay in the cache, and gain nothing from blocks. */
+#define LEAST_BLOCKED_ORDER 5000
+
 struct refined {
     struct linop_base base;
     struct dissection dissection;
-    int refinements;  /* of every solve, so that the operator stays linear */
-    double *residual; /* [2][order] numbers, with its correction; NULL if there are none */
-    size_t length;    /* of the vectors that the operator takes */
-    double *padded;   /* [2][order] numbers, if there are further unknowns; or NULL */
+    int refinements; /* of every solve, so that the operator stays linear */
+    double *
+        residual; /* [2][LINOP_BLOCK][order] numbers, with its correction; NULL if there are none */
+    size_t length;  /* of the vectors that the operator takes */
+    double *padded; /* [2][LINOP_BLOCK][order] numbers, if there are further unknowns; or NULL */
 };
 
 static size_t length_of(const struct dissection *dissection) {
     return dissection->order * (size_t)dissection->parts;
 }
 
-static void find_residual(const struct refined *self, bool is_adjoint, const double *b,
+static void find_residual(const struct refined *self, bool is_adjoint, int width, const double *b,
                           const double *y) {
-    memcpy(self->residual, b, length_of(&self->dissection) * sizeof *b);
-    dissection_subtract_image(&self->dissection, is_adjoint, y, self->residual);
+    const size_t length = length_of(&self->dissection), end = (size_t)width * length;
+    memcpy(self->residual, b, end * sizeof *b);
+    for (size_t first = 0; first < end; first += length) {
+        dissection_subtract_image(&self->dissection, is_adjoint, y + first, self->residual + first);
+    }
 }
 
-static void correct(const struct refined *self, bool is_adjoint, double *y) {
-    const size_t length = length_of(&self->dissection);
+static void correct(const struct refined *self, bool is_adjoint, int width, double *y) {
+    const size_t length = (size_t)width * length_of(&self->dissection);
     double *correction = self->residual + length;
-    dissection_solve(&self->dissection, is_adjoint, self->residual, correction);
+    dissection_solve(&self->dissection, is_adjoint, width, self->residual, correction);
     vector_add(length, 1, correction, y);
 }
 
-static void solve_and_refine(const struct refined *self, bool is_adjoint, const double *b,
-                             double *y) {
-    dissection_solve(&self->dissection, is_adjoint, b, y);
+static void solve_and_refine(const struct refined *self, bool is_adjoint, int width,
+                             const double *b, double *y) {
+    dissection_solve(&self->dissection, is_adjoint, width, b, y);
     for (int i = 0; i < self->refinements; i++) {
-        find_residual(self, is_adjoint, b, y);
-        correct(self, is_adjoint, y);
+        find_residual(self, is_adjoint, width, b, y);
+        correct(self, is_adjoint, width, y);
+    }
+}
+
+static void solve_padded(const struct refined *self, bool is_adjoint, int width, const double *b,
+                         double *y) {
+    const size_t length = length_of(&self->dissection), bytes = self->length * sizeof *b;
+    if (!self->padded) {
+        solve_and_refine(self, is_adjoint, width, b, y);
+        return;
+    }
+    double *solution = self->padded + LINOP_BLOCK * length;
+    for (size_t i = 0; i < (size_t)width; i++) {
+        memcpy(self->padded + i * length, b + i * self->length, bytes);
+    }
+    solve_and_refine(self, is_adjoint, width, self->padded, solution);
+    for (size_t i = 0; i < (size_t)width; i++) {
+        memcpy(y + i * self->length, solution + i * length, bytes);
     }
 }
 
 static void solve(const void *context, bool is_adjoint, const double *b, double *y) {
-    const struct refined *self = context;
-    if (!self->padded) {
-        solve_and_refine(self, is_adjoint, b, y);
-        return;
-    }
-    double *solution = self->padded + length_of(&self->dissection);
-    solve_and_refine(self, is_adjoint, memcpy(self->padded, b, self->length * sizeof *b), solution);
-    memcpy(y, solution, self->length * sizeof *y);
+    solve_padded(context, is_adjoint, 1, b, y);
+}
+
+static lbeig_status solve_block(void *context, const double *b, double *y, lbeig_error *error) {
+    (void)error;
+    solve_padded(context, false, LINOP_BLOCK, b, y);
+    return LBEIG_OK;
+}
+
+static lbeig_status solve_adjoint_block(void *context, const double *b, double *y,
+                                        lbeig_error *error) {
+    (void)error;
+    solve_padded(context, true, LINOP_BLOCK, b, y);
+    return LBEIG_OK;
 }
 
 /* The refinements that a solve needs, or one more than the most. The right side is the image of a
@@ -183,13 +213,13 @@ static int count_refinements(const struct refined *self, bool is_adjoint, double
     memset(b, 0, (size_t)length * sizeof *b);
     dissection_subtract_image(dissection, is_adjoint, y, b);
     const double allowed = BACKWARD_ERROR * (cblas_dnrm2(length, b, 1) + cblas_dnrm2(length, y, 1));
-    dissection_solve(dissection, is_adjoint, b, y);
+    dissection_solve(dissection, is_adjoint, 1, b, y);
     for (int count = 0; count <= MOST_REFINEMENTS; count++) {
-        find_residual(self, is_adjoint, b, y);
+        find_residual(self, is_adjoint, 1, b, y);
         if (cblas_dnrm2(length, self->residual, 1) <= allowed) {
             return count;
         }
-        correct(self, is_adjoint, y);
+        correct(self, is_adjoint, 1, y);
     }
     return MOST_REFINEMENTS + 1;
 }
@@ -205,9 +235,10 @@ static bool passes_trial(struct refined *self, double *b, double *y) {
 
 static lbeig_status try_out(struct refined *self, lbeig_error *error) {
     struct dissection *dissection = &self->dissection;
-    const size_t number = (size_t)dissection->parts * sizeof(double);
+    const size_t number = (size_t)dissection->parts * LINOP_BLOCK * sizeof(double);
     const size_t scratch = (size_t)dissection->threads * SOLVE_VECTORS * (size_t)dissection->widest;
     dissection->links = arena_allocate(dissection->arena, (size_t)dissection->link_count, number);
+    dissection->unknowns = arena_allocate(dissection->arena, dissection->order, number);
     dissection->scratch = arena_allocate(dissection->arena, scratch, number);
     TRY(arena_status(dissection->arena, error));
     const size_t length = length_of(dissection);
@@ -272,6 +303,10 @@ static lbeig_status create(const struct resolvent_request *request, struct linop
     struct refined *self = linop_create(op, request->sector->order, resolvent_is_complex(request),
                                         sizeof *self, solve);
     TRY(linop_conclude(op, self ? build(self, request, error) : OUT_OF_MEMORY(error)));
+    if (op->order >= LEAST_BLOCKED_ORDER) {
+        op->apply_block = solve_block;
+        op->adjoint.apply_block = solve_adjoint_block;
+    }
     op->sign = sign_of(&self->dissection);
     return LBEIG_OK;
 }

@@ -87,8 +87,10 @@ struct dissection {
     double *factors[3];
     lapack_int *pivots; /* [link_count] */
 
-    double *links;   /* [link_count] numbers: r, and later s */
-    double *scratch; /* [threads][SOLVE_VECTORS][widest] numbers */
+    /* These have room for LINOP_BLOCK numbers in each entry. */
+    double *links;    /* [link_count] r, and later s */
+    double *unknowns; /* [order] y, while a block is solved */
+    double *scratch;  /* [threads][SOLVE_VECTORS][widest] */
 };
 
 #define SOLVE_VECTORS 3
@@ -110,8 +112,10 @@ lbeig_status dissection_link(struct dissection *self, const struct resolvent_req
 lbeig_status dissection_factor(struct dissection *self, const char *size_setting,
                                lbeig_error *error);
 
-/* y = (A - shift I)^-1 b, or its adjoint, as well as the factors give it. */
-void dissection_solve(const struct dissection *self, bool is_adjoint, const double *b, double *y);
+/* y = (A - shift I)^-1 b, or its adjoint, as well as the factors give it. There are `width`
+ * vectors one after another, which is 1 or LINOP_BLOCK. */
+void dissection_solve(const struct dissection *self, bool is_adjoint, int width, const double *b,
+                      double *y);
 
 /* b <- b - (A - shift I) y, or with the adjoint. */
 void dissection_subtract_image(const struct dissection *self, bool is_adjoint, const double *y,

@@ -6,26 +6,34 @@
 #include <omp.h>
 #include <string.h>
 
+/* Its arrays have an entry for each link or unknown, with a number of each of `width` vectors. */
 struct solve {
     const struct dissection *self;
     bool is_adjoint;
     enum passage inward, outward; /* the adjoint runs the links backwards */
     double complex scale;         /* of b */
+    int width;
+    size_t size; /* the doubles in an entry */
     const double *b;
-    double *y;
+    double *y, *result; /* the same, if the width is 1 */
 };
 
-/* y[i] <- y[i] + x[k], in arrays of numbers. */
-static void add_number(int parts, const double *x, int k, double *y, int i) {
-    if (parts == 2) {
-        ((double complex *)y)[i] += ((const double complex *)x)[k];
-    } else {
+static double *entry_at(const struct solve *solve, double *entries, int i) {
+    return entries + (size_t)i * solve->size;
+}
+
+/* y[i] <- y[i] + x[k]. */
+static void add_entry(const struct solve *solve, double *x, int k, double *y, int i) {
+    if (solve->size == 1) {
         y[i] += x[k];
+    }
+    for (size_t part = 0; part + 1 < solve->size; part += 2) {
+        pair_add(pair_at(entry_at(solve, x, k) + part), entry_at(solve, y, i) + part);
     }
 }
 
-static void clear(const struct dissection *self, int count, double *numbers) {
-    memset(numbers, 0, (size_t)(count * self->parts) * sizeof *numbers);
+static void clear(const struct solve *solve, int count, double *entries) {
+    memset(entries, 0, (size_t)count * solve->size * sizeof *entries);
 }
 
 /* y <- factor x, where a real array takes the real part of the factor. */
@@ -43,41 +51,49 @@ static void scale_numbers(int parts, size_t count, double complex factor, const 
 
 /* ---- Tiles ---- */
 
-SPECIALISED void apply_pieces_of(int parts, size_t q, const struct dissection *self,
-                                 struct range pieces, bool is_adjoint, int first_link, double *s,
-                                 double *y) {
-    const size_t length = q * (size_t)parts;
-    for (int i = pieces.first; i < pieces.first + pieces.count; i++) {
-        const double *weights = self->weights + (size_t)i * length;
-        double *link = s + (size_t)(self->pieces[i].link - first_link) * (size_t)parts;
-        double *node = y + (size_t)self->pieces[i].node * length;
-        if (is_adjoint) {
-            columns_add(parts, 1, length, weights, link, node);
-        } else {
-            columns_dot(parts, 1, length, weights, node, link);
-        }
-    }
-}
-
-/* s <- s + G y for some pieces, or y <- y + G^H s. The first number of s is that of `first_link`.
- * The loops are unrolled for the commonest case. */
-static void apply_pieces(const struct dissection *self, struct range pieces, bool is_adjoint,
-                         int first_link, double *s, double *y) {
-    if (self->parts == 2) {
-        apply_pieces_of(2, (size_t)self->q, self, pieces, is_adjoint, first_link, s, y);
-    } else if (self->q == 9) {
-        apply_pieces_of(1, 9, self, pieces, is_adjoint, first_link, s, y);
-    } else {
-        apply_pieces_of(1, (size_t)self->q, self, pieces, is_adjoint, first_link, s, y);
-    }
-}
-
-static void load_tile(const struct solve *solve, const struct box *tile) {
+SPECIALISED void apply_pieces_of(int parts, size_t q, const struct solve *solve,
+                                 struct range pieces, int first_link, double *s) {
     const struct dissection *self = solve->self;
+    for (int i = pieces.first; i < pieces.first + pieces.count; i++) {
+        double *link = entry_at(solve, s, self->pieces[i].link - first_link);
+        double *node = entry_at(solve, solve->y, self->pieces[i].node * (int)q);
+        columns_apply(parts, 1, q, !solve->is_adjoint, solve->width,
+                      self->weights + (size_t)i * q * (size_t)parts,
+                      solve->is_adjoint ? link : node, solve->is_adjoint ? node : link);
+    }
+}
+
+/* s <- s + G y for some pieces, or y <- y + G^H s. The first entry of s is that of `first_link`.
+ * The loops are unrolled for the commonest case. */
+VECTORISED static void apply_pieces(const struct solve *solve, struct range pieces, int first_link,
+                                    double *s) {
+    const size_t q = (size_t)solve->self->q;
+    if (solve->self->parts == 2) {
+        apply_pieces_of(2, q, solve, pieces, first_link, s);
+    } else if (q == 9) {
+        apply_pieces_of(1, 9, solve, pieces, first_link, s);
+    } else {
+        apply_pieces_of(1, q, solve, pieces, first_link, s);
+    }
+}
+
+/* Takes the tile's part of y from b, or gives it to the result. */
+static void copy_tile(const struct solve *solve, const struct box *tile, bool loads) {
+    const struct dissection *self = solve->self;
+    const size_t q = (size_t)self->q, parts = (size_t)self->parts, size = solve->size;
     for (int i = 0; i < tile->nodes.count; i++) {
-        const size_t at =
-            (size_t)self->nodes[tile->nodes.first + i] * (size_t)(self->q * self->parts);
-        scale_numbers(self->parts, (size_t)self->q, solve->scale, solve->b + at, solve->y + at);
+        const size_t first = (size_t)self->nodes[tile->nodes.first + i] * q;
+        double *y = solve->y + first * size;
+        for (size_t k = 0; k < size; k++) {
+            const size_t at = (k / parts * self->order + first) * parts + k % parts;
+            for (size_t j = 0; loads && j < q; j++) {
+                y[j * size + k] = solve->b[at + j * parts];
+            }
+            for (size_t j = 0; !loads && j < q; j++) {
+                solve->result[at + j * parts] = y[j * size + k];
+            }
+        }
+        scale_numbers(self->parts, loads ? q * (size_t)solve->width : 0, solve->scale, y, y);
     }
 }
 
@@ -87,19 +103,19 @@ static void settle_tile(const struct solve *solve, const struct box *tile, doubl
     const struct divisor divisor = box_divisor(self, tile);
     const struct range own = tile->own[0];
     const int *rows = self->rows + own.first;
-    double *read = scratch, *settled = number_at(self, scratch, (size_t)own.count);
-    clear(self, own.count, read);
+    double *read = scratch, *settled = entry_at(solve, scratch, own.count);
+    clear(solve, own.count, read);
     if (solve->is_adjoint) {
         for (int i = 0; i < own.count; i++) {
-            add_number(self->parts, solve->y, rows[i], read, i);
+            add_entry(solve, solve->y, rows[i], read, i);
         }
-        divisor_apply(&divisor, true, read, settled);
-        apply_pieces(self, tile->pieces[0], true, own.first, settled, solve->y);
+        divisor_apply(&divisor, true, solve->width, read, settled);
+        apply_pieces(solve, tile->pieces[0], own.first, settled);
     } else {
-        apply_pieces(self, tile->pieces[0], false, own.first, read, solve->y);
-        divisor_apply(&divisor, false, read, settled);
+        apply_pieces(solve, tile->pieces[0], own.first, read);
+        divisor_apply(&divisor, false, solve->width, read, settled);
         for (int i = 0; i < own.count; i++) {
-            add_number(self->parts, settled, i, solve->y, rows[i]);
+            add_entry(solve, settled, i, solve->y, rows[i]);
         }
     }
 }
@@ -108,15 +124,15 @@ static void settle_tile(const struct solve *solve, const struct box *tile, doubl
 static void pass_border(const struct solve *solve, const struct box *tile, enum passage passage) {
     const struct dissection *self = solve->self;
     if (passage == LEAVING) {
-        apply_pieces(self, tile->pieces[1], solve->is_adjoint, 0, self->links, solve->y);
+        apply_pieces(solve, tile->pieces[1], 0, self->links);
         return;
     }
     const int *links = self->borders + tile->border[ENTERING].first;
     for (int i = 0; i < tile->border[ENTERING].count; i++) {
         if (solve->is_adjoint) {
-            add_number(self->parts, solve->y, self->rows[links[i]], self->links, links[i]);
+            add_entry(solve, solve->y, self->rows[links[i]], self->links, links[i]);
         } else {
-            add_number(self->parts, self->links, links[i], solve->y, self->rows[links[i]]);
+            add_entry(solve, self->links, links[i], solve->y, self->rows[links[i]]);
         }
     }
 }
@@ -128,29 +144,29 @@ static void cross(const struct solve *solve, const struct box *box, double *u, d
     const struct dissection *self = solve->self;
     const struct divisor divisor = box_divisor(self, box);
     const bool is_adjoint = solve->is_adjoint;
-    double *v = number_at(self, u, (size_t)box->own[0].count);
+    double *v = entry_at(solve, u, box->own[0].count);
     memcpy(scratch, u, (size_t)(v - u) * sizeof *u);
-    block_apply(box_reflection(self, box, is_adjoint), is_adjoint, v, scratch);
-    divisor_apply(&divisor, is_adjoint, scratch, u);
-    block_apply(box_reflection(self, box, !is_adjoint), is_adjoint, u, v);
+    block_apply(box_reflection(self, box, is_adjoint), is_adjoint, solve->width, v, scratch);
+    divisor_apply(&divisor, is_adjoint, solve->width, scratch, u);
+    block_apply(box_reflection(self, box, !is_adjoint), is_adjoint, solve->width, u, v);
 }
 
 /* Adds to the r of the links that go out what u and v give them while nothing comes in. */
 static void send_out(const struct solve *solve, const struct box *box, double *scratch) {
     const struct dissection *self = solve->self;
-    const size_t count = (size_t)box->own[0].count + (size_t)box->own[1].count;
-    double *crossing[2] = {scratch, number_at(self, scratch, (size_t)box->own[0].count)};
-    double *out = number_at(self, scratch, count);
-    memcpy(scratch, number_at(self, self->links, (size_t)box->own[0].first),
-           count * (size_t)self->parts * sizeof *scratch);
+    const int count = box->own[0].count + box->own[1].count;
+    double *crossing[2] = {scratch, entry_at(solve, scratch, box->own[0].count)};
+    double *out = entry_at(solve, scratch, count);
+    memcpy(scratch, entry_at(solve, self->links, box->own[0].first),
+           (size_t)count * solve->size * sizeof *scratch);
     cross(solve, box, scratch, out);
     for (int half = 0; half < 2; half++) {
         const struct range outer = outer_links(self, box, half, solve->outward);
-        clear(self, outer.count, out);
-        block_apply(box_coupling(self, box, half, solve->outward), false,
+        clear(solve, outer.count, out);
+        block_apply(box_coupling(self, box, half, solve->outward), false, solve->width,
                     crossing[coupled_side(half, solve->outward)], out);
         for (int i = 0; i < outer.count; i++) {
-            add_number(self->parts, out, i, self->links, self->borders[outer.first + i]);
+            add_entry(solve, out, i, self->links, self->borders[outer.first + i]);
         }
     }
 }
@@ -161,20 +177,20 @@ static void take_in(const struct solve *solve, const struct box *box, double *sc
     for (int half = 0; half < 2; half++) {
         const struct range outer = outer_links(self, box, half, solve->inward);
         const struct range own = box->own[coupled_side(half, solve->inward)];
-        clear(self, outer.count, scratch);
+        clear(solve, outer.count, scratch);
         for (int i = 0; i < outer.count; i++) {
-            add_number(self->parts, self->links, self->borders[outer.first + i], scratch, i);
+            add_entry(solve, self->links, self->borders[outer.first + i], scratch, i);
         }
-        block_apply(box_coupling(self, box, half, solve->inward), true, scratch,
-                    number_at(self, self->links, (size_t)own.first));
+        block_apply(box_coupling(self, box, half, solve->inward), true, solve->width, scratch,
+                    entry_at(solve, self->links, own.first));
     }
-    cross(solve, box, number_at(self, self->links, (size_t)box->own[0].first), scratch);
+    cross(solve, box, entry_at(solve, self->links, box->own[0].first), scratch);
 }
 
 /* ---- The tree ---- */
 
 static double *own_scratch(const struct dissection *self) {
-    const size_t each = SOLVE_VECTORS * (size_t)self->widest;
+    const size_t each = (size_t)SOLVE_VECTORS * LINOP_BLOCK * (size_t)self->widest;
     return number_at(self, self->scratch, (size_t)omp_get_thread_num() * each);
 }
 
@@ -183,7 +199,7 @@ static void rise_through(const struct solve *solve, const struct box *box, doubl
         return;
     }
     if (box_is_tile(box)) {
-        load_tile(solve, box);
+        copy_tile(solve, box, true);
         settle_tile(solve, box, scratch);
         pass_border(solve, box, solve->outward);
     } else {
@@ -193,9 +209,12 @@ static void rise_through(const struct solve *solve, const struct box *box, doubl
 
 static void descend_through(const struct solve *solve, const struct box *box, double *scratch) {
     if (box_is_tile(box)) {
-        load_tile(solve, box);
+        copy_tile(solve, box, true);
         pass_border(solve, box, solve->inward);
         settle_tile(solve, box, scratch);
+        if (solve->width > 1) {
+            copy_tile(solve, box, false);
+        }
     } else {
         take_in(solve, box, scratch);
     }
@@ -245,13 +264,17 @@ static void descend(const struct solve *solve, const struct box *box) {
     }
 }
 
-void dissection_solve(const struct dissection *self, bool is_adjoint, const double *b, double *y) {
+void dissection_solve(const struct dissection *self, bool is_adjoint, int width, const double *b,
+                      double *y) {
     const double complex shift = is_adjoint ? conj(self->shift) : self->shift;
     struct solve solve = {.self = self, .is_adjoint = is_adjoint, .scale = -1 / shift, .b = b};
     solve.inward = is_adjoint ? LEAVING : ENTERING;
     solve.outward = is_adjoint ? ENTERING : LEAVING;
-    solve.y = y;
-    clear(self, self->link_count, self->links);
+    solve.width = width;
+    solve.size = (size_t)width * (size_t)self->parts;
+    solve.y = width > 1 ? self->unknowns : y;
+    solve.result = y;
+    clear(&solve, self->link_count, self->links);
 #pragma omp parallel num_threads(self->threads)
     {
         const bool withheld = threads_withhold(0);

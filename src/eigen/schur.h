@@ -1,0 +1,27 @@
+/* The Schur form H = Z T Z^H of a small matrix, real or complex, by LAPACK. */
+#ifndef EIGEN_SCHUR_H
+#define EIGEN_SCHUR_H
+
+#include "base/memory.h"
+#include "base/vector.h"
+
+struct schur {
+    int order;
+    bool is_complex;
+    double *t, *z; /* by columns; a real T has a block of order 2 for each conjugate pair */
+    double *work;
+};
+
+/* Makes room for matrices up to an order. */
+lbeig_status schur_init(struct schur *self, int most, bool is_complex, struct arena *arena,
+                        lbeig_error *error);
+
+/* Replaces the matrix of `order` in `t`, with its eigenvalues by falling modulus. */
+lbeig_status schur_find(struct schur *self, lbeig_error *error);
+
+/* The order of the block that starts at this place of the diagonal, and the modulus of its
+ * eigenvalues. */
+int schur_block(const struct schur *self, int place);
+double schur_modulus(const struct schur *self, int place);
+
+#endif
