@@ -130,10 +130,12 @@ lbeig_status basis_make_room(struct basis *basis, size_t vectors, lbeig_error *e
     return LBEIG_OK;
 }
 
-void basis_trim(struct basis *basis) {
+lbeig_status basis_trim(struct basis *basis, lbeig_error *error) {
     const size_t length = (size_t)basis->count * basis_length(basis) + 1;
     double *storage = realloc(basis->vectors, length * sizeof *storage);
-    basis->vectors = storage ? storage : basis->vectors;
+    TRY_ALLOCATED(storage, error);
+    basis->vectors = storage;
+    return LBEIG_OK;
 }
 
 void basis_empty(struct basis *basis) {

@@ -44,7 +44,7 @@ lbeig_status basis_mix(const struct basis *basis, int rows, const double *matrix
 lbeig_status basis_make_room(struct basis *basis, size_t vectors, lbeig_error *error);
 
 /* Gives back the room that its vectors do not fill. */
-void basis_trim(struct basis *basis);
+lbeig_status basis_trim(struct basis *basis, lbeig_error *error);
 
 /* Frees the vectors, and keeps their shape. */
 void basis_empty(struct basis *basis);

@@ -14,8 +14,9 @@
 /* After so many restarts, the caller does better to change the operator. */
 #define MOST_RESTARTS 3
 
-/* A pass over fewer numbers is too short to repay threads. */
-#define THREADED_ORDER 1000000
+/* A pass over fewer numbers is too short to repay threads, which take so many at a time. */
+#define THREADED_ORDER 200000
+#define PIECE 8192
 
 struct gmres {
     const struct lbeig_team *team;
@@ -34,12 +35,22 @@ static float *basis_vector(const struct gmres *self, int k) {
     return self->basis + (size_t)k * self->order;
 }
 
+static size_t piece_at(const struct gmres *self, size_t first) {
+    return self->order - first < PIECE ? self->order - first : PIECE;
+}
+
+VECTORISED static void combine_piece(size_t count, float a, const float *x, float b, float *y) {
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        y[i] = a * x[i] + b * y[i];
+    }
+}
+
 /* y = a x + b y. */
 static void combine(const struct gmres *self, double a, const float *x, double b, float *y) {
-    const size_t order = self->order;
-#pragma omp parallel for simd if (parallel : order > THREADED_ORDER)
-    for (size_t i = 0; i < order; i++) {
-        y[i] = (float)(a * x[i] + b * y[i]);
+#pragma omp parallel for if (self->order > THREADED_ORDER)
+    for (size_t first = 0; first < self->order; first += PIECE) {
+        combine_piece(piece_at(self, first), (float)a, x + first, (float)b, y + first);
     }
 }
 
@@ -47,13 +58,21 @@ static void scale(const struct gmres *self, double factor, float *x) {
     combine(self, 0, x, factor, x);
 }
 
+VECTORISED static double dot_piece(size_t count, const float *x, const float *y) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(16)
+    for (size_t i = 0; i < count; i++) {
+        sum += (double)x[i] * y[i];
+    }
+    return sum;
+}
+
 /* The caller has agreed with the team. */
 static double dot(const struct gmres *self, const float *x, const float *y) {
-    const size_t order = self->order;
     double sum = 0;
-#pragma omp parallel for simd reduction(+ : sum) if (parallel : order > THREADED_ORDER)
-    for (size_t i = 0; i < order; i++) {
-        sum += (double)x[i] * y[i];
+#pragma omp parallel for reduction(+ : sum) if (self->order > THREADED_ORDER)
+    for (size_t first = 0; first < self->order; first += PIECE) {
+        sum += dot_piece(piece_at(self, first), x + first, y + first);
     }
     if (self->team) {
         self->team->sum(&sum, 1);

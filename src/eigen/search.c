@@ -247,8 +247,7 @@ static lbeig_status run_arnoldi(struct search *search, const struct arnoldi_requ
         lower_floor(search, &result, request->wanted);
     }
     free(deflated.coefficients);
-    basis_trim(locked);
-    return status;
+    return status == LBEIG_OK ? basis_trim(locked, error) : status;
 }
 
 bool search_has_room(const struct search *search, int count) {

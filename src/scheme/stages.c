@@ -457,14 +457,10 @@ void collision_flow_equilibrium(const struct collision *self, double density,
     collision_equilibrium_of(self, conserved, f);
 }
 
-void find_observed(const struct collision *collision, const scalar *given, const scalar *departure,
-                   scalar *conserved) {
+static void add_half_drives(const struct collision *collision, const scalar *given,
+                            scalar *conserved) {
     const struct lattice *lattice = collision->lattice;
     scalar force[3];
-    for (int m = 0; m < lattice->conserved; m++) {
-        conserved[m] =
-            plus(collision->conserved[m], moment_of(lattice, lattice->invariant[m], departure));
-    }
     moment_scheme_add_half_sources(collision->moments, given[GIVEN_STRENGTH], conserved, NULL);
     given_force(collision, given, force);
     for (int axis = 0; lattice->fluid_q > 0 && axis < lattice->dimension; axis++) {
@@ -472,14 +468,28 @@ void find_observed(const struct collision *collision, const scalar *given, const
     }
 }
 
+void find_observed(const struct collision *collision, const scalar *given, const scalar *departure,
+                   scalar *conserved) {
+    const struct lattice *lattice = collision->lattice;
+    for (int m = 0; m < lattice->conserved; m++) {
+        conserved[m] =
+            plus(collision->conserved[m], moment_of(lattice, lattice->invariant[m], departure));
+    }
+    add_half_drives(collision, given, conserved);
+}
+
 void collision_conserved_of(const struct collision *self, const double *departure,
                             double *conserved) {
+    const struct lattice *lattice = self->lattice;
     double numbers[GIVEN_EVERYWHERE];
-    scalar given[GIVEN_EVERYWHERE], f[MAX_Q], moments[MAX_CONSERVED];
+    scalar given[GIVEN_EVERYWHERE], moments[MAX_CONSERVED];
     collision_give(self, 1, numbers);
     to_scalars(GIVEN_EVERYWHERE, numbers, given);
-    to_scalars(self->lattice->q, departure, f);
-    find_observed(self, given, f, moments);
+    for (int m = 0; m < lattice->conserved; m++) {
+        moments[m] =
+            scalar_of(self->conserved[m] + short_dot(lattice->q, lattice->invariant[m], departure));
+    }
+    add_half_drives(self, given, moments);
     to_numbers(self->lattice->conserved, moments, conserved);
 }
 

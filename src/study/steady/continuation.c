@@ -1,6 +1,7 @@
 #include "study/steady/steady.h"
 
 #include "base/vector.h"
+#include "operator/stepper.h"
 #include "study/steady/equations.h"
 #include "study/steady/newton.h"
 
@@ -34,6 +35,16 @@
 #define CONCLUSIVE_GROWTH 1e6
 #define PROBING_WORK 5e7
 #define LONGEST_PROBE 10000
+
+/* In units of L / U: a march from rest is first judged after the first of these times, may wander
+ * until the second, and ends by the third. */
+#define FIRST_TIME 2
+#define WANDERING_TIME 16
+#define LONGEST_TIME 256
+
+/* It ends once its defect has fallen by the first factor, and has settled if by the second. */
+#define AMPLE_FALL 1000
+#define LEAST_FALL 30
 
 /* A leap over a fold starts and lands this factor from it in the Reynolds number. */
 #define LEAP_RATIO 1.5
@@ -157,6 +168,49 @@ static lbeig_status start_from_coarse(struct path *path, double share, lbeig_err
     return status == LBEIG_BAD_INPUT ? LBEIG_OK : status;
 }
 
+/* Marches until `end`, and measures the state there. *defect is infinite if the run blows up. */
+static lbeig_status march_until(struct path *path, struct stepper *stepper, double end,
+                                double *defect, lbeig_error *error) {
+    struct equations *equations = &path->newton.equations;
+    while ((double)stepper->time < end && !stepper_blew_up(stepper)) {
+        TRY(solver_report(path->newton.solver, -1, error));
+        TRY(stepper_advance(stepper, FIRST_MARCH, error));
+    }
+    stepper_read(stepper, 0, 1, state_of(path));
+    TRY(equations_measure(equations, error));
+    TRY(vector_norm(equations->model->team, sector_of(path)->order, equations->flow.change, defect,
+                    error));
+    *defect = stepper_blew_up(stepper) || isnan(*defect) ? INFINITY : *defect;
+    return LBEIG_OK;
+}
+
+/* A run that settles has followed the branch for a fraction of the steps that GMRES would take. */
+static lbeig_status march_from_rest(struct path *path, bool *has_settled, lbeig_error *error) {
+    struct model *model = path->newton.equations.model;
+    const double unit = length_of(path, model) / path->speed;
+    TRY(equations_set_strength(&path->newton.equations, 1, error));
+    SCOPED(stepper_release) struct stepper stepper = {0};
+    TRY(stepper_init(&stepper, model, path->problem, 0, NULL, error));
+    stepper.ramp = (long)unit;
+    double first = 0, before = INFINITY;
+    TRY(march_until(path, &stepper, FIRST_TIME * unit, &first, error));
+    double defect = first;
+    for (int time = 2 * FIRST_TIME; time <= LONGEST_TIME && AMPLE_FALL * defect > first &&
+                                    (time <= WANDERING_TIME || defect < before / 2);
+         time *= 2) {
+        before = defect;
+        TRY(march_until(path, &stepper, time * unit, &defect, error));
+    }
+    *has_settled = LEAST_FALL * defect < first;
+    return LBEIG_OK;
+}
+
+static lbeig_status start_from_march(struct path *path, lbeig_error *error) {
+    bool has_settled = false;
+    TRY(march_from_rest(path, &has_settled, error));
+    return has_settled ? branch_join(&path->branch, 1, 1, error) : LBEIG_OK;
+}
+
 /* The share of the Reynolds number that a step without a predictor may reach. From rest only the
  * determinant checks it, which GMRES knows too little of, so there it must end in a creeping flow.
  */
@@ -175,6 +229,9 @@ static lbeig_status follow(struct path *path, double share, lbeig_error *error) 
     if (share * path->reynolds >= CREEPING_REYNOLDS) {
         TRY(branch->is_rough ? LBEIG_OK : newton_measure_rest(&path->newton, error));
         TRY(start_from_coarse(path, share, error));
+        const bool may_march = newton_is_matrix_free(&path->newton) && share == 1 &&
+                               branch->strength == 0 && !path->newton.tally->is_wary;
+        TRY(may_march ? start_from_march(path, error) : LBEIG_OK);
     }
     const double goal = strength_for(path, share);
     const double corner = fmin(strength_for(path, 1 / path->newton.equations.thickening), goal);
