@@ -32,13 +32,17 @@ typedef struct lbeig_stability {
     size_t wave_vectors; /* how many were evaluated */
     /* The neutral modes found, which are not growth: "conserved at +1; staggered at -1". */
     char neutral[128];
-    char reason[256];   /* why the verdict is unknown, and a remedy; otherwise empty */
+    /* Why the verdict is unknown, and a remedy; or why a stable one lacks its slowest mode, and may
+     * lack its leading one; otherwise empty. */
+    char reason[256];
     double mass_drift;  /* as in lbeig_summary */
     double velocity[3]; /* of the uniform flow that was judged, if the question leaves it open */
     double fold;        /* of the steady state, as in lbeig_steady */
     /* No mode grows faster than by exp(growth_bound) in a step. That is as sure as a verdict, and
      * may be known without one, even after LBEIG_STOPPED. It is 0 if the scheme is stable. */
     double growth_bound;
+    double others_bound;  /* if it is unstable: the same for all eigenvalues but the leading one */
+    double physical_rate; /* of the fastest mode that a numerical question has passed over */
 } lbeig_stability;
 
 /* Finds the spectral radius of the step, over all wave vectors. LBEIG_BULK is unbounded along every
@@ -62,6 +66,9 @@ typedef struct lbeig_question {
      * direction in which it grows fastest, or along x if it is stable in all. Not with the above.
      */
     bool is_any_direction;
+    /* Physical modes of a flow that grow are passed over. If no numerical mode grows but an
+     * unresolved one does, the verdict is unknown. Not with the last two. */
+    bool is_numerical;
 } lbeig_question;
 
 /* As lbeig_assess(). `question` may be NULL. */

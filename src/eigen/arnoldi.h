@@ -6,6 +6,12 @@
 
 #include <stdint.h>
 
+/* All eigenvalues of this modulus or more, as far as they are seen; none if it is 0. */
+struct wanted_gain {
+    double least;
+    bool has_next; /* and one more */
+};
+
 struct arnoldi_request {
     int wanted;
     int subspace; /* wanted + 2 <= subspace <= order */
@@ -13,8 +19,8 @@ struct arnoldi_request {
     double tolerance; /* relative to each eigenvalue; positive */
 
     /* ARPACK has a width of 1, and knows neither of the others. */
-    int width;      /* of a block; the subspace needs room for three more of them */
-    double least;   /* all eigenvalues of this modulus are wanted too, as far as they are seen */
+    int width; /* of a block; the subspace needs room for three more of them */
+    struct wanted_gain also;
     bool keeps_all; /* that have converged, if those are more than were wanted */
 };
 

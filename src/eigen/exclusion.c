@@ -27,7 +27,8 @@
  * z^m. */
 #define PLACING_SHARE 0.25
 
-/* The ceiling is sought from this growth over the whole march, in steps of this factor. */
+/* The ceiling is sought from this growth over the whole march, in steps of this factor. Below the
+ * circle its steps double. */
 #define LEAST_CEILING 0.5
 #define CEILING_STEP 1.05
 
@@ -100,16 +101,6 @@ static int by_modulus(const void *first, const void *second) {
     return (a < b) - (a > b);
 }
 
-/* By what factor a snapshot is smaller than the one before, over the later half of them. */
-static double mean_decay(const struct record *record) {
-    const int last = record->count - 1, middle = last / 2;
-    const double complex *snapshots = record->snapshots;
-    const double ratio =
-        cblas_dznrm2(record->rows, snapshots + (ptrdiff_t)last * record->rows, 1) /
-        cblas_dznrm2(record->rows, snapshots + (ptrdiff_t)middle * record->rows, 1);
-    return pow(ratio, 1. / (last - middle));
-}
-
 /* The roots of the polynomial that best predicts the last snapshot from the others. They are found
  * in units of the decay, since a companion matrix gives only those near the unit circle well. */
 static lbeig_status find_roots(struct fit *self, lbeig_error *error) {
@@ -122,7 +113,7 @@ static lbeig_status find_roots(struct fit *self, lbeig_error *error) {
                 self->stride, coefficients, 1);
     double *companion = arena_allocate(&self->arena, degree * degree, sizeof *factor);
     TRY(arena_status(&self->arena, error));
-    const double unit = mean_decay(self->record);
+    const double unit = exp(self->record->rate * self->record->stride);
     for (size_t i = 0; i < degree; i++) {
         vector_set(companion, is_complex, (degree - 1) * degree + i,
                    coefficients[i] / pow(unit, (double)(degree - i)));
@@ -243,13 +234,21 @@ static struct candidate outermost_candidate(const struct fit *self, double radiu
     return (struct candidate){.kind = grid_is_open(self, circle) ? UNPLACED : NO_CANDIDATE};
 }
 
-/* Each circle but the last is refuted at once, by one of the outermost roots. */
+static bool is_excluded(const struct fit *self, double growth) {
+    const double circle = exp(growth * self->record->stride);
+    return !open_root(self, circle) && !grid_is_open(self, circle);
+}
+
+/* Each circle that is open is refuted at once, by one of the outermost roots. */
 static double find_ceiling(const struct fit *self) {
-    const struct record *record = self->record;
-    double growth = LEAST_CEILING / record->steps;
-    while (growth < 1 && (open_root(self, exp(growth * record->stride)) ||
-                          grid_is_open(self, exp(growth * record->stride)))) {
+    const double least = LEAST_CEILING / self->record->steps;
+    double growth = least;
+    while (growth < 1 && !is_excluded(self, growth)) {
         growth *= CEILING_STEP;
+    }
+    for (double decay = least;
+         growth <= least && decay < -self->record->rate && is_excluded(self, -decay); decay *= 2) {
+        growth = -decay;
     }
     return growth < 1 ? exp(growth) : INFINITY;
 }

@@ -27,7 +27,7 @@ struct candidate {
     double complex z;
     double error;   /* an eigenvalue should lie this close to z */
     int count;      /* of Ritz values in its cluster, itself included */
-    double ceiling; /* whatever its kind: the least modulus from 1 on that is ruled out */
+    double ceiling; /* whatever its kind: about the least modulus that is ruled out */
 };
 
 /* The radius of a cluster, in units of 1 / steps. The march soon rules out what is further in. */

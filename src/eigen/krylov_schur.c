@@ -195,10 +195,12 @@ static int count_converged(const struct iteration *self) {
     return count;
 }
 
-/* At least so many places, with any eigenvalues of the modulus `least`, and no half of a pair. */
+/* At least so many places, with any eigenvalues of a modulus `least` that is not 0, and no half of
+ * a pair. */
 static int count_leading(const struct iteration *self, int places, double least) {
     int count = 0;
-    while (count < self->m && (count < places || schur_modulus(&self->schur, count) >= least)) {
+    while (count < self->m &&
+           (count < places || (least > 0 && schur_modulus(&self->schur, count) >= least))) {
         count += schur_block(&self->schur, count);
     }
     return count;
@@ -207,7 +209,7 @@ static int count_leading(const struct iteration *self, int places, double least)
 static lbeig_status restart(struct iteration *self, lbeig_error *error) {
     const int m = self->m, width = self->width;
     const int half = (self->request->wanted + m) / 2, most = self->room - 2 * width - 1;
-    const int kept = count_leading(self, half < most ? half : most, INFINITY);
+    const int kept = count_leading(self, half < most ? half : most, 0);
     for (int i = 0; i < kept * width; i++) {
         self->round[i] = residual_at(self, i % width, i / width);
     }
@@ -252,7 +254,8 @@ static lbeig_status iterate(struct iteration *self, int *found, lbeig_error *err
         }
         seconds = 0;
         TRY(find_schur_form(self, error));
-        const int wanted = count_leading(self, request->wanted, request->least);
+        const int leading = count_leading(self, request->wanted, request->also.least);
+        const int wanted = count_leading(self, leading + request->also.has_next, 0);
         *found = count_converged(self);
         if (*found >= wanted || (is_full && restarts++ == request->max_restarts)) {
             *found = request->keeps_all || *found < wanted ? *found : wanted;

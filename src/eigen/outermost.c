@@ -46,7 +46,9 @@
 /* Taking a snapshot costs about so many steps. */
 #define SNAPSHOT_STEPS 15
 
-/* The search may cost as much as a power would, or so many discs. */
+/* The search may cost as much as ARPACK would, up to so many short powers, or else so many discs.
+ */
+#define PATIENCE_IN_POWERS 1000
 #define BUDGET_IN_DISCS 30
 #define MOST_STEPS 1e8
 
@@ -55,9 +57,9 @@
 #define FIRST_SHARE (1. / 32)
 #define LAST_SHARE 0.2
 
-/* Without shift-invert it usually takes this share of the time that ARPACK would with a power. It
- * is left out if a short power costs less than so many fits. */
-#define BOUNDING_SHARE 0.03
+/* Before a power, the march usually takes this share of the time that ARPACK would. Without
+ * shift-invert it is left out if a short power costs less than so many fits. */
+#define POWER_SHARE 0.03
 #define FEWEST_FITS 100
 #define SHORT_POWER 200
 
@@ -68,16 +70,7 @@ static lbeig_status give_up(lbeig_error *error) {
     return FAIL(error, LBEIG_NOT_CONVERGED, "the march has not ruled out other modes in time");
 }
 
-static double radius_wanted(const struct outermost *self) {
-    const struct outermost_request *request = &self->request;
-    double radius = request->least_radius;
-    for (int i = 0; i < self->discs.found_count; i++) {
-        if (!request->passes_over(request->context, self->discs.found[i])) {
-            radius = fmax(radius, cabs(self->discs.found[i]->z));
-        }
-    }
-    return fmax(radius - request->tie, 0);
-}
+/* ---- Costs ---- */
 
 static struct linop_cost cost_at(const struct routed_search *routed, double complex shift) {
     struct linop_cost cost =
@@ -110,23 +103,48 @@ static double power_seconds(const struct outermost *self) {
                                                             self->record.steps, survivors));
 }
 
+/* Before shift-invert, and before any search. */
+static double inverse_march_seconds(const struct outermost *self) {
+    return self->can_invert ? USUAL_DISCS * self->usual_disc_seconds : INFINITY;
+}
+
 static double usual_march_seconds(const struct outermost *self) {
-    return self->can_invert ? USUAL_DISCS * self->usual_disc_seconds
-                            : BOUNDING_SHARE * power_seconds(self);
+    return fmin(inverse_march_seconds(self), POWER_SHARE * power_seconds(self));
+}
+
+/* ---- The march ---- */
+
+static bool is_placed_within(const struct outermost *self, double error) {
+    return self->candidate.kind == PLACED && self->candidate.error * self->record.steps <= error;
+}
+
+static bool seems_to_grow(const struct outermost *self) {
+    return self->candidate.kind == PLACED &&
+           (cabs(self->candidate.z) - 1) * self->record.steps >= PLAIN_GROWTH;
+}
+
+bool outermost_shows_growth(const struct outermost *self) {
+    return self->is_open && is_placed_within(self, PINPOINTED_ERROR) && seems_to_grow(self);
+}
+
+bool outermost_is_scouting(const struct outermost *self) {
+    return self->is_open && M_SQRT2 * self->march_seconds < usual_march_seconds(self);
+}
+
+static double next_stretch(const struct outermost *self) {
+    const double usual = usual_march_seconds(self), done = self->march_seconds;
+    const double least =
+        fmax(least_fit_seconds() / FIT_SHARE,
+             FEWEST_SNAPSHOTS * SNAPSHOT_STEPS * linop_seconds(self->routed->search.op));
+    const double rest = inverse_march_seconds(self) - done;
+    const bool is_last = done >= LAST_SHARE * inverse_march_seconds(self) && !seems_to_grow(self);
+    return fmax(done, is_last ? rest : fmin(fmax(FIRST_SHARE * usual, least), usual));
 }
 
 /* Doubles the march. An odd stride keeps z = 1 and z = -1 apart. */
 static lbeig_status march_on(struct outermost *self, lbeig_error *error) {
     const struct search *search = &self->routed->search;
-    const double usual = usual_march_seconds(self);
-    const double least = fmax(least_fit_seconds() / FIT_SHARE,
-                              FEWEST_SNAPSHOTS * SNAPSHOT_STEPS * linop_seconds(search->op));
-    const double first = fmin(fmax(FIRST_SHARE * usual, least), usual);
-    const bool is_last = self->can_invert && self->march_seconds >= LAST_SHARE * usual &&
-                         !outermost_shows_growth(self);
-    const double seconds =
-        fmax(self->march_seconds,
-             is_last && outermost_is_scouting(self) ? usual - self->march_seconds : first);
+    const double seconds = next_stretch(self);
     const double steps = seconds / linop_seconds(search->op);
     if (self->record.steps + steps > MOST_STEPS) {
         return give_up(error);
@@ -139,12 +157,42 @@ static lbeig_status march_on(struct outermost *self, lbeig_error *error) {
                        self->other_vectors, error);
 }
 
-/* A search round a candidate, and what it will cost. */
+static lbeig_status find_candidate(struct outermost *self, lbeig_error *error) {
+    const struct discs *discs = &self->discs;
+    const bool withheld = threads_withhold(0);
+    const lbeig_status status = exclusion_find_candidate(
+        &self->record, discs->found, discs->found_count, self->radius, &self->candidate, error);
+    threads_release(withheld);
+    TRY(status);
+    double outermost = 0, ceiling = self->candidate.ceiling, second = ceiling;
+    for (int i = 0; i < discs->found_count; i++) {
+        outermost = fmax(outermost, cabs(discs->found[i]->z));
+    }
+    for (int i = 0; i < discs->found_count; i++) {
+        const double modulus = cabs(discs->found[i]->z);
+        ceiling = fmax(ceiling, modulus + discs->found[i]->residual);
+        second = fmax(second, modulus < outermost - self->request.tie ? modulus : 0);
+    }
+    self->ceiling = fmin(self->ceiling, ceiling);
+    self->second_ceiling = fmin(self->second_ceiling, second);
+    self->rate = self->record.rate;
+    return LBEIG_OK;
+}
+
+static lbeig_status scout(struct outermost *self, lbeig_error *error) {
+    TRY(march_on(self, error));
+    return find_candidate(self, error);
+}
+
+/* ---- Brief searches ---- */
+
+/* One round the candidate, and what it will cost. */
 struct local_search {
     struct search *disc; /* that serves it; NULL for a new one */
     struct transform transform;
     int pairs, spare;
-    double wanted_gain, seconds;
+    struct wanted_gain wanted;
+    double seconds;
 };
 
 static struct local_search plan_inverse(struct outermost *self) {
@@ -174,156 +222,135 @@ static struct local_search plan_inverse(struct outermost *self) {
 
 /* The march has brought the candidate's residual from about 1 to its error, in units of the
  * resolution. A power goes on at that rate, and its left vectors take half a march more. It also
- * seeks all modes that the march cannot tell from the candidate by their moduli. */
+ * seeks all modes that the march cannot tell from the candidate by their moduli, and the next if
+ * those may be neutral. */
 static struct local_search plan_power(const struct outermost *self) {
     const double steps = self->record.steps, error = self->candidate.error * steps;
     const double modulus = cabs(self->candidate.z);
     const int power = (int)(steps / POWERS_PER_MARCH) | 1;
     const double marches =
         fmax(log(search_tolerance(self->routed->search.solver) * steps) / log(error), 1) + 0.5;
-    const bool may_be_neutral = radius_wanted(self) == 0 && !outermost_shows_growth(self);
+    const bool may_be_neutral =
+        self->radius == 0 && fabs(modulus - 1) <= self->candidate.error + self->request.tie;
     return (struct local_search){.transform.filter = polynomial_power(0, 1 / modulus, power),
-                                 .pairs = self->discs.found_count + 1 + may_be_neutral,
+                                 .pairs = self->discs.found_count + 1,
                                  POWER_SPARE,
-                                 exp(-power / steps),
-                                 error <= PINPOINTED_ERROR ? marches * self->march_seconds
-                                                           : INFINITY};
+                                 {exp(-power / steps), may_be_neutral},
+                                 marches * self->march_seconds};
 }
 
+/* Its time is infinite if the march has not placed the candidate well enough for any. */
 static struct local_search plan_local_search(struct outermost *self) {
-    const struct local_search power = plan_power(self);
-    const struct local_search inverse = self->can_invert ? plan_inverse(self) : power;
-    const bool is_named = self->routed->search.solver->route == LBEIG_SHIFT_INVERT;
-    return is_named || inverse.seconds < power.seconds ? inverse : power;
+    const struct search *search = &self->routed->search;
+    const bool is_real =
+        cimag(self->candidate.z) * self->record.steps < NEAR_AXIS && !search->op->is_complex;
+    const bool is_due = M_SQRT2 * self->march_seconds >= inverse_march_seconds(self) &&
+                        is_placed_within(self, is_real ? 2 * RESOLVED_ERROR : RESOLVED_ERROR);
+    const struct local_search none = {.seconds = INFINITY};
+    const struct local_search inverse =
+        self->can_invert && (is_due || outermost_shows_growth(self)) ? plan_inverse(self) : none;
+    const struct local_search power =
+        is_placed_within(self, PINPOINTED_ERROR) && search->solver->route != LBEIG_SHIFT_INVERT
+            ? plan_power(self)
+            : none;
+    return inverse.seconds < power.seconds ? inverse : power;
+}
+
+/* A mode that grows and does not count would drown the others in rounding, and is kept out of the
+ * marched state. */
+static lbeig_status take_in_found(struct outermost *self, lbeig_error *error) {
+    const struct outermost_request *request = &self->request;
+    double radius = request->least_radius;
+    for (int i = 0; i < self->discs.found_count; i++) {
+        const struct eigenpair *pair = self->discs.found[i];
+        bool counts = false;
+        TRY(cabs(pair->z) > radius ? request->counts(request->context, pair, &counts, error)
+                                   : LBEIG_OK);
+        radius = counts ? cabs(pair->z) : radius;
+        if (cabs(pair->z) > fmax(radius, 1 + PINPOINTED_ERROR / self->record.steps)) {
+            TRY(record_deflate(&self->record, pair, error));
+        }
+    }
+    self->radius = fmax(radius - request->tie, 0);
+    return LBEIG_OK;
 }
 
 static lbeig_status run_local_search(struct outermost *self, struct local_search local,
                                      lbeig_error *error) {
     self->disc_seconds += local.seconds;
+
     if (!local.disc) {
         TRY(discs_open(&self->discs, local.transform, &local.disc, error));
     }
     local.disc->spare = local.spare;
-    local.disc->wanted_gain = local.wanted_gain;
+    local.disc->wanted = local.wanted;
+    const int before = self->discs.found_count;
     TRY(discs_extend(&self->discs, local.disc, self->record.state, local.pairs, error));
-    const bool sketches_are_full = self->discs.found_count > self->other_vectors;
-    return sketches_are_full ? march_on(self, error) : LBEIG_OK;
-}
-
-static bool is_placed_within(const struct outermost *self, double error) {
-    return self->candidate.kind == PLACED && self->candidate.error * self->record.steps <= error;
-}
-
-bool outermost_shows_growth(const struct outermost *self) {
-    const double growth = cabs(self->candidate.z) - self->candidate.error - 1;
-    return self->is_open && is_placed_within(self, PINPOINTED_ERROR) &&
-           growth * self->record.steps >= PLAIN_GROWTH;
-}
-
-bool outermost_is_scouting(const struct outermost *self) {
-    return self->is_open && M_SQRT2 * self->march_seconds < usual_march_seconds(self);
-}
-
-/* A candidate is sought by shift-invert if it plainly lies outside the radius, where no march could
- * rule it out, or if that costs less than marching on. */
-static lbeig_status search_or_march(struct outermost *self, double most_seconds,
-                                    lbeig_error *error) {
-    if (self->march_seconds + self->disc_seconds > most_seconds) {
+    TRY(take_in_found(self, error));
+    const bool is_fruitless = self->discs.found_count == before;
+    if (is_fruitless && self->ceiling < self->request.circle) {
         return give_up(error);
     }
-    const bool is_early = outermost_is_scouting(self) && !outermost_shows_growth(self);
-    const bool is_real = cimag(self->candidate.z) * self->record.steps < NEAR_AXIS &&
-                         !self->routed->search.op->is_complex;
-    if (is_early || !is_placed_within(self, is_real ? 2 * RESOLVED_ERROR : RESOLVED_ERROR)) {
-        return march_on(self, error);
-    }
+    const bool sketches_are_full = self->discs.found_count > self->other_vectors;
+    return sketches_are_full || is_fruitless ? march_on(self, error) : LBEIG_OK;
+}
+
+/* ---- Both in turn ---- */
+
+/* A candidate is sought if it plainly lies outside the radius, where no march could rule it out, or
+ * if that costs less than marching on. */
+static lbeig_status search_or_march(struct outermost *self, lbeig_error *error) {
     const struct candidate candidate = self->candidate;
-    const bool is_unavoidable = cabs(candidate.z) - candidate.error >= radius_wanted(self);
     const struct local_search local = plan_local_search(self);
-    if (isinf(local.seconds)) {
-        return march_on(self, error);
-    }
+    const bool is_unavoidable = cabs(candidate.z) - candidate.error >= self->radius;
     const bool pays =
         self->disc_seconds + local.seconds / 2 <= self->march_seconds &&
         CANDIDATES_PER_DOUBLING * local.seconds <= candidate.count * self->march_seconds;
-    return is_unavoidable || pays ? run_local_search(self, local, error) : march_on(self, error);
-}
-
-static lbeig_status find_candidate(struct outermost *self, lbeig_error *error) {
-    const struct discs *discs = &self->discs;
-    const bool withheld = threads_withhold(0);
-    const lbeig_status status =
-        exclusion_find_candidate(&self->record, discs->found, discs->found_count,
-                                 radius_wanted(self), &self->candidate, error);
-    threads_release(withheld);
-    TRY(status);
-    double ceiling = self->candidate.ceiling;
-    for (int i = 0; i < discs->found_count; i++) {
-        ceiling = fmax(ceiling, cabs(discs->found[i]->z) + discs->found[i]->residual);
-    }
-    self->ceiling = fmin(self->ceiling, ceiling);
-    return LBEIG_OK;
-}
-
-static lbeig_status scout(struct outermost *self, lbeig_error *error) {
-    TRY(march_on(self, error));
-    return find_candidate(self, error);
+    return isfinite(local.seconds) && (is_unavoidable || pays)
+               ? run_local_search(self, local, error)
+               : march_on(self, error);
 }
 
 static lbeig_status run(struct outermost *self, lbeig_error *error) {
+    TRY(take_in_found(self, error));
     if (self->record.steps == 0) {
         TRY(scout(self, error));
-    } else if (radius_wanted(self) > 0) {
+    } else if (self->radius > 0) {
         TRY(find_candidate(self, error));
     }
-    while (self->candidate.kind != NO_CANDIDATE && outermost_is_scouting(self) &&
-           !outermost_shows_growth(self)) {
-        TRY(scout(self, error));
-    }
-    const double most_seconds =
-        fmax(power_seconds(self), BUDGET_IN_DISCS * self->usual_disc_seconds);
+    double most_seconds = BUDGET_IN_DISCS * self->usual_disc_seconds;
     while (self->candidate.kind != NO_CANDIDATE) {
-        TRY(search_or_march(self, most_seconds, error));
+        most_seconds = fmax(most_seconds, fmin(power_seconds(self),
+                                               PATIENCE_IN_POWERS *
+                                                   route_power_seconds(self->routed, SHORT_POWER)));
+        TRY(self->march_seconds + self->disc_seconds > most_seconds ? give_up(error)
+                                                                    : search_or_march(self, error));
         TRY(find_candidate(self, error));
     }
     self->routed->route = self->can_invert ? LBEIG_SHIFT_INVERT : LBEIG_ARNOLDI;
-    return discs_hand_over(&self->discs, radius_wanted(self), self->request.with_bounds, error);
+    return discs_hand_over(&self->discs, self->radius, self->request.with_bounds, error);
 }
 
-/* A short march shows whether a power would be short enough to be the quicker. */
-static lbeig_status is_worthwhile(const struct routed_search *routed, bool *worthwhile,
-                                  lbeig_error *error) {
-    const struct search *search = &routed->search;
-    const lbeig_route asked = search->solver->route;
-    const double bytes = USUAL_DISCS * cost_at(routed, 1).bytes;
+static bool inverts_in_time(const struct routed_search *routed) {
+    const lbeig_route asked = routed->search.solver->route;
+    if (!routed->strategy.inverter.create || routed->search.op->team ||
+        (asked != LBEIG_AUTO && asked != LBEIG_SHIFT_INVERT)) {
+        return false;
+    }
     const double seconds = 2 * USUAL_DISCS * usual_disc_seconds(routed) + least_fit_seconds();
-    *worthwhile = (asked == LBEIG_AUTO || asked == LBEIG_SHIFT_INVERT) && memory_fits(bytes) &&
-                  (asked == LBEIG_AUTO ? seconds < route_dense_seconds(search->op)
-                                       : seconds < PATIENCE_SECONDS);
-    if (!*worthwhile || asked == LBEIG_SHIFT_INVERT) {
-        return LBEIG_OK;
-    }
-    const double fixed = route_power_seconds(routed, 0);
-    const double break_even = (seconds - fixed) / (route_power_seconds(routed, 1) - fixed);
-    bool is_short = false;
-    if (break_even > 0) {
-        TRY(power_is_short(search->op, search->solver, routed->strategy.count,
-                           fmin(break_even, LONGEST_POWER), &is_short, error));
-    }
-    *worthwhile = !is_short;
-    return LBEIG_OK;
+    return memory_fits(USUAL_DISCS * cost_at(routed, 1).bytes) &&
+           seconds <
+               (asked == LBEIG_AUTO ? route_dense_seconds(routed->search.op) : PATIENCE_SECONDS);
 }
 
 lbeig_status outermost_init(struct outermost *self, struct routed_search *routed,
                             lbeig_error *error) {
     const struct linop *op = routed->search.op;
-    *self = (struct outermost){routed, .discs.routed = routed, .ceiling = INFINITY};
+    *self = (struct outermost){routed, .discs.routed = routed, .ceiling = INFINITY, INFINITY};
     if (linop_mean_order(op) < LEAST_ORDER) {
         return LBEIG_OK;
     }
-    TRY(routed->strategy.inverter.create && !op->team
-            ? is_worthwhile(routed, &self->can_invert, error)
-            : LBEIG_OK);
+    self->can_invert = inverts_in_time(routed);
     self->usual_disc_seconds = self->can_invert ? usual_disc_seconds(routed) : 0;
     self->is_open = self->can_invert || (route_first(routed) == LBEIG_ARNOLDI &&
                                          power_seconds(self) > FEWEST_FITS * least_fit_seconds());

@@ -1,12 +1,13 @@
-/* The outermost eigenvalues of a large operator, from a march and shift-invert together.
+/* The outermost eigenvalues of a large operator, from a march and brief searches together.
  *
  * The slowest modes crowd the unit circle, and a power of the step parts them only in a time like
  * their lifetime. Shift-invert parts them at once, but sees only a small disc. So a far shorter
- * march shows where on the circle slow modes may be (exclusion.h), and shift-invert finds those.
- * The march and the discs grow in turn, at equal cost, until the march rules out any other
- * eigenvalue as far out as the one wanted.
+ * march shows where on the circle slow modes may be (exclusion.h), and a brief search finds those
+ * (discs.h): by shift-invert, or by a power if the march has all but parted them. The march and the
+ * searches grow in turn, at equal cost, until the march rules out any other eigenvalue as far out
+ * as the one wanted.
  *
- * A disc starts from the marched state. One vector then removes a multiple eigenvalue from that
+ * A search starts from the marched state. One vector then removes a multiple eigenvalue from that
  * state, however many copies it has. Copies are therefore not counted. */
 #ifndef EIGEN_OUTERMOST_H
 #define EIGEN_OUTERMOST_H
@@ -15,11 +16,13 @@
 #include "eigen/exclusion.h"
 
 struct outermost_request {
-    /* The search ends at the outermost pair that is not passed over, or else at `least_radius`. */
-    bool (*passes_over)(const void *context, const struct eigenpair *pair);
-    const void *context;
+    /* The search ends at the outermost pair that counts, or else at `least_radius`. */
+    lbeig_status (*counts)(void *context, const struct eigenpair *pair, bool *counts,
+                           lbeig_error *error);
+    void *context;
     double least_radius;
-    double tie; /* it goes so much further in */
+    double tie;    /* it goes so much further in */
+    double circle; /* with a ceiling below this, a search that finds nothing is given up at once */
     bool with_bounds;
 };
 
@@ -28,12 +31,16 @@ struct outermost {
     bool is_open;    /* the march can go on */
     bool can_invert; /* if not, all its searches take powers */
     struct outermost_request request;
+    double radius; /* outside which all eigenvalues are wanted */
     struct record record;
     int other_vectors; /* that the record's sketches have room for */
     struct discs discs;
     struct candidate candidate; /* the latest */
-    /* No eigenvalue lies further out, be it found or not. It is infinite at first. */
-    double ceiling;
+
+    /* These outlast its release. No eigenvalue lies further out than the first, be it found or not,
+     * and none but the outermost than the second. They are infinite at first. */
+    double ceiling, second_ceiling;
+    double rate;                                            /* of the marched state's growth */
     double march_seconds, disc_seconds, usual_disc_seconds; /* by the model of costs */
 };
 
@@ -49,7 +56,7 @@ bool outermost_is_scouting(const struct outermost *self);
 /* Doubles the march, and finds its outermost candidate. */
 lbeig_status outermost_scout(struct outermost *self, lbeig_error *error);
 
-/* Whether that candidate plainly grows. */
+/* Whether that candidate plainly grows, and is well placed. */
 bool outermost_shows_growth(const struct outermost *self);
 
 /* Fills the search's spectrum, and sets *is_found. It does neither if it is closed or gives up. */

@@ -9,6 +9,9 @@
 /* A sketch with so many rows for each vector keeps their norms within a factor 2. */
 #define ROWS_PER_VECTOR 4
 
+/* An eigenvector is deflated already if less than this is left of it. */
+#define NEW_DIRECTION 1e-6
+
 /* Bounds on the mean square of a state's entries. Past them, powers of the eigenvalues would soon
  * overflow or underflow. */
 #define GROWN_SQUARE 1e200
@@ -16,7 +19,7 @@
 
 lbeig_status record_init(struct record *record, const struct linop *op, lbeig_error *error) {
     const size_t length = linop_length(op);
-    *record = (struct record){.op = op};
+    *record = (struct record){op, .deflated = {op->order, op->is_complex, .team = op->team}};
     record->state = allocate(2 * length, sizeof *record->state);
     TRY_ALLOCATED(record->state, error);
     uint64_t seed = 11 + ((uint64_t)team_rank(op->team) << 20);
@@ -28,9 +31,33 @@ lbeig_status record_init(struct record *record, const struct linop *op, lbeig_er
 
 void record_release(struct record *record) {
     sketch_release(&record->sketch);
+    basis_empty(&record->deflated);
     free(record->state);
     free(record->snapshots);
     *record = (struct record){0};
+}
+
+/* The scratch state serves for the coefficients. */
+static lbeig_status deflate(const struct record *record, double *x, lbeig_error *error) {
+    return basis_deflate(&record->deflated, x, record->state + linop_length(record->op), error);
+}
+
+lbeig_status record_deflate(struct record *record, const struct eigenpair *pair,
+                            lbeig_error *error) {
+    struct basis *basis = &record->deflated;
+    const int parts = pair->im && !basis->is_complex ? 2 : 1;
+    TRY(basis_make_room(basis, (size_t)basis->count + 2, error));
+    for (int part = 0; part < parts; part++) {
+        double *vector = basis_vector(basis, basis->count), norm = 0;
+        for (size_t i = 0; i < basis->order; i++) {
+            vector_set(vector, basis->is_complex, i, (part ? -I : 1) * eigenpair_entry(pair, i));
+        }
+        TRY(deflate(record, vector, error));
+        TRY(vector_norm(basis->team, basis_length(basis), vector, &norm, error));
+        vector_scale(basis_length(basis), 1 / norm, vector);
+        basis->count += norm > NEW_DIRECTION;
+    }
+    return LBEIG_OK;
 }
 
 lbeig_status record_sketch(const struct record *record, const struct eigenpair *pair,
@@ -48,6 +75,7 @@ static lbeig_status take_snapshot(struct record *record, int index, lbeig_error 
     const struct linop *op = record->op;
     const size_t rows = (size_t)record->rows, first = (size_t)index * rows;
     double *image = record->state + linop_length(op);
+    TRY(deflate(record, record->state, error));
     TRY(linop_apply(op, record->state, image, error));
     TRY(sketch_vectors(&record->sketch, op->is_complex, 2, record->state, record->sums, error));
     for (size_t i = 0; i < rows; i++) {
@@ -82,5 +110,8 @@ lbeig_status record_take(struct record *record, const lbeig_solver *solver, int 
         TRY(solver_report(solver, -1, error));
         TRY(take_snapshot(record, i, error));
     }
+    const int middle = (count - 1) / 2;
+    const double earlier = cblas_dznrm2(record->rows, record->snapshots + middle * record->rows, 1);
+    record->rate = log(sqrt(record->survivors) / earlier) / ((count - 1. - middle) * stride);
     return LBEIG_OK;
 }

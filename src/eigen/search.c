@@ -157,14 +157,14 @@ static struct arnoldi_request make_request(const struct search *search, int coun
     const bool inverts = transform_inverts(&search->transform);
     /* The residual under A can exceed that under a filter by a little. */
     const double margin = inverts ? 1 : 0.1;
-    return (struct arnoldi_request){
-        .wanted = count,
-        .subspace = subspace_for(search, count),
-        .max_restarts = search->is_brief ? BRIEF_RESTARTS : MOST_RESTARTS,
-        .tolerance = fmax(margin * search->tolerance, DBL_EPSILON),
-        .width = width_for(search, count),
-        .least = search->wanted_gain > 0 ? search->wanted_gain : INFINITY,
-        .keeps_all = search->is_brief};
+    return (struct arnoldi_request){.wanted = count,
+                                    .subspace = subspace_for(search, count),
+                                    .max_restarts =
+                                        search->is_brief ? BRIEF_RESTARTS : MOST_RESTARTS,
+                                    .tolerance = fmax(margin * search->tolerance, DBL_EPSILON),
+                                    .width = width_for(search, count),
+                                    .also = search->wanted,
+                                    .keeps_all = search->is_brief};
 }
 
 /* The first vector is the sum of the starts, and the others are random mixtures of them. Each

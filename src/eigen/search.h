@@ -7,6 +7,7 @@
 #ifndef EIGEN_SEARCH_H
 #define EIGEN_SEARCH_H
 
+#include "eigen/arnoldi.h"
 #include "eigen/basis.h"
 #include "eigen/solver.h"
 #include "eigen/spectrum.h"
@@ -22,10 +23,10 @@ struct search {
     struct transform transform; /* owned */
     double tolerance;           /* that ARPACK iterates to */
     int spare;
-    bool needs_arpack;        /* if not, the Krylov-Schur method takes what it is faster for */
-    bool is_brief;            /* it seldom restarts, and keeps whatever has converged */
-    double wanted_gain;       /* or 0: a brief search wants all pairs of this gain too */
-    double most_applications; /* after which it gives up; may be infinite */
+    bool needs_arpack;         /* if not, the Krylov-Schur method takes what it is faster for */
+    bool is_brief;             /* it seldom restarts, and keeps whatever has converged */
+    struct wanted_gain wanted; /* besides those that are asked for, but not by ARPACK */
+    double most_applications;  /* after which it gives up; may be infinite */
     /* No eigenvalue of a gain above `multiple_gain` is multiple, so one run is proof enough. */
     bool is_simple;
     double multiple_gain;

@@ -62,7 +62,7 @@ static struct search search_like(const struct search *first, const struct linop 
 
 static lbeig_status catch_up(struct search *second, const struct search *first, double least_gain,
                              const struct basis *starts, lbeig_error *error) {
-    second->wanted_gain = (1 - GAIN_SLACK) * least_gain;
+    second->wanted.least = (1 - GAIN_SLACK) * least_gain;
     for (int run = 0; run < MOST_RUNS; run++) {
         const int lacking =
             count_wanted(first, least_gain, !starts) - count_wanted(second, least_gain, !starts);

@@ -15,16 +15,21 @@ struct band {
     /* Under a force a denser fluid is slower and leaks less, which takes the mass as far as
      * 1 - drift. Other pockets may drift the other way too. */
     bool is_two_sided;
-    double offset; /* growth counts against the circle |z| = 1 + offset */
-    bool is_mixed; /* other pockets or sets have other circles, of which one may be |z| = 1 */
+    double offset;   /* growth counts against the circle |z| = 1 + offset */
+    bool is_mixed;   /* other pockets or sets have other circles, of which one may be |z| = 1 */
+    bool is_cleared; /* a march has shown that all modes decay, whatever their error bounds */
 };
 
 static inline struct band neutral_band(const struct model *model) {
     const bool is_forced = !is_zero_vector(model->collision.force) || model->collision.has_sources;
     const bool has_pockets = model->domain.pockets > 1;
     const bool has_sets = model->lattice.set[model->lattice.q - 1] > 0;
-    return (struct band){NEUTRAL_BAND, model_mass_drift(model), is_forced || has_pockets,
-                         model_neutral_radius(model) - 1, has_pockets || has_sets};
+    return (struct band){NEUTRAL_BAND,
+                         model_mass_drift(model),
+                         is_forced || has_pockets,
+                         model_neutral_radius(model) - 1,
+                         has_pockets || has_sets,
+                         false};
 }
 
 /* Within a disc round that stretch of the axis, which a fifth more allows for higher orders. */

@@ -57,9 +57,16 @@ static void fill_spectrum(double complex *spectrum, double complex planted) {
     spectrum[ORDER - 1] = planted;
 }
 
-static bool is_on_circle(const void *context, const struct eigenpair *pair) {
-    (void)context;
+static bool is_on_circle(const struct eigenpair *pair) {
     return fabs(cabs(pair->z) - 1) < 1e-9;
+}
+
+static lbeig_status is_off_circle(void *context, const struct eigenpair *pair, bool *is_off,
+                                  lbeig_error *error) {
+    (void)context;
+    (void)error;
+    *is_off = !is_on_circle(pair);
+    return LBEIG_OK;
 }
 
 /* The outermost eigenvalue off the circle, as the search finds it. */
@@ -72,7 +79,7 @@ static double complex outermost_with(double complex planted) {
     struct routed_search routed = {.search = {.op = &op, .solver = &solver},
                                    .strategy = verdict_strategy};
     routed.strategy.inverter = (struct inverter){invert_diagonal, cost_of_diagonal, spectrum};
-    const struct outermost_request request = {is_on_circle, .tie = 1e-9, .with_bounds = true};
+    const struct outermost_request request = {is_off_circle, .tie = 1e-9, .with_bounds = true};
     bool is_found = false;
     lbeig_error error;
     struct outermost search;
@@ -85,9 +92,8 @@ static double complex outermost_with(double complex planted) {
     for (size_t i = 0; i < routed.search.spectrum.count; i++) {
         const struct eigenpair *pair = &routed.search.spectrum.pairs[i];
         assert_near(pair->error_bound, 0, 1e-10);
-        neutral += is_on_circle(NULL, pair);
-        outermost =
-            !is_on_circle(NULL, pair) && cabs(pair->z) > cabs(outermost) ? pair->z : outermost;
+        neutral += is_on_circle(pair);
+        outermost = !is_on_circle(pair) && cabs(pair->z) > cabs(outermost) ? pair->z : outermost;
     }
     assert_in_range(neutral, cabs(planted) > 1 ? 0 : 2, COPIES / 4);
     search_release(&routed.search);

@@ -73,12 +73,27 @@ static bool has_false_streaks(const lbeig_problem *problem) {
            (strcmp(problem->lattice, "D3Q19") == 0 && !is_maxwellian);
 }
 
+/* What a verdict on a physical mode knows of the numerical ones behind it. */
+static void explain_others(struct results *results) {
+    const double bound = results->stability.others_bound;
+    if (bound == 0) {
+        results_note(results, "No other mode grows, numerical or not.");
+        return;
+    }
+    const double steps = fmax(M_LN2 / bound, results->stability.doubling_time);
+    results_note(results,
+                 "No numerical mode doubles in fewer than %.0f steps; --numerical asks whether any "
+                 "grows at all.",
+                 floor(steps));
+}
+
 static void advise(const struct settings *settings, struct results *results,
                    const lbeig_mode *mode) {
     const lbeig_problem *problem = &results->point.problem;
     const lbeig_collision_kind kind = problem->collision.kind;
     if (mode->origin == LBEIG_PHYSICAL) {
         results_note(results, "The flow itself is unstable. Check lambda on a finer grid.");
+        explain_others(results);
         if (problem->speed > 0) {
             results_note(results, "--physical --critical Re --range LOW:HIGH finds the onset.");
         }

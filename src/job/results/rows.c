@@ -165,7 +165,8 @@ size_t rows_add(struct table *rows, const struct point *point) {
         if (setting->option->type == OPTION_FILE) {
             /* The same from whichever folder a case is run, unless it ends in a slash. */
             text = path_name(setting->text)[0] ? path_name(setting->text) : setting->text;
-        } else if (option_is(setting->option, OPT(physical))) {
+        } else if (option_is(setting->option, OPT(physical)) ||
+                   option_is(setting->option, OPT(numerical))) {
             text = point->values[i] != 0 ? "yes" : "no";
         }
         table_put(rows, row, table_find(rows, column.name),

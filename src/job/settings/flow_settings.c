@@ -221,6 +221,8 @@ lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) 
                                             : refuse_idle(settings, OPT(speed), no_flow, error));
         TRY(settings_on(settings, OPT(physical)) ? REFUSE(error, "physical", "%s", no_flow)
                                                  : LBEIG_OK);
+        TRY(settings_on(settings, OPT(numerical)) ? REFUSE(error, "numerical", "%s", no_flow)
+                                                  : LBEIG_OK);
         TRY(refuse_idle(settings, OPT(period), no_flow, error));
         TRY(settings->definitions.scheme
                 ? LBEIG_OK

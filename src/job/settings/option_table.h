@@ -374,6 +374,9 @@ OPTION(critical, VERDICT, "critical", "OPTION",
 OPTION(range, VERDICT, "range", "LOW:HIGH", "another way to give that range", .type = OPTION_TEXT)
 OPTION(verify, VERDICT, "verify", NULL,
        "march a random state too, and give its measured growth per step", PICKS_ROWS)
+OPTION(numerical, VERDICT, "numerical", NULL,
+       "pass over the physical modes of a flow that grow, and judge the rest",
+       .type = OPTION_SWITCH)
 OPTION(time_limit, VERDICT, "time-limit", "SECONDS",
        "end a verdict after this time, with the growth_bound that it has by then", ABOVE(0))
 OPTION(advice, VERDICT, "advice", NULL,

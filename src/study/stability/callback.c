@@ -225,8 +225,11 @@ static lbeig_status assess(struct step_search *self, lbeig_stability *stability,
     const struct band band = {.width = self->step->state ? DIFFERENCE_BAND : NEUTRAL_BAND};
     const struct spectrum *spectrum = &self->routed.search.spectrum;
     self->routed.strategy = verdict_strategy;
-    TRY(find_decisive(&self->subspace, (struct decision){band, .with_bounds = true}, stability,
-                      error));
+    SCOPED(outermost_release) struct outermost outermost = {0};
+    TRY(outermost_init(&outermost, &self->routed, error));
+    TRY(find_decisive(&self->subspace,
+                      &(struct decision){band, .with_bounds = true, .outermost = &outermost},
+                      stability, error));
     for (size_t i = 0; i < spectrum->count; i++) {
         const struct eigenpair *pair = &spectrum->pairs[i];
         const lbeig_mode mode = mode_from_pair(pair, self->solver.tolerance);

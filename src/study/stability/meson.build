@@ -4,6 +4,7 @@ library_sources += files(
   'growth.c',
   'listing.c',
   'physical.c',
+  'survey.c',
   'threshold.c',
   'verdict.c',
 )

@@ -3,6 +3,7 @@
 #define STABILITY_STABILITY_H
 
 #include "study/mode_list.h"
+#include "study/neutral.h"
 
 #include <lbeig/problem.h>
 #include <lbeig/stability.h>
@@ -49,5 +50,13 @@ lbeig_status threshold_find(lbeig_family_function family, void *context, const l
  * none. */
 lbeig_status growth_probe(const lbeig_problem *problem, double *growth_per_step,
                           lbeig_error *error);
+
+/* Lists the modes that decide the verdict at one wave vector, which is NULL in a bounded domain. If
+ * it is stopped, it still leaves its bound. */
+lbeig_status survey_classes(lbeig_modes *list, const lbeig_question *question, const double wave[3],
+                            lbeig_stability *stability, lbeig_error *error);
+
+/* Enters the last mode of the list in the verdict. The leading mode is kept first. */
+void survey_note_last(lbeig_modes *list, struct band band, lbeig_stability *stability);
 
 #endif

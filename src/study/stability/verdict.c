@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "eigen/conditioning.h"
 
+#include "study/kind.h"
 #include "study/mode_list.h"
 
 #include <math.h>
@@ -34,7 +35,7 @@ enum standing standing_of(double complex z, double error_bound, struct band band
     if (fabs(excess) <= band.width || is_on_other_circle || is_drifting_mass(z, band)) {
         return error_bound <= band.width + fabs(band.drift) ? NEUTRAL : UNDECIDED;
     }
-    if (!(fabs(excess) > error_bound) || is_between_circles(z, band)) {
+    if (!(fabs(excess) > error_bound || band.is_cleared) || is_between_circles(z, band)) {
         return UNDECIDED;
     }
     return excess > 0 ? GROWING : DECAYING;
@@ -51,6 +52,8 @@ lbeig_stability verdict_start(void) {
                              .radius = NAN,
                              .doubling_time = NAN,
                              .growth_bound = NAN,
+                             .others_bound = NAN,
+                             .physical_rate = NAN,
                              .leading = no_mode(),
                              .slowest = no_mode(),
                              .wave = {NAN, NAN, NAN},
@@ -152,9 +155,28 @@ void verdict_doubt(lbeig_stability *stability, const char *reason) {
     }
 }
 
+void verdict_note_unfound(lbeig_stability *stability, double ceiling) {
+    if (stability->verdict != LBEIG_STABLE || cabs(eigenvalue_of(&stability->slowest)) >= ceiling) {
+        return;
+    }
+    stability->slowest = no_mode();
+    if (!(cabs(eigenvalue_of(&stability->leading)) >= ceiling)) {
+        stability->leading = no_mode();
+        stability->radius = NAN;
+    }
+    (void)snprintf(
+        stability->reason, sizeof stability->reason,
+        "a march shows that the modes halve within %.0f steps, but the slowest is too "
+        "ill-conditioned to be found; 'lbeig growth' tells how far disturbances grow first",
+        ceil(-M_LN2 / log(ceiling)));
+}
+
 void verdict_finish(lbeig_stability *stability) {
     if (stability->verdict == LBEIG_STABLE) {
         stability->growth_bound = 0;
+    }
+    if (stability->verdict != LBEIG_UNSTABLE) {
+        stability->others_bound = NAN;
     }
     if (stability->verdict != LBEIG_STABLE || stability->wave_vectors > 0) {
         stability->slowest = no_mode();
@@ -168,6 +190,9 @@ void verdict_finish(lbeig_stability *stability) {
 
 /* Pairs that may tie with the last one wanted, or be neutral, before a search is given up. */
 #define MOST_TIES 500
+
+/* The slowest mode of a step that is known to be stable is worth so long a dense solve. */
+#define BRIEF_SECONDS 5
 
 /* ARPACK is no quicker than LAPACK for more than this share of a spectrum. */
 #define LARGEST_SHARE 0.25
@@ -192,16 +217,41 @@ struct selection selection_of_first(const struct subspace *subspaces, size_t wan
                     "ask for fewer modes or use the dense solver"};
 }
 
-static bool is_neutral(const void *band, const struct eigenpair *pair) {
-    return standing_of(pair->z, pair->residual, *(const struct band *)band) == NEUTRAL;
+static bool is_neutral(struct band band, const struct eigenpair *pair) {
+    return standing_of(pair->z, pair->residual, band) == NEUTRAL;
 }
 
-static lbeig_status is_not_neutral(void *band, const struct subspace *subspace,
-                                   struct eigenpair *pair, bool *accepted, lbeig_error *error) {
-    (void)subspace;
-    (void)error;
-    *accepted = !is_neutral(band, pair);
+struct search_for_verdict {
+    const struct subspace *subspace;
+    struct decision *decision;
+};
+
+/* LBEIG_NUMERICAL unless the mode grows, and only numerical ones count. */
+static lbeig_status find_origin(const struct search_for_verdict *self, const struct eigenpair *pair,
+                                lbeig_origin *origin, lbeig_error *error) {
+    const struct class_search *class = self->subspace->owner;
+    struct mode_labels labels = {.origin = LBEIG_NUMERICAL};
+    if (self->decision->is_numerical &&
+        standing_of(pair->z, pair->residual, self->decision->band) == GROWING) {
+        TRY(mode_classify(&class->sector, class_search_wave(class), pair, false, &labels, error));
+    }
+    *origin = labels.origin == LBEIG_ORIGIN_NONE ? LBEIG_NUMERICAL : labels.origin;
     return LBEIG_OK;
+}
+
+static lbeig_status counts(void *context, const struct eigenpair *pair, bool *does_count,
+                           lbeig_error *error) {
+    const struct search_for_verdict *self = context;
+    lbeig_origin origin = LBEIG_NUMERICAL;
+    TRY(find_origin(self, pair, &origin, error));
+    *does_count = origin == LBEIG_NUMERICAL && !is_neutral(self->decision->band, pair);
+    return LBEIG_OK;
+}
+
+static lbeig_status accepts(void *context, const struct subspace *subspace, struct eigenpair *pair,
+                            bool *accepted, lbeig_error *error) {
+    (void)subspace;
+    return counts(context, pair, accepted, error);
 }
 
 static bool is_further_out(const struct eigenpair *pair, const struct eigenpair *other) {
@@ -210,25 +260,31 @@ static bool is_further_out(const struct eigenpair *pair, const struct eigenpair 
 
 /* Modes further in are left out even if their bounds reach the circle, since a perturbation spreads
  * an ill-conditioned cluster outwards. One that surely grows is needed wherever it lies. */
-static void label_decisive(const struct spectrum *spectrum, struct decision decision) {
-    struct eigenpair *outermost = NULL, *growing = NULL;
-    for (size_t i = 0; i < spectrum->count; i++) {
-        struct eigenpair *pair = &spectrum->pairs[i];
-        pair->error_bound = decision.with_bounds ? pair->error_bound : pair->residual;
-        if (!is_neutral(&decision.band, pair) && is_further_out(pair, outermost)) {
+static lbeig_status label_pairs(const struct search_for_verdict *self, lbeig_error *error) {
+    const struct spectrum *spectrum = &self->subspace->routed->search.spectrum;
+    const struct decision *decision = self->decision;
+    struct eigenpair *outermost = NULL, *growing = NULL, *end = spectrum->pairs + spectrum->count;
+    for (struct eigenpair *pair = spectrum->pairs; pair < end; pair++) {
+        lbeig_origin origin = LBEIG_NUMERICAL;
+        TRY(find_origin(self, pair, &origin, error));
+        pair->label = origin == LBEIG_NUMERICAL  ? 0
+                      : origin == LBEIG_PHYSICAL ? PASSED_OVER
+                                                 : UNRESOLVED;
+        pair->error_bound = decision->with_bounds ? pair->error_bound : pair->residual;
+        if (!pair->label && !is_neutral(decision->band, pair) && is_further_out(pair, outermost)) {
             outermost = pair;
         }
-        if (standing_of(pair->z, pair->error_bound, decision.band) == GROWING &&
+        if (!pair->label && standing_of(pair->z, pair->error_bound, decision->band) == GROWING &&
             is_further_out(pair, growing)) {
             growing = pair;
         }
     }
-    const double edge = outermost ? cabs(outermost->z) - decision.band.width : 0;
-    for (size_t i = 0; i < spectrum->count; i++) {
-        struct eigenpair *pair = &spectrum->pairs[i];
+    const double edge = outermost ? cabs(outermost->z) - decision->band.width : 0;
+    for (struct eigenpair *pair = spectrum->pairs; pair < end; pair++) {
         const bool is_outermost = cabs(pair->z) >= edge && !isnan(pair->error_bound);
-        pair->label = is_outermost || pair == growing ? DECISIVE : 0;
+        pair->label = !pair->label && (is_outermost || pair == growing) ? DECISIVE : pair->label;
     }
+    return LBEIG_OK;
 }
 
 /* Whether the verdict is open. If `needs_remedy`, only where smaller residuals could close it. */
@@ -248,24 +304,31 @@ static bool is_open(const struct spectrum *spectrum, struct band band, bool need
     return is_undecided;
 }
 
-static lbeig_status select_decisive(struct selection *selection, struct decision decision,
+static lbeig_status select_decisive(struct selection *selection, struct search_for_verdict *self,
                                     lbeig_error *error) {
-    struct routed_search *routed = selection->subspaces->routed;
+    struct routed_search *routed = self->subspace->routed;
     const struct spectrum *spectrum = &routed->search.spectrum;
-    const struct outermost_request request = {is_neutral, &decision.band, decision.least_radius,
-                                              decision.band.width, decision.with_bounds};
+    struct decision *decision = self->decision;
+    struct band *band = &decision->band;
+    const double circle = decision->may_clear ? 1 + fmin(band->offset, 0) - band->width : 0;
+    const struct outermost_request request = {counts,      self,   decision->least_radius,
+                                              band->width, circle, decision->with_bounds};
     bool is_found = false;
-    TRY(outermost_find(decision.outermost, &request, &is_found, error));
-    label_decisive(spectrum, decision);
-    if (is_found && !is_open(spectrum, decision.band, false)) {
+    TRY(outermost_find(decision->outermost, &request, &is_found, error));
+    band->is_cleared = decision->outermost->ceiling < circle;
+    TRY(label_pairs(self, error));
+    if (is_found && !is_open(spectrum, *band, false)) {
         return LBEIG_OK;
+    }
+    if (band->is_cleared && route_dense_seconds(routed->search.op) > BRIEF_SECONDS) {
+        return FAIL(error, LBEIG_NOT_CONVERGED, "the slowest mode is too ill-conditioned");
     }
     route_reset(routed);
     do {
         TRY(selection_complete(selection, error));
-        TRY(decision.with_bounds ? selection_bound_errors(selection, error) : LBEIG_OK);
-        label_decisive(spectrum, decision);
-    } while (is_open(spectrum, decision.band, true) && route_fall_back(routed));
+        TRY(decision->with_bounds ? selection_bound_errors(selection, error) : LBEIG_OK);
+        TRY(label_pairs(self, error));
+    } while (is_open(spectrum, *band, true) && route_fall_back(routed));
     return LBEIG_OK;
 }
 
@@ -278,37 +341,49 @@ static double ceiling_of(const struct spectrum *spectrum, double least_radius) {
     return ceiling;
 }
 
-lbeig_status find_decisive(const struct subspace *subspace, struct decision decision,
+static void note_passed_over(const struct spectrum *spectrum, struct band band,
+                             lbeig_stability *stability) {
+    for (const struct eigenpair *pair = spectrum->pairs; pair < spectrum->pairs + spectrum->count;
+         pair++) {
+        if (pair->label == PASSED_OVER) {
+            stability->physical_rate =
+                fmax(stability->physical_rate, log(cabs(pair->z) / (1 + band.offset)));
+        } else if (pair->label == UNRESOLVED) {
+            verdict_doubt(stability, "a mode grows that this grid does not resolve, so it may be "
+                                     "numerical or not; double the nodes along each axis");
+        }
+    }
+}
+
+lbeig_status find_decisive(const struct subspace *subspace, struct decision *decision,
                            lbeig_stability *stability, lbeig_error *error) {
+    const struct spectrum *spectrum = &subspace->routed->search.spectrum;
+    struct search_for_verdict self = {subspace, decision};
     /* A second copy of an eigenvalue would not change the verdict. */
     subspace->routed->search.is_simple = true;
     struct selection selection = {
         .subspaces = subspace,
         .subspace_count = 1,
         .wanted = 1,
-        .accepts = is_not_neutral,
-        .context = &decision.band,
+        .accepts = accepts,
+        .context = &self,
         .most_others = MOST_TIES,
         .crowding = "the search did not get past the modes on the unit circle; use a smaller "
                     "domain or the dense solver"};
     lbeig_error cause;
-    SCOPED(outermost_release) struct outermost own = {0};
-    lbeig_status status =
-        decision.outermost ? LBEIG_OK : outermost_init(&own, subspace->routed, &cause);
-    decision.outermost = decision.outermost ? decision.outermost : &own;
-    status = status == LBEIG_OK ? select_decisive(&selection, decision, &cause) : status;
+    const lbeig_status status = select_decisive(&selection, &self, &cause);
     free(selection.picks);
     if (status == LBEIG_OK) {
-        decision.outermost->ceiling =
-            fmin(decision.outermost->ceiling,
-                 ceiling_of(&subspace->routed->search.spectrum, decision.least_radius));
-    }
-    if (status == LBEIG_NOT_CONVERGED) {
+        struct outermost *outermost = decision->outermost;
+        outermost->ceiling = fmin(outermost->ceiling, ceiling_of(spectrum, decision->least_radius));
+        note_passed_over(spectrum, decision->band, stability);
+    } else if (status != LBEIG_NOT_CONVERGED) {
+        error_record(error, status, cause.setting, "%s", cause.message);
+        return status;
+    } else if (decision->band.is_cleared) {
+        decision->is_unfound = true;
+    } else {
         verdict_doubt(stability, cause.message);
-        return LBEIG_OK;
     }
-    if (status != LBEIG_OK && error) {
-        *error = cause;
-    }
-    return status;
+    return LBEIG_OK;
 }

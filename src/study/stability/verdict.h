@@ -33,6 +33,10 @@ void verdict_doubt(lbeig_stability *stability, const char *reason);
 /* The same, because of an UNDECIDED mode. */
 void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode, struct band band);
 
+/* Some modes that were not found lie within this ceiling, which is inside the circle. A stable
+ * verdict drops the modes that they may outrank. */
+void verdict_note_unfound(lbeig_stability *stability, double ceiling);
+
 /* Clears what the final verdict does not define. */
 void verdict_finish(lbeig_stability *stability);
 
@@ -52,18 +56,23 @@ struct decision {
     struct band band;
     double least_radius; /* modes further in cannot matter, and may be left out */
     bool with_bounds;    /* if not, residuals stand for error bounds */
-    /* Or NULL: a march of the subspace that has begun. It is released, and keeps its ceiling, which
-     * a search that succeeds lowers to the modes that it has found. */
+    bool is_numerical;   /* other modes that grow are passed over; the owner is a class_search */
+    bool may_clear;      /* a march may stand for the verdict, and then sets that in the band */
+    /* Of the subspace. It is released, and a search that succeeds lowers its ceiling to the modes
+     * that it has found. */
     struct outermost *outermost;
+    bool is_unfound; /* the march has cleared it, and the search has failed */
 };
 
-/* Searches a subspace down to its outermost mode that is not neutral, and labels as DECISIVE the
- * pairs that a verdict needs. A search that fails labels none, and is entered in the verdict. */
-lbeig_status find_decisive(const struct subspace *subspace, struct decision decision,
+/* Searches a subspace down to its outermost mode that counts, and labels as DECISIVE the pairs that
+ * a verdict needs. Any other search that fails labels none, and is entered in the verdict. */
+lbeig_status find_decisive(const struct subspace *subspace, struct decision *decision,
                            lbeig_stability *stability, lbeig_error *error);
 
 enum {
-    DECISIVE = 1
+    DECISIVE = 1,
+    PASSED_OVER,
+    UNRESOLVED
 };
 
 #endif

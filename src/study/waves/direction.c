@@ -48,7 +48,8 @@ static lbeig_status search_starts(const lbeig_problem *problem, const struct wav
         struct model *model = NULL;
         struct decisive_waves own;
         TRY(create_turned(problem, starts[part.index], &model, error));
-        const lbeig_status status = wave_search(model, &solver, &own, step->stability, error);
+        const lbeig_status status =
+            wave_search(model, &solver, false, &own, step->stability, error);
         model_destroy(model);
         TRY(status);
         for (size_t i = 0; i < own.maxima.count; i++) {
@@ -148,5 +149,5 @@ lbeig_status direction_search(const lbeig_problem *problem, const lbeig_solver *
     struct wave_step step = wave_step_of(model, solver, stability);
     step.speed = speed;
     return speed > 0 ? search(problem, &step, near, found, error)
-                     : wave_search(model, solver, found, stability, error);
+                     : wave_search(model, solver, false, found, stability, error);
 }

@@ -17,9 +17,14 @@
 /* Up to this order LAPACK finds the eigenvalues alone more quickly than ARPACK finds a few. */
 #define LARGEST_SMALL 80
 
-/* Of a march: the steps in which transients pass, and about what solving a larger class costs. */
+/* Of a march: the steps in which transients pass, about what ruling out growth by snapshots costs,
+ * and what solving a class by ARPACK does. */
 #define FIRST_STEPS 32
+#define SHORT_MARCH 1000
 #define LONGEST_MARCH 30000
+
+/* A radius that has been ruled out is undercut by at least this share. */
+#define RULED_OUT (10 * NEUTRAL_BAND)
 
 /* A smaller radius is scored as this one, so that every score is finite. */
 #define LEAST_RADIUS 1e-3
@@ -122,13 +127,15 @@ lbeig_status bulk_radii(const lbeig_problem *problem, size_t count, const double
     return status;
 }
 
-/* Residuals stand for error bounds here. Those are found later, at the decisive wave vectors. */
-static lbeig_status solve_large(const struct wave_step *step, struct class_search *class,
-                                double *radius, lbeig_error *error) {
-    const struct subspace subspace = class_search_prepare(class, verdict_strategy, true);
-    const struct spectrum *spectrum = &class->routed.search.spectrum;
-    const struct decision decision = {neutral_band(step->model), .least_radius = *radius};
-    const lbeig_status status = find_decisive(&subspace, decision, step->stability, error);
+/* Residuals stand for error bounds here. Those are found later, at the decisive wave vectors. Where
+ * a march rules out the largest radius so far, its own rate stands for the class's. */
+static lbeig_status solve_large(const struct wave_step *step, const struct subspace *subspace,
+                                struct outermost *outermost, double *radius, lbeig_error *error) {
+    const struct spectrum *spectrum = &subspace->routed->search.spectrum;
+    struct decision decision = {neutral_band(step->model), step->largest_radius,
+                                .is_numerical = step->is_numerical, .may_clear = true, outermost};
+    TRY(find_decisive(subspace, &decision, step->stability, error));
+    double largest = 0;
     for (size_t i = 0; i < spectrum->count; i++) {
         const struct eigenpair *pair = &spectrum->pairs[i];
         if (pair->label != DECISIVE) {
@@ -138,42 +145,55 @@ static lbeig_status solve_large(const struct wave_step *step, struct class_searc
             const lbeig_mode mode = mode_from_pair(pair, 0);
             verdict_doubt_mode(step->stability, &mode, decision.band);
         } else {
-            *radius = fmax(*radius, cabs(pair->z));
+            largest = fmax(largest, cabs(pair->z));
         }
     }
-    route_reset(&class->routed);
-    return status;
+    const double below = step->largest_radius * (1 - RULED_OUT);
+    *radius = fmax(*radius, largest > 0 ? largest : fmin(exp(outermost->rate), below));
+    return LBEIG_OK;
 }
 
-/* Raises *radius to that of a class. The march may take as long as solving would. */
-static lbeig_status class_radius(const struct wave_step *step, struct class_search *class,
-                                 double *radius, lbeig_error *error) {
-    const struct linop *op = &class->step;
-    const double order = (double)op->order;
-    const bool is_small = order <= LARGEST_SMALL;
+/* Raises *radius to that of a class, if a march fades against the largest so far. */
+static lbeig_status try_march(const struct wave_step *step, const struct linop *op,
+                              double most_steps, bool *has_faded, double *radius,
+                              lbeig_error *error) {
     const struct march_plan plan = {.rival = log(step->largest_radius),
                                     .first_steps = FIRST_STEPS,
                                     .stretch = 0.5,
-                                    .most_steps = is_small ? order * order / 2 : LONGEST_MARCH,
+                                    .most_steps = most_steps,
                                     .faded = -FADED,
                                     .grown = INFINITY,
                                     .sought = SEEK_FADING,
                                     .patient_above = INFINITY};
     struct march march = {0};
-    if (step->solver->route != LBEIG_DENSE) {
-        TRY(march_run(op, NULL, &plan, &march, error));
-    }
-    if (march.end == MARCH_FADED && march.rate < plan.rival) {
-        *radius = fmax(*radius, exp(march.rate));
+    TRY(step->solver->route == LBEIG_DENSE ? LBEIG_OK : march_run(op, NULL, &plan, &march, error));
+    *has_faded = march.end == MARCH_FADED && march.rate < plan.rival;
+    *radius = fmax(*radius, *has_faded ? exp(march.rate) : 0);
+    return LBEIG_OK;
+}
+
+/* Raises *radius to that of a class. The march may take as long as solving would. */
+static lbeig_status class_radius(const struct wave_step *step, struct class_search *class,
+                                 double *radius, lbeig_error *error) {
+    const struct subspace subspace = class_search_prepare(class, verdict_strategy, true);
+    SCOPED(outermost_release) struct outermost outermost = {0};
+    TRY(outermost_init(&outermost, &class->routed, error));
+    const double order = (double)class->step.order;
+    const bool is_small = order <= LARGEST_SMALL && !step->is_numerical;
+    const double steps = is_small            ? order * order / 2
+                         : outermost.is_open ? SHORT_MARCH
+                                             : LONGEST_MARCH;
+    bool has_faded = false;
+    TRY(try_march(step, &class->step, steps, &has_faded, radius, error));
+    if (has_faded) {
         return LBEIG_OK;
     }
-    if (!is_small) {
-        return solve_large(step, class, radius, error);
-    }
     double own = 0;
-    TRY(dense_radius(op, &own, error));
+    const lbeig_status status = is_small ? dense_radius(&class->step, &own, error)
+                                         : solve_large(step, &subspace, &outermost, &own, error);
+    route_reset(&class->routed);
     *radius = fmax(*radius, own);
-    return LBEIG_OK;
+    return status;
 }
 
 static double score_of(const double k[3], double radius) {

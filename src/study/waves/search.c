@@ -481,10 +481,11 @@ static lbeig_status search_plane(const struct wave_step *volume, struct decisive
     return LBEIG_OK;
 }
 
-lbeig_status wave_search(const struct model *model, const lbeig_solver *solver,
+lbeig_status wave_search(const struct model *model, const lbeig_solver *solver, bool is_numerical,
                          struct decisive_waves *found, lbeig_stability *stability,
                          lbeig_error *error) {
     struct wave_step step = wave_step_of(model, solver, stability);
+    step.is_numerical = is_numerical;
     struct symmetry_class classes[MAX_CLASSES];
     step.class_count = step.is_bulk ? 0 : symmetry_classes(model, classes);
     struct decisive_waves plane = {0};

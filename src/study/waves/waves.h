@@ -58,7 +58,7 @@ struct decisive_waves {
 };
 
 /* Enters in `stability` how many wave vectors were tried, and any that could not be decided. */
-lbeig_status wave_search(const struct model *model, const lbeig_solver *solver,
+lbeig_status wave_search(const struct model *model, const lbeig_solver *solver, bool is_numerical,
                          struct decisive_waves *found, lbeig_stability *stability,
                          lbeig_error *error);
 
@@ -89,6 +89,7 @@ struct wave_step {
     /* Unless this is 0, the flow of the bulk has this speed and the heading of each sample. */
     double speed;
     double largest_radius; /* so far, or 1; between walls only, like the classes */
+    bool is_numerical;     /* as in the question */
     int class_count;
     struct class_search classes[MAX_CLASSES];
 };

@@ -42,6 +42,8 @@ const struct column verdict_columns[] = {
     {"fold", SIGNIFICANT(4), OF(lbeig_stability, fold)},
     {"blows_up_at", .role = COLUMN_RESULT},
     {"growth_bound", SCIENTIFIC(1), OF(lbeig_stability, growth_bound)},
+    {"others_bound", .role = COLUMN_DETAIL, OF(lbeig_stability, others_bound)},
+    {"physical_rate", .role = COLUMN_DETAIL, OF(lbeig_stability, physical_rate)},
     {.name = ""},
 };
 
@@ -84,7 +86,8 @@ lbeig_problem verdict_judged_problem(const struct point *point, const lbeig_stab
 }
 
 lbeig_question verdict_question(const struct point *point) {
-    lbeig_question question = {.is_physical = settings_on(point->settings, OPT(physical))};
+    lbeig_question question = {.is_physical = settings_on(point->settings, OPT(physical)),
+                               .is_numerical = settings_on(point->settings, OPT(numerical))};
     question.has_wave = point_wave(point, question.wave);
     question.is_any_direction =
         has_uniform_speed(point) && !settings_rival(point->settings, OPT(direction));
@@ -136,6 +139,8 @@ lbeig_status verdict_rows_add(struct results *results, const struct point *point
     if (stability->verdict == LBEIG_UNKNOWN) {
         const bool is_unresolved = stability->leading.origin == LBEIG_UNRESOLVED;
         rows_mark(rows, row, is_unresolved ? "unresolved" : "not converged", stability->reason);
+    } else if (stability->reason[0]) {
+        table_set_text(rows, row, "message", stability->reason);
     }
     return LBEIG_OK;
 }
@@ -176,6 +181,11 @@ static void explain_flow(const struct settings *settings, struct results *result
     } else if (settings_on(settings, OPT(physical))) {
         flow_rows_explain(settings, results, &stability->leading, "Stable: the leading mode");
         results_note(results, "Numerical modes were not judged; leave out --physical for that.");
+    } else if (!isnan(stability->physical_rate)) {
+        results_note(results,
+                     "No numerical mode grows. The flow itself is unstable: a physical mode "
+                     "doubles every %.4g steps.",
+                     M_LN2 / stability->physical_rate);
     } else {
         results_note(results, "Stable.%s%s%s",
                      stability->neutral[0] ? " Neutral modes, which do not grow: " : "",
@@ -207,6 +217,9 @@ void verdict_rows_explain(const struct settings *settings, struct results *resul
                      blows_up_at);
     }
     flow_rows_explain_fold(results);
+    if (results->stability.verdict == LBEIG_STABLE && results->stability.reason[0]) {
+        results_note(results, "Stable: %s.", results->stability.reason);
+    }
     if (flow_is_posed(settings) && results->modes && results->stability.verdict != LBEIG_UNKNOWN) {
         explain_flow(settings, results);
         return;
