@@ -63,6 +63,9 @@
 #define FEWEST_FITS 100
 #define SHORT_POWER 200
 
+/* Snapshots are slid along until the march is so many times as long as they span. */
+#define LONGEST_SLIDE 3.4
+
 /* A candidate plainly grows if the march has amplified it by so many factors e. */
 #define PLAIN_GROWTH 2
 
@@ -141,9 +144,23 @@ static double next_stretch(const struct outermost *self) {
     return fmax(done, is_last ? rest : fmin(fmax(FIRST_SHARE * usual, least), usual));
 }
 
-/* Doubles the march. An odd stride keeps z = 1 and z = -1 apart. */
+/* Growth parts a mode from the others exponentially, so a little more of the same march will do. */
+static bool may_slide(const struct outermost *self) {
+    const struct record *record = &self->record;
+    const bool is_near = (seems_to_grow(self) && is_placed_within(self, RESOLVED_ERROR)) ||
+                         (self->radius - 1) * record->steps >= 2 * PLAIN_GROWTH;
+    return is_near && record->steps < LONGEST_SLIDE * record->count * record->stride &&
+           self->discs.found_count <= self->other_vectors;
+}
+
+/* Doubles the march, as a rule. An odd stride keeps z = 1 and z = -1 apart. */
 static lbeig_status march_on(struct outermost *self, lbeig_error *error) {
     const struct search *search = &self->routed->search;
+    if (may_slide(self)) {
+        const int count = self->record.count / 2;
+        self->march_seconds += count * self->record.stride * linop_seconds(search->op);
+        return record_slide(&self->record, search->solver, count, error);
+    }
     const double seconds = next_stretch(self);
     const double steps = seconds / linop_seconds(search->op);
     if (self->record.steps + steps > MOST_STEPS) {

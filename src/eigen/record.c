@@ -92,6 +92,18 @@ static lbeig_status take_snapshot(struct record *record, int index, lbeig_error 
     return linop_polynomial(op, &rest, image, record->state, error);
 }
 
+static lbeig_status take_snapshots(struct record *record, const lbeig_solver *solver, int first,
+                                   lbeig_error *error) {
+    for (int i = first; i < record->count; i++) {
+        TRY(solver_report(solver, -1, error));
+        TRY(take_snapshot(record, i, error));
+    }
+    const int last = record->count - 1, middle = last / 2;
+    const double earlier = cblas_dznrm2(record->rows, record->snapshots + middle * record->rows, 1);
+    record->rate = log(sqrt(record->survivors) / earlier) / ((last - middle) * record->stride);
+    return LBEIG_OK;
+}
+
 lbeig_status record_take(struct record *record, const lbeig_solver *solver, int count, int stride,
                          int other_vectors, lbeig_error *error) {
     record->first = record->steps;
@@ -106,12 +118,15 @@ lbeig_status record_take(struct record *record, const lbeig_solver *solver, int 
     TRY_ALLOCATED(record->snapshots, error);
     record->images = record->snapshots + entries;
     record->sums = (double *)(record->images + entries);
-    for (int i = 0; i < count; i++) {
-        TRY(solver_report(solver, -1, error));
-        TRY(take_snapshot(record, i, error));
-    }
-    const int middle = (count - 1) / 2;
-    const double earlier = cblas_dznrm2(record->rows, record->snapshots + middle * record->rows, 1);
-    record->rate = log(sqrt(record->survivors) / earlier) / ((count - 1. - middle) * stride);
-    return LBEIG_OK;
+    return take_snapshots(record, solver, 0, error);
+}
+
+lbeig_status record_slide(struct record *record, const lbeig_solver *solver, int count,
+                          lbeig_error *error) {
+    const size_t dropped = (size_t)count * (size_t)record->rows;
+    const size_t kept = (size_t)(record->count - count) * (size_t)record->rows;
+    memmove(record->snapshots, record->snapshots + dropped, kept * sizeof *record->snapshots);
+    memmove(record->images, record->images + dropped, kept * sizeof *record->images);
+    record->first += count * record->stride;
+    return take_snapshots(record, solver, record->count - count, error);
 }

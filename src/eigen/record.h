@@ -34,6 +34,10 @@ void record_release(struct record *record);
 lbeig_status record_take(struct record *record, const lbeig_solver *solver, int count, int stride,
                          int other_vectors, lbeig_error *error);
 
+/* Marches on for so many more snapshots, in place of the earliest. */
+lbeig_status record_slide(struct record *record, const lbeig_solver *solver, int count,
+                          lbeig_error *error);
+
 /* Keeps an eigenvector out of the state from now on. That leaves w^H x as it is, for the left
  * vector of any other eigenvalue. */
 lbeig_status record_deflate(struct record *record, const struct eigenpair *pair,

@@ -4,6 +4,7 @@ library_sources += files(
   'matrix_series.c',
   'radius.c',
   'resonance.c',
+  'rounds.c',
   'search.c',
   'series.c',
   'simplex.c',

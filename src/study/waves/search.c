@@ -241,47 +241,60 @@ static lbeig_status list_grid(struct grid_search *self, lbeig_error *error) {
     return list_block(self, &self->group, self->size, (double[3]){0}, self->spacing, error);
 }
 
-typedef lbeig_status batch_function(const struct grid_search *self, struct wave_sample *samples,
-                                    size_t count, lbeig_error *error);
+typedef lbeig_status batch_function(const struct grid_search *self, struct wave_step *step,
+                                    struct wave_sample *samples, size_t count, lbeig_error *error);
 
-static lbeig_status run_batch(const struct grid_search *self, batch_function *function,
-                              size_t first, size_t batch, lbeig_error *error) {
-    const size_t left = self->count - first;
-    return function(self, self->samples + first, left < batch ? left : batch, error);
+struct task {
+    const struct grid_search *search;
+    batch_function *function;
+};
+
+static lbeig_status run_one(void *context, struct wave_step *step, struct wave_sample *sample,
+                            lbeig_error *error) {
+    const struct task *task = context;
+    return task->function(task->search, step, sample, 1, error);
 }
 
-/* Applies `function` to every sample, and keeps the best. The bulk does so in parallel, and again
- * in order if that fails, for the message. */
+/* In parallel, and again in order if that fails, for the message. */
+static lbeig_status run_in_bulk(struct grid_search *self, batch_function *function, size_t batch,
+                                lbeig_error *error) {
+    bool is_done = true;
+    TRY(solver_report(self->step->solver, self->progress, error));
+#pragma omp parallel for schedule(dynamic) reduction(&& : is_done) if (self->count > batch)
+    for (size_t first = 0; first < self->count; first += batch) {
+        const size_t count = self->count - first < batch ? self->count - first : batch;
+        is_done =
+            is_done && function(self, self->step, self->samples + first, count, NULL) == LBEIG_OK;
+    }
+    for (size_t i = 0; !is_done && i < self->count; i++) {
+        TRY(function(self, self->step, self->samples + i, 1, error));
+    }
+    return LBEIG_OK;
+}
+
+/* Applies `function` to every sample, and keeps the best. */
 static lbeig_status for_each_sample(struct grid_search *self, batch_function *function,
                                     size_t batch, double progress, lbeig_error *error) {
-    bool is_done = self->step->is_bulk;
-    if (is_done) {
-        TRY(solver_report(self->step->solver, self->progress, error));
-#pragma omp parallel for schedule(dynamic) reduction(&& : is_done) if (self->count > batch)
-        for (size_t first = 0; first < self->count; first += batch) {
-            is_done = is_done && run_batch(self, function, first, batch, NULL) == LBEIG_OK;
-        }
-    }
+    TRY(self->step->is_bulk
+            ? run_in_bulk(self, function, batch, error)
+            : walled_for_each(self->step, run_one, &(struct task){self, function}, self->samples,
+                              self->count, (double[]){self->progress, progress}, error));
     for (size_t i = 0; i < self->count; i++) {
-        if (!is_done) {
-            const double share = (progress - self->progress) * (double)i / (double)self->count;
-            TRY(solver_report(self->step->solver, self->progress + share, error));
-            TRY(run_batch(self, function, i, 1, error));
-        }
         self->best = self->samples[i].score > self->best.score ? self->samples[i] : self->best;
     }
     self->progress = progress;
     return LBEIG_OK;
 }
 
-static lbeig_status score(const struct grid_search *self, struct wave_sample *samples, size_t count,
-                          lbeig_error *error) {
-    return wave_score(self->step, samples, count, error);
+static lbeig_status score(const struct grid_search *self, struct wave_step *step,
+                          struct wave_sample *samples, size_t count, lbeig_error *error) {
+    (void)self;
+    return wave_score(step, samples, count, error);
 }
 
-static lbeig_status maximise(const struct grid_search *self, struct wave_sample *samples,
-                             size_t count, lbeig_error *error) {
-    return simplex_maximise(self->step, self->width, samples, count, error);
+static lbeig_status maximise(const struct grid_search *self, struct wave_step *step,
+                             struct wave_sample *samples, size_t count, lbeig_error *error) {
+    return simplex_maximise(step, self->width, samples, count, error);
 }
 
 /* A stage marks the samples that it has no more use for with a score of -infinity. */
@@ -364,8 +377,8 @@ static int stride_at(const struct grid_search *self, const int x[3]) {
 }
 
 /* A prediction starts off the planes of symmetry, where eigenvalues are multiple. */
-static lbeig_status predict(const struct grid_search *self, struct wave_sample *samples,
-                            size_t count, lbeig_error *error) {
+static lbeig_status predict(const struct grid_search *self, struct wave_step *step,
+                            struct wave_sample *samples, size_t count, lbeig_error *error) {
     double reach[RESONANCE_BATCH];
     for (size_t i = 0; i < count; i++) {
         int x[3];
@@ -378,7 +391,7 @@ static lbeig_status predict(const struct grid_search *self, struct wave_sample *
         }
         reach[i] = RESONANCE_REACH * stride_at(self, x) * self->spacing;
     }
-    return resonance_find(self->step, reach, samples, count, error);
+    return resonance_find(step, reach, samples, count, error);
 }
 
 /* Stage 4. */
@@ -486,19 +499,7 @@ lbeig_status wave_search(const struct model *model, const lbeig_solver *solver, 
                          lbeig_error *error) {
     struct wave_step step = wave_step_of(model, solver, stability);
     step.is_numerical = is_numerical;
-    struct symmetry_class classes[MAX_CLASSES];
-    step.class_count = step.is_bulk ? 0 : symmetry_classes(model, classes);
     struct decisive_waves plane = {0};
-    lbeig_status status = search_plane(&step, &plane, error);
-    for (int i = 0; status == LBEIG_OK && i < step.class_count; i++) {
-        status =
-            class_search_init(&step.classes[i], model, &classes[i], (double[3]){0}, solver, error);
-    }
-    if (status == LBEIG_OK) {
-        status = search(&step, &plane.maxima, found, error);
-    }
-    for (int i = 0; i < step.class_count; i++) {
-        class_search_release(&step.classes[i]);
-    }
-    return status;
+    TRY(search_plane(&step, &plane, error));
+    return search(&step, &plane.maxima, found, error);
 }

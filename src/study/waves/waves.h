@@ -91,12 +91,22 @@ struct wave_step {
     double largest_radius; /* so far, or 1; between walls only, like the classes */
     bool is_numerical;     /* as in the question */
     int class_count;
-    struct class_search classes[MAX_CLASSES];
+    struct class_search *classes;
 };
 
 /* It has all the unbounded axes, and no classes yet. */
 struct wave_step wave_step_of(const struct model *model, const lbeig_solver *solver,
                               lbeig_stability *stability);
+
+/* Between walls, one sample at a time: scores it, or moves it to a maximum. */
+typedef lbeig_status sample_function(void *context, struct wave_step *step,
+                                     struct wave_sample *sample, lbeig_error *error);
+
+/* Applies that to all samples, while the progress goes from one share to the other. The step needs
+ * no classes. Small ones about a flow are shared among threads, with the same results. */
+lbeig_status walled_for_each(struct wave_step *step, sample_function *function, void *context,
+                             struct wave_sample *samples, size_t count, const double progress[2],
+                             lbeig_error *error);
 
 /* The least that an over-relaxed moment loses in a step. */
 double wave_damping(const struct model *model);
