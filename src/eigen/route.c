@@ -143,8 +143,8 @@ static void switch_to(struct routed_search *self, lbeig_route route) {
     self->rounds = 0;
     self->refining_rounds = 0;
     self->search.spare = spare_for(self, route);
-    self->search.needs_arpack = self->strategy.needs_arpack;
-    self->search.tolerance = search_tolerance(self->search.solver);
+    self->search.iteration = self->strategy.iteration;
+    self->search.tolerance = fmax(search_tolerance(self->search.solver), self->strategy.tolerance);
 }
 
 bool route_fall_back(struct routed_search *self) {

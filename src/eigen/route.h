@@ -33,7 +33,8 @@ struct strategy {
     struct window window;
     struct inverter inverter;
     double complex shift;
-    bool needs_arpack;        /* as in a search */
+    enum iteration_kind iteration;
+    double tolerance; /* or 0: for pairs that are only a step on the way, in place of the user's */
     bool is_pinpointed;       /* the shift lies next to the one eigenvalue that is wanted */
     const char *size_setting; /* the setting to blame if nothing fits */
 };

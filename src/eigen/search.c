@@ -20,6 +20,10 @@
 #define FEWEST_FOR_BLOCKS 3
 #define SPARE_BLOCKS 4
 
+/* Blocks that need more restarts are in a crowd, which takes the higher powers of single vectors.
+ */
+#define BLOCK_RESTARTS 8
+
 /* What a solve takes for each number of a vector, roughly. */
 #define SOLVE_SECONDS 3e-8
 
@@ -144,13 +148,21 @@ static lbeig_status apply_deflated_block(void *context, const double *x, double 
 
 /* A resolvent that solves blocks reads its factors once for each. */
 static int width_for(const struct search *search, int count) {
-    const bool has_blocks = search->transform.resolvent.apply_block && !search->needs_arpack;
+    const bool has_blocks =
+        search->transform.resolvent.apply_block && search->iteration == BY_BLOCKS;
     return has_blocks && count >= FEWEST_FOR_BLOCKS ? LINOP_BLOCK : 1;
+}
+
+static bool needs_arpack(const struct search *search, int width) {
+    const bool is_by_vectors =
+        search->iteration == BY_VECTORS && transform_inverts(&search->transform);
+    return width == 1 && !search->is_brief && !is_by_vectors;
 }
 
 static int subspace_for(const struct search *search, int count) {
     const int width = width_for(search, count);
-    return 2 * count + search->spare + (width > 1 ? SPARE_BLOCKS * width : 2 * search->is_brief);
+    return 2 * count + search->spare +
+           (width > 1 ? SPARE_BLOCKS * width : 2 * !needs_arpack(search, width));
 }
 
 static struct arnoldi_request make_request(const struct search *search, int count) {
@@ -159,8 +171,9 @@ static struct arnoldi_request make_request(const struct search *search, int coun
     const double margin = inverts ? 1 : 0.1;
     return (struct arnoldi_request){.wanted = count,
                                     .subspace = subspace_for(search, count),
-                                    .max_restarts =
-                                        search->is_brief ? BRIEF_RESTARTS : MOST_RESTARTS,
+                                    .max_restarts = search->is_brief               ? BRIEF_RESTARTS
+                                                    : width_for(search, count) > 1 ? BLOCK_RESTARTS
+                                                                                   : MOST_RESTARTS,
                                     .tolerance = fmax(margin * search->tolerance, DBL_EPSILON),
                                     .width = width_for(search, count),
                                     .also = search->wanted,
@@ -230,12 +243,12 @@ static lbeig_status run_arnoldi(struct search *search, const struct arnoldi_requ
                                                   linop_seconds(search->op),
                              .team = locked->team,
                              .team_order = search->op->team_order};
-    const bool by_arpack = !search->is_brief && request->width == 1;
+    const bool by_arpack = needs_arpack(search, request->width);
     struct arnoldi_result result = {0};
     fill_start(locked, starts, request->width);
     lbeig_status status = (by_arpack ? arnoldi_solve : krylov_schur_solve)(
         &op, request, basis_vector(locked, locked->count), &result, error);
-    if (status == LBEIG_OK && result.found == 0 && !search->is_brief) {
+    if (status == LBEIG_OK && result.found == 0 && !search->is_brief && request->width == 1) {
         status = FAIL(error, LBEIG_NOT_CONVERGED,
                       "ARPACK found no eigenvalue in %d restarts; try another solver or a larger "
                       "tolerance",
@@ -259,7 +272,7 @@ bool search_has_room(const struct search *search, int count) {
 
 static lbeig_status extend(struct search *search, const struct basis *starts, int count,
                            lbeig_error *error) {
-    const struct arnoldi_request request = make_request(search, count);
+    struct arnoldi_request request = make_request(search, count);
     spectrum_release(&search->spectrum);
     if (search->locked.count == 0) {
         const struct linop *op = search_iterated(search);
@@ -267,7 +280,13 @@ static lbeig_status extend(struct search *search, const struct basis *starts, in
         search->locked = (struct basis){op->order, op->is_complex, .team = op->team};
         search->images = search->locked;
     }
+    const int wanted = search->locked.count + count;
     TRY(run_arnoldi(search, &request, starts, error));
+    if (request.width > 1 && !search->is_brief && search->locked.count < wanted) {
+        search->iteration = BY_VECTORS;
+        request = make_request(search, wanted - search->locked.count);
+        TRY(run_arnoldi(search, &request, starts, error));
+    }
     if (search->locked.count == 0) {
         return LBEIG_OK;
     }
@@ -305,7 +324,8 @@ double search_least_gain(const struct search *search) {
 }
 
 bool search_is_accurate(const struct search *search, const struct eigenpair *pair) {
-    return pair->residual <= fmax(search->solver->tolerance, ATTAINABLE_RESIDUAL);
+    return pair->residual <=
+           fmax(fmax(search->solver->tolerance, search->tolerance), ATTAINABLE_RESIDUAL);
 }
 
 void search_release(struct search *search) {

@@ -16,6 +16,13 @@
 /* Arnoldi vectors beyond twice those wanted. */
 #define USUAL_SPARE 8
 
+/* Where the transform is a resolvent, or the search is brief. Otherwise it is always ARPACK. */
+enum iteration_kind {
+    BY_BLOCKS,  /* the Krylov-Schur method, if the resolvent solves blocks; or else ARPACK */
+    BY_VECTORS, /* that method, one vector at a time */
+    BY_ARPACK
+};
+
 struct search {
     /* Set by the caller in a zeroed search. */
     const struct linop *op;
@@ -23,7 +30,7 @@ struct search {
     struct transform transform; /* owned */
     double tolerance;           /* that ARPACK iterates to */
     int spare;
-    bool needs_arpack;         /* if not, the Krylov-Schur method takes what it is faster for */
+    enum iteration_kind iteration;
     bool is_brief;             /* it seldom restarts, and keeps whatever has converged */
     struct wanted_gain wanted; /* besides those that are asked for, but not by ARPACK */
     double most_applications;  /* after which it gives up; may be infinite */

@@ -52,7 +52,7 @@ static struct search search_like(const struct search *first, const struct linop 
                             .transform = first->transform,
                             .tolerance = first->tolerance,
                             .spare = first->spare,
-                            .needs_arpack = first->needs_arpack,
+                            .iteration = first->iteration,
                             .is_brief = first->is_brief,
                             .most_applications = first->most_applications};
     second.transform.weights = NULL;

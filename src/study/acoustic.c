@@ -92,7 +92,7 @@ static struct strategy strategy_for(const struct model *model, const struct targ
                              .filter = WINDOW_FILTER,
                              .window = {duration, carg(target->z), 1},
                              .shift = target->z,
-                             .needs_arpack = true,
+                             .iteration = BY_ARPACK,
                              .is_pinpointed = true};
 }
 

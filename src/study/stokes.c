@@ -321,7 +321,7 @@ static lbeig_status find_vortex(struct stokes *self, lbeig_error *error) {
                                       .spare = spare_for(self->model, mean_width(self->model)),
                                       .window = window_for(self->model, rate),
                                       .shift = exp(-rate),
-                                      .needs_arpack = true,
+                                      .iteration = BY_ARPACK,
                                       .is_pinpointed = true};
     struct symmetry_class classes[MAX_CLASSES];
     const int count = symmetry_classes(self->model, classes);
@@ -358,7 +358,7 @@ static lbeig_status search_all_classes(struct stokes *self, lbeig_error *error) 
         .spare = spare_for(model, width),
         .window = window_for(model, rate_at(model, least + wall_correction(model))),
         .shift = exp(-fmin(rate_at(model, wave_number) / 2, 0.5)),
-        .needs_arpack = true};
+        .iteration = BY_ARPACK};
     for (int i = 0; i < count; i++) {
         TRY(open_class(self, &classes[i], strategy, error));
     }

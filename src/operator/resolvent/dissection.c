@@ -127,7 +127,7 @@ struct linop_cost dissection_cost(const struct resolvent_request *request) {
 #define ORDER_PER_THREAD 25000
 
 /* The factors of fewer unknowns stay in the cache, and gain nothing from blocks. */
-#define LEAST_BLOCKED_ORDER 5000
+#define LEAST_BLOCKED_ORDER 30000
 
 struct refined {
     struct linop_base base;

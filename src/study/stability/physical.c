@@ -18,6 +18,9 @@
 #define FIRST_MODES 8
 #define MOST_MODES 128
 
+/* To this tolerance they can be told apart and ranked. The one that leads is then found again. */
+#define ROUGH_TOLERANCE 1e-5
+
 /* The next disc is expected to be at least this share as wide as the last. */
 #define EXPECTED_WIDTH 0.8
 
@@ -29,6 +32,9 @@
 
 /* The samples stop at waves of ten nodes, a little short of those that count as numerical. */
 #define LARGEST_WAVE_NUMBER (M_PI / 5)
+
+/* In units of U / L: the mode nearest to one that is followed is the same if it lies so near. */
+#define SAME_MODE 0.1
 
 /* Moduli that differ by this share do so by rounding. */
 #define SAME_MODULUS 1e-13
@@ -64,19 +70,20 @@ static void disc_release(struct shifted_search *disc, lbeig_modes *list) {
 }
 
 static lbeig_status disc_init(struct shifted_search *disc, const lbeig_modes *list,
-                              const struct contender *where, double frequency, lbeig_error *error) {
+                              const struct contender *where, struct strategy strategy,
+                              lbeig_error *error) {
     TRY(class_search_init(&disc->class, list->model, &where->symmetry,
                           wave_unless_zero(where->wave), &list->solver, error));
     /* A second copy of an eigenvalue would not change which leads. */
     disc->class.routed.search.is_simple = true;
-    const double complex shift = cexp(SHIFT_GROWTH * unit_rate(list->model) + I * frequency);
-    const struct strategy strategy = {
-        .count = FIRST_MODES, .searches = 1, .spare = 2 * FIRST_MODES, .shift = shift};
+    strategy.searches = 1;
+    strategy.spare = 2 * FIRST_MODES;
+    strategy.iteration = BY_VECTORS;
     disc->subspace = class_search_prepare(&disc->class, strategy, true);
-    disc->selection = selection_of_first(&disc->subspace, FIRST_MODES);
+    disc->selection = selection_of_first(&disc->subspace, (size_t)strategy.count);
     disc->selection.subspace_count = 1;
     disc->selection.is_near = true;
-    disc->selection.target = shift;
+    disc->selection.target = strategy.shift;
     return LBEIG_OK;
 }
 
@@ -177,7 +184,10 @@ static lbeig_status tile(lbeig_modes *list, const struct contender *where, struc
     double frequency = range[0];
     do {
         struct shifted_search disc;
-        TRY(disc_init(&disc, list, where, frequency, error));
+        const struct strategy strategy = {
+            FIRST_MODES, .shift = cexp(SHIFT_GROWTH * unit_rate(list->model) + I * frequency),
+            .tolerance = is_zero_vector(where->wave) ? ROUGH_TOLERANCE : 0};
+        TRY(disc_init(&disc, list, where, strategy, error));
         double width = 0;
         const lbeig_status status =
             disc_widen(&disc, where, frequency - covered, best, &width, error);
@@ -243,6 +253,10 @@ static lbeig_status keep_best(struct shifted_search *disc, const struct contende
                               lbeig_modes *list, lbeig_error *error) {
     const struct pick *found = NULL;
     TRY(disc_search(disc, where, &(struct contender){0}, &found, error));
+    if (!found || cabs(found->pair->z - where->z) > SAME_MODE * unit_rate(list->model)) {
+        disc->selection.wanted = FIRST_MODES;
+        TRY(disc_search(disc, where, &(struct contender){0}, &found, error));
+    }
     if (!found) {
         return LBEIG_OK;
     }
@@ -256,9 +270,8 @@ static lbeig_status keep_best(struct shifted_search *disc, const struct contende
 /* Finds a mode again from a shift beside it, this time with its error bound. */
 static lbeig_status follow(lbeig_modes *list, const struct contender *where, lbeig_error *error) {
     struct shifted_search disc;
-    TRY(disc_init(&disc, list, where, carg(where->z), error));
-    disc.selection.target = where->z + SHIFT_GROWTH * unit_rate(list->model);
-    disc.class.routed.strategy.shift = disc.selection.target;
+    const struct strategy strategy = {1, .shift = where->z + SHIFT_GROWTH * unit_rate(list->model)};
+    TRY(disc_init(&disc, list, where, strategy, error));
     const lbeig_status status = keep_best(&disc, where, list, error);
     disc_release(&disc, list);
     return status;

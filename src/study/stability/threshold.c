@@ -6,6 +6,7 @@
 #include "study/waves/waves.h"
 
 #include <math.h>
+#include <string.h>
 
 /* So many modes may take the lead in turn, each with an earlier threshold than the last. */
 #define MOST_LEADERS 8
@@ -31,20 +32,49 @@ struct family {
     double gap[2];
     int failures;
     lbeig_error failure; /* the last */
+    lbeig_state last; /* the steady state of the last physical verdict; it owns its populations */
 };
 
 static bool is_physical(const struct family *family) {
     return family->question && family->question->is_physical;
 }
 
-/* A member that has no steady state has an unknown verdict. */
+static void family_release(struct family *family) {
+    free((double *)family->last.populations);
+    family->last = (lbeig_state){0};
+}
+
+static lbeig_status keep_state(struct family *family, const struct model *model,
+                               lbeig_error *error) {
+    const size_t q = (size_t)model->lattice.q, count = model->domain.cells * q;
+    family_release(family);
+    double *populations = allocate(count, sizeof *populations);
+    TRY_ALLOCATED(populations, error);
+    for (size_t i = 0; i < count; i++) {
+        populations[i] = model->collision.base[i % q] + base_state(model, i / q)[i % q];
+    }
+    family->last = (lbeig_state){.populations = populations, .q = (int)q};
+    memcpy(family->last.size, model->domain.size, sizeof family->last.size);
+    return LBEIG_OK;
+}
+
+/* Where a mode is followed, so is the steady state, unless the grid changes. A member that has none
+ * has an unknown verdict. */
 static lbeig_status assess_member(struct family *family, double value, const lbeig_stability *hint,
                                   lbeig_stability *stability, lbeig_error *error) {
     lbeig_problem problem = lbeig_problem_defaults();
     TRY(family->member(family->context, value, &problem, error));
+    if (hint && family->last.populations && !problem.guess) {
+        problem.guess = &family->last;
+    }
     lbeig_error cause;
-    const lbeig_status status =
-        assess_near(&problem, family->solver, family->question, hint, stability, NULL, &cause);
+    lbeig_modes *modes = NULL;
+    lbeig_status status =
+        assess_near(&problem, family->solver, family->question, hint, stability, &modes, &cause);
+    if (status == LBEIG_OK && is_physical(family)) {
+        status = keep_state(family, modes->model, &cause);
+    }
+    lbeig_modes_destroy(modes);
     if (status != LBEIG_OK && status != LBEIG_NOT_CONVERGED) {
         error_record(error, status, cause.setting, "%s", cause.message);
         return status;
@@ -236,6 +266,7 @@ lbeig_status threshold_find(lbeig_family_function family, void *context, const l
         return REFUSE(error, "critical",
                       "a bisection needs a finite bracket and a positive precision");
     }
+    SCOPED(family_release)
     struct family members = {family, context, solver, question, .failures = 0};
     lbeig_stability judged;
     TRY(stable ? LBEIG_OK : check_bracket(&members, threshold, &judged, error));

@@ -91,7 +91,9 @@ void guess_apply(const lbeig_state *guess, const struct sector *sector, double *
 }
 
 bool guess_serves(const lbeig_state *guess, const struct model *model) {
-    return model->collision.is_fluid ? guess != NULL : guess_has_populations(guess, model);
+    const bool has_fields = guess && (guess->velocity[0] || guess->velocity[1] ||
+                                      guess->velocity[2] || guess->density || !guess->populations);
+    return (has_fields && model->collision.is_fluid) || guess_has_populations(guess, model);
 }
 
 void guess_from_scheme(const struct sector *sector, double *state) {
