@@ -57,6 +57,7 @@ struct linop {
     /* Optional, for a real resolvent: the sign of det(I - A / shift). For a positive shift it is -1
      * if an odd number of real eigenvalues lie beyond that. */
     int sign;
+    bool is_rough; /* it has errors of single precision */
     /* Optional: frees the context. */
     void (*destroy)(void *context);
     /* If not NULL, `order` counts this process's part of a vector, and every call is collective. */

@@ -8,6 +8,9 @@
 #include <omp.h>
 #include <pthread.h>
 #include <sched.h>
+#ifdef __SSE2__
+#include <pmmintrin.h>
+#endif
 
 /* Work on fewer numbers than this is over before threads have repaid their barriers. */
 #define THREADED_NUMBERS 3e5
@@ -91,4 +94,22 @@ void barrier_wait(struct barrier *barrier, unsigned threads) {
             sched_yield();
         }
     }
+}
+
+unsigned tiny_numbers_flush(void) {
+#ifdef __SSE2__
+    const unsigned mode = _mm_getcsr();
+    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+    return mode;
+#else
+    return 0;
+#endif
+}
+
+void tiny_numbers_restore(unsigned mode) {
+#ifdef __SSE2__
+    _mm_setcsr(mode);
+#else
+    (void)mode;
+#endif
 }

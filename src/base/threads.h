@@ -27,4 +27,9 @@ struct barrier {
 
 void barrier_wait(struct barrier *barrier, unsigned threads);
 
+/* Between these two, this thread counts numbers too small to be normal as 0. They are slow on many
+ * processors. */
+unsigned tiny_numbers_flush(void);
+void tiny_numbers_restore(unsigned mode);
+
 #endif

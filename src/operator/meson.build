@@ -9,13 +9,9 @@ library_sources += files(
   'model_plan.c',
   'packed_step.c',
   'resolvent/banded.c',
-  'resolvent/block.c',
   'resolvent/cosine.c',
-  'resolvent/dissection.c',
   'resolvent/dissection_cut.c',
-  'resolvent/dissection_factor.c',
-  'resolvent/dissection_link.c',
-  'resolvent/dissection_solve.c',
+  'resolvent/dissection_method.c',
   'resolvent/resolvent.c',
   'resolvent/standing.c',
   'schedule.c',
@@ -27,6 +23,22 @@ library_sources += files(
   'stepper_list.c',
   'tangent.c',
   'wavefront.c',
+)
+
+dissection_sources = files(
+  'resolvent/block.c',
+  'resolvent/dissection.c',
+  'resolvent/dissection_factor.c',
+  'resolvent/dissection_link.c',
+  'resolvent/dissection_solve.c',
+)
+library_sources += dissection_sources
+library_parts += static_library('rough-dissection', dissection_sources,
+  c_args: [strict_warnings, '-DROUGH'],
+  include_directories: includes,
+  dependencies: library_dependencies,
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
 )
 
 instruction_sets = {'portable': []}

@@ -4,9 +4,6 @@
 
 #include <math.h>
 #include <omp.h>
-#ifdef __SSE2__
-#include <pmmintrin.h>
-#endif
 
 /* The front advances by so many bytes of cells at a time, which keeps the prefetcher busy. */
 #define TILE_BYTES ((size_t)512 << 10)
@@ -128,29 +125,11 @@ static void run_whole(const struct wavefront *self, int steps) {
     }
 }
 
-static unsigned flush_tiny_numbers(void) {
-#ifdef __SSE2__
-    const unsigned mode = _mm_getcsr();
-    _mm_setcsr(mode | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
-    return mode;
-#else
-    return 0;
-#endif
-}
-
-static void restore_mode(unsigned mode) {
-#ifdef __SSE2__
-    _mm_setcsr(mode);
-#else
-    (void)mode;
-#endif
-}
-
 void wavefront_run(struct wavefront *self, int steps) {
     if (self->arc_count == 1 && self->arcs[1] * self->cell_bytes <= OWN_CACHE) {
-        const unsigned mode = flush_tiny_numbers();
+        const unsigned mode = tiny_numbers_flush();
         run_whole(self, steps);
-        restore_mode(mode);
+        tiny_numbers_restore(mode);
         return;
     }
     struct barrier barrier = {0};
@@ -159,10 +138,10 @@ void wavefront_run(struct wavefront *self, int steps) {
     double least = INFINITY; /* of the threads' work, which is that of one that was never held up */
 #pragma omp parallel num_threads(threads) if (threads > 1) reduction(min : least)
     {
-        const unsigned mode = flush_tiny_numbers();
+        const unsigned mode = tiny_numbers_flush();
         least = run_blocks(self, steps * self->pass_count, &barrier, omp_get_thread_num(),
                            omp_get_num_threads());
-        restore_mode(mode);
+        tiny_numbers_restore(mode);
     }
     const double end = omp_get_wtime();
     self->lost = threads > 1 ? fmax(self->lost + end - start - threads * least, 0) : 0;

@@ -38,8 +38,8 @@ struct wavefront {
  * take, and then it is one for a while. */
 int wavefront_threads(const struct wavefront *self);
 
-/* Numbers too small to be normal count as 0 meanwhile, since they are
- * slow on many processors, and a flow that starts from rest has them ahead of its sound. */
+/* Numbers too small to be normal count as 0 meanwhile, since a flow that starts from rest has them
+ * ahead of its sound. */
 void wavefront_run(struct wavefront *self, int steps);
 
 #endif

@@ -63,7 +63,7 @@ TEST(it_inverts_the_step_of_a_wave_along_a_duct) {
         const struct resolvent_request request = {
             &sector,
             wave,
-            cexp(I * between(&seed, -3, 3)),
+            .shift = cexp(I * between(&seed, -3, 3)),
         };
         check_resolvent(&dissection_resolvent, &request, &seed);
         sector_release(&sector);
@@ -252,7 +252,7 @@ static const struct resolvent_method *method_of(lbeig_problem problem, const int
     lbeig_error error;
     assert_ok(sector_init(&sector, model, parity, &error), error);
     const struct resolvent_method *method =
-        resolvent_method_for(&(struct resolvent_request){&sector, wave, 1.01});
+        resolvent_method_for(&(struct resolvent_request){&sector, wave, .shift = 1.01});
     sector_release(&sector);
     model_destroy(model);
     return method;

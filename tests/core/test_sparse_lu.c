@@ -160,7 +160,7 @@ static void compare(const lbeig_problem *problem, const double *wave, double com
     struct linop resolvent;
     lbeig_error error;
     assert_ok(sector_init(&sector, model, NULL, &error), error);
-    const struct resolvent_request request = {&sector, wave, shift};
+    const struct resolvent_request request = {&sector, wave, .shift = shift};
     assert_ok(dissection_resolvent.create(&request, &resolvent, &error), error);
     const struct linop adjoint = linop_adjoint(&resolvent);
     struct sparse_lu lu = factor(&request);

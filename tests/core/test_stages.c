@@ -38,7 +38,7 @@ static void check_operators(const struct sector *sector, const double *wave, uin
         assert_near(largest_difference(n, y, z), 0, 1e-13 * fmax(vector_largest(n, z), 1));
         for (int is_band = 0; is_band < 1 + (sector->order < 500); is_band++) {
             struct linop inverse;
-            const struct resolvent_request request = {sector, wave, 1.5};
+            const struct resolvent_request request = {sector, wave, .shift = 1.5};
             assert_ok((is_band ? banded_resolvent : dissection_resolvent)
                           .create(&request, &inverse, &error),
                       error);

@@ -1,7 +1,5 @@
 #include "operator/resolvent/block.h"
 
-#include "base/vector.h"
-
 #include <cblas.h>
 #include <string.h>
 
@@ -22,8 +20,8 @@ void block_set_identity(struct block a) {
 
 void block_complement(struct block from, struct block to) {
     for (int j = 0; j < from.columns; j++) {
-        const double *source = block_entry(from, 0, j);
-        double *target = block_entry(to, 0, j);
+        const real *source = block_entry(from, 0, j);
+        real *target = block_entry(to, 0, j);
         for (int i = 0; i < from.rows * from.parts; i++) {
             target[i] = -source[i];
         }
@@ -42,11 +40,13 @@ void block_copy_adjoint(struct block from, struct block to) {
         return;
     }
     if (from.parts == 2) {
-        cblas_zomatcopy(CblasColMajor, CblasConjTrans, from.rows, from.columns,
-                        (const double[]){1, 0}, from.at, from.stride, to.at, to.stride);
+        COMPLEX_ROUTINE(cblas, omatcopy)
+        (CblasColMajor, CblasConjTrans, from.rows, from.columns, (const real[]){1, 0}, from.at,
+         from.stride, to.at, to.stride);
     } else {
-        cblas_domatcopy(CblasColMajor, CblasTrans, from.rows, from.columns, 1, from.at, from.stride,
-                        to.at, to.stride);
+        REAL_ROUTINE(cblas, omatcopy)
+        (CblasColMajor, CblasTrans, from.rows, from.columns, 1, from.at, from.stride, to.at,
+         to.stride);
     }
 }
 
@@ -62,26 +62,28 @@ void block_scatter(struct block from, const int *rows, const int *columns, struc
     }
 }
 
-void block_multiply(double factor, struct block a, struct block b, double kept, struct block c) {
+void block_multiply(real factor, struct block a, struct block b, real kept, struct block c) {
     if (c.parts == 2) {
-        cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, c.rows, c.columns, a.columns,
-                    (const double[]){factor, 0}, a.at, a.stride, b.at, b.stride,
-                    (const double[]){kept, 0}, c.at, c.stride);
+        COMPLEX_ROUTINE(cblas, gemm)
+        (CblasColMajor, CblasNoTrans, CblasNoTrans, c.rows, c.columns, a.columns,
+         (const real[]){factor, 0}, a.at, a.stride, b.at, b.stride, (const real[]){kept, 0}, c.at,
+         c.stride);
     } else {
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, c.rows, c.columns, a.columns, factor,
-                    a.at, a.stride, b.at, b.stride, kept, c.at, c.stride);
+        REAL_ROUTINE(cblas, gemm)
+        (CblasColMajor, CblasNoTrans, CblasNoTrans, c.rows, c.columns, a.columns, factor, a.at,
+         a.stride, b.at, b.stride, kept, c.at, c.stride);
     }
 }
 
 SPECIALISED void apply_columns(int parts, size_t count, struct block a, size_t first,
-                               bool is_adjoint, int width, const double *x, double *y) {
+                               bool is_adjoint, int width, const real *x, real *y) {
     const size_t rows = (size_t)a.rows, skipped = first * (size_t)(parts * width);
     columns_apply(parts, count, rows, is_adjoint, width, a.at + first * rows * (size_t)parts,
                   is_adjoint ? x : x + skipped, is_adjoint ? y + skipped : y);
 }
 
 SPECIALISED void apply_by_columns(int parts, struct block a, bool is_adjoint, int width,
-                                  const double *x, double *y) {
+                                  const real *x, real *y) {
     size_t first = 0;
     for (; first + MOST_COLUMNS <= (size_t)a.columns; first += MOST_COLUMNS) {
         apply_columns(parts, MOST_COLUMNS, a, first, is_adjoint, width, x, y);
@@ -91,8 +93,7 @@ SPECIALISED void apply_by_columns(int parts, struct block a, bool is_adjoint, in
     }
 }
 
-VECTORISED void block_apply(struct block a, bool is_adjoint, int width, const double *x,
-                            double *y) {
+VECTORISED void block_apply(struct block a, bool is_adjoint, int width, const real *x, real *y) {
     if (a.parts == 2) {
         apply_by_columns(2, a, is_adjoint, width, x, y);
     } else {
@@ -102,34 +103,35 @@ VECTORISED void block_apply(struct block a, bool is_adjoint, int width, const do
 
 static bool decompose(struct block a, lapack_int *pivots) {
     if (a.parts == 2) {
-        return LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, a.rows, a.rows, (double complex *)a.at,
-                                   a.stride, pivots) == 0;
+        return COMPLEX_ROUTINE(LAPACKE, getrf_work)(LAPACK_COL_MAJOR, a.rows, a.rows,
+                                                    (real_pair *)a.at, a.stride, pivots) == 0;
     }
-    return LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, a.rows, a.rows, a.at, a.stride, pivots) == 0;
+    return REAL_ROUTINE(LAPACKE, getrf_work)(LAPACK_COL_MAJOR, a.rows, a.rows, a.at, a.stride,
+                                             pivots) == 0;
 }
 
 static void substitute(const struct divisor *divisor, bool is_adjoint, struct block x) {
     const struct block a = divisor->block;
     if (a.parts == 2) {
-        LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, is_adjoint ? 'C' : 'N', a.rows, x.columns,
-                            (double complex *)a.at, a.stride, divisor->pivots,
-                            (double complex *)x.at, x.stride);
+        COMPLEX_ROUTINE(LAPACKE, getrs_work)
+        (LAPACK_COL_MAJOR, is_adjoint ? 'C' : 'N', a.rows, x.columns, (real_pair *)a.at, a.stride,
+         divisor->pivots, (real_pair *)x.at, x.stride);
     } else {
-        LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, is_adjoint ? 'T' : 'N', a.rows, x.columns, a.at,
-                            a.stride, divisor->pivots, x.at, x.stride);
+        REAL_ROUTINE(LAPACKE, getrs_work)
+        (LAPACK_COL_MAJOR, is_adjoint ? 'T' : 'N', a.rows, x.columns, a.at, a.stride,
+         divisor->pivots, x.at, x.stride);
     }
 }
 
-int determinant_sign(int order, const double *diagonal, size_t stride, const lapack_int *pivots) {
-    int sign = 1;
-    for (int i = 0; i < order; i++) {
-        const bool is_swapped = pivots[i] != i + 1;
-        sign = is_swapped == (diagonal[(size_t)i * stride] < 0) ? sign : -sign;
+static bool is_moderate(struct block a) {
+    bool all = true;
+    for (const real *entry = a.at, *end = block_end(a); entry < end; entry++) {
+        all &= *entry <= LARGEST_INVERSE && *entry >= -LARGEST_INVERSE;
     }
-    return sign;
+    return all;
 }
 
-bool divisor_prepare(struct divisor *divisor, double *work) {
+bool divisor_prepare(struct divisor *divisor, real *work) {
     const struct block a = divisor->block;
     divisor->is_inverted = a.rows == 0;
     if (a.rows > 0 && !decompose(a, divisor->pivots)) {
@@ -142,7 +144,7 @@ bool divisor_prepare(struct divisor *divisor, double *work) {
         const struct block inverse = block_at(work, a.rows, a.rows, a.parts);
         block_set_identity(inverse);
         substitute(divisor, false, inverse);
-        if (vector_largest((size_t)(block_end(inverse) - work), work) <= LARGEST_INVERSE) {
+        if (is_moderate(inverse)) {
             block_copy(inverse, a);
             divisor->is_inverted = true;
         }
@@ -151,7 +153,7 @@ bool divisor_prepare(struct divisor *divisor, double *work) {
 }
 
 /* Entry (i, j) of one is entry (j, i) of the other. */
-static void transpose(int rows, int columns, size_t parts, const double *from, double *to) {
+static void transpose(int rows, int columns, size_t parts, const real *from, real *to) {
     for (size_t j = 0; j < (size_t)columns; j++) {
         for (size_t i = 0; i < (size_t)rows * parts; i++) {
             to[(i / parts * (size_t)columns + j) * parts + i % parts] = *from++;
@@ -159,7 +161,7 @@ static void transpose(int rows, int columns, size_t parts, const double *from, d
     }
 }
 
-void divisor_apply(const struct divisor *a, bool is_adjoint, int width, double *x, double *y) {
+void divisor_apply(const struct divisor *a, bool is_adjoint, int width, real *x, real *y) {
     const struct block vectors = block_at(y, a->block.rows, width, a->block.parts);
     const size_t bytes = (size_t)width * column_bytes(vectors);
     if (a->is_inverted) {

@@ -81,16 +81,16 @@ struct dissection {
     int *borders; /* for each box and passage, its links in increasing order */
     int widest;   /* no box has more links of one passage, or of its own */
     struct piece *pieces;
-    double *weights; /* [piece_count][q] numbers: conj(G) */
+    real *weights; /* [piece_count][q] numbers: conj(G) */
 
     /* By passage, since either half of a solve reads only one of the first two. */
-    double *factors[3];
+    real *factors[3];
     lapack_int *pivots; /* [link_count] */
 
     /* These have room for LINOP_BLOCK numbers in each entry. */
-    double *links;    /* [link_count] r, and later s */
-    double *unknowns; /* [order] y, while a block is solved */
-    double *scratch;  /* [threads][SOLVE_VECTORS][widest] */
+    real *links;    /* [link_count] r, and later s */
+    real *unknowns; /* [order] y */
+    real *scratch;  /* [threads][SOLVE_VECTORS][widest] */
 };
 
 #define SOLVE_VECTORS 3
@@ -121,7 +121,13 @@ void dissection_solve(const struct dissection *self, bool is_adjoint, int width,
 void dissection_subtract_image(const struct dissection *self, bool is_adjoint, const double *y,
                                double *b);
 
-struct linop_cost dissection_cost(const struct resolvent_request *request);
+/* The resolvent, in each precision. */
+lbeig_status dissection_create(const struct resolvent_request *request, struct linop *op,
+                               lbeig_error *error);
+#ifndef ROUGH
+lbeig_status rough_dissection_create(const struct resolvent_request *request, struct linop *op,
+                                     lbeig_error *error);
+#endif
 
 static inline bool box_is_tile(const struct box *box) {
     return box->halves == 0;
@@ -135,7 +141,7 @@ static inline bool box_is_shared(const struct dissection *self, const struct box
 }
 
 /* Number i of an array of numbers. */
-static inline double *number_at(const struct dissection *self, double *numbers, size_t i) {
+static inline real *number_at(const struct dissection *self, real *numbers, size_t i) {
     return numbers + i * (size_t)self->parts;
 }
 
@@ -176,7 +182,7 @@ static inline struct block box_reflection(const struct dissection *self, const s
 /* I - P Q, which is stored between them, or a tile's I - G E. */
 static inline struct divisor box_divisor(const struct dissection *self, const struct box *box) {
     const struct range u = box->own[0];
-    double *at = block_end(box_reflection(self, box, 0));
+    real *at = block_end(box_reflection(self, box, 0));
     return (struct divisor){block_at(at, u.count, u.count, self->parts), self->pivots + u.first,
                             box->is_inverted, box->sign};
 }

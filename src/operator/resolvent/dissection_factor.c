@@ -11,7 +11,7 @@
 
 /* That of one thread. No task is interrupted while it uses it. */
 struct workspace {
-    double *numbers;
+    real *numbers;
     int *positions; /* [2][widest] */
 };
 
@@ -39,7 +39,7 @@ static size_t map_numbers(const struct box *box) {
     return (size_t)box->border[LEAVING].count * (size_t)box->border[ENTERING].count;
 }
 
-static struct block map_at(const struct dissection *self, const struct box *box, double *at) {
+static struct block map_at(const struct dissection *self, const struct box *box, real *at) {
     return block_at(at, box->border[LEAVING].count, box->border[ENTERING].count, self->parts);
 }
 
@@ -50,7 +50,7 @@ static struct workspace own_workspace(const struct factoring *work) {
         work->workspaces.positions + thread * 2 * (size_t)work->self->widest};
 }
 
-static void prepare_divisor(struct factoring *work, struct box *box, double *scratch) {
+static void prepare_divisor(struct factoring *work, struct box *box, real *scratch) {
     struct divisor divisor = box_divisor(work->self, box);
     if (!divisor_prepare(&divisor, scratch)) {
         work->is_singular = true;
@@ -86,7 +86,7 @@ static void spread_pieces(const struct dissection *self, const struct box *tile,
             const int row = leaves ? tile->own[0].count + position_in(leaving, piece.link)
                                    : piece.link - tile->own[0].first;
             const int column = position_in(self->nodes + tile->nodes.first, piece.node) * self->q;
-            double *weights = number_at(self, self->weights, (size_t)i * (size_t)self->q);
+            real *weights = number_at(self, self->weights, (size_t)i * (size_t)self->q);
             block_copy_adjoint(block_at(weights, self->q, 1, self->parts),
                                block_part(g, row, column, 1, self->q));
         }
@@ -158,7 +158,7 @@ static void find_positions(const struct dissection *self, struct range links, st
 
 /* u and v, if `source` is the r_u or the r_v of one half, and the other is 0. */
 static void find_crossing(const struct dissection *self, const struct box *box, int half,
-                          struct block source, double *room, struct block crossing[2]) {
+                          struct block source, real *room, struct block crossing[2]) {
     const struct divisor divisor = box_divisor(self, box);
     crossing[0] = block_at(room, box->own[0].count, source.columns, self->parts);
     room = block_end(crossing[0]);
@@ -172,7 +172,7 @@ static void find_crossing(const struct dissection *self, const struct box *box, 
         divisor_divide(&divisor, returned, crossing[0]);
         crossing[1] = source;
     }
-    block_multiply(1, box_reflection(self, box, 1), crossing[0], half, crossing[1]);
+    block_multiply(1, box_reflection(self, box, 1), crossing[0], half == 1, crossing[1]);
 }
 
 static size_t join_workspace_numbers(const struct box *box) {
@@ -241,7 +241,7 @@ static void join_halves(struct factoring *work, const struct join *join) {
 /* ---- The tree ---- */
 
 /* Lays out the maps of the halves at `room`, and returns where they end. */
-static double *place_halves(const struct dissection *self, struct join *join, double *room) {
+static real *place_halves(const struct dissection *self, struct join *join, real *room) {
     for (int half = 0; half < 2; half++) {
         join->halves[half] = map_at(self, &self->boxes[join->box->halves + half], room);
         room = block_end(join->halves[half]);
@@ -251,7 +251,7 @@ static double *place_halves(const struct dissection *self, struct join *join, do
 
 /* By one thread, with the maps of the boxes within it on a stack. */
 // NOLINTNEXTLINE(misc-no-recursion)
-static void factor_alone(struct factoring *work, struct box *box, struct block map, double *stack) {
+static void factor_alone(struct factoring *work, struct box *box, struct block map, real *stack) {
     if (box_is_tile(box)) {
         factor_tile(work, box, map);
         return;
@@ -288,9 +288,10 @@ static void factor_halves_in_team(struct factoring *work, const struct join *joi
 
 // NOLINTNEXTLINE(misc-no-recursion)
 static void factor_box(struct factoring *work, int index, struct block map) {
+    const unsigned mode = tiny_numbers_flush();
     const struct dissection *self = work->self;
     struct box *box = &self->boxes[index];
-    double *room = allocate(work->stack_numbers[index] * (size_t)self->parts, sizeof *room);
+    real *room = allocate(work->stack_numbers[index] * (size_t)self->parts, sizeof *room);
     if (!room) {
         work->lacks_memory = true;
     } else if (box_is_shared(self, box)) {
@@ -302,6 +303,7 @@ static void factor_box(struct factoring *work, int index, struct block map) {
         factor_alone(work, box, map, room);
     }
     free(room);
+    tiny_numbers_restore(mode);
 }
 
 /* Gives each box its place among the factors, and counts those by passage. */
@@ -346,7 +348,7 @@ static size_t measure_workspace(struct factoring *work) {
 static lbeig_status make_room(struct factoring *work, struct arena *arena, const char *size_setting,
                               lbeig_error *error) {
     struct dissection *self = work->self;
-    const size_t number = (size_t)self->parts * sizeof(double), threads = (size_t)self->threads;
+    const size_t number = (size_t)self->parts * sizeof(real), threads = (size_t)self->threads;
     work->stack_numbers =
         arena_allocate(arena, (size_t)self->box_count, sizeof *work->stack_numbers);
     TRY(arena_status(arena, error));
@@ -354,7 +356,7 @@ static lbeig_status make_room(struct factoring *work, struct arena *arena, const
     place_factors(self, totals);
     const size_t numbers = totals[0] + totals[1] + totals[2] + measure_workspace(work) +
                            (size_t)self->piece_count * (size_t)self->q;
-    TRY(memory_check((double)(numbers * number), size_setting, "the direct solver", error));
+    TRY(memory_check((real)(numbers * number), size_setting, "the direct solver", error));
     for (int i = 0; i < 3; i++) {
         self->factors[i] = arena_allocate(self->arena, totals[i], number);
     }

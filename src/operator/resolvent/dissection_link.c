@@ -308,7 +308,7 @@ static void add_piece(const struct linker *linker, const struct link_term *term)
 static void add_weights(const struct linker *linker, const struct link_term *term) {
     const struct dissection *self = linker->self;
     const struct place *place = &linker->places[term->place];
-    double *weights =
+    real *weights =
         number_at(self, self->weights, (size_t)(self->piece_count - 1) * (size_t)self->q);
     double room[2 * MAX_Q];
     const double *slopes = &(double){1};
@@ -324,7 +324,7 @@ static void add_weights(const struct linker *linker, const struct link_term *ter
     for (int part = 0; part < self->parts; part++) {
         const double scale = part ? -cimag(term->weight) : creal(term->weight);
         for (int k = 0; k < count && k < self->q; k++) {
-            weights[k * self->parts + part] += scale * slopes[k];
+            weights[k * self->parts + part] += (real)(scale * slopes[k]);
         }
     }
 }

@@ -12,51 +12,41 @@ struct solve {
     bool is_adjoint;
     enum passage inward, outward; /* the adjoint runs the links backwards */
     double complex scale;         /* of b */
+    double unit;                  /* of y, which keeps it within the range of a real */
     int width;
-    size_t size; /* the doubles in an entry */
+    size_t size; /* the reals in an entry */
     const double *b;
-    double *y, *result; /* the same, if the width is 1 */
+    double *result;
+    real *y;
 };
 
-static double *entry_at(const struct solve *solve, double *entries, int i) {
+static real *entry_at(const struct solve *solve, real *entries, int i) {
     return entries + (size_t)i * solve->size;
 }
 
 /* y[i] <- y[i] + x[k]. */
-static void add_entry(const struct solve *solve, double *x, int k, double *y, int i) {
+static void add_entry(const struct solve *solve, real *x, int k, real *y, int i) {
     if (solve->size == 1) {
         y[i] += x[k];
     }
     for (size_t part = 0; part + 1 < solve->size; part += 2) {
-        pair_add(pair_at(entry_at(solve, x, k) + part), entry_at(solve, y, i) + part);
+        *(real_pair *)(entry_at(solve, y, i) + part) +=
+            *(real_pair *)(entry_at(solve, x, k) + part);
     }
 }
 
-static void clear(const struct solve *solve, int count, double *entries) {
+static void clear(const struct solve *solve, int count, real *entries) {
     memset(entries, 0, (size_t)count * solve->size * sizeof *entries);
-}
-
-/* y <- factor x, where a real array takes the real part of the factor. */
-static void scale_numbers(int parts, size_t count, double complex factor, const double *x,
-                          double *y) {
-    for (size_t i = 0; parts == 1 && i < count; i++) {
-        y[i] = creal(factor) * x[i];
-    }
-    for (size_t i = 0; parts == 2 && i < 2 * count; i += 2) {
-        const double re = x[i], im = x[i + 1];
-        y[i] = creal(factor) * re - cimag(factor) * im;
-        y[i + 1] = creal(factor) * im + cimag(factor) * re;
-    }
 }
 
 /* ---- Tiles ---- */
 
 SPECIALISED void apply_pieces_of(int parts, size_t q, const struct solve *solve,
-                                 struct range pieces, int first_link, double *s) {
+                                 struct range pieces, int first_link, real *s) {
     const struct dissection *self = solve->self;
     for (int i = pieces.first; i < pieces.first + pieces.count; i++) {
-        double *link = entry_at(solve, s, self->pieces[i].link - first_link);
-        double *node = entry_at(solve, solve->y, self->pieces[i].node * (int)q);
+        real *link = entry_at(solve, s, self->pieces[i].link - first_link);
+        real *node = entry_at(solve, solve->y, self->pieces[i].node * (int)q);
         columns_apply(parts, 1, q, !solve->is_adjoint, solve->width,
                       self->weights + (size_t)i * q * (size_t)parts,
                       solve->is_adjoint ? link : node, solve->is_adjoint ? node : link);
@@ -66,7 +56,7 @@ SPECIALISED void apply_pieces_of(int parts, size_t q, const struct solve *solve,
 /* s <- s + G y for some pieces, or y <- y + G^H s. The first entry of s is that of `first_link`.
  * The loops are unrolled for the commonest case. */
 VECTORISED static void apply_pieces(const struct solve *solve, struct range pieces, int first_link,
-                                    double *s) {
+                                    real *s) {
     const size_t q = (size_t)solve->self->q;
     if (solve->self->parts == 2) {
         apply_pieces_of(2, q, solve, pieces, first_link, s);
@@ -77,33 +67,47 @@ VECTORISED static void apply_pieces(const struct solve *solve, struct range piec
     }
 }
 
-/* Takes the tile's part of y from b, or gives it to the result. */
-static void copy_tile(const struct solve *solve, const struct box *tile, bool loads) {
-    const struct dissection *self = solve->self;
-    const size_t q = (size_t)self->q, parts = (size_t)self->parts, size = solve->size;
-    for (int i = 0; i < tile->nodes.count; i++) {
-        const size_t first = (size_t)self->nodes[tile->nodes.first + i] * q;
-        double *y = solve->y + first * size;
-        for (size_t k = 0; k < size; k++) {
-            const size_t at = (k / parts * self->order + first) * parts + k % parts;
-            for (size_t j = 0; loads && j < q; j++) {
-                y[j * size + k] = solve->b[at + j * parts];
-            }
-            for (size_t j = 0; !loads && j < q; j++) {
-                solve->result[at + j * parts] = y[j * size + k];
-            }
+/* Takes a node's part of y from b, or gives it to the result. */
+SPECIALISED void copy_node(const struct solve *solve, size_t parts, size_t width, size_t first,
+                           bool loads) {
+    const size_t q = (size_t)solve->self->q;
+    for (size_t k = 0; k < width; k++) {
+        const size_t at = k * solve->self->order + first;
+        real *y = solve->y + (first * width + k) * parts;
+        for (size_t j = 0; loads && j < q; j++, y += width * parts) {
+            const double complex value =
+                finite_product(solve->scale, vector_get(solve->b, parts == 2, at + j));
+            y[0] = (real)(parts == 2 ? creal(value) : creal(solve->scale) * solve->b[at + j]);
+            y[parts - 1] = parts == 2 ? (real)cimag(value) : y[0];
         }
-        scale_numbers(self->parts, loads ? q * (size_t)solve->width : 0, solve->scale, y, y);
+        for (size_t j = 0; !loads && j < q; j++, y += width * parts) {
+            solve->result[(at + j) * parts] = solve->unit * y[0];
+            solve->result[(at + j + 1) * parts - 1] = solve->unit * y[parts - 1];
+        }
+    }
+}
+
+VECTORISED static void copy_tile(const struct solve *solve, const struct box *tile, bool loads) {
+    const struct dissection *self = solve->self;
+    const size_t width = (size_t)solve->width;
+    for (int i = 0; i < tile->nodes.count; i++) {
+        const size_t first = (size_t)self->nodes[tile->nodes.first + i] * (size_t)self->q;
+        if (self->parts == 2) {
+            copy_node(solve, 2, width, first, loads);
+        } else {
+            width == 1 ? copy_node(solve, 1, 1, first, loads)
+                       : copy_node(solve, 1, width, first, loads);
+        }
     }
 }
 
 /* Adds the tile's own links to y: y <- y + E (I - G E)^-1 G y, or the adjoint of that. */
-static void settle_tile(const struct solve *solve, const struct box *tile, double *scratch) {
+static void settle_tile(const struct solve *solve, const struct box *tile, real *scratch) {
     const struct dissection *self = solve->self;
     const struct divisor divisor = box_divisor(self, tile);
     const struct range own = tile->own[0];
     const int *rows = self->rows + own.first;
-    double *read = scratch, *settled = entry_at(solve, scratch, own.count);
+    real *read = scratch, *settled = entry_at(solve, scratch, own.count);
     clear(solve, own.count, read);
     if (solve->is_adjoint) {
         for (int i = 0; i < own.count; i++) {
@@ -140,11 +144,11 @@ static void pass_border(const struct solve *solve, const struct box *tile, enum 
 /* ---- Boxes of two halves ---- */
 
 /* Replaces r_u and r_v, which lie one after the other, by u and v. */
-static void cross(const struct solve *solve, const struct box *box, double *u, double *scratch) {
+static void cross(const struct solve *solve, const struct box *box, real *u, real *scratch) {
     const struct dissection *self = solve->self;
     const struct divisor divisor = box_divisor(self, box);
     const bool is_adjoint = solve->is_adjoint;
-    double *v = entry_at(solve, u, box->own[0].count);
+    real *v = entry_at(solve, u, box->own[0].count);
     memcpy(scratch, u, (size_t)(v - u) * sizeof *u);
     block_apply(box_reflection(self, box, is_adjoint), is_adjoint, solve->width, v, scratch);
     divisor_apply(&divisor, is_adjoint, solve->width, scratch, u);
@@ -152,11 +156,11 @@ static void cross(const struct solve *solve, const struct box *box, double *u, d
 }
 
 /* Adds to the r of the links that go out what u and v give them while nothing comes in. */
-static void send_out(const struct solve *solve, const struct box *box, double *scratch) {
+static void send_out(const struct solve *solve, const struct box *box, real *scratch) {
     const struct dissection *self = solve->self;
     const int count = box->own[0].count + box->own[1].count;
-    double *crossing[2] = {scratch, entry_at(solve, scratch, box->own[0].count)};
-    double *out = entry_at(solve, scratch, count);
+    real *crossing[2] = {scratch, entry_at(solve, scratch, box->own[0].count)};
+    real *out = entry_at(solve, scratch, count);
     memcpy(scratch, entry_at(solve, self->links, box->own[0].first),
            (size_t)count * solve->size * sizeof *scratch);
     cross(solve, box, scratch, out);
@@ -172,7 +176,7 @@ static void send_out(const struct solve *solve, const struct box *box, double *s
 }
 
 /* Finds u and v, now that the links that come in are known. */
-static void take_in(const struct solve *solve, const struct box *box, double *scratch) {
+static void take_in(const struct solve *solve, const struct box *box, real *scratch) {
     const struct dissection *self = solve->self;
     for (int half = 0; half < 2; half++) {
         const struct range outer = outer_links(self, box, half, solve->inward);
@@ -189,12 +193,12 @@ static void take_in(const struct solve *solve, const struct box *box, double *sc
 
 /* ---- The tree ---- */
 
-static double *own_scratch(const struct dissection *self) {
+static real *own_scratch(const struct dissection *self) {
     const size_t each = (size_t)SOLVE_VECTORS * LINOP_BLOCK * (size_t)self->widest;
     return number_at(self, self->scratch, (size_t)omp_get_thread_num() * each);
 }
 
-static void rise_through(const struct solve *solve, const struct box *box, double *scratch) {
+static void rise_through(const struct solve *solve, const struct box *box, real *scratch) {
     if (box->border[solve->outward].count == 0) {
         return;
     }
@@ -207,14 +211,12 @@ static void rise_through(const struct solve *solve, const struct box *box, doubl
     }
 }
 
-static void descend_through(const struct solve *solve, const struct box *box, double *scratch) {
+static void descend_through(const struct solve *solve, const struct box *box, real *scratch) {
     if (box_is_tile(box)) {
         copy_tile(solve, box, true);
         pass_border(solve, box, solve->inward);
         settle_tile(solve, box, scratch);
-        if (solve->width > 1) {
-            copy_tile(solve, box, false);
-        }
+        copy_tile(solve, box, false);
     } else {
         take_in(solve, box, scratch);
     }
@@ -222,7 +224,7 @@ static void descend_through(const struct solve *solve, const struct box *box, do
 
 /* The deepest level first, but each level forwards. */
 static void rise_by_levels(const struct solve *solve, struct range boxes) {
-    double *scratch = own_scratch(solve->self);
+    real *scratch = own_scratch(solve->self);
     const struct box *first = solve->self->boxes + boxes.first;
     for (const struct box *end = first + boxes.count, *level = end; end > first; end = level) {
         while (level > first && level[-1].depth == end[-1].depth) {
@@ -251,7 +253,7 @@ static void rise(const struct solve *solve, const struct box *box) {
 // NOLINTNEXTLINE(misc-no-recursion)
 static void descend(const struct solve *solve, const struct box *box) {
     const struct dissection *self = solve->self;
-    double *scratch = own_scratch(self);
+    real *scratch = own_scratch(self);
     descend_through(solve, box, scratch);
     if (box_is_shared(self, box)) {
 #pragma omp task
@@ -266,45 +268,71 @@ static void descend(const struct solve *solve, const struct box *box) {
 
 void dissection_solve(const struct dissection *self, bool is_adjoint, int width, const double *b,
                       double *y) {
-    const double complex shift = is_adjoint ? conj(self->shift) : self->shift;
-    struct solve solve = {.self = self, .is_adjoint = is_adjoint, .scale = -1 / shift, .b = b};
-    solve.inward = is_adjoint ? LEAVING : ENTERING;
-    solve.outward = is_adjoint ? ENTERING : LEAVING;
-    solve.width = width;
-    solve.size = (size_t)width * (size_t)self->parts;
-    solve.y = width > 1 ? self->unknowns : y;
+    const size_t size = (size_t)width * (size_t)self->parts;
+    const double unit =
+        sizeof(real) < sizeof *b ? vector_largest(size * self->order, b) + DBL_MIN : 1;
+    struct solve solve = {self,
+                          is_adjoint,
+                          is_adjoint ? LEAVING : ENTERING,
+                          is_adjoint ? ENTERING : LEAVING,
+                          -1 / (is_adjoint ? conj(self->shift) : self->shift) / unit,
+                          unit,
+                          width,
+                          size,
+                          b,
+                          .y = self->unknowns};
     solve.result = y;
     clear(&solve, self->link_count, self->links);
 #pragma omp parallel num_threads(self->threads)
     {
         const bool withheld = threads_withhold(0);
+        const unsigned mode = tiny_numbers_flush();
 #pragma omp single
         {
             rise(&solve, self->boxes);
             descend(&solve, self->boxes);
         }
+        tiny_numbers_restore(mode);
         threads_release(withheld);
     }
 }
 
-/* A - shift I = shift (E G - I). */
-void dissection_subtract_image(const struct dissection *self, bool is_adjoint, const double *y,
-                               double *b) {
+/* A - shift I = shift (E G - I). It is inlined for each `is_complex`. */
+static inline void subtract_image(const struct dissection *self, bool is_complex, bool is_adjoint,
+                                  const double *y, double *b) {
     const double complex shift = is_adjoint ? conj(self->shift) : self->shift;
-    const size_t q = (size_t)self->q, parts = (size_t)self->parts;
-    scale_numbers(self->parts, self->order, -1 / shift, b, b);
+    const size_t q = (size_t)self->q;
+    for (size_t i = 0; i < self->order; i++) {
+        vector_set(b, is_complex, i,
+                   vector_get(b, is_complex, i) +
+                       finite_product(shift, vector_get(y, is_complex, i)));
+    }
     for (int i = 0; i < self->piece_count; i++) {
-        const double *weights = number_at(self, self->weights, (size_t)i * q);
-        const size_t row = (size_t)self->rows[self->pieces[i].link] * parts;
-        const size_t node = (size_t)self->pieces[i].node * q * parts;
-        if (is_adjoint) {
-            columns_add(self->parts, 1, q * (size_t)self->parts, weights, y + row, b + node);
-        } else {
-            columns_dot(self->parts, 1, q * (size_t)self->parts, weights, y + node, b + row);
+        const real *weights = number_at(self, self->weights, (size_t)i * q);
+        const size_t row = (size_t)self->rows[self->pieces[i].link];
+        const size_t node = (size_t)self->pieces[i].node * q;
+        const double complex source = finite_product(shift, vector_get(y, is_complex, row));
+        double complex sum = 0;
+        for (size_t k = 0; k < q; k++) {
+            const double complex weight =
+                is_complex ? __builtin_complex((double)weights[2 * k], (double)weights[2 * k + 1])
+                           : weights[k];
+            if (is_adjoint) {
+                vector_set(b, is_complex, node + k,
+                           vector_get(b, is_complex, node + k) - finite_product(weight, source));
+            }
+            sum += is_complex ? finite_product(conj(weight), vector_get(y, true, node + k))
+                              : creal(weight) * y[node + k];
+        }
+        if (!is_adjoint) {
+            vector_set(b, is_complex, row,
+                       vector_get(b, is_complex, row) - finite_product(shift, sum));
         }
     }
-    for (size_t i = 0; i < self->order * parts; i++) {
-        b[i] -= y[i];
-    }
-    scale_numbers(self->parts, self->order, -shift, b, b);
+}
+
+VECTORISED void dissection_subtract_image(const struct dissection *self, bool is_adjoint,
+                                          const double *y, double *b) {
+    self->parts == 2 ? subtract_image(self, true, is_adjoint, y, b)
+                     : subtract_image(self, false, is_adjoint, y, b);
 }

@@ -9,6 +9,7 @@ struct resolvent_request {
     const struct sector *sector; /* borrowed by the resolvent */
     const double *wave;          /* a wave vector as for step_create(); or NULL */
     double complex shift;
+    bool may_be_rough; /* errors of single precision will do */
 };
 
 /* The operator has an adjoint. It is real if the shift is and there is no wave vector. */

@@ -61,7 +61,9 @@ static lbeig_status correct(const struct branch *self, double strength,
 }
 
 static bool changes_sign(const struct branch *self, int sign) {
-    return self->newton->outcome.sign * sign < 0;
+    const bool changes = self->newton->outcome.sign * sign < 0;
+    self->newton->tally->needs_exact_factors |= changes;
+    return changes;
 }
 
 /* Copies the present state, with the step that led to it. */

@@ -18,6 +18,9 @@
 /* A coarser grid is no guide to a finer one past this Reynolds number of a cell, U / nu. */
 #define MOST_CELL_REYNOLDS 32
 
+/* A step with no predictor may raise the Reynolds number by this factor. */
+#define FIRST_RATIO 2
+
 /* A speed below this is the rounding of a fluid at rest, as under gravity. */
 #define AT_REST 1e-13
 
@@ -117,9 +120,9 @@ static bool has_arrived(const struct path *path) {
 
 static lbeig_status follow(struct path *path, double share, lbeig_error *error);
 
-/* Joins the branch where the coarse one has this share of the Reynolds number. A fold on the way
- * may be that grid's own. */
-static lbeig_status join_coarse(struct path *path, struct path *coarse, double share,
+/* Joins the branch where the coarse one has this share of the Reynolds number, or at the goal if
+ * that is one step further. A fold on the way may be that grid's own. */
+static lbeig_status join_coarse(struct path *path, struct path *coarse, double share, double goal,
                                 lbeig_error *error) {
     TRY(follow(coarse, share, error));
     if (coarse->branch.strength < strength_for(coarse, share) || coarse->branch.folds > 0) {
@@ -128,19 +131,26 @@ static lbeig_status join_coarse(struct path *path, struct path *coarse, double s
     lbeig_state guess;
     SCOPED(free_at) double *storage = NULL;
     TRY(guess_from_state(sector_of(coarse), state_of(coarse), &guess, &storage, error));
+    if (share < goal && goal <= FIRST_RATIO * share) {
+        guess_apply(&guess, sector_of(path), state_of(path));
+        TRY(branch_join(&path->branch, strength_for(path, goal), coarse->branch.sign, error));
+    }
+    if (path->branch.strength > 0) {
+        return LBEIG_OK;
+    }
     guess_apply(&guess, sector_of(path), state_of(path));
     return branch_join(&path->branch, strength_for(path, share), coarse->branch.sign, error);
 }
 
 /* Tries ever lower Reynolds numbers, until the two grids agree on a flow. */
-static lbeig_status try_coarse(struct path *path, struct path *coarse, double share,
+static lbeig_status try_coarse(struct path *path, struct path *coarse, double goal,
                                lbeig_error *error) {
     struct branch *branch = &coarse->branch;
     const double viscosity = coarse->newton.equations.model->collision.viscosity;
-    share = fmin(share, MOST_CELL_REYNOLDS * viscosity / path->speed);
+    double share = fmin(goal, MOST_CELL_REYNOLDS * viscosity / path->speed);
     branch->is_rough = true;
     while (path->branch.strength == 0 && share * path->reynolds >= CREEPING_REYNOLDS) {
-        TRY(join_coarse(path, coarse, share, error));
+        TRY(join_coarse(path, coarse, share, goal, error));
         share = share_at(coarse, branch->folds > 0 ? branch->first_fold : branch->strength) / 2;
         branch_reset(branch);
     }
@@ -216,7 +226,7 @@ static lbeig_status start_from_march(struct path *path, lbeig_error *error) {
  */
 static double first_share(const struct path *path) {
     if (path->branch.strength > 0) {
-        return 2 * share_at(path, path->branch.strength);
+        return FIRST_RATIO * share_at(path, path->branch.strength);
     }
     const bool is_unchecked = newton_is_matrix_free(&path->newton) && !path->newton.may_creep;
     return is_unchecked ? CREEPING_REYNOLDS / path->reynolds : 1;

@@ -48,7 +48,9 @@ struct direct {
     double *tangent; /* [order + 1] of the branch, if there is a normal */
     double *history; /* [][order + 1] the corrections since the last factorisation */
     struct linop resolvent;
-    bool is_near;             /* the factors are as good as those at the solution */
+    bool is_near;      /* the factors are as good as those at the solution */
+    bool is_inherited; /* they are those of the solve before, so their sign is not this one's */
+    bool is_close;     /* a correction has been small beside the flow */
     int factorisations, made; /* the corrections that have been made with the last factors */
     double last, before;      /* the sizes of the last two */
     bool was_at_rounding;     /* the defect that the last one corrected */
@@ -127,17 +129,30 @@ static double shift_offset(const struct model *model) {
                 4 * DBL_EPSILON);
 }
 
-static lbeig_status factorise(struct direct *self, lbeig_error *error) {
+/* Only exact factors can end the method, since only they show a neutral mode. They are taken once
+ * the solution is near. */
+static bool may_be_rough(const struct direct *self) {
+    const struct newton *newton = self->newton;
+    return !newton->tally->needs_exact_factors && !newton->may_creep &&
+           (newton->request.tolerance > 0 || !self->is_close);
+}
+
+static lbeig_status find_factors(struct direct *self, lbeig_error *error) {
     struct equations *equations = self->equations;
-    struct newton_outcome *outcome = &self->newton->outcome;
-    TRY(self->factorisations++ < MOST_FACTORISATIONS ? LBEIG_OK : newton_diverged(error));
     linop_release(&self->resolvent);
     TRY(linearise(equations->model, &equations->flow, true, error));
-    const struct resolvent_request request = {&equations->flow.sector,
-                                              .shift = equations_shift(equations) +
-                                                       shift_offset(equations->model)};
-    TRY(resolvent_create(&request, &self->resolvent, error));
+    const struct resolvent_request request = {
+        &equations->flow.sector,
+        .shift = equations_shift(equations) + shift_offset(equations->model), may_be_rough(self)};
     self->newton->tally->factorisations++;
+    return resolvent_create(&request, &self->resolvent, error);
+}
+
+static lbeig_status factorise(struct direct *self, lbeig_error *error) {
+    struct newton_outcome *outcome = &self->newton->outcome;
+    self->is_inherited = self->factorisations == 0 && self->resolvent.context;
+    TRY(self->factorisations++ < MOST_FACTORISATIONS ? LBEIG_OK : newton_diverged(error));
+    TRY(self->is_inherited ? LBEIG_OK : find_factors(self, error));
     self->is_near = false;
     self->made = 0;
     outcome->sign = self->resolvent.sign;
@@ -189,6 +204,11 @@ static lbeig_status check_noise(struct direct *self, double noise, lbeig_error *
     return is_singular ? FAIL(error, LBEIG_NOT_CONVERGED, "the Jacobian is singular") : LBEIG_OK;
 }
 
+static bool may_end(const struct direct *self) {
+    return !self->is_inherited &&
+           (self->newton->request.tolerance > 0 || !self->resolvent.is_rough);
+}
+
 /* Judges the last correction. The factors are of no more use once they have reached the solution,
  * or the place to take its sign. */
 static lbeig_status review(struct direct *self, bool *is_done, bool *is_stale, lbeig_error *error) {
@@ -196,13 +216,14 @@ static lbeig_status review(struct direct *self, bool *is_done, bool *is_stale, l
     TRY(equations_flow_size(self->equations, &flow, error));
     const double tolerance = self->newton->request.tolerance;
     const double near = (tolerance > 0 ? tolerance : NEAR_SHARE) * flow;
-    if (self->made <= 2) {
+    self->is_close = self->last <= near;
+    if (self->made <= 2 && may_end(self)) {
         self->is_near |= self->last <= (self->made == 1 ? near : NEAR_SHARE * self->before);
     }
     const bool is_solved = tolerance > 0 ? self->last <= near
                                          : self->last <= TOLERANCE * flow && self->was_at_rounding;
     *is_done = self->is_near && is_solved;
-    *is_stale = (!self->is_near && self->last <= near) || self->made == MOST_CORRECTIONS;
+    *is_stale = (!self->is_near && self->is_close) || self->made == MOST_CORRECTIONS;
     return LBEIG_OK;
 }
 
@@ -226,9 +247,14 @@ static lbeig_status correct(void *context, struct correction *found, lbeig_error
             self->made++;
             return LBEIG_OK;
         }
-        if (self->was_at_rounding) {
+        self->is_close |= self->was_at_rounding;
+        if (self->was_at_rounding && may_end(self)) {
             return check_noise(self, size, error);
         }
+    }
+    if (self->newton->request.tolerance > 0) {
+        self->newton->factors = self->resolvent;
+        self->resolvent = (struct linop){0};
     }
     return LBEIG_OK;
 }
@@ -237,7 +263,12 @@ static lbeig_status start(void *context, struct newton *newton, lbeig_error *err
     struct direct *self = context;
     const size_t order = newton->equations.flow.sector.order;
     const size_t sealed = (size_t)__builtin_popcount(newton->equations.pockets.sealed);
-    *self = (struct direct){&newton->equations, newton, order, .last = INFINITY};
+    *self = (struct direct){&newton->equations, newton, order, .resolvent = newton->factors,
+                            .last = INFINITY};
+    newton->factors = (struct linop){0};
+    if (isinf(newton->request.reach)) {
+        linop_release(&self->resolvent);
+    }
     self->response =
         allocate((sealed + 1 + MOST_CORRECTIONS) * (order + 1), sizeof *self->response);
     TRY_ALLOCATED(self->response, error);

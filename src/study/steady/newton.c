@@ -46,6 +46,7 @@ lbeig_status newton_init(struct newton *self, const lbeig_problem *problem, stru
 }
 
 void newton_release(struct newton *self) {
+    linop_release(&self->factors);
     equations_release(&self->equations);
     *self = (struct newton){0};
 }

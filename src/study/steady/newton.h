@@ -6,6 +6,7 @@
 #ifndef STEADY_NEWTON_H
 #define STEADY_NEWTON_H
 
+#include "base/linop.h"
 #include "eigen/solver.h"
 #include "study/steady/equations.h"
 
@@ -18,6 +19,7 @@ struct newton_tally {
     /* GMRES has seen a real mode grow, so there is a bifurcation on the way; and it now takes the
      * care that this needs. */
     bool has_met_growth, is_wary;
+    bool needs_exact_factors; /* a sign has changed, so an eigenvalue is near 1 */
 };
 
 struct newton_request {
@@ -49,7 +51,8 @@ struct newton {
     const struct linear_solver *linear;
     struct newton_request request; /* of the last solve */
     struct newton_outcome outcome;
-    double rest_defect; /* the norm of the defect at rest and at full strength; NaN until known */
+    struct linop factors; /* the resolvent at the last solution, which a short step starts with */
+    double rest_defect;   /* the norm of the defect at rest and at full strength; NaN until known */
 };
 
 /* What a typical solve takes on one core. The time is infinite if the method cannot be used. */
