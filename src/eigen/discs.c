@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+#define BRIEF_RESTARTS 2
+
 static lbeig_status give_up(lbeig_error *error) {
     return FAIL(error, LBEIG_NOT_CONVERGED, "brief searches cannot find so many slow modes well");
 }
@@ -54,7 +56,7 @@ lbeig_status discs_open(struct discs *self, struct transform transform, struct s
                              .transform = transform,
                              .tolerance = search_tolerance(search->solver),
                              .most_applications = INFINITY,
-                             .is_brief = true};
+                             .brief_restarts = BRIEF_RESTARTS};
     return inverts ? inverter->create(inverter->context, transform.shift,
                                       &(*disc)->transform.resolvent, error)
                    : LBEIG_OK;

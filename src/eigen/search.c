@@ -14,7 +14,6 @@
 
 /* A search that needs more restarts than this has the wrong transform, and seldom ends well. */
 #define MOST_RESTARTS 100
-#define BRIEF_RESTARTS 2
 
 /* So many pairs are found sooner by blocks, whose subspace has so many blocks more. */
 #define FEWEST_FOR_BLOCKS 3
@@ -156,7 +155,7 @@ static int width_for(const struct search *search, int count) {
 static bool needs_arpack(const struct search *search, int width) {
     const bool is_by_vectors =
         search->iteration == BY_VECTORS && transform_inverts(&search->transform);
-    return width == 1 && !search->is_brief && !is_by_vectors;
+    return width == 1 && search->brief_restarts == 0 && !is_by_vectors;
 }
 
 static int subspace_for(const struct search *search, int count) {
@@ -167,17 +166,19 @@ static int subspace_for(const struct search *search, int count) {
 
 static struct arnoldi_request make_request(const struct search *search, int count) {
     const bool inverts = transform_inverts(&search->transform);
-    /* The residual under A can exceed that under a filter by a little. */
-    const double margin = inverts ? 1 : 0.1;
+    /* The residual under A can exceed that under a filter by a little, and a brief search stops as
+     * soon as it may. */
+    const double margin = inverts ? 1 : search->brief_restarts > 0 ? 0.02 : 0.1;
     return (struct arnoldi_request){.wanted = count,
                                     .subspace = subspace_for(search, count),
-                                    .max_restarts = search->is_brief               ? BRIEF_RESTARTS
+                                    .max_restarts = search->brief_restarts > 0
+                                                        ? search->brief_restarts
                                                     : width_for(search, count) > 1 ? BLOCK_RESTARTS
                                                                                    : MOST_RESTARTS,
                                     .tolerance = fmax(margin * search->tolerance, DBL_EPSILON),
                                     .width = width_for(search, count),
                                     .also = search->wanted,
-                                    .keeps_all = search->is_brief};
+                                    .keeps_all = search->brief_restarts > 0};
 }
 
 /* The first vector is the sum of the starts, and the others are random mixtures of them. Each
@@ -248,7 +249,8 @@ static lbeig_status run_arnoldi(struct search *search, const struct arnoldi_requ
     fill_start(locked, starts, request->width);
     lbeig_status status = (by_arpack ? arnoldi_solve : krylov_schur_solve)(
         &op, request, basis_vector(locked, locked->count), &result, error);
-    if (status == LBEIG_OK && result.found == 0 && !search->is_brief && request->width == 1) {
+    if (status == LBEIG_OK && result.found == 0 && search->brief_restarts == 0 &&
+        request->width == 1) {
         status = FAIL(error, LBEIG_NOT_CONVERGED,
                       "ARPACK found no eigenvalue in %d restarts; try another solver or a larger "
                       "tolerance",
@@ -282,7 +284,7 @@ static lbeig_status extend(struct search *search, const struct basis *starts, in
     }
     const int wanted = search->locked.count + count;
     TRY(run_arnoldi(search, &request, starts, error));
-    if (request.width > 1 && !search->is_brief && search->locked.count < wanted) {
+    if (request.width > 1 && search->brief_restarts == 0 && search->locked.count < wanted) {
         search->iteration = BY_VECTORS;
         request = make_request(search, wanted - search->locked.count);
         TRY(run_arnoldi(search, &request, starts, error));

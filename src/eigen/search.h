@@ -31,7 +31,8 @@ struct search {
     double tolerance;           /* that ARPACK iterates to */
     int spare;
     enum iteration_kind iteration;
-    bool is_brief;             /* it seldom restarts, and keeps whatever has converged */
+    int brief_restarts; /* if not 0, it is brief: it stops after so many, and keeps all that has
+                           converged */
     struct wanted_gain wanted; /* besides those that are asked for, but not by ARPACK */
     double most_applications;  /* after which it gives up; may be infinite */
     /* No eigenvalue of a gain above `multiple_gain` is multiple, so one run is proof enough. */

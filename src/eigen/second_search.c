@@ -19,6 +19,9 @@
 /* Runs in which the second search may catch up with the copies that the first has found. */
 #define MOST_RUNS 4
 
+/* It may restart so many times as often as a brief first search, whose start was marched. */
+#define PATIENCE 5
+
 /* One random perturbation may move an eigenvalue by less than is typical of its size. */
 #define PERTURBATION_MARGIN 3
 
@@ -53,7 +56,7 @@ static struct search search_like(const struct search *first, const struct linop 
                             .tolerance = first->tolerance,
                             .spare = first->spare,
                             .iteration = first->iteration,
-                            .is_brief = first->is_brief,
+                            .brief_restarts = PATIENCE * first->brief_restarts,
                             .most_applications = first->most_applications};
     second.transform.weights = NULL;
     second.transform.resolvent.destroy = NULL;
@@ -68,7 +71,7 @@ static lbeig_status catch_up(struct search *second, const struct search *first, 
             count_wanted(first, least_gain, !starts) - count_wanted(second, least_gain, !starts);
         /* Copies that the first search has missed may have taken the place of those wanted. */
         const bool falls_short = search_least_gain(second) > (1 + GAIN_SLACK) * least_gain;
-        const int count = lacking > 0 ? lacking : falls_short && first->is_brief;
+        const int count = lacking > 0 ? lacking : falls_short && first->brief_restarts > 0;
         if (count == 0 || !search_has_room(second, count)) {
             break;
         }
@@ -100,8 +103,9 @@ static lbeig_status find_left(struct search *search, double least_gain, bool is_
         second.transform.resolvent = linop_adjoint(&search->transform.resolvent);
         second.transform.shift = conj(search->transform.shift);
     }
+    const struct basis *starts = search->brief_restarts > 0 ? &search->locked : NULL;
     lbeig_status status = is_rough ? catch_up_roughly(&second, search, least_gain, error)
-                                   : catch_up(&second, search, least_gain, NULL, error);
+                                   : catch_up(&second, search, least_gain, starts, error);
     for (size_t i = 0; status == LBEIG_OK && i < search->spectrum.count; i++) {
         struct eigenpair *pair = &search->spectrum.pairs[i];
         if (is_wanted(search, pair, least_gain)) {

@@ -78,6 +78,20 @@ lbeig_status results_keep_modes(struct results *results, const struct settings *
     return are_wanted ? results_find_fields(results, error) : LBEIG_OK;
 }
 
+lbeig_status results_keep_partial(struct results *results, const struct settings *settings,
+                                  lbeig_error *error) {
+    struct host *host = settings->host;
+    double is_cancelled = host->is_cancelled;
+    error_record(error, LBEIG_STOPPED, NULL, "the job was cancelled");
+    TRY(team_largest(host->team, &is_cancelled, error));
+    if (is_cancelled != 0 && settings->points > 1) {
+        return LBEIG_STOPPED;
+    }
+    results->was_interrupted = is_cancelled != 0;
+    host->is_cancelled = false;
+    return LBEIG_OK;
+}
+
 void results_note(struct results *results, const char *format, ...) {
     TEXT_APPEND_ARGUMENTS(results->notes, sizeof results->notes, format);
     text_append(results->notes, sizeof results->notes, "\n");

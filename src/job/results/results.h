@@ -110,4 +110,9 @@ lbeig_status detail_build(const struct settings *settings, const struct column *
 lbeig_status detail_check(const struct point *point, double rows, const char *option,
                           lbeig_error *error);
 
+/* After work that was stopped. A single problem goes on to write what it has, even if the job was
+ * cancelled, and so does one that was only out of time. */
+lbeig_status results_keep_partial(struct results *results, const struct settings *settings,
+                                  lbeig_error *error);
+
 #endif

@@ -3,6 +3,7 @@ library_sources += files(
   'family.c',
   'minimise.c',
   'slope.c',
+  'smaller.c',
   'tuning.c',
 )
 library_dependencies += dependency('nlopt', include_type: 'system')

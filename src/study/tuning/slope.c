@@ -203,8 +203,7 @@ static bool can_assess(const struct assessor *assessor) {
     return assessor->work + 1 <= assessor->budget;
 }
 
-/* The value at this distance from the start, with no more digits than PRECISION needs. */
-static double value_at(const struct variable *variable, double change) {
+double variable_moved(const struct variable *variable, double change) {
     const double value = round_decimal(variable->start + change, PRECISION * fabs(change) / 2);
     return fmin(fmax(value, variable->low), variable->high);
 }
@@ -215,7 +214,7 @@ static lbeig_status bisect(struct assessor *assessor, double unstable, double *s
     struct bracket bracket = {*stable, .unstable = unstable};
     while (can_assess(assessor)) {
         const double next = bracket_next(&bracket, PRECISION * fabs(*stable - variable->start));
-        const double middle = value_at(variable, next - variable->start);
+        const double middle = variable_moved(variable, next - variable->start);
         if (isnan(next) || (middle - bracket.unstable) * (*stable - middle) <= 0) {
             break;
         }
@@ -234,7 +233,7 @@ static lbeig_status search_towards(struct assessor *assessor, double end, double
     double share = fmin(fmax(distance / fabs(way), LEAST_FIRST_STEP), MOST_FIRST_STEP);
     double unstable = variable->start;
     while (unstable != end && can_assess(assessor)) {
-        const double value = share < 1 ? value_at(variable, share * way) : end;
+        const double value = share < 1 ? variable_moved(variable, share * way) : end;
         double growth = 0;
         TRY(assess_surely(assessor, &value, &growth, error));
         if (growth == 0) {

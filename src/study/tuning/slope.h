@@ -32,6 +32,10 @@ lbeig_status slope_find(struct assessor *assessor, const lbeig_stability *stabil
  * if neither side leads down. */
 double predicted_change(double growth, struct slope slope);
 
+/* The value at this distance from the start, within the range, and with no more digits than a
+ * search needs. */
+double variable_moved(const struct variable *variable, double change);
+
 /* Steps downhill from the start, each time twice as far, and then uphill. It bisects once a value
  * is stable. Sets *stable to one that a full verdict has confirmed, or to NaN if it finds none
  * within the assessor's budget. A stable window between two steps is missed. */

@@ -38,11 +38,12 @@ static int mode_to_show(const lbeig_stability *stability, const lbeig_modes *mod
     return 0;
 }
 
-static lbeig_status add_verdict(const struct point *point, const lbeig_modes *modes, double seconds,
-                                struct results *results, lbeig_error *error) {
+static lbeig_status add_verdict(const struct point *point, const struct point *judged,
+                                const lbeig_modes *modes, double seconds, struct results *results,
+                                lbeig_error *error) {
     const size_t before = results->rows.row_count;
     TRY(verdict_rows_add(results, point, &results->stability, error));
-    TRY_OR_UNDO(advice_compute(point, modes, seconds, results, error),
+    TRY_OR_UNDO(advice_compute(judged, modes, seconds, results, error),
                 table_truncate(&results->rows, before));
     return LBEIG_OK;
 }
@@ -97,19 +98,11 @@ static struct point watched(const struct point *point, struct watch *watch) {
  * write that. */
 static lbeig_status keep_stopped(const struct point *point, struct results *results,
                                  lbeig_error *error) {
-    struct host *host = point->settings->host;
-    double is_cancelled = host->is_cancelled;
-    error_record(error, LBEIG_STOPPED, NULL, "the job was cancelled");
-    TRY(team_largest(host->team, &is_cancelled, error));
-    if (is_cancelled != 0 && point->settings->points > 1) {
-        return LBEIG_STOPPED;
-    }
-    results->was_interrupted = is_cancelled != 0;
-    host->is_cancelled = false;
+    TRY(results_keep_partial(results, point->settings, error));
     lbeig_stability *stability = &results->stability;
     snprintf(stability->reason, sizeof stability->reason, "%s",
-             is_cancelled != 0 ? "the verdict was interrupted"
-                               : "the verdict needs a longer --time-limit");
+             results->was_interrupted ? "the verdict was interrupted"
+                                      : "the verdict needs a longer --time-limit");
     if (stability->growth_bound > 0) {
         append_bound(stability->reason, sizeof stability->reason, stability->growth_bound);
     }
@@ -182,7 +175,7 @@ static lbeig_status judge(const struct point *point, struct point *judged, struc
     if (status != LBEIG_OK) {
         return status == LBEIG_STOPPED ? keep_stopped(point, results, error) : status;
     }
-    TRY_OR_UNDO(add_verdict(point, modes, advice_clock() - start, results, error),
+    TRY_OR_UNDO(add_verdict(point, judged, modes, advice_clock() - start, results, error),
                 lbeig_modes_destroy(modes));
     return results_keep_modes(results, point->settings, modes, mode_to_show(stability, modes),
                               error);

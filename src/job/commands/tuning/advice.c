@@ -1,20 +1,32 @@
 #include "job/commands/tuning/advice.h"
 
 #include "input/text.h"
+#include "job/commands/stability/verdict_rows.h"
 #include "job/commands/tuning/variant.h"
 #include "job/output.h"
 #include "study/mode_list.h"
 #include "study/tuning/slope.h"
+#include "study/tuning/smaller.h"
 
 #include <time.h>
 
 /* The budget of one setting's search, in full verdicts. */
 #define WORK_PER_SETTING 24
 
-/* Advice that was not asked for may take as long as the verdict did, and so many seconds more. A
- * stable verdict can cost a hundred times an unstable one, so no count of them would bound that.
- * Only a verdict that took less than this is followed by a search. */
+/* Advice that was not asked for may take so many times as long as the verdict did, and so many
+ * seconds more. A stable verdict can cost a hundred times an unstable one, so no count of them
+ * would bound that. */
+#define UNASKED_VERDICTS 4
 #define UNASKED_SECONDS 1.0
+
+/* It searches only a problem whose verdict took less than this, or a smaller one. */
+#define SEARCHED_SECONDS 1.0
+
+/* The whole problem is tried so much further from the start than the smaller one was stable, and then
+ * further by the second factor each time. */
+#define FIRST_MARGIN 1.1
+#define MARGIN 1.4
+#define MOST_TRIES 3
 
 /* Of the progress bar, what the verdict itself is taken to have filled. */
 #define VERDICT_SHARE 0.5
@@ -27,11 +39,14 @@ struct finding {
     struct free_setting setting;
     struct slope slope;
     bool is_searched;
-    double stable; /* NaN if none was found */
+    double stable;        /* NaN if none was found */
+    double doubling_time; /* or 0: its verdict ran out of time, and nothing doubles sooner */
 };
 
 struct adviser {
     const struct point *point;
+    struct smaller smaller;
+    const lbeig_stability *stability; /* of the problem that is searched, as are the modes */
     const lbeig_modes *modes;
     struct results *results;
     bool is_asked;
@@ -95,27 +110,61 @@ double advice_clock(void) {
 
 static int report_in_time(void *context, double fraction) {
     struct adviser *self = context;
-    self->is_late = self->is_late || advice_clock() > self->deadline;
-    return host_report(self->point->settings->host, fraction) || self->is_late;
+    const lbeig_solver *solver = &self->point->solver;
+    self->is_late = self->is_late || advice_clock() > self->deadline ||
+                    solver_report(solver, fraction, NULL) != LBEIG_OK;
+    return self->is_late;
+}
+
+/* Moves a value at which the smaller problem is stable to one at which the whole is. */
+static lbeig_status confirm(const struct problem_family *whole, struct finding *finding,
+                            lbeig_error *error) {
+    const struct variable *variable = whole->variables;
+    double change = finding->stable - variable->start, value = NAN;
+    finding->stable = NAN;
+    for (int i = 0; i < MOST_TRIES && value != variable->low && value != variable->high; i++) {
+        change *= i == 0 ? FIRST_MARGIN : MARGIN;
+        value = variable_moved(variable, change);
+        struct member member;
+        lbeig_stability stability;
+        TRY(whole->member(whole->context, &value, &member, error));
+        const lbeig_status status = lbeig_assess_with(&member.problem, whole->solver,
+                                                      &member.question, &stability, NULL, error);
+        const bool is_bounded = status == LBEIG_STOPPED && stability.growth_bound > 0;
+        if (stability.verdict == LBEIG_STABLE || is_bounded) {
+            finding->stable = value;
+            finding->doubling_time = is_bounded ? M_LN2 / stability.growth_bound : 0;
+        }
+        if (stability.verdict == LBEIG_STABLE || ends_search(status)) {
+            return status;
+        }
+    }
+    return LBEIG_OK;
 }
 
 /* Finds the slope, or with `searches` a stable value. */
 static lbeig_status study(struct adviser *self, struct finding *finding, bool searches,
                           lbeig_error *error) {
-    const lbeig_stability *stability = &self->results->stability;
     SCOPED(variant_release) struct variant variant = {0};
     variant_init(&variant, self->point, self->results);
     TRY(variant_add(&variant, &finding->setting, "advice", error));
     variant.family.solver = &self->solver;
+    struct smaller_family searched;
+    smaller_family_init(&searched, &variant.family, self->smaller.share);
     struct assessor assessor;
-    assessor_init(&assessor, &variant.family, WORK_PER_SETTING);
-    assessor_watch(&assessor, stability, self->modes);
+    assessor_init(&assessor, &searched.family, WORK_PER_SETTING);
+    assessor_watch(&assessor, self->stability, self->modes);
+    if (!searches) {
+        return slope_find(&assessor, self->stability, self->modes, &finding->slope, error);
+    }
+    double stable = NAN;
     const lbeig_status status =
-        searches ? nearest_stable(&assessor, log(stability->radius), finding->slope,
-                                  &finding->stable, error)
-                 : slope_find(&assessor, stability, self->modes, &finding->slope, error);
-    finding->is_searched = searches && status == LBEIG_OK;
-    return status;
+        nearest_stable(&assessor, log(self->stability->radius), finding->slope, &stable, error);
+    finding->stable = status == LBEIG_OK || searched.share == 1 ? stable : NAN;
+    TRY(status);
+    TRY(searched.share < 1 && !isnan(stable) ? confirm(&variant.family, finding, error) : LBEIG_OK);
+    finding->is_searched = true;
+    return LBEIG_OK;
 }
 
 /* The setting that is not searched yet and promises stability for the least relative change. */
@@ -123,7 +172,7 @@ static struct finding *most_promising(struct adviser *self) {
     struct finding *best = NULL;
     double least = INFINITY;
     for (struct finding *at = self->findings; at < self->findings + self->count; at++) {
-        const double change = predicted_change(log(self->results->stability.radius), at->slope);
+        const double change = predicted_change(log(self->stability->radius), at->slope);
         const double distance =
             free_setting_distance(&at->setting, at->setting.variable.start + change);
         if (!at->is_searched && isfinite(change) && distance < least) {
@@ -162,6 +211,24 @@ static lbeig_status study_all(struct adviser *self, bool may_search, lbeig_error
     return self->is_asked || !may_search ? LBEIG_OK : search_until_stable(self, error);
 }
 
+/* Advice that was asked for has the time to search the whole problem. */
+static lbeig_status study_soon(struct adviser *self, double seconds, lbeig_error *error) {
+    if (!self->is_asked) {
+        const struct member whole = {verdict_problem(self->point), verdict_question(self->point)};
+        TRY(smaller_find(&self->smaller, &whole, self->stability, self->modes->model, &self->solver,
+                         error));
+    }
+    if (self->smaller.modes) {
+        self->stability = &self->smaller.stability;
+        self->modes = self->smaller.modes;
+    }
+    return study_all(self, self->smaller.modes || seconds < SEARCHED_SECONDS, error);
+}
+
+static void adviser_release(struct adviser *self) {
+    lbeig_modes_destroy(self->smaller.modes);
+}
+
 static bool has_corner(const struct finding *finding) {
     return islessgreater(finding->slope.below, finding->slope.above);
 }
@@ -189,7 +256,12 @@ static void fill_view(const struct adviser *self, struct table *view) {
                                             {"derivative", SIGNIFICANT(5)},
                                             {"from_below", SIGNIFICANT(5)},
                                             {"stable_at", .role = COLUMN_RESULT}};
-    text_append(view->title, sizeof view->title, "How the growth rate per step changes:");
+    text_append(view->title, sizeof view->title, "How the growth rate per step changes");
+    if (self->smaller.modes) {
+        text_append(view->title, sizeof view->title, ", on %zu nodes that have the same mode",
+                    self->modes->model->domain.nodes);
+    }
+    text_append(view->title, sizeof view->title, ":");
     for (size_t i = 0; i < sizeof columns / sizeof *columns; i++) {
         table_add_column(view, columns[i]);
     }
@@ -227,9 +299,19 @@ static void conclude(const struct adviser *self, struct results *results) {
         (void)variant_add(&variant, &nearest->setting, "advice", NULL); /* as in its search */
         free_setting_write_flag(&nearest->setting, nearest->stable, flag, sizeof flag);
         variant_write_held(&variant, flag, sizeof flag);
-        results_note(results,
-                     "The nearest stable setting found is %s, as a full search confirms.%s", flag,
-                     self->is_asked ? "" : "\nAdd --advice to search every setting.");
+        if (nearest->doubling_time > 0) {
+            results_note(results,
+                         "The smaller problem is stable with %s. In the whole, nothing then "
+                         "doubles in fewer than %.0f steps, as far as time allowed.",
+                         flag, floor(nearest->doubling_time));
+        } else {
+            results_note(results,
+                         "The nearest stable setting found is %s, as a full search confirms.",
+                         flag);
+        }
+        if (!self->is_asked) {
+            results_note(results, "Add --advice to search every setting.");
+        }
     } else if (self->is_asked) {
         results_note(results, "No stable value of any one setting was found; 'lbeig tune' varies "
                               "several at once.");
@@ -245,18 +327,28 @@ lbeig_status advice_compute(const struct point *point, const lbeig_modes *modes,
     if (results->stability.verdict != LBEIG_UNSTABLE || !advice_is_wanted(point->settings)) {
         return LBEIG_OK;
     }
-    struct adviser self = {point, modes, results, settings_on(point->settings, OPT(advice)),
+    SCOPED(adviser_release)
+    struct adviser self = {point,
+                           {.share = 1},
+                           &results->stability,
+                           modes,
+                           results,
+                           settings_on(point->settings, OPT(advice)),
                            .solver = point->solver};
+    self.solver.outlook = NULL;
     self.solver.progress = report_in_time;
     self.solver.progress_context = &self;
-    self.deadline = self.is_asked ? INFINITY : advice_clock() + seconds + UNASKED_SECONDS;
+    self.deadline =
+        self.is_asked ? INFINITY : advice_clock() + UNASKED_VERDICTS * seconds + UNASKED_SECONDS;
     struct free_setting list[MOST_FREE_SETTINGS];
     self.count = free_settings_list(point, list);
     for (size_t i = 0; i < self.count; i++) {
         self.findings[i] = (struct finding){list[i], {NAN, NAN}, .stable = NAN};
     }
-    const lbeig_status status = study_all(&self, seconds < UNASKED_SECONDS, error);
-    TRY(self.is_late && !point->settings->host->is_cancelled ? LBEIG_OK : status);
+    host_show_status(point->settings->host, "unstable; seeking a setting that is stable");
+    const lbeig_status status = study_soon(&self, seconds, error);
+    host_show_status(point->settings->host, "");
+    TRY(self.is_late ? results_keep_partial(results, point->settings, error) : status);
     if (self.is_asked) {
         fill_row(&self, &results->rows);
     }
