@@ -41,6 +41,7 @@ struct search *discs_nearest(struct discs *self, double complex z, double margin
     return nearest;
 }
 
+/* The other vectors of a block would bring in other copies of a multiple eigenvalue. */
 lbeig_status discs_open(struct discs *self, struct transform transform, struct search **disc,
                         lbeig_error *error) {
     const struct search *search = &self->routed->search;
@@ -56,6 +57,7 @@ lbeig_status discs_open(struct discs *self, struct transform transform, struct s
                              .transform = transform,
                              .tolerance = search_tolerance(search->solver),
                              .most_applications = INFINITY,
+                             .iteration = BY_VECTORS,
                              .brief_restarts = BRIEF_RESTARTS};
     return inverts ? inverter->create(inverter->context, transform.shift,
                                       &(*disc)->transform.resolvent, error)

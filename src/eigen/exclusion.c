@@ -15,9 +15,8 @@
 #define SNAPSHOT_NOISE 1e-13
 
 /* A found vector is orthogonal to w only up to its residual, over the gap between their
- * eigenvalues. So its coefficient is charged too, which keeps it below about 1000, and far below
- * for a pair whose residual is large. */
-#define FOUND_NOISE 1e-8
+ * eigenvalues. So its coefficient is charged too. That leaves room for the large ones which copies
+ * of a multiple eigenvalue need, since their vectors may be all but parallel. */
 #define NOISE_PER_RESIDUAL 100
 
 /* Points of the grid for each snapshot. */
@@ -65,7 +64,7 @@ static lbeig_status add_found(const struct fit *self, const struct eigenpair *co
     const int rows = self->record->rows;
     for (int index = 0; index < self->known; found++) {
         const struct eigenpair *pair = *found;
-        const double noise = fmax(NOISE_PER_RESIDUAL * pair->residual, FOUND_NOISE);
+        const double noise = fmax(NOISE_PER_RESIDUAL * pair->residual, SNAPSHOT_NOISE);
         double complex *sketch = column_of(self, index);
         TRY(record_sketch(self->record, pair, sketch, error));
         sketch[rows + index++] = noise;

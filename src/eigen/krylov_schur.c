@@ -179,11 +179,11 @@ static double complex residual_at(const struct iteration *self, int row, int col
 }
 
 /* An eigenvector is a mixture of all Schur vectors up to its own, and so has all their residuals.
- */
-static int count_converged(const struct iteration *self) {
+ * Those before `first` are taken to have converged. */
+static int count_converged(const struct iteration *self, int first) {
     double squares = 0;
-    int count = 0;
-    for (int end = 0; count < self->m; count = end) {
+    int count = first;
+    for (int end = first; count < self->m; count = end) {
         end += schur_block(&self->schur, count);
         for (int i = count * self->width; i < end * self->width; i++) {
             squares += squared_modulus(residual_at(self, i % self->width, i / self->width));
@@ -191,6 +191,17 @@ static int count_converged(const struct iteration *self) {
         if (!(sqrt(squares) < self->request->tolerance * schur_modulus(&self->schur, count))) {
             break;
         }
+    }
+    return count;
+}
+
+/* Brings forward those further on that have converged too, and counts them all. */
+static int gather_converged(const struct iteration *self) {
+    int count = count_converged(self, 0);
+    for (int place = count, next = 0; place < self->m; place = next) {
+        next = place + schur_block(&self->schur, place);
+        schur_move(&self->schur, place, count);
+        count = count_converged(self, count);
     }
     return count;
 }
@@ -256,9 +267,11 @@ static lbeig_status iterate(struct iteration *self, int *found, lbeig_error *err
         TRY(find_schur_form(self, error));
         const int leading = count_leading(self, request->wanted, request->also.least);
         const int wanted = count_leading(self, leading + request->also.has_next, 0);
-        *found = count_converged(self);
+        *found = count_converged(self, 0);
         if (*found >= wanted || (is_full && restarts++ == request->max_restarts)) {
-            *found = request->keeps_all || *found < wanted ? *found : wanted;
+            *found = request->keeps_all ? gather_converged(self)
+                     : *found < wanted  ? *found
+                                        : wanted;
             return LBEIG_OK;
         }
         TRY(is_full ? restart(self, error) : LBEIG_OK);

@@ -53,7 +53,8 @@
 #define MOST_STEPS 1e8
 
 /* The march starts with this share of its usual length, so that quick growth is seen early. From
- * the second share on it takes the rest at once, since a long stretch rules out most. */
+ * the second share on it takes the rest at once if it has seen nothing, since a long stretch rules
+ * out most. */
 #define FIRST_SHARE (1. / 32)
 #define LAST_SHARE 0.2
 
@@ -140,7 +141,9 @@ static double next_stretch(const struct outermost *self) {
         fmax(least_fit_seconds() / FIT_SHARE,
              FEWEST_SNAPSHOTS * SNAPSHOT_STEPS * linop_seconds(self->routed->search.op));
     const double rest = inverse_march_seconds(self) - done;
-    const bool is_last = done >= LAST_SHARE * inverse_march_seconds(self) && !seems_to_grow(self);
+    const bool is_blind =
+        self->radius == 0 && !is_placed_within(self, RESOLVED_ERROR) && !seems_to_grow(self);
+    const bool is_last = is_blind && done >= LAST_SHARE * inverse_march_seconds(self);
     return fmax(done, is_last ? rest : fmin(fmax(FIRST_SHARE * usual, least), usual));
 }
 
@@ -228,7 +231,7 @@ static struct local_search plan_inverse(struct outermost *self) {
     }
     if (disc) {
         /* It adds at least half to the work done there, or a dense cluster would never yield. */
-        local.pairs = (int)fmax(local.pairs, (double)disc->spectrum.count / 2);
+        local.pairs = (int)fmax(local.pairs, (double)disc->applications / (2 * SOLVES_PER_PAIR));
         local.transform.shift = disc->transform.shift;
     }
     const struct linop_cost cost = cost_at(self->routed, local.transform.shift);
@@ -309,7 +312,8 @@ static lbeig_status run_local_search(struct outermost *self, struct local_search
         return give_up(error);
     }
     const bool sketches_are_full = self->discs.found_count > self->other_vectors;
-    return sketches_are_full || is_fruitless ? march_on(self, error) : LBEIG_OK;
+    const bool is_stuck = is_fruitless && self->disc_seconds > self->march_seconds / 2;
+    return sketches_are_full || is_stuck ? march_on(self, error) : LBEIG_OK;
 }
 
 /* ---- Both in turn ---- */

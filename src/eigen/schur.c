@@ -50,8 +50,7 @@ static bool decompose(const struct schur *self) {
                               values + n, self->z, n, work, OTHER_WORK * n, NULL) == 0;
 }
 
-/* Blocks that are too nearly equal to be exchanged stay as they are, which does no harm. */
-static void move_block(const struct schur *self, lapack_int from, lapack_int to) {
+void schur_move(const struct schur *self, int from, int to) {
     const int n = self->order;
     if (self->is_complex) {
         LAPACKE_ztrexc_work(LAPACK_COL_MAJOR, 'V', n, (double complex *)self->t, n,
@@ -72,7 +71,7 @@ lbeig_status schur_find(struct schur *self, lbeig_error *error) {
         for (int other = place; other < self->order; other += schur_block(self, other)) {
             largest = schur_modulus(self, other) > schur_modulus(self, largest) ? other : largest;
         }
-        move_block(self, largest, place);
+        schur_move(self, largest, place);
     }
     return LBEIG_OK;
 }

@@ -19,6 +19,9 @@ lbeig_status schur_init(struct schur *self, int most, bool is_complex, struct ar
 /* Replaces the matrix of `order` in `t`, with its eigenvalues by falling modulus. */
 lbeig_status schur_find(struct schur *self, lbeig_error *error);
 
+/* Blocks that are too nearly equal to be exchanged stay as they are. */
+void schur_move(const struct schur *self, int from, int to);
+
 /* The order of the block that starts at this place of the diagonal, and the modulus of its
  * eigenvalues. */
 int schur_block(const struct schur *self, int place);

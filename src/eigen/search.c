@@ -23,6 +23,10 @@
  */
 #define BLOCK_RESTARTS 8
 
+/* A search for more pairs than this has longer passes over its basis, which repay threads sooner.
+ */
+#define PAIRS_PER_PASS 3
+
 /* What a solve takes for each number of a vector, roughly. */
 #define SOLVE_SECONDS 3e-8
 
@@ -303,7 +307,8 @@ static lbeig_status extend(struct search *search, const struct basis *starts, in
 lbeig_status search_extend_from(struct search *search, const struct basis *starts, int count,
                                 lbeig_error *error) {
     assert(!search->is_whole && search_has_room(search, count));
-    const bool withheld = threads_withhold((double)search->op->order);
+    const bool withheld =
+        threads_withhold((double)search->op->order * fmax((double)count / PAIRS_PER_PASS, 1));
     const lbeig_status status = extend(search, starts, count, error);
     threads_release(withheld);
     return status;

@@ -22,8 +22,8 @@
 /* It searches only a problem whose verdict took less than this, or a smaller one. */
 #define SEARCHED_SECONDS 1.0
 
-/* The whole problem is tried so much further from the start than the smaller one was stable, and then
- * further by the second factor each time. */
+/* The whole problem is tried so much further from the start than the smaller one was stable, and
+ * then further by the second factor each time. */
 #define FIRST_MARGIN 1.1
 #define MARGIN 1.4
 #define MOST_TRIES 3
