@@ -21,9 +21,10 @@
 /* A sketch with so many rows for each vector keeps their norms within a third. */
 #define ROWS_PER_VECTOR 10
 
-/* A vector that loses all but this share of its norm is orthogonalised again. One that loses all
- * but its rounding first gets noise of so many roundings, which gives it a direction. */
-#define LEAST_SHARE 1e-8
+/* A vector that loses all but this share of its norm is orthogonalised again, so that the square of
+ * what it leaves along the others is well below rounding. One that loses all but its rounding first
+ * gets noise of so many roundings, which gives it a direction. */
+#define LEAST_SHARE 1e-5
 #define NOISE_ROUNDINGS 16
 #define LEAST_NORM 1e-100
 

@@ -8,6 +8,7 @@ program_tests = [
   'convergence',
   'flow_references',
   'flows',
+  'verdicts',
   'formats',
   'geometry',
   'geometry_files',

@@ -1,4 +1,4 @@
-foreach name : ['arguments', 'boundary', 'collision', 'dissection', 'domain', 'limits', 'methods', 'order', 'resolvent', 'routes', 'search', 'stages', 'step', 'stokes']
+foreach name : ['arguments', 'boundary', 'collision', 'dissection', 'krylov_schur', 'domain', 'limits', 'methods', 'order', 'resolvent', 'routes', 'search', 'stages', 'step', 'stokes']
   test('core-' + name,
     executable('test_' + name, 'test_' + name + '.c',
       dependencies: [test_support, failing_allocator],

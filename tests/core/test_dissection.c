@@ -287,6 +287,59 @@ TEST(standing_waves_are_never_chosen_for_a_flow_that_is_not_uniform) {
     model_destroy(model);
 }
 
+TEST(a_block_is_solved_as_its_vectors_are) {
+    for (int trial = 0; trial < 4; trial++) {
+        const lbeig_problem problem = problem_of(LBEIG_DISK, 34.3, 0.5, "mr1");
+        struct setting setting;
+        struct linop resolvent;
+        lbeig_error error;
+        set_up(&setting, &problem, trial & 1 ? cexp(0.1 * I) : 1.001);
+        assert_ok(dissection_resolvent.create(&setting.request, &resolvent, &error), error);
+        const struct linop op = trial & 2 ? linop_adjoint(&resolvent) : resolvent;
+        assert_non_null(op.apply_block);
+        const size_t length = linop_length(&op), all = LINOP_BLOCK * length;
+        uint64_t seed = 8;
+        double *x = random_vectors(&seed, 3, all);
+        linop_apply_many(&op, LINOP_BLOCK, x, x + all, NULL);
+        for (size_t first = 0; first < all; first += length) {
+            linop_apply(&op, x + first, x + 2 * all + first, NULL);
+        }
+        assert_near(largest_difference(all, x + all, x + 2 * all), 0, 1e-10);
+        free(x);
+        linop_release(&resolvent);
+        tear_down(&setting);
+    }
+}
+
+TEST(rough_factors_have_the_errors_of_single_precision_at_any_scale) {
+    for (int trial = 0; trial < 4; trial++) {
+        const lbeig_problem problem = problem_of(LBEIG_DISK, 18.3, 0.5, "bfl2");
+        struct setting setting;
+        struct linop ops[2];
+        lbeig_error error;
+        set_up(&setting, &problem, trial & 1 ? 1.01 * cexp(0.1 * I) : 1.01);
+        uint64_t seed = 9;
+        const size_t length = (1 + (trial & 1)) * setting.sector.order;
+        double *x = random_vectors(&seed, 3, length);
+        vector_scale(length, trial & 2 ? 1e-60 : 1, x);
+        for (size_t is_rough = 0; is_rough < 2; is_rough++) {
+            setting.request.may_be_rough = is_rough;
+            assert_ok(dissection_resolvent.create(&setting.request, &ops[is_rough], &error), error);
+            assert_int_equal(ops[is_rough].is_rough, is_rough);
+            const struct linop op = trial & 2 ? linop_adjoint(&ops[is_rough]) : ops[is_rough];
+            linop_apply(&op, x, x + (1 + is_rough) * length, NULL);
+        }
+        assert_int_equal(ops[0].sign, ops[1].sign);
+        assert_near(largest_difference(length, x + length, x + 2 * length) /
+                        vector_largest(length, x + length),
+                    0, 1e-4);
+        free(x);
+        linop_release(&ops[0]);
+        linop_release(&ops[1]);
+        tear_down(&setting);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_inverts_the_step_of_a_wave_along_a_duct),
@@ -300,6 +353,8 @@ int main(void) {
         cmocka_unit_test(every_allocation_may_fail),
         cmocka_unit_test(each_method_is_chosen_where_it_is_fastest),
         cmocka_unit_test(standing_waves_are_never_chosen_for_a_flow_that_is_not_uniform),
+        cmocka_unit_test(a_block_is_solved_as_its_vectors_are),
+        cmocka_unit_test(rough_factors_have_the_errors_of_single_precision_at_any_scale),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

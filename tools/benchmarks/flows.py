@@ -27,9 +27,9 @@ class March:
     largest_speed: float
 
 
-def march(bench: Bench, size: int) -> March:
+def march(bench: Bench, size: int, residual: float = RESIDUAL) -> March:
     program = bench.build / "tools" / "benchmarks" / "march-cavity"
-    words = bench.run([str(program), str(size), str(REYNOLDS), str(RESIDUAL)]).output.split()
+    words = bench.run([str(program), str(size), str(REYNOLDS), str(residual)]).output.split()
     return March(float(words[0]), int(words[1]), float(words[2]))
 
 

@@ -19,6 +19,7 @@ import permeability
 import porous
 import schemes
 import solvers
+import verdicts
 from harness import CORES, Bench
 from work import Work
 
@@ -46,6 +47,9 @@ BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "cavity-steady": (flows.steady, []),
     "cavity-verdict": (flows.verdict, []),
     "cavity-step": (flows.linearised_step, []),
+    "unstable": (verdicts.unstable, [verdicts.UNSTABLE[0][0], verdicts.UNSTABLE[1][0]]),
+    "stable": (verdicts.threads, [verdicts.CUBE, verdicts.PIPE, verdicts.AT_REST, verdicts.ONSET]),
+    "marginal": (verdicts.marginal, []),
     "march": (marches.plane, []),
     "march-cube": (marches.cube, []),
     "march-variants": (marches.variants, []),
