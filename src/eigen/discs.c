@@ -5,7 +5,9 @@
 
 #include <math.h>
 
-#define BRIEF_RESTARTS 2
+/* A power has one mode to find, and goes on where shift-invert would rather move. */
+#define INVERSE_RESTARTS 2
+#define POWER_RESTARTS 6
 
 static lbeig_status give_up(lbeig_error *error) {
     return FAIL(error, LBEIG_NOT_CONVERGED, "brief searches cannot find so many slow modes well");
@@ -58,7 +60,7 @@ lbeig_status discs_open(struct discs *self, struct transform transform, struct s
                              .tolerance = search_tolerance(search->solver),
                              .most_applications = INFINITY,
                              .iteration = BY_VECTORS,
-                             .brief_restarts = BRIEF_RESTARTS};
+                             .brief_restarts = inverts ? INVERSE_RESTARTS : POWER_RESTARTS};
     return inverts ? inverter->create(inverter->context, transform.shift,
                                       &(*disc)->transform.resolvent, error)
                    : LBEIG_OK;

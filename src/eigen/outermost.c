@@ -26,9 +26,11 @@
  * power before. If it is alone, its shift lies as near. */
 #define PINPOINTED_ERROR 0.02
 
-/* A power is this share of the march, and its subspace has so many spare vectors. */
+/* A power is this share of the march, its subspace has so many spare vectors, and its overhead is
+ * so many marches. */
 #define POWERS_PER_MARCH 12
 #define POWER_SPARE 24
+#define POWER_OVERHEAD 1.5
 
 /* Finding so many candidates helps the bound about as much as doubling the march does. */
 #define CANDIDATES_PER_DOUBLING 6
@@ -44,7 +46,7 @@
 #define MOST_SNAPSHOTS 240
 
 /* Taking a snapshot costs about so many steps. */
-#define SNAPSHOT_STEPS 15
+#define SNAPSHOT_STEPS 20
 
 /* The search may cost as much as ARPACK would, up to so many short powers, or else so many discs.
  */
@@ -241,15 +243,16 @@ static struct local_search plan_inverse(struct outermost *self) {
 }
 
 /* The march has brought the candidate's residual from about 1 to its error, in units of the
- * resolution. A power goes on at that rate, and its left vectors take half a march more. It also
- * seeks all modes that the march cannot tell from the candidate by their moduli, and the next if
- * those may be neutral. */
+ * resolution. A power goes on at that rate, and takes longer for its margin and its left vectors.
+ * It also seeks all modes that the march cannot tell from the candidate by their moduli, and the
+ * next if those may be neutral. */
 static struct local_search plan_power(const struct outermost *self) {
     const double steps = self->record.steps, error = self->candidate.error * steps;
     const double modulus = cabs(self->candidate.z);
     const int power = (int)(steps / POWERS_PER_MARCH) | 1;
     const double marches =
-        fmax(log(search_tolerance(self->routed->search.solver) * steps) / log(error), 1) + 0.5;
+        fmax(log(search_tolerance(self->routed->search.solver) * steps) / log(error), 1) +
+        POWER_OVERHEAD;
     const bool may_be_neutral =
         self->radius == 0 && fabs(modulus - 1) <= self->candidate.error + self->request.tie;
     return (struct local_search){.transform.filter = polynomial_power(0, 1 / modulus, power),

@@ -111,7 +111,8 @@ void class_search_release(struct class_search *self) {
 
 static struct resolvent_request request_at(const struct class_search *self, double complex shift) {
     return (struct resolvent_request){&self->sector, class_search_wave(self), shift,
-                                      self->routed.strategy.tolerance > 0};
+                                      .may_be_rough = self->routed.strategy.tolerance > 0 &&
+                                                      self->sector.order >= LEAST_ROUGH_ORDER};
 }
 
 static lbeig_status invert(void *context, double complex shift, struct linop *resolvent,

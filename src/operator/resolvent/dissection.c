@@ -6,14 +6,18 @@
 #include "base/vector.h"
 
 #include <cblas.h>
+#include <float.h>
 #include <limits.h>
 #include <math.h>
 #include <string.h>
 
 /* The residual that a solve may leave, relative to the norms of its two sides. A sound
  * factorisation leaves one rounding or a few. */
-#define BACKWARD_ERROR (45 * REAL_EPSILON)
+#define BACKWARD_ERROR (45 * DBL_EPSILON)
 #define MOST_REFINEMENTS 4
+
+/* What it may leave instead where rough solves will do. They are not refined. */
+#define ROUGH_BACKWARD_ERROR (500 * FLT_EPSILON)
 
 /* A thread's share of a solve must take about a millisecond, which waking it may cost. */
 #define ORDER_PER_THREAD 12000
@@ -24,6 +28,7 @@
 struct refined {
     struct linop_base base;
     struct dissection dissection;
+    bool may_be_rough;
     int refinements; /* of every solve, so that the operator stays linear */
     double *
         residual; /* [2][LINOP_BLOCK][order] numbers, with its correction; NULL if there are none */
@@ -104,12 +109,16 @@ static int count_refinements(const struct refined *self, bool is_adjoint, double
     random_fill(&seed, (size_t)length, y);
     memset(b, 0, (size_t)length * sizeof *b);
     dissection_subtract_image(dissection, is_adjoint, y, b);
-    const double allowed = BACKWARD_ERROR * (cblas_dnrm2(length, b, 1) + cblas_dnrm2(length, y, 1));
+    const double allowed = (self->may_be_rough ? ROUGH_BACKWARD_ERROR : BACKWARD_ERROR) *
+                           (cblas_dnrm2(length, b, 1) + cblas_dnrm2(length, y, 1));
     dissection_solve(dissection, is_adjoint, 1, b, y);
     for (int count = 0; count <= MOST_REFINEMENTS; count++) {
         find_residual(self, is_adjoint, 1, b, y);
         if (cblas_dnrm2(length, self->residual, 1) <= allowed) {
             return count;
+        }
+        if (sizeof(real) < sizeof(double)) {
+            break;
         }
         correct(self, is_adjoint, 1, y);
     }
@@ -176,6 +185,7 @@ static lbeig_status build(struct refined *self, const struct resolvent_request *
                                            .shift = request->shift,
                                            .threads = threads_for(sector->order)};
     self->length = length_of(&self->dissection);
+    self->may_be_rough = request->may_be_rough;
     TRY(dissection_cut(&self->dissection, sector, error));
     TRY(dissection_link(&self->dissection, request, error));
     TRY(dissection_factor(&self->dissection, size_setting, error));

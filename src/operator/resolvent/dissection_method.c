@@ -110,14 +110,11 @@ static struct linop_cost cost(const struct resolvent_request *request) {
                                    parts * sizeof(double) * (tally.kept + tally.maps) + 60 * order};
 }
 
-/* Fewer unknowns gain little from single precision. */
-#define LEAST_ROUGH_ORDER 8000
-
 static lbeig_status create(const struct resolvent_request *request, struct linop *op,
                            lbeig_error *error) {
-    const bool is_rough = request->may_be_rough && request->sector->order >= LEAST_ROUGH_ORDER;
-    const lbeig_status status =
-        is_rough ? rough_dissection_create(request, op, error) : LBEIG_NOT_CONVERGED;
+    const lbeig_status status = request->may_be_rough && !request->needs_double
+                                    ? rough_dissection_create(request, op, error)
+                                    : LBEIG_NOT_CONVERGED;
     return status == LBEIG_NOT_CONVERGED ? dissection_create(request, op, error) : status;
 }
 

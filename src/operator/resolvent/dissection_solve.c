@@ -3,6 +3,7 @@
 #include "operator/resolvent/block.h"
 #include "operator/resolvent/dissection.h"
 
+#include <float.h>
 #include <omp.h>
 #include <string.h>
 

@@ -3,12 +3,10 @@
 #define RESOLVENT_PRECISION_H
 
 #include <complex.h>
-#include <float.h>
 
 #ifdef ROUGH
 typedef float real;
 typedef float complex real_pair;
-#define REAL_EPSILON FLT_EPSILON
 #define REAL_ROUTINE(library, name) library##_s##name
 #define COMPLEX_ROUTINE(library, name) library##_c##name
 
@@ -31,7 +29,6 @@ typedef float complex real_pair;
 #else
 typedef double real;
 typedef double complex real_pair;
-#define REAL_EPSILON DBL_EPSILON
 #define REAL_ROUTINE(library, name) library##_d##name
 #define COMPLEX_ROUTINE(library, name) library##_z##name
 #endif

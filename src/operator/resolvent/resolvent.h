@@ -5,11 +5,15 @@
 #include "base/linop.h"
 #include "operator/sector.h"
 
+/* Fewer unknowns gain little from single precision. */
+#define LEAST_ROUGH_ORDER 8000
+
 struct resolvent_request {
     const struct sector *sector; /* borrowed by the resolvent */
     const double *wave;          /* a wave vector as for step_create(); or NULL */
     double complex shift;
-    bool may_be_rough; /* errors of single precision will do */
+    bool may_be_rough; /* errors of single precision will do, */
+    bool needs_double; /* but it is known to amplify those too much */
 };
 
 /* The operator has an adjoint. It is real if the shift is and there is no wave vector. */

@@ -62,7 +62,7 @@ static lbeig_status correct(const struct branch *self, double strength,
 
 static bool changes_sign(const struct branch *self, int sign) {
     const bool changes = self->newton->outcome.sign * sign < 0;
-    self->newton->tally->needs_exact_factors |= changes;
+    self->newton->tally->needs_double |= changes;
     return changes;
 }
 

@@ -133,7 +133,7 @@ static double shift_offset(const struct model *model) {
  * the solution is near. */
 static bool may_be_rough(const struct direct *self) {
     const struct newton *newton = self->newton;
-    return !newton->tally->needs_exact_factors && !newton->may_creep &&
+    return !newton->may_creep && self->order >= LEAST_ROUGH_ORDER &&
            (newton->request.tolerance > 0 || !self->is_close);
 }
 
@@ -143,9 +143,12 @@ static lbeig_status find_factors(struct direct *self, lbeig_error *error) {
     TRY(linearise(equations->model, &equations->flow, true, error));
     const struct resolvent_request request = {
         &equations->flow.sector,
-        .shift = equations_shift(equations) + shift_offset(equations->model), may_be_rough(self)};
+        .shift = equations_shift(equations) + shift_offset(equations->model), may_be_rough(self),
+        self->newton->tally->needs_double};
     self->newton->tally->factorisations++;
-    return resolvent_create(&request, &self->resolvent, error);
+    TRY(resolvent_create(&request, &self->resolvent, error));
+    self->newton->tally->needs_double |= request.may_be_rough && !self->resolvent.is_rough;
+    return LBEIG_OK;
 }
 
 static lbeig_status factorise(struct direct *self, lbeig_error *error) {

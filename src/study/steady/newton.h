@@ -19,7 +19,7 @@ struct newton_tally {
     /* GMRES has seen a real mode grow, so there is a bifurcation on the way; and it now takes the
      * care that this needs. */
     bool has_met_growth, is_wary;
-    bool needs_exact_factors; /* a sign has changed, so an eigenvalue is near 1 */
+    bool needs_double; /* rough ones have failed, or a sign has changed */
 };
 
 struct newton_request {
