@@ -245,9 +245,10 @@ static double find_ceiling(const struct fit *self) {
     while (growth < 1 && !is_excluded(self, growth)) {
         growth *= CEILING_STEP;
     }
-    for (double decay = least;
-         growth <= least && decay < -self->record->rate && is_excluded(self, -decay); decay *= 2) {
+    double decay = least;
+    while (growth <= least && decay < -self->record->rate && is_excluded(self, -decay)) {
         growth = -decay;
+        decay *= 2;
     }
     return growth < 1 ? exp(growth) : INFINITY;
 }

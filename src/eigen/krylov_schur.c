@@ -117,7 +117,7 @@ static void invert_round(const struct iteration *self, int first) {
                 sum -= c[first + k] * column_at(self, inverse, k)[i];
             }
             column_at(self, inverse, j)[i] = sum / creal(c[first + j]);
-            vector_set(self->small, self->op->is_complex, (size_t)(j * rows + i),
+            vector_set(self->small, self->op->is_complex, (size_t)j * (size_t)rows + (size_t)i,
                        column_at(self, inverse, j)[i]);
         }
     }
@@ -174,7 +174,7 @@ static double complex residual_at(const struct iteration *self, int row, int col
     double complex sum = 0;
     for (int k = 0; k < self->m; k++) {
         sum += column_at(self, self->h, k)[self->m + row] *
-               vector_get(self->schur.z, self->op->is_complex, (size_t)(column * self->m + k));
+               schur_entry(&self->schur, self->schur.z, k, column);
     }
     return sum;
 }
@@ -228,9 +228,9 @@ static lbeig_status restart(struct iteration *self, lbeig_error *error) {
     memset(self->h, 0, (size_t)(self->room * self->room) * sizeof *self->h);
     for (int j = 0; j < kept; j++) {
         for (int i = 0; i < kept + width; i++) {
-            column_at(self, self->h, j)[i] =
-                i < kept ? vector_get(self->schur.t, self->op->is_complex, (size_t)(j * m + i))
-                         : self->round[j * width + i - kept];
+            column_at(self, self->h, j)[i] = i < kept
+                                                 ? schur_entry(&self->schur, self->schur.t, i, j)
+                                                 : self->round[j * width + i - kept];
         }
     }
     const struct basis *bases[] = {&self->vectors, &self->sketches};

@@ -19,8 +19,7 @@ lbeig_status schur_init(struct schur *self, int most, bool is_complex, struct ar
 }
 
 static double complex entry(const struct schur *self, int row, int column) {
-    return vector_get(self->t, self->is_complex,
-                      (size_t)column * (size_t)self->order + (size_t)row);
+    return schur_entry(self, self->t, row, column);
 }
 
 int schur_block(const struct schur *self, int place) {

@@ -12,6 +12,12 @@ struct schur {
     double *work;
 };
 
+/* Of T or Z. */
+static inline double complex schur_entry(const struct schur *self, const double *matrix, int row,
+                                         int column) {
+    return vector_get(matrix, self->is_complex, (size_t)column * (size_t)self->order + (size_t)row);
+}
+
 /* Makes room for matrices up to an order. */
 lbeig_status schur_init(struct schur *self, int most, bool is_complex, struct arena *arena,
                         lbeig_error *error);

@@ -56,13 +56,15 @@ static void eliminate(struct echelon *self) {
 static lbeig_status find_echelon(struct echelon *self, const double *given, struct arena *arena,
                                  lbeig_error *error) {
     const int count = self->count, size = count * self->length;
-    self->direction = arena_allocate(arena, (size_t)(2 * size + count * count), sizeof *given);
+    self->direction =
+        arena_allocate(arena, 2 * (size_t)size + (size_t)count * (size_t)count, sizeof *given);
     TRY(arena_status(arena, error));
     double *paired = self->direction + size;
     self->mixture = paired + size;
-    for (int i = 0; i < size; i++) {
-        paired[i] = given[i];
+    if (!given) {
+        return LBEIG_OK;
     }
+    memcpy(paired, given, (size_t)size * sizeof *given);
     for (int i = 0; i < count; i++) {
         halve_pairs(self, paired + i * self->length, 1);
     }
@@ -142,7 +144,8 @@ lbeig_status tangent_init(struct tangent *self, const struct grid *grid, int sta
         model->base ? model->base->stages[stage] : (struct variation){0};
     const int rows = own->kernel.rows, columns = own->kernel.columns;
     const size_t entries = (size_t)variation.inputs * (size_t)variation.outputs;
-    *self = (struct tangent){grid, stage, .columns = {columns, variation.inputs, &model->lattice}};
+    *self = (struct tangent){grid, stage,
+                             .columns = {columns, variation.inputs, .lattice = &model->lattice}};
     self->rows = (struct echelon){rows, variation.outputs, .lattice = NULL};
     self->rows.lattice = is_last(self) ? &model->lattice : NULL;
     self->uniform = arena_allocate(arena, (size_t)rows * (size_t)columns, sizeof(double));

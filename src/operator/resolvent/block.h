@@ -172,8 +172,9 @@ SPECIALISED void columns_dot(size_t parts, size_t count, size_t length, const re
         for (size_t last = i; parts < PACK && last < length; last += parts) {
             number_add(parts, a + k * length + last, -1, x + last, sum);
         }
-        for (size_t part = 0; part < parts; part++) {
-            y[k * parts + part] += sum[part];
+        y[k * parts] += sum[0];
+        if (parts == 2) {
+            y[k * parts + 1] += sum[1];
         }
     }
 }

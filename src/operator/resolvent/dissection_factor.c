@@ -172,7 +172,7 @@ static void find_crossing(const struct dissection *self, const struct box *box, 
         divisor_divide(&divisor, returned, crossing[0]);
         crossing[1] = source;
     }
-    block_multiply(1, box_reflection(self, box, 1), crossing[0], half == 1, crossing[1]);
+    block_multiply(1, box_reflection(self, box, 1), crossing[0], (real)half, crossing[1]);
 }
 
 static size_t join_workspace_numbers(const struct box *box) {
@@ -209,7 +209,7 @@ static void join_panel(const struct factoring *work, const struct join *join, in
         const struct block out =
             k == half ? block_part(map, 0, first, coupling.rows, width)
                       : block_at(workspace.numbers, coupling.rows, width, self->parts);
-        block_multiply(1, coupling, crossing[1 - k], k == half, out);
+        block_multiply(1, coupling, crossing[1 - k], (real)(k == half), out);
         find_positions(self, outer_links(self, box, k, LEAVING), box->border[LEAVING], rows);
         block_scatter(out, rows, columns, join->whole);
     }

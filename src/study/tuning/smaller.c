@@ -44,7 +44,7 @@ lbeig_status smaller_find(struct smaller *self, const struct member *whole,
     lbeig_solver with_left = *solver;
     with_left.left_vectors = true;
     *self = (struct smaller){.share = pow(FIRST_NODES / (double)domain->nodes, 1. / fmax(axes, 1))};
-    for (; may_shrink && pow(self->share, axes) < LARGEST_SHARE; self->share *= 2) {
+    while (may_shrink && pow(self->share, axes) < LARGEST_SHARE) {
         lbeig_problem problem = whole->problem;
         shrink(&problem, self->share);
         lbeig_error cause;
@@ -57,6 +57,7 @@ lbeig_status smaller_find(struct smaller *self, const struct member *whole,
         lbeig_modes_destroy(self->modes);
         self->modes = NULL;
         TRY(ends_search(status) ? FAIL(error, status, "%s", cause.message) : LBEIG_OK);
+        self->share *= 2;
     }
     self->share = 1;
     return LBEIG_OK;
