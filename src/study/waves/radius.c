@@ -17,11 +17,14 @@
 /* Up to this order LAPACK finds the eigenvalues alone more quickly than ARPACK finds a few. */
 #define LARGEST_SMALL 80
 
-/* Of a march: the steps in which transients pass, about what ruling out growth by snapshots costs,
- * and what solving a class by ARPACK does. */
+/* Of a march: the steps in which transients pass, and about what solving a class by ARPACK costs.
+ */
 #define FIRST_STEPS 32
-#define SHORT_MARCH 1000
 #define LONGEST_MARCH 30000
+
+/* Where snapshots can rule out growth, it takes about the least that those do, or so many steps. */
+#define SNAPSHOT_SECONDS 2e-3
+#define SHORT_MARCH 150
 
 /* A radius that has been ruled out is undercut by at least this share. */
 #define RULED_OUT (10 * NEUTRAL_BAND)
@@ -180,8 +183,10 @@ static lbeig_status class_radius(const struct wave_step *step, struct class_sear
     TRY(outermost_init(&outermost, &class->routed, error));
     const double order = (double)class->step.order;
     const bool is_small = order <= LARGEST_SMALL && !step->is_numerical;
+    const double before_snapshots =
+        fmax(SNAPSHOT_SECONDS / linop_seconds(&class->step), SHORT_MARCH);
     const double steps = is_small            ? order * order / 2
-                         : outermost.is_open ? SHORT_MARCH
+                         : outermost.is_open ? before_snapshots
                                              : LONGEST_MARCH;
     bool has_faded = false;
     TRY(try_march(step, &class->step, steps, &has_faded, radius, error));

@@ -353,6 +353,13 @@ static void spread_score(struct grid_search *self, const struct wave_sample *sam
 /* Stages 1 and 2. */
 static lbeig_status search_grid(struct grid_search *self, lbeig_error *error) {
     TRY(list_grid(self, error));
+    /* Between walls the longest wave needs a solve anyway, and any growth there shortens all
+     * marches. */
+    if (!self->step->is_bulk) {
+        const struct wave_sample longest = self->samples[self->count - 1];
+        memmove(self->samples + 1, self->samples, (self->count - 1) * sizeof longest);
+        self->samples[0] = longest;
+    }
     TRY(for_each_sample(self, score, SCORED_BATCH, GRID_PROGRESS, error));
     for (size_t i = 0; i < self->count; i++) {
         spread_score(self, &self->samples[i]);
