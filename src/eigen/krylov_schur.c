@@ -181,7 +181,7 @@ static double complex residual_at(const struct iteration *self, int row, int col
 
 /* An eigenvector is a mixture of all Schur vectors up to its own, and so has all their residuals.
  * Those before `first` are taken to have converged. */
-static int count_converged(const struct iteration *self, int first) {
+static int count_converged(const struct iteration *self, int first, double tolerance) {
     double squares = 0;
     int count = first;
     for (int end = first; count < self->m; count = end) {
@@ -189,20 +189,23 @@ static int count_converged(const struct iteration *self, int first) {
         for (int i = count * self->width; i < end * self->width; i++) {
             squares += squared_modulus(residual_at(self, i % self->width, i / self->width));
         }
-        if (!(sqrt(squares) < self->request->tolerance * schur_modulus(&self->schur, count))) {
+        if (!(sqrt(squares) < tolerance * schur_modulus(&self->schur, count))) {
             break;
         }
     }
     return count;
 }
 
-/* Brings forward those further on that have converged too, and counts them all. */
-static int gather_converged(const struct iteration *self) {
-    int count = count_converged(self, 0);
+/* Brings forward those after the `count` wanted that have converged too, and counts them all. One
+ * of a small modulus is far from a shift, where the same tolerance is a larger residual of the
+ * step. So it must do as much better as it is smaller. */
+static int gather_converged(const struct iteration *self, int count) {
+    const double reference = schur_modulus(&self->schur, 0);
     for (int place = count, next = 0; place < self->m; place = next) {
         next = place + schur_block(&self->schur, place);
         schur_move(&self->schur, place, count);
-        count = count_converged(self, count);
+        const double share = schur_modulus(&self->schur, count) / reference;
+        count = count_converged(self, count, fmin(share, 1) * self->request->tolerance);
     }
     return count;
 }
@@ -268,11 +271,10 @@ static lbeig_status iterate(struct iteration *self, int *found, lbeig_error *err
         TRY(find_schur_form(self, error));
         const int leading = count_leading(self, request->wanted, request->also.least);
         const int wanted = count_leading(self, leading + request->also.has_next, 0);
-        *found = count_converged(self, 0);
+        *found = count_converged(self, 0, request->tolerance);
         if (*found >= wanted || (is_full && restarts++ == request->max_restarts)) {
-            *found = request->keeps_all ? gather_converged(self)
-                     : *found < wanted  ? *found
-                                        : wanted;
+            *found = *found < wanted ? *found : wanted;
+            *found = request->keeps_all ? gather_converged(self, *found) : *found;
             return LBEIG_OK;
         }
         TRY(is_full ? restart(self, error) : LBEIG_OK);

@@ -2,6 +2,7 @@
 
 #include "base/threads.h"
 
+#include <float.h>
 #include <math.h>
 
 /* A smaller operator has no room for the subspaces of the discs. */
@@ -48,9 +49,7 @@
 /* Taking a snapshot costs about so many steps. */
 #define SNAPSHOT_STEPS 20
 
-/* The search may cost as much as ARPACK would, up to so many short powers, or else so many discs.
- */
-#define PATIENCE_IN_POWERS 1000
+/* The search may cost as much as ARPACK would with a power, or so many discs. */
 #define BUDGET_IN_DISCS 30
 #define MOST_STEPS 1e8
 
@@ -335,6 +334,13 @@ static lbeig_status search_or_march(struct outermost *self, lbeig_error *error) 
                : march_on(self, error);
 }
 
+/* Modes at the radius have faded into the rounding of the neutral ones, and no march will show
+ * them. */
+static bool has_lost_sight(const struct outermost *self) {
+    const double faded = (self->record.rate - log(self->radius)) * self->record.first;
+    return self->candidate.kind == UNPLACED && self->radius > 0 && faded > -log(DBL_EPSILON);
+}
+
 static lbeig_status run(struct outermost *self, lbeig_error *error) {
     TRY(take_in_found(self, error));
     if (self->record.steps == 0) {
@@ -342,13 +348,12 @@ static lbeig_status run(struct outermost *self, lbeig_error *error) {
     } else if (self->radius > 0) {
         TRY(find_candidate(self, error));
     }
-    double most_seconds = BUDGET_IN_DISCS * self->usual_disc_seconds;
+    const double most_seconds =
+        fmax(power_seconds(self), BUDGET_IN_DISCS * self->usual_disc_seconds);
     while (self->candidate.kind != NO_CANDIDATE) {
-        most_seconds = fmax(most_seconds, fmin(power_seconds(self),
-                                               PATIENCE_IN_POWERS *
-                                                   route_power_seconds(self->routed, SHORT_POWER)));
-        TRY(self->march_seconds + self->disc_seconds > most_seconds ? give_up(error)
-                                                                    : search_or_march(self, error));
+        TRY(self->march_seconds + self->disc_seconds > most_seconds || has_lost_sight(self)
+                ? give_up(error)
+                : search_or_march(self, error));
         TRY(find_candidate(self, error));
     }
     self->routed->route = self->can_invert ? LBEIG_SHIFT_INVERT : LBEIG_ARNOLDI;
