@@ -81,6 +81,11 @@ static inline double random_uniform(uint64_t *state) {
     return (double)(*state >> 11) * 0x1p-52 - 1;
 }
 
+/* Each process of a team fills its part of a random vector from a seed of its own. */
+static inline uint64_t team_seed(const struct lbeig_team *team, uint64_t seed) {
+    return seed + ((uint64_t)team_rank(team) << 20);
+}
+
 static inline void random_fill(uint64_t *state, size_t count, double *values) {
     for (size_t i = 0; i < count; i++) {
         values[i] = random_uniform(state);

@@ -14,13 +14,14 @@ void help_version(FILE *stream);
 /* Continues a line that has reached column `indent`, and ends it. */
 void help_write_wrapped(const char *text, int indent, FILE *stream);
 
-/* The two functions of an lbeig_host, for standard error: a line after "lbeig: ", and the bar. */
+/* The functions of an lbeig_host, for standard error: a line after "lbeig: ", the bar, and what
+ * stands beside that. */
 void console_say(void *unused, const char *text);
 int console_show_progress(void *unused, double fraction);
+void console_show_status(void *unused, const char *text);
 
 /* Starts the bar, which ends at the fraction 1. It appears only on a terminal, and only once the
  * work has taken a while. */
-void console_show_status(void *unused, const char *text);
 void console_start_bar(const char *label);
 
 /* From now on Ctrl-C, SIGTERM and SIGHUP end the process and leave nothing behind. A `job` that has

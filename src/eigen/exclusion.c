@@ -61,7 +61,7 @@ static double complex *column_of(const struct fit *self, int index) {
 
 static lbeig_status add_found(const struct fit *self, const struct eigenpair *const found[],
                               lbeig_error *error) {
-    const int rows = self->record->rows;
+    const int rows = self->record->sketch.rows;
     for (int index = 0; index < self->known; found++) {
         const struct eigenpair *pair = *found;
         const double noise = fmax(NOISE_PER_RESIDUAL * pair->residual, SNAPSHOT_NOISE);
@@ -80,7 +80,7 @@ static lbeig_status add_found(const struct fit *self, const struct eigenpair *co
 }
 
 static void add_snapshots(const struct fit *self) {
-    const int rows = self->record->rows;
+    const int rows = self->record->sketch.rows;
     const double complex *snapshot = self->record->snapshots;
     for (int index = self->known; index < self->columns; index++, snapshot += rows) {
         double complex *column = column_of(self, index);
@@ -153,7 +153,7 @@ struct ritz_vector {
 /* Its coefficients are those of the predicting polynomial, with its own root divided out. */
 static struct ritz_vector ritz_vector(const struct fit *self, double complex root) {
     const struct record *record = self->record;
-    const int rows = record->rows, degree = record->count - 1;
+    const int rows = record->sketch.rows, degree = record->count - 1;
     double complex *coefficients = self->scratch;
     coefficients[degree - 1] = 1;
     for (int j = degree - 1; j > 0; j--) {
@@ -260,7 +260,7 @@ static lbeig_status fit_init(struct fit *self, const struct eigenpair *const fou
         self->known += 1 + has_conjugate(record, found[i]);
     }
     self->columns = self->known + record->count;
-    self->stride = record->rows + self->columns;
+    self->stride = record->sketch.rows + self->columns;
     const size_t columns = (size_t)self->columns, number = sizeof(double complex);
     self->factors = arena_allocate(&self->arena, columns * (size_t)self->stride, number);
     self->reflectors = arena_allocate(&self->arena, columns, number);

@@ -309,7 +309,7 @@ lbeig_status krylov_schur_solve(const struct linop *op, const struct arnoldi_req
                              .vectors = {op->order, op->is_complex, .team = op->team},
                              .width = request->width,
                              .room = request->subspace,
-                             .seed = 2 + (uint64_t)team_rank(op->team)};
+                             .seed = team_seed(op->team, 2)};
     self.vectors.vectors = basis;
     TRY(start(&self, error));
     *result = (struct arnoldi_result){.smallest = INFINITY};

@@ -103,7 +103,7 @@ static enum march_end judge(const struct marcher *self) {
 static lbeig_status run(struct marcher *self, const lbeig_solver *solver, lbeig_error *error) {
     const struct march_plan *plan = self->plan;
     struct march *march = self->march;
-    uint64_t seed = 5 + (uint64_t)team_rank(self->op->team);
+    uint64_t seed = team_seed(self->op->team, 5);
     random_fill(&seed, linop_length(self->op), self->state);
     double change = 0;
     TRY(take_state(self, self->state, &change, error));

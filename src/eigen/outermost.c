@@ -13,9 +13,6 @@
 #define SOLVES_PER_PAIR 3
 #define USUAL_CANDIDATES 4
 
-/* What ARPACK adds to a solve, for each number of a vector. */
-#define ARNOLDI_SECONDS 3e-8
-
 /* Lengths in the plane, in units of 1 / steps, which is what the march resolves. A candidate is
  * sought only once its error is below the first, or twice that on the real axis. A shift lies
  * inside it by the second, and is real if it lies within the third of the axis. */
@@ -80,7 +77,7 @@ static lbeig_status give_up(lbeig_error *error) {
 static struct linop_cost cost_at(const struct routed_search *routed, double complex shift) {
     struct linop_cost cost =
         routed->strategy.inverter.cost(routed->strategy.inverter.context, shift);
-    cost.apply_seconds += ARNOLDI_SECONDS * (double)linop_length(routed->search.op);
+    cost.apply_seconds += ITERATION_SECONDS * (double)linop_length(routed->search.op);
     return cost;
 }
 
@@ -132,6 +129,16 @@ bool outermost_shows_growth(const struct outermost *self) {
     return self->is_open && is_placed_within(self, PINPOINTED_ERROR) && seems_to_grow(self);
 }
 
+double outermost_seeming_growth(const struct outermost *self) {
+    const bool seems =
+        self->is_open && seems_to_grow(self) && is_placed_within(self, RESOLVED_ERROR);
+    return seems ? cabs(self->candidate.z) : 0;
+}
+
+bool outermost_hints_at_growth(const struct outermost *self) {
+    return outermost_is_scouting(self) && seems_to_grow(self);
+}
+
 bool outermost_is_scouting(const struct outermost *self) {
     return self->is_open && M_SQRT2 * self->march_seconds < usual_march_seconds(self);
 }
@@ -151,7 +158,7 @@ static double next_stretch(const struct outermost *self) {
 /* Growth parts a mode from the others exponentially, so a little more of the same march will do. */
 static bool may_slide(const struct outermost *self) {
     const struct record *record = &self->record;
-    const bool is_near = (seems_to_grow(self) && is_placed_within(self, RESOLVED_ERROR)) ||
+    const bool is_near = outermost_seeming_growth(self) > 0 ||
                          (self->radius - 1) * record->steps >= 2 * PLAIN_GROWTH;
     return is_near && record->steps < LONGEST_SLIDE * record->count * record->stride &&
            self->discs.found_count <= self->other_vectors;
@@ -410,7 +417,6 @@ lbeig_status outermost_find(struct outermost *self, const struct outermost_reque
     self->request = *request;
     TRY(self->is_open ? close_unless_ok(self, run(self, error)) : LBEIG_OK);
     *is_found = self->is_open;
-
     outermost_release(self);
     return LBEIG_OK;
 }

@@ -59,6 +59,12 @@ lbeig_status outermost_scout(struct outermost *self, lbeig_error *error);
 /* Whether that candidate plainly grows, and is well placed. */
 bool outermost_shows_growth(const struct outermost *self);
 
+/* Whether it is still scouting, and the candidate seems to grow, however badly it is placed. */
+bool outermost_hints_at_growth(const struct outermost *self);
+
+/* The modulus of a candidate that plainly grows and is roughly placed; or 0. */
+double outermost_seeming_growth(const struct outermost *self);
+
 /* Fills the search's spectrum, and sets *is_found. It does neither if it is closed or gives up. */
 lbeig_status outermost_find(struct outermost *self, const struct outermost_request *request,
                             bool *is_found, lbeig_error *error);

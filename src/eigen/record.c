@@ -22,7 +22,7 @@ lbeig_status record_init(struct record *record, const struct linop *op, lbeig_er
     *record = (struct record){op, .deflated = {op->order, op->is_complex, .team = op->team}};
     record->state = allocate(2 * length, sizeof *record->state);
     TRY_ALLOCATED(record->state, error);
-    uint64_t seed = 11 + ((uint64_t)team_rank(op->team) << 20);
+    uint64_t seed = team_seed(op->team, 11);
     random_fill(&seed, length, record->state);
     /* The uniform numbers have the variance 1/3, and a complex entry has two of them. */
     vector_scale(length, sqrt(op->is_complex ? 1.5 : 3), record->state);
@@ -62,10 +62,10 @@ lbeig_status record_deflate(struct record *record, const struct eigenpair *pair,
 
 lbeig_status record_sketch(const struct record *record, const struct eigenpair *pair,
                            double complex *sketch, lbeig_error *error) {
-    double *re = record->sums, *im = re + record->rows;
+    double *re = record->sums, *im = re + record->sketch.rows;
     TRY(sketch_vectors(&record->sketch, false, 1, pair->re, re, error));
     TRY(pair->im ? sketch_vectors(&record->sketch, false, 1, pair->im, im, error) : LBEIG_OK);
-    for (int i = 0; i < record->rows; i++) {
+    for (int i = 0; i < record->sketch.rows; i++) {
         sketch[i] = re[i] + I * (pair->im ? im[i] : 0);
     }
     return LBEIG_OK;
@@ -73,7 +73,7 @@ lbeig_status record_sketch(const struct record *record, const struct eigenpair *
 
 static lbeig_status take_snapshot(struct record *record, int index, lbeig_error *error) {
     const struct linop *op = record->op;
-    const size_t rows = (size_t)record->rows, first = (size_t)index * rows;
+    const size_t rows = (size_t)record->sketch.rows, first = (size_t)index * rows;
     double *image = record->state + linop_length(op);
     TRY(deflate(record, record->state, error));
     TRY(linop_apply(op, record->state, image, error));
@@ -82,7 +82,7 @@ static lbeig_status take_snapshot(struct record *record, int index, lbeig_error 
         record->snapshots[first + i] = vector_get(record->sums, op->is_complex, i);
         record->images[first + i] = vector_get(record->sums, op->is_complex, rows + i);
     }
-    record->survivors = pow(cblas_dznrm2(record->rows, record->snapshots + first, 1), 2);
+    record->survivors = pow(cblas_dznrm2(record->sketch.rows, record->snapshots + first, 1), 2);
     const double mean_square = record->survivors / (double)linop_whole_order(op);
     if (!(mean_square < GROWN_SQUARE && mean_square > VANISHED_SQUARE)) {
         return FAIL(error, LBEIG_NOT_CONVERGED, "a random state overflows or vanishes");
@@ -99,7 +99,8 @@ static lbeig_status take_snapshots(struct record *record, const lbeig_solver *so
         TRY(take_snapshot(record, i, error));
     }
     const int last = record->count - 1, middle = last / 2;
-    const double earlier = cblas_dznrm2(record->rows, record->snapshots + middle * record->rows, 1);
+    const double earlier =
+        cblas_dznrm2(record->sketch.rows, record->snapshots + middle * record->sketch.rows, 1);
     record->rate = log(sqrt(record->survivors) / earlier) / ((last - middle) * record->stride);
     return LBEIG_OK;
 }
@@ -111,10 +112,10 @@ lbeig_status record_take(struct record *record, const lbeig_solver *solver, int 
     record->count = count;
     sketch_release(&record->sketch);
     TRY(sketch_init(&record->sketch, record->op, ROWS_PER_VECTOR * (count + other_vectors), error));
-    record->rows = record->sketch.rows;
-    const size_t entries = (size_t)count * (size_t)record->rows;
+    const size_t entries = (size_t)count * (size_t)record->sketch.rows;
     free(record->snapshots);
-    record->snapshots = allocate(2 * (entries + (size_t)record->rows), sizeof *record->snapshots);
+    record->snapshots =
+        allocate(2 * (entries + (size_t)record->sketch.rows), sizeof *record->snapshots);
     TRY_ALLOCATED(record->snapshots, error);
     record->images = record->snapshots + entries;
     record->sums = (double *)(record->images + entries);
@@ -123,8 +124,8 @@ lbeig_status record_take(struct record *record, const lbeig_solver *solver, int 
 
 lbeig_status record_slide(struct record *record, const lbeig_solver *solver, int count,
                           lbeig_error *error) {
-    const size_t dropped = (size_t)count * (size_t)record->rows;
-    const size_t kept = (size_t)(record->count - count) * (size_t)record->rows;
+    const size_t dropped = (size_t)count * (size_t)record->sketch.rows;
+    const size_t kept = (size_t)(record->count - count) * (size_t)record->sketch.rows;
     memmove(record->snapshots, record->snapshots + dropped, kept * sizeof *record->snapshots);
     memmove(record->images, record->images + dropped, kept * sizeof *record->images);
     record->first += count * record->stride;

@@ -10,7 +10,6 @@
 
 struct record {
     const struct linop *op;
-
     double *state; /* [2][length] A^steps x, and scratch. The entries of x have variance 1 */
     int steps;
     struct basis deflated; /* orthonormal, and taken out of the state at each snapshot */
@@ -18,7 +17,7 @@ struct record {
     /* The latest stretch. Snapshot j is the state after first + j stride steps. */
     int first, stride, count;
     struct sketch sketch;
-    int rows;                  /* of that */
+
     double complex *snapshots; /* [count][rows] */
     double complex *images;    /* [count][rows] the same, one step later */
     double *sums;              /* [2][rows] scratch, for complex numbers */

@@ -27,9 +27,6 @@
  */
 #define PAIRS_PER_PASS 3
 
-/* What a solve takes for each number of a vector, roughly. */
-#define SOLVE_SECONDS 3e-8
-
 /* With a looser tolerance ARPACK would stop before a mode had emerged, and so prove nothing. */
 #define LOOSEST_TOLERANCE 1e-8
 
@@ -185,12 +182,11 @@ static struct arnoldi_request make_request(const struct search *search, int coun
                                     .keeps_all = search->brief_restarts > 0};
 }
 
-/* The first vector is the sum of the starts, and the others are random mixtures of them. Each
- * process of a team fills its part of a random vector from a seed of its own. */
+/* The first vector is the sum of the starts, and the others are random mixtures of them. */
 static void fill_start(const struct basis *locked, const struct basis *starts, int width) {
     const size_t length = basis_length(locked);
     const int mixed = starts ? starts->count : 0;
-    uint64_t seed = 1 + (uint64_t)locked->count + ((uint64_t)team_rank(locked->team) << 20);
+    uint64_t seed = team_seed(locked->team, 1 + (uint64_t)locked->count);
     for (int j = 0; j < width; j++) {
         double *start = basis_vector(locked, locked->count + j);
         if (j >= mixed) {
@@ -243,7 +239,7 @@ static lbeig_status run_arnoldi(struct search *search, const struct arnoldi_requ
                              .apply = apply_deflated,
                              .apply_block = apply_deflated_block,
                              .seconds = transform_inverts(&search->transform)
-                                            ? SOLVE_SECONDS * (double)basis_length(locked)
+                                            ? ITERATION_SECONDS * (double)basis_length(locked)
                                             : polynomial_degree(&search->transform.filter) *
                                                   linop_seconds(search->op),
                              .team = locked->team,

@@ -16,6 +16,9 @@
 /* Arnoldi vectors beyond twice those wanted. */
 #define USUAL_SPARE 8
 
+/* What an iteration adds to a solve, and the least that a solve takes, for each number. */
+#define ITERATION_SECONDS 3e-8
+
 /* Where the transform is a resolvent, or the search is brief. Otherwise it is always ARPACK. */
 enum iteration_kind {
     BY_BLOCKS,  /* the Krylov-Schur method, if the resolvent solves blocks; or else ARPACK */

@@ -56,7 +56,7 @@ VECTORISED static void sketch_one(const struct sketch *self, size_t parts, const
                                   double *sums) {
     const size_t rows = (size_t)self->rows / SPREAD, run = rows * parts, end = self->order * parts;
     const double *table = self->signs + (parts - 1) * table_length(self);
-    uint64_t seed = 13 + ((uint64_t)team_rank(self->team) << 20);
+    uint64_t seed = team_seed(self->team, 13);
     memset(sums, 0, SPREAD * run * sizeof *sums);
     for (size_t first = 0; first < end; first += run) {
         const size_t count = end - first < run ? end - first : run;

@@ -60,15 +60,6 @@ static struct march_plan plan_power(const struct linop *op, int count, double mo
                                .patient_above = amplification_with(op, neutral)};
 }
 
-lbeig_status power_is_short(const struct linop *op, const lbeig_solver *solver, int count,
-                            double most_steps, bool *is_short, lbeig_error *error) {
-    const struct march_plan plan = plan_power(op, count, most_steps);
-    struct march march;
-    TRY(march_run(op, solver, &plan, &march, error));
-    *is_short = march.end == MARCH_FADED || march.end == MARCH_GROWN;
-    return LBEIG_OK;
-}
-
 /* In two dimensions the survivors of diffusion fall as 1 / steps. */
 double power_expected(const struct linop *op, int count, double steps, double survivors) {
     return steps * survivors / survivors_wanted(op, count);

@@ -27,10 +27,6 @@ lbeig_status transform_power(struct transform *transform, const struct linop *op
                              const lbeig_solver *solver, int count, double most_steps,
                              lbeig_error *error);
 
-/* Whether that m is at most `most_steps`, and leaves no crowd of neutral modes. */
-lbeig_status power_is_short(const struct linop *op, const lbeig_solver *solver, int count,
-                            double most_steps, bool *is_short, lbeig_error *error);
-
 /* A guess at that m, from the modes that have survived so many steps. */
 double power_expected(const struct linop *op, int count, double steps, double survivors);
 

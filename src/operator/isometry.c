@@ -126,8 +126,9 @@ void model_find_symmetries(struct model *model) {
         const struct isometry mirror = isometry_mirror(a);
         model->is_reversible[a] =
             collision_find_images(&model->collision, &mirror, &model->images[a]);
-        /* A team holds a base as it divides the whole domain, and not as it would a half. */
-        model->mirror[a] = !domain->periodic[a] && !(model->team && model->base) &&
+        /* A team holds a base as it divides the whole domain, and not as it would a half.
+         * Without a base, waves serve a periodic axis. */
+        model->mirror[a] = (!domain->periodic[a] || model->base) && !(model->team && model->base) &&
                            domain->size[a] > 2 * model->lattice.reach && model->is_reversible[a] &&
                            is_symmetry(model, &mirror, &model->images[a]);
         for (int b = 0; b < a && !model->base; b++) {

@@ -12,6 +12,7 @@ library_sources += files(
   'resolvent/cosine.c',
   'resolvent/dissection_cut.c',
   'resolvent/dissection_method.c',
+  'resolvent/even.c',
   'resolvent/resolvent.c',
   'resolvent/standing.c',
   'schedule.c',

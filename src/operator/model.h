@@ -81,9 +81,9 @@ struct model {
     struct collision collision;
     struct domain domain;
     struct boundary boundary;
-    struct base *base;     /* owned: the flow that operators are the Jacobian at; or NULL */
-    bool mirror[3];        /* the step commutes with the reflection of this axis, which has walls */
-    bool is_reversible[3]; /* the uniform collision commutes with it, with walls or without */
+    struct base *base;       /* owned: the flow that operators are the Jacobian at; or NULL */
+    bool mirror[3];          /* the step commutes with the reflection of this axis */
+    bool is_reversible[3];   /* the uniform collision commutes with it, with walls or without */
     struct images images[3]; /* under it, if so */
     bool swap[3][3];         /* the step commutes with the exchange of these two axes */
     size_t wall_links, fallback_links;

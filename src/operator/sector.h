@@ -46,6 +46,11 @@ static inline size_t sector_node(const struct sector *sector, size_t cell) {
     return sector->node ? (size_t)sector->node[cell - sector->first] : cell - sector->first;
 }
 
+/* A periodic axis that is halved has a mirror at each end. */
+static inline bool sector_wraps(const struct sector *sector, int axis) {
+    return sector->model->domain.periodic[axis] && !sector->parity[axis];
+}
+
 /* The process whose run holds a cell. */
 int sector_owner(const struct sector *sector, size_t cell);
 

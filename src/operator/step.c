@@ -130,6 +130,13 @@ static void combine(const struct step *self, struct placed to, double keep, doub
     }
 }
 
+static inline void copy_strided(size_t count, const double *restrict from, size_t from_stride,
+                                double *restrict to, size_t to_stride) {
+    for (size_t n = 0; n < count; n++) {
+        to[n * to_stride] = from[n * from_stride];
+    }
+}
+
 /* Copies some cells of a vector into the slots of a state, or else out of them. */
 static void copy_cells(const struct step *self, struct span cells, struct placed state,
                        bool into_slots, double *vector) {
@@ -140,16 +147,15 @@ static void copy_cells(const struct step *self, struct span cells, struct placed
         streams[i] =
             state.slots + i % parts * self->copy_size + self->grid.start[state.phase][i / parts];
     }
-    for (size_t cell = cells.begin; cell < cells.end; cell++) {
-        if (!sector_is_fluid(sector, sector->first + cell)) {
-            continue;
+    for (size_t begin = cells.begin, end = begin; begin < cells.end; begin = ++end) {
+        while (end < cells.end && sector_is_fluid(sector, sector->first + end)) {
+            end++;
         }
-        double *unknowns = vector + sector_node(sector, sector->first + cell) * width;
-        for (size_t i = 0; into_slots && i < width; i++) {
-            streams[i][cell] = unknowns[i];
-        }
-        for (size_t i = 0; !into_slots && i < width; i++) {
-            unknowns[i] = streams[i][cell];
+        double *run =
+            end > begin ? vector + sector_node(sector, sector->first + begin) * width : NULL;
+        for (size_t i = 0; run && i < width; i++) {
+            into_slots ? copy_strided(end - begin, run + i, width, streams[i] + begin, 1)
+                       : copy_strided(end - begin, streams[i] + begin, 1, run + i, width);
         }
     }
 }

@@ -146,8 +146,8 @@ lbeig_status tangent_init(struct tangent *self, const struct grid *grid, int sta
     const size_t entries = (size_t)variation.inputs * (size_t)variation.outputs;
     *self = (struct tangent){grid, stage,
                              .columns = {columns, variation.inputs, .lattice = &model->lattice}};
-    self->rows = (struct echelon){rows, variation.outputs, .lattice = NULL};
-    self->rows.lattice = is_last(self) ? &model->lattice : NULL;
+    self->rows = (struct echelon){rows, variation.outputs,
+                                  .lattice = is_last(self) ? &model->lattice : NULL};
     self->uniform = arena_allocate(arena, (size_t)rows * (size_t)columns, sizeof(double));
     self->largest = arena_allocate(arena, entries, sizeof(double));
     self->core = arena_allocate_aligned(arena, (entries + 1) * grid->stride, sizeof(double));

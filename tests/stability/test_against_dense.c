@@ -1,6 +1,7 @@
 /* Everything that stokes, modes and stability report on small random problems, held against the
  * dense spectrum. LBEIG_TRIALS and LBEIG_SEED in the environment draw more, or others. */
 #include "core/random_problems.h"
+#include "support/flows.h"
 #include "support/referee.h"
 
 #include <lbeig/stability.h>
@@ -189,9 +190,42 @@ TEST(reports_agree_with_the_dense_spectrum) {
     }
 }
 
+static double one_hole(void *context, const double p[3]) {
+    (void)context;
+    return 0.3 - hypot(p[0] + 0.2, p[1]);
+}
+
+TEST(a_flow_is_halved_along_a_periodic_axis) {
+    for (int height = 6; height <= 7; height++) {
+        lbeig_problem problem = with_bgk(problem_of(LBEIG_SHAPE, 8, 0.5, "bfl1"), 0.6);
+        problem.domain.size[0] = 9;
+        problem.domain.size[1] = height;
+        problem.domain.periodic[1] = true;
+        problem.domain.level = one_hole;
+        problem = with_openings(problem, 0.05, "bb", "anti-bounce-back");
+        problem.side_flow[LBEIG_SIDE_LEFT].is_parabolic = false;
+        static struct referee referee, left_over;
+        referee_consult(&referee, &problem);
+        lbeig_modes *modes = NULL;
+        lbeig_error error;
+        assert_ok(lbeig_spectrum(&problem, NULL, &(lbeig_selection){.count = 12}, &modes, &error),
+                  error);
+        assert_int_not_equal(lbeig_modes_get(modes, 0)->symmetry[1], '.');
+        left_over = referee;
+        strike_out(&left_over, modes, false);
+        for (size_t i = 0; i < left_over.count; i++) {
+            assert_true(cabs(left_over.z[i]) <
+                        cabs(eigenvalue_of(lbeig_modes_get(modes, 11))) + 1e-9);
+        }
+        lbeig_modes_destroy(modes);
+        referee_release(&referee);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(reports_agree_with_the_dense_spectrum),
+        cmocka_unit_test(a_flow_is_halved_along_a_periodic_axis),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -45,7 +45,7 @@ static void measure_band(struct band *band, const struct resolvent_request *requ
     const int last = sector->size[2] > 1 ? 2 : sector->size[1] > 1;
     const size_t layer = sector->cells / (size_t)sector->size[last];
     const bool is_half = layer == 1 && sector->cells < model->domain.cells && !sector->node;
-    band->is_folded = model->domain.periodic[last] && sector->size[last] > 1;
+    band->is_folded = sector_wraps(sector, last) && sector->size[last] > 1;
     const double nodes = (1 + band->is_folded) * (double)layer;
     const double widest = (double)sector->order;
     const int q = model->lattice.q, reach = model_reach(model);

@@ -139,7 +139,7 @@ static lbeig_status try_out(struct refined *self, lbeig_error *error) {
     const size_t number = (size_t)dissection->parts * LINOP_BLOCK * sizeof(real);
     const size_t scratch = (size_t)dissection->threads * SOLVE_VECTORS * (size_t)dissection->widest;
     dissection->links = arena_allocate(dissection->arena, (size_t)dissection->link_count, number);
-    dissection->unknowns = arena_allocate(dissection->arena, dissection->order, number);
+
     dissection->scratch = arena_allocate(dissection->arena, scratch, number);
     TRY(arena_status(dissection->arena, error));
     const size_t length = length_of(dissection);

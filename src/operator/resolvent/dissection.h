@@ -60,9 +60,9 @@ struct box {
     size_t start[3];        /* by passage: its place in `factors` */
 };
 
-/* The q entries of a row of G at one node. */
+/* The q entries of a row of G at one node, which has this place in `nodes`. */
 struct piece {
-    int link, node;
+    int link, place;
 };
 
 struct dissection {
@@ -77,9 +77,9 @@ struct dissection {
     int *nodes; /* the sector's, tile by tile */
 
     int link_count, piece_count;
-    int *rows;    /* [link_count] E: the row that each link adds to */
+    int *rows;    /* [link_count] E: the row that each link adds to, as q place + j */
     int *borders; /* for each box and passage, its links in increasing order */
-    int widest;   /* no box has more links of one passage, or of its own */
+    int widest;   /* no box has more links of one passage or of its own, nor a tile more unknowns */
     struct piece *pieces;
     real *weights; /* [piece_count][q] numbers: conj(G) */
 
@@ -88,9 +88,9 @@ struct dissection {
     lapack_int *pivots; /* [link_count] */
 
     /* These have room for LINOP_BLOCK numbers in each entry. */
-    real *links;    /* [link_count] r, and later s */
-    real *unknowns; /* [order] y */
-    real *scratch;  /* [threads][SOLVE_VECTORS][widest] */
+    real *links; /* [link_count] r, and later s */
+
+    real *scratch; /* [threads][SOLVE_VECTORS][widest] */
 };
 
 #define SOLVE_VECTORS 3
@@ -138,6 +138,11 @@ static inline bool box_is_shared(const struct dissection *self, const struct box
     const int tasks = 4 * self->threads;
     const int nodes = self->boxes[0].nodes.count;
     return self->threads > 1 && !box_is_tile(box) && box->nodes.count > nodes / tasks;
+}
+
+/* The unknown of a tile that a link adds to. */
+static inline int tile_row(const struct dissection *self, const struct box *tile, int link) {
+    return self->rows[link] - tile->nodes.first * self->q;
 }
 
 /* Number i of an array of numbers. */

@@ -46,7 +46,7 @@ static bool find_corner(const struct sector *sector, const struct tile *tile, in
 static bool touches_next_tile(const struct sector *sector, const int x[3], int axis) {
     int next[3] = {x[0], x[1], x[2]};
     if (++next[axis] == sector->size[axis]) {
-        if (!sector->model->domain.periodic[axis]) {
+        if (!sector_wraps(sector, axis)) {
             return false;
         }
         next[axis] = 0;

@@ -69,12 +69,6 @@ static int position_in(const int *list, int value) {
     return i;
 }
 
-/* The unknown of a tile that a link adds to. */
-static int local_row(const struct dissection *self, const struct box *tile, int link) {
-    const int row = self->rows[link];
-    return position_in(self->nodes + tile->nodes.first, row / self->q) * self->q + row % self->q;
-}
-
 /* The rows of G that read a tile: for its own links, and then for those that leave. */
 static void spread_pieces(const struct dissection *self, const struct box *tile, struct block g) {
     const int *leaving = self->borders + tile->border[LEAVING].first;
@@ -85,7 +79,7 @@ static void spread_pieces(const struct dissection *self, const struct box *tile,
             const struct piece piece = self->pieces[i];
             const int row = leaves ? tile->own[0].count + position_in(leaving, piece.link)
                                    : piece.link - tile->own[0].first;
-            const int column = position_in(self->nodes + tile->nodes.first, piece.node) * self->q;
+            const int column = (piece.place - tile->nodes.first) * self->q;
             real *weights = number_at(self, self->weights, (size_t)i * (size_t)self->q);
             block_copy_adjoint(block_at(weights, self->q, 1, self->parts),
                                block_part(g, row, column, 1, self->q));
@@ -101,7 +95,7 @@ static struct block link_matrix(const struct dissection *self, const struct box 
     for (int j = 0; j < ge.columns; j++) {
         const int link =
             j < own.count ? own.first + j : self->borders[entering.first + j - own.count];
-        block_copy(block_part(g, 0, local_row(self, tile, link), g.rows, 1),
+        block_copy(block_part(g, 0, tile_row(self, tile, link), g.rows, 1),
                    block_part(ge, 0, j, g.rows, 1));
     }
     return ge;
@@ -356,7 +350,7 @@ static lbeig_status make_room(struct factoring *work, struct arena *arena, const
     place_factors(self, totals);
     const size_t numbers = totals[0] + totals[1] + totals[2] + measure_workspace(work) +
                            (size_t)self->piece_count * (size_t)self->q;
-    TRY(memory_check((real)(numbers * number), size_setting, "the direct solver", error));
+    TRY(memory_check((double)(numbers * number), size_setting, "the direct solver", error));
     for (int i = 0; i < 3; i++) {
         self->factors[i] = arena_allocate(self->arena, totals[i], number);
     }

@@ -3,6 +3,7 @@
 #include "operator/resolvent/dissection.h"
 
 #include <limits.h>
+#include <math.h>
 #include <string.h>
 
 struct link {
@@ -159,7 +160,7 @@ static lbeig_status read_rows(struct linker *linker, lbeig_error *error) {
                 find_row(linker->sector, place, j, &row);
             }
             TRY_ALLOCATED(make_room(linker, most), error);
-            add_row(linker, self->nodes[i] * self->q + j, place, &row);
+            add_row(linker, (int)i * self->q + j, place, &row);
         }
     }
     return LBEIG_OK;
@@ -257,9 +258,9 @@ static lbeig_status list_borders(const struct linker *linker, lbeig_error *error
     size_t total = 0;
     for (struct box *box = self->boxes; box < self->boxes + self->box_count; box++) {
         for (int i = 0; i < 2; i++) {
-            const int border = box->border[i].count, own = box->own[i].count;
-            const int wider = border > own ? border : own;
-            self->widest = wider > self->widest ? wider : self->widest;
+            const int border = box->border[i].count;
+            const int unknowns = box_is_tile(box) ? box->nodes.count * self->q : 0;
+            self->widest = (int)fmax(fmax(self->widest, border), fmax(unknowns, box->own[i].count));
             open_range(&box->border[i], &total);
         }
     }
@@ -300,16 +301,14 @@ static void add_piece(const struct linker *linker, const struct link_term *term)
     if (pieces->count++ == 0) {
         pieces->first = self->piece_count;
     }
-    self->pieces[self->piece_count++] =
-        (struct piece){linker->number_of[term->link], self->nodes[term->place]};
+    self->pieces[self->piece_count++] = (struct piece){linker->number_of[term->link], term->place};
 }
 
-/* Adds the derivative of a term to the last piece. */
-static void add_weights(const struct linker *linker, const struct link_term *term) {
+/* Adds the derivative of a term to its piece. */
+static void add_weights(const struct linker *linker, const struct link_term *term, int piece) {
     const struct dissection *self = linker->self;
     const struct place *place = &linker->places[term->place];
-    real *weights =
-        number_at(self, self->weights, (size_t)(self->piece_count - 1) * (size_t)self->q);
+    real *weights = number_at(self, self->weights, (size_t)piece * (size_t)self->q);
     double room[2 * MAX_Q];
     const double *slopes = &(double){1};
     int count = 1;
@@ -339,13 +338,20 @@ static lbeig_status make_pieces(const struct linker *linker, lbeig_error *error)
     self->pieces = arena_allocate(self->arena, count, sizeof *self->pieces);
     self->weights =
         arena_allocate(self->arena, count * (size_t)(self->q * self->parts), sizeof *self->weights);
+    SCOPED(free_at) size_t *first_term = allocate(count + 1, sizeof *first_term);
     TRY(arena_status(self->arena, error));
+    TRY_ALLOCATED(first_term, error);
     for (size_t i = 0; i < linker->term_count; i++) {
-        const struct link_term *term = &linker->terms[linker->sorted[i]];
         if (starts_piece(linker, i)) {
-            add_piece(linker, term);
+            add_piece(linker, &linker->terms[linker->sorted[i]]);
         }
-        add_weights(linker, term);
+        first_term[self->piece_count] = i + 1;
+    }
+#pragma omp parallel for num_threads(self->threads)
+    for (int piece = 0; piece < self->piece_count; piece++) {
+        for (size_t i = first_term[piece]; i < first_term[piece + 1]; i++) {
+            add_weights(linker, &linker->terms[linker->sorted[i]], piece);
+        }
     }
     return LBEIG_OK;
 }

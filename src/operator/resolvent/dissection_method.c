@@ -48,7 +48,7 @@ static double border_links(const struct sector *sector, const double pieces[3]) 
     const double side = pow(cells, 1.0 / sector->model->lattice.dimension);
     double links = 0, uncounted = 1;
     for (int axis = 0; axis < 3; axis++) {
-        const bool wraps = sector->model->domain.periodic[axis] && pieces[axis] > 1;
+        const bool wraps = sector_wraps(sector, axis) && pieces[axis] > 1;
         const double faces = wraps ? 2 : 2 * (1 - 1 / pieces[axis]);
         const double layers = faces * pieces[axis] / sector->size[axis];
         links += uncounted * links_per_area(sector, axis, side) * layers * cells;
@@ -103,11 +103,11 @@ static struct linop_cost cost(const struct resolvent_request *request) {
     tally_tiles(sector, pieces, &tally);
     const double parts = resolvent_is_complex(request) ? 2 : 1;
     const double order = (double)sector->order;
-    return (struct linop_cost){.setup_seconds = 3e-11 * parts * parts * tally.flops +
-                                                parts * 6e-9 * tally.kept + 5e-7 * order,
-                               .apply_seconds = parts * 6e-10 * tally.kept + 2e-8 * order,
-                               .bytes =
-                                   parts * sizeof(double) * (tally.kept + tally.maps) + 60 * order};
+    return (struct linop_cost){
+        .setup_seconds =
+            3e-11 * parts * parts * tally.flops + parts * 6e-9 * tally.kept + 5e-7 * order,
+        .apply_seconds = parts * 6e-10 * tally.kept + 2e-8 * order,
+        .bytes = parts * sizeof(double) * (tally.kept + tally.maps) + (28 + 32 * parts) * order};
 }
 
 static lbeig_status create(const struct resolvent_request *request, struct linop *op,

@@ -18,7 +18,6 @@ struct solve {
     size_t size; /* the reals in an entry */
     const double *b;
     double *result;
-    real *y;
 };
 
 static real *entry_at(const struct solve *solve, real *entries, int i) {
@@ -40,14 +39,25 @@ static void clear(const struct solve *solve, int count, real *entries) {
     memset(entries, 0, (size_t)count * solve->size * sizeof *entries);
 }
 
-/* ---- Tiles ---- */
+/* ---- Tiles. Their part of y is held in the scratch, for as long as they are worked on. ---- */
 
-SPECIALISED void apply_pieces_of(int parts, size_t q, const struct solve *solve,
+/* The vectors are in another order than the tiles, so their nodes are fetched so many ahead. */
+#define NODES_AHEAD 12
+
+struct tile_solve {
+    const struct solve *solve;
+    const struct box *tile;
+    real *y, *scratch;
+};
+
+SPECIALISED void apply_pieces_of(int parts, size_t q, const struct tile_solve *work,
                                  struct range pieces, int first_link, real *s) {
+    const struct solve *solve = work->solve;
     const struct dissection *self = solve->self;
     for (int i = pieces.first; i < pieces.first + pieces.count; i++) {
-        real *link = entry_at(solve, s, self->pieces[i].link - first_link);
-        real *node = entry_at(solve, solve->y, self->pieces[i].node * (int)q);
+        const struct piece piece = self->pieces[i];
+        real *link = entry_at(solve, s, piece.link - first_link);
+        real *node = entry_at(solve, work->y, (piece.place - work->tile->nodes.first) * (int)q);
         columns_apply(parts, 1, q, !solve->is_adjoint, solve->width,
                       self->weights + (size_t)i * q * (size_t)parts,
                       solve->is_adjoint ? link : node, solve->is_adjoint ? node : link);
@@ -56,25 +66,31 @@ SPECIALISED void apply_pieces_of(int parts, size_t q, const struct solve *solve,
 
 /* s <- s + G y for some pieces, or y <- y + G^H s. The first entry of s is that of `first_link`.
  * The loops are unrolled for the commonest case. */
-VECTORISED static void apply_pieces(const struct solve *solve, struct range pieces, int first_link,
-                                    real *s) {
-    const size_t q = (size_t)solve->self->q;
-    if (solve->self->parts == 2) {
-        apply_pieces_of(2, q, solve, pieces, first_link, s);
+VECTORISED static void apply_pieces(const struct tile_solve *work, struct range pieces,
+                                    int first_link, real *s) {
+    const size_t q = (size_t)work->solve->self->q;
+    if (work->solve->self->parts == 2) {
+        apply_pieces_of(2, q, work, pieces, first_link, s);
     } else if (q == 9) {
-        apply_pieces_of(1, 9, solve, pieces, first_link, s);
+        apply_pieces_of(1, 9, work, pieces, first_link, s);
     } else {
-        apply_pieces_of(1, q, solve, pieces, first_link, s);
+        apply_pieces_of(1, q, work, pieces, first_link, s);
     }
 }
 
 /* Takes a node's part of y from b, or gives it to the result. */
-SPECIALISED void copy_node(const struct solve *solve, size_t parts, size_t width, size_t first,
-                           bool loads) {
-    const size_t q = (size_t)solve->self->q;
+SPECIALISED void copy_node(const struct solve *solve, size_t parts, size_t width, int place,
+                           bool loads, real *node) {
+    const struct dissection *self = solve->self;
+    const size_t q = (size_t)self->q;
+    const int later = place + NODES_AHEAD < self->boxes->nodes.count ? place + NODES_AHEAD : place;
     for (size_t k = 0; k < width; k++) {
-        const size_t at = k * solve->self->order + first;
-        real *y = solve->y + (first * width + k) * parts;
+        const size_t at = k * self->order + (size_t)self->nodes[place] * q;
+        const double *ahead = (loads ? solve->b : solve->result) +
+                              (k * self->order + (size_t)self->nodes[later] * q) * parts;
+        __builtin_prefetch(ahead);
+        __builtin_prefetch(ahead + q * parts - 1);
+        real *y = node + k * parts;
         for (size_t j = 0; loads && j < q; j++, y += width * parts) {
             const double complex value =
                 finite_product(solve->scale, vector_get(solve->b, parts == 2, at + j));
@@ -88,56 +104,67 @@ SPECIALISED void copy_node(const struct solve *solve, size_t parts, size_t width
     }
 }
 
-VECTORISED static void copy_tile(const struct solve *solve, const struct box *tile, bool loads) {
-    const struct dissection *self = solve->self;
+VECTORISED static void copy_tile(const struct tile_solve *work, bool loads) {
+    const struct solve copy = *work->solve, *solve = &copy; /* which no store can then change */
     const size_t width = (size_t)solve->width;
-    for (int i = 0; i < tile->nodes.count; i++) {
-        const size_t first = (size_t)self->nodes[tile->nodes.first + i] * (size_t)self->q;
-        if (self->parts == 2) {
-            copy_node(solve, 2, width, first, loads);
+    for (int i = 0; i < work->tile->nodes.count; i++) {
+        const int place = work->tile->nodes.first + i;
+        real *node = entry_at(solve, work->y, i * solve->self->q);
+        if (solve->self->parts == 2) {
+            copy_node(solve, 2, width, place, loads, node);
         } else {
-            width == 1 ? copy_node(solve, 1, 1, first, loads)
-                       : copy_node(solve, 1, width, first, loads);
+            width == 1 ? copy_node(solve, 1, 1, place, loads, node)
+                       : copy_node(solve, 1, LINOP_BLOCK, place, loads, node);
         }
     }
 }
 
+static struct tile_solve load_tile(const struct solve *solve, const struct box *tile,
+                                   real *scratch) {
+    const struct tile_solve work = {solve, tile, scratch,
+                                    entry_at(solve, scratch, solve->self->widest)};
+    copy_tile(&work, true);
+    return work;
+}
+
 /* Adds the tile's own links to y: y <- y + E (I - G E)^-1 G y, or the adjoint of that. */
-static void settle_tile(const struct solve *solve, const struct box *tile, real *scratch) {
-    const struct dissection *self = solve->self;
-    const struct divisor divisor = box_divisor(self, tile);
+static void settle_tile(const struct tile_solve *work) {
+    const struct solve *solve = work->solve;
+    const struct box *tile = work->tile;
+    const struct divisor divisor = box_divisor(solve->self, tile);
     const struct range own = tile->own[0];
-    const int *rows = self->rows + own.first;
-    real *read = scratch, *settled = entry_at(solve, scratch, own.count);
+    real *read = work->scratch, *settled = entry_at(solve, read, own.count);
     clear(solve, own.count, read);
     if (solve->is_adjoint) {
         for (int i = 0; i < own.count; i++) {
-            add_entry(solve, solve->y, rows[i], read, i);
+            add_entry(solve, work->y, tile_row(solve->self, tile, own.first + i), read, i);
         }
         divisor_apply(&divisor, true, solve->width, read, settled);
-        apply_pieces(solve, tile->pieces[0], own.first, settled);
+        apply_pieces(work, tile->pieces[0], own.first, settled);
     } else {
-        apply_pieces(solve, tile->pieces[0], own.first, read);
+        apply_pieces(work, tile->pieces[0], own.first, read);
         divisor_apply(&divisor, false, solve->width, read, settled);
         for (int i = 0; i < own.count; i++) {
-            add_entry(solve, settled, i, solve->y, rows[i]);
+            add_entry(solve, settled, i, work->y, tile_row(solve->self, tile, own.first + i));
         }
     }
 }
 
 /* Between y and the links of one passage: by G for those that leave, by E for those that enter. */
-static void pass_border(const struct solve *solve, const struct box *tile, enum passage passage) {
+static void pass_border(const struct tile_solve *work, enum passage passage) {
+    const struct solve *solve = work->solve;
     const struct dissection *self = solve->self;
+    const struct range entering = work->tile->border[ENTERING];
     if (passage == LEAVING) {
-        apply_pieces(solve, tile->pieces[1], 0, self->links);
+        apply_pieces(work, work->tile->pieces[1], 0, self->links);
         return;
     }
-    const int *links = self->borders + tile->border[ENTERING].first;
-    for (int i = 0; i < tile->border[ENTERING].count; i++) {
+    for (int i = entering.first; i < entering.first + entering.count; i++) {
+        const int link = self->borders[i], row = tile_row(self, work->tile, link);
         if (solve->is_adjoint) {
-            add_entry(solve, solve->y, self->rows[links[i]], self->links, links[i]);
+            add_entry(solve, work->y, row, self->links, link);
         } else {
-            add_entry(solve, self->links, links[i], solve->y, self->rows[links[i]]);
+            add_entry(solve, self->links, link, work->y, row);
         }
     }
 }
@@ -204,9 +231,9 @@ static void rise_through(const struct solve *solve, const struct box *box, real 
         return;
     }
     if (box_is_tile(box)) {
-        copy_tile(solve, box, true);
-        settle_tile(solve, box, scratch);
-        pass_border(solve, box, solve->outward);
+        const struct tile_solve work = load_tile(solve, box, scratch);
+        settle_tile(&work);
+        pass_border(&work, solve->outward);
     } else {
         send_out(solve, box, scratch);
     }
@@ -214,10 +241,10 @@ static void rise_through(const struct solve *solve, const struct box *box, real 
 
 static void descend_through(const struct solve *solve, const struct box *box, real *scratch) {
     if (box_is_tile(box)) {
-        copy_tile(solve, box, true);
-        pass_border(solve, box, solve->inward);
-        settle_tile(solve, box, scratch);
-        copy_tile(solve, box, false);
+        const struct tile_solve work = load_tile(solve, box, scratch);
+        pass_border(&work, solve->inward);
+        settle_tile(&work);
+        copy_tile(&work, false);
     } else {
         take_in(solve, box, scratch);
     }
@@ -280,8 +307,7 @@ void dissection_solve(const struct dissection *self, bool is_adjoint, int width,
                           unit,
                           width,
                           size,
-                          b,
-                          .y = self->unknowns};
+                          .b = b};
     solve.result = y;
     clear(&solve, self->link_count, self->links);
 #pragma omp parallel num_threads(self->threads)
@@ -310,8 +336,9 @@ static inline void subtract_image(const struct dissection *self, bool is_complex
     }
     for (int i = 0; i < self->piece_count; i++) {
         const real *weights = number_at(self, self->weights, (size_t)i * q);
-        const size_t row = (size_t)self->rows[self->pieces[i].link];
-        const size_t node = (size_t)self->pieces[i].node * q;
+        const int placed = self->rows[self->pieces[i].link];
+        const size_t row = (size_t)self->nodes[placed / self->q] * q + (size_t)(placed % self->q);
+        const size_t node = (size_t)self->nodes[self->pieces[i].place] * q;
         const double complex source = finite_product(shift, vector_get(y, is_complex, row));
         double complex sum = 0;
         for (size_t k = 0; k < q; k++) {

@@ -36,6 +36,11 @@ const struct resolvent_method *resolvent_method_for(const struct resolvent_reque
 lbeig_status resolvent_create(const struct resolvent_request *request, struct linop *op,
                               lbeig_error *error);
 
+/* For the whole domain and a real shift, but only for states that are even where `parity` is 1. Its
+ * sign is that of those states, and it has no adjoint. */
+lbeig_status resolvent_create_even(const struct resolvent_request *request, const int parity[3],
+                                   struct linop *op, lbeig_error *error);
+
 static inline bool resolvent_is_complex(const struct resolvent_request *request) {
     return request->wave || cimag(request->shift) != 0;
 }

@@ -97,21 +97,32 @@ static lbeig_status open_classes(struct survey *self, const double wave[3], lbei
     return LBEIG_OK;
 }
 
-/* Ends early if a class shows growth, which is then *first. */
+static bool any_class(const struct survey *self, bool (*test)(const struct outermost *)) {
+    bool any = false;
+    for (int i = 0; i < self->count; i++) {
+        any |= test(&self->parts[i].outermost);
+    }
+    return any;
+}
+
+/* Classes that hint at growth go ahead of the others. It ends early if one shows growth, and *first
+ * is then the one that seems to grow fastest. */
 static lbeig_status scout_classes(struct survey *self, int *first, lbeig_error *error) {
-    for (bool goes_on = true; goes_on;) {
-        double fastest = 0;
-        goes_on = false;
+    bool shows_growth = false;
+    while (!shows_growth && any_class(self, outermost_is_scouting)) {
+        bool (*is_due)(const struct outermost *) = any_class(self, outermost_hints_at_growth)
+                                                       ? outermost_hints_at_growth
+                                                       : outermost_is_scouting;
         for (int i = 0; i < self->count; i++) {
             struct outermost *outermost = &self->parts[i].outermost;
-            TRY(outermost_is_scouting(outermost) ? outermost_scout(outermost, error) : LBEIG_OK);
-            goes_on |= outermost_is_scouting(outermost);
-            if (outermost_shows_growth(outermost) && cabs(outermost->candidate.z) > fastest) {
-                fastest = cabs(outermost->candidate.z);
-                *first = i;
-            }
+            TRY(is_due(outermost) ? outermost_scout(outermost, error) : LBEIG_OK);
         }
-        goes_on &= fastest == 0;
+        shows_growth = any_class(self, outermost_shows_growth);
+    }
+    for (int i = 0; shows_growth && i < self->count; i++) {
+        const bool is_faster = outermost_seeming_growth(&self->parts[i].outermost) >
+                               outermost_seeming_growth(&self->parts[*first].outermost);
+        *first = is_faster ? i : *first;
     }
     return LBEIG_OK;
 }

@@ -50,7 +50,7 @@ struct direct {
     struct linop resolvent;
     bool is_near;      /* the factors are as good as those at the solution */
     bool is_inherited; /* they are those of the solve before, so their sign is not this one's */
-    bool is_close;     /* a correction has been small beside the flow */
+    bool needs_exact;  /* rough ones have not reached the solution from near it */
     int factorisations, made; /* the corrections that have been made with the last factors */
     double last, before;      /* the sizes of the last two */
     bool was_at_rounding;     /* the defect that the last one corrected */
@@ -129,12 +129,45 @@ static double shift_offset(const struct model *model) {
                 4 * DBL_EPSILON);
 }
 
-/* Only exact factors can end the method, since only they show a neutral mode. They are taken once
- * the solution is near. */
+/* A neutral mode amplifies the rounding of the defect with any factors, but only exact ones tell by
+ * how much. They are taken once rough ones have failed near the solution. */
 static bool may_be_rough(const struct direct *self) {
     const struct newton *newton = self->newton;
     return !newton->may_creep && self->order >= LEAST_ROUGH_ORDER &&
-           (newton->request.tolerance > 0 || !self->is_close);
+           (newton->request.tolerance > 0 || !self->needs_exact);
+}
+
+/* But for the rounding of a flow of this size. */
+static bool is_even(const struct direct *self, const double *state, int axis, double size) {
+    const struct sector *whole = &self->equations->flow.sector;
+    const struct lattice *lattice = &whole->model->lattice;
+    bool is = true;
+    for (struct walk at = sector_walk(whole); is && at.is_valid; sector_advance(whole, &at)) {
+        int x[3] = {at.x[0], at.x[1], at.x[2]};
+        x[axis] = whole->size[axis] - 1 - x[axis];
+        const double *own = state + at.node * (size_t)lattice->q;
+        const double *image =
+            state + sector_node(whole, box_cell(whole->size, x)) * (size_t)lattice->q;
+        for (int j = 0; j < lattice->q; j++) {
+            is &= fabs(own[j] - image[lattice->mirror[axis][j]]) <=
+                  ROUNDING_MARGIN * ROUNDING_RESIDUAL * size;
+        }
+    }
+    return is;
+}
+
+/* Where the step, the state and its defect all have a mirror, so has the correction. */
+static void find_parity(const struct direct *self, int parity[3]) {
+    const struct simulation *flow = &self->equations->flow;
+    struct model *model = self->equations->model;
+    if (!model->mirror[0] && !model->mirror[1] && !model->mirror[2]) {
+        model_find_symmetries(model);
+    }
+    const double size = vector_largest(self->order, flow->state) + self->equations->residual;
+    for (int axis = 0; axis < 3; axis++) {
+        parity[axis] = model->mirror[axis] && is_even(self, flow->change, axis, size) &&
+                       is_even(self, flow->state, axis, size);
+    }
 }
 
 static lbeig_status find_factors(struct direct *self, lbeig_error *error) {
@@ -146,7 +179,9 @@ static lbeig_status find_factors(struct direct *self, lbeig_error *error) {
         .shift = equations_shift(equations) + shift_offset(equations->model), may_be_rough(self),
         self->newton->tally->needs_double};
     self->newton->tally->factorisations++;
-    TRY(resolvent_create(&request, &self->resolvent, error));
+    int parity[3];
+    find_parity(self, parity);
+    TRY(resolvent_create_even(&request, parity, &self->resolvent, error));
     self->newton->tally->needs_double |= request.may_be_rough && !self->resolvent.is_rough;
     return LBEIG_OK;
 }
@@ -155,6 +190,7 @@ static lbeig_status factorise(struct direct *self, lbeig_error *error) {
     struct newton_outcome *outcome = &self->newton->outcome;
     self->is_inherited = self->factorisations == 0 && self->resolvent.context;
     TRY(self->factorisations++ < MOST_FACTORISATIONS ? LBEIG_OK : newton_diverged(error));
+    self->needs_exact |= self->is_near;
     TRY(self->is_inherited ? LBEIG_OK : find_factors(self, error));
     self->is_near = false;
     self->made = 0;
@@ -207,11 +243,6 @@ static lbeig_status check_noise(struct direct *self, double noise, lbeig_error *
     return is_singular ? FAIL(error, LBEIG_NOT_CONVERGED, "the Jacobian is singular") : LBEIG_OK;
 }
 
-static bool may_end(const struct direct *self) {
-    return !self->is_inherited &&
-           (self->newton->request.tolerance > 0 || !self->resolvent.is_rough);
-}
-
 /* Judges the last correction. The factors are of no more use once they have reached the solution,
  * or the place to take its sign. */
 static lbeig_status review(struct direct *self, bool *is_done, bool *is_stale, lbeig_error *error) {
@@ -219,14 +250,13 @@ static lbeig_status review(struct direct *self, bool *is_done, bool *is_stale, l
     TRY(equations_flow_size(self->equations, &flow, error));
     const double tolerance = self->newton->request.tolerance;
     const double near = (tolerance > 0 ? tolerance : NEAR_SHARE) * flow;
-    self->is_close = self->last <= near;
-    if (self->made <= 2 && may_end(self)) {
+    if (self->made <= 2 && !self->is_inherited) {
         self->is_near |= self->last <= (self->made == 1 ? near : NEAR_SHARE * self->before);
     }
     const bool is_solved = tolerance > 0 ? self->last <= near
                                          : self->last <= TOLERANCE * flow && self->was_at_rounding;
     *is_done = self->is_near && is_solved;
-    *is_stale = (!self->is_near && self->is_close) || self->made == MOST_CORRECTIONS;
+    *is_stale = (!self->is_near && self->last <= near) || self->made == MOST_CORRECTIONS;
     return LBEIG_OK;
 }
 
@@ -250,8 +280,9 @@ static lbeig_status correct(void *context, struct correction *found, lbeig_error
             self->made++;
             return LBEIG_OK;
         }
-        self->is_close |= self->was_at_rounding;
-        if (self->was_at_rounding && may_end(self)) {
+        self->needs_exact |= self->was_at_rounding;
+        if (self->was_at_rounding && !self->is_inherited &&
+            (self->newton->request.tolerance > 0 || !self->resolvent.is_rough)) {
             return check_noise(self, size, error);
         }
     }
