@@ -21,10 +21,12 @@ typedef enum lbeig_collision_kind {
     LBEIG_REGULARISED, /* projected: the stress relaxes at s_nu, higher moments at 1 */
     LBEIG_RECURSIVE,   /* recursive regularised: higher moments follow the stress */
     LBEIG_CENTRAL,     /* central moments relax; not on D3Q15 or D3Q19 */
-    LBEIG_CUMULANT     /* cumulants relax; likewise */
+    LBEIG_CUMULANT,    /* cumulants relax; likewise */
+    LBEIG_HRR,         /* hybrid recursive: part of the stress is from finite differences */
+    LBEIG_KBC          /* entropic; it has no Jacobian where the flow is uniform */
 } lbeig_collision_kind;
 
-/* The recursive, central and cumulant collisions have their own, and take no other. */
+/* The recursive, hybrid, central and cumulant collisions have their own, and take no other. */
 typedef enum lbeig_equilibrium_kind {
     LBEIG_EQUILIBRIUM_DEFAULT, /* the collision's own, or else the next */
     LBEIG_EQUILIBRIUM_SECOND_ORDER,
@@ -33,6 +35,18 @@ typedef enum lbeig_equilibrium_kind {
     LBEIG_EQUILIBRIUM_MAXWELLIAN,     /* D3Q19 with a Maxwellian's moments, to second order */
     LBEIG_EQUILIBRIUM_INCOMPRESSIBLE_MAXWELLIAN
 } lbeig_equilibrium_kind;
+
+/* How a body force enters the collision. The velocity is always (j + F/2) / rho. */
+typedef enum lbeig_forcing {
+    LBEIG_FORCING_DEFAULT, /* a scheme's own, or else the next */
+    LBEIG_FORCING_SIMPLE,  /* adds 3 w c.F after the collision */
+    LBEIG_FORCING_GUO,
+    LBEIG_FORCING_EDM,  /* Kupershtokh's exact difference */
+    LBEIG_FORCING_SHIFT /* Shan and Chen's, of the equilibrium's velocity; for BGK */
+} lbeig_forcing;
+
+/* A scheme or a collision of your own, from <lbeig/scheme.h>. */
+typedef struct lbeig_scheme lbeig_scheme;
 
 /* The rates of central moments and cumulants are numbered from 1 to this. */
 #define LBEIG_LAST_OMEGA 10
@@ -52,6 +66,12 @@ typedef struct lbeig_collision {
     double omega[LBEIG_LAST_OMEGA + 1];
     lbeig_equilibrium_kind equilibrium;
     double smagorinsky; /* C in the eddy viscosity C^2 |S|, which is added to nu; 0 means none */
+    double blend;       /* HRR: the share of the stress that is the populations'; 0.98 is usual */
+    /* If so, the equilibrium of MRT on D3Q19 has these free weights, and not BGK's 3, -11/2, -1/2.
+     */
+    bool has_weights;
+    double w_eps, w_epsj, w_xx;
+    const lbeig_scheme *formulas; /* that change this collision; or NULL */
 } lbeig_collision;
 
 typedef enum lbeig_domain_kind {
@@ -121,7 +141,12 @@ typedef struct lbeig_side_flow {
     double density;
     lbeig_profile_function profile; /* or NULL */
     void *profile_context;
+    bool holds_both; /* the rule `equilibrium` holds the velocity too, beside a density */
 } lbeig_side_flow;
+
+/* Sets the body force at a node, whose point is scaled as for a level function. It is called from
+ * the caller's thread alone. */
+typedef void (*lbeig_force_function)(void *context, const double point[3], double force[3]);
 
 /* Called from the caller's thread before the step that starts at `time`, which counts steps from 0.
  * It may change the force, which starts as the problem's, and what the sides' profiles give. */
@@ -138,8 +163,7 @@ typedef struct lbeig_state {
     double time; /* in steps, at which a march left it and goes on */
 } lbeig_state;
 
-/* A scheme of your own, from <lbeig/scheme.h>, and a value for one of its names. */
-typedef struct lbeig_scheme lbeig_scheme;
+/* A value for one of the names of a scheme. */
 typedef struct lbeig_parameter {
     const char *name;
     double value;
@@ -158,7 +182,7 @@ typedef struct lbeig_problem {
     /* What drives a flow. Spectra and verdicts are then those about its steady state, which they
      * find as <lbeig/steady.h> does, starting from `guess` unless that is NULL. */
     lbeig_side_flow side_flow[LBEIG_SIDE_COUNT];
-    double force[3]; /* adds 3 w c.F to each population after the collision */
+    double force[3]; /* on every node */
     const lbeig_state *guess;
     /* The U and L of Re = U L / nu and lambda = (L / U) log z. They change no eigenvalue. 0 means
      * the largest speed of the steady state, and the domain's own length. */
@@ -174,6 +198,13 @@ typedef struct lbeig_problem {
     int period;
     lbeig_clock_function clock;
     void *clock_context;
+
+    lbeig_forcing forcing;
+    lbeig_force_function force_field; /* added to `force`; or NULL */
+    void *force_context;
+    /* The speed of the rule `convective`, and the share of a pressure's error that `characteristic`
+     * takes away in a step. 0 means c_s, and c_s over four lengths of the box. */
+    double convective_speed, characteristic_rate;
 } lbeig_problem;
 
 /* A 32 x 32 square at rest with half-way bounce-back, and TRT at the rates that cancel the
@@ -185,7 +216,8 @@ LBEIG_API lbeig_status lbeig_problem_check(const lbeig_problem *problem, lbeig_e
 
 /* A built-in closure: bb, bfl1, bfl2, cli, mr1, yli, dl or quartic, or one of the aliases
  * bounce-back, dh and igdh; one of the link rules slip, fullway and anti-bounce-back; or one of the
- * node rules zou-he, regularised, extrapolation, equilibrium and copy. Any letter case will do.
+ * node rules zou-he, neq-bounce-back, regularised, finite-difference, extrapolation, equilibrium,
+ * copy, convective and characteristic. Any letter case will do.
  * NULL if there is none of that name. Never freed. */
 LBEIG_API const lbeig_closure *lbeig_closure_find(const char *name);
 

@@ -23,6 +23,21 @@ enum hold boundary_hold(const struct boundary *boundary, lbeig_side side) {
                                                                          : closure->hold;
 }
 
+bool boundary_has_node_rule(const struct boundary *boundary, lbeig_side side) {
+    bool has = false;
+    for (int set = 0; set < MAX_SETS && boundary->rule[side][set].closure; set++) {
+        has = has || boundary->rule[side][set].closure->node;
+    }
+    return has;
+}
+
+const lbeig_scheme *boundary_formulas(const struct boundary *boundary, int index) {
+    const lbeig_side side = (lbeig_side)(index / MAX_SETS);
+    const lbeig_closure *closure = boundary->rule[side][index % MAX_SETS].closure;
+    return closure && closure->node && domain_has_side(boundary->domain, side) ? closure->context
+                                                                               : NULL;
+}
+
 unsigned boundary_sides_with(const struct boundary *boundary, struct scheme_rule rule, int set) {
     unsigned sides = 0;
     for (lbeig_side side = 0; side < LBEIG_SIDE_BODY; side++) {
@@ -92,6 +107,8 @@ void boundary_row(const struct boundary *boundary, const int x[3], int j, struct
     }
     row->cut = domain_cut(domain, x, backward);
     const struct scheme_rule rule = boundary->rule[row->cut.side][set];
+    /* Beside another set's node rule, the wall of a link rule lies half a link out. */
+    row->cut.xi = rule.closure->node ? 0 : row->cut.xi == 0 ? 0.5 : row->cut.xi;
     struct cut_link link = {rule.closure,
                             row->cut.xi,
                             &collision->rates,
@@ -160,7 +177,7 @@ int boundary_body_links(const struct boundary *boundary, const int x[3],
     const unsigned mirrors =
         boundary_sides_with(boundary, (struct scheme_rule){.closure = &slip_closure}, 0);
     int count = 0;
-    for (int j = 0; j < lattice->fluid_q; j++) {
+    for (int j = 0; j < lattice->fluid_q && !boundary->closure[LBEIG_SIDE_BODY]->node; j++) {
         const int *c = lattice->c[j];
         int step[3] = {c[0], c[1], c[2]};
         if (domain_has_node(domain, x, c, 1)) {

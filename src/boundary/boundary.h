@@ -28,6 +28,10 @@ struct boundary {
     bool is_plain;
     /* A closure that would not keep a fluid at rest is made to, as a file's always is. */
     bool keeps_rest;
+    /* As in the problem. The first is called only while the problem lasts. */
+    lbeig_force_function force_field;
+    void *force_context;
+    double convective_speed, characteristic_rate;
 };
 
 /* Fills in the table, and places the sides of the planned domain, which it borrows. */
@@ -45,6 +49,13 @@ bool problem_poses_flow(const lbeig_problem *problem);
 static inline bool rule_is_anti(struct scheme_rule rule) {
     return rule.is_anti || rule.closure->hold == HOLDS_DENSITY;
 }
+
+/* Whether any set has a node rule there. */
+bool boundary_has_node_rule(const struct boundary *boundary, lbeig_side side);
+
+/* The formulas of each rule that has some, from index 0, with NULL for any other. */
+#define BOUNDARY_RULES (LBEIG_SIDE_COUNT * MAX_SETS)
+const lbeig_scheme *boundary_formulas(const struct boundary *boundary, int index);
 
 /* What a side holds of the first set. */
 enum hold boundary_hold(const struct boundary *boundary, lbeig_side side);
@@ -104,7 +115,8 @@ struct body_link {
     int direction, c[3];
 };
 
-/* The links from the node x that end on the body, directly or after a reflection in a slip side. */
+/* The links from the node x that end on the body, directly or after a reflection in a slip side.
+ * A node rule rewrites more than its links, so a body that has one has none. */
 int boundary_body_links(const struct boundary *boundary, const int x[3],
                         struct body_link links[MAX_Q]);
 
@@ -114,23 +126,33 @@ double body_link_carried(const struct collision *collision, int direction);
 /* ---- The kernels of the sides ---- */
 
 /* All that such a kernel depends on, but for what it is given. It reads the populations of a node
- * before collision, and gives those AT_WALL. Or it is a node rule, and reads those of the node and
- * of the inner one after streaming. */
+ * before collision, and gives those AT_WALL. Or it applies node rules, and reads what those do. */
 struct site {
     const struct boundary *boundary;
-    node_rule *rule; /* NULL at a link */
+    unsigned sides;      /* a bit for each whose node rules meet here; none at a link */
+    node_rule *stand_in; /* for the rules of those, at a corner; or NULL */
     lbeig_side side;
     /* Those that give a node its velocity and its density; or LBEIG_SIDE_COUNT, if none does. */
     lbeig_side velocity_side, density_side;
     int normal[3], to_inner[3]; /* as in a side_node */
+    bool is_unknown[MAX_Q], is_flat;
 };
 
-/* Each sets what is given too, but for the strength and the force. The second is false if the node
+/* Sets what is given at each node. */
+void boundary_give_node(const struct boundary *boundary, const int x[3],
+                        double given[GIVEN_AT_NODES]);
+
+/* Each sets what is given too, but for what is the same everywhere. The second is false if the node
  * has no rule. */
 void boundary_link_site(const struct boundary *boundary, const int x[3], int j, struct cut cut,
                         struct site *site, double given[GIVEN_COUNT]);
 bool boundary_node_site(const struct boundary *boundary, const int x[3], struct site *site,
                         double given[GIVEN_COUNT]);
+
+/* What the rule of the node x reads: each node that it asks for, or the nearest on the way there.
+ */
+struct node_reads boundary_resolve_reads(const struct boundary *boundary, const int x[3],
+                                         struct node_reads reads);
 
 /* The kernels of the sites that a step has met. Zeroed or released, there are none. */
 struct site_kernels {
@@ -138,6 +160,7 @@ struct site_kernels {
     struct site_kernel {
         struct site site;
         struct kernel kernel;
+        struct node_reads reads;
     } * items;
     struct arena arena;
 };

@@ -58,7 +58,8 @@ static lbeig_status check_velocities(const struct lattice *lattice, int set,
             lack = "has no opposite, so the scheme can have no wall; use --domain bulk or periodic";
         } else if (reflects && lattice->mirror[side / 2][j] < 0) {
             lack = "has no mirror image in the side, which slip needs";
-        } else if ((reflects || closure->node) && side != LBEIG_SIDE_BODY && abs(c[side / 2]) > 1) {
+        } else if ((reflects || closure->node) &&
+                   (side == LBEIG_SIDE_BODY ? largest_component(c) : abs(c[side / 2])) > 1) {
             lack = "crosses more than one layer of nodes, and this rule mends only the last; try "
                    "bfl1";
         }
@@ -76,22 +77,20 @@ static lbeig_status check_rule(const struct boundary *boundary, lbeig_side side,
     const lbeig_closure *closure = rule.closure, *first = boundary->closure[side];
     TRY(check_reads(boundary->collision, rule, set, error));
     TRY(check_velocities(boundary->collision->lattice, set, closure, side, error));
-    if (closure != first &&
-        (closure->placement != SIDE_ON_LINKS || first->placement != SIDE_ON_LINKS)) {
+    if (closure != first && (closure == &fullway_closure || first == &fullway_closure)) {
         return REFUSE(
             error, NULL,
-            "the %s side has %s for one set and %s for another, but %s, so every set must "
-            "have it",
-            side_name(side), first->name, closure->name,
-            closure->node || first->node ? "a node rule puts the side on its nodes"
-                                         : "fullway adds nodes to the side");
+            "the %s side has %s for one set and %s for another, but fullway adds nodes to "
+            "the side, so every set must have it",
+            side_name(side), first->name, closure->name);
     }
-    if (side == LBEIG_SIDE_BODY && (closure->node || closure->hold == HOLDS_NORMAL_VELOCITY)) {
+    if (side == LBEIG_SIDE_BODY && closure->hold == HOLDS_NORMAL_VELOCITY) {
         return REFUSE(
             error, NULL,
             "%s needs a flat side of the box; the walls inside it need a closure, such as bfl1",
             closure->name);
     }
+    TRY(formula_rule_check(closure, boundary->collision, error));
     return LBEIG_OK;
 }
 
@@ -99,7 +98,7 @@ static lbeig_status check_rule(const struct boundary *boundary, lbeig_side side,
 static lbeig_status check_rules(const struct boundary *boundary, const lbeig_problem *problem,
                                 lbeig_side side, lbeig_error *error) {
     const struct lattice *lattice = boundary->collision->lattice;
-    for (int set = 0; set <= lattice->set[lattice->q - 1]; set++) {
+    for (int set = 0; set <= lattice->set[lattice->q - lattice->stored - 1]; set++) {
         const int line = boundary->rule[side][set].line;
         const lbeig_status status = check_rule(boundary, side, set, error);
         if (status != LBEIG_OK && error) {
@@ -124,7 +123,7 @@ static lbeig_status check_side(const struct boundary *boundary, const lbeig_prob
                    : LBEIG_OK;
     }
     TRY(check_rules(boundary, problem, side, error));
-    if (closure->node && domain->size[side / 2] < 3) {
+    if (closure->node && side != LBEIG_SIDE_BODY && domain->size[side / 2] < 3) {
         return REFUSE(error, "N", "%s on the %s side needs at least 3 nodes across the domain",
                       closure->name, side_name(side));
     }
@@ -136,7 +135,14 @@ static lbeig_status check_side(const struct boundary *boundary, const lbeig_prob
                       "zou-he, regularised, extrapolation, equilibrium",
                       closure->name, side_name(side));
     }
-    if (flow->density != 0 && !is_zero_vector(flow->velocity)) {
+    if (flow->holds_both && closure != &equilibrium_closure && closure != &extrapolation_closure &&
+        !(closure->node && closure->context)) {
+        return REFUSE(error, setting,
+                      "%s holds the velocity of the %s side or its density, but not both; "
+                      "equilibrium and extrapolation do",
+                      closure->name, side_name(side));
+    }
+    if (flow->density != 0 && !is_zero_vector(flow->velocity) && !flow->holds_both) {
         return REFUSE(error, setting,
                       "the %s side has a velocity, which %s with a density does not impose",
                       side_name(side), closure->name);
@@ -155,10 +161,13 @@ static bool has_own_value(const struct boundary *boundary, lbeig_side side, int 
     const bool is_replaced = boundary->is_posed[side] && moment <= collision->lattice->dimension;
     const struct scheme_formula *value =
         boundary->values[side] ? &boundary->values[side][moment] : NULL;
-    return value && formula_is_given(value) && !is_replaced &&
-           ((value->depends & VARIES) ||
-            !scalar_is(formula_evaluate(value, collision->moments->slots),
-                       collision->conserved[moment]));
+    if (!value || !formula_is_given(value) || is_replaced) {
+        return false;
+    }
+    struct scope scope;
+    moment_scope(collision, NULL, NULL, &scope);
+    return (value->depends & VARIES) ||
+           !scalar_is(formula_value(&scope, value, 0), collision->conserved[moment]);
 }
 
 static bool gives_flow(const lbeig_side_flow *flow) {
@@ -166,8 +175,8 @@ static bool gives_flow(const lbeig_side_flow *flow) {
 }
 
 bool problem_poses_flow(const lbeig_problem *problem) {
-    bool poses =
-        !is_zero_vector(problem->force) || !is_zero_vector(problem->velocity) || problem->clock;
+    bool poses = !is_zero_vector(problem->force) || !is_zero_vector(problem->velocity) ||
+                 problem->clock || problem->force_field;
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
         poses = poses || gives_flow(&problem->side_flow[side]);
     }
@@ -190,8 +199,11 @@ static void take_side(struct boundary *boundary, const lbeig_problem *problem,
         !stated ||
         (problem_poses_flow(problem) && (is_left_open || own || gives_flow(&boundary->flow[side])));
     for (int set = 0; set <= lattice->set[lattice->q - 1]; set++) {
+        const bool has_node_rule =
+            stated && stated->rule[set].closure && stated->rule[set].closure->node;
         const bool is_overruled =
-            boundary->is_posed[side] && own && (set == 0 || own->placement != SIDE_ON_LINKS);
+            boundary->is_posed[side] && own &&
+            (set == 0 || (own->placement != SIDE_ON_LINKS && !(own->node && has_node_rule)));
         struct scheme_rule rule =
             stated && !is_overruled ? stated->rule[set] : (struct scheme_rule){0};
         rule.closure = rule.closure ? rule.closure : own ? own : problem->wall;
@@ -201,15 +213,21 @@ static void take_side(struct boundary *boundary, const lbeig_problem *problem,
         }
         boundary->rule[side][set] = rule;
     }
+    if (lattice->stored > 0 || (!stated && problem->collision.formulas)) {
+        /* Stored values meet no side. */
+        boundary->rule[side][stated ? lattice->set[lattice->q - 1] : 1] =
+            (struct scheme_rule){.closure = &bounce_back_closure};
+    }
     boundary->closure[side] = boundary->rule[side]->closure;
 }
 
 static bool is_plain_side(const struct boundary *boundary, lbeig_side side) {
     const enum hold hold = boundary_hold(boundary, side);
     return boundary->closure[side]->placement == SIDE_ON_LINKS &&
+           !boundary_has_node_rule(boundary, side) &&
            (hold == HOLDS_VELOCITY || (hold == HOLDS_DENSITY && !boundary->is_posed[side])) &&
            !side_flow_drives(&boundary->flow[side]) && !boundary->has_values[side] &&
-           moment_scheme_base_is_steady(boundary->collision->moments);
+           collision_base_is_steady(boundary->collision);
 }
 
 lbeig_status boundary_place(struct boundary *boundary, const lbeig_problem *problem,
@@ -219,12 +237,26 @@ lbeig_status boundary_place(struct boundary *boundary, const lbeig_problem *prob
         return REFUSE(error, "wall",
                       "there is no closure; try bb, bfl1, bfl2, cli, mr1, yli, dl or quartic");
     }
-    *boundary = (struct boundary){.domain = domain};
+    if (!(problem->convective_speed >= 0 && problem->convective_speed <= 1)) {
+        return REFUSE(error, "convective-speed", "must lie in (0, 1], and %.10g does not",
+                      problem->convective_speed);
+    }
+    if (!(problem->characteristic_rate >= 0 && problem->characteristic_rate <= 2)) {
+        return REFUSE(error, "characteristic-rate", "must lie in (0, 2], and %.10g does not",
+                      problem->characteristic_rate);
+    }
+    *boundary = (struct boundary){.domain = domain,
+                                  .force_field = problem->force_field,
+                                  problem->force_context,
+                                  problem->convective_speed,
+                                  problem->characteristic_rate};
     enum placement placement[LBEIG_SIDE_COUNT];
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         take_side(boundary, problem, lattice, side);
-        placement[side] =
-            domain_has_side(domain, side) ? boundary->closure[side]->placement : SIDE_ON_LINKS;
+        placement[side] = !domain_has_side(domain, side) ? SIDE_ON_LINKS
+                          : boundary_has_node_rule(boundary, side)
+                              ? SIDE_ON_NODES
+                              : boundary->closure[side]->placement;
     }
     domain_place_sides(domain, placement);
     return LBEIG_OK;
@@ -233,10 +265,12 @@ lbeig_status boundary_place(struct boundary *boundary, const lbeig_problem *prob
 lbeig_status boundary_bind(struct boundary *boundary, const lbeig_problem *problem,
                            const struct collision *collision, lbeig_error *error) {
     const struct domain *domain = boundary->domain;
-    const bool has_start =
-        scheme_has_initial_values(problem->scheme) && box_cells(domain->size) > 1;
+    const bool is_uniform = !scheme_has_initial_values(problem->scheme) && !collision->moves_base &&
+                            !(collision->depends & ON_POSITION);
     boundary->collision = collision;
-    boundary->is_plain = !has_start && is_zero_vector(problem->force) && !problem->clock;
+    boundary->is_plain = (is_uniform || box_cells(domain->size) == 1) &&
+                         is_zero_vector(problem->force) && !problem->force_field &&
+                         !problem->clock && !(collision->depends & ON_TIME);
     for (int index = LBEIG_SIDE_BODY; index >= 0; index--) {
         const lbeig_side side = (lbeig_side)index;
         for (int m = 0; m < collision->lattice->conserved; m++) {
@@ -250,12 +284,15 @@ lbeig_status boundary_bind(struct boundary *boundary, const lbeig_problem *probl
 
 /* ---- Questions about the table ---- */
 
+/* A rule's formulas may tell one axis or sense from another. */
 bool boundary_sides_agree(const struct boundary *boundary, lbeig_side a, lbeig_side b) {
     bool agree = boundary_hold(boundary, a) == boundary_hold(boundary, b) &&
-                 boundary->is_posed[a] == boundary->is_posed[b];
+                 boundary->is_posed[a] == boundary->is_posed[b] &&
+                 boundary->flow[a].holds_both == boundary->flow[b].holds_both;
     for (int set = 0; set < MAX_SETS; set++) {
         agree = agree && boundary->rule[a][set].closure == boundary->rule[b][set].closure &&
-                boundary->rule[a][set].is_anti == boundary->rule[b][set].is_anti;
+                boundary->rule[a][set].is_anti == boundary->rule[b][set].is_anti &&
+                !boundary_formulas(boundary, (int)a * MAX_SETS + set);
     }
     return agree && !boundary_reads_state(boundary, a) && !boundary_reads_state(boundary, b);
 }

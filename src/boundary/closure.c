@@ -107,9 +107,18 @@ const lbeig_closure *closure_builtin(int index) {
 }
 
 const lbeig_closure *closure_other(int index) {
-    static const lbeig_closure *const others[] = {
-        &slip_closure,        &fullway_closure,       &anti_bounce_back_closure, &zou_he_closure,
-        &regularised_closure, &extrapolation_closure, &equilibrium_closure,      &copy_closure};
+    static const lbeig_closure *const others[] = {&slip_closure,
+                                                  &fullway_closure,
+                                                  &anti_bounce_back_closure,
+                                                  &zou_he_closure,
+                                                  &regularised_closure,
+                                                  &extrapolation_closure,
+                                                  &equilibrium_closure,
+                                                  &copy_closure,
+                                                  &neq_bounce_back_closure,
+                                                  &finite_difference_closure,
+                                                  &convective_closure,
+                                                  &characteristic_closure};
     return (size_t)index < sizeof others / sizeof(lbeig_closure *) ? others[index] : NULL;
 }
 

@@ -66,12 +66,30 @@ typedef bool closure_rule(const struct cut_link *link, struct row *row);
 typedef lbeig_status closure_test(const lbeig_closure *closure, const struct lattice *lattice,
                                   bool is_curved, lbeig_error *error);
 
+/* The nodes whose populations a rule reads: after streaming, or as the last step left them. The
+ * first is its own, and the second the inner one. */
+#define MOST_READS 28
+
+struct node_reads {
+    int count, most; /* the count passes the most if it reads too many */
+    struct node_read {
+        int offset[3];
+        bool is_before;
+    } read[MOST_READS];
+};
+
 /* A node on a side that runs through its nodes, after streaming and the rules of its links. */
 struct side_node {
     const struct collision *collision;
     const scalar *given;
+    const lbeig_closure *closure;
+    int set; /* that the rule is applied to; any other keeps what it has */
     scalar force[3];
     int normal[3]; /* inward; at a corner, the sum of those of its sides */
+    const bool *is_unknown;
+    bool is_flat;
+    struct node_reads *reads;
+    const scalar *populations; /* [reads->most][q], with half of the force */
     /* The way to the inner node, its q populations and its conserved moments. It lies along the
      * normal, but on the inlet at Zou and He's corner of an inlet. If it is not fluid, the node
      * stands in for it. */
@@ -84,7 +102,20 @@ struct side_node {
     scalar values[MAX_CONSERVED];
     bool gives_flow, has_velocity, has_density;
     struct flow flow;
+    scalar slope[3][3]; /* of that velocity along the side, du_b/dx_a as [a][b] */
+    double convective_speed, characteristic_rate;
 };
+
+/* The populations of another node. If that is not fluid, the nearest on the way stands in for it.
+ */
+const scalar *side_read(const struct side_node *node, const int offset[3], bool is_before);
+
+/* What the side gives, and the rest of the flow from the known populations f. Where the side is not
+ * flat, that is from the inner node. */
+struct flow side_flow(const struct side_node *node, const scalar *f);
+
+/* The equilibrium of the side's values, with this flow. */
+void side_equilibrium(const struct side_node *node, struct flow flow, scalar *f);
 
 /* Rewrites the node's populations. Like a collision, it is traced. */
 typedef void node_rule(const struct side_node *node, scalar f[]);
@@ -106,7 +137,8 @@ enum closure_input {
     READS_S_Q = 1 << 1,
     READS_S_E = 1 << 2,
     READS_S_EPS = 1 << 3,
-    READS_FLUID = 1 << 4 /* the usual weights, a momentum or the speed of sound */
+    READS_FLUID = 1 << 4, /* the usual weights, a momentum or the speed of sound */
+    READS_SLOPES = 1 << 5 /* of the velocity that its side imposes */
 };
 
 /* A link tries `rule`, then `coefficients`, then `fallback`. Any of them may be NULL, and several
@@ -133,8 +165,16 @@ closure_test flux_balance_check;
 extern const lbeig_closure bounce_back_closure, quartic_closure, slip_closure, fullway_closure,
     anti_bounce_back_closure;
 extern const lbeig_closure neumann_closure; /* which only a scheme file names */
-extern const lbeig_closure zou_he_closure, regularised_closure, extrapolation_closure,
-    equilibrium_closure, copy_closure;
+extern const lbeig_closure zou_he_closure, neq_bounce_back_closure, regularised_closure,
+    finite_difference_closure, extrapolation_closure, equilibrium_closure, copy_closure,
+    convective_closure, characteristic_closure;
+
+/* The node rule of a section [rule NAME], whose formulas it borrows as its context. */
+lbeig_closure formula_rule(lbeig_scheme *formulas);
+
+/* Refuses such a rule if it reads too far. Any other closure passes. */
+lbeig_status formula_rule_check(const lbeig_closure *closure, const struct collision *collision,
+                                lbeig_error *error);
 
 /* The built-in closures of a wall at any xi, and the other rules that a side may have. Each from
  * index 0; NULL past the end. */

@@ -3,10 +3,32 @@
 #include "boundary/closure.h"
 #include "scheme/methods.h"
 
-/* At a corner, a population is unknown if it enters through any of the sides. */
+#include <string.h>
+
 static bool is_unknown(const struct side_node *node, int j) {
-    const int *c = node->collision->lattice->c[j], *n = node->normal;
-    return c[0] * n[0] > 0 || c[1] * n[1] > 0 || c[2] * n[2] > 0;
+    return node->is_unknown[j];
+}
+
+const scalar *side_read(const struct side_node *node, const int offset[3], bool is_before) {
+    struct node_reads *reads = node->reads;
+    int i = 0;
+    while (i < reads->count && i < reads->most &&
+           (reads->read[i].is_before != is_before ||
+            memcmp(reads->read[i].offset, offset, sizeof reads->read[i].offset) != 0)) {
+        i++;
+    }
+    reads->count += i == reads->count;
+    if (i == reads->most) {
+        return node->populations;
+    }
+    reads->read[i] = (struct node_read){{offset[0], offset[1], offset[2]}, is_before};
+    return node->populations + i * node->collision->lattice->q;
+}
+
+/* So many nodes along the normal. */
+static const scalar *read_inward(const struct side_node *node, int depth, bool is_before) {
+    const int *n = node->normal;
+    return side_read(node, (int[]){depth * n[0], depth * n[1], depth * n[2]}, is_before);
 }
 
 /* The inner node's density, less the hydrostatic rise on the way to it. */
@@ -23,8 +45,7 @@ static struct flow imposed_on(const struct side_node *node, struct flow flow) {
     return flow;
 }
 
-/* The equilibrium of the side's values, with this flow. */
-static void flow_equilibrium(const struct side_node *node, struct flow flow, scalar *f) {
+void side_equilibrium(const struct side_node *node, struct flow flow, scalar *f) {
     scalar conserved[MAX_CONSERVED];
     memcpy(conserved, node->values, sizeof conserved);
     if (node->gives_flow) {
@@ -33,14 +54,18 @@ static void flow_equilibrium(const struct side_node *node, struct flow flow, sca
     find_equilibrium(node->collision, conserved, NULL, f);
 }
 
-/* The equilibrium of what the side gives, and of the inner node's flow for what it does not. */
-static void equilibrium(const struct side_node *node, scalar f[]) {
+/* What the side gives, and the inner node's flow for what it does not. */
+static struct flow flow_from_inner(const struct side_node *node) {
     const scalar *inner = node->inner_conserved;
     struct flow flow = {0};
     if (node->gives_flow) {
         flow = flow_of(node->collision, density_from_inner(node, inner[0]), inner + 1, inner[0]);
     }
-    flow_equilibrium(node, imposed_on(node, flow), f);
+    return imposed_on(node, flow);
+}
+
+static void equilibrium(const struct side_node *node, scalar f[]) {
+    side_equilibrium(node, flow_from_inner(node), f);
 }
 
 /* Guo, Zheng and Shi, Chinese Physics 11, 366 (2002): that, plus the inner node's departure from
@@ -58,6 +83,16 @@ static void extrapolation(const struct side_node *node, scalar f[]) {
 static void copy(const struct side_node *node, scalar f[]) {
     for (int j = 0; j < node->collision->lattice->q; j++) {
         f[j] = is_unknown(node, j) ? node->inner[j] : f[j];
+    }
+}
+
+/* The unknowns are carried out of the side at a constant speed, by an upwind difference in space
+ * and a forward one in time. It anchors no pressure either. */
+static void convective(const struct side_node *node, scalar f[]) {
+    const scalar *own = read_inward(node, 0, true), *inner = read_inward(node, 1, true);
+    for (int j = 0; j < node->collision->lattice->q; j++) {
+        const scalar carried = times(node->convective_speed, minus(inner[j], own[j]));
+        f[j] = is_unknown(node, j) ? plus(own[j], carried) : f[j];
     }
 }
 
@@ -87,12 +122,17 @@ static struct flow flow_from_known(const struct side_node *node, const scalar *f
     return flow;
 }
 
+struct flow side_flow(const struct side_node *node, const scalar *f) {
+    const bool is_open = node->has_velocity != node->has_density && node->is_flat;
+    return is_open ? flow_from_known(node, f) : flow_from_inner(node);
+}
+
 /* Each unknown gets the part of its opposite that is out of equilibrium. At a corner the opposite
  * may be unknown too, and then both get none. */
 static void bounce_non_equilibrium(const struct side_node *node, struct flow flow, scalar *f,
                                    scalar *equilibrium) {
     const struct lattice *lattice = node->collision->lattice;
-    flow_equilibrium(node, flow, equilibrium);
+    side_equilibrium(node, flow, equilibrium);
     for (int j = 0; j < lattice->fluid_q; j++) {
         const int back = lattice->opposite[j];
         if (is_unknown(node, j)) {
@@ -118,6 +158,10 @@ static void correct_momentum(const struct side_node *node, struct flow flow, sca
             add_product(&f[j], -share[j] / norm, excess);
         }
     }
+}
+
+static void neq_bounce_back_fluid(const struct side_node *node, scalar f[]) {
+    bounce_non_equilibrium(node, flow_from_known(node, f), f, (scalar[MAX_Q]){{0}});
 }
 
 /* Zou and He, Phys. Fluids 9, 1591 (1997). */
@@ -160,10 +204,10 @@ static void corner_fluid(const struct side_node *node, scalar f[]) {
 
 /* Latt, Chopard, Malaspinas, Deville and Michler, Phys. Rev. E 77, 056703 (2008). All populations
  * are rebuilt from their equilibrium and the stress of their departure from it. */
-static void regularised_fluid(const struct side_node *node, scalar f[]) {
+static void regularise(const struct side_node *node, struct flow flow, scalar f[]) {
     const struct lattice *lattice = node->collision->lattice;
     scalar equilibrium[MAX_Q], stress[3][3];
-    bounce_non_equilibrium(node, flow_from_known(node, f), f, equilibrium);
+    bounce_non_equilibrium(node, flow, f, equilibrium);
     for (int j = 0; j < lattice->fluid_q; j++) {
         f[j] = minus(f[j], equilibrium[j]);
     }
@@ -171,6 +215,89 @@ static void regularised_fluid(const struct side_node *node, scalar f[]) {
     for (int j = 0; j < lattice->fluid_q; j++) {
         f[j] = plus(equilibrium[j], stress_population(lattice, j, stress));
     }
+}
+
+static void regularised_fluid(const struct side_node *node, scalar f[]) {
+    regularise(node, flow_from_known(node, f), f);
+}
+
+static struct flow flow_inward(const struct side_node *node, int depth, bool is_before) {
+    scalar conserved[MAX_CONSERVED];
+    find_conserved(node->collision, node->given, read_inward(node, depth, is_before), conserved,
+                   NULL);
+    return flow_of(node->collision, conserved[0], conserved + 1, conserved[0]);
+}
+
+/* The derivative of a flow along the normal, to second order. */
+static struct flow inward_slope(const struct side_node *node, struct flow own, bool is_before) {
+    const struct flow next = flow_inward(node, 1, is_before), far = flow_inward(node, 2, is_before);
+    const double weights[] = {-1.5, 2, -0.5};
+    struct flow slope = {
+        .density = weighted_sum(3, weights, (scalar[]){own.density, next.density, far.density})};
+    for (int b = 0; b < 3; b++) {
+        slope.velocity[b] = weighted_sum(
+            3, weights, (scalar[]){own.velocity[b], next.velocity[b], far.velocity[b]});
+    }
+    return slope;
+}
+
+/* The central difference of the velocity along an axis of the side. */
+static void slope_along(const struct side_node *node, int axis, scalar slope[3]) {
+    memcpy(slope, node->slope[axis], sizeof node->slope[axis]);
+    for (int sign = -1; !node->has_velocity && sign <= 1; sign += 2) {
+        int offset[3] = {0};
+        offset[axis] = sign;
+        const struct flow beside = flow_from_known(node, side_read(node, offset, false));
+        for (int b = 0; b < 3; b++) {
+            add_product(&slope[b], sign / 2., beside.velocity[b]);
+        }
+    }
+}
+
+/* Skordos, Phys. Rev. E 48, 4823 (1993), as Latt et al. (2008) have it. All populations are rebuilt
+ * from their equilibrium and the stress that differences of the velocity give. */
+static void finite_difference_fluid(const struct side_node *node, scalar f[]) {
+    const struct collision *collision = node->collision;
+    const struct flow flow = flow_from_known(node, f), inward = inward_slope(node, flow, false);
+    scalar equilibrium[MAX_Q], gradient[3][3] = {{{0}}}, stress[3][3];
+    for (int a = 0; a < collision->lattice->dimension; a++) {
+        if (node->normal[a] == 0) {
+            slope_along(node, a, gradient[a]);
+        }
+        for (int b = 0; b < 3; b++) {
+            add_product(&gradient[a][b], node->normal[a], inward.velocity[b]);
+        }
+    }
+    viscous_stress(collision, flow.density, scalar_of(collision->rates.s_nu), gradient, stress);
+    side_equilibrium(node, flow, equilibrium);
+    for (int j = 0; j < collision->lattice->fluid_q; j++) {
+        f[j] = plus(equilibrium[j], stress_population(collision->lattice, j, stress));
+    }
+}
+
+/* The one-dimensional waves of Poinsot and Lele, J. Comput. Phys. 101, 104 (1992), advance the flow
+ * of the last step. With v the outward velocity and ' the outward derivative, sound leaves at the
+ * rate (v + c) (rho' / rho + v' / c), and the flow along the side is carried out with v. The sound
+ * that enters only pulls the density towards the side's. The populations are then regularised. */
+static void characteristic_fluid(const struct side_node *node, scalar f[]) {
+    const double c = node->collision->lattice->sound_speed;
+    struct flow flow = flow_inward(node, 0, true);
+    const struct flow inward = inward_slope(node, flow, true);
+    const scalar inertia = inertia_of(node->collision, flow.density);
+    const scalar outflow = minus(0, along(node->normal, flow.velocity));
+    const scalar stretching = along(node->normal, inward.velocity);
+    const scalar leaving =
+        times(plus(outflow, c), minus(over(stretching, c), over(inward.density, inertia)));
+    const scalar entering =
+        times(node->characteristic_rate, over(minus(flow.density, node->flow.density), inertia));
+    flow.density = minus(flow.density, times(times(0.5, inertia), plus(leaving, entering)));
+    for (int b = 0; b < 3; b++) {
+        const scalar change = node->normal[b]
+                                  ? times(node->normal[b] * c / 2, minus(leaving, entering))
+                                  : times(outflow, inward.velocity[b]);
+        flow.velocity[b] = plus(flow.velocity[b], change);
+    }
+    regularise(node, flow, f);
 }
 
 /* Extrapolates the other sets of a file, and then applies a rule to the fluid. That sees half of
@@ -203,6 +330,18 @@ static void regularised(const struct side_node *node, scalar f[]) {
     apply_to_fluid(regularised_fluid, node, f);
 }
 
+static void neq_bounce_back(const struct side_node *node, scalar f[]) {
+    apply_to_fluid(neq_bounce_back_fluid, node, f);
+}
+
+static void finite_difference(const struct side_node *node, scalar f[]) {
+    apply_to_fluid(finite_difference_fluid, node, f);
+}
+
+static void characteristic(const struct side_node *node, scalar f[]) {
+    apply_to_fluid(characteristic_fluid, node, f);
+}
+
 /* The links of such a side are bounced back, until the rule replaces what that gives. */
 static bool bounce(const struct cut_link *link, struct row *row) {
     row_add(row, (int[3]){0}, link->collision->lattice->opposite[link->entering], AFTER_COLLISION,
@@ -219,3 +358,11 @@ const lbeig_closure regularised_closure = {NODE_CLOSURE("regularised", regularis
 const lbeig_closure extrapolation_closure = {NODE_CLOSURE("extrapolation", extrapolation)};
 const lbeig_closure equilibrium_closure = {NODE_CLOSURE("equilibrium", equilibrium)};
 const lbeig_closure copy_closure = {NODE_CLOSURE("copy", copy), .hold = HOLDS_NOTHING};
+const lbeig_closure convective_closure = {NODE_CLOSURE("convective", convective),
+                                          .hold = HOLDS_NOTHING};
+const lbeig_closure neq_bounce_back_closure = {NODE_CLOSURE("neq-bounce-back", neq_bounce_back),
+                                               .reads = READS_FLUID};
+const lbeig_closure finite_difference_closure = {
+    NODE_CLOSURE("finite-difference", finite_difference), .reads = READS_FLUID | READS_SLOPES};
+const lbeig_closure characteristic_closure = {NODE_CLOSURE("characteristic", characteristic),
+                                              .hold = HOLDS_DENSITY, .reads = READS_FLUID};

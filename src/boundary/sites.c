@@ -1,4 +1,5 @@
 /* What the sides impose at each place, and the kernels that impose it. */
+#include "base/vector.h"
 #include "boundary/boundary.h"
 #include "scheme/methods.h"
 
@@ -66,6 +67,17 @@ static void give_velocity(const struct side_value *value, double *given) {
     memcpy(given + GIVEN_VELOCITY, value->velocity, sizeof value->velocity);
 }
 
+void boundary_give_node(const struct boundary *boundary, const int x[3],
+                        double given[GIVEN_AT_NODES]) {
+    double point[3];
+    domain_position(boundary->domain, x, here, 0, given + GIVEN_POSITION);
+    memset(given + GIVEN_FIELD, 0, 3 * sizeof *given);
+    if (boundary->force_field) {
+        domain_point(boundary->domain, x, here, 0, point);
+        boundary->force_field(boundary->force_context, point, given + GIVEN_FIELD);
+    }
+}
+
 void boundary_link_site(const struct boundary *boundary, const int x[3], int j, struct cut cut,
                         struct site *site, double given[GIVEN_COUNT]) {
     const int *c = boundary->collision->lattice->c[j];
@@ -74,7 +86,28 @@ void boundary_link_site(const struct boundary *boundary, const int x[3], int j, 
     *site = (struct site){boundary, .side = cut.side};
     given[GIVEN_DENSITY] = value.density - boundary->collision->conserved[0];
     give_velocity(&value, given);
+    boundary_give_node(boundary, x, given);
     domain_position(boundary->domain, x, backward, cut.xi, given + GIVEN_POSITION);
+}
+
+/* Differences of the side's velocity between the nodes on either hand, or else with its own. */
+static void give_slopes(const struct boundary *boundary, lbeig_side side, const int x[3],
+                        double *given) {
+    for (int axis = 0; axis < boundary->domain->dimension; axis++) {
+        int c[3] = {0};
+        c[axis] = 1;
+        const int ahead = domain_has_node(boundary->domain, x, c, 1);
+        const int behind = domain_has_node(boundary->domain, x, c, -1);
+        double *slope = memset(given + GIVEN_SLOPES + 3 * axis, 0, 3 * sizeof *given);
+        for (int sign = -1; sign <= 1 && ahead + behind > 0; sign += 2) {
+            int y[3] = {x[0], x[1], x[2]};
+            y[axis] += sign > 0 ? ahead : -behind;
+            (void)domain_locate(boundary->domain, y);
+            const struct side_value value =
+                boundary_value(boundary, (struct cut){0, side}, y, here);
+            short_add(3, (double)sign / (ahead + behind), value.velocity, slope);
+        }
+    }
 }
 
 /* Adds what one of the node's sides gives. A side at rest overrules one that moves. */
@@ -84,16 +117,19 @@ static void add_side(lbeig_side side, const int x[3], struct site *site, double 
     const struct side_value value = boundary_value(boundary, (struct cut){0, side}, x, here);
     const bool moves = boundary->is_posed[side] ? side_flow_drives(&boundary->flow[side])
                                                 : boundary->has_values[side];
-    site->side = site->rule ? site->side : side;
-    site->rule = boundary->closure[side]->node;
-    site->normal[side / 2] = side % 2 ? -1 : 1;
+    site->side = site->sides ? site->side : side;
+    site->sides |= 1U << side;
     if (hold == HOLDS_DENSITY && site->density_side == LBEIG_SIDE_COUNT) {
         site->density_side = side;
         given[GIVEN_DENSITY] = value.density - boundary->collision->conserved[0];
     }
-    if (hold == HOLDS_VELOCITY && (site->velocity_side == LBEIG_SIDE_COUNT || !moves)) {
+    if ((hold == HOLDS_VELOCITY || boundary->flow[side].holds_both) &&
+        (site->velocity_side == LBEIG_SIDE_COUNT || !moves)) {
         site->velocity_side = side;
         give_velocity(&value, given);
+    }
+    if ((boundary->closure[side]->reads & READS_SLOPES) && hold == HOLDS_VELOCITY) {
+        give_slopes(boundary, side, x, given);
     }
 }
 
@@ -122,38 +158,105 @@ static bool find_inlet(const int x[3], struct site *site, double *given) {
     return inlets == 1;
 }
 
+/* Whether a population enters through any of the sides that this normal sums. */
+static bool enters(const int c[3], const int n[3]) {
+    return c[0] * n[0] > 0 || c[1] * n[1] > 0 || c[2] * n[2] > 0;
+}
+
+static void add_sides_of_box(const int x[3], struct site *site, double *given) {
+    static const lbeig_side order[] = {LBEIG_SIDE_TOP,   LBEIG_SIDE_BOTTOM, LBEIG_SIDE_LEFT,
+                                       LBEIG_SIDE_RIGHT, LBEIG_SIDE_BACK,   LBEIG_SIDE_FRONT};
+    const struct domain *domain = site->boundary->domain;
+    const struct lattice *lattice = site->boundary->collision->lattice;
+    for (const lbeig_side *side = order; side < order + LBEIG_SIDE_BODY; side++) {
+        const int axis = (int)*side / 2, last = *side % 2 ? domain->size[axis] - 1 : 0;
+        if (domain->placement[*side] == SIDE_ON_NODES && x[axis] == last) {
+            add_side(*side, x, site, given);
+            site->normal[axis] = *side % 2 ? -1 : 1;
+        }
+    }
+    for (int j = 0; site->sides && j < lattice->q; j++) {
+        site->is_unknown[j] = enters(lattice->c[j], site->normal);
+    }
+    site->is_flat = dot_int(site->normal, site->normal) == 1;
+}
+
+/* The unknowns are those whose links the body cuts. The normal is the nearest direction of the
+ * lattice's box to their mean velocity. */
+static void add_body(const int x[3], struct site *site, double *given) {
+    const struct domain *domain = site->boundary->domain;
+    const struct lattice *lattice = site->boundary->collision->lattice;
+    double mean[3] = {0};
+    bool touches = false;
+    for (int j = 0; j < lattice->q; j++) {
+        const int *c = lattice->c[j];
+        site->is_unknown[j] =
+            !domain_has_node(domain, x, c, -1) &&
+            domain_cut(domain, x, (int[]){-c[0], -c[1], -c[2]}).side == LBEIG_SIDE_BODY;
+        touches = touches || site->is_unknown[j];
+        short_add(3, site->is_unknown[j], (double[]){c[0], c[1], c[2]}, mean);
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        site->normal[axis] = 2 * fabs(mean[axis]) <= vector_largest(3, mean) ? 0
+                             : mean[axis] > 0                                ? 1
+                                                                             : -1;
+    }
+    site->is_flat = dot_int(site->normal, site->normal) == 1;
+    for (int j = 0; j < lattice->q; j++) {
+        site->is_flat = site->is_flat && site->is_unknown[j] == enters(lattice->c[j], site->normal);
+    }
+    if (touches) {
+        add_side(LBEIG_SIDE_BODY, x, site, given);
+    }
+}
+
+static bool all_are_zou_he(const struct site *site) {
+    return (boundary_sides_with(site->boundary, (struct scheme_rule){.closure = &zou_he_closure},
+                                0) &
+            site->sides) == site->sides;
+}
+
 /* Where two sides with node rules meet, the node is extrapolated from its diagonal neighbour. Only
  * Zou and He have a rule of their own, for the ends of a channel's walls. */
 bool boundary_node_site(const struct boundary *boundary, const int x[3], struct site *site,
                         double given[GIVEN_COUNT]) {
-    static const lbeig_side order[] = {LBEIG_SIDE_TOP,   LBEIG_SIDE_BOTTOM, LBEIG_SIDE_LEFT,
-                                       LBEIG_SIDE_RIGHT, LBEIG_SIDE_BACK,   LBEIG_SIDE_FRONT};
     const struct domain *domain = boundary->domain;
     *site = (struct site){boundary, .velocity_side = LBEIG_SIDE_COUNT,
                           .density_side = LBEIG_SIDE_COUNT};
-    bool is_zou_he = true;
-    for (const lbeig_side *side = order; side < order + LBEIG_SIDE_BODY; side++) {
-        const int axis = (int)*side / 2, last = *side % 2 ? domain->size[axis] - 1 : 0;
-        if (domain->placement[*side] == SIDE_ON_NODES && x[axis] == last &&
-            domain_has_node(domain, x, here, 0)) {
-            add_side(*side, x, site, given);
-            is_zou_he = is_zou_he && site->rule == zou_he_closure.node;
+    if (domain_has_node(domain, x, here, 0)) {
+        add_sides_of_box(x, site, given);
+        if (!site->sides && boundary_has_node_rule(boundary, LBEIG_SIDE_BODY) &&
+            domain_has_side(domain, LBEIG_SIDE_BODY)) {
+            add_body(x, site, given);
         }
     }
-    if (!site->rule) {
+    if (!site->sides) {
         return false;
     }
-    domain_position(domain, x, here, 0, given + GIVEN_POSITION);
+    boundary_give_node(boundary, x, given);
     if (domain_has_node(domain, x, site->normal, 1)) {
         memcpy(site->to_inner, site->normal, sizeof site->normal);
     }
-    if (dot_int(site->normal, site->normal) > 1) {
+    if (site->sides & (site->sides - 1)) {
         const bool ends_a_wall =
-            is_zou_he && site->velocity_side != LBEIG_SIDE_COUNT &&
+            all_are_zou_he(site) && site->velocity_side != LBEIG_SIDE_COUNT &&
             (site->density_side != LBEIG_SIDE_COUNT || find_inlet(x, site, given));
-        site->rule = ends_a_wall ? zou_he_corner : extrapolation_closure.node;
+        site->stand_in = ends_a_wall ? zou_he_corner : extrapolation_closure.node;
     }
     return true;
+}
+
+struct node_reads boundary_resolve_reads(const struct boundary *boundary, const int x[3],
+                                         struct node_reads reads) {
+    for (int i = 0; i < reads.count; i++) {
+        int *offset = reads.read[i].offset;
+        while (!domain_has_node(boundary->domain, x, offset, 1)) {
+            for (int axis = 0; axis < 3; axis++) {
+                offset[axis] -= (offset[axis] > 0) - (offset[axis] < 0);
+            }
+        }
+    }
+    return reads;
 }
 
 /* ---- Their kernels ---- */
@@ -166,7 +269,7 @@ static void impose_values(const struct boundary *boundary, lbeig_side side, cons
         conserved[m] = scalar_of(collision->conserved[m]);
     }
     if (boundary->values[side]) {
-        moment_scheme_impose(collision->moments, boundary->values[side], given, own, conserved);
+        moment_scheme_impose(collision, boundary->values[side], given, own, conserved);
     }
 }
 
@@ -226,10 +329,37 @@ static void at_wall(const struct site *site, const scalar *given, const scalar *
     }
 }
 
+/* The slopes of the velocity along the side. A file's values give theirs through the position. */
+static void find_slopes(const struct site *site, const scalar *given, struct side_node *node) {
+    for (int axis = 0; axis < node->collision->lattice->dimension; axis++) {
+        for (int sign = -1; site->normal[axis] == 0 && sign <= 1; sign += 2) {
+            scalar moved[GIVEN_COUNT];
+            memcpy(moved, given, sizeof moved);
+            moved[GIVEN_POSITION + axis] = plus(given[GIVEN_POSITION + axis], sign);
+            for (int b = 0; b < 3; b++) {
+                moved[GIVEN_VELOCITY + b] = times(sign, given[GIVEN_SLOPES + 3 * axis + b]);
+            }
+            const struct flow flow =
+                imposed_flow(site->boundary, site->velocity_side, moved, node->inner_conserved);
+            for (int b = 0; b < 3; b++) {
+                add_product(&node->slope[axis][b], sign / 2., flow.velocity[b]);
+            }
+        }
+    }
+}
+
+/* Poinsot and Lele's sigma c / L, at their sigma of 1/4. */
+static double usual_characteristic_rate(const struct site *site) {
+    const struct collision *collision = site->boundary->collision;
+    const int axis = site->normal[0] ? 0 : site->normal[1] ? 1 : 2;
+    return collision->lattice->sound_speed / (4 * domain_extent(site->boundary->domain, axis));
+}
+
 /* All of a node but its populations, from the conserved moments of its inner node. */
 static void describe_node(const struct site *site, const scalar *given, struct side_node *node) {
     const struct boundary *boundary = site->boundary;
     const scalar *inner = node->inner_conserved;
+    const double sound_speed = fmin(node->collision->lattice->sound_speed, 1);
     memcpy(node->normal, site->normal, sizeof node->normal);
     memcpy(node->to_inner, site->to_inner, sizeof node->to_inner);
     impose_values(boundary, site->side, given, inner, node->values);
@@ -239,45 +369,101 @@ static void describe_node(const struct site *site, const scalar *given, struct s
     node->has_density = node->gives_flow && site->density_side != LBEIG_SIDE_COUNT;
     if (node->has_velocity) {
         node->flow = imposed_flow(boundary, site->velocity_side, given, inner);
+        find_slopes(site, given, node);
     }
     if (node->has_density) {
         node->flow.density = imposed_flow(boundary, site->density_side, given, inner).density;
     }
     node->inner_inflow = times(given[GIVEN_STRENGTH], given[GIVEN_INFLOW]);
+    node->convective_speed =
+        boundary->convective_speed > 0 ? boundary->convective_speed : sound_speed;
+    node->characteristic_rate = boundary->characteristic_rate > 0 ? boundary->characteristic_rate
+                                                                  : usual_characteristic_rate(site);
+}
+
+/* The node rule that a set has at any of the sides, or NULL. The built-in rules of a fluid need a
+ * flat side. */
+static node_rule *rule_of_set(const struct site *site, struct side_node *node) {
+    for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        node->closure = site->boundary->rule[side][node->set].closure;
+        if ((site->sides & 1U << side) && node->closure->node) {
+            const bool needs_flat = (node->closure->reads & READS_FLUID) && !node->closure->context;
+            return site->stand_in                 ? site->stand_in
+                   : needs_flat && !site->is_flat ? extrapolation_closure.node
+                                                  : node->closure->node;
+        }
+    }
+    return NULL;
 }
 
 /* A rule sees the populations with half of the force added, so that their momentum is the
  * fluid's, j + F/2. */
-static void apply_rule(const struct site *site, const scalar *given, const scalar *f,
-                       scalar *results) {
+static void apply_rules(struct site_kernel *self, const scalar *given, const scalar *f,
+                        scalar *results) {
+    const struct site *site = &self->site;
     const struct collision *collision = site->boundary->collision;
-    const int q = collision->lattice->q;
-    scalar half_force[MAX_Q], inner[MAX_Q];
-    struct side_node node = {collision, given, .inner = inner};
+    const struct lattice *lattice = collision->lattice;
+    const int q = lattice->q;
+    scalar half_force[MAX_Q], seen[2 * MAX_Q], ruled[MAX_Q];
+    struct side_node node = {collision,        given,        .is_unknown = site->is_unknown,
+                             site->is_flat,    &self->reads, seen,
+                             .inner = seen + q};
     given_force(collision, given, node.force);
-    for (int j = 0; j < q; j++) {
-        half_force[j] = times(0.5, force_term(collision->lattice, j, node.force));
-        results[j] = plus(f[j], half_force[j]);
-        inner[j] = plus(f[q + j], half_force[j]);
+    for (int i = 0; i < self->reads.most * q; i++) {
+        half_force[i % q] = times(0.5, force_term(lattice, i % q, node.force));
+        seen[i] = plus(f[i], half_force[i % q]);
     }
-    find_conserved(collision, given, inner, node.inner_conserved, NULL);
+    find_conserved(collision, given, node.inner, node.inner_conserved, NULL);
     describe_node(site, given, &node);
-    site->rule(&node, results);
-    for (int j = 0; j < q; j++) {
-        results[j] = minus(results[j], half_force[j]);
+    memcpy(results, f, (size_t)q * sizeof *f);
+    for (; node.set <= lattice->set[q - 1]; node.set++) {
+        node_rule *rule = rule_of_set(site, &node);
+        if (rule) {
+            rule(&node, memcpy(ruled, seen, (size_t)q * sizeof *seen));
+        }
+        for (int j = 0; rule && j < q; j++) {
+            results[j] = lattice->set[j] == node.set ? minus(ruled[j], half_force[j]) : results[j];
+        }
     }
 }
 
+/* It lists the nodes that it reads, as it goes. */
 static void site_body(const void *context, const scalar *given, const scalar *f, scalar *results) {
-    const struct site *site = context;
-    (site->rule ? apply_rule : at_wall)(site, given, f, results);
+    struct site_kernel *self = (struct site_kernel *)context;
+    if (self->site.sides) {
+        apply_rules(self, given, f, results);
+    } else {
+        at_wall(&self->site, given, f, results);
+    }
 }
 
 static bool is_same_site(const struct site *a, const struct site *b) {
-    return a->rule == b->rule && a->side == b->side && a->velocity_side == b->velocity_side &&
-           a->density_side == b->density_side &&
+    return a->sides == b->sides && a->stand_in == b->stand_in && a->side == b->side &&
+           a->velocity_side == b->velocity_side && a->density_side == b->density_side &&
            memcmp(a->normal, b->normal, sizeof a->normal) == 0 &&
-           memcmp(a->to_inner, b->to_inner, sizeof a->to_inner) == 0;
+           memcmp(a->to_inner, b->to_inner, sizeof a->to_inner) == 0 &&
+           memcmp(a->is_unknown, b->is_unknown, sizeof a->is_unknown) == 0;
+}
+
+/* A run on numbers finds the nodes that the rules read. */
+static lbeig_status find_reads(struct site_kernel *self, lbeig_error *error) {
+    static const scalar zeros[GIVEN_COUNT + 2 * MAX_Q];
+    const int *way = self->site.to_inner, q = self->site.boundary->collision->lattice->q;
+    const int most = 2 * MAX_Q / q < MOST_READS ? 2 * MAX_Q / q : MOST_READS;
+    self->reads = (struct node_reads){1, 1, .read[1].offset = {way[0], way[1], way[2]}};
+    if (!self->site.sides) {
+        return LBEIG_OK;
+    }
+    self->reads.count = 2;
+    self->reads.most = most;
+    site_body(self, zeros, zeros + GIVEN_COUNT, (scalar[MAX_Q]){{0}});
+    if (self->reads.count > most) {
+        return REFUSE(error, side_name(self->site.side),
+                      "the rule reads too many nodes; with %d populations the limit is %d", q,
+                      most);
+    }
+    self->reads.most = self->reads.count;
+    return LBEIG_OK;
 }
 
 lbeig_status site_kernels_find(struct site_kernels *self, const struct site *site, size_t *index,
@@ -290,9 +476,12 @@ lbeig_status site_kernels_find(struct site_kernels *self, const struct site *sit
     (void)arena_reserve(&self->arena, &self->items, &self->capacity, self->count + 1,
                         sizeof *self->items);
     TRY(arena_status(&self->arena, error));
-    TRY(kernel_create(site->boundary->collision, site_body, site, site->rule ? 2 : 1, &self->arena,
-                      &self->items[self->count].kernel, error));
-    self->items[self->count++].site = *site;
+    struct site_kernel *made = &self->items[self->count];
+    made->site = *site;
+    TRY(find_reads(made, error));
+    TRY(kernel_create(site->boundary->collision, site_body, made, made->reads.count, &self->arena,
+                      &made->kernel, error));
+    self->count++;
     return LBEIG_OK;
 }
 

@@ -38,8 +38,7 @@ static const struct infix {
 
 struct reader {
     char *at;
-    const char *const *variables;
-    size_t variable_count;
+    const struct formula_language *language;
     struct trace *trace;
     int parentheses, depth; /* those that are open, and the depth of the recursion */
     /* The first number in these parentheses whose comma could be a decimal one, or NULL. */
@@ -54,6 +53,18 @@ bool formula_is_name(const char *text, size_t longest) {
         length++;
     }
     return text_is_letter(*text) && !text[length] && length <= longest;
+}
+
+bool formula_next_name(const char **text, char *name, size_t size) {
+    size_t length = 0;
+    while (**text && (length == 0 || strchr(NAME_CHARACTERS, text_lower(**text)))) {
+        const char next = text_lower(*(*text)++);
+        if (strchr(NAME_CHARACTERS, next) && length + 1 < size) {
+            name[length++] = next;
+        }
+    }
+    name[length] = '\0';
+    return length > 0;
 }
 
 bool formula_reserves(const char *name) {
@@ -156,28 +167,38 @@ static lbeig_status refuse_next(struct reader *self, lbeig_error *error) {
 }
 
 static lbeig_status refuse_name(struct reader *self, const char *name, lbeig_error *error) {
+    const struct formula_language *language = self->language;
     char known[sizeof error->message] = "";
     if (peek(self) == '(') {
         for (const struct function *function = functions; function->name; function++) {
             text_list(known, sizeof known, function->name);
         }
+        for (size_t i = 0; i < language->operator_count; i++) {
+            text_list(known, sizeof known, language->operators[i].name);
+        }
         return REFUSE(error, NULL, "unknown function '%s'; the functions are %s", name, known);
     }
-    for (size_t i = 0; i < self->variable_count; i++) {
-        text_list(known, sizeof known, self->variables[i]);
+    for (size_t i = 0; i < language->count; i++) {
+        if (*language->variables[i]) {
+            text_list(known, sizeof known, language->variables[i]);
+        }
     }
     text_list(known, sizeof known, "pi");
     return REFUSE(error, NULL, "unknown name '%s'; the names are %s", name, known);
+}
+
+static lbeig_status refuse_comma(const struct reader *self, lbeig_error *error) {
+    return REFUSE(error, NULL,
+                  "'%.20s' looks like a decimal comma; write a point, "
+                  "or a blank after a comma that separates arguments",
+                  self->doubtful);
 }
 
 /* A doubtful comma has one reading only if a function of two arguments needs it. */
 static lbeig_status check_arguments(const struct reader *self, const struct function *function,
                                     int count, lbeig_error *error) {
     if (self->doubtful && !(function && function->arguments == 2 && count == 2)) {
-        return REFUSE(error, NULL,
-                      "'%.20s' looks like a decimal comma; write a point, "
-                      "or a blank after a comma that separates arguments",
-                      self->doubtful);
+        return refuse_comma(self, error);
     }
     if (!function && count != 1) {
         return REFUSE(error, NULL,
@@ -228,6 +249,36 @@ static lbeig_status read_parentheses(struct reader *self, const struct function 
     return take(self, ")") ? LBEIG_OK : REFUSE(error, NULL, "a '(' is never closed");
 }
 
+/* From just past the name of an operator. */
+static lbeig_status read_operator(struct reader *self, size_t index, scalar *value,
+                                  lbeig_error *error) {
+    const struct formula_language *language = self->language;
+    const struct formula_operator *syntax = &language->operators[index];
+    const char *outer = self->doubtful;
+    scalar arguments[FORMULA_MAX_ARGUMENTS + 1];
+    int count = 0, variable = 0;
+    self->doubtful = NULL;
+    if (!take(self, "(")) {
+        return REFUSE(error, NULL, "the function '%s' needs its arguments in parentheses",
+                      syntax->name);
+    }
+    do {
+        TRY(read_expression(self, CONDITIONAL, &arguments[count++], error));
+    } while (count <= syntax->most && take(self, ","));
+    TRY(self->doubtful && !syntax->takes_whole_numbers ? refuse_comma(self, error) : LBEIG_OK);
+    if (count < syntax->fewest || count > syntax->most) {
+        return REFUSE(error, NULL, "the function '%s' has too %s arguments", syntax->name,
+                      count > syntax->most ? "many" : "few");
+    }
+    if (!take(self, ")")) {
+        return peek(self) ? refuse_next(self, error) : REFUSE(error, NULL, "a '(' is never closed");
+    }
+    self->doubtful = outer;
+    TRY(language->apply(language->context, index, self->trace, arguments, count, &variable, error));
+    trace_inputs(self->trace, variable, 1, value);
+    return LBEIG_OK;
+}
+
 static lbeig_status read_number(struct reader *self, scalar *value, lbeig_error *error) {
     char *start = self->at;
     if (!self->doubtful && may_have_decimal_comma(start)) {
@@ -249,10 +300,16 @@ static lbeig_status read_name(struct reader *self, scalar *value, lbeig_error *e
     const size_t length = strspn(self->at, NAME_CHARACTERS);
     memcpy(name, self->at, length < sizeof name ? length : sizeof name - 1);
     self->at += length;
-    for (size_t i = 0; i < self->variable_count; i++) {
-        if (strcmp(name, self->variables[i]) == 0) {
+    const struct formula_language *language = self->language;
+    for (size_t i = 0; i < language->count; i++) {
+        if (text_same_name(name, language->variables[i])) {
             trace_inputs(self->trace, (int)i, 1, value);
             return LBEIG_OK;
+        }
+    }
+    for (size_t i = 0; i < language->operator_count; i++) {
+        if (strcmp(name, language->operators[i].name) == 0) {
+            return read_operator(self, i, value, error);
         }
     }
     const struct function *function = function_find(name);
@@ -333,6 +390,12 @@ static lbeig_status read_whole(struct reader *self, struct program **program, lb
 
 lbeig_status formula_read(const char *text, const char *const *variables, size_t count,
                           struct program **program, lbeig_error *error) {
+    return formula_read_in(&(struct formula_language){variables, count, .operators = NULL}, text,
+                           program, error);
+}
+
+lbeig_status formula_read_in(const struct formula_language *language, const char *text,
+                             struct program **program, lbeig_error *error) {
     *program = NULL;
     if (strlen(text) > FORMULA_MAX_LENGTH) {
         return REFUSE(error, NULL, "the formula is longer than the limit of %d bytes",
@@ -341,6 +404,6 @@ lbeig_status formula_read(const char *text, const char *const *variables, size_t
     char plain[2 * FORMULA_MAX_LENGTH + 1] = "";
     respell(text, plain);
     SCOPED(trace_release) struct trace trace = {0};
-    struct reader self = {plain, variables, count, .trace = &trace};
+    struct reader self = {plain, language, .trace = &trace};
     return read_whole(&self, program, error);
 }

@@ -29,6 +29,8 @@ library_sources += files(
   'number.c',
   'rest.c',
   'scheme_file.c',
+  'scheme_formulas.c',
+  'scheme_keys.c',
   'scheme_reader.c',
   'scheme_sides.c',
   'scheme_velocities.c',

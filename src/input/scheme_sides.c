@@ -7,6 +7,7 @@
 #include "base/error.h"
 #include "boundary/boundary.h"
 #include "boundary/closure.h"
+#include "input/closure_set.h"
 #include "input/text.h"
 
 #include <string.h>
@@ -48,6 +49,7 @@ static lbeig_status read_heading(const lbeig_scheme *scheme, const char *names, 
 
 static const lbeig_closure *find_closure(const struct closure_set *closures, const char *name) {
     const lbeig_closure *found = closure_set_find(closures, name);
+    found = found ? found : closure_set_own_rule(closures, name);
     if (!found && text_same_name(name, neumann_closure.name)) {
         return &neumann_closure;
     }
@@ -115,7 +117,7 @@ static lbeig_status read_entry(lbeig_scheme *scheme, const struct closure_set *c
     if (earlier) {
         return REFUSE(error, NULL, "'%s' is repeated; it is first on line %d", entry->key, earlier);
     }
-    const struct formula_role role = {"the value at a side", ON_POSITION | ON_STATE};
+    const struct formula_role role = {"the value at a side", ON_POSITION | ON_STATE | ON_TIME, 0};
     return set ? read_rule(closures, entry, &side->rule[index], error)
                : scheme_compile(scheme, entry->value, entry->place.line, role, &side->value[index],
                                 error);

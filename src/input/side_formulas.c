@@ -97,7 +97,8 @@ void side_profile_evaluate(void *context, const double point[3], double velocity
 
 lbeig_side_flow side_profile_flow(struct side_profile *profile) {
     const struct side_formulas *formulas = profile->formulas;
-    lbeig_side_flow flow = {.density = formulas->density ? 1 : 0};
+    lbeig_side_flow flow = {.density = formulas->density ? 1 : 0,
+                            .holds_both = formulas->density && formulas->velocity[0]};
     if (side_formulas_use_position(formulas) || side_formulas_use_time(formulas)) {
         flow.profile = side_profile_evaluate;
         flow.profile_context = profile;

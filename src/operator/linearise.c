@@ -72,6 +72,10 @@ static lbeig_status sample_directions(const struct simulation *flow, const struc
     collision_give(collision, flow->strength, inputs);
     uint64_t seed = 3;
     for (int first = 0; first < SAMPLES * size; first += size) {
+        for (int i = 0; flow->placed && i < NODE_GIVENS; i++) {
+            const size_t node = (size_t)((1 + random_uniform(&seed)) / 2 * (double)flow->nodes);
+            inputs[GIVEN_EVERYWHERE + i] = flow->placed[node * NODE_GIVENS + (size_t)i];
+        }
         for (int k = 0; k < columns; k++) {
             const double weight = collision->lattice->w[k % collision->lattice->q];
             inputs[GIVEN_COUNT + k] = spread * weight * random_uniform(&seed);
@@ -128,14 +132,14 @@ static bool find_cores(const struct cores *self, size_t first, size_t end) {
         count += sector_is_fluid(&flow->sector, cell);
     }
     double given[GIVEN_COUNT], excess[TASK_CELLS * rows];
-    struct view views[4];
+    struct view views[VIEWS + 1];
     simulation_views(flow, count > 0 ? sector_node(&flow->sector, cells[0]) : 0, given, views);
-    views[2].count = columns - views[1].count;
+    views[VIEW_TAPS].count = columns - views[VIEW_POPULATIONS].count;
     bool serves = true;
     for (int in = 0; in <= variation->inputs; in++) {
         const bool is_probe = in == variation->inputs;
-        views[3] = (struct view){is_probe ? (double *)self->probe : variation->input + in * columns,
-                                 columns, 0, 1};
+        views[VIEWS] = (struct view){
+            is_probe ? (double *)self->probe : variation->input + in * columns, columns, 0, 1};
         program_run(kernel->tangent, count, views, (struct view){excess, rows, rows, 1});
         for (size_t n = 0; n < count; n++) {
             double *own = excess + n * (size_t)rows,
@@ -278,8 +282,7 @@ static lbeig_status keep_link_row(struct edge *self, int j, lbeig_error *error) 
 }
 
 static void give_role(const struct edge *self, const int offset[3], enum node_role role) {
-    const int y[3] = {self->x[0] + offset[0], self->x[1] + offset[1], self->x[2] + offset[2]};
-    const size_t cell = box_cell(self->flow->sector.size, y);
+    const size_t cell = box_cell_beside(self->flow->sector.size, self->x, offset);
     self->base->role[range_place(self->base->range, cell)] |= (unsigned char)role;
 }
 
@@ -297,15 +300,16 @@ static lbeig_status keep_rule_rows(struct edge *self, lbeig_error *error) {
     for (int j = 0; j < q; j++) {
         struct row row;
         row_clear(&row);
-        for (int k = 0; k < 2 * q; k++) {
-            row_add(&row, k < q ? here : at.to_inner, k % q, AFTER_STREAMING,
-                    self->of_side[2 * j * q + k]);
+        for (int k = 0; k < at.kernel->columns; k++) {
+            const struct node_read *read = &at.reads.read[k / q];
+            const double slope = self->of_side[j * at.kernel->columns + k];
+            row_add(&row, read->offset, k % q, read->is_before ? BEFORE_COLLISION : AFTER_STREAMING,
+                    slope);
+            if (slope != 0 && !read->is_before) {
+                give_role(self, read->offset, IS_READ_BY_RULE);
+            }
         }
         TRY(keep_row(self->base, &row, error));
-    }
-    for (int k = q; k < 2 * q; k++) {
-        give_role(self, program_uses(at.kernel->value, GIVEN_COUNT + k) ? at.to_inner : here,
-                  IS_READ_BY_RULE);
     }
     return LBEIG_OK;
 }
@@ -317,7 +321,7 @@ static lbeig_status keep_rows(struct simulation *flow, struct base *base, lbeig_
     struct edge self = {flow, base,
                         .readings =
                             arena_allocate(&base->arena, READINGS * q * columns, sizeof(double)),
-                        .of_side = arena_allocate(&base->arena, 2 * q * q, sizeof(double))};
+                        .of_side = arena_allocate(&base->arena, 2 * MAX_Q * q, sizeof(double))};
     base->first_row = arena_allocate(&base->arena, base->range.count, sizeof *base->first_row);
     base->role = arena_allocate(&base->arena, base->range.count, sizeof *base->role);
     TRY(arena_status(&base->arena, error));
@@ -338,6 +342,39 @@ static lbeig_status keep_rows(struct simulation *flow, struct base *base, lbeig_
 
 /* ---- The base ---- */
 
+static lbeig_status keep_forces(struct base *base, const struct simulation *flow,
+                                lbeig_error *error) {
+    const struct sector *sector = &flow->sector;
+    base->forces = arena_allocate(&base->arena, 3 * base->range.count, sizeof *base->forces);
+    TRY(arena_status(&base->arena, error));
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        struct evaluation found;
+        simulation_readings(flow, at.x, (int[3]){0}, &found);
+        kernel_apply(&flow->model->collision.node_force, found.inputs,
+                     base->forces + 3 * range_place(base->range, at.cell));
+    }
+    return LBEIG_OK;
+}
+
+/* Every process takes a step of the whole. */
+lbeig_status linearise_forces(const struct model *model, double time, double strength,
+                              lbeig_error *error) {
+    if (!model->collision.has_node_force) {
+        return LBEIG_OK;
+    }
+    struct model alone = *model;
+    alone.team = NULL;
+    SCOPED(simulation_release) struct simulation flow = {0};
+    TRY(simulation_init(&flow, &alone, error));
+    flow.time = time;
+    flow.strength = strength;
+    for (struct row_walk at = {0}; sector_next_row(&flow.sector, &at);) {
+        flow.state[at.index] = base_state(model, at.node.cell)[at.j];
+    }
+    TRY(simulation_find_change(&flow, error));
+    return keep_forces(model->base, &flow, error);
+}
+
 static lbeig_status build(struct base *base, struct simulation *flow, bool for_operators,
                           lbeig_error *error) {
     const struct collision *collision = &flow->model->collision;
@@ -353,6 +390,7 @@ static lbeig_status build(struct base *base, struct simulation *flow, bool for_o
             base->state[place * q + j] = flow->state[simulation_node(flow, cell) * q + j];
         }
     }
+    TRY(collision->has_node_force ? keep_forces(base, flow, error) : LBEIG_OK);
     for (int stage = 0; for_operators && stage < collision->stage_count; stage++) {
         TRY(vary_stage(flow, base, stage, error));
     }
@@ -385,7 +423,8 @@ lbeig_status linearise_gather_state(struct model *model, const struct sector *se
     free(base->state);
     base->state = whole;
     base->range = (struct cell_range){0, sector->cells, sector->cells};
-    return team_sum(model->team, whole, sector->cells * q, error);
+    TRY(team_sum(model->team, whole, sector->cells * q, error));
+    return linearise_forces(model, 0, 1, error);
 }
 
 /* A second-order equilibrium has the density and the flow in its core, by the stresses. There is

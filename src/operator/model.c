@@ -5,6 +5,9 @@
 /* Nodes of a symmetry class that each process must get. */
 #define LEAST_SHARED_NODES 16
 
+/* How far a built-in node rule reads. */
+#define BUILT_IN_RULE_REACH 2
+
 /* ---- Making one ---- */
 
 /* Refuses a velocity or a density that a side's profile gives at a link, if it is out of range. */
@@ -139,6 +142,11 @@ lbeig_status model_create(const struct lbeig_team *team, const lbeig_problem *pr
     return LBEIG_OK;
 }
 
+lbeig_status model_check_smooth(const struct model *model, lbeig_error *error) {
+    return collision_is_smooth(&model->collision) ? LBEIG_OK
+                                                  : model_refuse_kink("at a uniform state", error);
+}
+
 lbeig_status model_create_plain(const lbeig_problem *problem, struct model **model,
                                 lbeig_error *error) {
     TRY(model_create(NULL, problem, model, error));
@@ -149,6 +157,7 @@ lbeig_status model_create_plain(const lbeig_problem *problem, struct model **mod
                       "this study takes no force and no side flows, and only walls that are "
                       "closures of bounce-back's kind, such as bb, bfl1 or your own");
     }
+    TRY_OR_UNDO(model_check_smooth(*model, error), (model_destroy(*model), *model = NULL));
     return LBEIG_OK;
 }
 
@@ -213,7 +222,7 @@ void row_linearise(struct row *row, const struct collision *collision, slopes_fu
         *(term->quantity < COLLISION_CHANGE ? &row->terms[row->count++] : &stated[count++]) = *term;
     }
     for (const struct term *term = stated; term < stated + count; term++) {
-        if (term->quantity == COLLISION_CHANGE && !collision->sources_vary) {
+        if (term->quantity == COLLISION_CHANGE && collision_adds_constants(collision)) {
             row_add(row, term->offset, term->index, AFTER_COLLISION, term->weight);
             row_add(row, term->offset, term->index, BEFORE_COLLISION, -term->weight);
             continue;
@@ -253,11 +262,46 @@ void model_row(const struct model *model, enum quantity quantity, const int x[3]
 }
 
 int model_reach(const struct model *model) {
-    bool has_node_rule = false;
+    int of_rules = 0;
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
-        has_node_rule = has_node_rule || model->domain.placement[side] == SIDE_ON_NODES;
+        of_rules = model->domain.placement[side] == SIDE_ON_NODES ? BUILT_IN_RULE_REACH : of_rules;
     }
-    return model->collision.reach + model->link_reach + has_node_rule;
+    for (int i = 0; i < BOUNDARY_RULES; i++) {
+        const lbeig_scheme *formulas = boundary_formulas(&model->boundary, i);
+        for (int slot = 0; formulas && slot < formulas->slots; slot++) {
+            of_rules = (int)fmax(of_rules, MAX_REACH * formulas->slot[slot].level);
+        }
+    }
+    return model->collision.reach + model->link_reach + of_rules;
+}
+
+bool model_depends_on_time(const struct model *model, const lbeig_problem *problem) {
+    const lbeig_scheme *formulas = collision_formulas(&model->collision);
+    bool depends = problem->clock || (formulas && formulas->timed_count > 0);
+    for (int i = 0; i < BOUNDARY_RULES; i++) {
+        formulas = boundary_formulas(&model->boundary, i);
+        depends = depends || (formulas && formulas->timed_count > 0);
+    }
+    return depends;
+}
+
+double model_drive_at(const struct model *model, double time) {
+    const struct collision *collision = &model->collision;
+    double sum = scheme_drive_at(collision_formulas(collision), collision,
+                                 collision_constants(collision), time);
+    for (int i = 0; i < BOUNDARY_RULES; i++) {
+        sum += scheme_drive_at(boundary_formulas(&model->boundary, i), collision, NULL, time);
+    }
+    return sum;
+}
+
+lbeig_status model_refuse_kink(const char *where, lbeig_error *error) {
+    return FAIL(
+        error, LBEIG_NOT_CONVERGED,
+        "the step has no Jacobian %s, and so no eigenvalues: the collision has a kink there, "
+        "or a ratio that is 0/0, as kbc has at equilibrium. 'lbeig march --lyapunov' measures "
+        "how a small disturbance grows",
+        where);
 }
 
 /* ---- Its properties ---- */
@@ -288,7 +332,7 @@ bool model_is_worth_sharing(const struct model *model, double more) {
 }
 
 bool model_is_driven(const struct model *model) {
-    bool is_driven = !is_zero_vector(model->collision.force);
+    bool is_driven = !is_zero_vector(model->collision.force) || model->collision.has_force_field;
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
         is_driven = is_driven || side_flow_drives(&model->boundary.flow[side]);
     }
@@ -315,6 +359,15 @@ bool model_reflects(const struct model *model) {
     return all_do;
 }
 
+void base_conserved(const struct model *model, size_t cell, double *conserved) {
+    const struct base *base = model->base;
+    collision_conserved_of(&model->collision, base_state(model, cell), conserved);
+    if (base->forces) {
+        short_add(model->lattice.dimension, 0.5, base->forces + 3 * range_place(base->range, cell),
+                  conserved + 1);
+    }
+}
+
 void model_velocity_at(const struct model *model, const int x[3], double velocity[3]) {
     const struct collision *collision = &model->collision;
     memcpy(velocity, collision->velocity, sizeof collision->velocity);
@@ -325,7 +378,7 @@ void model_velocity_at(const struct model *model, const int x[3], double velocit
         return;
     }
     double conserved[MAX_CONSERVED];
-    collision_conserved_of(collision, base_state(model, cell), conserved);
+    base_conserved(model, cell, conserved);
     for (int axis = 0; axis < model->lattice.dimension; axis++) {
         velocity[axis] = conserved[1 + axis] / collision_inertia(collision, conserved[0]);
     }

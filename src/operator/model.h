@@ -3,7 +3,7 @@
  *     stage           gathers                                    kernel
  *     collision's     its taps, if it has any                    fields, or f* at the last
  *     streaming       f* from upstream, or by a link's rule      none
- *     nodes' rules    the streamed f at a node and an inner one  the rule, on those nodes alone
+ *     nodes' rules    f at a node and at some others             the rule, on those nodes alone
  *
  * In the bulk a gather reads one neighbour. At an edge it has a row, which boundary.h states. The
  * nonlinear step (simulation.h), its Jacobian (step.h), the matrix and the resolvents all follow
@@ -53,6 +53,8 @@ struct base {
      * layers it has only the state. */
     struct cell_range range;
     double *state; /* [cells][q] departures from the uniform state; 0 in solid cells */
+    double
+        *forces; /* [cells][3] beside the uniform one; NULL unless the collision has a node force */
     /* Once it is steady, the step multiplies it by 1 + d. These are the d that is largest in size,
      * of any pocket and set, and that of the first set in the largest pocket. */
     double drift, main_drift;
@@ -102,7 +104,11 @@ void model_release(struct model *model);
 lbeig_status model_create(const struct lbeig_team *team, const lbeig_problem *problem,
                           struct model **model, lbeig_error *error);
 
-/* The same in one process. It refuses a problem that needs a base. */
+/* Fails unless the step has a Jacobian at the uniform state. The second always does. */
+lbeig_status model_check_smooth(const struct model *model, lbeig_error *error);
+lbeig_status model_refuse_kink(const char *where, lbeig_error *error);
+
+/* model_create() in one process. It refuses a problem that needs a base, or has no Jacobian. */
 lbeig_status model_create_plain(const lbeig_problem *problem, struct model **model,
                                 lbeig_error *error);
 
@@ -140,6 +146,10 @@ lbeig_status model_require_fluid(const struct model *model, const char *study, l
 
 /* How far a whole step reads, in nodes along any axis. */
 int model_reach(const struct model *model);
+
+/* Through the problem's clock, or through formulas. The second is a fixed random sum of those. */
+bool model_depends_on_time(const struct model *model, const lbeig_problem *problem);
+double model_drive_at(const struct model *model, double time);
 
 /* Whether a force or a side sets the fluid in motion. */
 bool model_is_driven(const struct model *model);
@@ -186,6 +196,9 @@ typedef const double *slopes_function(void *context, const struct term *term, in
 /* Rewrites the terms of a row that are not linear. */
 void row_linearise(struct row *row, const struct collision *collision, slopes_function *slopes_of,
                    void *context);
+
+/* The conserved moments of the base in a cell, with half of all that a step adds to them. */
+void base_conserved(const struct model *model, size_t cell, double *conserved);
 
 /* The velocity of the flow that the model is linearised about, at the node x. It is 0 if there is
  * no fluid, and that of the uniform state far from this process's nodes. */

@@ -12,7 +12,8 @@ lbeig_problem lbeig_problem_defaults(void) {
     return (lbeig_problem){
         .collision = {.kind = LBEIG_TRT,
                       .s_nu = 1 / (0.5 + sqrt(3) / 6),
-                      .s_q = 1 / (0.5 + sqrt(3) / 3)},
+                      .s_q = 1 / (0.5 + sqrt(3) / 3),
+                      .blend = 0.98},
         .wall = lbeig_closure_find("bb"),
         .domain = {.kind = LBEIG_SQUARE, .n = 32, .xi = 0.5},
     };
@@ -98,12 +99,13 @@ static lbeig_status check_scales(const lbeig_problem *problem, int dimension, lb
 /* A formula may read the size of the box, once its sides are placed. */
 static lbeig_status plan_collision(struct model *model, const lbeig_problem *problem,
                                    lbeig_error *error) {
-    double extent[3];
+    double low[3], extent[3];
+    domain_position(&model->domain, (int[3]){0}, (int[3]){0}, 0, low);
     for (int axis = 0; axis < 3; axis++) {
         const bool is_bounded = axis < model->domain.dimension && !axis_is_unbounded(model, axis);
         extent[axis] = is_bounded ? domain_width(&model->domain, axis) : NAN;
     }
-    TRY(collision_plan(&model->collision, &model->lattice, problem, extent, error));
+    TRY(collision_plan(&model->collision, &model->lattice, problem, low, extent, error));
     if (problem_poses_flow(problem) && !collision_has_fluid(&model->collision)) {
         return REFUSE(error, "scheme",
                       "a velocity, a force or a flow at a side needs a scheme whose first set is a "

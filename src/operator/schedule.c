@@ -8,7 +8,7 @@
 
 /* A stage has itself and a gather. The last is followed by rules. */
 #define PASSES_PER_STAGE 5
-#define FURTHER_PASSES 12
+#define FURTHER_PASSES 16
 
 /* ---- The list ---- */
 

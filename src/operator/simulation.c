@@ -2,6 +2,8 @@
 
 #include "base/vector.h"
 
+#include <stdio.h>
+
 /* Fewer nodes than this do not repay threads, which take so many at a time. */
 #define THREADED_NODES 4000
 #define TASK_NODES 256
@@ -55,6 +57,21 @@ static lbeig_status fetch_halo(const struct simulation *self, lbeig_error *error
     return LBEIG_OK;
 }
 
+static void place_nodes(struct simulation *self) {
+    self->placed = arena_allocate(&self->arena, self->nodes * NODE_GIVENS, sizeof(double));
+    for (size_t place = 0; self->placed && place < self->range.count; place++) {
+        const size_t cell = range_cell(self->range, place);
+        double given[GIVEN_AT_NODES];
+        int x[3];
+        if (self->model->domain.cell[cell] != CELL_SOLID) {
+            box_position(self->sector.size, cell, x);
+            boundary_give_node(&self->model->boundary, x, given);
+            memcpy(self->placed + simulation_node(self, cell) * NODE_GIVENS,
+                   given + GIVEN_EVERYWHERE, NODE_GIVENS * sizeof *given);
+        }
+    }
+}
+
 lbeig_status simulation_init(struct simulation *self, const struct model *model,
                              lbeig_error *error) {
     *self = (struct simulation){model, .strength = 1};
@@ -70,6 +87,9 @@ lbeig_status simulation_init(struct simulation *self, const struct model *model,
     self->taps =
         arena_allocate(arena, self->nodes * (size_t)model->collision.tap_count, sizeof(double));
     self->change = arena_allocate(arena, self->sector.order, sizeof(double));
+    if (collision_varies_by_node(&model->collision)) {
+        place_nodes(self);
+    }
     TRY_OR_UNDO(arena_status(arena, error), simulation_release(self));
     return LBEIG_OK;
 }
@@ -86,15 +106,20 @@ void simulation_release(struct simulation *self) {
 static void give_strength(const struct simulation *self, double given[GIVEN_COUNT]) {
     memset(given, 0, GIVEN_COUNT * sizeof *given);
     collision_give(&self->model->collision, self->strength, given);
+    given[GIVEN_TIME] = self->time;
 }
 
 void simulation_views(const struct simulation *self, size_t node, double given[GIVEN_COUNT],
-                      struct view views[3]) {
+                      struct view views[VIEWS]) {
     const int q = self->model->lattice.q, taps = self->model->collision.tap_count;
     give_strength(self, given);
-    views[0] = (struct view){given, GIVEN_COUNT, 0, 1};
-    views[1] = (struct view){self->state + node * (size_t)q, q, q, 1};
-    views[2] = (struct view){self->taps + node * (size_t)taps, taps, taps, 1};
+    views[0] = (struct view){given, GIVEN_EVERYWHERE, 0, 1};
+    views[1] = self->placed
+                   ? (struct view){self->placed + node * NODE_GIVENS, NODE_GIVENS, NODE_GIVENS, 1}
+                   : (struct view){given + GIVEN_EVERYWHERE, NODE_GIVENS, 0, 1};
+    views[2] = (struct view){given + GIVEN_AT_NODES, GIVEN_COUNT - GIVEN_AT_NODES, 0, 1};
+    views[VIEW_POPULATIONS] = (struct view){self->state + node * (size_t)q, q, q, 1};
+    views[VIEW_TAPS] = (struct view){self->taps + node * (size_t)taps, taps, taps, 1};
 }
 
 /* What lies past the halo is left out. That spoils only values that no own node reads. */
@@ -134,7 +159,7 @@ static void run_stage(const struct simulation *self, const struct stage *stage) 
 #pragma omp for
         for (size_t node = 0; node < self->nodes; node += TASK_NODES) {
             double given[GIVEN_COUNT];
-            struct view views[3];
+            struct view views[VIEWS];
             simulation_views(self, node, given, views);
             program_run(
                 stage->kernel.value,
@@ -157,16 +182,34 @@ void simulation_readings(const struct simulation *self, const int x[3], const in
     const int q = collision->lattice->q;
     found->kernel = &collision->stages[collision->stage_count].kernel;
     give_strength(self, found->inputs);
+    if (self->placed) {
+        copy_node(self->placed, node, NODE_GIVENS, found->inputs + GIVEN_EVERYWHERE);
+    }
     copy_node(self->state, node, q, found->inputs + GIVEN_COUNT);
     copy_node(self->taps, node, collision->tap_count, found->inputs + GIVEN_COUNT + q);
 }
 
+lbeig_status simulation_check_smooth(const struct simulation *self, lbeig_error *error) {
+    const struct sector *sector = &self->sector;
+    double kinks = 0;
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        struct evaluation found;
+        simulation_readings(self, at.x, (int[3]){0}, &found);
+        kinks += cell_is_fluid(self->model->domain.cell[at.cell]) &&
+                 !collision_is_smooth_at(&self->model->collision, found.inputs);
+    }
+    TRY(team_sum(self->model->team, &kinks, 1, error));
+    char where[64];
+    (void)snprintf(where, sizeof where, "at %.0f nodes of the steady state", kinks);
+    return kinks > 0 ? model_refuse_kink(where, error) : LBEIG_OK;
+}
+
 /* It lasts until the next is found. */
 static lbeig_status find_kernel(struct simulation *self, const struct site *site,
-                                const struct kernel **kernel, lbeig_error *error) {
+                                const struct site_kernel **kernel, lbeig_error *error) {
     size_t index = 0;
     TRY(site_kernels_find(&self->sites, site, &index, error));
-    *kernel = &self->sites.items[index].kernel;
+    *kernel = &self->sites.items[index];
     return LBEIG_OK;
 }
 
@@ -177,7 +220,10 @@ lbeig_status simulation_wall(struct simulation *self, const int x[3], int j, str
     boundary_link_site(&self->model->boundary, x, j, cut, &site, found->inputs);
     copy_node(self->state, simulation_node(self, box_cell(self->sector.size, x)),
               self->model->lattice.q, found->inputs + GIVEN_COUNT);
-    return find_kernel(self, &site, &found->kernel, error);
+    const struct site_kernel *made = NULL;
+    TRY(find_kernel(self, &site, &made, error));
+    found->kernel = &made->kernel;
+    return LBEIG_OK;
 }
 
 /* ---- Streaming ---- */
@@ -264,12 +310,22 @@ lbeig_status simulation_rule(struct simulation *self, const int x[3], struct eva
     if (!boundary_node_site(&self->model->boundary, x, &site, found->inputs)) {
         return LBEIG_OK;
     }
-    const int *way = memcpy(found->to_inner, site.to_inner, sizeof site.to_inner);
-    double *f = found->inputs + GIVEN_COUNT;
-    TRY(find_streamed(self, x, f, error));
-    TRY(find_streamed(self, (int[]){x[0] + way[0], x[1] + way[1], x[2] + way[2]},
-                      f + self->model->lattice.q, error));
-    return find_kernel(self, &site, &found->kernel, error);
+    const int q = self->model->lattice.q, *size = self->sector.size;
+    const struct site_kernel *made = NULL;
+    TRY(find_kernel(self, &site, &made, error));
+    found->reads = boundary_resolve_reads(&self->model->boundary, x, made->reads);
+    for (int i = 0; i < found->reads.count; i++) {
+        const struct node_read *read = &found->reads.read[i];
+        const size_t cell = box_cell_beside(size, x, read->offset);
+        double *f = found->inputs + GIVEN_COUNT + i * q;
+        int y[3];
+        box_position(size, cell, y);
+        copy_node(self->state, simulation_node(self, cell), q, f);
+        TRY(read->is_before ? LBEIG_OK : find_streamed(self, y, f, error));
+    }
+    TRY(find_kernel(self, &site, &made, error)); /* Streaming may have moved it. */
+    found->kernel = &made->kernel;
+    return LBEIG_OK;
 }
 
 static lbeig_status apply_rules(struct simulation *self, const struct walk *at,

@@ -12,6 +12,7 @@ struct simulation {
     const struct model *model;
     struct sector sector;
     double strength; /* the share of the force, the sources and the sides' values that acts */
+    double time;
 
     struct cell_range range; /* this process's cells, and those of the halo */
     size_t nodes;            /* in them */
@@ -22,6 +23,7 @@ struct simulation {
     double *change; /* [order] F(state) - state */
     /* What the stages of the last step gave: [nodes][] each. The gain is f* - f. */
     double *fields, *taps, *gain;
+    double *placed; /* [nodes][NODE_GIVENS] what is given at each; NULL if no kernel reads that */
     struct arena arena;
     struct site_kernels sites; /* to be released when the model's equilibrium has changed */
 };
@@ -50,6 +52,13 @@ static inline size_t simulation_node(const struct simulation *self, size_t cell)
 lbeig_status linearise(struct model *model, struct simulation *flow, bool for_operators,
                        lbeig_error *error);
 
+/* Gives a base that holds every cell its `forces`, as they act at this time and strength. */
+lbeig_status linearise_forces(const struct model *model, double time, double strength,
+                              lbeig_error *error);
+
+/* Fails unless the collision has a derivative at every node. */
+lbeig_status simulation_check_smooth(const struct simulation *self, lbeig_error *error);
+
 /* Makes a base without Jacobians hold the state of every cell, in every process. */
 lbeig_status linearise_gather_state(struct model *model, const struct sector *sector,
                                     lbeig_error *error);
@@ -60,13 +69,18 @@ double linearise_bytes(const struct model *model);
 /* For linearise(): a kernel at one node, with its inputs there. */
 struct evaluation {
     const struct kernel *kernel;
-    int to_inner[3];
+    struct node_reads reads; /* of a rule */
     double inputs[GIVEN_COUNT + 2 * MAX_Q];
 };
 
 /* The inputs of the collision's kernels, from some node on. */
+enum {
+    VIEW_POPULATIONS = 3,
+    VIEW_TAPS,
+    VIEWS
+};
 void simulation_views(const struct simulation *self, size_t node, double given[GIVEN_COUNT],
-                      struct view views[3]);
+                      struct view views[VIEWS]);
 
 /* The readings at x + offset, the side that cuts the link of population j, and the node's rule. For
  * a node that has none, the kernel is NULL. */

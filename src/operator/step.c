@@ -35,6 +35,7 @@ struct step {
 
 enum {
     SAVED,
+    REMEMBERED, /* for the rules, as those are for streaming */
     STREAMING,
     RULES,
     OTHER_GATHERS
@@ -242,9 +243,9 @@ static lbeig_status list_gathers(struct step *self, lbeig_error *error) {
     struct gather *other = self->gathers + stages;
     TRY(gather_init(&other[STREAMING], &other[SAVED], &self->grid, AFTER_STREAMING, 0, q, arena,
                     error));
-    return model->base
-               ? gather_init(&other[RULES], NULL, &self->grid, AFTER_STEP, 0, q, arena, error)
-               : LBEIG_OK;
+    return model->base ? gather_init(&other[RULES], &other[REMEMBERED], &self->grid, AFTER_STEP, 0,
+                                     q, arena, error)
+                       : LBEIG_OK;
 }
 
 static lbeig_status list_kernels(struct step *self, lbeig_error *error) {
@@ -289,6 +290,7 @@ static lbeig_status list_passes(struct step *self, lbeig_error *error) {
         schedule_gather(step, &self->gathers[s + 1]);
     }
     schedule_rows(step, PASS_ROWS, &other[SAVED]);
+    schedule_rows(step, PASS_ROWS, &other[REMEMBERED]);
     schedule_stage(step, last, 0);
     schedule_gather(step, &other[STREAMING]);
     schedule_gather(step, &other[RULES]);
@@ -300,6 +302,7 @@ static lbeig_status list_passes(struct step *self, lbeig_error *error) {
     schedule_scatter(adjoint, &other[STREAMING]);
     schedule_stage(adjoint, last, AFTER_ALL);
     schedule_scatter(adjoint, &other[SAVED]);
+    schedule_scatter(adjoint, &other[REMEMBERED]);
     for (int s = last - 1; s >= 0; s--) {
         schedule_scatter(adjoint, &self->gathers[s + 1]);
         schedule_stage(adjoint, s, AFTER_ALL);

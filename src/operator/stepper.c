@@ -64,7 +64,8 @@ static void run_lanes(const struct stepper *self, const struct work *work,
         kernel_block *columns = vectors + GIVEN_COUNT + (copy > 0) * kernel->columns;
         const struct gather_term *term = gather->terms + gather_first_term(gather, rows.begin);
         for (size_t lane = 0; lane < rows.end - rows.begin; lane++) {
-            for (int i = GIVEN_EVERYWHERE; copy == 0 && i < GIVEN_COUNT; i++) {
+            for (unsigned left = copy ? 0 : kernel->givens; left; left &= left - 1) {
+                const int i = __builtin_ctz(left);
                 vectors[i][lane] = calls[rows.begin + lane].given[i];
             }
             for (int i = 0; i < kernel->read_count; i++, term++) {
@@ -84,8 +85,7 @@ static void run_lanes(const struct stepper *self, const struct work *work,
 
 static void run_calls(const struct stepper *self, const struct work *work, struct span rows) {
     const struct lattice *lattice = &self->model->lattice;
-    const int count =
-        GIVEN_COUNT + (4 + READINGS) * lattice->q + 2 * self->model->collision.tap_count;
+    const int count = GIVEN_COUNT + 4 * MAX_Q + READINGS * lattice->q;
     _Static_assert(KERNEL_BLOCK == NATIVE_LANES, "a block of cells is a vector");
     _Alignas(sizeof(kernel_block)) kernel_block vectors[count];
     const struct edge_call *calls =
@@ -157,6 +157,7 @@ static void give_steps(struct stepper *self, int steps) {
             self->given[step][GIVEN_FORCE + axis] = strength * self->force[axis];
         }
         self->given[step][GIVEN_STRENGTH] = strength;
+        self->given[step][GIVEN_TIME] = (double)(self->time + step);
     }
     self->steps = steps;
 }
@@ -185,6 +186,14 @@ lbeig_status stepper_advance(struct stepper *self, long steps, lbeig_error *erro
     return LBEIG_OK;
 }
 
+void stepper_find_taps(struct stepper *self) {
+    struct wavefront early = self->schedule.wavefront;
+    early.pass_count = self->field_passes;
+    if (self->model->collision.has_node_force && early.pass_count > 0) {
+        wavefront_run(&early, 1);
+    }
+}
+
 /* ---- The list of passes ---- */
 
 static lbeig_status list_passes(struct stepper *self, lbeig_error *error) {
@@ -197,7 +206,9 @@ static lbeig_status list_passes(struct stepper *self, lbeig_error *error) {
         schedule_stage(schedule, stage, 0);
         schedule_gather(schedule, &self->taps[stage + 1]);
     }
+    self->field_passes = schedule->wavefront.pass_count;
     schedule_rows(schedule, PASS_ROWS, &self->saved);
+    schedule_rows(schedule, PASS_ROWS, &self->remembered);
     schedule_rows(schedule, PASS_OWN, &self->early.gather);
     schedule_stage(schedule, last, 0);
     schedule_rows(schedule, PASS_ROWS, &self->leaving);
@@ -221,6 +232,7 @@ static lbeig_status allocate_slots(struct stepper *self, lbeig_error *error) {
     self->partial = arena_allocate(&self->arena, self->grid.span_count, sizeof *self->partial);
     TRY(arena_status(&self->arena, error));
     self->slots[self->one] = 1;
+    stepper_place_nodes(self);
     uint64_t seed = 1;
     for (int i = 0; i < WEIGHT_PERIOD + MAX_SPAN; i++) {
         self->weights[i] =
@@ -246,7 +258,6 @@ static lbeig_status build(struct stepper *self, const double wave[3], lbeig_erro
         problem->clock(problem->clock_context, GENERAL_TIME, self->force);
     }
     TRY(stepper_list(self, error));
-
     TRY(list_passes(self, error));
     if (wave) {
         stepper_set_wave(self, wave);

@@ -28,6 +28,7 @@ struct native_kernel {
     int rows, columns;
     int read_count;
     short reads[2 * MAX_Q]; /* the columns that it uses */
+    unsigned givens;        /* a bit for each input before those that it uses */
 };
 
 /* Kernels that run at some nodes only. Row i of the gather has the columns that call i reads, and
@@ -38,6 +39,7 @@ struct edge_calls {
     struct edge_call {
         int kernel;
         int x[3], link; /* its node, and the population whose link is cut; or -1 */
+        struct cut cut;
         double given[GIVEN_COUNT];
     } * calls;
 };
@@ -69,7 +71,9 @@ struct stepper {
     struct native_kernel *kernels;
     struct native observer[2];
     struct site_kernels sites;
-    struct gather *taps, saved, streaming, ruled, leaving;
+    struct gather *taps, saved, remembered, streaming, ruled, leaving;
+    size_t placed;    /* the first slot of the arrays of what is given at each node; or 0 */
+    int field_passes; /* those before the last stage */
     struct edge_calls early, rules;
     size_t one; /* the slot of a constant term */
     size_t body_capacity;
@@ -141,8 +145,15 @@ lbeig_status stepper_body_force(const struct stepper *self, double force[3], lbe
 /* Lists the gathers and the calls, and compiles the kernels. */
 lbeig_status stepper_list(struct stepper *self, lbeig_error *error);
 
-/* Gives the calls what the sides impose now, and refuses values that are of no use. */
+/* Gives the nodes their force field, and the calls what the sides impose now, and refuses values
+ * that are of no use. */
 lbeig_status stepper_renew_sides(struct stepper *self, lbeig_error *error);
+
+/* Fills the arrays of what is given at each node, if there are any. */
+void stepper_place_nodes(const struct stepper *self);
+
+/* Gathers the taps of the present state, if its force needs them. */
+void stepper_find_taps(struct stepper *self);
 
 /* Notes that the state is unsound at a time, if it is in a fluid cell of the span. `health` is the
  * last result of the last stage there. */

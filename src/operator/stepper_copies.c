@@ -141,6 +141,7 @@ VECTORISED static void observe_span(struct stepper *self, size_t index) {
 }
 
 lbeig_status stepper_observe(struct stepper *self, struct observation *seen, lbeig_error *error) {
+    stepper_find_taps(self);
 #pragma omp parallel for THREADS(self)
     for (size_t i = 0; i < self->grid.span_count; i++) {
         observe_span(self, i);

@@ -24,6 +24,9 @@ static lbeig_status add_kernels(struct stepper *self, int last, size_t *capacity
         const struct kernel *traced = kernel_at(self, (int)self->kernel_count);
         struct native_kernel *kernel = &self->kernels[self->kernel_count];
         *kernel = (struct native_kernel){.rows = traced->rows, .columns = traced->columns};
+        for (int k = 0; k < GIVEN_COUNT; k++) {
+            kernel->givens |= program_uses(traced->value, k) ? 1U << k : 0;
+        }
         for (int k = 0; k < traced->columns; k++) {
             kernel->reads[kernel->read_count] = (short)k;
             kernel->read_count += program_uses(traced->value, GIVEN_COUNT + k);
@@ -34,7 +37,7 @@ static lbeig_status add_kernels(struct stepper *self, int last, size_t *capacity
 
 struct lists {
     struct stepper *stepper;
-    struct listing early, rules;
+    struct listing early, rules, remembered;
     size_t kernel_capacity;
     bool has_readings;
 };
@@ -47,23 +50,40 @@ static lbeig_status find_site(struct lists *self, const struct site *site, struc
     return add_kernels(self->stepper, call->kernel, &self->kernel_capacity, error);
 }
 
-/* Adds the call, and gives its first result. Its columns are q populations, and then those of the
- * node `to_inner` away or else the taps. */
-static struct term add_call(struct listing *list, const struct stepper *stepper,
-                            const struct edge_call *call, enum quantity quantity,
-                            const int to_inner[3]) {
+/* What a call reads of one column. Before the collision the columns are the populations and the
+ * taps of its node. A rule `reads` several nodes, and what it reads of the last step is kept till
+ * then. */
+static struct term column_term(struct lists *self, const struct edge_call *call,
+                               const struct node_reads *reads, int column) {
+    const int q = self->stepper->model->lattice.q;
+    const struct node_read *read = reads ? &reads->read[column / q] : NULL;
+    const int *offset = read ? read->offset : here;
+    const struct term term = {{0},
+                              read         ? column % q
+                              : column < q ? column
+                                           : column - q,
+                              read ? (read->is_before ? BEFORE_COLLISION : AFTER_STREAMING)
+                                   : (column < q ? BEFORE_COLLISION : TAP),
+                              1,
+                              box_cell_beside(self->stepper->sector.size, call->x, offset)};
+    if (!read || !read->is_before) {
+        return term;
+    }
+    const struct term kept = grid_keep(&self->stepper->grid, 1);
+    listing_add(&self->remembered, &term);
+    listing_end_row(&self->remembered, &kept);
+    return kept;
+}
+
+/* Adds the call, and gives its first result. */
+static struct term add_call(struct lists *self, const struct edge_call *call,
+                            const struct node_reads *reads) {
+    struct listing *list = reads ? &self->rules : &self->early;
     struct edge_calls *calls = (struct edge_calls *)list->gather;
-    const struct native_kernel *kernel = &stepper->kernels[call->kernel];
-    const int q = stepper->model->lattice.q;
-    for (const short *column = kernel->reads; column < kernel->reads + kernel->read_count;
-         column++) {
-        const bool is_own = *column < q;
-        const size_t cell =
-            box_cell_beside(stepper->sector.size, call->x, is_own || !to_inner ? here : to_inner);
-        listing_add(list, &(struct term){.index = is_own ? *column : *column - q,
-                                         is_own || to_inner ? quantity : TAP,
-                                         1,
-                                         cell});
+    const struct native_kernel *kernel = &self->stepper->kernels[call->kernel];
+    for (int i = 0; i < kernel->read_count; i++) {
+        const struct term term = column_term(self, call, reads, kernel->reads[i]);
+        listing_add(list, &term);
     }
     const size_t count = calls->gather.row_count;
     if (arena_reserve(list->arena, &calls->calls, &calls->capacity, count + 1, sizeof *call)) {
@@ -75,7 +95,8 @@ static struct term add_call(struct listing *list, const struct stepper *stepper,
 }
 
 static bool is_renewed(const struct stepper *self, lbeig_side side) {
-    return self->problem->clock && self->model->boundary.flow[side].profile;
+    return self->problem->clock &&
+           (self->model->boundary.flow[side].profile || self->problem->force_field);
 }
 
 /* The links of a node often need the same call before the collision, and then share it. */
@@ -94,7 +115,7 @@ static size_t find_early_call(struct lists *self, const struct edge_call *call, 
             return early->gather.rows[i].target[0];
         }
     }
-    return add_call(&self->early, self->stepper, call, BEFORE_COLLISION, NULL).cell;
+    return add_call(self, call, NULL).cell;
 }
 
 /* ---- Gathers ---- */
@@ -115,7 +136,7 @@ static lbeig_status streaming_row(void *context, const struct walk *at, int j, s
     size_t wall = 0;
     self->early.cell = at->cell;
     if (row_reads_wall(row)) {
-        struct edge_call call = {.x = {at->x[0], at->x[1], at->x[2]}, j};
+        struct edge_call call = {.x = {at->x[0], at->x[1], at->x[2]}, j, row->cut};
         struct site site;
         boundary_link_site(&model->boundary, at->x, j, row->cut, &site, call.given);
         TRY(find_site(self, &site, &call, error));
@@ -128,6 +149,7 @@ static lbeig_status streaming_row(void *context, const struct walk *at, int j, s
         } else if (term->quantity >= COLLISION_CHANGE) {
             struct edge_call call = {model->collision.stage_count, .link = -1};
             box_position(stepper->sector.size, term->cell, call.x);
+            boundary_give_node(&model->boundary, call.x, call.given);
             self->has_readings = true;
             keep_term(term, find_early_call(self, &call, true) +
                                 (size_t)reading_of(&model->collision, term));
@@ -139,6 +161,14 @@ static lbeig_status streaming_row(void *context, const struct walk *at, int j, s
     return LBEIG_OK;
 }
 
+static bool reads_along_waves(const struct model *model, const struct node_reads *reads) {
+    bool does = false;
+    for (int i = 0; i < 3 * reads->count; i++) {
+        does = does || (reads->read[i / 3].offset[i % 3] != 0 && axis_is_unbounded(model, i % 3));
+    }
+    return does;
+}
+
 static lbeig_status list_rule(struct lists *self, struct listing *ruled, const struct walk *at,
                               lbeig_error *error) {
     const struct model *model = self->stepper->model;
@@ -148,9 +178,16 @@ static lbeig_status list_rule(struct lists *self, struct listing *ruled, const s
         return LBEIG_OK;
     }
     TRY(find_site(self, &site, &call, error));
-    self->rules.cell = ruled->cell = at->cell;
-    struct term result =
-        add_call(&self->rules, self->stepper, &call, AFTER_STREAMING, site.to_inner);
+    self->rules.cell = self->remembered.cell = ruled->cell = at->cell;
+    const struct site_kernel *made =
+        &self->stepper->sites.items[call.kernel - model->collision.stage_count - 1];
+    const struct node_reads reads = boundary_resolve_reads(&model->boundary, at->x, made->reads);
+    if (self->stepper->parts == 2 && reads_along_waves(model, &reads)) {
+        return REFUSE(error, side_name(site.side),
+                      "its rule reads along the side, which a wave in a march cannot; use 'lbeig "
+                      "modes', or give that axis a length");
+    }
+    struct term result = add_call(self, &call, &reads);
     for (int j = 0; j < model->lattice.q; j++, result.cell++) {
         listing_add(ruled, &result);
         listing_end_row(ruled, &(struct term){.index = j, AFTER_STEP, .cell = at->cell});
@@ -189,6 +226,7 @@ static lbeig_status list_edges(struct lists *lists, lbeig_error *error) {
         }
     }
     TRY(listing_conclude(&lists->early, error));
+    TRY(listing_conclude(&lists->remembered, error));
     return listing_conclude(&lists->rules, error);
 }
 
@@ -203,6 +241,8 @@ static lbeig_status list_gathers(struct lists *lists, lbeig_error *error) {
         TRY(gather_init(&self->taps[s], NULL, &self->grid, TAP, stage->first_tap,
                         stage->kernel.columns - q, &self->arena, error));
     }
+    self->placed = collision_varies_by_node(collision) ? self->grid.slots : 0;
+    self->grid.slots += self->placed ? NODE_GIVENS * self->grid.stride : 0;
     self->one = grid_keep(&self->grid, 1).cell;
     self->grid.streaming_row = streaming_row;
     self->grid.context = lists;
@@ -228,18 +268,35 @@ static lbeig_status check_given(const struct stepper *self, const struct edge_ca
                   self->time, side_name(side), v[0], v[1], v[2], density);
 }
 
+void stepper_place_nodes(const struct stepper *self) {
+    const struct sector *sector = &self->sector;
+    for (struct walk at = sector_walk(sector); self->placed && at.is_valid;
+         sector_advance(sector, &at)) {
+        double given[GIVEN_AT_NODES];
+        boundary_give_node(&self->model->boundary, at.x, given);
+        for (size_t i = 0; i < NODE_GIVENS; i++) {
+            self->slots[self->placed + i * self->grid.stride + at.cell - sector->first] =
+                given[GIVEN_EVERYWHERE + i];
+        }
+    }
+}
+
 /* A call keeps its kernel, so a corner keeps the rule that it was first given. */
 lbeig_status stepper_renew_sides(struct stepper *self, lbeig_error *error) {
     const struct model *model = self->model;
     struct site site;
+    if (self->problem->force_field) {
+        stepper_place_nodes(self);
+    }
     for (size_t i = 0; i < self->early.gather.row_count; i++) {
         struct edge_call *call = &self->early.calls[i];
         const int index = call->kernel - model->collision.stage_count - 1;
         if (index >= 0 && is_renewed(self, self->sites.items[index].site.side)) {
-            const int *back = model->lattice.c[model->lattice.opposite[call->link]];
-            boundary_link_site(&model->boundary, call->x, call->link,
-                               domain_cut(&model->domain, call->x, back), &site, call->given);
+            boundary_link_site(&model->boundary, call->x, call->link, call->cut, &site,
+                               call->given);
             TRY(check_given(self, call, site.side, error));
+        } else if (index < 0) {
+            boundary_give_node(&model->boundary, call->x, call->given);
         }
     }
     for (size_t i = 0; i < self->rules.gather.row_count; i++) {
@@ -289,6 +346,14 @@ static struct native_stream in_vector(int index) {
     return (struct native_stream){IN_LOCAL, (size_t)index * NATIVE_LANES};
 }
 
+/* Of what is given before the columns. */
+static void lay_out_given(const struct stepper *self, struct native_stream *streams) {
+    for (size_t i = 0; i < NODE_GIVENS; i++) {
+        streams[GIVEN_EVERYWHERE + i] =
+            (struct native_stream){IN_STATE, self->placed + i * self->grid.stride};
+    }
+}
+
 static void lay_out_stage(const struct stepper *self, const struct stage *stage, int phase,
                           struct native_stream *streams) {
     const struct grid *grid = &self->grid;
@@ -336,6 +401,7 @@ static lbeig_status compile(struct stepper *self, int index, bool is_disturbance
     }
     for (int phase = 0; phase < 1 + is_stage; phase++) {
         if (is_stage) {
+            lay_out_given(self, streams);
             lay_out_stage(self, &self->model->collision.stages[index], phase,
                           streams + GIVEN_COUNT);
         }
@@ -351,10 +417,16 @@ static lbeig_status compile_observer(struct stepper *self, lbeig_error *error) {
     const struct collision *collision = &self->model->collision;
     const struct lattice *lattice = collision->lattice;
     SCOPED(trace_release) struct trace trace = {0};
-    scalar inputs[GIVEN_COUNT + MAX_Q], conserved[MAX_CONSERVED] = {{0}}, squared = {0};
+    const int count = GIVEN_COUNT + lattice->q + collision->tap_count;
+    scalar inputs[GIVEN_COUNT + 2 * MAX_Q], conserved[MAX_CONSERVED] = {{0}}, squared = {0},
+                                            force[3];
     const scalar *f = inputs + GIVEN_COUNT;
-    trace_inputs(&trace, 0, GIVEN_COUNT + lattice->q, inputs);
+    trace_inputs(&trace, 0, count, inputs);
     find_observed(collision, inputs, f, conserved);
+    for (int axis = 0; collision->has_node_force && axis < lattice->dimension; axis++) {
+        program_call(collision->node_force.value, inputs, force);
+        add_product(&conserved[1 + axis], 0.5, force[axis]);
+    }
     for (int j = 0; lattice->fluid_q == 0 && j < lattice->q; j++) {
         add_product(&squared, times(1 / lattice->w[j], f[j]), f[j]);
     }
@@ -365,13 +437,13 @@ static lbeig_status compile_observer(struct stepper *self, lbeig_error *error) {
         mixture = weighted_sum(3, (double[]){1, M_SQRT1_2, M_LN2}, flow.velocity);
     }
     const scalar results[] = {squared, conserved[0], mixture, health_of(collision, f)};
-    struct native_stream streams[GIVEN_COUNT + MAX_Q + 4] = {{0}};
-    const struct native_layout layout = {GIVEN_EVERYWHERE, GIVEN_COUNT + lattice->q, 4, streams};
+    struct native_stream streams[GIVEN_COUNT + 5 * MAX_Q + 4] = {{0}};
+    const struct native_layout layout = {GIVEN_EVERYWHERE, count, 4, streams};
+    lay_out_given(self, streams);
     for (int phase = 0; phase < 2; phase++) {
-        for (int i = 0; i < lattice->q + layout.outputs; i++) {
-            streams[GIVEN_COUNT + i] =
-                i < lattice->q ? (struct native_stream){IN_STATE, self->grid.start[phase][i]}
-                               : in_vector((i - lattice->q) * MAX_SPAN / NATIVE_LANES);
+        lay_out_stage(self, collision_last(collision), phase, streams + GIVEN_COUNT);
+        for (int i = 0; i < layout.outputs; i++) {
+            streams[count + i] = in_vector(i * MAX_SPAN / NATIVE_LANES);
         }
         TRY(native_init(&self->observer[phase], &trace, results, layout, native_width(), error));
     }
@@ -382,6 +454,7 @@ lbeig_status stepper_list(struct stepper *self, lbeig_error *error) {
     struct lists lists = {self,
                           {&self->early.gather, &self->grid, .arena = &self->arena},
                           {&self->rules.gather, &self->grid, .arena = &self->arena},
+                          {&self->remembered, &self->grid, .arena = &self->arena},
                           .kernel_capacity = 0};
     TRY(list_gathers(&lists, error));
     for (int index = 0; index < (int)self->kernel_count; index++) {

@@ -18,21 +18,30 @@
 
 #include <complex.h>
 #include <float.h>
+#include <stdint.h>
 
 /* The first inputs of every kernel. The uniform state is steady where the first two are 0. */
 enum given {
     GIVEN_FORCE, /* the body force that acts */
     GIVEN_STRENGTH =
         GIVEN_FORCE + 3, /* the share of the uniform sources and of the sides' values */
+    GIVEN_TIME,
     GIVEN_EVERYWHERE,
+    /* At each node: its position, or that of the wall on its link, and the force field there. */
+    GIVEN_POSITION = GIVEN_EVERYWHERE,
+    GIVEN_FIELD = GIVEN_POSITION + 3,
+    GIVEN_AT_NODES = GIVEN_FIELD + 3,
     /* Only at a side: how its density and velocity depart from the uniform state's, */
-    GIVEN_DENSITY = GIVEN_EVERYWHERE,
+    GIVEN_DENSITY = GIVEN_AT_NODES,
     GIVEN_VELOCITY,
-    /* the inward velocity of an inlet at the next node, and the position. */
+    /* the inward velocity of an inlet at the next node, and the velocity's slope along each axis.
+     */
     GIVEN_INFLOW = GIVEN_VELOCITY + 3,
-    GIVEN_POSITION,
-    GIVEN_COUNT = GIVEN_POSITION + 3
+    GIVEN_SLOPES,
+    GIVEN_COUNT = GIVEN_SLOPES + 3 * 3
 };
+
+#define NODE_GIVENS (GIVEN_AT_NODES - GIVEN_EVERYWHERE)
 
 /* A pointwise function of what is given and of so many `columns`, with its derivative by those. */
 struct kernel {
@@ -77,12 +86,23 @@ struct collision {
     const struct lattice *lattice;
     node_function *equilibrium, *collide;
     struct moment_scheme *moments; /* a file's formulas, which those two then follow; or NULL */
+    /* Or a collision by name changes these two of a built-in one, on a lattice that stores nothing.
+     */
+    struct collision *built_in;
+    double extent[3]; /* of the box, or NaN along an axis that has no ends */
+    double low[3];    /* the position of its first cell */
+    unsigned depends; /* what its formulas read, as a set of `dependence` */
+
     double force[3];
-    bool force_varies; /* in time, so that a component which is 0 now need not stay so */
-    bool has_sources;  /* in the file's formulas */
-    bool sources_vary; /* with the state */
-    bool is_marched;   /* its kernels conserve only to rounding */
-    bool is_linear;    /* its kernels, and those of the sides, keep their terms of first order */
+    lbeig_forcing forcing;
+    bool force_varies;    /* in time, so that a component which is 0 now need not stay so */
+    bool has_force_field; /* the problem's */
+    bool has_node_force;  /* that, or one of a formula */
+    bool has_sources;     /* anything that its formulas add, a force too */
+    bool sources_vary;    /* with the state */
+    bool moves_base;      /* a formula's force or term does not vanish in the uniform state */
+    bool is_marched;      /* its kernels conserve only to rounding */
+    bool is_linear;       /* its kernels, and those of the sides, keep their terms of first order */
 
     /* The uniform state. */
     double conserved[MAX_CONSERVED], base[MAX_Q];
@@ -103,12 +123,14 @@ struct collision {
     } is_shear; /* the rates that are s_nu, and so follow an eddy viscosity */
     /* The rates of MRT's groups of moments, numbered as omegas; 0 where s_q or s_eps acts. */
     double own_rate[LBEIG_LAST_OMEGA + 1];
-    double eps_j2; /* of incompressible_equilibrium() */
-    double *table; /* [][q] what the method has prepared for itself */
+    double eps_j2;             /* of incompressible_equilibrium() */
+    double *table;             /* [][q] what the method has prepared for itself */
+    node_function *unweighted; /* the equilibrium that the free weights of MRT change */
 
     /* Set by collision_compile(). */
     int stage_count, field_count, tap_count;
-    struct stage *stages; /* and one more, whose kernel gives the [READINGS][q] */
+    struct stage *stages;     /* and one more, whose kernel gives the [READINGS][q] */
+    struct kernel node_force; /* the force of the fields, with the columns of the last stage */
     struct tap *taps;
     int reach;            /* how far the stages read, all in all */
     double *uniform;      /* the Jacobian of each stage at the uniform state, without the force */
@@ -119,10 +141,10 @@ struct collision {
 };
 
 /* Checks the problem's scheme, and finds all that needs no kernel. It completes the lattice of a
- * file, and borrows it. `extent` is that of the box, or NaN along an axis that has no ends. */
+ * file, and borrows it. `low` and `extent` are as in the collision. */
 lbeig_status collision_plan(struct collision *self, struct lattice *lattice,
-                            const lbeig_problem *problem, const double extent[3],
-                            lbeig_error *error);
+                            const lbeig_problem *problem, const double low[3],
+                            const double extent[3], lbeig_error *error);
 
 /* Traces the stages, in place of any that it has. */
 lbeig_status collision_compile(struct collision *self, lbeig_error *error);
@@ -138,6 +160,20 @@ const struct stage *collision_stage_of(const struct collision *self, int field);
 
 static inline bool collision_has_fluid(const struct collision *self) {
     return !isnan(self->viscosity);
+}
+
+/* A random position in the box. */
+double collision_draw_position(const struct collision *self, int axis, uint64_t *seed);
+
+/* Trial states lie this share of their size away from the uniform one. */
+#define TRIAL_SPREAD 0.1
+
+/* Whether its kernels read what is given at each node. */
+bool collision_varies_by_node(const struct collision *self);
+
+/* Whether all that it adds besides its relaxation is the same in every state. */
+static inline bool collision_adds_constants(const struct collision *self) {
+    return !self->sources_vary && self->forcing == LBEIG_FORCING_SIMPLE;
 }
 
 /* Whether a side that leaks adds a fluid at rest to the state, and does not multiply it. */
@@ -156,7 +192,7 @@ lbeig_status kernel_create(const struct collision *collision, kernel_body *body,
                            const void *context, int nodes, struct arena *arena,
                            struct kernel *kernel, lbeig_error *error);
 
-/* Sets what is given everywhere, when this share of all that drives the flow acts. */
+/* Sets what is given everywhere at time 0, when this share of all that drives the flow acts. */
 void collision_give(const struct collision *self, double strength, double given[GIVEN_EVERYWHERE]);
 
 /* At one node. `inputs` starts with what is given. The matrix is [rows][columns]. */
@@ -187,9 +223,10 @@ static inline double collision_inertia(const struct collision *self, double dens
 void collision_flow_equilibrium(const struct collision *self, double density,
                                 const double velocity[3], double *f);
 
-/* Whether the kernels have a derivative at the uniform state. A limiter need not, nor a ratio that
- * is 0 / 0 there, although each of its branches has one. */
+/* Whether the kernels have a derivative at the uniform state, or at a node with these inputs. A
+ * limiter need not, nor a ratio that is 0 / 0 there, although each of its branches has one. */
 bool collision_is_smooth(const struct collision *self);
+bool collision_is_smooth_at(const struct collision *self, const double *inputs);
 
 /* As `uniform`, but where every node has the populations f. */
 void collision_jacobians(const struct collision *self, const double *f, double *jacobians);

@@ -92,6 +92,28 @@ static void incompressible_maxwellian(const struct collision *self, const struct
     add_fourth_moments(self->lattice, scalar_of(1), u, f);
 }
 
+/* d'Humieres et al. (2002) give the moment eps of D3Q19 the equilibrium w_eps rho + w_epsj j.u, and
+ * each pi that of its stress times w_xx. What those lack of BGK's is added along each moment, over
+ * its squared norm. */
+void weighted_equilibrium(const struct collision *self, const struct node_state *node, scalar f[]) {
+    const lbeig_collision *weights = &self->rates;
+    scalar flux[3];
+    self->unweighted(self, node, f);
+    for (int axis = 0; axis < 3; axis++) {
+        flux[axis] = times(node->momentum[axis], node->velocity[axis]);
+    }
+    const scalar eps = plus(times(weights->w_eps - 3, node->density),
+                            times(weights->w_epsj + 5.5, along((int[]){1, 1, 1}, flux)));
+    const scalar pi_xx = times(weights->w_xx + 0.5, along((int[]){2, -1, -1}, flux));
+    const scalar pi_ww = times(weights->w_xx + 0.5, along((int[]){0, 1, -1}, flux));
+    for (int j = 0; j < self->lattice->q; j++) {
+        const int *c = self->lattice->c[j], c2 = dot_int(c, c);
+        add_product(&f[j], (21 * c2 * c2 - 53 * c2 + 24) / 2. / 252, eps);
+        add_product(&f[j], (3 * c2 - 5) * (3 * c[0] * c[0] - c2) / 72., pi_xx);
+        add_product(&f[j], (3 * c2 - 5) * (c[1] * c[1] - c[2] * c[2]) / 24., pi_ww);
+    }
+}
+
 static const struct equilibrium equilibria[] = {
     [LBEIG_EQUILIBRIUM_DEFAULT] = {usual_equilibrium, false},
     [LBEIG_EQUILIBRIUM_SECOND_ORDER] = {usual_equilibrium, false},

@@ -179,7 +179,8 @@ bool collision_find_fluid(struct collision *self, struct lattice *lattice,
     self->longitudinal_viscosity = longitudinal;
     self->is_incompressible = is_incompressible;
     self->is_fluid = lattice->fluid_q == lattice->q && lattice->conserved == 1 + d &&
-                     !self->sources_vary && is_same(lattice->w[0], lattice->carrier[0][0]);
+                     !self->sources_vary && !(self->depends & (ON_POSITION | ON_TIME)) &&
+                     is_same(lattice->w[0], lattice->carrier[0][0]);
     for (int axis = 0; axis < d; axis++) {
         self->velocity[axis] = self->conserved[1 + axis] / self->conserved[0];
     }

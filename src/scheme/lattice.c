@@ -19,7 +19,7 @@ static const struct table {
     int dimension, q;
     double cs2;
     double weight[3 * MAX_REACH * MAX_REACH + 1]; /* by |c|^2 */
-    int c[27][3];
+    int c[27 + MAX_STORED][3];
 } tables[] = {
     {"D1Q3", 1, 3, 1. / 3, {2. / 3, 1. / 6}, {{0}, {1}, {-1}}},
     {"D2Q9", 2, 9, 1. / 3, {4. / 9, 1. / 9, 1. / 36},
@@ -34,8 +34,9 @@ const char *lattice_name(int index) {
     return (size_t)index < sizeof tables / sizeof *tables ? tables[index].name : NULL;
 }
 
+/* Stored values all rest, and each is its own image. */
 int lattice_image(const struct lattice *lattice, int j, const int c[3]) {
-    for (int k = 0; k < lattice->q; k++) {
+    for (int k = j < lattice->q - lattice->stored ? 0 : j; k < lattice->q; k++) {
         if (lattice->set[k] == lattice->set[j] &&
             memcmp(lattice->c[k], c, sizeof *lattice->c) == 0) {
             return k;
@@ -81,6 +82,30 @@ static void derive(struct lattice *lattice, const struct table *table) {
             lattice->carrier[1 + axis][j] = lattice->w[j] * c[axis] / table->cs2;
         }
     }
+}
+
+void lattice_add_stored(struct lattice *lattice, int count) {
+    for (lattice->stored = 0; lattice->stored < count; lattice->stored++, lattice->q++) {
+        lattice->set[lattice->q] = 1;
+        lattice->w[lattice->q] = 1;
+    }
+    lattice_pair_up(lattice);
+}
+
+double lattice_usual_weight(const struct lattice *lattice, int j) {
+    int q = 0, longest = 0;
+    for (int k = 0; k < lattice->q; k++) {
+        const int square = dot_int(lattice->c[k], lattice->c[k]);
+        q += lattice->set[k] == lattice->set[j];
+        longest = lattice->set[k] == lattice->set[j] && square > longest ? square : longest;
+    }
+    const int d = lattice->dimension, square = dot_int(lattice->c[j], lattice->c[j]);
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) {
+        if (tables[i].dimension == d && tables[i].q == q && longest <= d) {
+            return tables[i].weight[square];
+        }
+    }
+    return q == 2 * d + 1 && longest == 1 ? 1. / ((d + 1) * (1 + square)) : 1. / q;
 }
 
 bool lattice_init(struct lattice *lattice, const char *name) {

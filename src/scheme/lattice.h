@@ -10,7 +10,8 @@
 /* It sizes the vectors of one node, and nothing else. */
 #define MAX_Q LBEIG_MAX_Q
 #define MAX_CONSERVED LBEIG_MAX_CONSERVED
-#define MAX_SETS 12
+#define MAX_SETS 13 /* with that of the stored values */
+#define MAX_STORED 16
 #define MAX_REACH 3
 
 struct lattice {
@@ -25,6 +26,8 @@ struct lattice {
     double cs2, sound_speed; /* c_s^2, and c_s; NaN unless there is a fluid */
     int fluid_q;             /* the first so many populations conserve a density and a momentum */
 
+    int stored; /* the last so many are values that a node keeps for the next step */
+
     /* What a collision conserves. In a fluid it starts with the mass and the momentum. */
     int conserved;
     double invariant[MAX_CONSERVED][MAX_Q]; /* how much of each a unit of population j holds */
@@ -36,6 +39,13 @@ const char *lattice_name(int index);
 
 /* False if no lattice has that name, in any letter case. */
 bool lattice_init(struct lattice *lattice, const char *name);
+
+/* Gives a built-in lattice a last set of so many stored values. */
+void lattice_add_stored(struct lattice *lattice, int count);
+
+/* The weight that a direction usually has in a set with the velocities of its own: that of D2Q9
+ * and its like, of D2Q5 or of D3Q7, or else an equal share. */
+double lattice_usual_weight(const struct lattice *lattice, int j);
 
 /* Finds the opposites, the mirror images and the reach of the velocities. */
 void lattice_pair_up(struct lattice *lattice);

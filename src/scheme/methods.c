@@ -111,6 +111,43 @@ static void mrt_prepare(struct collision *self) {
     }
 }
 
+/* The populations that have this stress, and no other natural moment. Its diagonal lies on the
+ * axes, and the rest on the shortest diagonals of the lattice. */
+static scalar natural_stress(const struct lattice *lattice, int j, scalar stress[3][3]) {
+    const int *c = lattice->c[j], square = dot_int(c, c), diagonal = lattice->q == 15 ? 3 : 2;
+    scalar sum = {0};
+    for (int a = 0; a < 3; a++) {
+        add_product(&sum, square == 0 ? -1 : square == 1 ? c[a] * c[a] / 2. : 0, stress[a][a]);
+        add_product(&sum, square == diagonal ? c[a] * c[(a + 1) % 3] / (double)(1 << diagonal) : 0,
+                    stress[a][(a + 1) % 3]);
+    }
+    return sum;
+}
+
+/* Karlin, Boesch and Chikatamarla, Phys. Rev. E 90, 031302 (2014). The stress s, with its trace,
+ * relaxes at s_nu, and the rest h of f - f_eq at the rate that leaves most entropy, which is
+ * 1 + (1 - s_nu) <s, h> / <h, h> in the product sum a b / f_eq. Where h is rounding it is BGK. */
+static void kbc(const struct collision *self, const struct node_state *node, scalar change[]) {
+    const struct lattice *lattice = self->lattice;
+    const scalar s_nu = node->rates.s_nu;
+    scalar stress[3][3], s[MAX_Q], h[MAX_Q], mixed = {0}, squared = {0};
+    find_stress(lattice, node->f_neq, stress);
+    for (int j = 0; j < lattice->q; j++) {
+        s[j] = natural_stress(lattice, j, stress);
+        h[j] = minus(node->f_neq[j], s[j]);
+        const scalar weighted = over(h[j], node->equilibrium[j]);
+        add_product(&mixed, s[j], weighted);
+        add_product(&squared, h[j], weighted);
+    }
+    const scalar is_rounding =
+        scalar_apply(OP_LESS, squared, scalar_of(STRESS_ROUNDING * STRESS_ROUNDING));
+    const scalar rate =
+        scalar_choose(is_rounding, s_nu, plus(1, times(minus(1, s_nu), over(mixed, squared))));
+    for (int j = 0; j < lattice->q; j++) {
+        change[j] = minus(0, plus(times(s_nu, s[j]), times(rate, h[j])));
+    }
+}
+
 static const struct collision_method methods[] = {
     [LBEIG_BGK] = {trt, RATE_SHEAR, RATE_SHEAR, RATE_SHEAR, .prepare = NULL},
     [LBEIG_TRT] = {trt, RATE_GIVEN, RATE_SHEAR, RATE_SHEAR, .prepare = NULL},
@@ -123,6 +160,9 @@ static const struct collision_method methods[] = {
                        .equilibrium = product_equilibrium, .has_omegas = true},
     [LBEIG_CUMULANT] = {cumulant_collide, RATE_GIVEN_OR_ONE, RATE_GIVEN_OR_ONE, RATE_GIVEN_OR_ONE,
                         .equilibrium = product_equilibrium, .has_omegas = true},
+    [LBEIG_HRR] = {hybrid_collide, RATE_ONE, RATE_SHEAR, RATE_ONE, .prepare = recursive_prepare,
+                   .equilibrium = recursive_equilibrium},
+    [LBEIG_KBC] = {kbc, RATE_SHEAR, RATE_SHEAR, RATE_SHEAR, .prepare = NULL},
 };
 
 const struct collision_method *collision_method(lbeig_collision_kind kind) {

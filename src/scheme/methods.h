@@ -51,10 +51,13 @@ struct node_rates {
 };
 
 struct node_state {
-    scalar conserved[MAX_CONSERVED]; /* with half of a file's sources, and none of the force */
+    /* With half of a file's sources. Only Guo's forcing has put half of the force in too. */
+    scalar conserved[MAX_CONSERVED];
     scalar density, momentum[3], velocity[3];
-    scalar force[3]; /* the caller adds its effect to what a collision returns */
+    scalar force[3];     /* that the simple forcing will add to what a collision returns */
+    const scalar *given; /* NULL outside a collision, where a node has no neighbours */
     /* An equilibrium cannot read the rest. */
+    scalar *added; /* gets what a formula adds besides the collision */
     const scalar *f;
     scalar equilibrium[MAX_Q], f_neq[MAX_Q];
     struct node_rates rates;
@@ -64,7 +67,8 @@ static inline scalar inertia_of(const struct collision *collision, scalar densit
     return collision->is_incompressible ? scalar_of(collision->conserved[0]) : density;
 }
 
-/* The body force, and what a force adds to population j in a step: w c.F / c_s^2, as a rule. */
+/* The problem's body force, and what a force adds to population j in a step: w c.F / c_s^2, as a
+ * rule. */
 void given_force(const struct collision *collision, const scalar *given, scalar force[3]);
 scalar force_term(const struct lattice *lattice, int j, const scalar force[3]);
 
@@ -73,7 +77,8 @@ scalar force_term(const struct lattice *lattice, int j, const scalar force[3]);
 void find_conserved(const struct collision *collision, const scalar *given, const scalar *f,
                     scalar *conserved, scalar *added);
 
-/* Those that a user sees, with half of the force too, from a departure from the uniform state. */
+/* Those that a user sees, with half of the uniform force too, from a departure from the uniform
+ * state. */
 void find_observed(const struct collision *collision, const scalar *given, const scalar *departure,
                    scalar *conserved);
 
@@ -84,9 +89,16 @@ struct flow flow_of(const struct collision *collision, scalar density, const sca
 /* Sets the conserved moments of the fluid. */
 void set_fluid(const struct collision *collision, struct flow flow, scalar *conserved);
 
-/* `force` may be NULL. */
+/* Sets all that an equilibrium may read. `force` may be NULL, here and in the next. */
+void describe_state(const struct collision *collision, const scalar *conserved,
+                    const scalar force[3], struct node_state *node);
+
 void find_equilibrium(const struct collision *collision, const scalar *conserved,
                       const scalar force[3], scalar *f);
+
+/* A kernel_body of a collision. It gives what that adds to each population, then the readings, and
+ * then the force of the fields. */
+kernel_body collide_node;
 
 /* ---- The built-in collisions ---- */
 
@@ -129,18 +141,30 @@ struct equilibrium {
 const struct equilibrium *equilibrium_of(lbeig_equilibrium_kind kind);
 
 node_function usual_equilibrium, product_equilibrium, recursive_equilibrium;
+node_function weighted_equilibrium, hybrid_collide;
 node_function regularised_collide, recursive_collide, central_collide, cumulant_collide;
 void recursive_prepare(struct collision *self);
+
+/* A stress is a sum of up to 27 differences of populations, so one below this is rounding. */
+#define STRESS_ROUNDING (40 * DBL_EPSILON)
 
 /* The second moments P of a fluid's populations, and w (c.P c - c_s^2 tr P) / (2 c_s^4). */
 void find_stress(const struct lattice *lattice, const scalar *f, scalar stress[3][3]);
 scalar stress_population(const struct lattice *lattice, int j, scalar stress[3][3]);
 
+/* The stress that a viscous fluid has at the velocity gradient du_b/dx_a, given as [a][b]. */
+void viscous_stress(const struct collision *collision, scalar density, scalar s_nu,
+                    scalar gradient[3][3], scalar stress[3][3]);
+
+/* The rates that follow from this one of the shear stress. */
+struct node_rates rates_at_shear(const struct collision *self, scalar s_nu);
+
 /* Sets node->rates from the rest of its state. */
 void find_node_rates(const struct collision *self, struct node_state *node);
 
 /* For collision_plan() and collision_compile(). */
-lbeig_status method_plan(struct collision *self, const lbeig_problem *problem, lbeig_error *error);
+lbeig_status method_plan(struct collision *self, struct lattice *lattice,
+                         const lbeig_problem *problem, lbeig_error *error);
 lbeig_status method_prepare(struct collision *self, lbeig_error *error);
 
 /* 3^d: how many velocities have components in {-1, 0, 1}, and monomials powers in {0, 1, 2}. */

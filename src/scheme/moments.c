@@ -7,52 +7,41 @@
 #include <string.h>
 #include <strings.h>
 
-scalar formula_evaluate(const struct scheme_formula *formula, const scalar *slots) {
-    scalar value = {0};
-    if (formula_is_given(formula)) {
-        program_call(formula->program, slots, &value);
-    }
-    return value;
+bool collision_base_is_steady(const struct collision *collision) {
+    return !collision->moves_base &&
+           (!collision->moments ||
+            vector_largest(MAX_CONSERVED, collision->moments->base_source) == 0);
 }
 
-bool moment_scheme_base_is_steady(const struct moment_scheme *self) {
-    return !self || vector_largest(MAX_CONSERVED, self->base_source) == 0;
+void moment_scope(const struct collision *collision, const scalar *conserved, const scalar *given,
+                  struct scope *scope) {
+    const struct moment_scheme *self = collision->moments;
+    scope_init(scope, self->scheme, collision, self->slots, given);
+    scope->conserved = conserved ? conserved : self->slots + SLOT_CONSERVED;
 }
 
-void moment_scheme_slots(const struct moment_scheme *self, const scalar *conserved,
-                         const scalar *position, scalar slots[MAX_SLOTS]) {
-    const lbeig_scheme *scheme = self->scheme;
-    memcpy(slots, self->slots, (size_t)scheme->slots * sizeof *slots);
-    memcpy(slots + SLOT_CONSERVED, conserved, (size_t)scheme->conserved * sizeof *slots);
-    for (int axis = 0; position && axis < 3; axis++) {
-        slots[SLOT_POSITION + axis] = position[axis];
-    }
-    const unsigned changed = ON_STATE | (position ? ON_POSITION : 0U);
-    for (int slot = scheme_first_let(scheme); slot < scheme->slots; slot++) {
-        if (scheme->let[slot].depends & changed) {
-            slots[slot] = formula_evaluate(&scheme->let[slot], slots);
-        }
+/* y = matrix x, for one set. */
+static void multiply(int q, const struct population_set *set, const double *matrix, const scalar *x,
+                     scalar *y) {
+    for (int i = set->first; i < set->first + set->q; i++) {
+        y[i] = weighted_sum(set->q, matrix + i * q + set->first, x + set->first);
     }
 }
 
-/* y = matrix x. */
-static void multiply(int q, const double *matrix, const scalar *x, scalar *y) {
-    for (int i = 0; i < q; i++) {
-        y[i] = weighted_sum(q, matrix + i * q, x);
-    }
-}
-
-void moment_scheme_add_half_sources(const struct moment_scheme *self, scalar strength,
-                                    scalar *conserved, scalar *added) {
+void add_half_sources(const struct collision *collision, scalar strength, scalar *conserved,
+                      scalar *added) {
+    const struct moment_scheme *self = collision->moments;
     if (!self || !scheme_gives_any(self->scheme->source)) {
         return;
     }
     const lbeig_scheme *scheme = self->scheme;
-    scalar slots[MAX_SLOTS];
-    moment_scheme_slots(self, conserved, NULL, slots);
+    scalar before[MAX_CONSERVED];
+    struct scope scope;
+    moment_scope(collision, memcpy(before, conserved, (size_t)scheme->conserved * sizeof *before),
+                 NULL, &scope);
     for (int i = 0; i < scheme->conserved; i++) {
         const scalar varying =
-            minus(formula_evaluate(&scheme->source[i], slots), self->base_source[i]);
+            minus(formula_value(&scope, &scheme->source[i], 0), self->base_source[i]);
         const scalar half = times(0.5, plus(varying, times(strength, self->base_source[i])));
         conserved[i] = plus(conserved[i], half);
         for (int j = 0; added && j < scheme->q; j++) {
@@ -61,79 +50,103 @@ void moment_scheme_add_half_sources(const struct moment_scheme *self, scalar str
     }
 }
 
-static void hold_carriers_still(const struct moment_scheme *self, const scalar *slots,
-                                scalar still[MAX_SLOTS]) {
-    scalar conserved[MAX_CONSERVED];
-    for (int i = 0; i < self->scheme->conserved; i++) {
-        const bool is_own = self->uncarried & 1U << self->scheme->quantity[i].set;
-        conserved[i] = (is_own ? slots : self->slots)[SLOT_CONSERVED + i];
-    }
-    moment_scheme_slots(self, conserved, NULL, still);
-}
-
-/* It leaves the slots of the node in `slots`. */
-static void equilibrium_moments(const struct moment_scheme *self, const struct node_state *node,
-                                scalar slots[MAX_SLOTS], scalar *moments) {
+/* The equilibrium of each moment, or of each population in a set that has `feq`. */
+static void find_equilibria(const struct collision *collision, const struct node_state *node,
+                            scalar *equilibria) {
+    const struct moment_scheme *self = collision->moments;
     const lbeig_scheme *scheme = self->scheme;
-    scalar still[MAX_SLOTS];
-    moment_scheme_slots(self, node->conserved, NULL, slots);
-    if (self->uncarried) {
-        hold_carriers_still(self, slots, still);
+    struct scope scope;
+    scalar still[MAX_CONSERVED];
+    for (int i = 0; i < scheme->conserved; i++) {
+        const bool is_own = self->uncarried & 1U << scheme->quantity[i].set;
+        still[i] = is_own ? node->conserved[i] : self->slots[SLOT_CONSERVED + i];
     }
     for (int k = 0; k < scheme->sets; k++) {
         const struct population_set *set = &scheme->set[k];
-        const scalar *seen = self->uncarried & 1U << k ? still : slots;
+        node_scope(collision, node, true, &scope);
+        scope.conserved = self->uncarried & 1U << k ? still : node->conserved;
         for (int m = set->first; m < set->first + set->q; m++) {
-            moments[m] = formula_evaluate(&scheme->moment[m].equilibrium, seen);
+            const struct population_formulas *own = &scheme->moment[m];
+            equilibria[m] = formula_value(
+                &scope, set_has_moments(scheme, set) ? &own->equilibrium : &own->feq, m);
         }
     }
     for (int i = 0; i < scheme->conserved; i++) {
-        moments[scheme->quantity[i].moment] = node->conserved[i];
+        if (set_has_moments(scheme, &scheme->set[scheme->quantity[i].set])) {
+            equilibria[scheme->quantity[i].moment] = node->conserved[i];
+        }
     }
 }
 
 void moment_equilibrium(const struct collision *self, const struct node_state *node, scalar f[]) {
-    scalar slots[MAX_SLOTS], moments[MAX_Q];
-    equilibrium_moments(self->moments, node, slots, moments);
-    multiply(self->lattice->q, self->moments->inverse, moments, f);
+    const lbeig_scheme *scheme = self->moments->scheme;
+    scalar equilibria[MAX_Q];
+    find_equilibria(self, node, equilibria);
+    memcpy(f, equilibria, (size_t)scheme->q * sizeof *f);
+    for (const struct population_set *set = scheme->set; set < scheme->set + scheme->sets; set++) {
+        if (set_has_moments(scheme, set)) {
+            multiply(scheme->q, set, self->moments->inverse, equilibria, f);
+        }
+    }
+    find_stored_equilibrium(self, node, f);
+}
+
+static void relax_moments(struct scope *scope, const struct population_set *set, const scalar *f,
+                          const scalar *equilibria, scalar *change) {
+    const struct moment_scheme *self = scope->collision->moments;
+    const lbeig_scheme *scheme = self->scheme;
+    scalar relaxed[MAX_Q] = {{0}};
+    for (int m = set->first; m < set->first + set->q; m++) {
+        const scalar moment = moment_of(scope->collision->lattice, self->matrix + m * scheme->q, f);
+        if (!scheme_conserves(scheme, m)) {
+            relaxed[m] = times(formula_value(scope, &scheme->moment[m].rate, m),
+                               minus(equilibria[m], moment));
+        }
+    }
+    multiply(scheme->q, set, self->inverse, relaxed, change);
 }
 
 void moment_collide(const struct collision *self, const struct node_state *node, scalar change[]) {
     const lbeig_scheme *scheme = self->moments->scheme;
-    scalar slots[MAX_SLOTS], moments[MAX_Q] = {{0}}, equilibria[MAX_Q] = {{0}}, relaxed[MAX_Q];
-    for (int m = 0; m < scheme->q; m++) {
-        moments[m] = moment_of(self->lattice, self->moments->matrix + m * scheme->q, node->f);
+    scalar equilibria[MAX_Q] = {{0}};
+    struct scope scope;
+    find_equilibria(self, node, equilibria);
+    node_scope(self, node, false, &scope);
+    for (const struct population_set *set = scheme->set; set < scheme->set + scheme->sets; set++) {
+        if (set_has_moments(scheme, set)) {
+            relax_moments(&scope, set, node->f, equilibria, change);
+            continue;
+        }
+        for (int j = set->first; j < set->first + set->q; j++) {
+            change[j] = times(formula_value(&scope, &scheme->moment[j].rate, j),
+                              minus(equilibria[j], node->f[j]));
+        }
     }
-    equilibrium_moments(self->moments, node, slots, equilibria);
-    for (int m = 0; m < scheme->q; m++) {
-        const scalar rate = formula_evaluate(&scheme->moment[m].rate, slots);
-        relaxed[m] = scheme_conserves(scheme, m) ? scalar_of(0)
-                                                 : times(rate, minus(equilibria[m], moments[m]));
-    }
-    multiply(scheme->q, self->moments->inverse, relaxed, change);
+    apply_formulas(&scope, node, change);
 }
 
-void moment_scheme_impose(const struct moment_scheme *self, const struct scheme_formula *values,
+void moment_scheme_impose(const struct collision *collision, const struct scheme_formula *values,
                           const scalar *given, const scalar *own, scalar *conserved) {
-    scalar slots[MAX_SLOTS];
-    moment_scheme_slots(self, own, given + GIVEN_POSITION, slots);
+    const struct moment_scheme *self = collision->moments;
+    struct scope scope;
+    moment_scope(collision, own, given, &scope);
     for (int i = 0; i < self->scheme->conserved; i++) {
         conserved[i] = self->slots[SLOT_CONSERVED + i];
         if (formula_is_given(&values[i])) {
-            const scalar departure = minus(formula_evaluate(&values[i], slots), conserved[i]);
+            const scalar departure = minus(formula_value(&scope, &values[i], 0), conserved[i]);
             add_product(&conserved[i], given[GIVEN_STRENGTH], departure);
         }
     }
 }
 
-void moment_scheme_values_at(const struct moment_scheme *self, const struct scheme_formula *values,
+void moment_scheme_values_at(const struct collision *collision, const struct scheme_formula *values,
                              const double position[3], double *conserved) {
     scalar given[GIVEN_COUNT] = {[GIVEN_STRENGTH] = scalar_of(1)}, imposed[MAX_CONSERVED] = {{0}};
     for (int axis = 0; axis < 3; axis++) {
         given[GIVEN_POSITION + axis] = scalar_of(position[axis]);
     }
-    moment_scheme_impose(self, values, given, self->slots + SLOT_CONSERVED, imposed);
-    for (int i = 0; i < self->scheme->conserved; i++) {
+    moment_scheme_impose(collision, values, given, NULL, imposed);
+    for (int i = 0; i < collision->lattice->conserved; i++) {
         conserved[i] = imposed[i].number;
     }
 }
@@ -143,7 +156,7 @@ int moment_scheme_equilibrium_at(const struct collision *collision,
                                  double *f) {
     const struct moment_scheme *self = collision->moments;
     double conserved[MAX_CONSERVED] = {0};
-    moment_scheme_values_at(self, values, position, conserved);
+    moment_scheme_values_at(collision, values, position, conserved);
     int first = 0, faulty = 0;
     for (int i = self->scheme->conserved - 1; i >= 0; i--) {
         first = values[i].line ? values[i].line : first;
@@ -151,6 +164,18 @@ int moment_scheme_equilibrium_at(const struct collision *collision,
     }
     collision_equilibrium_of(collision, conserved, f);
     return isfinite(vector_largest((size_t)self->scheme->q, f)) ? 0 : faulty ? faulty : first;
+}
+
+double moment_scheme_named_rate(const struct moment_scheme *self) {
+    static const char *const names[] = {"s_nu", "omega", "tau", "nu"};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        const int slot = scheme_find_parameter(self->scheme, names[i]);
+        if (slot >= scheme_first_let(self->scheme)) {
+            const double value = self->slots[slot].number;
+            return (double[]){value, value, 1 / value, 1 / (3 * value + 0.5)}[i];
+        }
+    }
+    return NAN;
 }
 
 /* What a name for the viscosity becomes as that is scaled; NaN for any other name. */
@@ -173,7 +198,7 @@ bool problem_scale_viscosity(const lbeig_problem *problem, const struct collisio
         return true;
     }
     for (int slot = scheme_first_let(scheme); slot < scheme->slots; slot++) {
-        const char *name = scheme->slot_name[slot];
+        const char *name = scheme->slot[slot].name;
         const double value = scaled_value(name, collision->moments->slots[slot].number, factor);
         if (isnan(value) || scheme_find_parameter(scheme, name) < 0) {
             continue;

@@ -5,9 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-/* A stress is a sum of up to 27 differences of populations, so one below this is rounding. */
-#define STRESS_ROUNDING (40 * DBL_EPSILON)
-
 static const struct {
     const char *setting;
     bool is_odd;
@@ -147,15 +144,20 @@ static scalar eddy_rate(const struct collision *self, const struct node_state *n
                          over(2, plus(tau, scalar_function(root, discriminant))));
 }
 
-void find_node_rates(const struct collision *self, struct node_state *node) {
+struct node_rates rates_at_shear(const struct collision *self, scalar s_nu) {
     const lbeig_collision *rates = &self->rates;
-    const scalar s_nu = rates->smagorinsky > 0 ? eddy_rate(self, node) : scalar_of(rates->s_nu);
-    node->rates = (struct node_rates){
+    return (struct node_rates){
         .s_nu = s_nu,
         .s_q = self->is_shear.s_q ? s_nu : scalar_of(rates->s_q),
         .s_e = self->is_shear.s_e ? s_nu : scalar_of(rates->s_e),
         .s_eps = self->is_shear.s_eps ? s_nu : scalar_of(rates->s_eps),
     };
+}
+
+void find_node_rates(const struct collision *self, struct node_state *node) {
+    const bool has_eddies = self->rates.smagorinsky > 0;
+    node->rates =
+        rates_at_shear(self, has_eddies ? eddy_rate(self, node) : scalar_of(self->rates.s_nu));
 }
 
 static lbeig_status check_rate(double rate, const char *setting, lbeig_error *error) {
@@ -180,6 +182,12 @@ static lbeig_status check_rates(const lbeig_collision *settings, lbeig_error *er
     if (!(rates.smagorinsky >= 0 && isfinite(rates.smagorinsky))) {
         return REFUSE(error, "smagorinsky", "the constant must be 0 or positive, and %.10g is not",
                       rates.smagorinsky);
+    }
+    if (rates.kind == LBEIG_HRR && !(rates.blend >= 0 && rates.blend <= 1)) {
+        return REFUSE(error, "blend", "must lie in [0, 1], and %.10g does not", rates.blend);
+    }
+    if (rates.has_weights && !isfinite(rates.w_eps + rates.w_epsj + rates.w_xx)) {
+        return REFUSE(error, "w-eps", "the free weights must be finite");
     }
     return LBEIG_OK;
 }
@@ -206,8 +214,8 @@ static lbeig_status check_equilibrium(const lbeig_collision *settings,
     if (kind != LBEIG_EQUILIBRIUM_DEFAULT && collision_method(settings->kind)->equilibrium) {
         return REFUSE(
             error, "equilibrium",
-            "the recursive, central and cumulant collisions relax to their own "
-            "equilibrium, the product form; this one is for bgk, trt, mrt and regularised");
+            "the recursive, hrr, central and cumulant collisions relax to their own "
+            "equilibrium, the product form; this one is for bgk, trt, mrt, regularised and kbc");
     }
     const bool is_maxwellian =
         kind == LBEIG_EQUILIBRIUM_MAXWELLIAN || kind == LBEIG_EQUILIBRIUM_INCOMPRESSIBLE_MAXWELLIAN;
@@ -232,8 +240,15 @@ static lbeig_status check_settings(const lbeig_collision *settings, const struct
     return check_equilibrium(settings, lattice, error);
 }
 
-lbeig_status method_plan(struct collision *self, const lbeig_problem *problem, lbeig_error *error) {
-    const struct lattice *lattice = self->lattice;
+/* They change the shares of the populations at rest. */
+static void take_weights(struct collision *self, struct lattice *lattice) {
+    self->unweighted = self->equilibrium;
+    self->equilibrium = weighted_equilibrium;
+    collision_equilibrium_of(self, (double[MAX_CONSERVED]){1}, lattice->carrier[0]);
+}
+
+lbeig_status method_plan(struct collision *self, struct lattice *lattice,
+                         const lbeig_problem *problem, lbeig_error *error) {
     TRY(check_settings(&problem->collision, lattice, error));
     const struct collision_method *method = collision_method(problem->collision.kind);
     const struct equilibrium *chosen = equilibrium_of(problem->collision.equilibrium);
@@ -245,6 +260,9 @@ lbeig_status method_plan(struct collision *self, const lbeig_problem *problem, l
     memcpy(self->conserved + 1, problem->velocity, sizeof self->velocity);
     memcpy(self->velocity, problem->velocity, sizeof self->velocity);
     set_rates(self, &problem->collision);
+    if (self->rates.has_weights && self->rates.kind == LBEIG_MRT && lattice->q == 19) {
+        take_weights(self, lattice);
+    }
     const int d = lattice->dimension;
     const double sigma_nu = sigma_of(self->rates.s_nu), sigma_e = sigma_of(self->rates.s_e);
     self->viscosity = lattice->cs2 * sigma_nu;

@@ -97,10 +97,18 @@ scalar stress_population(const struct lattice *lattice, int j, scalar stress[3][
                  minus(along(c, traction), times(lattice->cs2, trace)));
 }
 
-/* Replaces f - f_eq by the populations of the relaxed stress, which it leaves in `stress`. */
+void viscous_stress(const struct collision *collision, scalar density, scalar s_nu,
+                    scalar gradient[3][3], scalar stress[3][3]) {
+    const scalar factor =
+        over(times(-collision->lattice->cs2, inertia_of(collision, density)), s_nu);
+    for (int i = 0; i < 9; i++) {
+        stress[i / 3][i % 3] = times(factor, plus(gradient[i / 3][i % 3], gradient[i % 3][i / 3]));
+    }
+}
+
+/* Relaxes the stress, and replaces f - f_eq by its populations. */
 static void project(const struct collision *self, const struct node_state *node,
                     scalar stress[3][3], scalar *change) {
-    find_stress(self->lattice, node->f_neq, stress);
     for (int i = 0; i < 9; i++) {
         stress[i / 3][i % 3] = times(minus(1, node->rates.s_nu), stress[i / 3][i % 3]);
     }
@@ -111,7 +119,9 @@ static void project(const struct collision *self, const struct node_state *node,
 
 void regularised_collide(const struct collision *self, const struct node_state *node,
                          scalar change[]) {
-    project(self, node, (scalar[3][3]){{{0}}}, change);
+    scalar stress[3][3];
+    find_stress(self->lattice, node->f_neq, stress);
+    project(self, node, stress, change);
 }
 
 void recursive_equilibrium(const struct collision *self, const struct node_state *node,
@@ -122,7 +132,32 @@ void recursive_equilibrium(const struct collision *self, const struct node_state
 
 void recursive_collide(const struct collision *self, const struct node_state *node,
                        scalar change[]) {
-    scalar stress[3][3] = {{{0}}};
+    scalar stress[3][3];
+    find_stress(self->lattice, node->f_neq, stress);
+    project(self, node, stress, change);
+    add_higher_moments(self, scalar_of(0), node->velocity, stress, change);
+}
+
+/* Jacob, Malaspinas and Sagaut, J. Turbul. 19, 1051 (2018): the recursive collision, with a share
+ * 1 - blend of its stress from central differences of the velocity. */
+void hybrid_collide(const struct collision *self, const struct node_state *node, scalar change[]) {
+    const double blend = self->rates.blend;
+    scalar gradient[3][3] = {{{0}}}, stress[3][3], viscous[3][3];
+    for (int a = 0; a < self->lattice->dimension && blend < 1; a++) {
+        int ahead[3] = {0}, behind[3] = {0};
+        ahead[a] = 1;
+        behind[a] = -1;
+        for (int b = 0; b < self->lattice->dimension; b++) {
+            gradient[a][b] = times(0.5, minus(scalar_neighbour(node->velocity[b], ahead),
+                                              scalar_neighbour(node->velocity[b], behind)));
+        }
+    }
+    viscous_stress(self, node->density, node->rates.s_nu, gradient, viscous);
+    find_stress(self->lattice, node->f_neq, stress);
+    for (int i = 0; i < 9; i++) {
+        scalar *entry = &stress[i / 3][i % 3];
+        *entry = plus(times(blend, *entry), times(1 - blend, viscous[i / 3][i % 3]));
+    }
     project(self, node, stress, change);
     add_higher_moments(self, scalar_of(0), node->velocity, stress, change);
 }

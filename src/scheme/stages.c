@@ -7,145 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* ---- One node ---- */
-
-void given_force(const struct collision *collision, const scalar *given, scalar force[3]) {
-    for (int axis = 0; axis < 3; axis++) {
-        const bool acts = collision->force[axis] != 0 || collision->force_varies;
-        force[axis] = acts ? given[GIVEN_FORCE + axis] : scalar_of(0);
-    }
-}
-
-void collision_give(const struct collision *self, double strength, double given[GIVEN_EVERYWHERE]) {
-    for (int axis = 0; axis < 3; axis++) {
-        given[GIVEN_FORCE + axis] = strength * self->force[axis];
-    }
-    given[GIVEN_STRENGTH] = strength;
-}
-
-/* In pairs, then pairs of those, and so on, which a processor can add side by side. */
-static scalar add_up(int count, const scalar *terms) {
-    const int half = count / 2;
-    return count > 1 ? plus(add_up(half, terms), add_up(count - half, terms + half))
-           : count   ? terms[0]
-                     : scalar_of(0);
-}
-
-/* Most moments are even or odd, and so share the sums or the differences of opposite populations.
- */
-scalar moment_of(const struct lattice *lattice, const double *weights, const scalar *f) {
-    scalar terms[MAX_Q];
-    int count = 0;
-    for (int j = 0; j < lattice->q; j++) {
-        const int other = lattice->opposite[j];
-        const bool is_paired = other >= 0 && other != j && fabs(weights[other]) == fabs(weights[j]);
-        if (weights[j] != 0 && !(is_paired && other < j)) {
-            const scalar partner =
-                is_paired ? times(weights[other] / weights[j], f[other]) : scalar_of(0);
-            terms[count++] = times(weights[j], plus(f[j], partner));
-        }
-    }
-    return add_up(count, terms);
-}
-
-scalar force_term(const struct lattice *lattice, int j, const scalar force[3]) {
-    scalar term = {0};
-    for (int axis = 0; axis < lattice->dimension && j < lattice->fluid_q; axis++) {
-        add_product(&term, lattice->carrier[1 + axis][j], force[axis]);
-    }
-    return term;
-}
-
-void find_conserved(const struct collision *collision, const scalar *given, const scalar *f,
-                    scalar *conserved, scalar *added) {
-    const struct lattice *lattice = collision->lattice;
-    for (int m = 0; m < lattice->conserved; m++) {
-        conserved[m] = moment_of(lattice, lattice->invariant[m], f);
-    }
-    moment_scheme_add_half_sources(collision->moments, given[GIVEN_STRENGTH], conserved, added);
-}
-
-struct flow flow_of(const struct collision *collision, scalar density, const scalar *momentum,
-                    scalar carrying) {
-    const scalar per_inertia = over(1, inertia_of(collision, carrying));
-    struct flow flow = {.density = density};
-    for (int axis = 0; axis < collision->lattice->dimension; axis++) {
-        flow.velocity[axis] = times(momentum[axis], per_inertia);
-    }
-    return flow;
-}
-
-void set_fluid(const struct collision *collision, struct flow flow, scalar *conserved) {
-    conserved[0] = flow.density;
-    for (int axis = 0; axis < collision->lattice->dimension; axis++) {
-        conserved[1 + axis] = times(inertia_of(collision, flow.density), flow.velocity[axis]);
-    }
-}
-
-/* Sets all that an equilibrium may read. */
-static void describe_node(const struct collision *collision, const scalar *conserved,
-                          const scalar force[3], struct node_state *node) {
-    const struct lattice *lattice = collision->lattice;
-    memcpy(node->conserved, conserved, (size_t)lattice->conserved * sizeof *conserved);
-    node->density = conserved[0];
-    const scalar per_inertia = over(1, inertia_of(collision, node->density));
-    for (int axis = 0; axis < 3; axis++) {
-        const bool flows = lattice->fluid_q > 0 && axis < lattice->dimension;
-        node->momentum[axis] = flows ? conserved[1 + axis] : scalar_of(0);
-        node->velocity[axis] = times(node->momentum[axis], per_inertia);
-        node->force[axis] = force ? force[axis] : scalar_of(0);
-    }
-}
-
-void find_equilibrium(const struct collision *collision, const scalar *conserved,
-                      const scalar force[3], scalar *f) {
-    struct node_state node;
-    describe_node(collision, conserved, force, &node);
-    collision->equilibrium(collision, &node, f);
-}
-
-/* Rounding leaves some mass and momentum in a change. A flow answers such a force with a gain of
- * N^2 / nu, so it is taken out. A march needs no last digits, and is faster without this. */
-static void conserve(const struct lattice *lattice, scalar *change) {
-    for (int m = 0; m < lattice->conserved; m++) {
-        const scalar excess = moment_of(lattice, lattice->invariant[m], change);
-        for (int j = 0; j < lattice->q; j++) {
-            add_product(&change[j], -lattice->carrier[m][j], excess);
-        }
-    }
-}
-
-/* Gives what the collision adds to each population, and then the readings. */
-static void collide(const void *context, const scalar *given, const scalar *f, scalar *results) {
-    const struct collision *collision = context;
-    const struct lattice *lattice = collision->lattice;
-    const int q = lattice->q;
-    scalar *readings = results + q, *change = readings + READ_CHANGE * q;
-    scalar conserved[MAX_CONSERVED], force[3], halfway[3], added[MAX_Q] = {{0}};
-    struct node_state node = {.f = f};
-    find_conserved(collision, given, f, conserved, added);
-    given_force(collision, given, force);
-    describe_node(collision, conserved, force, &node);
-    moment_scheme_add_half_sources(collision->moments, given[GIVEN_STRENGTH], conserved, added);
-    collision->equilibrium(collision, &node, node.equilibrium);
-    for (int j = 0; j < q; j++) {
-        node.f_neq[j] = minus(f[j], node.equilibrium[j]);
-    }
-    find_node_rates(collision, &node);
-    collision->collide(collision, &node, change);
-    if (!collision->is_marched) {
-        conserve(lattice, change);
-    }
-    for (int axis = 0; axis < 3; axis++) {
-        halfway[axis] = plus(node.momentum[axis], times(0.5, force[axis]));
-    }
-    for (int j = 0; j < q; j++) {
-        results[j] = plus(change[j], plus(added[j], force_term(lattice, j, force)));
-        readings[READ_EQUILIBRIUM * q + j] = node.equilibrium[j];
-        readings[READ_MOMENTUM * q + j] = along(lattice->c[j], halfway);
-    }
-}
-
 /* ---- Kernels ---- */
 
 /* What a function gives at the uniform state, and what it should, may differ by so many roundings
@@ -299,12 +160,16 @@ static lbeig_status find_stages(struct collision *self, struct trace *trace, con
     struct stage *readings = &self->stages[self->stage_count];
     *readings = (struct stage){.kernel = {READINGS * q, .columns = q + self->tap_count},
                                self->uniform_size};
+    self->node_force = (struct kernel){3, .columns = q + self->tap_count};
+    TRY(self->has_node_force ? compile_into(&self->arena, trace, 3, results + (1 + READINGS) * q,
+                                            &self->node_force.value, error)
+                             : LBEIG_OK);
     return compile_kernel(trace, results + q, &self->arena, &readings->kernel, error);
 }
 
 static lbeig_status trace_stages(struct collision *self, struct trace *trace, lbeig_error *error) {
     const struct lattice *lattice = self->lattice;
-    const int q = lattice->q, rows = (1 + READINGS) * q;
+    const int q = lattice->q, rows = (1 + READINGS) * q + 3;
     double expected[rows];
     scalar results[rows];
     memset(expected, 0, sizeof expected);
@@ -315,7 +180,7 @@ static lbeig_status trace_stages(struct collision *self, struct trace *trace, lb
                 lattice->c[j][axis] * self->conserved[1 + axis];
         }
     }
-    TRY(trace_departures(self, collide, self, 1, rows, expected, trace, results, error));
+    TRY(trace_departures(self, collide_node, self, 1, rows, expected, trace, results, error));
     return find_stages(self, trace, results, error);
 }
 
@@ -348,29 +213,48 @@ void collision_jacobians(const struct collision *self, const double *f, double *
     }
 }
 
-/* A step of the cube root of rounding leaves an error of about as much in a difference. Where there
- * is no derivative the error does not shrink, so the root of the step lies far from both. */
-bool collision_is_smooth(const struct collision *self) {
-    const double step = cbrt(DBL_EPSILON);
+/* Where there is a derivative, a difference tends to it as its step shrinks, until rounding takes
+ * over. So one of these steps must come within the tolerance, both ways. */
+static const double trial_steps[] = {1e-6, 1e-9, 1e-12};
+#define SLOPE_TOLERANCE 1e-3
+
+static bool meets_slope(const struct kernel *kernel, const double *given, double step) {
+    const int count = GIVEN_COUNT + kernel->columns;
     double inputs[GIVEN_COUNT + 4 * MAX_Q], results[3][MAX_Q];
-    bool is_smooth = true;
+    memcpy(inputs, given, (size_t)count * sizeof *inputs);
+    random_fill(&(uint64_t){1}, (size_t)kernel->columns, inputs + count);
+    program_run(kernel->tangent, 1, &(struct view){inputs, count + kernel->columns, 0, 1},
+                (struct view){results[0], kernel->rows, 0, 1});
+    kernel_apply(kernel, inputs, results[1]);
+    short_add(kernel->columns, step, inputs + count, inputs + GIVEN_COUNT);
+    kernel_apply(kernel, inputs, results[2]);
+    const double allowed =
+        SLOPE_TOLERANCE * fmax(vector_largest((size_t)kernel->rows, results[0]), 1);
+    bool meets = isfinite(allowed);
+    for (int i = 0; i < kernel->rows; i++) {
+        meets = meets && fabs((results[2][i] - results[1][i]) / step - results[0][i]) <= allowed;
+    }
+    return meets;
+}
+
+bool collision_is_smooth_at(const struct collision *self, const double *inputs) {
     for (const struct stage *stage = self->stages; stage <= collision_last(self); stage++) {
-        const struct kernel *kernel = &stage->kernel;
-        double *slopes = inputs + GIVEN_COUNT + kernel->columns;
-        gather_uniform(self, self->base, inputs);
-        random_fill(&(uint64_t){1}, (size_t)kernel->columns, slopes);
-        program_run(kernel->tangent, 1,
-                    &(struct view){inputs, GIVEN_COUNT + 2 * kernel->columns, 0, 1},
-                    (struct view){results[0], kernel->rows, 0, 1});
-        kernel_apply(kernel, inputs, results[1]);
-        short_add(kernel->columns, step, slopes, inputs + GIVEN_COUNT);
-        kernel_apply(kernel, inputs, results[2]);
-        for (int i = 0; i < kernel->rows; i++) {
-            const double miss = (results[2][i] - results[1][i]) / step - results[0][i];
-            is_smooth = is_smooth && fabs(miss) <= sqrt(step);
+        bool meets = false;
+        for (size_t i = 0; i < sizeof trial_steps / sizeof *trial_steps && !meets; i++) {
+            meets = meets_slope(&stage->kernel, inputs, trial_steps[i]) &&
+                    meets_slope(&stage->kernel, inputs, -trial_steps[i]);
+        }
+        if (!meets) {
+            return false;
         }
     }
-    return is_smooth;
+    return true;
+}
+
+bool collision_is_smooth(const struct collision *self) {
+    double inputs[GIVEN_COUNT + 2 * MAX_Q];
+    gather_uniform(self, self->base, inputs);
+    return collision_is_smooth_at(self, inputs);
 }
 
 static lbeig_status find_uniform(struct collision *self, lbeig_error *error) {
@@ -393,28 +277,63 @@ lbeig_status collision_compile(struct collision *self, lbeig_error *error) {
     self->stages = NULL;
     self->stage_count = self->field_count = self->tap_count = self->reach = 0;
     self->uniform_size = 0;
-    TRY(self->moments ? LBEIG_OK : method_prepare(self, error));
+    TRY(self->moments || self->built_in ? LBEIG_OK : method_prepare(self, error));
     collision_equilibrium_of(self, self->conserved, self->base);
     SCOPED(trace_release) struct trace trace = {0};
     const lbeig_status status = trace_stages(self, &trace, error);
     return status == LBEIG_OK ? find_uniform(self, error) : status;
 }
 
+static lbeig_status plan(struct collision *self, struct lattice *lattice,
+                         const lbeig_problem *problem, lbeig_error *error) {
+    const lbeig_scheme *formulas = problem->scheme ? problem->scheme : problem->collision.formulas;
+    if ((unsigned)problem->forcing > LBEIG_FORCING_SHIFT) {
+        return REFUSE(error, "forcing", "%d is not a kind of forcing", (int)problem->forcing);
+    }
+    self->forcing = problem->forcing || !formulas ? problem->forcing : formulas->forcing;
+    self->has_sources = formulas && formula_is_given(formulas->force);
+    self->has_node_force = self->has_force_field || self->has_sources;
+    if (self->forcing == LBEIG_FORCING_SHIFT && !problem->scheme &&
+        problem->collision.kind != LBEIG_BGK) {
+        return REFUSE(error, "forcing", "shift is defined for bgk alone; edm is much like it");
+    }
+    const bool has_force =
+        self->has_node_force || self->force_varies || !is_zero_vector(self->force);
+    self->forcing = has_force && self->forcing ? self->forcing : LBEIG_FORCING_SIMPLE;
+    return (problem->scheme ? moment_scheme_plan
+            : formulas      ? named_collision_plan
+                            : method_plan)(self, lattice, problem, error);
+}
+
 lbeig_status collision_plan(struct collision *self, struct lattice *lattice,
-                            const lbeig_problem *problem, const double extent[3],
-                            lbeig_error *error) {
-    *self = (struct collision){lattice, .force_varies = problem->clock, .eps_j2 = USUAL_EPS_J2};
+                            const lbeig_problem *problem, const double low[3],
+                            const double extent[3], lbeig_error *error) {
+    *self = (struct collision){lattice, .force_varies = problem->clock,
+                               .has_force_field = problem->force_field, .eps_j2 = USUAL_EPS_J2};
     memcpy(self->force, problem->force, sizeof self->force);
-    TRY_OR_UNDO(problem->scheme ? moment_scheme_plan(self, lattice, problem, extent, error)
-                                : method_plan(self, problem, error),
-                collision_release(self));
+    memcpy(self->low, low, sizeof self->low);
+    memcpy(self->extent, extent, sizeof self->extent);
+    TRY_OR_UNDO(plan(self, lattice, problem, error), collision_release(self));
     return LBEIG_OK;
 }
 
 void collision_release(struct collision *self) {
     arena_release(&self->arena);
+    if (self->built_in) {
+        arena_release(&self->built_in->arena);
+    }
+    free(self->built_in);
     free(self->moments);
     *self = (struct collision){0};
+}
+
+bool collision_varies_by_node(const struct collision *self) {
+    return self->has_force_field || (self->depends & ON_POSITION);
+}
+
+double collision_draw_position(const struct collision *self, int axis, uint64_t *seed) {
+    const double share = (1 + random_uniform(seed)) / 2;
+    return isnan(self->extent[axis]) ? 0 : self->low[axis] + share * self->extent[axis];
 }
 
 const struct stage *collision_stage_of(const struct collision *self, int field) {
@@ -423,90 +342,4 @@ const struct stage *collision_stage_of(const struct collision *self, int field) 
         stage++;
     }
     return stage;
-}
-
-/* ---- The same functions on numbers ---- */
-
-static void to_scalars(int count, const double *numbers, scalar *scalars) {
-    for (int i = 0; i < count; i++) {
-        scalars[i] = scalar_of(numbers[i]);
-    }
-}
-
-static void to_numbers(int count, const scalar *scalars, double *numbers) {
-    for (int i = 0; i < count; i++) {
-        numbers[i] = scalars[i].number;
-    }
-}
-
-void collision_equilibrium_of(const struct collision *self, const double *conserved, double *f) {
-    scalar moments[MAX_CONSERVED], populations[MAX_Q];
-    to_scalars(self->lattice->conserved, conserved, moments);
-    find_equilibrium(self, moments, NULL, populations);
-    to_numbers(self->lattice->q, populations, f);
-}
-
-void collision_flow_equilibrium(const struct collision *self, double density,
-                                const double velocity[3], double *f) {
-    double conserved[MAX_CONSERVED];
-    memcpy(conserved, self->conserved, sizeof conserved);
-    conserved[0] = density;
-    for (int axis = 0; axis < self->lattice->dimension; axis++) {
-        conserved[1 + axis] = collision_inertia(self, density) * velocity[axis];
-    }
-    collision_equilibrium_of(self, conserved, f);
-}
-
-static void add_half_drives(const struct collision *collision, const scalar *given,
-                            scalar *conserved) {
-    const struct lattice *lattice = collision->lattice;
-    scalar force[3];
-    moment_scheme_add_half_sources(collision->moments, given[GIVEN_STRENGTH], conserved, NULL);
-    given_force(collision, given, force);
-    for (int axis = 0; lattice->fluid_q > 0 && axis < lattice->dimension; axis++) {
-        add_product(&conserved[1 + axis], 0.5, force[axis]);
-    }
-}
-
-void find_observed(const struct collision *collision, const scalar *given, const scalar *departure,
-                   scalar *conserved) {
-    const struct lattice *lattice = collision->lattice;
-    for (int m = 0; m < lattice->conserved; m++) {
-        conserved[m] =
-            plus(collision->conserved[m], moment_of(lattice, lattice->invariant[m], departure));
-    }
-    add_half_drives(collision, given, conserved);
-}
-
-void collision_conserved_of(const struct collision *self, const double *departure,
-                            double *conserved) {
-    const struct lattice *lattice = self->lattice;
-    double numbers[GIVEN_EVERYWHERE];
-    scalar given[GIVEN_EVERYWHERE], moments[MAX_CONSERVED];
-    collision_give(self, 1, numbers);
-    to_scalars(GIVEN_EVERYWHERE, numbers, given);
-    for (int m = 0; m < lattice->conserved; m++) {
-        moments[m] =
-            scalar_of(self->conserved[m] + short_dot(lattice->q, lattice->invariant[m], departure));
-    }
-    add_half_drives(self, given, moments);
-    to_numbers(self->lattice->conserved, moments, conserved);
-}
-
-lbeig_status collision_trace_equilibrium(const struct collision *self, struct program **program,
-                                         lbeig_error *error) {
-    SCOPED(trace_release) struct trace trace = {0};
-    scalar moments[MAX_CONSERVED], f[MAX_Q];
-    trace_inputs(&trace, 0, self->lattice->conserved, moments);
-    find_equilibrium(self, moments, NULL, f);
-    return trace_compile(&trace, self->lattice->q, f, program, error);
-}
-
-void equilibrium_slopes(const struct program *program, const double conserved[MAX_CONSERVED],
-                        int moment, double *slopes) {
-    scalar moments[MAX_CONSERVED], unit[MAX_CONSERVED] = {{0}}, f[MAX_Q];
-    to_scalars(MAX_CONSERVED, conserved, moments);
-    unit[moment] = scalar_of(1);
-    program_differentiate(program, moments, unit, f);
-    to_numbers(program->outputs, f, slopes);
 }

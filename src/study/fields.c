@@ -30,7 +30,7 @@ static size_t array_count(const lbeig_fields *fields) {
 
 static void lay_out_moments(lbeig_fields *fields, const lbeig_scheme *scheme, double *storage) {
     for (int i = 0; i < fields->moment_count; i++) {
-        fields->moment_names[i] = scheme->slot_name[SLOT_CONSERVED + i];
+        fields->moment_names[i] = scheme->slot[SLOT_CONSERVED + i].name;
         fields->moment_re[i] = storage + (size_t)i * fields->cells;
         fields->moment_im[i] = fields->moment_re[i] + (size_t)fields->moment_count * fields->cells;
     }
@@ -272,7 +272,7 @@ lbeig_status fields_of_disturbance(const struct sector *sector, const double wav
 /* The conserved moments of a node, as its equilibrium sees them. */
 static void take_conserved(lbeig_fields *fields, const struct model *model, size_t cell) {
     double conserved[MAX_CONSERVED];
-    collision_conserved_of(&model->collision, base_state(model, cell), conserved);
+    base_conserved(model, cell, conserved);
     for (int i = 0; i < fields->moment_count; i++) {
         fields->moment_re[i][cell] = conserved[i];
     }

@@ -21,7 +21,8 @@ struct band {
 };
 
 static inline struct band neutral_band(const struct model *model) {
-    const bool is_forced = !is_zero_vector(model->collision.force) || model->collision.has_sources;
+    const bool is_forced = !is_zero_vector(model->collision.force) ||
+                           model->collision.has_sources || model->collision.has_force_field;
     const bool has_pockets = model->domain.pockets > 1;
     const bool has_sets = model->lattice.set[model->lattice.q - 1] > 0;
     return (struct band){NEUTRAL_BAND,

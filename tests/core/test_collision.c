@@ -14,7 +14,8 @@ static void collision_init(struct collision *collision, struct lattice *lattice,
                            const lbeig_collision *rates, const double u[3]) {
     const lbeig_problem problem = {.collision = *rates, .velocity = {u[0], u[1], u[2]}};
     lbeig_error error;
-    assert_ok(collision_plan(collision, lattice, &problem, NULL, &error), error);
+    assert_ok(collision_plan(collision, lattice, &problem, (double[3]){0}, (double[3]){0}, &error),
+              error);
     assert_ok(collision_compile(collision, &error), error);
 }
 

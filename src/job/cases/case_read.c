@@ -80,7 +80,7 @@ static lbeig_status check_entry(struct settings *settings, const struct ini_entr
     }
     const struct option *option = NULL;
     TRY(settings_option(settings, entry->key, &option, error));
-    const struct setting *rival = settings_rival(settings, option);
+    const struct setting *rival = settings_rival_of(settings, option, FROM_FILE);
     if (rival && rival->option == option) {
         return REFUSE(error, NULL, "the key '%s' repeats '%s' of %.200s", entry->key, option->name,
                       rival->origin);

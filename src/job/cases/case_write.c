@@ -114,12 +114,21 @@ lbeig_status case_file_write(const struct settings *settings, const char *path, 
     for (size_t i = 0; i < settings->count; i++) {
         TRY(put_setting(settings, &settings->items[i], path, stream, error));
     }
-    const struct ini_file *closures = &settings->definitions.sections;
-    for (size_t i = 0; i < closures->count; i++) {
-        if (definitions_use(settings, settings->definitions.closures->closures[i])) {
-            const struct ini_section *section = &closures->sections[i];
-            TRY(put_section(section, "closure", section->name, stream, error));
-        }
+    const struct ini_file *sections = &settings->definitions.sections;
+    const struct closure_set *set = settings->definitions.closures;
+    for (size_t i = 0; i < set->count; i++) {
+        const char *name = lbeig_closure_name(set->closures[i]);
+        TRY(definitions_use(settings, set->closures[i])
+                ? put_section(ini_file_section(sections, "closure", name), "closure", name, stream,
+                              error)
+                : LBEIG_OK);
+    }
+    const lbeig_scheme *formulas = NULL;
+    for (size_t i = 0; (formulas = closure_set_formulas(set, i)); i++) {
+        const char *kind = formulas->kind == IN_RULE ? "rule" : "collision", *name = formulas->name;
+        TRY(definitions_use_formulas(settings, formulas)
+                ? put_section(ini_file_section(sections, kind, name), kind, name, stream, error)
+                : LBEIG_OK);
     }
     return settings->definitions.scheme ? put_scheme(&settings->definitions, stream, error)
                                         : LBEIG_OK;

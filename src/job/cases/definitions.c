@@ -10,10 +10,10 @@
 
 static lbeig_status add_closure(struct ini_file *view, const struct ini_section *section,
                                 lbeig_error *error) {
-    const struct ini_section *earlier = ini_file_section(view, "closure", section->name);
+    const struct ini_section *earlier = ini_file_section(view, section->kind, section->name);
     if (earlier) {
-        return REFUSE_AT(error, section->place, "the closure '%.60s' is defined at %.200s:%d too",
-                         section->name, earlier->place.name, earlier->place.line);
+        return REFUSE_AT(error, section->place, "the %s '%.60s' is defined at %.200s:%d too",
+                         section->kind, section->name, earlier->place.name, earlier->place.line);
     }
     if (text_same_name(section->name, "all")) {
         return REFUSE_AT(error, section->place,
@@ -28,7 +28,7 @@ static lbeig_status add_closure(struct ini_file *view, const struct ini_section 
 static lbeig_status add_closures(struct ini_file *view, const struct ini_file *file,
                                  lbeig_error *error) {
     for (size_t i = 0; file && i < file->count; i++) {
-        if (text_same_name(file->sections[i].kind, "closure")) {
+        if (closure_set_owns_section(&file->sections[i])) {
             TRY(add_closure(view, &file->sections[i], error));
         }
     }
@@ -41,12 +41,14 @@ lbeig_status definitions_check_sections(const struct ini_file *file, lbeig_error
         if (text_same_name(section->kind, "case") && section->name[0]) {
             return REFUSE_AT(error, section->place, "[case] takes no name; a file holds one case");
         }
-        if (!text_same_name(section->kind, "case") && !text_same_name(section->kind, "closure") &&
+        if (!text_same_name(section->kind, "case") && !closure_set_owns_section(section) &&
             !scheme_owns_section(section)) {
-            static const char *const kinds[] = {"case", "closure", "scheme", "populations", "side"};
+            static const char *const kinds[] = {"case",   "closure",     "rule", "collision",
+                                                "scheme", "populations", "side"};
             struct names known = {
                 .typed = section->kind,
-                .list = "[case], [closure NAME], [scheme], [populations NAME], [side NAMES]"};
+                .list = "[case], [closure NAME], [rule NAME], [collision NAME], [scheme], "
+                        "[populations NAME], [side NAMES]"};
             for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++) {
                 names_add(&known, kinds[k], false);
             }
@@ -92,7 +94,9 @@ static lbeig_status read_closure_file(struct settings *settings, const char *pat
     TRY(definitions_check_sections(file, error));
     TRY(add_closures(&definitions->sections, file, error));
     if (definitions->sections.count == before) {
-        return REFUSE(error, NULL, "%.200s has no [closure NAME] section", path);
+        return REFUSE(
+            error, NULL,
+            "%.200s has no [closure NAME] section, nor a [rule NAME] or a [collision NAME]", path);
     }
     return LBEIG_OK;
 }
@@ -186,11 +190,8 @@ static lbeig_status read_force(struct settings *settings, const struct setting *
     if (!values_are_formula(setting->option, setting->text)) {
         return LBEIG_OK;
     }
-    TRY(side_formulas_read_component(formulas, (int)(setting->option - OPT(force)), setting->text,
-                                     error));
-    return side_formulas_use_position(formulas)
-               ? REFUSE(error, NULL, "may depend on t, but is the same at every node")
-               : LBEIG_OK;
+    return side_formulas_read_component(formulas, (int)(setting->option - OPT(force)),
+                                        setting->text, error);
 }
 
 typedef lbeig_status reader(struct settings *settings, const struct setting *setting,
@@ -302,6 +303,17 @@ bool definitions_use(const struct settings *settings, const lbeig_closure *closu
         }
     }
     return scheme_names_closure(settings->definitions.scheme, closure);
+}
+
+bool definitions_use_formulas(const struct settings *settings, const lbeig_scheme *formulas) {
+    const struct setting *collision = settings_find(settings, OPT(collision));
+    bool is_used = formulas->kind == IN_RULE &&
+                   definitions_use(settings, closure_set_own_rule(settings->definitions.closures,
+                                                                  formulas->name));
+    for (size_t i = 0; collision && i < collision->values.count; i++) {
+        is_used = is_used || settings_collision(settings, collision->values.items[i]) == formulas;
+    }
+    return is_used;
 }
 
 bool definitions_come_from(const struct definitions *definitions, const char *path) {

@@ -12,6 +12,7 @@ lbeig_status definitions_load(struct settings *settings, lbeig_error *error);
 
 /* Whether resolved settings use this closure, on any side or as the fallback of one. */
 bool definitions_use(const struct settings *settings, const lbeig_closure *closure);
+bool definitions_use_formulas(const struct settings *settings, const lbeig_scheme *formulas);
 
 /* Warns of what is valid but may not be what was meant: closures that are unused or disturb a fluid
  * at rest, and what was guessed of a mask. */

@@ -44,7 +44,7 @@ unsigned domains_features(const struct command *command, int domain, int dimensi
     const int most = domains[domain].most_dimension;
     const int axes = dimension < most ? dimension : most;
     const unsigned axis_features = (axes > 1 ? HAS_Y : 0U) | (axes > 2 ? HAS_Z : 0U);
-    return (domains[domain].features | axis_features | HAS_RATES) & ~command->lacks;
+    return (domains[domain].features | axis_features | OF_COLLISION) & ~command->lacks;
 }
 
 static bool offers(const struct command *command, int domain, unsigned needs) {

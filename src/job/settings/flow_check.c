@@ -2,6 +2,7 @@
 #include "boundary/boundary.h"
 #include "boundary/closure.h"
 #include "domain/domain.h"
+#include "job/cases/definitions.h"
 #include "job/settings/flow_settings.h"
 #include "job/settings/point.h"
 #include "job/settings/scheme_settings.h"
@@ -77,6 +78,35 @@ static lbeig_status check_waves(const struct point *point, const struct domain *
     return LBEIG_OK;
 }
 
+/* A wave stands for nodes that are all alike. */
+static lbeig_status check_force(const struct point *point, const struct domain *box,
+                                lbeig_error *error) {
+    const struct side_formulas *force = &point->settings->definitions.force;
+    for (int i = 0; i < 9; i++) {
+        const int axis = i % 3;
+        if (program_uses(force->velocity[i / 3], axis) &&
+            (axis >= box->dimension || (box->periodic[axis] && box->size[axis] == 1))) {
+            return REFUSE(error, OPT(force)[i / 3].name,
+                          "depends on %c, along which this domain has no length", 'x' + axis);
+        }
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status check_outlet_options(const struct point *point, lbeig_error *error) {
+    if (settings_given(point->settings, OPT(convective_speed)) &&
+        !definitions_use(point->settings, &convective_closure)) {
+        return REFUSE(error, "convective-speed",
+                      "has no effect unless a side has the rule convective");
+    }
+    if (settings_given(point->settings, OPT(characteristic_rate)) &&
+        !definitions_use(point->settings, &characteristic_closure)) {
+        return REFUSE(error, "characteristic-rate",
+                      "has no effect unless a side has the rule characteristic");
+    }
+    return LBEIG_OK;
+}
+
 static void warn_of_rounding(const struct point *point) {
     const double diameter = point_number(point, OPT(diameter), 0);
     const double asked = point_number(point, OPT(blockage), 0);
@@ -103,12 +133,14 @@ static lbeig_status plan_without_flow(const struct point *point, struct domain *
     struct point bare = *point;
     memset(bare.problem.side_flow, 0, sizeof bare.problem.side_flow);
     bare.problem.collision = lbeig_problem_defaults().collision;
+    bare.problem.forcing = LBEIG_FORCING_DEFAULT;
     bare.problem.length = 0;
     return point_plan(&bare, box, error);
 }
 
 lbeig_status point_check_flow(const struct point *point, lbeig_error *error) {
     const double length = point->problem.length;
+    TRY(check_outlet_options(point, error));
     if (point->problem.scheme) {
         TRY(point_check_scheme(point, error));
     } else if (!has_own_sides(point)) {
@@ -128,5 +160,6 @@ lbeig_status point_check_flow(const struct point *point, lbeig_error *error) {
         warn_of_rounding(point);
     }
     TRY(check_wall_is_used(point, &box, error));
+    TRY(check_force(point, &box, error));
     return check_waves(point, &box, error);
 }

@@ -141,7 +141,14 @@ static void set_time(void *context, double time, double force[3]) {
         point->profiles[side].time = time;
     }
     point->force.time = time;
-    side_profile_evaluate(&point->force, (double[3]){0}, force, NULL);
+    if (!side_formulas_use_position(point->force.formulas)) {
+        side_profile_evaluate(&point->force, (double[3]){0}, force, NULL);
+    }
+}
+
+/* An lbeig_force_function. */
+static void force_at(void *context, const double p[3], double force[3]) {
+    side_profile_evaluate(context, p, force, NULL);
 }
 
 /* A side's own formulas replace what the named flow has there. */
@@ -167,6 +174,8 @@ static void drive_sides(struct point *point, double unit) {
     set_time(point, 0, problem->force);
     problem->clock = has_time ? set_time : NULL;
     problem->clock_context = point;
+    problem->force_field = side_formulas_use_position(&definitions->force) ? force_at : NULL;
+    problem->force_context = &point->force;
 }
 
 /* The doubly periodic shear layer of Brown and Minion, J. Comput. Phys. 122, 165 (1995), in its

@@ -35,6 +35,8 @@
 /* Enough for the limits at the start and at the end, and a few trials between. */
 #define LEAST_BUDGET (2 * LIMIT_WORK + 10)
 
+#define WEIGHT .arity = ARITY_SWEPT, .allowed = {"[]", -100, 100}, .needs = HAS_WEIGHTS
+
 /* What says how to read a mask. Its reader parses the text. */
 #define OF_MASK .type = OPTION_TEXT, .needs = HAS_MASK
 
@@ -65,12 +67,13 @@ double option_read(const struct option *option, const lbeig_problem *problem) {
 unsigned collision_features(lbeig_collision_kind kind, const char *lattice) {
     const struct collision_method *method = collision_method(kind);
     const unsigned of_mrt = strcmp(lattice, "D3Q15") == 0   ? HAS_M_RATE
-                            : strcmp(lattice, "D3Q19") == 0 ? HAS_M_RATE | HAS_PI_RATE
+                            : strcmp(lattice, "D3Q19") == 0 ? HAS_M_RATE | HAS_PI_RATE | HAS_WEIGHTS
                             : strcmp(lattice, "D3Q27") == 0 ? HAS_OMEGAS
                                                             : 0U;
     return (rate_is_free(method->s_q) ? HAS_ODD_RATE : 0U) |
            (rate_is_free(method->s_e) ? HAS_EVEN_RATES : 0U) |
-           (method->has_omegas ? HAS_OMEGAS : 0U) | (kind == LBEIG_MRT ? of_mrt : 0U);
+           (method->has_omegas ? HAS_OMEGAS : 0U) | (kind == LBEIG_MRT ? of_mrt : 0U) |
+           (kind == LBEIG_HRR ? HAS_BLEND : 0U);
 }
 
 const char *choice_name(const struct option *option, int value) {

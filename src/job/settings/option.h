@@ -43,7 +43,10 @@ enum feature {
     HAS_OMEGAS = 1 << 15,
     HAS_M_RATE = 1 << 16,
     HAS_PI_RATE = 1 << 17,
-    HAS_RATES = HAS_ODD_RATE | HAS_EVEN_RATES | HAS_OMEGAS | HAS_M_RATE | HAS_PI_RATE
+    HAS_RATES = HAS_ODD_RATE | HAS_EVEN_RATES | HAS_OMEGAS | HAS_M_RATE | HAS_PI_RATE,
+    HAS_BLEND = 1 << 18,
+    HAS_WEIGHTS = 1 << 19,
+    OF_COLLISION = HAS_RATES | HAS_BLEND | HAS_WEIGHTS
 };
 
 /* A name with the value of the one before it is an alias. A list ends with {0}. */
@@ -135,7 +138,7 @@ struct option {
     OPTION(side##_velocity, SIDE, #side "-velocity", "FORMULAS", "the velocity of " whose form,    \
            .type = OPTION_TEXT, .quantity = "what the " #side " side imposes")                     \
     OPTION(side##_density, SIDE, #side "-density", "FORMULA",                                      \
-           "the density of " whose ", in place of a velocity", .type = OPTION_TEXT,                \
+           "the density of " whose ", as a rule in place of a velocity", .type = OPTION_TEXT,      \
            .quantity = "what the " #side " side imposes")
 
 /* Each option has an id, by which the compiler checks its uses. */
@@ -240,6 +243,10 @@ static inline const struct option *side_option(lbeig_side side, enum side_part p
     return OPT(left) + SIDE_PARTS * (size_t)side + part;
 }
 
+static inline bool option_is_side_value(const struct option *option) {
+    return option >= OPT(left) && option <= OPT(body_density) && (option - OPT(left)) % SIDE_PARTS;
+}
+
 /* --alpha along x, and --beta along z. */
 static inline const struct option *scaled_wave_option(int axis) {
     return axis == 0 ? OPT(alpha) : OPT(beta);
@@ -258,7 +265,10 @@ static inline int lattice_choice_dimension(double value) {
 /* The first name with this value, or "". */
 const char *choice_name(const struct option *option, int value);
 
-/* Which of HAS_RATES it has on the lattice of this name. */
+/* A collision by name has this value of --collision, plus its index. */
+#define FIRST_NAMED_COLLISION 100
+
+/* Which of OF_COLLISION it has on the lattice of this name. */
 unsigned collision_features(lbeig_collision_kind kind, const char *lattice);
 
 #endif

@@ -11,8 +11,8 @@
 OPTION(wall, WALL, "wall", "NAMES", "the closure, or boundary condition, of the walls", "bb",
        .type = OPTION_WALL, .arity = ARITY_SWEPT, .needs = HAS_WALLS, .heading = "Problem")
 OPTION(closures, WALL, "closures", "FILES",
-       "case files whose [closure NAME] sections --wall may name", .type = OPTION_FILE,
-       .needs = HAS_WALLS, .incidental = true)
+       "case files whose [closure NAME], [rule NAME] and [collision NAME] may be named",
+       .type = OPTION_FILE, .incidental = true)
 
 OPTION(domain, DOMAIN, "domain", "NAME", "the shape of the fluid", "square",
        CHOICES({"bulk", DOMAIN_BULK}, {"periodic", DOMAIN_PERIODIC}, {"tube", DOMAIN_TUBE},
@@ -91,7 +91,8 @@ OPTION(collision, COLLISION, "collision", "NAMES",
                {"regularised", LBEIG_REGULARISED}, {"regularized", LBEIG_REGULARISED},
                {"projected", LBEIG_REGULARISED}, {"recursive", LBEIG_RECURSIVE},
                {"rr", LBEIG_RECURSIVE}, {"central", LBEIG_CENTRAL}, {"cascaded", LBEIG_CENTRAL},
-               {"cumulant", LBEIG_CUMULANT}),
+               {"cumulant", LBEIG_CUMULANT}, {"hrr", LBEIG_HRR}, {"kbc", LBEIG_KBC},
+               {"entropic", LBEIG_KBC}),
        .heading = "Collision", AT(collision.kind))
 OPTION(s_nu, COLLISION, "s-nu", "VALUES", "relaxation rate of the shear stress", RATE,
        .quantity = "the viscosity", AT(collision.s_nu))
@@ -135,12 +136,23 @@ OPTION(omega9, COLLISION, "omega9", "VALUES", "rate of x^2y^2z, with the default
        .needs = HAS_OMEGAS | HAS_Z, AT(collision.omega[9]))
 OPTION(omega10, COLLISION, "omega10", "VALUES", "rate of x^2y^2z^2, with the default of --omega6",
        RATE, .needs = HAS_OMEGAS | HAS_Z, AT(collision.omega[10]))
+OPTION(blend, COLLISION, "blend", "VALUES",
+       "the share of hrr's stress that is not from finite differences", "0.98",
+       .arity = ARITY_SWEPT, .allowed = {"[]", 0, 1}, .needs = HAS_BLEND, AT(collision.blend))
+OPTION(w_eps, COLLISION, "w-eps", "VALUES",
+       "the weight of rho in the equilibrium of eps in D3Q19 mrt (3 if not given)", WEIGHT,
+       AT(collision.w_eps))
+OPTION(w_epsj, COLLISION, "w-epsj", "VALUES", "that of j.u there (-11/2 if not given)", WEIGHT,
+       AT(collision.w_epsj))
+OPTION(w_xx, COLLISION, "w-xx", "VALUES",
+       "that of the stress in the equilibrium of pi (-1/2 if not given)", WEIGHT,
+       AT(collision.w_xx))
 OPTION(smagorinsky, COLLISION, "smagorinsky", "VALUES",
        "the constant C of Smagorinsky's eddy viscosity C^2 |S|", .arity = ARITY_SWEPT,
        .allowed = {"[)", 0, INFINITY}, AT(collision.smagorinsky))
 
 OPTION(equilibrium, EQUILIBRIUM, "equilibrium", "NAMES",
-       "the equilibrium of bgk, trt, mrt and regularised (second-order if not given)",
+       "the equilibrium of bgk, trt, mrt, regularised and kbc (second-order if not given)",
        .arity = ARITY_SWEPT,
        CHOICES({"second-order", LBEIG_EQUILIBRIUM_SECOND_ORDER},
                {"incompressible", LBEIG_EQUILIBRIUM_INCOMPRESSIBLE},
@@ -190,12 +202,19 @@ OPTION(blockage, FLOW, "blockage", "VALUES",
        "the cylinder's diameter over the channel's height (0.5, if not given)",
        .arity = ARITY_SWEPT, .allowed = {"[)", 0.001, 1})
 OPTION(force, FLOW, "force", "VALUES",
-       "a body force along x, or a formula in t (1e-8 in --flow forced, if not given)", WITHIN_ONE,
-       .takes_formula = true, AT(force[0]))
+       "a body force along x, or a formula with the names of --left-velocity (1e-8 in --flow "
+       "forced, if not given)",
+       WITHIN_ONE, .takes_formula = true, AT(force[0]))
 OPTION(force_y, FLOW, "force-y", "VALUES", "a body force along y", WITHIN_ONE, .needs = HAS_Y,
        .takes_formula = true, AT(force[1]))
 OPTION(force_z, FLOW, "force-z", "VALUES", "a body force along z", WITHIN_ONE, .needs = HAS_Z,
        .takes_formula = true, AT(force[2]))
+OPTION(forcing, FLOW, "forcing", "NAMES",
+       "how a force enters the collision (a scheme's own, or simple, if not given)",
+       .arity = ARITY_SWEPT,
+       CHOICES({"simple", LBEIG_FORCING_SIMPLE}, {"guo", LBEIG_FORCING_GUO},
+               {"edm", LBEIG_FORCING_EDM}, {"shift", LBEIG_FORCING_SHIFT}),
+       AT(forcing))
 OPTION(ends, FLOW, "ends", "NAME",
        "whether a mask in --flow forced repeats or is mirrored (if not given, ends that do not "
        "join are mirrored)",
@@ -220,6 +239,13 @@ SIDE_OPTION(top, "the top side", "at high y", "")
 SIDE_OPTION(back, "the back side", "at low z", "")
 SIDE_OPTION(front, "the front side", "at high z", "")
 SIDE_OPTION(body, "the body", "of the body, which is every wall but the sides of the box", "")
+
+OPTION(convective_speed, SIDE, "convective-speed", "VALUES",
+       "the speed at which the rule convective carries populations out (c_s if not given)",
+       FRACTION, AT(convective_speed))
+OPTION(characteristic_rate, SIDE, "characteristic-rate", "VALUES",
+       "how fast the rule characteristic restores its density (c_s over 4 lengths, if not given)",
+       .arity = ARITY_SWEPT, .allowed = {"(]", 0, 2}, AT(characteristic_rate))
 
 OPTION(physical, PHYSICAL, "physical", NULL, "count only the physical modes of the flow",
        .type = OPTION_SWITCH, .heading = "Disturbances of a flow")

@@ -45,6 +45,10 @@ static void place_values(struct point *point, bool with_default_rates) {
             option_place(setting->option, point->values[i], &point->problem);
         }
     }
+    lbeig_collision *collision = &point->problem.collision;
+    const double choice = point_number(point, OPT(collision), collision->kind);
+    collision->kind = settings_collision_kind(point->settings, choice);
+    collision->formulas = settings_collision(point->settings, choice);
 }
 
 /* Adds the rates that are given in another form, or follow from the kind of collision. */
@@ -63,6 +67,11 @@ static void complete_collision(struct point *point) {
     } else if (collision_method(collision->kind)->has_omegas) {
         collision->s_q = point_number(point, OPT(s_q), 1);
     }
+    collision->has_weights =
+        settings_find_any(point->settings, OPTION_LIST(OPT(w_eps), OPT(w_epsj), OPT(w_xx)));
+    collision->w_eps = point_number(point, OPT(w_eps), 3);
+    collision->w_epsj = point_number(point, OPT(w_epsj), -5.5);
+    collision->w_xx = point_number(point, OPT(w_xx), -0.5);
     if (!settings_find(point->settings, OPT(equilibrium))) {
         collision->equilibrium = usual_equilibrium_kind(point);
     }
@@ -211,7 +220,7 @@ bool point_has_rates(const struct point *point, unsigned needs) {
     const unsigned rates =
         has_more_rates ? collision_features(point->problem.collision.kind, point->problem.lattice)
                        : 0;
-    return !(needs & HAS_RATES & ~rates);
+    return !(needs & OF_COLLISION & ~rates);
 }
 
 double point_unknowns(const struct point *point) {

@@ -25,8 +25,9 @@ static unsigned rate_features(const struct settings *settings, int domain) {
     unsigned features = 0;
     for (size_t i = 0; collision && i < collision->values.count; i++) {
         for (size_t j = 0; lattice_at(settings, domain, j); j++) {
-            features |= collision_features((lbeig_collision_kind)collision->values.items[i],
-                                           lattice_at(settings, domain, j));
+            features |=
+                collision_features(settings_collision_kind(settings, collision->values.items[i]),
+                                   lattice_at(settings, domain, j));
         }
     }
     return features;
@@ -52,7 +53,7 @@ static unsigned remaining_features(const struct settings *settings, int domain, 
             features &= ~(HAS_FLAT | (has_inner_walls ? 0U : HAS_WALLS));
         }
     }
-    return (features & ~(unsigned)HAS_RATES) | rate_features(settings, domain);
+    return (features & ~(unsigned)OF_COLLISION) | rate_features(settings, domain);
 }
 
 static lbeig_status refuse_idle(const struct settings *settings, const struct option *option,
@@ -78,9 +79,12 @@ static lbeig_status refuse_idle(const struct settings *settings, const struct op
                       settings->definitions.scheme ? "the scheme" : "--lattice",
                       missing & HAS_Z ? "three" : "two or three");
     }
-    if (missing & (HAS_M_RATE | HAS_PI_RATE)) {
+    if (missing & HAS_BLEND) {
+        return REFUSE(error, name, "has no effect unless --collision is hrr");
+    }
+    if (missing & (HAS_M_RATE | HAS_PI_RATE | HAS_WEIGHTS)) {
         return REFUSE(error, name, "has no effect unless --collision is mrt and --lattice D3Q19%s",
-                      option->needs & HAS_PI_RATE ? "" : " or D3Q15");
+                      option->needs & (HAS_PI_RATE | HAS_WEIGHTS) ? "" : " or D3Q15");
     }
     if (missing & HAS_RATES) {
         return REFUSE(error, name,
@@ -101,16 +105,17 @@ static bool is_caused_by_flag(const struct settings *settings, unsigned missing)
     static const struct {
         const struct option *option;
         unsigned features;
-    } causes[] = {{OPT(collision), HAS_RATES},
-                  {OPT(domain), ~(unsigned)HAS_RATES},
-                  {OPT(shape), ~(unsigned)HAS_RATES},
-                  {OPT(mask), ~(unsigned)HAS_RATES},
-                  {OPT(lattice), HAS_Y | HAS_Z | HAS_M_RATE | HAS_PI_RATE | HAS_OMEGAS},
-                  {OPT(scheme), ~0U},
-                  {OPT(periodic), HAS_WALLS | HAS_FLAT | SIDES},
-                  {OPT(Nx), HAS_N},
-                  {OPT(Ny), HAS_N},
-                  {OPT(Nz), HAS_N}};
+    } causes[] = {
+        {OPT(collision), OF_COLLISION},
+        {OPT(domain), ~(unsigned)OF_COLLISION},
+        {OPT(shape), ~(unsigned)OF_COLLISION},
+        {OPT(mask), ~(unsigned)OF_COLLISION},
+        {OPT(lattice), HAS_Y | HAS_Z | HAS_M_RATE | HAS_PI_RATE | HAS_OMEGAS | HAS_WEIGHTS},
+        {OPT(scheme), ~0U},
+        {OPT(periodic), HAS_WALLS | HAS_FLAT | SIDES},
+        {OPT(Nx), HAS_N},
+        {OPT(Ny), HAS_N},
+        {OPT(Nz), HAS_N}};
     for (size_t i = 0; i < sizeof causes / sizeof *causes; i++) {
         const struct setting *cause = settings_find(settings, causes[i].option);
         if (cause && cause->source == FROM_FLAG && (missing & causes[i].features)) {

@@ -48,9 +48,12 @@ static int implied_box(const struct settings *settings) {
 
 /* Adds the collision, lattice and domain that the given values, once parsed, ask for. */
 static lbeig_status add_implied(struct settings *settings, lbeig_error *error) {
-    if (settings_find_any(settings, OPTION_LIST(OPT(s_e), OPT(s_eps), OPT(s_pi), OPT(s_m)))) {
+    if (settings_find_any(settings, OPTION_LIST(OPT(s_e), OPT(s_eps), OPT(s_pi), OPT(s_m),
+                                                OPT(w_eps), OPT(w_epsj), OPT(w_xx)))) {
         TRY(settings_imply(settings, OPT(collision), "mrt", error));
     }
+    TRY(settings_find(settings, OPT(blend)) ? settings_imply(settings, OPT(collision), "hrr", error)
+                                            : LBEIG_OK);
     const struct program *shape = settings->definitions.shape;
     if ((shape && shape_uses_z(shape)) || domains_has_3d_mask(settings)) {
         return settings->definitions.scheme
@@ -69,14 +72,14 @@ static lbeig_status add_implied(struct settings *settings, lbeig_error *error) {
 static lbeig_status imply_product_lattice(struct settings *settings, lbeig_error *error) {
     const int domain = (int)settings_number(settings, OPT(domain), DOMAIN_SQUARE);
     const struct setting *lattice = settings_find(settings, OPT(lattice));
-    const struct setting *collision = settings_find(settings, OPT(collision));
     const char *usual = lattice ? lattice->text : domains_lattice(domain);
     /* Only there has the recursive collision the fourth moments that a flow's streaks need. */
     const bool needs_moments =
-        settings_ask_about_flow(settings) && setting_has_value(collision, LBEIG_RECURSIVE);
+        settings_ask_about_flow(settings) && (settings_have_collision(settings, LBEIG_RECURSIVE) ||
+                                              settings_have_collision(settings, LBEIG_HRR));
     const bool is_product =
-        needs_moments || setting_has_value(collision, LBEIG_CENTRAL) ||
-        setting_has_value(collision, LBEIG_CUMULANT) ||
+        needs_moments || settings_have_collision(settings, LBEIG_CENTRAL) ||
+        settings_have_collision(settings, LBEIG_CUMULANT) ||
         setting_has_value(settings_find(settings, OPT(equilibrium)), LBEIG_EQUILIBRIUM_PRODUCT);
     if (!is_product || settings_given(settings, OPT(lattice)) || !text_same_name(usual, "D3Q19")) {
         return LBEIG_OK;

@@ -2,7 +2,7 @@
 
 #include "boundary/boundary.h"
 #include "input/text.h"
-#include "input/user_closure.h"
+
 #include "job/settings/flow_settings.h"
 #include "job/settings/point.h"
 #include "job/settings/relevance.h"
@@ -56,7 +56,7 @@ static void warn_of_idle_values(const struct point *point, const struct model *m
                       "%s:%d: the value of %s has no effect at the %s side, whose rules do not "
                       "hold it; anti-bounce-back holds a scalar or a density",
                       scheme->file, scheme->side[side].value[i].line,
-                      scheme->slot_name[SLOT_CONSERVED + i], side_name(side));
+                      scheme->slot[SLOT_CONSERVED + i].name, side_name(side));
         }
     }
 }
@@ -65,11 +65,7 @@ static void warn_of_idle_values(const struct point *point, const struct model *m
 static void find_read_slots(const struct model *model, const bool is_set[MAX_SLOTS],
                             bool is_read[MAX_SLOTS]) {
     const lbeig_scheme *scheme = model->collision.moments->scheme;
-    for (int m = 0; m < scheme->q; m++) {
-        formula_mark_slots(&scheme->moment[m].polynomial, is_read);
-        formula_mark_slots(&scheme->moment[m].equilibrium, is_read);
-        formula_mark_slots(&scheme->moment[m].rate, is_read);
-    }
+    scheme_mark_populations(scheme, 0, scheme->q, is_read);
     for (int i = 0; i < scheme->conserved; i++) {
         is_read[SLOT_CONSERVED + i] = true;
         formula_mark_slots(&scheme->source[i], is_read);
@@ -84,11 +80,9 @@ static void find_read_slots(const struct model *model, const bool is_set[MAX_SLO
         }
     }
     for (int slot = scheme->slots - 1; slot >= scheme_first_let(scheme); slot--) {
-        is_read[slot] |= boundary_reads_rate(&model->boundary, scheme->slot_name[slot]);
-        if (is_read[slot] && !is_set[slot]) {
-            formula_mark_slots(&scheme->let[slot], is_read);
-        }
+        is_read[slot] |= boundary_reads_rate(&model->boundary, scheme->slot[slot].name);
     }
+    scheme_mark_lets(scheme, is_set, is_read);
 }
 
 /* They are not refused, since a case file may set one that a flag has made idle. */
@@ -105,14 +99,14 @@ static void warn_of_idle_parameters(const struct point *point, const struct mode
         if (is_set[slot] && !is_read[slot]) {
             host_warn(point->settings->host,
                       "setting %s has no effect, since no formula that is used here depends on it",
-                      scheme->slot_name[slot]);
+                      scheme->slot[slot].name);
         }
     }
 }
 
 /* The model need only be planned. */
 static void scheme_warn(const struct point *point, const struct model *model) {
-    if (!model_needs_base(model) && !moment_scheme_base_is_steady(model->collision.moments)) {
+    if (!model_needs_base(model) && !collision_base_is_steady(&model->collision)) {
         host_warn(point->settings->host, "the sources do not vanish at the base state, which is "
                                          "analysed as if it were steady");
     }
@@ -162,16 +156,8 @@ static bool is_scheme_constant(const struct settings *settings, const char *name
 }
 
 bool settings_have_constant(const struct settings *settings, const char *name) {
-    const struct closure_set *set = settings->definitions.closures;
-    bool has_it = is_scheme_constant(settings, name);
-    for (size_t i = 0; name && i < set->count; i++) {
-        const char *own = NULL;
-        double value = 0;
-        for (size_t k = 0; (own = user_closure_constant(set->closures[i], k, &value)); k++) {
-            has_it = has_it || text_same_name(own, name);
-        }
-    }
-    return has_it;
+    return is_scheme_constant(settings, name) ||
+           closure_set_constant(settings->definitions.closures, name, &(double){0});
 }
 
 /* Its column has the name as the scheme spells it. */
@@ -185,7 +171,8 @@ static lbeig_status check_parameter(const struct settings *settings,
     }
     if (!scheme) {
         return REFUSE(error, parameter->option.name,
-                      "has no effect without --scheme, or a closure whose 'let %s' is a number",
+                      "has no effect without --scheme, or a closure, a rule or a collision whose "
+                      "'let %s' is a number",
                       name);
     }
     const int slot = scheme_find_parameter(scheme, name);
@@ -196,7 +183,7 @@ static lbeig_status check_parameter(const struct settings *settings,
         }
         return status;
     }
-    parameter->option.column = scheme->slot_name[slot];
+    parameter->option.column = scheme->slot[slot].name;
     return LBEIG_OK;
 }
 
@@ -272,17 +259,14 @@ void point_read_scheme_fluid(struct point *point) {
 }
 
 void point_set_closure_constants(const struct point *point) {
-    const struct closure_set *set = point->settings->definitions.closures;
     lbeig_parameter constants[MAX_SETTINGS];
-    for (size_t i = 0; i < set->count; i++) {
-        user_closure_set_constants(set->closures[i], constants,
-                                   list_constants(point, false, constants));
-    }
+    const int count = list_constants(point, false, constants);
+    closure_set_change_constants(point->settings->definitions.closures, constants, count);
 }
 
 /* Whether a set takes the closure that the options give this side. */
 static bool leaves_rule_open(const lbeig_scheme *scheme, lbeig_side side) {
-    for (int set = 0; set < scheme->sets; set++) {
+    for (int set = 0; set < scheme->sets - (scheme->stored > 0); set++) {
         if (!scheme->side[side].rule[set].closure) {
             return true;
         }

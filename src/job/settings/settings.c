@@ -82,10 +82,33 @@ const lbeig_closure *settings_wall(const struct settings *settings, double value
     return closure_set_rule_at(settings->definitions.closures, (size_t)value);
 }
 
+const lbeig_scheme *settings_collision(const struct settings *settings, double value) {
+    return value >= FIRST_NAMED_COLLISION
+               ? settings->definitions.closures->collisions[(int)value - FIRST_NAMED_COLLISION]
+               : NULL;
+}
+
+lbeig_collision_kind settings_collision_kind(const struct settings *settings, double value) {
+    const lbeig_scheme *named = settings_collision(settings, value);
+    return named ? named->from : (lbeig_collision_kind)value;
+}
+
+bool settings_have_collision(const struct settings *settings, lbeig_collision_kind kind) {
+    const struct setting *given = settings_find(settings, OPT(collision));
+    bool has = false;
+    for (size_t i = 0; given && i < given->values.count; i++) {
+        has = has || settings_collision_kind(settings, given->values.items[i]) == kind;
+    }
+    return has;
+}
+
 const char *settings_value_name(const struct settings *settings, const struct setting *setting,
                                 double value) {
     if (setting->option->type == OPTION_WALL) {
         return lbeig_closure_name(settings_wall(settings, value));
+    }
+    if (setting->option == OPT(collision) && settings_collision(settings, value)) {
+        return settings_collision(settings, value)->name;
     }
     return setting->option->choices ? choice_name(setting->option, (int)value) : NULL;
 }
@@ -209,6 +232,15 @@ const struct setting *settings_rival(const struct settings *settings, const stru
     return NULL;
 }
 
+const struct setting *settings_rival_of(const struct settings *settings,
+                                        const struct option *option, enum setting_source source) {
+    const struct setting *own = settings_find(settings, option),
+                         *rival = settings_rival(settings, option);
+    return own                                                                ? own
+           : rival && rival->source == source && option_is_side_value(option) ? NULL
+                                                                              : rival;
+}
+
 /* Reads "NAME=VALUES" as the option of that parameter and its text. */
 static lbeig_status split_assignment(struct settings *settings, const char **text,
                                      const struct option **option, lbeig_error *error) {
@@ -234,7 +266,7 @@ lbeig_status settings_put(struct settings *settings, const char *name, const cha
     if (option_is(option, OPT(set))) {
         TRY(split_assignment(settings, &text, &option, error));
     }
-    const struct setting *rival = settings_rival(settings, option);
+    const struct setting *rival = settings_rival_of(settings, option, source);
     if (rival && rival->source > source) {
         return LBEIG_OK;
     }
@@ -246,7 +278,7 @@ lbeig_status settings_put(struct settings *settings, const char *name, const cha
         return REFUSE(error, option->name, "contradicts --%s: both set %s, so give only one",
                       rival->option->name, option->quantity);
     }
-    if (rival) {
+    for (; rival; rival = settings_rival_of(settings, option, source)) {
         settings_remove(settings, rival->option);
     }
     if (settings->count == MAX_SETTINGS) {

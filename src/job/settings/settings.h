@@ -110,6 +110,11 @@ bool setting_has_value(const struct setting *setting, double value);
 /* The setting that gives the same quantity as this option, or NULL. */
 const struct setting *settings_rival(const struct settings *settings, const struct option *option);
 
+/* The same for a new setting from this source, which may give a side both a velocity and a density.
+ */
+const struct setting *settings_rival_of(const struct settings *settings,
+                                        const struct option *option, enum setting_source source);
+
 /* Whether the value is the user's. */
 bool settings_given(const struct settings *settings, const struct option *option);
 
@@ -130,6 +135,11 @@ const char *settings_input_path(const struct settings *settings, const struct op
 
 /* The closure that a value of --wall stands for. */
 const lbeig_closure *settings_wall(const struct settings *settings, double value);
+
+/* For a value of --collision: its formulas or NULL, and the built-in kind that it is or changes. */
+const lbeig_scheme *settings_collision(const struct settings *settings, double value);
+lbeig_collision_kind settings_collision_kind(const struct settings *settings, double value);
+bool settings_have_collision(const struct settings *settings, lbeig_collision_kind kind);
 
 /* The names of the choices or closures that this setting's values stand for; NULL for numbers. */
 const char *settings_value_name(const struct settings *settings, const struct setting *setting,

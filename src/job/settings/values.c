@@ -4,6 +4,7 @@
 #include "boundary/closure.h"
 #include "input/number.h"
 #include "input/text.h"
+#include "scheme/scheme.h"
 
 #include <math.h>
 #include <strings.h>
@@ -28,10 +29,16 @@ void values_names(const struct option *option, const struct closure_set *walls,
         for (int i = 0; choices && choices[i].name; i++) {
             names_add(names, choices[i].name, i == 0 || choices[i].value != choices[i - 1].value);
         }
+        for (size_t i = 0; option == OPT(collision) && walls && i < walls->collision_count; i++) {
+            names_add(names, walls->collisions[i]->name, true);
+        }
         return;
     }
     for (size_t i = 0; closure_set_at(walls, i); i++) {
         names_add(names, closure_set_at(walls, i)->name, true);
+    }
+    for (size_t i = 0; walls && i < walls->rule_count; i++) {
+        names_add(names, walls->rules[i].name, true);
     }
     for (int i = 0; closure_other(i); i++) {
         const bool is_wall = closure_other(i)->hold != HOLDS_NOTHING;
@@ -159,6 +166,11 @@ static lbeig_status parse_name(const struct option *option, const char *name,
                                const struct closure_set *walls, struct values *values,
                                lbeig_error *error) {
     const size_t before = values->count;
+    for (size_t i = 0; option == OPT(collision) && walls && i < walls->collision_count; i++) {
+        if (text_same_name(name, walls->collisions[i]->name)) {
+            return append(option, FIRST_NAMED_COLLISION + (double)i, values, error);
+        }
+    }
     for (const struct choice *choice = choices_of(option); choice && choice->name; choice++) {
         if (text_same_name(name, choice->name)) {
             return append(option, choice->value, values, error);
@@ -218,7 +230,7 @@ static lbeig_status parse_list(const struct option *option, char *text,
 }
 
 bool values_are_formula(const struct option *option, const char *text) {
-    return option->takes_formula && strpbrk(text, "(*/?");
+    return option->takes_formula && strpbrk(text, "(*/?xyzXYZ^");
 }
 
 lbeig_status values_parse(const struct option *option, const char *text,

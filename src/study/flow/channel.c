@@ -86,11 +86,12 @@ static lbeig_status check_nonlinear(const struct model *model, const lbeig_drive
         return REFUSE(error, "eps-j2", "eps is a moment of D2Q9; %s keeps the usual equilibrium",
                       lattice->name);
     }
-    if (model->collision.moments &&
+    if (collision_formulas(&model->collision) &&
         (!model->collision.is_incompressible || drive->eps_j2 != USUAL_EPS_J2)) {
-        return REFUSE(error, "scheme",
-                      "nonlinear flows take the equilibrium of a file as it is, and need its flux "
-                      "of momentum to be j j; try 'lbeig steady --flow'");
+        return REFUSE(
+            error, "scheme",
+            "nonlinear flows take the equilibrium of formulas as it is, and need its flux "
+            "of momentum to be j j; try 'lbeig steady --flow'");
     }
     if (!model->collision.moments && collision_method(model->collision.rates.kind)->equilibrium) {
         return REFUSE(error, "collision",
@@ -229,7 +230,7 @@ static lbeig_status give_drive(struct model *model, const lbeig_drive *drive, lb
     struct collision *collision = &model->collision;
     struct boundary *boundary = &model->boundary;
     collision->equilibrium =
-        collision->moments ? collision->equilibrium : incompressible_equilibrium;
+        collision_formulas(collision) ? collision->equilibrium : incompressible_equilibrium;
     collision->is_incompressible = true;
     collision->is_linear = !drive->nonlinear;
     collision->eps_j2 = drive->nonlinear ? drive->eps_j2 : USUAL_EPS_J2;

@@ -222,7 +222,8 @@ lbeig_status monitor_init(struct monitor *self, struct stepper *stepper, const l
     self->interval = even_within(crossing / SAMPLED_SHARE, 2, LONGEST_LEAST_INTERVAL);
     self->most_interval =
         even_within((double)run->steps / LEAST_WINDOW, self->interval, most_interval);
-    self->least_interval = stepper->problem->clock ? 2 : self->interval;
+    self->least_interval =
+        model_depends_on_time(stepper->model, stepper->problem) ? 2 : self->interval;
     self->record = allocate(MOST_SAMPLES * (size_t)width_of(self), sizeof *self->record);
     TRY_ALLOCATED(self->record, error);
     place_probes(self);
@@ -260,7 +261,7 @@ static double change_in(const struct monitor *self, bool with_last) {
 }
 
 static double drive(const struct monitor *self, double time) {
-    return drive_at(&self->stepper->model->domain, self->stepper->problem, time);
+    return drive_at(self->stepper->model, self->stepper->problem, time);
 }
 
 static lbeig_range drive_range(const struct monitor *self, long from, long to) {
@@ -277,7 +278,8 @@ static lbeig_range drive_range(const struct monitor *self, long from, long to) {
  * same range, and with all of that range at the end. */
 static bool drive_goes_on(const struct monitor *self, long since, double period) {
     const long now = self->stepper->time;
-    if (!self->stepper->problem->clock || since < self->stepper->ramp) {
+    if (!model_depends_on_time(self->stepper->model, self->stepper->problem) ||
+        since < self->stepper->ramp) {
         return since >= self->stepper->ramp;
     }
     const lbeig_range past = drive_range(self, since, now),
@@ -297,7 +299,8 @@ static bool drive_goes_on(const struct monitor *self, long since, double period)
 
 /* Only a driven flow can oscillate for ever. Sound in any other may just decay slowly. */
 static bool is_driven(const struct stepper *stepper) {
-    return model_is_driven(stepper->model) || stepper->problem->clock ||
+    return model_is_driven(stepper->model) ||
+           model_depends_on_time(stepper->model, stepper->problem) ||
            !model_is_posed_fluid(stepper->model);
 }
 

@@ -198,18 +198,19 @@ static lbeig_status converge(struct orbit_search *self, double *size, lbeig_erro
     return LBEIG_OK;
 }
 
-static lbeig_status check_period(const struct domain *domain, const lbeig_problem *problem,
+static lbeig_status check_period(const struct model *model, const lbeig_problem *problem,
                                  lbeig_error *error) {
-    if (!problem->clock || problem->period < 1) {
+    TRY(model_check_smooth(model, error));
+    if (!model_depends_on_time(model, problem) || problem->period < 1) {
         return REFUSE(error, "period", "%s",
-                      problem->clock ? "must be 1 step or more"
-                                     : "has no effect unless a side or a force depends on t");
+                      problem->period < 1 ? "must be 1 step or more"
+                                          : "has no effect unless a side or a force depends on t");
     }
     double largest = 0, miss = 0;
     for (int t = 0; t < problem->period; t++) {
-        const double drive = drive_at(domain, problem, t);
+        const double drive = drive_at(model, problem, t);
         largest = fmax(largest, fabs(drive));
-        miss = fmax(miss, fabs(drive_at(domain, problem, (double)t + problem->period) - drive));
+        miss = fmax(miss, fabs(drive_at(model, problem, (double)t + problem->period) - drive));
     }
     return miss <= PERIOD_TOLERANCE * largest
                ? LBEIG_OK
@@ -251,7 +252,7 @@ static lbeig_status find_orbit(struct model *model, const lbeig_problem *problem
                                const lbeig_solver *solver, lbeig_error *error) {
     SCOPED(orbit_search_release) struct orbit_search self = {.solver = solver};
     double residual = 0;
-    TRY(check_period(&model->domain, problem, error));
+    TRY(check_period(model, problem, error));
     TRY(prepare(&self, model, problem, error));
     TRY(converge(&self, &residual, error));
     stepper_write(&self.map.stepper, 0, 1, self.map.orbit);

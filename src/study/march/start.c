@@ -1,5 +1,7 @@
 #include "study/march/start.h"
 
+#include "operator/simulation.h"
+
 /* The equilibrium is found for so many nodes at a time. */
 #define BLOCK_NODES 128
 
@@ -149,7 +151,7 @@ static lbeig_status take_equilibria(struct start *self, lbeig_error *error) {
         if (is_fluid && scheme_has_initial_values(scheme)) {
             double position[3];
             domain_position(&sector->model->domain, at.x, (int[3]){0}, 0, position);
-            moment_scheme_values_at(collision->moments, scheme->initial, position, conserved);
+            moment_scheme_values_at(collision, scheme->initial, position, conserved);
         }
         TRY(is_fluid && (self->run->start || self->run->initial)
                 ? set_flow(self, &at, conserved, error)
@@ -230,14 +232,29 @@ static double side_drive(const struct domain *domain, const lbeig_side_flow *flo
     return sum;
 }
 
+/* A force field is sampled at so many nodes. */
+#define FIELD_PLACES 16
+
 /* The weights are random, so that no change cancels by design. */
-double drive_at(const struct domain *domain, const lbeig_problem *problem, double time) {
+double drive_at(const struct model *model, const lbeig_problem *problem, double time) {
+    const struct domain *domain = &model->domain;
     uint64_t seed = 1;
     double force[3], weights[3];
     memcpy(force, problem->force, sizeof force);
-    problem->clock(problem->clock_context, time, force);
+    if (problem->clock) {
+        problem->clock(problem->clock_context, time, force);
+    }
     random_fill(&seed, 3, weights);
-    double sum = short_dot(3, weights, force);
+    double sum = short_dot(3, weights, force) + model_drive_at(model, time);
+    for (int place = 0; problem->force_field && place < FIELD_PLACES; place++) {
+        double given[GIVEN_AT_NODES];
+        int x[3];
+        box_position(domain->size,
+                     (size_t)((1 + random_uniform(&seed)) / 2 * (double)domain->cells), x);
+        boundary_give_node(&model->boundary, x, given);
+        random_fill(&seed, 3, weights);
+        sum += short_dot(3, weights, given + GIVEN_FIELD);
+    }
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const lbeig_side_flow *flow = &problem->side_flow[side];
         sum += flow->profile ? side_drive(domain, flow, side, &seed) : 0;
@@ -264,5 +281,6 @@ lbeig_status base_from_stepper(const struct stepper *stepper, lbeig_error *error
     for (struct row_walk at = {0}; sector_next_row(sector, &at);) {
         base->state[at.node.cell * q + (size_t)at.j] = *stepper_at(stepper, 0, at.node.cell, at.j);
     }
-    return team_sum(model->team, base->state, sector->cells * q, error);
+    TRY(team_sum(model->team, base->state, sector->cells * q, error));
+    return linearise_forces(model, (double)stepper->time, stepper->given[0][GIVEN_STRENGTH], error);
 }

@@ -11,8 +11,8 @@
 lbeig_status start_run(struct stepper *stepper, const lbeig_run *run, lbeig_error *error);
 
 /* One number that changes whenever the force or what a side imposes does. It moves the problem's
- * clock, which must not be NULL. */
-double drive_at(const struct domain *domain, const lbeig_problem *problem, double time);
+ * clock, if there is one. */
+double drive_at(const struct model *model, const lbeig_problem *problem, double time);
 
 /* Replaces the model's base by the stepper's state, in every process and without Jacobians. */
 lbeig_status base_from_stepper(const struct stepper *stepper, lbeig_error *error);

@@ -504,6 +504,8 @@ static lbeig_status give_base(struct path *path, lbeig_steady *described, lbeig_
         path->newton.tally->folds = path->branch.folds;
         TRY(has_arrived(path) ? LBEIG_OK : report_failure(path, error));
     }
+    const bool may_kink = !described && !collision_is_smooth(&model->collision);
+    TRY(may_kink ? simulation_check_smooth(&equations->flow, error) : LBEIG_OK);
     TRY(linearise(model, &equations->flow, !described, error));
     struct base *base = model->base;
     base->drift = equations->drift;
@@ -528,9 +530,10 @@ static lbeig_status give_base(struct path *path, lbeig_steady *described, lbeig_
 lbeig_status model_find_base(struct model *model, const lbeig_problem *problem,
                              const lbeig_solver *solver, lbeig_steady *described,
                              struct newton_tally *tally, lbeig_error *error) {
-    if (problem->clock || problem->period != 0) {
+    if (model_depends_on_time(model, problem) || problem->period != 0) {
         return REFUSE(error, NULL,
-                      "a side or a force depends on t, so there is no steady state; use 'lbeig "
+                      "a side, a force or the collision depends on t, so there is no steady state; "
+                      "use 'lbeig "
                       "march', or give 'stability' or 'modes' its --period");
     }
     SCOPED(path_release) struct path path = {0};
@@ -549,6 +552,8 @@ static lbeig_status create_steady(const lbeig_problem *problem, const lbeig_solv
         to_rounding.tolerance = 0;
         TRY_OR_UNDO(model_find_base(*model, problem, &to_rounding, NULL, tally, error),
                     (model_destroy(*model), *model = NULL));
+    } else {
+        TRY_OR_UNDO(model_check_smooth(*model, error), (model_destroy(*model), *model = NULL));
     }
     return LBEIG_OK;
 }

@@ -73,12 +73,26 @@ static struct newton_cost cost_of(const struct model *model, bool may_creep) {
         cost.bytes + vectors + linearise_bytes(model)};
 }
 
+/* A moment that is odd in a mirror has the total 0 in any state that is even. */
+static bool is_constrained(const struct direct *self, int moment) {
+    const struct lattice *lattice = &self->equations->model->lattice;
+    const double *invariant = lattice->invariant[moment];
+    bool is_odd = false;
+    for (int axis = 0; axis < 3 && !is_odd; axis++) {
+        is_odd = self->newton->parity[axis];
+        for (int j = 0; j < lattice->q && is_odd; j++) {
+            is_odd = invariant[lattice->mirror[axis][j]] == -invariant[j];
+        }
+    }
+    return !is_odd && equations_is_sealed(self->equations, moment);
+}
+
 /* Restores each sealed moment before `end`. No response changes the total of an earlier one. */
 static lbeig_status restore_moments(const struct direct *self, int end, bool corrects, double *x,
                                     lbeig_error *error) {
     const double *response = self->response;
     for (int m = 0; m < end; m++) {
-        if (equations_is_sealed(self->equations, m)) {
+        if (is_constrained(self, m)) {
             TRY(equations_restore(self->equations, m, response, corrects, x, error));
             response += self->order;
         }
@@ -90,7 +104,7 @@ static lbeig_status restore_moments(const struct direct *self, int end, bool cor
 static lbeig_status find_responses(const struct direct *self, lbeig_error *error) {
     double *response = self->response;
     for (int m = 0; m < self->equations->model->lattice.conserved; m++) {
-        if (equations_is_sealed(self->equations, m)) {
+        if (is_constrained(self, m)) {
             equations_drift_direction(self->equations, m, self->history);
             TRY(linop_apply(&self->resolvent, self->history, response, error));
             TRY(restore_moments(self, m, false, response, error));
@@ -179,7 +193,7 @@ static lbeig_status find_factors(struct direct *self, lbeig_error *error) {
         .shift = equations_shift(equations) + shift_offset(equations->model), may_be_rough(self),
         self->newton->tally->needs_double};
     self->newton->tally->factorisations++;
-    int parity[3];
+    int *parity = self->newton->parity;
     find_parity(self, parity);
     TRY(resolvent_create_even(&request, parity, &self->resolvent, error));
     self->newton->tally->needs_double |= request.may_be_rough && !self->resolvent.is_rough;

@@ -54,7 +54,7 @@ lbeig_status equations_set_strength(struct equations *self, double strength, lbe
 static struct split_state mass_mode(const struct equations *self) {
     const struct collision *collision = &self->model->collision;
     return collision_adds_drift(collision)
-               ? (struct split_state){NULL, collision->lattice->w}
+               ? (struct split_state){NULL, collision->lattice->carrier[0]}
                : (struct split_state){self->flow.state, collision->base};
 }
 

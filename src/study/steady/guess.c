@@ -136,7 +136,7 @@ bool guess_coarsen(const lbeig_problem *problem, const struct model *model,
                    struct scaled_problem *scaled) {
     const struct domain *domain = &model->domain;
     lbeig_problem *coarse = &scaled->problem;
-    if (!model_is_posed_fluid(model) ||
+    if (!model_is_posed_fluid(model) || (model->collision.depends & ON_POSITION) ||
         !problem_scale_viscosity(problem, &model->collision, 0.5, scaled)) {
         return false;
     }

@@ -52,6 +52,7 @@ struct newton {
     struct newton_request request; /* of the last solve */
     struct newton_outcome outcome;
     struct linop factors; /* the resolvent at the last solution, which a short step starts with */
+    int parity[3];        /* of the states that the latest factors serve */
     double rest_defect;   /* the norm of the defect at rest and at full strength; NaN until known */
 };
 

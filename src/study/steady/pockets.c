@@ -30,7 +30,7 @@ static bool seals(const struct model *model, bool is_mass, int m, int j, lbeig_s
     }
     if (rule.closure->node) {
         const bool is_free = boundary->values[side][m].depends & ON_STATE;
-        return is_mass && is_free && rule.closure != &copy_closure;
+        return is_mass && is_free && rule.closure->hold != HOLDS_NOTHING;
     }
     if (is_mass) {
         return !rule_is_anti(rule) && rule.closure != &neumann_closure;
@@ -81,6 +81,43 @@ static unsigned open_everywhere(const struct model *model) {
     return open;
 }
 
+/* The moments that a force or a term of the formulas changes at the node x, in a random state. Taps
+ * are left at the uniform state, so the forces that neighbours exert on each other do not count. */
+static unsigned changed_at(const struct model *model, const int x[3], uint64_t *seed) {
+    const struct lattice *lattice = &model->lattice;
+    const struct kernel *kernel = &collision_last(&model->collision)->kernel;
+    const double size =
+        TRIAL_SPREAD * fmax(vector_largest((size_t)lattice->q, model->collision.base), 1);
+    double inputs[GIVEN_COUNT + 2 * MAX_Q] = {[GIVEN_STRENGTH] = 1}, change[MAX_Q];
+    domain_position(&model->domain, x, (int[3]){0}, 0, inputs + GIVEN_POSITION);
+    for (int j = 0; j < lattice->q; j++) {
+        inputs[GIVEN_COUNT + j] = size / lattice->q * random_uniform(seed);
+    }
+    kernel_apply(kernel, inputs, change);
+    unsigned changed = 0;
+    for (int m = 0; m < lattice->conserved; m++) {
+        changed |= fabs(short_dot(lattice->q, lattice->invariant[m], change)) > SAME_ENTRY * size
+                       ? 1U << m
+                       : 0;
+    }
+    return changed;
+}
+
+static void open_by_formulas(const struct pockets *pockets) {
+    const struct model *model = pockets->sector->model;
+    const struct domain *domain = &model->domain;
+    const bool varies = model->collision.depends & ON_POSITION;
+    uint64_t seed = 1;
+    int x[3] = {0};
+    const unsigned open = changed_at(model, x, &seed);
+    for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
+        if (cell_is_fluid(domain->cell[cell])) {
+            pockets->pocket[domain_pocket_of(domain, cell)].open |=
+                varies ? changed_at(model, x, &seed) : open;
+        }
+    }
+}
+
 /* Every process looks at all the links, unless none can be open. */
 static void find_open_moments(struct pockets *pockets) {
     const struct model *model = pockets->sector->model;
@@ -95,6 +132,9 @@ static void find_open_moments(struct pockets *pockets) {
             pockets->pocket[domain_pocket_of(domain, cell)].open |=
                 open_at(model, pockets->masses, x, j);
         }
+    }
+    if (model->collision.has_sources) {
+        open_by_formulas(pockets);
     }
     for (int p = 0; p < pockets->count; p++) {
         pockets->pocket[p].open |= open_everywhere(model);

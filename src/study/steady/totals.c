@@ -17,7 +17,7 @@ static void add_exchanged(const struct simulation *flow, size_t node, const stru
         const int j = link->direction, back = lattice->opposite[j];
         const double returned = flow->state[node * (size_t)lattice->q + (size_t)back];
         const double mass_mode =
-            collision_adds_drift(collision) ? lattice->w[back] : uniform[back] + returned;
+            collision_adds_drift(collision) ? lattice->carrier[0][back] : uniform[back] + returned;
         const double carried = body_link_carried(collision, j);
         const double momentum =
             collided(flow, node, j) + returned + flow->model->base->drift * mass_mode + carried;

@@ -104,7 +104,7 @@ static void steady_rows_add_columns(const struct settings *settings, struct tabl
     const lbeig_scheme *scheme = settings->definitions.scheme;
     for (int m = 0; scheme && m < scheme->conserved; m++) {
         for (enum statistic statistic = LEAST; statistic < STATISTICS; statistic++) {
-            table_add_column(rows, moment_column(scheme->slot_name[SLOT_CONSERVED + m], statistic));
+            table_add_column(rows, moment_column(scheme->slot[SLOT_CONSERVED + m].name, statistic));
         }
     }
 }
@@ -296,7 +296,7 @@ static const char *main_column(const struct settings *settings, const struct tab
     const lbeig_scheme *scheme = settings->definitions.scheme;
     if (scheme) {
         const struct column last =
-            steady_rows_mean_column(scheme->slot_name[scheme_first_let(scheme) - 1]);
+            steady_rows_mean_column(scheme->slot[scheme_first_let(scheme) - 1].name);
         return table_has_numbers(rows, "u_max") ? "u_max"
                                                 : rows->columns[table_find(rows, last.name)].name;
     }

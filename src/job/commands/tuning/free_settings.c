@@ -152,6 +152,18 @@ static void add_closure_constants(struct listing *list) {
             add_constant(list, name, value);
         }
     }
+    const lbeig_scheme *formulas = NULL;
+    for (size_t i = 0; (formulas = closure_set_formulas(set, i)); i++) {
+        const char *name = NULL;
+        double value = 0;
+        for (int k = 0; definitions_use_formulas(settings, formulas) &&
+                        (name = lbeig_scheme_parameter(formulas, k));
+             k++) {
+            if (closure_set_constant(set, name, &value)) {
+                add_constant(list, name, value);
+            }
+        }
+    }
 }
 
 /* A setting that is given is listed. Of the others, only the first form of each quantity is, and no
