@@ -41,8 +41,11 @@ typedef struct lbeig_stability {
     /* No mode grows faster than by exp(growth_bound) in a step. That is as sure as a verdict, and
      * may be known without one, even after LBEIG_STOPPED. It is 0 if the scheme is stable. */
     double growth_bound;
-    double others_bound;  /* if it is unstable: the same for all eigenvalues but the leading one */
-    double physical_rate; /* of the fastest mode that a numerical question has passed over */
+    double others_bound; /* if it is unstable: the same for all eigenvalues but the leading one */
+    /* Of the fastest mode that was passed over: a physical one under a numerical question, or an
+     * interface that slides along a periodic axis. */
+    double physical_rate;
+    double density_ratio; /* largest over least, if the collision reads its neighbours; or NaN */
 } lbeig_stability;
 
 /* Finds the spectral radius of the step, over all wave vectors. LBEIG_BULK is unbounded along every

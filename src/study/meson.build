@@ -3,6 +3,7 @@ library_sources += files(
   'class_search.c',
   'export.c',
   'fields.c',
+  'interface.c',
   'kind.c',
   'mode_list.c',
   'order.c',

@@ -50,6 +50,10 @@ static void check_closures(const struct settings *settings) {
                      place.name, place.line, closure->name);
         }
     }
+    const lbeig_scheme *formulas = NULL;
+    for (size_t i = 0; (formulas = closure_set_formulas(definitions->closures, i)); i++) {
+        any_used = any_used || definitions_use_formulas(settings, formulas);
+    }
     if (definitions->file_count > 0 && !any_used) {
         host_say(settings->host, "warning: no closure of %.200s is used; name one in --wall",
                  settings_text(settings, OPT(closures)));

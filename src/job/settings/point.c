@@ -126,6 +126,19 @@ static void read_domain(const struct point *point, lbeig_problem *problem) {
     }
 }
 
+lbeig_problem point_boxed_problem(const struct point *point) {
+    static const lbeig_domain_kind boxes[] = {LBEIG_TUBE, LBEIG_RECTANGLE, LBEIG_BOX};
+    lbeig_problem problem = point->problem;
+    if (point_number(point, OPT(domain), 0) == DOMAIN_PERIODIC) {
+        const int dimension = point_dimension(point);
+        problem.domain.kind = boxes[dimension - 1];
+        for (int axis = 0; axis < dimension; axis++) {
+            problem.domain.periodic[axis] = true;
+        }
+    }
+    return problem;
+}
+
 static void read_problem(struct point *point) {
     point->problem = lbeig_problem_defaults();
     point->problem.wall = settings_wall(point->settings, point_number(point, OPT(wall), 0));

@@ -93,6 +93,10 @@ double point_viscosity(const struct point *point);
 
 int point_dimension(const struct point *point);
 
+/* Its problem, where --domain periodic is a box of the given nodes, and not all waves of the bulk.
+ */
+lbeig_problem point_boxed_problem(const struct point *point);
+
 bool point_is_bulk(const struct point *point);
 
 /* Whether its collision and lattice have the rates among these features. */

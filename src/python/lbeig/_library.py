@@ -91,7 +91,7 @@ class Stability(Structure):
                 ("wave_vectors", c_size_t), ("neutral", c_char * 128), ("reason", c_char * 256),
                 ("mass_drift", c_double), ("velocity", c_double * 3), ("fold", c_double),
                 ("growth_bound", c_double), ("others_bound", c_double),
-                ("physical_rate", c_double)]
+                ("physical_rate", c_double), ("density_ratio", c_double)]
 
 
 class Matrix(Structure):

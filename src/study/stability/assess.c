@@ -1,3 +1,4 @@
+#include "study/interface.h"
 #include "study/stability/stability.h"
 
 #include "study/stability/verdict.h"
@@ -70,6 +71,7 @@ static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *e
     mode_list_share_out(list, verdict_strategy.count);
     request->stability->mass_drift = list->summary.mass_drift;
     request->stability->fold = list->model->base ? list->model->base->fold : NAN;
+    TRY(density_ratio(list->model, &request->stability->density_ratio, error));
     TRY(question->is_physical ? assess_physical(list, request, error)
                               : assess_all(list, request, error));
     verdict_finish(request->stability);

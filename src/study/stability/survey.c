@@ -1,4 +1,5 @@
 /* The verdict on all symmetry classes at one wave vector, and its outlook while it runs. */
+#include "study/interface.h"
 #include "study/stability/stability.h"
 
 #include "study/stability/verdict.h"
@@ -135,6 +136,7 @@ static lbeig_status assess_class(struct survey *self, struct surveyed *part, lbe
     struct decision decision = {neutral_band(list->model), verdict_least_radius(self->stability),
                                 .with_bounds = true,       self->is_numerical,
                                 .may_clear = true,         &part->outermost};
+    decision.may_slide = may_have_interface(list->model) && !class_search_wave(&part->class);
     TRY(find_decisive(&part->subspace, &decision, self->stability, error));
     mode_list_account(list, &part->class);
     for (size_t i = 0; i < spectrum->count; i++) {

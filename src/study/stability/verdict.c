@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "eigen/conditioning.h"
 
+#include "study/interface.h"
 #include "study/kind.h"
 #include "study/mode_list.h"
 
@@ -54,6 +55,7 @@ lbeig_stability verdict_start(void) {
                              .growth_bound = NAN,
                              .others_bound = NAN,
                              .physical_rate = NAN,
+                             .density_ratio = NAN,
                              .leading = no_mode(),
                              .slowest = no_mode(),
                              .wave = {NAN, NAN, NAN},
@@ -226,16 +228,22 @@ struct search_for_verdict {
     struct decision *decision;
 };
 
-/* LBEIG_NUMERICAL unless the mode grows, and only numerical ones count. */
+/* LBEIG_NUMERICAL unless the mode grows and is to be passed over. */
 static lbeig_status find_origin(const struct search_for_verdict *self, const struct eigenpair *pair,
                                 lbeig_origin *origin, lbeig_error *error) {
     const struct class_search *class = self->subspace->owner;
+    const struct decision *decision = self->decision;
+    const bool grows = standing_of(pair->z, pair->residual, decision->band) == GROWING;
     struct mode_labels labels = {.origin = LBEIG_NUMERICAL};
-    if (self->decision->is_numerical &&
-        standing_of(pair->z, pair->residual, self->decision->band) == GROWING) {
+    bool slides = false;
+    if (grows && decision->is_numerical) {
         TRY(mode_classify(&class->sector, class_search_wave(class), pair, false, &labels, error));
     }
+    if (grows && decision->may_slide) {
+        TRY(mode_slides(&class->sector, pair, &slides, error));
+    }
     *origin = labels.origin == LBEIG_ORIGIN_NONE ? LBEIG_NUMERICAL : labels.origin;
+    *origin = slides ? LBEIG_PHYSICAL : *origin;
     return LBEIG_OK;
 }
 

@@ -61,6 +61,7 @@ struct decision {
     /* Of the subspace. It is released, and a search that succeeds lowers its ceiling to the modes
      * that it has found. */
     struct outermost *outermost;
+    bool may_slide;  /* an interface that slides is passed over; the owner is a class_search */
     bool is_unfound; /* the march has cleared it, and the search has failed */
 };
 

@@ -185,7 +185,7 @@ static bool wants_whole_state(const struct settings *settings) {
 
 static lbeig_status compute(const struct point *point, struct results *results,
                             lbeig_error *error) {
-    lbeig_problem problem = point->problem;
+    lbeig_problem problem = point_boxed_problem(point);
     lbeig_steady *steady = NULL;
     TRY(flow_guess_give(results, point->settings, &problem, error));
     const bool whole = wants_whole_state(point->settings);
@@ -352,7 +352,7 @@ const struct command steady_command = {
     .groups = {WALL_OPTIONS, DOMAIN_OPTIONS, COLLISION_OPTIONS, EQUILIBRIUM_OPTIONS, SCHEME_OPTIONS,
                FLOW_OPTIONS, SIDE_OPTIONS, NEWTON_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS,
                PLOT_OPTIONS, STATE_OPTIONS},
-    .domains = FLOW_DOMAINS & ~(DOMAIN(BULK) | DOMAIN(PERIODIC)),
+    .domains = FLOW_DOMAINS & ~DOMAIN(BULK),
     .runs_on_ranks = true,
     .columns = steady_columns,
     .add_columns = steady_rows_add_columns,

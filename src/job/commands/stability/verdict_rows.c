@@ -44,6 +44,7 @@ const struct column verdict_columns[] = {
     {"growth_bound", SCIENTIFIC(1), OF(lbeig_stability, growth_bound)},
     {"others_bound", .role = COLUMN_DETAIL, OF(lbeig_stability, others_bound)},
     {"physical_rate", .role = COLUMN_DETAIL, OF(lbeig_stability, physical_rate)},
+    {"density_ratio", SIGNIFICANT(5), OF(lbeig_stability, density_ratio)},
     {.name = ""},
 };
 
@@ -58,15 +59,7 @@ lbeig_status verdict_check_direction(const struct point *point, lbeig_error *err
 }
 
 lbeig_problem verdict_problem(const struct point *point) {
-    static const lbeig_domain_kind boxes[] = {LBEIG_TUBE, LBEIG_RECTANGLE, LBEIG_BOX};
-    lbeig_problem problem = point->problem;
-    if (point_number(point, OPT(domain), 0) == DOMAIN_PERIODIC) {
-        const int dimension = point_dimension(point);
-        problem.domain.kind = boxes[dimension - 1];
-        for (int axis = 0; axis < dimension; axis++) {
-            problem.domain.periodic[axis] = true;
-        }
-    }
+    lbeig_problem problem = point_boxed_problem(point);
     double direction[3];
     if (has_uniform_speed(point) && point_direction(point, direction, NULL) == LBEIG_OK) {
         for (int axis = 0; axis < 3; axis++) {
@@ -181,7 +174,7 @@ static void explain_flow(const struct settings *settings, struct results *result
     } else if (settings_on(settings, OPT(physical))) {
         flow_rows_explain(settings, results, &stability->leading, "Stable: the leading mode");
         results_note(results, "Numerical modes were not judged; leave out --physical for that.");
-    } else if (!isnan(stability->physical_rate)) {
+    } else if (!isnan(stability->physical_rate) && settings_on(settings, OPT(numerical))) {
         results_note(results,
                      "No numerical mode grows. The flow itself is unstable: a physical mode "
                      "doubles every %.4g steps.",
@@ -219,6 +212,12 @@ void verdict_rows_explain(const struct settings *settings, struct results *resul
     flow_rows_explain_fold(results);
     if (results->stability.verdict == LBEIG_STABLE && results->stability.reason[0]) {
         results_note(results, "Stable: %s.", results->stability.reason);
+    }
+    if (!isnan(results->stability.physical_rate) && !settings_on(settings, OPT(numerical))) {
+        results_note(results,
+                     "The interface slides off its place between the nodes, and doubles its shift "
+                     "every %.4g steps. That is not counted as growth.",
+                     M_LN2 / results->stability.physical_rate);
     }
     if (flow_is_posed(settings) && results->modes && results->stability.verdict != LBEIG_UNKNOWN) {
         explain_flow(settings, results);
