@@ -16,8 +16,8 @@ packages_for() {
     python) echo python3-numpy python3-scipy python3-pandas python3-pil python3-pytest ;;
     install) echo git g++ python3-mesonpy python3-pip python3-venv patchelf ;;
     # The last release, which the benchmark can build, needs muParser.
-    bench) echo python3-scipy python3-slepc4py-real time git libmuparser-dev g++ libplb-dev \
-        libeigen3-dev libtinyxml-dev ;;
+    bench) echo python3-scipy python3-slepc4py-real time git libmuparser-dev g++ ;;
+    palabos) echo g++ libplb-dev libeigen3-dev libtinyxml-dev ;;
     fuzz) echo clang libclang-rt-dev libomp-dev ;;
     lint) echo clang-format clang-tidy libomp-dev shellcheck flake8 mypy ;;
     esac

@@ -228,9 +228,9 @@ static struct flow flow_inward(const struct side_node *node, int depth, bool is_
     return flow_of(node->collision, conserved[0], conserved + 1, conserved[0]);
 }
 
-/* The derivative of a flow along the normal, to second order. */
-static struct flow inward_slope(const struct side_node *node, struct flow own, bool is_before) {
-    const struct flow next = flow_inward(node, 1, is_before), far = flow_inward(node, 2, is_before);
+/* The derivative along the normal of the last step's flow, to second order. */
+static struct flow inward_slope(const struct side_node *node, struct flow own) {
+    const struct flow next = flow_inward(node, 1, true), far = flow_inward(node, 2, true);
     const double weights[] = {-1.5, 2, -0.5};
     struct flow slope = {
         .density = weighted_sum(3, weights, (scalar[]){own.density, next.density, far.density})};
@@ -254,18 +254,20 @@ static void slope_along(const struct side_node *node, int axis, scalar slope[3])
     }
 }
 
-/* Skordos, Phys. Rev. E 48, 4823 (1993), as Latt et al. (2008) have it. All populations are rebuilt
- * from their equilibrium and the stress that differences of the velocity give. */
+/* Skordos, Phys. Rev. E 48, 4823 (1993), as Palabos has it. All populations are rebuilt from their
+ * equilibrium and the stress that differences of the velocity give. That across the side reads only
+ * the next node. */
 static void finite_difference_fluid(const struct side_node *node, scalar f[]) {
     const struct collision *collision = node->collision;
-    const struct flow flow = flow_from_known(node, f), inward = inward_slope(node, flow, false);
+    const struct flow flow = flow_from_known(node, f), next = flow_inward(node, 1, false);
     scalar equilibrium[MAX_Q], gradient[3][3] = {{{0}}}, stress[3][3];
     for (int a = 0; a < collision->lattice->dimension; a++) {
         if (node->normal[a] == 0) {
             slope_along(node, a, gradient[a]);
         }
         for (int b = 0; b < 3; b++) {
-            add_product(&gradient[a][b], node->normal[a], inward.velocity[b]);
+            add_product(&gradient[a][b], node->normal[a],
+                        minus(next.velocity[b], flow.velocity[b]));
         }
     }
     viscous_stress(collision, flow.density, scalar_of(collision->rates.s_nu), gradient, stress);
@@ -282,7 +284,7 @@ static void finite_difference_fluid(const struct side_node *node, scalar f[]) {
 static void characteristic_fluid(const struct side_node *node, scalar f[]) {
     const double c = node->collision->lattice->sound_speed;
     struct flow flow = flow_inward(node, 0, true);
-    const struct flow inward = inward_slope(node, flow, true);
+    const struct flow inward = inward_slope(node, flow);
     const scalar inertia = inertia_of(node->collision, flow.density);
     const scalar outflow = minus(0, along(node->normal, flow.velocity));
     const scalar stretching = along(node->normal, inward.velocity);

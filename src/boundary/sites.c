@@ -90,26 +90,6 @@ void boundary_link_site(const struct boundary *boundary, const int x[3], int j, 
     domain_position(boundary->domain, x, backward, cut.xi, given + GIVEN_POSITION);
 }
 
-/* Differences of the side's velocity between the nodes on either hand, or else with its own. */
-static void give_slopes(const struct boundary *boundary, lbeig_side side, const int x[3],
-                        double *given) {
-    for (int axis = 0; axis < boundary->domain->dimension; axis++) {
-        int c[3] = {0};
-        c[axis] = 1;
-        const int ahead = domain_has_node(boundary->domain, x, c, 1);
-        const int behind = domain_has_node(boundary->domain, x, c, -1);
-        double *slope = memset(given + GIVEN_SLOPES + 3 * axis, 0, 3 * sizeof *given);
-        for (int sign = -1; sign <= 1 && ahead + behind > 0; sign += 2) {
-            int y[3] = {x[0], x[1], x[2]};
-            y[axis] += sign > 0 ? ahead : -behind;
-            (void)domain_locate(boundary->domain, y);
-            const struct side_value value =
-                boundary_value(boundary, (struct cut){0, side}, y, here);
-            short_add(3, (double)sign / (ahead + behind), value.velocity, slope);
-        }
-    }
-}
-
 /* Adds what one of the node's sides gives. A side at rest overrules one that moves. */
 static void add_side(lbeig_side side, const int x[3], struct site *site, double *given) {
     const struct boundary *boundary = site->boundary;
@@ -127,9 +107,6 @@ static void add_side(lbeig_side side, const int x[3], struct site *site, double 
         (site->velocity_side == LBEIG_SIDE_COUNT || !moves)) {
         site->velocity_side = side;
         give_velocity(&value, given);
-    }
-    if ((boundary->closure[side]->reads & READS_SLOPES) && hold == HOLDS_VELOCITY) {
-        give_slopes(boundary, side, x, given);
     }
 }
 
@@ -210,6 +187,36 @@ static void add_body(const int x[3], struct site *site, double *given) {
     }
 }
 
+/* What a node of this side is given. At its rim, another side of the box may overrule it. */
+static struct side_value value_on_side(const struct boundary *boundary, lbeig_side side,
+                                       const int x[3]) {
+    struct site site = {boundary, .velocity_side = LBEIG_SIDE_COUNT,
+                        .density_side = LBEIG_SIDE_COUNT};
+    add_sides_of_box(x, &site, (double[GIVEN_COUNT]){0});
+    const bool is_on_side = site.sides & 1U << side;
+    return boundary_value(boundary, (struct cut){0, is_on_side ? site.velocity_side : side}, x,
+                          here);
+}
+
+/* Differences of the side's velocity between the nodes on either hand, or else with its own. */
+static void give_slopes(const struct boundary *boundary, lbeig_side side, const int x[3],
+                        double *given) {
+    for (int axis = 0; axis < boundary->domain->dimension; axis++) {
+        int c[3] = {0};
+        c[axis] = 1;
+        const int ahead = domain_has_node(boundary->domain, x, c, 1);
+        const int behind = domain_has_node(boundary->domain, x, c, -1);
+        double *slope = memset(given + GIVEN_SLOPES + 3 * axis, 0, 3 * sizeof *given);
+        for (int sign = -1; sign <= 1 && ahead + behind > 0; sign += 2) {
+            int y[3] = {x[0], x[1], x[2]};
+            y[axis] += sign > 0 ? ahead : -behind;
+            (void)domain_locate(boundary->domain, y);
+            const struct side_value value = value_on_side(boundary, side, y);
+            short_add(3, (double)sign / (ahead + behind), value.velocity, slope);
+        }
+    }
+}
+
 static bool all_are_zou_he(const struct site *site) {
     return (boundary_sides_with(site->boundary, (struct scheme_rule){.closure = &zou_he_closure},
                                 0) &
@@ -234,6 +241,12 @@ bool boundary_node_site(const struct boundary *boundary, const int x[3], struct 
         return false;
     }
     boundary_give_node(boundary, x, given);
+    for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
+        if ((site->sides & 1U << side) && (boundary->closure[side]->reads & READS_SLOPES) &&
+            boundary_hold(boundary, side) == HOLDS_VELOCITY) {
+            give_slopes(boundary, side, x, given);
+        }
+    }
     if (domain_has_node(domain, x, site->normal, 1)) {
         memcpy(site->to_inner, site->normal, sizeof site->normal);
     }
