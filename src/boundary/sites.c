@@ -208,8 +208,8 @@ static void give_slopes(const struct boundary *boundary, lbeig_side side, const 
         const int behind = domain_has_node(boundary->domain, x, c, -1);
         double *slope = memset(given + GIVEN_SLOPES + 3 * axis, 0, 3 * sizeof *given);
         for (int sign = -1; sign <= 1 && ahead + behind > 0; sign += 2) {
-            int y[3] = {x[0], x[1], x[2]};
-            y[axis] += sign > 0 ? ahead : -behind;
+            const int links = sign > 0 ? ahead : -behind;
+            int y[3] = {x[0] + links * c[0], x[1] + links * c[1], x[2] + links * c[2]};
             (void)domain_locate(boundary->domain, y);
             const struct side_value value = value_on_side(boundary, side, y);
             short_add(3, (double)sign / (ahead + behind), value.velocity, slope);
@@ -417,7 +417,7 @@ static void apply_rules(struct site_kernel *self, const scalar *given, const sca
     const struct collision *collision = site->boundary->collision;
     const struct lattice *lattice = collision->lattice;
     const int q = lattice->q;
-    scalar half_force[MAX_Q], seen[2 * MAX_Q], ruled[MAX_Q];
+    scalar half_force[MAX_Q] = {{0}}, seen[2 * MAX_Q], ruled[MAX_Q];
     struct side_node node = {collision,        given,        .is_unknown = site->is_unknown,
                              site->is_flat,    &self->reads, seen,
                              .inner = seen + q};

@@ -1,9 +1,9 @@
-/* palabos-cavity NX NY NZ TAU UX UZ < BEFORE > AFTER
+/* palabos-cavity < BEFORE > AFTER
  *
  * Takes one step of a cavity in Palabos, with BGK and its finite-difference walls. The lattice is
  * D2Q9 if NZ is 1, and otherwise D3Q19. The lid moves at (UX, 0, UZ), but its rim is at rest.
- * Each line "X Y Z CX CY CZ F" of the input sets a population, and the same line of the output is
- * its value after the step.
+ * The input starts with "NX NY NZ TAU UX UZ". Each further line "X Y Z CX CY CZ F" sets a
+ * population, and the output has their values after the step, in the same order.
  */
 #include <palabos2D.h>
 #include <palabos3D.h>
@@ -21,7 +21,6 @@
 #include <iomanip>
 #include <iostream>
 #include <memory>
-#include <string>
 #include <vector>
 
 using namespace plb;
@@ -56,15 +55,14 @@ template <class Descriptor, class Lattice> static void step(Lattice &lattice) {
     }
 }
 
-int main(int count, char **arguments) {
-    if (count != 7) {
-        std::cerr << "usage: palabos-cavity NX NY NZ TAU UX UZ < BEFORE > AFTER\n";
+int main() {
+    plint nx, ny, nz;
+    double tau, ux, uz;
+    if (!(std::cin >> nx >> ny >> nz >> tau >> ux >> uz)) {
+        std::cerr << "palabos-cavity: the input must start with NX NY NZ TAU UX UZ\n";
         return 2;
     }
-    const plint nx = std::stol(arguments[1]), ny = std::stol(arguments[2]),
-                nz = std::stol(arguments[3]);
-    const double rate = 1 / std::stod(arguments[4]), ux = std::stod(arguments[5]),
-                 uz = std::stod(arguments[6]);
+    const double rate = 1 / tau;
     if (nz == 1) {
         Lattice2D lattice(nx, ny, new BGKdynamics<double, D2Q9Descriptor>(rate));
         const std::unique_ptr<OnLatticeBoundaryCondition2D<double, D2Q9Descriptor>> walls(

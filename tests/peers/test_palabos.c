@@ -6,6 +6,8 @@
 #include "support/binary_files.h"
 
 #include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 static const double tau = 0.62, rounding = 2e-15;
 
@@ -37,6 +39,8 @@ static void write_starts(const struct cavity *cavity, const struct lattice *latt
     assert_true(ours && theirs);
     fprintf(ours, "lbeig state 1 %d %d %d %d\n", cavity->size[0], cavity->size[1], cavity->size[2],
             lattice->q);
+    fprintf(theirs, "%d %d %d %g %g %g\n", cavity->size[0], cavity->size[1], cavity->size[2], tau,
+            cavity->ux, cavity->uz);
     for (int i = 0; i < 3 * count_cells(cavity); i++) {
         put_number(ours, "<f8", 0);
     }
@@ -55,14 +59,22 @@ static void write_starts(const struct cavity *cavity, const struct lattice *latt
     assert_int_equal(fclose(theirs), 0);
 }
 
-static void step_both(const struct cavity *cavity) {
-    const int *size = cavity->size;
-    char command[256];
-    snprintf(command, sizeof command,
-             "\"$PALABOS_CAVITY\" %d %d %d %g %g %g <before.txt >after.txt", size[0], size[1],
-             size[2], tau, cavity->ux, cavity->uz);
-    assert_int_equal(system(command), 0);
+static void step_palabos(void) {
+    const char *peer = getenv("PALABOS_CAVITY");
+    const pid_t process = fork();
+    if (process == 0) {
+        if (peer && freopen("before.txt", "r", stdin) && freopen("after.txt", "w", stdout)) {
+            execl(peer, peer, NULL);
+        }
+        _exit(127);
+    }
+    int ending = 0;
+    assert_int_equal(waitpid(process, &ending, 0), process);
+    assert_int_equal(ending, 0);
+}
 
+static void step_lbeig(const struct cavity *cavity) {
+    const int *size = cavity->size;
     char along_z[64] = "";
     if (size[2] > 1) {
         snprintf(along_z, sizeof along_z, ",%g --Nz %d", cavity->uz, size[2]);
@@ -89,7 +101,8 @@ static void assert_same_step(const struct cavity *cavity) {
     struct lattice lattice;
     assert_true(lattice_init(&lattice, cavity->lattice));
     write_starts(cavity, &lattice);
-    step_both(cavity);
+    step_palabos();
+    step_lbeig(cavity);
 
     FILE *ours = fopen("after.state", "rb");
     const char *theirs = read_file("after.txt");
