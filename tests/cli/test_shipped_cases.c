@@ -22,8 +22,11 @@ static void assert_quiet(const char *path, const char *messages) {
 }
 
 /* The tests of `reproduce` take the paper's hundred values of xi; here two will do. The wake of
- * mode A takes minutes. */
+ * mode A takes minutes, and so do some runs of other codes. */
 static const char *shortcut(const char *path) {
+    if (strstr(path, "/codes/")) {
+        return "--steps 100";
+    }
     const bool sweeps_xi = strstr(path, "/paper/") && !strstr(read_file(path), "\nxi =");
     return sweeps_xi ? "--xi 0.3,0.8 --summary" : strstr(path, "mode-a") ? "--time 0.5" : "";
 }
