@@ -109,7 +109,8 @@ typedef lbeig_status (*lbeig_family_function)(void *context, double value, lbeig
 typedef enum lbeig_transition {
     LBEIG_ONSET, /* the radius passes through 1 */
     LBEIG_JUMP,  /* it jumps, since the scheme or its geometry changes abruptly */
-    LBEIG_FOLD   /* the branch of steady states turns back */
+    LBEIG_FOLD,  /* the branch of steady states turns back */
+    LBEIG_END    /* a steady state with two phases cannot be followed further */
 } lbeig_transition;
 
 typedef struct lbeig_threshold {

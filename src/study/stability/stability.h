@@ -33,13 +33,28 @@ lbeig_status physical_find(lbeig_modes *list, const lbeig_question *question,
 /* Makes an unstable verdict unknown if it rests on an unresolved mode. */
 void physical_qualify(lbeig_stability *stability);
 
+/* The last steady state in a family of problems, from which the next may start. */
+struct trail {
+    lbeig_state last; /* it owns its populations */
+    bool has_phases;
+    bool is_lost;        /* the last member without a verdict had no steady state */
+    double stable_ratio; /* the density ratio of the last member that was stable */
+};
+
+void trail_release(struct trail *trail);
+
+/* As assess_near(), for the next member of a family. */
+lbeig_status assess_on_trail(lbeig_problem problem, const lbeig_solver *solver,
+                             const lbeig_question *question, const lbeig_stability *hint,
+                             struct trail *trail, lbeig_stability *stability, lbeig_error *error);
+
 /* lbeig_bisect_with(). If the caller has judged both ends, `stable` is the verdict at one and
  * threshold->onset that at the other, which may be unknown. If `stable` is NULL they are judged
  * here. */
 lbeig_status threshold_find(lbeig_family_function family, void *context, const lbeig_solver *solver,
                             const lbeig_question *question, double precision,
-                            const lbeig_stability *stable, lbeig_threshold *threshold,
-                            lbeig_error *error);
+                            const lbeig_stability *stable, struct trail *trail,
+                            lbeig_threshold *threshold, lbeig_error *error);
 
 /* A test for instability that takes a few milliseconds, for studies of accuracy to warn with. */
 

@@ -1,5 +1,6 @@
 /* Where a family of problems loses its stability, and whether by an onset, a jump or a fold. */
 #include "base/bracket.h"
+#include "study/interface.h"
 #include "study/neutral.h"
 #include "study/stability/stability.h"
 #include "study/steady/steady.h"
@@ -32,49 +33,69 @@ struct family {
     double gap[2];
     int failures;
     lbeig_error failure; /* the last */
-    lbeig_state last; /* the steady state of the last physical verdict; it owns its populations */
+    struct trail *trail;
 };
 
 static bool is_physical(const struct family *family) {
     return family->question && family->question->is_physical;
 }
 
-static void family_release(struct family *family) {
-    free((double *)family->last.populations);
-    family->last = (lbeig_state){0};
+void trail_release(struct trail *trail) {
+    free((double *)trail->last.populations);
+    trail->last = (lbeig_state){0};
 }
 
-static lbeig_status keep_state(struct family *family, const struct model *model,
-                               lbeig_error *error) {
+static lbeig_status keep_state(struct trail *trail, const struct model *model, lbeig_error *error) {
     const size_t q = (size_t)model->lattice.q, count = model->domain.cells * q;
-    family_release(family);
+    trail_release(trail);
     double *populations = allocate(count, sizeof *populations);
     TRY_ALLOCATED(populations, error);
     for (size_t i = 0; i < count; i++) {
         populations[i] = model->collision.base[i % q] + base_state(model, i / q)[i % q];
     }
-    family->last = (lbeig_state){.populations = populations, .q = (int)q};
-    memcpy(family->last.size, model->domain.size, sizeof family->last.size);
+    trail->last = (lbeig_state){.populations = populations, .q = (int)q};
+    memcpy(trail->last.size, model->domain.size, sizeof trail->last.size);
+    trail->has_phases = may_have_interface(model);
     return LBEIG_OK;
 }
 
-/* Where a mode is followed, so is the steady state, unless the grid changes. A member that has none
- * has an unknown verdict. */
+/* Where a mode is followed, so is the steady state, unless the grid changes. Two phases are
+ * followed only where their initial values fail, as they do far from those that they were set for.
+ */
+lbeig_status assess_on_trail(lbeig_problem problem, const lbeig_solver *solver,
+                             const lbeig_question *question, const lbeig_stability *hint,
+                             struct trail *trail, lbeig_stability *stability, lbeig_error *error) {
+    if (hint && trail->last.populations && !problem.guess) {
+        problem.guess = &trail->last;
+    }
+    lbeig_modes *modes = NULL;
+    lbeig_status status = assess_near(&problem, solver, question, hint, stability, &modes, error);
+    if (status == LBEIG_NOT_CONVERGED && trail->has_phases && !problem.guess) {
+        problem.guess = &trail->last;
+        status = assess_near(&problem, solver, question, hint, stability, &modes, error);
+    }
+    if (status == LBEIG_NOT_CONVERGED || stability->verdict == LBEIG_UNKNOWN) {
+        trail->is_lost = status == LBEIG_NOT_CONVERGED;
+    }
+    const bool is_followed = question && question->is_physical;
+    if (status == LBEIG_OK && modes && (is_followed || may_have_interface(modes->model))) {
+        status = keep_state(trail, modes->model, error);
+    }
+    lbeig_modes_destroy(modes);
+    if (status == LBEIG_OK && stability->verdict == LBEIG_STABLE) {
+        trail->stable_ratio = stability->density_ratio;
+    }
+    return status;
+}
+
+/* A member that has no steady state has an unknown verdict. */
 static lbeig_status assess_member(struct family *family, double value, const lbeig_stability *hint,
                                   lbeig_stability *stability, lbeig_error *error) {
     lbeig_problem problem = lbeig_problem_defaults();
     TRY(family->member(family->context, value, &problem, error));
-    if (hint && family->last.populations && !problem.guess) {
-        problem.guess = &family->last;
-    }
     lbeig_error cause;
-    lbeig_modes *modes = NULL;
-    lbeig_status status =
-        assess_near(&problem, family->solver, family->question, hint, stability, &modes, &cause);
-    if (status == LBEIG_OK && is_physical(family)) {
-        status = keep_state(family, modes->model, &cause);
-    }
-    lbeig_modes_destroy(modes);
+    const lbeig_status status = assess_on_trail(problem, family->solver, family->question, hint,
+                                                family->trail, stability, &cause);
     if (status != LBEIG_OK && status != LBEIG_NOT_CONVERGED) {
         error_record(error, status, cause.setting, "%s", cause.message);
         return status;
@@ -240,6 +261,11 @@ static lbeig_status folds_at(const struct family *family, double value, int *fol
 static lbeig_status conclude(const struct family *family, double precision,
                              lbeig_threshold *threshold, lbeig_error *error) {
     const double next = isnan(family->gap[0]) ? threshold->unstable : family->gap[0];
+    if (family->trail->has_phases && family->trail->is_lost && !isnan(family->gap[0]) &&
+        fabs(next - threshold->stable) <= precision) {
+        threshold->transition = LBEIG_END;
+        return LBEIG_OK;
+    }
     if (threshold->transition != LBEIG_ONSET && fabs(next - threshold->stable) <= precision) {
         int before = 0, after = 0;
         TRY(folds_at(family, threshold->stable, &before, error));
@@ -258,16 +284,16 @@ static lbeig_status conclude(const struct family *family, double precision,
 
 lbeig_status threshold_find(lbeig_family_function family, void *context, const lbeig_solver *solver,
                             const lbeig_question *question, double precision,
-                            const lbeig_stability *stable, lbeig_threshold *threshold,
-                            lbeig_error *error) {
+                            const lbeig_stability *stable, struct trail *trail,
+                            lbeig_threshold *threshold, lbeig_error *error) {
     REQUIRE(error, family);
     REQUIRE(error, threshold);
     if (!(precision > 0) || !isfinite(threshold->stable - threshold->unstable)) {
         return REFUSE(error, "critical",
                       "a bisection needs a finite bracket and a positive precision");
     }
-    SCOPED(family_release)
-    struct family members = {family, context, solver, question, .failures = 0};
+    SCOPED(trail_release) struct trail own = {0};
+    struct family members = {family, context, solver, question, .trail = trail ? trail : &own};
     lbeig_stability judged;
     TRY(stable ? LBEIG_OK : check_bracket(&members, threshold, &judged, error));
     open_gap(&members, threshold);
@@ -279,7 +305,8 @@ lbeig_status threshold_find(lbeig_family_function family, void *context, const l
 lbeig_status lbeig_bisect_with(lbeig_family_function family, void *context,
                                const lbeig_solver *solver, const lbeig_question *question,
                                double precision, lbeig_threshold *threshold, lbeig_error *error) {
-    return threshold_find(family, context, solver, question, precision, NULL, threshold, error);
+    return threshold_find(family, context, solver, question, precision, NULL, NULL, threshold,
+                          error);
 }
 
 lbeig_status lbeig_bisect(lbeig_family_function family, void *context, const lbeig_solver *solver,

@@ -226,6 +226,10 @@ static void present_thresholds(const struct settings *settings, struct results *
         results_note(results, "At a fold no mode starts to grow: the branch of steady states turns "
                               "back, and the flow leaves it.");
     }
+    if (table_count(rows, "transition", "end") > 0) {
+        results_note(results,
+                     "At an end no mode starts to grow, but no steady state is found past it.");
+    }
     if (table_count(rows, "transition", "jump") > 0) {
         results_note(results, "At a jump the radius does not pass through 1: the scheme, its "
                               "geometry or the mode's origin changes abruptly.");

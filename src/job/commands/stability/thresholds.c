@@ -3,6 +3,8 @@
 #include "job/commands/stability/stability.h"
 #include "study/stability/stability.h"
 
+#include <math.h>
+
 /* Of a threshold, relative to the range: the five digits that the screen shows. */
 #define PRECISION 1e-5
 
@@ -10,7 +12,8 @@ struct threshold_search {
     struct point point; /* moved along the range */
     const struct option *option;
     struct results *results;
-    lbeig_question question; /* of the point */
+    lbeig_question question;
+    struct trail *trail; /* of the point */
     double precision;
     size_t first_row;
     lbeig_error failure; /* of the first value of the scan that had no verdict */
@@ -29,14 +32,15 @@ static lbeig_status member(void *context, double value, lbeig_problem *problem,
  * there may be no such value. */
 static lbeig_status add_threshold(struct threshold_search *search, const lbeig_threshold *threshold,
                                   lbeig_error *error) {
-    static const char *const transitions[] = {"onset", "jump", "fold"};
+    static const char *const transitions[] = {"onset", "jump", "fold", "end"};
     struct table *rows = &search->results->rows;
     if (threshold->onset.verdict == LBEIG_UNSTABLE) {
         point_move(&search->point, search->option, threshold->unstable);
         TRY(verdict_rows_add(search->results, &search->point, &threshold->onset, error));
     } else {
         point_move(&search->point, search->option, threshold->stable);
-        rows_add(rows, &search->point);
+        table_set(rows, rows_add(rows, &search->point), "density_ratio",
+                  search->trail->stable_ratio);
     }
     table_set(rows, rows->row_count - 1, "critical", threshold->stable);
     table_set_text(rows, rows->row_count - 1, "stable_side",
@@ -59,33 +63,16 @@ struct trial {
     lbeig_stability stability;
 };
 
-/* Adds a row for what lies between a stable value and one that is not known to be. */
-static lbeig_status bisect(struct threshold_search *search, const struct trial *stable,
-                           const struct trial *other, lbeig_error *error) {
-    lbeig_threshold threshold = {stable->value, other->value, .onset = other->stability};
-    lbeig_error cause;
-    const lbeig_status status =
-        threshold_find(member, search, &search->point.solver, &search->question, search->precision,
-                       &stable->stability, &threshold, &cause);
-    if (status == LBEIG_NOT_CONVERGED) {
-        add_failure(search, threshold.unstable, cause.message);
-        return LBEIG_OK;
-    }
-    if (status != LBEIG_OK) {
-        error_record(error, status, cause.setting, "%s", cause.message);
-        return status;
-    }
-    return add_threshold(search, &threshold, error);
-}
-
 /* A value that has no steady state has an unknown verdict. */
 static lbeig_status assess_trial(struct threshold_search *search, struct trial *trial,
                                  lbeig_error *error) {
     lbeig_stability *stability = &trial->stability;
     lbeig_error cause;
-    point_move(&search->point, search->option, trial->value);
-    const lbeig_status status =
-        verdict_find(search->results, &search->point, stability, NULL, &cause);
+    lbeig_problem problem;
+    TRY(member(search, trial->value, &problem, error));
+    const lbeig_solver solver = point_shared_solver(&search->point);
+    const lbeig_status status = assess_on_trail(problem, &solver, &search->question, NULL,
+                                                search->trail, stability, &cause);
     if (status != LBEIG_OK && status != LBEIG_NOT_CONVERGED) {
         error_record(error, status, cause.setting, "%s", cause.message);
         return status;
@@ -99,6 +86,26 @@ static lbeig_status assess_trial(struct threshold_search *search, struct trial *
                      status == LBEIG_OK ? stability->reason : cause.message);
     }
     return LBEIG_OK;
+}
+
+/* Adds a row for what lies between a stable value and one that is not known to be. */
+static lbeig_status bisect(struct threshold_search *search, const struct trial *stable,
+                           const struct trial *other, lbeig_error *error) {
+    lbeig_threshold threshold = {stable->value, other->value, .onset = other->stability};
+    lbeig_error cause;
+    const lbeig_status status =
+        threshold_find(member, search, &search->point.solver, &search->question, search->precision,
+                       &stable->stability, search->trail, &threshold, &cause);
+
+    if (status == LBEIG_NOT_CONVERGED) {
+        add_failure(search, threshold.unstable, cause.message);
+        return LBEIG_OK;
+    }
+    if (status != LBEIG_OK) {
+        error_record(error, status, cause.setting, "%s", cause.message);
+        return status;
+    }
+    return add_threshold(search, &threshold, error);
 }
 
 static lbeig_status add_no_threshold(struct threshold_search *search, const struct values *values,
@@ -139,6 +146,28 @@ static lbeig_status finish_scan(struct threshold_search *search, const struct va
     return LBEIG_OK;
 }
 
+/* Two phases are followed from the last steady state, so a step that loses them is halved. */
+static lbeig_status approach(struct threshold_search *search, struct trial *before,
+                             struct trial *trial, lbeig_error *error) {
+    const lbeig_error failure = search->failure;
+    const double end = trial->value;
+    const bool follows = search->trail->has_phases && before->stability.verdict == LBEIG_STABLE;
+    double step = end - before->value;
+    while (true) {
+        search->failure = failure;
+        trial->value = fabs(step) < fabs(end - before->value) ? before->value + step : end;
+        TRY(assess_trial(search, trial, error));
+        const lbeig_verdict verdict = trial->stability.verdict;
+        if (follows && verdict == LBEIG_UNKNOWN && fabs(step) > search->precision) {
+            step /= 2;
+        } else if (trial->value != end && verdict == LBEIG_STABLE) {
+            *before = *trial;
+        } else {
+            return LBEIG_OK;
+        }
+    }
+}
+
 /* Judges each value in turn, and bisects wherever a stable one has a neighbour that is not. */
 static lbeig_status scan(struct threshold_search *search, const struct values *values,
                          lbeig_error *error) {
@@ -146,12 +175,15 @@ static lbeig_status scan(struct threshold_search *search, const struct values *v
     const bool ends_at_onset = search->question.is_any_direction && search->option == OPT(speed);
     struct trial now = {values->items[0], .stability = {0}};
     TRY(assess_trial(search, &now, error));
-    for (size_t i = 1; i < values->count; i++) {
-        const struct trial before = now;
-        now.value = values->items[i];
-        TRY(assess_trial(search, &now, error));
+    /* Initial values suit one end of the range, and the scan must start from there. */
+    const bool goes_down = now.stability.verdict == LBEIG_UNKNOWN &&
+                           scheme_has_initial_values(search->point.problem.scheme);
+    for (size_t i = goes_down ? 0 : 1; i < values->count; i++) {
+        struct trial before = now;
+        now.value = values->items[goes_down ? values->count - 1 - i : i];
+        TRY(approach(search, &before, &now, error));
         const bool was_stable = before.stability.verdict == LBEIG_STABLE;
-        if (was_stable == (now.stability.verdict == LBEIG_STABLE)) {
+        if (i == 0 || was_stable == (now.stability.verdict == LBEIG_STABLE)) {
             continue;
         }
         TRY(was_stable ? bisect(search, &before, &now, error)
@@ -186,9 +218,10 @@ static lbeig_status find_thresholds(struct threshold_search *search, struct valu
 
 lbeig_status critical_compute(const struct point *point, struct results *results,
                               lbeig_error *error) {
-    struct threshold_search search = {*point, critical_option(point->settings), .results = results,
-                                      .question = verdict_question(point),
-                                      .first_row = results->rows.row_count};
+    SCOPED(trail_release) struct trail trail = {.stable_ratio = NAN};
+    struct threshold_search search = {
+        *point,          critical_option(point->settings),    .results = results,
+        .trail = &trail, .question = verdict_question(point), .first_row = results->rows.row_count};
     struct values values = {0};
     TRY(critical_values(point->settings, &values, error));
     const lbeig_status status = find_thresholds(&search, &values, error);
