@@ -91,9 +91,9 @@ struct collision {
     struct collision *built_in;
     double extent[3]; /* of the box, or NaN along an axis that has no ends */
     double low[3];    /* the position of its first cell */
-    unsigned depends; /* what its formulas read, as a set of `dependence` */
 
     double force[3];
+    unsigned depends; /* what its formulas read, as a set of `dependence` */
     lbeig_forcing forcing;
     bool force_varies;    /* in time, so that a component which is 0 now need not stay so */
     bool has_force_field; /* the problem's */

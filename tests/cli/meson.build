@@ -20,6 +20,7 @@ program_tests = [
   'order',
   'origins',
   'output',
+  'own_formulas',
   'permeability',
   'plots',
   'progress',
@@ -32,6 +33,7 @@ program_tests = [
   'stokes',
   'sweep',
   'tune',
+  'two_phases',
 ]
 
 program_test_support = static_library('program-test-support', 'program.c',

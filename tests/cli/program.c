@@ -42,6 +42,11 @@ static int remove_entry(const char *path, const struct stat *file, int type, str
     return remove(path);
 }
 
+int enter_with_cases(void **state) {
+    const char *cases = getenv("LBEIG_CASES");
+    return scratch_enter(state) || !cases || symlink(cases, "cases");
+}
+
 int scratch_leave(void **state) {
     (void)state;
     while (kept.count > 0) {

@@ -17,6 +17,9 @@ struct run {
 int scratch_enter(void **state);
 int scratch_leave(void **state);
 
+/* A setup whose folder also has the shipped `cases`. */
+int enter_with_cases(void **state);
+
 /* Arguments are separated by single spaces, and nothing in them is special. */
 struct run lbeig(const char *format, ...) __attribute__((format(printf, 1, 2)));
 

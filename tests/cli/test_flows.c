@@ -244,7 +244,7 @@ TEST(what_contradicts_a_flow_or_has_no_effect_is_refused) {
         {"steady --flow couette --top bb --bottom bb --wall cli", "--wall: has no effect"},
         {"steady --flow couette --left slip", "this domain has no left side"},
         {"steady --flow cavity --body bb", "this domain has no body"},
-        {"steady --flow cylinder --body zou-he", "--body: zou-he needs a flat side"},
+        {"steady --flow cylinder --body slip", "--body: slip needs a flat side"},
         {"steady --N 8 --left-velocity 0.05", "no way out"},
         {"steady --top-velocity 0.1 --top-density 1", "both set what the top side imposes"},
         {"steady --top-velocity 0,05", "--top-velocity: the speed must be below 1"},

@@ -236,7 +236,7 @@ TEST(bad_input_is_refused_with_its_cause) {
         {"march --top-velocity 0.1*sqrt(50-t)/8", "at t = 51 the top side"},
         {"march --wall zou-he --top-velocity t/100", "at t = 100 the top side"},
         {"march --force 1e-6/(t-7)", "at t = 7"},
-        {"march --force 1e-6*x", "the same at every node"},
+        {"march --force 1e-6*q", "unknown name"},
         {"march --flow cavity --beta 1", "without --lyapunov"},
         {"march --flow cavity --N 8,9 --history h.csv", "one problem"},
         {"stability --flow shear-layer", "use 'lbeig march'"},

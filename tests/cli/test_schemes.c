@@ -7,11 +7,6 @@
 
 #define LINE "--scheme cases/schemes/d1q2.ini"
 
-static int enter_with_cases(void **state) {
-    const char *cases = getenv("LBEIG_CASES");
-    return scratch_enter(state) || !cases || symlink(cases, "cases");
-}
-
 TEST(parameters_sweep_and_have_columns) {
     const char *csv =
         lbeig_csv("stability " LINE " --domain bulk --set s=1,1.5 --set=v=0.5:1.5:0.5");

@@ -442,7 +442,7 @@ TEST(sides_that_contradict_each_other_are_refused) {
     assert_contradiction(problem, "no wall resists the force");
     problem.side_flow[LBEIG_SIDE_LEFT].velocity[1] = 0.1;
     assert_contradiction(problem, "no left side");
-    assert_contradiction(problem_of(LBEIG_DISK, 5, 0.5, "zou-he"), "needs a flat side");
+    assert_contradiction(problem_of(LBEIG_DISK, 5, 0.5, "slip"), "needs a flat side");
 }
 
 int main(void) {

@@ -53,7 +53,7 @@ TEST(each_fault_has_its_line_and_its_cause) {
          "my.ini:7: a moment cannot depend on the conserved moments"},
         {9, "equilibria = u^2, V*u, u/3",
          "my.ini:9: u is conserved, so its equilibrium must be u, and it is 'u^2'"},
-        {9, "equilibria = u, W*u, u/3", "my.ini:9: in 'W*u': unknown name 'w'"},
+        {9, "equilibria = u, K*u, u/3", "my.ini:9: in 'K*u': unknown name 'k'"},
         {9, "equilibria = u, V u, u/3", "my.ini:9: in 'V u': something is missing"},
         {9, "equilibria = u, x*u, u/3", "my.ini:9: an equilibrium cannot depend on the position"},
         {9, "equilibria = u, 1/(u - 1), u",
@@ -156,9 +156,9 @@ TEST(it_works_up_to_its_limits_and_refuses_past_them) {
     static const char *const wide =
         "[populations p#]\nvelocities = D3Q27\nmoments = 1\nequilibria = u\nrates = 1\n";
     lbeig_error error;
-    assert_ok(parse_many(D1Q3_SCALAR SCALAR_HEAD, "let a# = 1\n", 98, &error), error);
-    assert_refused(parse_many(D1Q3_SCALAR SCALAR_HEAD, "let a# = 1\n", 99, &error), error,
-                   "limit of 100");
+    assert_ok(parse_many(D1Q3_SCALAR SCALAR_HEAD, "let a# = 1\n", 998, &error), error);
+    assert_refused(parse_many(D1Q3_SCALAR SCALAR_HEAD, "let a# = 1\n", 999, &error), error,
+                   "limit of 1000");
     assert_ok(parse_many(D1Q3_SCALAR SCALAR_HEAD, set, 11, &error), error);
     assert_refused(parse_many(D1Q3_SCALAR SCALAR_HEAD, set, 12, &error), error, "limit of 12");
     assert_refused(parse_many("", wide, 5, &error), error,
