@@ -13,7 +13,8 @@ packages_for() {
         ;;
     test) echo libcmocka-dev libsuitesparse-dev locales ;;
     mpi) echo libopenmpi-dev openmpi-bin libparpack2-dev ;;
-    python) echo python3-numpy python3-scipy python3-pandas python3-pil python3-pytest ;;
+    python) echo python3-numpy python3-scipy python3-pandas python3-pil python3-pytest \
+        python3-sympy ;;
     install) echo git g++ python3-mesonpy python3-pip python3-venv patchelf ;;
     # The last release, which the benchmark can build, needs muParser.
     bench) echo python3-scipy python3-slepc4py-real time git libmuparser-dev g++ ;;

@@ -2,7 +2,7 @@
 python = disabler()
 foreach name : ['python3', '/usr/bin/python3']
   candidate = find_program(name, required: false)
-  probe = ['-c', 'import numpy, pandas, pytest, scipy']
+  probe = ['-c', 'import numpy, pandas, pytest, scipy, sympy']
   if candidate.found() and run_command(candidate, probe, check: false).returncode() == 0
     python = candidate
     break
@@ -11,7 +11,7 @@ endforeach
 
 # A library that is built with sanitizers cannot be loaded by a Python that is not.
 if is_disabler(python)
-  message('No Python has NumPy, SciPy, pandas and pytest, so the package is not tested')
+  message('No Python has NumPy, SciPy, pandas, SymPy and pytest, so the package is not tested')
 elif get_option('b_sanitize') == 'none'
   test('python', python,
     args: ['-m', 'pytest', '-v', '-p', 'no:cacheprovider', meson.current_source_dir()],

@@ -6,7 +6,8 @@ Each command of the lbeig program is a function that takes its options as keywor
     result["gamma"]
 
 step_modes() and step_stability() analyse a time step of your own. CASES is the folder of the
-case files and scheme files that come with lbeig.
+case files and scheme files that come with lbeig. `scheme` also takes a method of lbmpy, a dict of
+pylbm or Assignments in SymPy, and scheme_text() gives the scheme file for those.
 """
 from pathlib import Path
 
@@ -15,11 +16,12 @@ from .commands import *  # noqa: F401, F403
 from .errors import ConvergenceError, ConvergenceWarning, LbeigWarning
 from .own_step import StepResult, step_modes, step_stability
 from .result import Result
+from .schemes import Assignments, scheme_text
 from .table import Table
 
 __version__ = commands.__version__
 CASES = Path(__file__).with_name("cases")
 
-__all__ = ["CASES", "ConvergenceError", "ConvergenceWarning", "LbeigWarning", "Result",
-           "StepResult", "Table", "step_modes", "step_stability"]
+__all__ = ["Assignments", "CASES", "ConvergenceError", "ConvergenceWarning", "LbeigWarning",
+           "Result", "StepResult", "Table", "scheme_text", "step_modes", "step_stability"]
 __all__ += commands.__all__

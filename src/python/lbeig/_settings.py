@@ -4,6 +4,7 @@ An array, a picture or a dict becomes a file in memory, so it is read as the pro
 """
 import io
 import os
+import re
 from typing import Any, Iterable, Mapping, Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from ._job import Job, encode
 from ._library import lib
 from .hints import Picture
 from .result import Result
+from .schemes import draft_of, is_symbolic
 
 # The options that name the rule of a wall or a side, and so may be given a closure as a dict.
 RULE_OPTIONS = {"wall", "inlet", "outlet", "body",
@@ -19,6 +21,9 @@ RULE_OPTIONS = {"wall", "inlet", "outlet", "body",
 
 # The modes of Pillow that a PNG holds as they are.
 PNG_MODES = {"1", "L", "LA", "P", "RGB", "RGBA", "I;16"}
+
+# The constants that Re can set, with a value for each to have until it does.
+SET_BY_RE = {"s_nu": 1.0, "omega": 1.0, "tau": 1.0, "nu": 1 / 6}
 
 
 def _is_list(value: object) -> bool:
@@ -111,6 +116,39 @@ def _flow(base: Any) -> bytes:
     return _npy("base", base)
 
 
+def _constants(constants: Any) -> list[str]:
+    """The keyword `set` as texts NAME=VALUES."""
+    if isinstance(constants, Mapping):
+        return [f"{getattr(name, 'name', name)}={_text('set', constants[name])}"
+                for name in constants]
+    return [] if constants is None else [_word("set", item) for item in _items(constants)]
+
+
+def _first_number(values: str) -> float:
+    """That of a list or a range. The library refuses what has none."""
+    try:
+        return float(re.split("[,:]", values)[0])
+    except ValueError:
+        return 1.0
+
+
+def _converted(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords with a text for their symbolic scheme, and with its names in `set`."""
+    draft = draft_of(keywords["scheme"])
+    constants = []
+    for constant in _constants(keywords.get("set")):
+        key, equals, values = constant.partition("=")
+        name = draft.name_of(key.strip())
+        if name in draft.unset():
+            draft.set_value(key.strip(), _first_number(values))
+        constants.append((name or key) + equals + values)
+    if keywords.get("Re") is not None:
+        viscous = next((name for name in SET_BY_RE if draft.name_of(name)), "")
+        if draft.name_of(viscous) in draft.unset():
+            draft.set_value(viscous, SET_BY_RE[viscous])
+    return {**keywords, "scheme": draft.text(), "set": constants}
+
+
 class Settings:
     """Gives a job its keywords."""
 
@@ -120,6 +158,8 @@ class Settings:
         self._closures: dict[str, Mapping[str, Any]] = {}
 
     def put(self, keywords: Mapping[str, Any]) -> None:
+        if is_symbolic(keywords.get("scheme")):
+            keywords = _converted(keywords)
         for keyword, value in keywords.items():
             if value is not None:
                 self._put(keyword.replace("_", "-"), value)
@@ -139,10 +179,13 @@ class Settings:
         elif name == "scheme" and isinstance(value, Mapping):
             text = "".join(_section(name, heading, value[heading]) for heading in value)
             self._set(name, self._provide("<scheme>", text.encode()))
+        elif name == "scheme" and isinstance(value, str) and "\n" in value:
+            self._set(name, self._provide("<scheme>", value.encode()))
         elif name == "closures":
             self._add_closures(value)
         elif name == "set":
-            self._set_constants(value)
+            for constant in _constants(value):
+                self._set(name, constant)
         elif name == "fluid" and isinstance(value, (bool, np.bool_)):
             self._set(name, str(int(value)))
         elif name == "size":
@@ -158,12 +201,6 @@ class Settings:
     def _provide(self, label: str, contents: bytes) -> str:
         self._job.call(lib.lbeig_job_provide, encode(label), contents, len(contents))
         return label
-
-    def _set_constants(self, constants: Any) -> None:
-        if isinstance(constants, Mapping):
-            constants = [f"{name}={_text('set', constants[name])}" for name in constants]
-        for assignment in _items(constants):
-            self._set("set", _word("set", assignment))
 
     def _add_closures(self, closures: Any) -> None:
         for item in _items(closures):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .result import Result
+from .schemes import Symbolic
 
 
 @runtime_checkable
@@ -29,7 +30,7 @@ File = str | os.PathLike[str]
 Section = Mapping[str, Any]  # the keys and values of a section of a case file
 Rules = str | Section | Iterable[str | Section]
 Closures = File | Section | Sequence[File | Section]
-Scheme = File | Mapping[str, Section]
-Constants = Names | Mapping[str, Numbers]
+Scheme = File | Mapping[str, Section] | Symbolic
+Constants = Names | Mapping[Any, Numbers]  # by name, or by a symbol of SymPy
 Mask = File | ArrayLike | Picture | Sequence[Picture]
 Guess = File | ArrayLike | Mapping[str, ArrayLike] | Result
