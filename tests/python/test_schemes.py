@@ -91,6 +91,10 @@ def test_the_equilibrium_is_solved_for():
             np.testing.assert_allclose(series[column], by_file[column], atol=1e-12)
 
 
+def test_an_equilibrium_that_depends_on_the_rate_is_solved_for():
+    assert_steps_as_written(d1q2(c * u / s))
+
+
 def test_long_formulas_and_many_lets_fit_the_limits():
     flux = sp.Add(*(sp.sin(u + k) / (1000 + k) for k in range(600)))
     assert_steps_as_written(d1q2(flux, equilibrium=[(u + flux) / 2, (u - flux) / 2]))
@@ -117,6 +121,10 @@ def test_assignments_come_in_any_form_and_order():
     pairs = list(scheme.assignments.items())
     for form in (pairs[::-1], [sp.Eq(*pair) for pair in pairs], {str(k): str(v) for k, v in pairs}):
         assert lbeig.scheme_text(replace(scheme, assignments=form)) == lbeig.scheme_text(scheme)
+
+
+def test_an_assigned_number_is_no_parameter():
+    assert "let g" not in lbeig.scheme_text(d1q2(g * u, extra={g: 0.1}))
 
 
 def test_parameters_get_their_values():
@@ -246,6 +254,13 @@ def test_a_force_gives_the_velocity_of_the_built_in_one():
     for scheme in (method, assignments):
         result = lbeig.steady(scheme=scheme, domain="channel", N=8, set={omega: 1.2, g: 1e-4})
         np.testing.assert_allclose(result.fields()["ux"], built_in.fields()["ux"], rtol=1e-9)
+
+
+def test_the_equilibrium_of_a_fluid_is_solved_for():
+    method = Method(centred=False)
+    scheme = lbeig.Assignments(method.get_collision_rule(), D2Q9, F, D, parameters={omega: 1.5})
+    gamma = lbeig.stokes(N=9, collision="bgk", s_nu=1.5)["gamma"]
+    assert lbeig.stokes(N=9, scheme=scheme)["gamma"] == pytest.approx(gamma, rel=1e-9)
 
 
 def test_the_reynolds_number_gives_the_rate_its_value():

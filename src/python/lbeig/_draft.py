@@ -4,7 +4,7 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from typing import Any, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Callable, Container, Iterable, Iterator, Mapping, Sequence
 
 import sympy
 
@@ -85,12 +85,25 @@ def needed_by(exprs: Iterable[Expr], definitions: Definitions) -> list[Expr]:
         raise refusal(f"these assignments form a circle: {circle}") from None
 
 
-def written_out(exprs: Sequence[Expr], definitions: Definitions) -> list[Expr]:
-    """With each definition in the place of its symbol."""
+def folded(definitions: Definitions, kept: Container[Expr] = ()) -> dict[Expr, Expr]:
+    """With numbers in the place of all constants but those kept. Only those can then be set."""
+    result: dict[Expr, Expr] = {}
+    numbers: dict[Expr, Expr] = {}
+    for symbol in needed_by(definitions, definitions):
+        if symbol in definitions:
+            result[symbol] = definitions[symbol].xreplace(numbers)
+            if result[symbol].is_number and symbol not in kept:
+                numbers[symbol] = result[symbol]
+    return result
+
+
+def written_out(exprs: Sequence[Expr], definitions: Definitions,
+                tidy: Callable[[Expr], Expr] = lambda expr: expr) -> list[Expr]:
+    """With each definition in the place of its symbol, and tidied at every step."""
     values: dict[Expr, Expr] = {}
     for symbol in needed_by(exprs, definitions):
-        values[symbol] = definitions.get(symbol, symbol).xreplace(values)
-    return [expr.xreplace(values) for expr in exprs]
+        values[symbol] = tidy(definitions.get(symbol, symbol).xreplace(values))
+    return [tidy(expr.xreplace(values)) for expr in exprs]
 
 
 def moment_with(weights: Sequence[Expr], velocities: Sequence[Velocity]) -> Expr:

@@ -3,8 +3,8 @@ from typing import Any, Sequence
 
 import sympy
 
-from ._draft import (Definitions, Draft, Velocity, definitions_of, expression, needed_by, symbol_of,
-                     written_out)
+from ._draft import (Definitions, Draft, Velocity, definitions_of, expression, folded, needed_by,
+                     symbol_of, symbols_in, written_out)
 from ._populations import Moments, Populations, fluid_moments
 from ._printing import Expr, refusal
 from .schemes import Assignments
@@ -28,13 +28,16 @@ def _check_lengths(scheme: Assignments, velocities: Sequence[Velocity]) -> None:
             raise refusal(f"'{key}' lists {len(items)}, and there are {count} {noun}")
 
 
-def _check_symbols(before: list[Expr], after: list[Expr], definitions: Definitions) -> None:
+def _check_symbols(before: list[Expr], after: list[Expr], force: list[Expr],
+                   definitions: Definitions) -> None:
     for symbol in before:
         if symbol in definitions or before.count(symbol) > 1:
             raise refusal(f"{symbol} is in 'before', so it can be neither assigned nor repeated")
     for symbol in after:
         if symbol not in definitions:
             raise refusal(f"{symbol} is in 'after', and nothing is assigned to it")
+    for symbol in set(force) - {0} - set(needed_by(after, definitions)):
+        raise refusal(f"{symbol} is in 'force', and the collision does not read it")
 
 
 def exact(expr: Expr) -> Expr:
@@ -63,23 +66,34 @@ def _state_with(moments: Moments, conserved: list[Expr], before: list[Expr]) -> 
     return dict(solutions[0])
 
 
-def _solve_equilibrium(before: list[Expr], after: list[Expr], definitions: Definitions,
-                       state: Definitions) -> list[Expr]:
-    """The populations that the collision keeps. Constants stay symbols, since they can be set."""
-    varying = {symbol: exact(value) for symbol, value in definitions.items()
-               if not value.is_number}
-    free = [f for f in before if f not in state]
-    changes = [d - f for d, f in zip(after, before) if f in free]
-    changes = [change.expand() for change in written_out(changes, {**varying, **state})]
+def _root(changes: list[Expr], free: list[Expr]) -> dict[Expr, Expr]:
+    """Of changes that are linear in the free populations. Rates do not move it and would make the
+    elimination slow, so it is first sought with numbers in their place."""
     slopes = sympy.Matrix(len(free), len(free), lambda i, j: changes[i].diff(free[j]))
     if slopes.has(*free):
         raise refusal("the collision is not linear in what it relaxes, so give its 'equilibrium'")
-    values = next(iter(sympy.linsolve(changes, free)), None) if free else ()
-    if values is None or any(value.has(*free) for value in values):
-        raise refusal("the conserved moments do not determine one state that the collision keeps; "
-                      "check 'conserved', or give 'equilibrium'")
-    solved = dict(zip(free, map(sympy.expand, values)))
-    return [f.xreplace(state).xreplace(solved).expand() for f in before]
+    offsets = sympy.Matrix(changes).xreplace(dict.fromkeys(free, sympy.S.Zero))
+    rates = {s: sympy.Rational(7, 11 + 2 * i) for i, s in enumerate(symbols_in(slopes))}
+    for trial in (rates, {}):
+        try:
+            root = (-slopes.xreplace(trial).inv() * offsets.xreplace(trial)).expand()
+        except ValueError:  # It is singular.
+            continue
+        if not trial or not any((slopes * root + offsets).expand()):
+            return dict(zip(free, root))
+    raise refusal("the conserved moments do not determine one state that the collision keeps; "
+                  "check 'conserved', or give 'equilibrium'")
+
+
+def _solve_equilibrium(before: list[Expr], after: list[Expr], definitions: Definitions,
+                       state: Definitions) -> list[Expr]:
+    """The populations that the collision keeps. Constants stay symbols, since they can be set."""
+    varying = {symbol: exact(value) for symbol, value in definitions.items() if not value.is_number}
+    free = [f for f in before if f not in state]
+    changes = [d - f for d, f in zip(after, before) if f in free]
+    changes = written_out(changes, {**varying, **state}, sympy.expand)
+    root = _root(changes, free) if free else {}
+    return [f.xreplace(state).xreplace(root).expand() for f in before]
 
 
 def _equilibrium(scheme: Assignments, before: list[Expr], after: list[Expr],
@@ -89,14 +103,6 @@ def _equilibrium(scheme: Assignments, before: list[Expr], after: list[Expr],
     if scheme.force is not None:
         raise refusal("a collision with a force needs its 'equilibrium'")
     return _solve_equilibrium(before, after, definitions, state)
-
-
-def _force(scheme: Assignments, after: list[Expr], definitions: Definitions) -> list[Expr]:
-    parts = () if scheme.force is None else scheme.force
-    force = [sympy.S.Zero if part == 0 else symbol_of(part) for part in parts]
-    for part in set(force) - {0} - set(needed_by(after, definitions)):
-        raise refusal(f"{part} is in 'force', and the collision does not read it")
-    return force
 
 
 def _set_base(draft: Draft, base: Definitions, definitions: Definitions) -> None:
@@ -111,8 +117,11 @@ def convert_assignments(scheme: Assignments) -> Draft:
     velocities = [_velocity(value) for value in scheme.velocities]
     _check_lengths(scheme, velocities)
     before, after = ([symbol_of(item) for item in items] for items in (scheme.before, scheme.after))
-    definitions = definitions_of(scheme.assignments) | definitions_of(scheme.parameters)
-    _check_symbols(before, after, definitions)
+    force = [] if scheme.force is None else [
+        sympy.S.Zero if part == 0 else symbol_of(part) for part in scheme.force]
+    parameters = definitions_of(scheme.parameters)
+    definitions = folded(definitions_of(scheme.assignments) | parameters, {*parameters, *force})
+    _check_symbols(before, after, force, definitions)
     stated = [] if scheme.conserved is None else [symbol_of(item) for item in scheme.conserved]
     moments = fluid_moments(velocities) if scheme.conserved is None else [
         (symbol.name, _weights(symbol, before, definitions)) for symbol in stated]
@@ -120,7 +129,6 @@ def convert_assignments(scheme: Assignments) -> Draft:
     draft = Draft()
     populations = Populations(draft, velocities, [f.name for f in before], moments)
     _set_base(draft, definitions_of(scheme.base), definitions)
-    force = _force(scheme, after, definitions)
     no_force = {part: sympy.S.Zero for part in force if part != 0}
     # The names of the default moments may be read too, unless they mean something else.
     named = {sympy.Symbol(symbol.name): symbol for symbol in populations.conserved}

@@ -4,7 +4,8 @@ from typing import Any
 
 import sympy
 
-from ._draft import Definitions, Draft, definitions_of, expression, needed_by, written_out
+from ._draft import (Definitions, Draft, definitions_of, expression, folded, needed_by,
+                     written_out)
 from ._from_assignments import convert_assignments, exact
 from ._populations import Populations, fluid_moments
 from ._printing import Expr, refusal
@@ -18,27 +19,16 @@ def _expressions(values: Any) -> list[Expr]:
     return [expression(value) for value in values]
 
 
-def _folded(rule: Any, kept: tuple[str, ...] = ()) -> dict[Expr, Expr]:
-    """The definitions, with numbers for all constants but those whose names start as in `kept`.
-    What stays a let can be set, and is changed by `tune`."""
-    definitions = definitions_of(rule)
-    numbers: dict[Expr, Expr] = {}
-    for symbol in needed_by(definitions, definitions):
-        if symbol in definitions:
-            value = definitions[symbol] = definitions[symbol].xreplace(numbers)
-            if value.is_number and not symbol.name.startswith(kept):
-                numbers[symbol] = value
-    return definitions
-
-
 class _Rule:
     """What lbmpy's objects say, in plain symbols."""
 
     def __init__(self, scheme: Any) -> None:
         self.is_simplified = not isinstance(scheme, LbmpyMethod)
         self.method = method = scheme.method if self.is_simplified else scheme
-        self.definitions = _folded(scheme if self.is_simplified else method.get_collision_rule(),
-                                   SETTABLE)
+        definitions = definitions_of(scheme if self.is_simplified else method.get_collision_rule())
+        self.settable = {symbol: value for symbol, value in definitions.items()
+                         if symbol.name.startswith(SETTABLE)}
+        self.definitions = folded(definitions, self.settable)
         self.stencil = [tuple(map(int, velocity)) for velocity in method.stencil]
         self.before = _expressions(method.pre_collision_pdf_symbols)
         self.after = _expressions(method.post_collision_pdf_symbols)
@@ -60,7 +50,7 @@ class _Rule:
             return False
         gain = sum(c[0] * (d - f) for c, d, f in zip(self.stencil, self.after, self.before))
         definitions = {symbol: exact(value) for symbol, value in self.definitions.items()}
-        return bool(written_out([gain], definitions)[0].expand() != 0)
+        return bool(written_out([gain], definitions, sympy.expand)[0] != 0)
 
     def reads_force(self, definitions: Definitions) -> bool:
         """Whether the force acts through its symbols. The model EDM uses its values."""
@@ -82,7 +72,7 @@ class _Rule:
         # A rate that the rule has lost may have any value, since 'add' makes up the difference.
         known = {*definitions, *needed_by(self.after, self.definitions)}
         lost = {s: sympy.S.One for s in needed_by(self.after, definitions) if s not in known}
-        return _folded(definitions | lost | self.no_force)
+        return folded(definitions | lost | self.no_force)
 
 
 class _Fluid:
@@ -100,7 +90,7 @@ class _Fluid:
         if all(part.is_zero for part in rule.force):
             self._collide(rule.definitions)
         elif rule.may_hold_force_as_numbers():
-            definitions = _folded(rule.definitions)
+            definitions = folded(rule.definitions)
             self._collide(definitions | rule.unforced_method())
             self._force(rule.force, definitions)
         else:
@@ -141,14 +131,20 @@ def _advected(rule: _Rule) -> Assignments:
     definitions |= {old: new - rest for old, new, rest in zip(rule.before, before, rule.rest)}
     definitions |= {new: old + rest for old, new, rest in zip(rule.after, after, rule.rest)}
     return Assignments(definitions, rule.stencil, before, after, conserved=[rho],
-                       base={rho: rule.density})
+                       base={rho: rule.density}, parameters=rule.settable)
+
+
+def _check_collides(rule: Any) -> None:
+    assigned = {str(assignment.lhs) for assignment in rule.all_assignments}
+    if not assigned >= set(map(str, rule.method.post_collision_pdf_symbols)):
+        raise refusal("this rule does not assign the method's populations after collision; give a "
+                      "collision rule, not an update rule")
 
 
 def convert_lbmpy(scheme: Any) -> Draft:
+    if not isinstance(scheme, LbmpyMethod):
+        _check_collides(scheme)
     rule = _Rule(scheme)
-    if not set(rule.after) <= set(rule.definitions):
-        raise refusal("this rule does not assign the method's populations after collision; give a "
-                      "collision rule, not an update rule")
     if rule.is_advected():
         return convert_assignments(_advected(rule))
     fluid = _Fluid(rule)

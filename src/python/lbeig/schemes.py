@@ -23,7 +23,8 @@ class Assignments:
                  for the conserved moments, and has no force
     base         the conserved moments of the uniform state. By default the first is 1, and any
                  other 0
-    parameters   the values of the symbols that are not assigned
+    parameters   the values of the symbols that are not assigned. These can be set, and a number
+                 in the assignments cannot
     force        for each axis, 0 or the symbol of the momentum that the collision adds
     """
 
