@@ -94,12 +94,16 @@ static lbeig_status check_keeps_base(const struct collision *collision, double r
     return LBEIG_OK;
 }
 
-/* Nothing then takes the rounding out of a change, nor any other loss. */
+/* Nothing then takes the rounding out of a change, nor any other loss. The exact difference
+ * leaves the state that relaxes as it is, whatever the force. */
 static lbeig_status check_relaxation(struct collision *collision, lbeig_error *error) {
     const bool is_marched = collision->is_marched;
+    const lbeig_forcing forcing = collision->forcing;
     collision->is_marched = true;
+    collision->forcing = LBEIG_FORCING_EDM;
     TRY(collision_compile(collision, error));
     collision->is_marched = is_marched;
+    collision->forcing = forcing;
     const double rounding =
         FORMULA_ROUNDING * fmax(vector_largest((size_t)collision->lattice->q, collision->base), 1);
     TRY(check_conserves(collision, rounding, error));

@@ -127,7 +127,7 @@ TEST(every_route_agrees_on_each_open_side) {
         "--inlet neq-bounce-back",
         "--inlet finite-difference",
         "--outlet equilibrium --collision hrr",
-        "--outlet characteristic --lattice D3Q19 --domain box --Nz 4"};
+        "--inlet finite-difference --outlet convective --domain box --Nz 2 --periodic z"};
     for (size_t i = 0; i < COUNT(sides); i++) {
         const char *csv = lbeig_csv("modes " THROUGH " %s --modes 1 --solver dense", sides[i]);
         const char *verdict = lbeig_csv("stability " THROUGH " %s --solver arnoldi", sides[i]);
@@ -162,13 +162,14 @@ TEST(sides_that_hold_a_density_and_a_velocity_keep_that_uniform_flow) {
     assert_near(csv_number(csv, 0, "u_max"), 0.05, 1e-12);
 }
 
-TEST(a_body_may_have_a_node_rule) {
-    static const char *const flow = "--flow cylinder --diameter 4 --Re 5 --body equilibrium";
-    const char *steady = lbeig_csv("steady %s --save-state flow.state", flow);
-    const char *marched = lbeig_csv("march %s --base flow.state --steps 50", flow);
-    assert_near(csv_number(marched, 0, "u_max"), csv_number(steady, 0, "u_max"), 1e-10);
-    const char *bounced = lbeig_csv("steady --flow cylinder --diameter 4 --Re 5");
-    assert_near(csv_number(steady, 0, "u_max") / csv_number(bounced, 0, "u_max"), 1, 0.2);
+TEST(a_body_with_a_node_rule_marches_to_its_steady_state) {
+    static const char *const flow =
+        "--flow cylinder --diameter 6 --Re 20 --body equilibrium,zou-he";
+    const char *steady = lbeig_csv("steady %s", flow);
+    const char *marched = lbeig_csv("march %s --steps 20000", flow);
+    for (size_t row = 0; row < 2; row++) {
+        assert_near(csv_number(marched, row, "u_max"), csv_number(steady, row, "u_max"), 1e-9);
+    }
 }
 
 TEST(a_saved_case_carries_its_collision_and_its_rule) {
@@ -196,6 +197,30 @@ TEST(a_faulty_formula_gets_its_file_its_line_and_the_cause) {
     }
 }
 
+TEST(a_constant_force_of_a_scheme_file_drives_the_builtin_flow) {
+    write_file("own.ini",
+               "[scheme]\nbase rho = 1\nforce = 1e-3, 0\nforcing = guo\n[populations]\n"
+               "velocities = D2Q9\nconserved = rho, qx, qy\nlet cq = cx*qx + cy*qy\nrates = 1.5\n"
+               "feq = w*(rho + 3*cq + (4.5*cq^2 - 1.5*(qx^2 + qy^2))/rho)\n");
+    const char *own = lbeig_csv("steady --domain channel --N 8 --scheme own.ini");
+    const char *built_in = lbeig_csv(
+        "steady --domain channel --N 8 --collision bgk --s-nu 1.5 --force 1e-3 --forcing guo");
+    assert_near(csv_number(own, 0, "u_max"), csv_number(built_in, 0, "u_max"), 1e-12);
+}
+
+TEST(each_set_has_its_own_rule) {
+    static const char *const cavity = "steady --scheme own.ini --N 8";
+    char text[4096];
+    /* With no buoyancy the heat only diffuses, here from a hot side to one that lets none out. */
+    snprintf(text, sizeof text, "%s", read_file("cases/schemes/smagorinsky-heat.ini"));
+    snprintf(strstr(text, "[side right]"), 64, "[side right]\nrule heat = copy\n");
+    write_file("own.ini", text);
+    const char *csv = lbeig_csv("%s --set buoyancy=0", cavity);
+    assert_near(csv_number(csv, 0, "min_T"), 0.5, 1e-10);
+    assert_near(csv_number(csv, 0, "max_T"), 0.5, 1e-10);
+    assert_near(csv_number(csv, 0, "mean_rho"), 1, 1e-10);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_forcing_gives_the_known_flow_past_a_block),
@@ -209,9 +234,11 @@ int main(void) {
         cmocka_unit_test(every_route_agrees_on_each_open_side),
         cmocka_unit_test(a_rule_of_formulas_equals_the_builtin_one_that_it_states),
         cmocka_unit_test(sides_that_hold_a_density_and_a_velocity_keep_that_uniform_flow),
-        cmocka_unit_test(a_body_may_have_a_node_rule),
+        cmocka_unit_test(a_body_with_a_node_rule_marches_to_its_steady_state),
         cmocka_unit_test(a_saved_case_carries_its_collision_and_its_rule),
         cmocka_unit_test(a_faulty_formula_gets_its_file_its_line_and_the_cause),
+        cmocka_unit_test(a_constant_force_of_a_scheme_file_drives_the_builtin_flow),
+        cmocka_unit_test(each_set_has_its_own_rule),
     };
     return cmocka_run_group_tests(tests, enter_with_cases, scratch_leave);
 }

@@ -46,20 +46,29 @@ TEST(a_slab_has_the_known_densities_with_each_forcing) {
     }
 }
 
-/* The jump in pressure times the radius is the same for all drops. The radius is that of a sharp
- * drop of the same mass. */
+/* That of a flat interface is -G/18 times the integral of psi'^2 across it. The slab has two. */
+static double surface_tension(void) {
+    lbeig_csv("steady " SLAB " --Ny 1 --fields slab.csv");
+    const char *slab = read_file("slab.csv");
+    double sum = 0;
+    for (size_t x = 1; x < 64; x++) {
+        sum += pow(exp(-csv_number(slab, x, "rho")) - exp(-csv_number(slab, x - 1, "rho")), 2);
+    }
+    return 5.0 / 18 * sum / 2;
+}
+
+/* The tension over the jump in pressure is the radius, which an interface of several nodes defines
+ * to within one. It is taken as that of a sharp drop of the same mass. */
 TEST(drops_obey_the_law_of_laplace) {
+    const double tension = surface_tension();
     const char *csv = lbeig_csv("steady " BOX " --N 64 --set radius=12,16,20");
-    double tension[3];
     for (size_t row = 0; row < 3; row++) {
         const double gas = csv_number(csv, row, "min_rho"),
                      liquid = csv_number(csv, row, "max_rho");
         const double share = (csv_number(csv, row, "mean_rho") - gas) / (liquid - gas);
-        tension[row] = (pressure(liquid) - pressure(gas)) * 64 * sqrt(share / M_PI);
-        assert_near(tension[row] / tension[0], 1, 0.01);
+        assert_near(tension / (pressure(liquid) - pressure(gas)), 64 * sqrt(share / M_PI), 1);
         assert_true(csv_number(csv, row, "u_max") > 1e-3); /* its spurious currents */
     }
-    assert_true(tension[0] > 0.01);
 }
 
 TEST(a_drop_that_only_slides_is_stable_and_says_so) {

@@ -102,8 +102,7 @@ TEST(each_fault_has_its_line_and_its_cause) {
         {12, "rule = anti-copy", "my.ini:12: copy is a node rule, which has no anti form"},
         {12, "rule = own\n[closure own]\nout0 = nu < 1 ? 1 : 0",
          "my.ini:12: own is written for a fluid"},
-        {12, "rule other = copy\n" SECOND_SET "velocities = D1Q2",
-         "my.ini:12: the left side has bb for one set and copy for another"},
+
         {6, "velocities = [0, 1, 2]", "my.ini:6: these look like pylbm's indices"},
         {7, "moments = 1, X, X^2", "my.ini:7: 'x' is the position; a moment is a formula in cx"},
         {6, "velocities = (0), (1), (2)", "the velocity (1, 0, 0) has no opposite"},
