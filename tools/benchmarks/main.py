@@ -35,6 +35,8 @@ BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "bulk": (bulk.scan, [bulk.SCAN]),
     "bulk-cumulant": (bulk.cumulant_scan, []),
     "bulk-scheme": (schemes.scan, []),
+    "bulk-stencil": (schemes.stencil_scan, []),
+    "stencils": (schemes.stencil_verdicts, []),
     "cube": (solvers.cube, [solvers.SMALL_CUBE]),
     "large-cube": (solvers.large_cube, [solvers.LARGE_CUBE]),
     "bandwidth-3d": (kernels.step_3d, [kernels.IN_3D]),

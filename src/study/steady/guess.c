@@ -132,11 +132,19 @@ lbeig_status guess_from_state(const struct sector *sector, const double *state, 
     return team_sum(sector->model->team, values, 4 * cells, error);
 }
 
+/* A force between neighbours only changes the pressure, which a coarser grid has too. */
+static bool has_coarse_twin(const struct model *model) {
+    const struct collision *collision = &model->collision;
+    const bool interacts = collision->reach > 0 && model->lattice.fluid_q == model->lattice.q &&
+                           !collision->moves_base;
+    return (model_is_posed_fluid(model) || interacts) && !(collision->depends & ON_POSITION);
+}
+
 bool guess_coarsen(const lbeig_problem *problem, const struct model *model,
                    struct scaled_problem *scaled) {
     const struct domain *domain = &model->domain;
     lbeig_problem *coarse = &scaled->problem;
-    if (!model_is_posed_fluid(model) || (model->collision.depends & ON_POSITION) ||
+    if (!has_coarse_twin(model) ||
         !problem_scale_viscosity(problem, &model->collision, 0.5, scaled)) {
         return false;
     }
