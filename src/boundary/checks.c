@@ -183,8 +183,28 @@ bool problem_poses_flow(const lbeig_problem *problem) {
     return poses;
 }
 
+/* The problem's own closure wins on a side that it poses: for the fluid, and for other sets too if
+ * it moves the side off the links, unless they have a node rule to suit that. */
+static struct scheme_rule rule_of_set(const lbeig_problem *problem, lbeig_side side, bool is_posed,
+                                      int set) {
+    const lbeig_closure *own = problem->side_wall[side];
+    struct scheme_rule rule =
+        problem->scheme ? problem->scheme->side[side].rule[set] : (struct scheme_rule){0};
+    const bool suits = own && (own->placement == SIDE_ON_LINKS ||
+                               (own->node && rule.closure && rule.closure->node));
+    if (is_posed && own && (set == 0 || !suits)) {
+        rule = (struct scheme_rule){0};
+    }
+    rule.closure = rule.closure ? rule.closure : own ? own : problem->wall;
+    if (rule.closure == &anti_bounce_back_closure ||
+        (rule.is_anti && rule.closure == &bounce_back_closure)) {
+        return (struct scheme_rule){&anti_bounce_back_closure, false, rule.line};
+    }
+    return rule;
+}
+
 /* In a problem that poses a flow, a file's fluid meets a side as a built-in one does, unless the
- * file gives it values there and the problem is silent. The problem's own closure then wins too. */
+ * file gives it values there and the problem is silent. */
 static void take_side(struct boundary *boundary, const lbeig_problem *problem,
                       const struct lattice *lattice, lbeig_side side) {
     const struct scheme_side *stated = problem->scheme ? &problem->scheme->side[side] : NULL;
@@ -199,19 +219,7 @@ static void take_side(struct boundary *boundary, const lbeig_problem *problem,
         !stated ||
         (problem_poses_flow(problem) && (is_left_open || own || gives_flow(&boundary->flow[side])));
     for (int set = 0; set <= lattice->set[lattice->q - 1]; set++) {
-        const bool has_node_rule =
-            stated && stated->rule[set].closure && stated->rule[set].closure->node;
-        const bool is_overruled =
-            boundary->is_posed[side] && own &&
-            (set == 0 || (own->placement != SIDE_ON_LINKS && !(own->node && has_node_rule)));
-        struct scheme_rule rule =
-            stated && !is_overruled ? stated->rule[set] : (struct scheme_rule){0};
-        rule.closure = rule.closure ? rule.closure : own ? own : problem->wall;
-        if (rule.closure == &anti_bounce_back_closure ||
-            (rule.is_anti && rule.closure == &bounce_back_closure)) {
-            rule = (struct scheme_rule){&anti_bounce_back_closure, false, rule.line};
-        }
-        boundary->rule[side][set] = rule;
+        boundary->rule[side][set] = rule_of_set(problem, side, boundary->is_posed[side], set);
     }
     if (lattice->stored > 0 || (!stated && problem->collision.formulas)) {
         /* Stored values meet no side. */

@@ -251,14 +251,15 @@ static lbeig_status read_formulas(const struct reader *self, int set, lbeig_erro
     static const char *const usual[] = {"1", "1, cx", "1, cx, cy", "1, cx, cy, cz"};
     const struct ini_entry *const *entries = self->entries[set];
     const int conserved = count_conserved(self->scheme, set);
-    if (!entries[KEY_MOMENTS] && conserved > 1 + self->scheme->dimension) {
+    const bool is_implied = !entries[KEY_MOMENTS] && entries[KEY_CONSERVED] && conserved > 0;
+    if (is_implied && conserved > 1 + self->scheme->dimension) {
         return REFUSE_AT(error, entries[KEY_CONSERVED]->place,
                          "this is more than a mass and its momentum, so the set needs 'moments'");
     }
     for (enum set_key key = KEY_MOMENTS; key <= KEY_ADD; key++) {
         const struct ini_entry *entry = entries[key];
         struct ini_entry implied;
-        if (key == KEY_MOMENTS && !entry && conserved > 0) {
+        if (key == KEY_MOMENTS && is_implied) {
             implied =
                 (struct ini_entry){"moments", usual[conserved - 1], entries[KEY_CONSERVED]->place};
             entry = &implied;

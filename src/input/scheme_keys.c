@@ -110,9 +110,9 @@ static lbeig_status read_collision_entry(lbeig_scheme *scheme, const struct ini_
                                        "after",    "add",        "from",      "force", "forcing",
                                        "let NAME", "store NAME", "base NAME", NULL};
     struct population_formulas *own = scheme->moment;
-    struct scheme_formula *formulas[] = {&scheme->rate[0], &scheme->rate[1], &scheme->rate[2],
-                                         &scheme->rate[3], &own->feq,        &own->after,
-                                         &own->add};
+    struct scheme_formula *formulas[sizeof keys / sizeof *keys] = {
+        &scheme->rate[0], &scheme->rate[1], &scheme->rate[2], &scheme->rate[3],
+        &own->feq,        &own->after,      &own->add};
     bool is_read = false;
     int key = 0;
     TRY(scheme_read_common(scheme, entry, &is_read, error));
@@ -120,7 +120,7 @@ static lbeig_status read_collision_entry(lbeig_scheme *scheme, const struct ini_
     if (is_read) {
         return LBEIG_OK;
     }
-    if ((size_t)key >= sizeof formulas / sizeof *formulas) {
+    if (!formulas[key]) {
         TRY(choose(kinds, "collision", entry->value, &key, error));
         scheme->from = (lbeig_collision_kind)key;
         return LBEIG_OK;

@@ -14,10 +14,10 @@
 /* The formula that answers for the change of population j. */
 static const struct scheme_formula *author_of(const lbeig_scheme *scheme, int j) {
     const struct population_formulas *own = &scheme->moment[scheme->sets > 0 ? j : 0];
-    const struct scheme_formula *candidates[] = {&own->after, &own->rate, &own->feq, scheme->rate,
-                                                 &own->add};
+    const struct scheme_formula *candidates[] = {&own->after,  &own->rate, &own->feq,
+                                                 scheme->rate, &own->add,  NULL};
     size_t i = 0;
-    while (i + 1 < sizeof candidates / sizeof *candidates && !formula_is_given(candidates[i])) {
+    while (candidates[i + 1] && !formula_is_given(candidates[i])) {
         i++;
     }
     return candidates[i];

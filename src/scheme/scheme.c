@@ -37,9 +37,9 @@ void scheme_mark_populations(const lbeig_scheme *scheme, int first, int end,
                              bool is_read[MAX_SLOTS]) {
     for (const struct population_formulas *of = scheme->moment + first; of < scheme->moment + end;
          of++) {
-        const struct scheme_formula *all[] = {&of->polynomial, &of->equilibrium, &of->rate,
-                                              &of->feq,        &of->after,       &of->add};
-        for (size_t i = 0; i < sizeof all / sizeof *all; i++) {
+        const struct scheme_formula *all[] = {
+            &of->polynomial, &of->equilibrium, &of->rate, &of->feq, &of->after, &of->add, NULL};
+        for (size_t i = 0; all[i]; i++) {
             formula_mark_slots(all[i], is_read);
         }
     }

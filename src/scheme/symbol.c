@@ -31,21 +31,25 @@ static void shifted_row(const struct wave *wave, const struct stage *stage, int 
                         const int offset[3], double complex *result, int stride) {
     const int q = wave->q, columns = stage->kernel.columns;
     const double *row = wave->jacobians + stage->start + index * columns;
-    double complex factor = phase_of(wave, offset);
-    for (int n = 0; n < wave->terms; n++) {
-        for (int k = 0; k < q; k++) {
-            result[n * stride + k] = factor * row[k];
-        }
-        factor *= wave->terms > 1 ? dot_mixed(offset, wave->direction) / (n + 1) : 0;
+    const double rate = wave->terms > 1 ? dot_mixed(offset, wave->direction) : 0;
+    double complex factors[wave->terms];
+    factors[0] = phase_of(wave, offset);
+    for (int n = 1; n < wave->terms; n++) {
+        factors[n] = factors[n - 1] * (rate / n);
     }
-    for (int t = 0; q + t < columns; t++) {
-        const double complex *tap = wave->gathered + t * wave->terms * q;
-        factor = row[q + t] * phase_of(wave, offset);
-        for (int n = 0; n < wave->terms; n++) {
-            for (int i = 0; i < (wave->terms - n) * q; i++) {
-                result[(n + i / q) * stride + i % q] += finite_product(factor, tap[i]);
+    for (int n = 0; n < wave->terms; n++) {
+        double complex *term = result + n * stride;
+        for (int k = 0; k < q; k++) {
+            term[k] = factors[n] * row[k];
+        }
+        for (int t = 0; q + t < columns; t++) {
+            for (int m = 0; m <= n && row[q + t] != 0; m++) {
+                const double complex *tap = wave->gathered + (t * wave->terms + n - m) * q;
+                const double complex factor = factors[m] * row[q + t];
+                for (int k = 0; k < q; k++) {
+                    term[k] += finite_product(factor, tap[k]);
+                }
             }
-            factor *= wave->terms > 1 ? dot_mixed(offset, wave->direction) / (n + 1) : 0;
         }
     }
 }

@@ -246,7 +246,7 @@ TEST(what_contradicts_a_flow_or_has_no_effect_is_refused) {
         {"steady --flow cavity --body bb", "this domain has no body"},
         {"steady --flow cylinder --body slip", "--body: slip needs a flat side"},
         {"steady --N 8 --left-velocity 0.05", "no way out"},
-        {"steady --top-velocity 0.1 --top-density 1", "both set what the top side imposes"},
+        {"steady --top-velocity 0.1 --top-density 1", "or its density, but not both"},
         {"steady --top-velocity 0,05", "--top-velocity: the speed must be below 1"},
         {"steady --top-velocity 0.1,0,0", "more axes"},
         {"steady --top-velocity 0.1*w", "--top-velocity: "},

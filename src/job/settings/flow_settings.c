@@ -285,9 +285,11 @@ static lbeig_status check_periodic(const struct settings *settings, lbeig_error 
 static lbeig_status check_wall(const struct settings *settings, lbeig_error *error) {
     const struct setting *wall = settings_find(settings, OPT(wall));
     for (size_t i = 0; wall && i < wall->values.count; i++) {
-        if (settings_wall(settings, wall->values.items[i])->hold == HOLDS_NOTHING) {
+        const lbeig_closure *rule = settings_wall(settings, wall->values.items[i]);
+        if (rule->hold == HOLDS_NOTHING) {
             return REFUSE(error, "wall",
-                          "copy is no wall; it is for one side, as in --outlet copy");
+                          "%.60s is no wall; it is for one side, as in --outlet %.60s", rule->name,
+                          rule->name);
         }
     }
     return LBEIG_OK;

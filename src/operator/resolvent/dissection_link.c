@@ -89,13 +89,16 @@ static void streaming_row(const struct sector *sector, const int x[3], int j, st
                                   .cell = box_cell(sector->size, source)};
 }
 
-/* Lists a term at each node that it reads: a result of a kernel reads the taps too. */
+/* Lists a term at each node that it reads: a result of a later stage reads the taps too. */
 static void add_term(struct linker *linker, const struct term *term, struct link_term added) {
     const struct model *model = linker->sector->model;
-    const bool is_result = term->quantity == FIELD || term->quantity == AFTER_COLLISION;
+    const bool reads_taps =
+        term->quantity == AFTER_COLLISION ||
+        (term->quantity == FIELD &&
+         collision_stage_of(&model->collision, term->index)->kernel.columns > model->lattice.q);
     added.place += term->quantity == TAP ? 1 + term->index / model->lattice.q : 0;
     added.place += term->quantity == AFTER_STREAMING ? 1 + tap_nodes(model) : 0;
-    for (int rank = 0; rank <= (is_result ? tap_nodes(model) : 0); rank++, added.place++) {
+    for (int rank = 0; rank <= (reads_taps ? tap_nodes(model) : 0); rank++, added.place++) {
         linker->terms[linker->term_count++] = added;
     }
 }
@@ -137,6 +140,44 @@ static void find_row(const struct sector *sector, const struct place *place, int
     }
 }
 
+/* The fields of other tiles that the taps of one tile have read so far. */
+struct imports {
+    int tile, count;
+    struct {
+        struct term field, tap;
+    } items[MAX_Q];
+};
+
+/* Several nodes of a tile may read one field of the same node outside it. All but the first take it
+ * from that one's tap instead, so that one link crosses the border for them all. */
+static void share_tap(const struct linker *linker, const struct place *place, int j,
+                      struct imports *imports, struct row *row) {
+    const struct sector *sector = linker->sector;
+    struct term *term = row->terms;
+    if (place->rank == 0 || row->count != 1 || term->quantity != FIELD || term->weight != 1 ||
+        linker->wave ||
+        linker->places[linker->place_of[sector_node(sector, term->cell)]].tile == place->tile) {
+        return;
+    }
+    imports->count = imports->tile == place->tile ? imports->count : 0;
+    imports->tile = place->tile;
+    for (int i = 0; i < imports->count; i++) {
+        const struct term *field = &imports->items[i].field;
+        if (field->cell == term->cell && field->index == term->index) {
+            *term = imports->items[i].tap;
+            return;
+        }
+    }
+    if (imports->count < MAX_Q) {
+        imports->items[imports->count].field = *term;
+        imports->items[imports->count++].tap =
+            (struct term){.index = (place->rank - 1) * sector->model->lattice.q + j,
+                          .quantity = TAP,
+                          .weight = 1,
+                          .cell = box_cell(sector->size, place->x)};
+    }
+}
+
 static bool make_room(struct linker *linker, size_t more) {
     return linker->term_count + more <= INT_MAX &&
            reserve(&linker->links, &linker->link_capacity, linker->link_count + more,
@@ -149,6 +190,7 @@ static lbeig_status read_rows(struct linker *linker, lbeig_error *error) {
     const struct dissection *self = linker->self;
     const size_t most = MAX_TERMS * (size_t)(1 + tap_nodes(linker->sector->model));
     struct row row;
+    struct imports imports = {0};
     TRY_ALLOCATED(make_room(linker, self->order + most), error);
     for (size_t i = 0; i < linker->nodes; i++) {
         const struct place *place = &linker->places[i];
@@ -158,6 +200,7 @@ static lbeig_status read_rows(struct linker *linker, lbeig_error *error) {
                 streaming_row(linker->sector, place->x, j, &row);
             } else {
                 find_row(linker->sector, place, j, &row);
+                share_tap(linker, place, j, &imports, &row);
             }
             TRY_ALLOCATED(make_room(linker, most), error);
             add_row(linker, (int)i * self->q + j, place, &row);
