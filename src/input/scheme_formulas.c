@@ -202,6 +202,9 @@ static lbeig_status apply_operator(void *context, size_t offered, const struct t
     TRY(count > operands
             ? compile_part(self, trace, count - 1, arguments + 1, offset, &let.offset, error)
             : LBEIG_OK);
+    if (let.kind == DEFINED_BEFORE && (let.formula.depends & ON_PAST)) {
+        return REFUSE(error, NULL, "before() reaches back one step only");
+    }
     let.depends = let.formula.depends | let.offset.depends | operators[index].depends;
     let.depends &= let.kind == DEFINED_SUM ? ~(unsigned)ON_VELOCITY : ~0U;
     let.level = level_of(self->scheme, &let.formula) + (let.kind >= DEFINED_AT);

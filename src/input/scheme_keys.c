@@ -150,6 +150,31 @@ static lbeig_status read_rule_entry(lbeig_scheme *scheme, const struct ini_entry
                           error);
 }
 
+/* A rule that only moves populations about holds nothing. One that builds an equilibrium of its own
+ * may be a wall or an outlet. */
+static lbeig_status infer_hold(lbeig_scheme *scheme, const struct ini_section *section,
+                               lbeig_error *error) {
+    scheme->holds_values = scheme->depends & ON_WALL;
+    if (!scheme->holds_values && (scheme->depends & (ON_EQUILIBRIUM | ON_FLUID))) {
+        return REFUSE_AT(error, section->place,
+                         "this rule reads none of the side's values; say 'holds = values' if it "
+                         "imposes a velocity or a density of its own, or else 'holds = nothing'");
+    }
+    return LBEIG_OK;
+}
+
+/* BGK reads only s_nu, and TRT s_q too. */
+static lbeig_status check_rates(const lbeig_scheme *scheme, lbeig_error *error) {
+    const int used = scheme->from == LBEIG_BGK ? 1 : scheme->from == LBEIG_TRT ? 2 : 4;
+    for (int i = used; i < 4; i++) {
+        if (formula_is_given(&scheme->rate[i])) {
+            return REFUSE_IN(scheme, scheme->rate[i].line, error,
+                             "%s has no such rate; give 'from = mrt'", used == 1 ? "bgk" : "trt");
+        }
+    }
+    return LBEIG_OK;
+}
+
 static lbeig_status read_named(lbeig_scheme *scheme, const struct ini_section *section,
                                enum scheme_kind kind, lbeig_error *error) {
     if (!*section->name || strchr(section->name, ',') ||
@@ -173,8 +198,9 @@ static lbeig_status read_named(lbeig_scheme *scheme, const struct ini_section *s
             error, section->place,
             "this rule has no 'after'; a copy would be after = unknown ? at(f, nx, ny, nz) : f");
     }
-    scheme->holds_values |= !ini_section_entry(section, "holds") && (scheme->depends & ON_WALL);
-    return LBEIG_OK;
+    return kind == IN_RULE && !ini_section_entry(section, "holds")
+               ? infer_hold(scheme, section, error)
+               : check_rates(scheme, error);
 }
 
 lbeig_status scheme_create_named(const struct ini_section *section, enum scheme_kind kind,

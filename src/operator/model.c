@@ -153,8 +153,9 @@ lbeig_status model_create_plain(const lbeig_problem *problem, struct model **mod
     if (model_needs_base(*model)) {
         model_destroy(*model);
         *model = NULL;
-        return REFUSE(error, "wall",
-                      "this study takes no force and no side flows, and only walls that are "
+        return REFUSE(error, problem->collision.formulas ? "collision" : "wall",
+                      "this study takes no force and no side flows, nor a collision that varies "
+                      "from node to node, and only walls that are "
                       "closures of bounce-back's kind, such as bb, bfl1 or your own");
     }
     TRY_OR_UNDO(model_check_smooth(*model, error), (model_destroy(*model), *model = NULL));
@@ -318,7 +319,7 @@ bool model_is_posed_fluid(const struct model *model) {
 lbeig_status model_require_fluid(const struct model *model, const char *study, lbeig_error *error) {
     if (!model_is_posed_fluid(model)) {
         return REFUSE(
-            error, "scheme",
+            error, model->collision.moments ? "scheme" : "collision",
             "%s needs a scheme that is one fluid, with no sources and no values at its sides; any "
             "other has its spectrum, its stability, its dispersion and its steady state",
             study);

@@ -156,6 +156,24 @@ static lbeig_status check_position(const struct collision *collision, lbeig_erro
     return LBEIG_OK;
 }
 
+/* A file's extents are checked with its parameters. */
+static lbeig_status check_extents(const struct collision *collision, lbeig_error *error) {
+    const lbeig_scheme *scheme = collision_formulas(collision);
+    bool is_read[MAX_SLOTS] = {false};
+    scheme_mark_populations(scheme, 0, 1, is_read);
+    formula_mark_slots(scheme->rate, is_read);
+    scheme_mark_lets(scheme, NULL, is_read);
+    for (int axis = 0; !collision->moments && axis < collision->lattice->dimension; axis++) {
+        if (is_read[SLOT_EXTENT + axis] && isnan(collision->extent[axis])) {
+            return REFUSE(
+                error, "domain",
+                "the collision of %s reads l%c, so the domain needs a length along that axis",
+                scheme->file, 'x' + axis);
+        }
+    }
+    return LBEIG_OK;
+}
+
 lbeig_status formulas_compile(struct collision *collision, lbeig_error *error) {
     const lbeig_scheme *scheme = collision_formulas(collision);
     unsigned sources =
@@ -174,6 +192,7 @@ lbeig_status formulas_compile(struct collision *collision, lbeig_error *error) {
     struct scope scope;
     scope_init(&scope, scheme, collision, collision_constants(collision), NULL);
     TRY(scope_check_offsets(&scope, error));
+    TRY(check_extents(collision, error));
     TRY(find_base_motion(collision, error));
     TRY(is_free ? check_relaxation(collision, error) : LBEIG_OK);
     TRY(collision_compile(collision, error));

@@ -245,8 +245,23 @@ lbeig_status scope_check_offsets(struct scope *scope, lbeig_error *error) {
     return LBEIG_OK;
 }
 
+static double sum_timed(struct scope *scope, uint64_t *seed) {
+    double sum = 0;
+    for (size_t i = 0; i < scope->scheme->timed_count; i++) {
+        const struct scheme_formula *formula = &scope->scheme->timed[i];
+        for (int j = formula->depends & ON_VELOCITY ? scope->collision->lattice->q : 1; j-- > 0;) {
+            const double value = formula_value(scope, formula, j).number;
+            sum += random_uniform(seed) * (isfinite(value) ? value : 0);
+        }
+    }
+    return sum;
+}
+
 double scheme_drive_at(const lbeig_scheme *scheme, const struct collision *collision,
                        const scalar *constants, double time) {
+    if (!scheme || scheme->timed_count == 0) {
+        return 0;
+    }
     scalar f[MAX_Q], conserved[MAX_CONSERVED];
     uint64_t seed = 1;
     double sum = 0;
@@ -257,7 +272,8 @@ double scheme_drive_at(const lbeig_scheme *scheme, const struct collision *colli
     for (int m = 0; m < collision->lattice->conserved; m++) {
         conserved[m] = moment_of(collision->lattice, collision->lattice->invariant[m], f);
     }
-    for (int place = 0; scheme && scheme->timed_count > 0 && place < DRIVE_PLACES; place++) {
+    const int places = scheme->depends & ON_POSITION ? DRIVE_PLACES : 1;
+    for (int place = 0; place < places; place++) {
         struct scope scope;
         scalar given[GIVEN_COUNT] = {[GIVEN_TIME] = scalar_of(time)};
         for (int axis = 0; axis < 3; axis++) {
@@ -270,12 +286,7 @@ double scheme_drive_at(const lbeig_scheme *scheme, const struct collision *colli
         scope.given[SLOT_FLOW] = scope.given[SLOT_WALL_FLOW] = conserved[0];
         bool is_unknown[MAX_Q];
         scope.is_unknown = memset(is_unknown, true, sizeof is_unknown);
-        for (size_t i = 0; i < scheme->timed_count * (size_t)collision->lattice->q; i++) {
-            const double value = formula_value(&scope, &scheme->timed[i % scheme->timed_count],
-                                               (int)(i / scheme->timed_count))
-                                     .number;
-            sum += random_uniform(&seed) * (isfinite(value) ? value : 0);
-        }
+        sum += sum_timed(&scope, &seed);
     }
     return sum;
 }

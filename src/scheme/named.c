@@ -112,7 +112,7 @@ static void named_collide(const struct collision *self, const struct node_state 
     apply_formulas(&scope, node, change);
 }
 
-/* The options give the viscosity, and so Re. Only a formula for the rate may depart from that. */
+/* The options give the viscosity, and so Re. Only a rate that varies may depart from that. */
 static lbeig_status check_viscosity(struct collision *self, lbeig_error *error) {
     const lbeig_scheme *formulas = self->rates.formulas;
     double rest[MAX_Q], jacobians[self->uniform_size];
@@ -124,12 +124,16 @@ static lbeig_status check_viscosity(struct collision *self, lbeig_error *error) 
     const bool is_same = is_fluid && fabs(found.viscosity / self->viscosity - 1) <= SAME_VISCOSITY;
     self->is_fluid = is_same && found.is_fluid;
     self->longitudinal_viscosity = found.longitudinal_viscosity;
-    if (is_fluid && !is_same && !formula_is_given(formulas->rate) && !self->has_sources &&
-        !(self->depends & (ON_NEIGHBOURS | ON_POSITION | ON_TIME)) && !self->lattice->stored) {
+    if (is_fluid && !is_same && !(formulas->rate->depends & VARIES & ~(unsigned)ON_RATES) &&
+        !self->has_sources && !(self->depends & (ON_NEIGHBOURS | ON_POSITION | ON_TIME)) &&
+        !self->lattice->stored) {
         const struct population_formulas *own = formulas->moment;
-        return REFUSE_IN(formulas, own->after.line ? own->after.line : own->feq.line, error,
+        const int line = formulas->rate->line ? formulas->rate->line
+                         : own->after.line    ? own->after.line
+                                              : own->feq.line;
+        return REFUSE_IN(formulas, line, error,
                          "this gives the viscosity %.6g, where the options ask for %.6g; let the "
-                         "stress relax at s_nu",
+                         "stress relax at the s_nu that --tau or --Re gives",
                          found.viscosity, self->viscosity);
     }
     return LBEIG_OK;

@@ -36,9 +36,24 @@ lbeig_status density_ratio(const struct model *model, double *ratio, lbeig_error
     return LBEIG_OK;
 }
 
+/* A mode that keeps the total momentum has at most this share of its entries in it. */
+#define KEPT_MOMENTUM 1e-6
+
+/* Only where all nodes along an axis are alike is a shift neutral in the continuum. */
+static bool is_homogeneous(const struct model *model, int axis) {
+    const struct collision *collision = &model->collision;
+    bool is_alike =
+        model->domain.periodic[axis] && model->wall_links == 0 && !collision->has_force_field;
+    for (int s = 0; s < collision->stage_count; s++) {
+        is_alike =
+            is_alike && !program_uses(collision->stages[s].kernel.value, GIVEN_POSITION + axis);
+    }
+    return is_alike;
+}
+
 /* A derivative is odd along its own axis, and even along the others. */
 static bool holds_derivative(const struct sector *sector, int along) {
-    bool holds = sector->model->domain.periodic[along];
+    bool holds = is_homogeneous(sector->model, along);
     for (int axis = 0; axis < 3; axis++) {
         holds = holds && sector->parity[axis] != (axis == along ? 1 : -1);
     }
@@ -53,29 +68,39 @@ static const double *state_beside(const struct model *model, const int x[3], int
                       box_cell(model->domain.size, domain_locate(&model->domain, y) ? y : x));
 }
 
-/* The squared cosine of the angle between a mode and the derivative of the state along an axis. */
+/* The squared cosine of the angle between a mode and the derivative of the state along an axis.
+ * It is 0 for a mode that gains momentum, since something then drives it. */
 static lbeig_status share_along(const struct sector *sector, const struct eigenpair *pair, int axis,
                                 double *share, lbeig_error *error) {
     struct {
-        double complex product;
-        double mode, derivative;
+        double complex product, momentum;
+        double mode, derivative, entries;
     } sums = {0};
-    const size_t q = (size_t)sector->model->lattice.q;
+    const struct lattice *lattice = &sector->model->lattice;
+    const size_t q = (size_t)lattice->q;
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         const double *ahead = state_beside(sector->model, at.x, axis, 1);
         const double *behind = state_beside(sector->model, at.x, axis, -1);
+        double weight = 1;
+        for (int other = 0; other < 3; other++) {
+            weight *= sector_on_mirror(sector, at.x, other) ? 0.5 : 1;
+        }
         for (size_t j = 0; j < q; j++) {
             const double complex entry = eigenpair_entry(pair, at.node * q + j);
             const double derivative = ahead[j] - behind[j];
             sums.product += entry * derivative;
             sums.mode += squared_modulus(entry);
+            sums.momentum += (int)j < lattice->fluid_q ? weight * lattice->c[j][axis] * entry : 0;
+            sums.entries += cabs(entry);
             sums.derivative += derivative * derivative;
         }
     }
     TRY(team_sum(sector->model->team, (double *)&sums, sizeof sums / sizeof(double), error));
     /* A state that is uniform along the axis has only rounding for a derivative. */
     const bool varies = sums.derivative > SAME_ENTRY;
-    *share = varies ? squared_modulus(sums.product) / (sums.mode * sums.derivative) : 0;
+    const bool is_driven = cabs(sums.momentum) > KEPT_MOMENTUM * sums.entries;
+    *share =
+        varies && !is_driven ? squared_modulus(sums.product) / (sums.mode * sums.derivative) : 0;
     return LBEIG_OK;
 }
 

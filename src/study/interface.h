@@ -14,7 +14,7 @@ static inline bool may_have_interface(const struct model *model) {
  * Collective under a team. */
 lbeig_status density_ratio(const struct model *model, double *ratio, lbeig_error *error);
 
-/* Whether a mode only shifts the steady state along periodic axes. In the continuum such a shift is
+/* Whether a mode only shifts the steady state in a periodic box. In the continuum such a shift is
  * neutral. A lattice pins an interface weakly, and some places repel it. Collective under a team.
  */
 lbeig_status mode_slides(const struct sector *sector, const struct eigenpair *pair, bool *slides,

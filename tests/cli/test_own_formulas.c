@@ -187,6 +187,8 @@ TEST(a_faulty_formula_gets_its_file_its_line_and_the_cause) {
         {"add = at(rho, 9, 0) - rho", "own.ini:2", "reach"},
         {"let a = b\nlet b = a\nadd = a", "own.ini:", "circle"},
         {"let lost = 0.01\nafter = relaxed - lost*(feq - w)", "own.ini:3", "conserve"},
+        {"s_nu = 1/(1/2 + 6*nu)", "own.ini:2", "where the options ask for"},
+        {"s_q = 1.1", "own.ini:2", "bgk has no such rate"},
     };
     for (size_t i = 0; i < COUNT(faults); i++) {
         char text[128];
@@ -221,6 +223,29 @@ TEST(each_set_has_its_own_rule) {
     assert_near(csv_number(csv, 0, "mean_rho"), 1, 1e-10);
 }
 
+TEST(a_collision_or_a_rule_may_drive_or_resist_the_flow) {
+    write_file(
+        "own.ini",
+        "[collision pushed]\nforce = 1e-5, 0\n[collision dragged]\nforce = -0.01*rho*ux, 0\n"
+        "[rule lid]\nholds = values\nafter = equilibrium(at(rho, nx, ny, nz), -0.05*x/lx, 0, 0)\n");
+    assert_near(
+        csv_number(lbeig_csv("steady --domain channel --N 8 --collision pushed" OWN), 0, "u_max"),
+        csv_number(lbeig_csv("steady --domain channel --N 8 --collision bgk --force 1e-5"), 0,
+                   "u_max"),
+        1e-12);
+    assert_near(
+        csv_number(lbeig_csv("steady --domain periodic --N 4 --force 1e-4 --collision dragged" OWN),
+                   0, "u_max"),
+        1e-4 / 0.01, 1e-12);
+    assert_string_equal(csv_text(lbeig_csv("stability --N 8 --top lid" OWN), 0, "verdict"),
+                        "stable");
+    assert_contains(lbeig("stability --domain bulk --ux 0.1 --collision dragged" OWN).err,
+                    "do not vanish");
+    assert_contains(lbeig_csv("dispersion --k 0.1 --collision dragged" OWN), "dragged");
+    write_file("own.ini", "[rule lid]\nafter = equilibrium(1, 0.05, 0, 0)\n");
+    assert_fails("stability --N 8 --top lid" OWN, 2, "say 'holds = values'");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_forcing_gives_the_known_flow_past_a_block),
@@ -239,6 +264,7 @@ int main(void) {
         cmocka_unit_test(a_faulty_formula_gets_its_file_its_line_and_the_cause),
         cmocka_unit_test(a_constant_force_of_a_scheme_file_drives_the_builtin_flow),
         cmocka_unit_test(each_set_has_its_own_rule),
+        cmocka_unit_test(a_collision_or_a_rule_may_drive_or_resist_the_flow),
     };
     return cmocka_run_group_tests(tests, enter_with_cases, scratch_leave);
 }

@@ -2,6 +2,7 @@
 #include "program.h"
 
 #include <math.h>
+#include <stdio.h>
 
 #define BULK "--scheme cases/schemes/shan-chen.ini --domain bulk"
 #define BOX "--scheme cases/schemes/shan-chen-drop.ini --domain periodic"
@@ -102,6 +103,21 @@ TEST(the_largest_stable_density_ratio_is_found_by_following_the_slab) {
     assert_true(csv_number(csv, 1, "density_ratio") > 1e4);
 }
 
+TEST(a_slab_that_a_force_pushes_away_is_unstable) {
+    static const char *const pushes[] = {"1e-3*rho*sin(2*pi*(x - lx/2)/lx)", "1e-3*qx"};
+    const char *text = read_file("cases/schemes/shan-chen-drop.ini");
+    const int head = (int)(strstr(text, "force = ") + strlen("force = ") - text);
+    for (size_t i = 0; i < COUNT(pushes); i++) {
+        char pushed[2048];
+        snprintf(pushed, sizeof pushed, "%.*s%s %s", head, text, pushes[i], text + head);
+        write_file("own.ini", pushed);
+        const char *csv = lbeig_csv("stability --scheme own.ini --domain periodic --Nx 32 --Ny 2 "
+                                    "--set round=0 --set rho=1.025");
+        assert_string_equal(csv_text(csv, 0, "verdict"), "unstable");
+        assert_true(csv_number(csv, 0, "z_re") > 1);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_uniform_fluid_has_the_known_eigenvalues),
@@ -112,6 +128,7 @@ int main(void) {
         cmocka_unit_test(a_drop_that_only_slides_is_stable_and_says_so),
         cmocka_unit_test(a_box_within_the_spinodal_is_unstable),
         cmocka_unit_test(the_largest_stable_density_ratio_is_found_by_following_the_slab),
+        cmocka_unit_test(a_slab_that_a_force_pushes_away_is_unstable),
     };
     return cmocka_run_group_tests(tests, enter_with_cases, scratch_leave);
 }

@@ -52,11 +52,21 @@ static void check_closures(const struct settings *settings) {
     }
     const lbeig_scheme *formulas = NULL;
     for (size_t i = 0; (formulas = closure_set_formulas(definitions->closures, i)); i++) {
-        any_used = any_used || definitions_use_formulas(settings, formulas);
+        const bool is_used = definitions_use_formulas(settings, formulas);
+        any_used = any_used || is_used;
+        if (is_used && formula_is_given(formulas->rate) && !(formulas->rate->depends & ON_RATES)) {
+            host_say(settings->host,
+                     "warning: %s:%d: this rate reads none of s_nu, tau and nu, so Re and a "
+                     "permeability, which come from those, do not describe it",
+                     formulas->file, formulas->rate->line);
+        }
     }
     if (definitions->file_count > 0 && !any_used) {
-        host_say(settings->host, "warning: no closure of %.200s is used; name one in --wall",
-                 settings_text(settings, OPT(closures)));
+        host_say(settings->host, "warning: no closure of %.200s is used; name one in --wall%s",
+                 settings_text(settings, OPT(closures)),
+                 closure_set_formulas(definitions->closures, 0)
+                     ? ", a rule at a side, or a collision in --collision"
+                     : "");
     }
 }
 

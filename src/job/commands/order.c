@@ -91,7 +91,11 @@ static void warn_of_other_rates(const struct point *point) {
         has_one_odd = has_one_odd && (!omega_is_odd(n) || rates.omega[n] == rates.s_q);
         has_one_even = has_one_even && (omega_is_odd(n) || rates.omega[n] == rates.s_nu);
     }
-    if (!has_one_odd) {
+    if (point->problem.collision.formulas) {
+        host_warn(
+            point->settings->host,
+            "the series takes the rates of the options, and no notice of the collision's formulas");
+    } else if (!has_one_odd) {
         host_warn(point->settings->host,
                   "the series takes s_q for every odd moment. This collision "
                   "has other odd rates, which may limit the order to 2");

@@ -141,6 +141,9 @@ static lbeig_status plan_without_flow(const struct point *point, struct domain *
 lbeig_status point_check_flow(const struct point *point, lbeig_error *error) {
     const double length = point->problem.length;
     TRY(check_outlet_options(point, error));
+    if (point->problem.collision.formulas && point_is_bulk(point)) {
+        point_warn_of_bulk_sources(point);
+    }
     if (point->problem.scheme) {
         TRY(point_check_scheme(point, error));
     } else if (!has_own_sides(point)) {

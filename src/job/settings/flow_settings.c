@@ -55,11 +55,16 @@ static bool has_force(const struct settings *settings) {
     return settings_find_any(settings, OPTION_LIST(OPT(force), OPT(force_y), OPT(force_z)));
 }
 
+bool flow_may_drive_itself(const struct settings *settings) {
+    const struct closure_set *own = settings->definitions.closures;
+    return settings->definitions.scheme || (own && closure_set_formulas(own, 0));
+}
+
 bool flow_is_posed(const struct settings *settings) {
     if (!command_has_group(settings->command, FLOW_OPTIONS)) {
         return false;
     }
-    const bool drives_itself = settings->definitions.scheme &&
+    const bool drives_itself = flow_may_drive_itself(settings) &&
                                settings_given(settings, OPT(speed)) &&
                                !flow_speed_is_uniform(settings);
     bool is_posed = settings_find(settings, OPT(flow)) || has_force(settings) || drives_itself ||
@@ -205,7 +210,7 @@ static lbeig_status check_speed(struct settings *settings, lbeig_error *error) {
 }
 
 lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) {
-    const char *no_flow = settings->definitions.scheme
+    const char *no_flow = flow_may_drive_itself(settings)
                               ? "needs a flow; give --flow, a side's velocity or density, or "
                                 "--force, or the --speed of a flow that the scheme drives itself"
                               : "has no effect on a fluid that nothing drives; give --flow, "
@@ -224,7 +229,7 @@ lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) 
         TRY(settings_on(settings, OPT(numerical)) ? REFUSE(error, "numerical", "%s", no_flow)
                                                   : LBEIG_OK);
         TRY(refuse_idle(settings, OPT(period), no_flow, error));
-        TRY(settings->definitions.scheme
+        TRY(flow_may_drive_itself(settings)
                 ? LBEIG_OK
                 : refuse_all_idle(settings, OPTION_LIST(OPT(alpha), OPT(beta), OPT(base)), no_flow,
                                   error));

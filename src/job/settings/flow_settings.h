@@ -16,6 +16,10 @@ bool flow_is_a_start(enum flow_choice flow);
  * that a scheme file does. */
 bool flow_is_posed(const struct settings *settings);
 
+/* Whether there are formulas of a scheme, a collision or a rule, which need no option to move it.
+ */
+bool flow_may_drive_itself(const struct settings *settings);
+
 #define NO_FLOW_AT_REST "must lie in (0, 1), unless it is that of a uniform flow in the bulk"
 
 /* Whether --speed, given or not, is that of a uniform flow. This can be asked at any stage. */

@@ -447,6 +447,8 @@ OPTION(wave_direction, PLANE_WAVE, "direction", "X,Y,Z", "of the wave vector (x,
        .arity = ARITY_LIST, .quantity = "the direction")
 OPTION(wave_angle, PLANE_WAVE, "angle", "VALUES", "or its angle from x towards y, in degrees",
        .arity = ARITY_SWEPT, .quantity = "the direction", .needs = HAS_Y)
+OPTION(wave_closures, PLANE_WAVE, "closures", "FILES",
+       "case files whose [collision NAME] may be named", .type = OPTION_FILE, .incidental = true)
 OPTION(kinetic, PLANE_WAVE, "kinetic", NULL, "list the kinetic branches too", PICKS_ROWS)
 OPTION(series, PLANE_WAVE, "series", "ORDER",
        "give log z as a series in ik up to this order: the equivalent equation",

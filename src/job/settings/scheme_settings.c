@@ -104,12 +104,25 @@ static void warn_of_idle_parameters(const struct point *point, const struct mode
     }
 }
 
-/* The model need only be planned. */
-static void scheme_warn(const struct point *point, const struct model *model) {
+static void warn_of_sources(const struct point *point, const struct model *model) {
     if (!model_needs_base(model) && !collision_base_is_steady(&model->collision)) {
         host_warn(point->settings->host, "the sources do not vanish at the base state, which is "
                                          "analysed as if it were steady");
     }
+}
+
+void point_warn_of_bulk_sources(const struct point *point) {
+    struct model model;
+    lbeig_problem node;
+    if (model_plan(NULL, unbounded_problem(&point->problem, &node), &model, NULL) == LBEIG_OK) {
+        warn_of_sources(point, &model);
+        model_release(&model);
+    }
+}
+
+/* The model need only be planned. */
+static void scheme_warn(const struct point *point, const struct model *model) {
+    warn_of_sources(point, model);
     if (problem_poses_flow(&point->problem) && model->collision.is_fluid &&
         !model_is_posed_fluid(model)) {
         host_warn(point->settings->host,

@@ -25,4 +25,7 @@ bool point_uses_wall(const struct point *point);
  * does not fit. Warns of parts of the scheme that have no effect. */
 lbeig_status point_check_scheme(const struct point *point, lbeig_error *error);
 
+/* For a collision by name, whose terms may move the uniform state. */
+void point_warn_of_bulk_sources(const struct point *point);
+
 #endif

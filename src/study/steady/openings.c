@@ -96,7 +96,7 @@ static lbeig_status check(const struct openings *self, lbeig_error *error) {
     }
     for (int axis = 0; axis < 3; axis++) {
         if (model->collision.force[axis] != 0 && model->domain.periodic[axis] &&
-            !self->has_friction) {
+            !self->has_friction && !model->collision.sources_vary) {
             return REFUSE(
                 error, "force",
                 "no wall resists the force along %c, so the fluid would speed up for ever",

@@ -165,7 +165,7 @@ static lbeig_status check_plot(const struct settings *settings, lbeig_error *err
 
 static lbeig_status check(const struct point *point, lbeig_error *error) {
     const struct settings *settings = point->settings;
-    if (!flow_is_posed(settings) && !point->problem.scheme) {
+    if (!flow_is_posed(settings) && !flow_may_drive_itself(settings)) {
         return REFUSE(error, NULL,
                       "nothing drives the fluid; give --flow, as in 'lbeig steady --flow cavity "
                       "--Re 100', or a side's velocity or density, or --force");
