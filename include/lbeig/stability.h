@@ -45,7 +45,7 @@ typedef struct lbeig_stability {
     /* Of the fastest mode that was passed over: a physical one under a numerical question, or an
      * interface that slides along a periodic axis. */
     double physical_rate;
-    double density_ratio; /* largest over least, if the collision reads its neighbours; or NaN */
+    double density_ratio; /* largest over least, if formulas read other nodes; or NaN */
 } lbeig_stability;
 
 /* Finds the spectral radius of the step, over all wave vectors. LBEIG_BULK is unbounded along every

@@ -1,6 +1,6 @@
-#include "study/interface.h"
 #include "study/stability/stability.h"
 
+#include "study/interface.h"
 #include "study/stability/verdict.h"
 #include "study/waves/waves.h"
 

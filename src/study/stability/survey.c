@@ -1,7 +1,7 @@
 /* The verdict on all symmetry classes at one wave vector, and its outlook while it runs. */
-#include "study/interface.h"
 #include "study/stability/stability.h"
 
+#include "study/interface.h"
 #include "study/stability/verdict.h"
 
 #include <math.h>

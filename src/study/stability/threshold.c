@@ -60,8 +60,7 @@ static lbeig_status keep_state(struct trail *trail, const struct model *model, l
 }
 
 /* Where a mode is followed, so is the steady state, unless the grid changes. Two phases are
- * followed only where their initial values fail, as they do far from those that they were set for.
- */
+ * followed only where their initial values fail. */
 lbeig_status assess_on_trail(lbeig_problem problem, const lbeig_solver *solver,
                              const lbeig_question *question, const lbeig_stability *hint,
                              struct trail *trail, lbeig_stability *stability, lbeig_error *error) {

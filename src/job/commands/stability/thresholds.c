@@ -12,8 +12,8 @@ struct threshold_search {
     struct point point; /* moved along the range */
     const struct option *option;
     struct results *results;
-    lbeig_question question;
-    struct trail *trail; /* of the point */
+    lbeig_question question; /* of the point */
+    struct trail *trail;
     double precision;
     size_t first_row;
     lbeig_error failure; /* of the first value of the scan that had no verdict */
@@ -96,7 +96,6 @@ static lbeig_status bisect(struct threshold_search *search, const struct trial *
     const lbeig_status status =
         threshold_find(member, search, &search->point.solver, &search->question, search->precision,
                        &stable->stability, search->trail, &threshold, &cause);
-
     if (status == LBEIG_NOT_CONVERGED) {
         add_failure(search, threshold.unstable, cause.message);
         return LBEIG_OK;
@@ -219,9 +218,9 @@ static lbeig_status find_thresholds(struct threshold_search *search, struct valu
 lbeig_status critical_compute(const struct point *point, struct results *results,
                               lbeig_error *error) {
     SCOPED(trail_release) struct trail trail = {.stable_ratio = NAN};
-    struct threshold_search search = {
-        *point,          critical_option(point->settings),    .results = results,
-        .trail = &trail, .question = verdict_question(point), .first_row = results->rows.row_count};
+    struct threshold_search search = {*point,  critical_option(point->settings),
+                                      results, verdict_question(point),
+                                      &trail,  .first_row = results->rows.row_count};
     struct values values = {0};
     TRY(critical_values(point->settings, &values, error));
     const lbeig_status status = find_thresholds(&search, &values, error);
