@@ -56,11 +56,11 @@ struct stepper {
      * im.
      */
     int copies, parts;
+    int phase;
     bool is_tangent; /* if not, a disturbance is the difference of two runs, and must be small */
     double wave[3];
     double *slots;
     size_t copy_size;
-    int phase;
 
     /* In steps. The caller may set the first two. */
     long time, ramp;
@@ -72,8 +72,7 @@ struct stepper {
     struct native observer[2];
     struct site_kernels sites;
     struct gather *taps, saved, remembered, streaming, ruled, leaving;
-    size_t placed;    /* the first slot of the arrays of what is given at each node; or 0 */
-    int field_passes; /* those before the last stage */
+    size_t placed; /* the first slot of the arrays of what is given at each node; or 0 */
     struct edge_calls early, rules;
     size_t one; /* the slot of a constant term */
     size_t body_capacity;
@@ -82,6 +81,7 @@ struct stepper {
     double force[3];                   /* at full strength, at this time */
     double (*given)[GIVEN_EVERYWHERE]; /* for each step in hand */
     int steps;
+    int field_passes;                         /* those before the last stage */
     double weights[WEIGHT_PERIOD + MAX_SPAN]; /* of the fingerprint */
     long renewed;                             /* the time that the force and the sides have */
     double (*partial)[4];                     /* [spans] what is added up over them */
