@@ -100,7 +100,7 @@ static lbeig_status add_rule(struct closure_set *set, const struct ini_section *
 }
 
 static lbeig_status fill(struct closure_set *set, const struct ini_file *file, lbeig_error *error) {
-    const struct ini_section *end = file->sections + file->count;
+    const struct ini_section *end = file->count ? file->sections + file->count : file->sections;
     set->rules = allocate(file->count, sizeof *set->rules);
     set->collisions = allocate(file->count, sizeof(lbeig_scheme *));
     TRY_ALLOCATED(set->rules && set->collisions, error);

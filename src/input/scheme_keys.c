@@ -187,8 +187,8 @@ static lbeig_status read_named(lbeig_scheme *scheme, const struct ini_section *s
     text_append(scheme->name, sizeof scheme->name, "%s", section->name);
     TRY(kind == IN_COLLISION ? scheme_declare_stored(scheme, section, error) : LBEIG_OK);
     TRY(scheme_read_lets(scheme, section, NULL, error));
-    for (const struct ini_entry *at = section->entries; at < section->entries + section->count;
-         at++) {
+    for (const struct ini_entry *at = section->entries;
+         at && at < section->entries + section->count; at++) {
         TRY(place_blame(
             at->place,
             (kind == IN_RULE ? read_rule_entry : read_collision_entry)(scheme, at, error), error));
