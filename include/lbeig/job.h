@@ -13,6 +13,7 @@
 #ifndef LBEIG_JOB_H
 #define LBEIG_JOB_H
 
+#include <lbeig/callback.h>
 #include <lbeig/march.h>
 #include <lbeig/steady.h>
 #include <stdio.h>
@@ -24,6 +25,12 @@ typedef struct lbeig_job lbeig_job;
 
 /* A job of a command such as "stokes". *job is the caller's to destroy, and NULL on failure. */
 LBEIG_API lbeig_status lbeig_job_create(const char *command, lbeig_job **job, lbeig_error *error);
+
+/* The same for a step of your own, which poses the problem: "stability", "modes", "growth",
+ * "steady", "march" or "inspect"; or "compare", whose settings pose a problem to compare it with.
+ * The rows have a column `calls`. What the step points to must last as long as the job. */
+LBEIG_API lbeig_status lbeig_job_create_for_step(const char *command, const lbeig_step *step,
+                                                 lbeig_job **job, lbeig_error *error);
 
 /* The job that a case file describes. It is the command "run" with the setting "case". */
 LBEIG_API lbeig_status lbeig_job_open(const char *case_file, lbeig_job **job, lbeig_error *error);

@@ -112,6 +112,10 @@ LBEIG_API lbeig_status lbeig_modes_vector(const lbeig_modes *modes, int index,
                                           lbeig_vector_side side, double *vector,
                                           lbeig_error *error);
 
+/* Writes where each of those unknowns lies in an array [cells][q], or in that of a step of your
+ * own, to entries[order]. It is -1 for one that such a step does not use. */
+LBEIG_API void lbeig_modes_entries(const lbeig_modes *modes, ptrdiff_t *entries);
+
 /* Accepts NULL. */
 LBEIG_API void lbeig_modes_destroy(lbeig_modes *modes);
 

@@ -160,7 +160,8 @@ typedef struct lbeig_state {
     /* Optional: [cells][q] before collision. They are used if size and q are the problem's. */
     const double *populations;
     int q;
-    double time; /* in steps, at which a march left it and goes on */
+    double time;         /* in steps, at which a march left it and goes on */
+    const double *array; /* of a step of your own: the same state in its own layout; or NULL */
 } lbeig_state;
 
 /* A value for one of the names of a scheme. */
@@ -205,6 +206,9 @@ typedef struct lbeig_problem {
     /* The speed of the rule `convective`, and the share of a pressure's error that `characteristic`
      * takes away in a step. 0 means c_s, and c_s over four lengths of the box. */
     double convective_speed, characteristic_rate;
+
+    /* A step of your own, from <lbeig/callback.h>, in place of all the above; or NULL. */
+    const struct lbeig_step *step;
 } lbeig_problem;
 
 /* A 32 x 32 square at rest with half-way bounce-back, and TRT at the rates that cancel the

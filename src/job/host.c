@@ -61,6 +61,28 @@ int host_report(void *context, double fraction) {
     return host->is_cancelled;
 }
 
+static int call_step(void *context, const double *before, double *after) {
+    struct host *host = context;
+    if (host->step_has_failed || host_report(host, -1)) {
+        host->is_cancelled = true;
+        return 1;
+    }
+    const locale_t ours = uselocale(host->locale);
+    const int code = host->given_step.function(host->given_step.context, before, after);
+    uselocale(ours);
+    host->calls++;
+    if (code) {
+        host->step_has_failed = host->is_cancelled = true;
+    }
+    return code;
+}
+
+void host_take_step(struct host *host, const lbeig_step *step) {
+    host->given_step = host->step = *step;
+    host->step.function = call_step;
+    host->step.context = host;
+}
+
 void host_report_end(struct host *host) {
     (void)asks_to_stop(host, 1);
     host->given.progress = NULL;

@@ -8,6 +8,7 @@
 #include "report/file.h"
 #include "report/table.h"
 
+#include <lbeig/callback.h>
 #include <lbeig/job.h>
 #include <locale.h>
 
@@ -24,6 +25,10 @@ struct host {
     bool is_silent; /* a rank other than the first, which writes nothing */
     int threads;
     struct span span; /* of the work in hand */
+    /* A caller's step as it was given, and as the job calls it; or both are zeroed. */
+    lbeig_step given_step, step;
+    size_t calls;
+    bool step_has_failed;
     struct table messages;
     size_t limited_messages; /* how many host_say_once() has let through */
     /* A signal handler may use these three. */
@@ -31,6 +36,9 @@ struct host {
     atomic_bool keeps_partial_results; /* so the run should be cancelled, and not killed */
     struct leftovers leftovers;
 };
+
+/* Each call of the step is then counted, reports progress, and can end the job. */
+void host_take_step(struct host *host, const lbeig_step *step);
 
 /* Keeps a message, and passes it on. */
 void host_say(struct host *host, const char *format, ...) __attribute__((format(printf, 2, 3)));

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "job/cases/case_file.h"
 #include "job/cases/definitions.h"
+#include "job/commands/own/own_commands.h"
 #include "job/output.h"
 #include "job/settings/resolve.h"
 #include "job/sweep/schedule.h"
@@ -14,6 +15,7 @@
 
 struct lbeig_job {
     struct host host;
+    struct command for_step; /* the command of a job that has a caller's step */
     struct settings settings;
     struct results results;
     locale_t plain; /* the C locale, in which the job works */
@@ -34,6 +36,22 @@ lbeig_status lbeig_job_create(const char *command, lbeig_job **job, lbeig_error 
     }
     made->settings = (struct settings){.command = found, .host = &made->host};
     *job = made;
+    return LBEIG_OK;
+}
+
+lbeig_status lbeig_job_create_for_step(const char *command, const lbeig_step *step, lbeig_job **job,
+                                       lbeig_error *error) {
+    struct command found;
+    REQUIRE(error, job);
+    *job = NULL;
+    REQUIRE(error, command);
+    REQUIRE(error, step);
+    TRY(own_command_find(command, &found, error));
+    TRY(lbeig_problem_check(&(lbeig_problem){.step = step}, error));
+    TRY(lbeig_job_create("run", job, error));
+    (*job)->for_step = found;
+    (*job)->settings.command = &(*job)->for_step;
+    host_take_step(&(*job)->host, step);
     return LBEIG_OK;
 }
 
@@ -173,6 +191,7 @@ lbeig_status lbeig_job_run(lbeig_job *job, const lbeig_host *host, lbeig_error *
     TRY(check_unused(job, error));
     job->has_run = true;
     job->host.given = host ? *host : (lbeig_host){0};
+    job->host.given.may_fork &= !job->host.step.function;
     job->host.span = (struct span){0, 1};
     memory_keep_freed_blocks();
     enter_locale(job);

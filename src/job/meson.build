@@ -19,6 +19,8 @@ library_sources += files(
   'commands/march/march_rows.c',
   'commands/march/survival.c',
   'commands/order.c',
+  'commands/own/inspect.c',
+  'commands/own/own_commands.c',
   'commands/paper/paper_figures.c',
   'commands/paper/paper_tables.c',
   'commands/paper/reproduce.c',

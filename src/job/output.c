@@ -141,6 +141,9 @@ static lbeig_status print_fields(struct results *results, const struct file *fil
 }
 
 static lbeig_status print_state(const struct results *results, FILE *stream, lbeig_error *error) {
+    if (results_state(results) && results_state(results)->array) {
+        return REFUSE(error, NULL, "the state of a step of your own is its array; save that");
+    }
     if (!results_state(results)) {
         return REFUSE(
             error, NULL,

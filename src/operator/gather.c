@@ -131,7 +131,8 @@ static bool shift_is_right(const struct gather *self, const struct sector *secto
         }
     }
     const struct domain *domain = &sector->model->domain;
-    return self->quantity != AFTER_STEP && sector_owns(sector, box_cell(sector->size, y)) &&
+    return self->quantity != AFTER_STEP && !model_has_role(sector->model, x, HAS_OWN_ROWS) &&
+           sector_owns(sector, box_cell(sector->size, y)) &&
            cell_is_fluid(domain->cell[box_cell(domain->size, y)]);
 }
 

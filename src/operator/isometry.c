@@ -119,7 +119,7 @@ static bool is_symmetry(const struct model *model, const struct isometry *map,
 
 void model_find_symmetries(struct model *model) {
     const struct domain *domain = &model->domain;
-    if (model_needs_base(model) && !model->base) {
+    if (model->own || (model_needs_base(model) && !model->base)) {
         return; /* its symmetries depend on the base; with one, only mirrors are sought */
     }
     for (int a = 0; a < domain->dimension; a++) {

@@ -29,12 +29,11 @@ static double orthogonalise(int length, const double *basis, int count, double *
     return sqrt(short_dot(length, vector, vector));
 }
 
-/* An orthonormal basis of the finite vectors, which are overwritten. Taking the longest first keeps
- * rounding out of its directions. Returns its size. */
-static int find_basis(int length, double *vectors, int count, double *basis) {
+/* Taking the longest first keeps rounding out of its directions. */
+int basis_of(int length, double *vectors, int count, double least, double *basis) {
     for (int size = 0; size < length; size++) {
         const double *longest = NULL;
-        double norm = NEW_DIRECTION;
+        double norm = least;
         for (double *vector = vectors; vector < vectors + count * length; vector += length) {
             const double left = orthogonalise(length, basis, size, vector);
             if (isfinite(left) && left > norm) {
@@ -86,8 +85,9 @@ static lbeig_status sample_directions(const struct simulation *flow, const struc
             by_columns[first + i % columns * rows + i / columns] = by_rows[first + i];
         }
     }
-    variation->inputs = find_basis(columns, by_rows, SAMPLES * rows, variation->input);
-    variation->outputs = find_basis(rows, by_columns, SAMPLES * columns, variation->output);
+    variation->inputs = basis_of(columns, by_rows, SAMPLES * rows, NEW_DIRECTION, variation->input);
+    variation->outputs =
+        basis_of(rows, by_columns, SAMPLES * columns, NEW_DIRECTION, variation->output);
     return LBEIG_OK;
 }
 
@@ -95,6 +95,11 @@ static void take_all_directions(int count, double *basis) {
     for (int i = 0; i < count * count; i++) {
         basis[i] = i / count == i % count;
     }
+}
+
+void variation_take_all(struct variation *variation, int rows, int columns) {
+    take_all_directions(variation->inputs = columns, variation->input);
+    take_all_directions(variation->outputs = rows, variation->output);
 }
 
 /* ---- Its cores ---- */
@@ -218,8 +223,7 @@ static lbeig_status vary_stage(const struct simulation *flow, struct base *base,
     if (serves) {
         return LBEIG_OK;
     }
-    take_all_directions(variation->inputs = columns, variation->input);
-    take_all_directions(variation->outputs = rows, variation->output);
+    variation_take_all(variation, rows, columns);
     return fill_cores(flow, base, index, &serves, error);
 }
 
@@ -252,7 +256,7 @@ static const double *slopes_at_edge(void *context, const struct term *term, int 
     return self->readings + reading_of(collision, term) * *columns;
 }
 
-static lbeig_status keep_row(struct base *base, const struct row *row, lbeig_error *error) {
+lbeig_status base_keep_row(struct base *base, const struct row *row, lbeig_error *error) {
     (void)arena_reserve(&base->arena, &base->row_start, &base->row_capacity, base->row_count + 2,
                         sizeof *base->row_start);
     TRY(arena_status(&base->arena, error));
@@ -278,7 +282,7 @@ static lbeig_status keep_link_row(struct edge *self, int j, lbeig_error *error) 
         kernel_jacobian(at.kernel, at.inputs, self->of_side);
     }
     row_linearise(&row, &model->collision, slopes_at_edge, self);
-    return keep_row(self->base, &row, error);
+    return base_keep_row(self->base, &row, error);
 }
 
 static void give_role(const struct edge *self, const int offset[3], enum node_role role) {
@@ -309,7 +313,7 @@ static lbeig_status keep_rule_rows(struct edge *self, lbeig_error *error) {
                 give_role(self, read->offset, IS_READ_BY_RULE);
             }
         }
-        TRY(keep_row(self->base, &row, error));
+        TRY(base_keep_row(self->base, &row, error));
     }
     return LBEIG_OK;
 }
@@ -375,10 +379,11 @@ lbeig_status linearise_forces(const struct model *model, double time, double str
     return keep_forces(model->base, &flow, error);
 }
 
-static lbeig_status build(struct base *base, struct simulation *flow, bool for_operators,
+static lbeig_status build(struct model *model, struct simulation *flow, bool for_operators,
                           lbeig_error *error) {
     const struct collision *collision = &flow->model->collision;
     const size_t q = (size_t)collision->lattice->q;
+    struct base *base = model->base;
     base->range = flow->range;
     base->state = allocate(base->range.count * q, sizeof *base->state);
     base->stages =
@@ -389,6 +394,11 @@ static lbeig_status build(struct base *base, struct simulation *flow, bool for_o
         for (size_t j = 0; flow->model->domain.cell[cell] != CELL_SOLID && j < q; j++) {
             base->state[place * q + j] = flow->state[simulation_node(flow, cell) * q + j];
         }
+    }
+    if (model->own) {
+        own_model_name_sides(model);
+        return for_operators ? own_model_linearise(model, &flow->sector, flow->state, error)
+                             : LBEIG_OK;
     }
     TRY(collision->has_node_force ? keep_forces(base, flow, error) : LBEIG_OK);
     for (int stage = 0; for_operators && stage < collision->stage_count; stage++) {
@@ -401,7 +411,7 @@ lbeig_status linearise(struct model *model, struct simulation *flow, bool for_op
                        lbeig_error *error) {
     model_drop_base(model);
     model->base = allocate(1, sizeof *model->base);
-    TRY_OR_UNDO(model->base ? build(model->base, flow, for_operators, error) : OUT_OF_MEMORY(error),
+    TRY_OR_UNDO(model->base ? build(model, flow, for_operators, error) : OUT_OF_MEMORY(error),
                 model_drop_base(model));
     return LBEIG_OK;
 }

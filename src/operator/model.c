@@ -125,6 +125,9 @@ static lbeig_status check_nodes(struct model *model, bool has_start, lbeig_error
 static lbeig_status build(const struct lbeig_team *team, const lbeig_problem *problem,
                           struct model *model, lbeig_error *error) {
     TRY(model_plan(team, problem, model, error));
+    if (model->own) {
+        return own_model_fill(model, error);
+    }
     TRY(model->collision.stages ? LBEIG_OK : collision_compile(&model->collision, error));
     TRY(domain_fill(&model->domain, &model->lattice, error));
     TRY(check_nodes(model, scheme_has_initial_values(problem->scheme) && model_needs_base(model),
@@ -149,6 +152,8 @@ lbeig_status model_check_smooth(const struct model *model, lbeig_error *error) {
 
 lbeig_status model_create_plain(const lbeig_problem *problem, struct model **model,
                                 lbeig_error *error) {
+    *model = NULL;
+    TRY(problem_refuse_step(problem, error));
     TRY(model_create(NULL, problem, model, error));
     if (model_needs_base(*model)) {
         model_destroy(*model);
@@ -175,6 +180,8 @@ void model_release(struct model *model) {
     model_drop_base(model);
     domain_release(&model->domain);
     collision_release(&model->collision);
+    own_step_destroy(model->own);
+    model->own = NULL;
 }
 
 void model_destroy(struct model *model) {
@@ -308,7 +315,7 @@ lbeig_status model_refuse_kink(const char *where, lbeig_error *error) {
 /* ---- Its properties ---- */
 
 bool model_is_posed_fluid(const struct model *model) {
-    bool is_posed = model->collision.is_fluid && !model->collision.has_sources;
+    bool is_posed = !model->own && model->collision.is_fluid && !model->collision.has_sources;
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         is_posed = is_posed &&
                    !(model->boundary.has_values[side] && domain_has_side(&model->domain, side));
@@ -333,7 +340,8 @@ bool model_is_worth_sharing(const struct model *model, double more) {
 }
 
 bool model_is_driven(const struct model *model) {
-    bool is_driven = !is_zero_vector(model->collision.force) || model->collision.has_force_field;
+    bool is_driven =
+        model->own || !is_zero_vector(model->collision.force) || model->collision.has_force_field;
     for (int side = 0; side < LBEIG_SIDE_COUNT; side++) {
         is_driven = is_driven || side_flow_drives(&model->boundary.flow[side]);
     }
@@ -345,8 +353,8 @@ double model_pore_width(const struct model *model) {
 }
 
 bool model_reflects(const struct model *model) {
-    bool all_do =
-        model->collision.is_fluid && model->collision.tap_count == 0 && model_is_at_rest(model);
+    bool all_do = !model->own && model->collision.is_fluid && model->collision.tap_count == 0 &&
+                  model_is_at_rest(model);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         const lbeig_closure *closure = model->boundary.closure[side];
         /* A shape can cut a link that slips in one of its senses only. */

@@ -13,6 +13,7 @@
 
 #include "base/team.h"
 #include "boundary/boundary.h"
+#include "operator/own/own_step.h"
 
 /* So many cells of a domain in a row, of which the last may be followed by the first. */
 struct cell_range {
@@ -44,7 +45,8 @@ struct variation {
 
 enum node_role {
     HAS_RULE = 1,
-    IS_READ_BY_RULE = 2
+    IS_READ_BY_RULE = 2,
+    HAS_OWN_ROWS = 4 /* not even those of its links that no wall cuts are plain streaming */
 };
 
 /* A flow that is not uniform, with the Jacobian of the step there. */
@@ -84,6 +86,7 @@ struct model {
     struct domain domain;
     struct boundary boundary;
     struct base *base;       /* owned: the flow that operators are the Jacobian at; or NULL */
+    struct own_step *own;    /* owned: the caller's step that it stands for; or NULL */
     bool mirror[3];          /* the step commutes with the reflection of this axis */
     bool is_reversible[3];   /* the uniform collision commutes with it, with walls or without */
     struct images images[3]; /* under it, if so */
@@ -121,6 +124,9 @@ static inline void model_destroy_at(struct model **model) {
 /* lbeig_problem_check() for a problem that need only fit in the team's memory. */
 lbeig_status problem_check(const struct lbeig_team *team, const lbeig_problem *problem,
                            lbeig_error *error);
+
+/* For a study that needs the scheme itself, and cannot take a caller's step. */
+lbeig_status problem_refuse_step(const lbeig_problem *problem, lbeig_error *error);
 
 /* The lattice that the problem names, or the usual one for its domain. */
 lbeig_status problem_lattice(const lbeig_problem *problem, struct lattice *lattice,
@@ -160,6 +166,11 @@ double model_pore_width(const struct model *model);
 /* Whether it is a fluid with no uniform flow, and all its sides are bb or slip at rest. Each
  * population then has one source, and would return to it if it were reversed. */
 bool model_reflects(const struct model *model);
+
+/* Whether it stands for a caller's step that has no matrix. */
+static inline bool model_is_opaque(const struct model *model) {
+    return model->own && !model->own->is_local;
+}
 
 /* If not, the step has the same Jacobian at every node, and linear rules at its walls. */
 static inline bool model_needs_base(const struct model *model) {
@@ -220,9 +231,14 @@ static inline int model_period(const struct model *model) {
     return model->base ? model->base->period : 0;
 }
 
-/* The steps in a unit of time: L / U about a flow, and otherwise 1. */
+/* Whether it is a flow with a U and an L. Those of a caller's step would be guesses. */
+static inline bool model_has_scales(const struct model *model) {
+    return model->base && model->base->speed > 0 && !model->own;
+}
+
+/* The steps in a unit of time: L / U if it has those, and otherwise 1. */
 static inline double model_time_unit(const struct model *model) {
-    return model->base && model->base->speed > 0 ? model->base->length / model->base->speed : 1;
+    return model_has_scales(model) ? model->base->length / model->base->speed : 1;
 }
 
 /* Whether the uniform flow is at rest. */

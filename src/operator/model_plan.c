@@ -19,12 +19,21 @@ lbeig_problem lbeig_problem_defaults(void) {
     };
 }
 
+lbeig_status problem_refuse_step(const lbeig_problem *problem, lbeig_error *error) {
+    return problem && problem->step
+               ? REFUSE(error, NULL,
+                        "this study takes no step of your own, which has its modes, its verdict, "
+                        "its gains, its steady state and its run")
+               : LBEIG_OK;
+}
+
 lbeig_status problem_lattice(const lbeig_problem *problem, struct lattice *lattice,
                              lbeig_error *error) {
     static const char *const usual[] = {"D2Q9", "D1Q3", "D2Q9", "D3Q19"};
     const int required = domain_dimension(&problem->domain);
     const bool uses_z = problem->velocity[2] != 0 || problem->domain.size[2] > 1;
     const char *name = problem->lattice;
+    TRY(problem_refuse_step(problem, error));
     if (problem->scheme) {
         scheme_lattice(problem->scheme, lattice);
     } else if (!lattice_init(lattice, name ? name : usual[!required && uses_z ? 3 : required])) {
@@ -129,6 +138,9 @@ lbeig_status model_set_collision(struct model *model, const lbeig_problem *probl
 
 static lbeig_status plan(const lbeig_problem *problem, struct model *model, lbeig_error *error) {
     REQUIRE(error, problem);
+    if (problem->step) {
+        return own_model_plan(model, problem, error);
+    }
     TRY(problem_lattice(problem, &model->lattice, error));
     /* A shape has its own centre, but it must not move what a file imposes on the sides. */
     lbeig_domain domain = problem->domain;

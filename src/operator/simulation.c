@@ -75,6 +75,7 @@ static void place_nodes(struct simulation *self) {
 lbeig_status simulation_init(struct simulation *self, const struct model *model,
                              lbeig_error *error) {
     *self = (struct simulation){model, .strength = 1};
+
     TRY(sector_init(&self->sector, model, NULL, error));
     self->range = range_of(&self->sector);
     self->nodes = self->sector.nodes;
@@ -292,8 +293,8 @@ static lbeig_status stream_links(struct simulation *self, const int x[3], size_t
 
 /* ---- The rules of nodes ---- */
 
-static lbeig_status find_streamed(struct simulation *self, const int x[3], double *f,
-                                  lbeig_error *error) {
+lbeig_status simulation_streamed(struct simulation *self, const int x[3], double *f,
+                                 lbeig_error *error) {
     const size_t cell = box_cell(self->sector.size, x);
     const int q = self->model->lattice.q;
     stream_node(self, x, cell, f);
@@ -321,7 +322,7 @@ lbeig_status simulation_rule(struct simulation *self, const int x[3], struct eva
         int y[3];
         box_position(size, cell, y);
         copy_node(self->state, simulation_node(self, cell), q, f);
-        TRY(read->is_before ? LBEIG_OK : find_streamed(self, y, f, error));
+        TRY(read->is_before ? LBEIG_OK : simulation_streamed(self, y, f, error));
     }
     TRY(find_kernel(self, &site, &made, error)); /* Streaming may have moved it. */
     found->kernel = &made->kernel;
@@ -348,6 +349,11 @@ static lbeig_status apply_rules(struct simulation *self, const struct walk *at,
 lbeig_status simulation_find_change(struct simulation *self, lbeig_error *error) {
     const struct model *model = self->model;
     const struct sector *sector = &self->sector;
+    if (model->own) {
+        TRY(own_model_advance(sector, self->state, self->change, error));
+        vector_add(sector->order, -1, self->state, self->change);
+        return LBEIG_OK;
+    }
     TRY(model->team ? fetch_halo(self, error) : LBEIG_OK);
     for (int s = 0; s < model->collision.stage_count; s++) {
         run_stage(self, &model->collision.stages[s]);

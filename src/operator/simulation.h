@@ -36,6 +36,10 @@ void simulation_release(struct simulation *self);
 /* Sets `change`, with errors that are small beside the change itself. */
 lbeig_status simulation_find_change(struct simulation *self, lbeig_error *error);
 
+/* The populations of the node x after that step has streamed, and before any rule of the node. */
+lbeig_status simulation_streamed(struct simulation *self, const int x[3], double *f,
+                                 lbeig_error *error);
+
 /* Takes step number `count`. If the state blows up, the status is LBEIG_NOT_CONVERGED. */
 lbeig_status simulation_advance(struct simulation *self, int count, lbeig_error *error);
 
@@ -65,6 +69,15 @@ lbeig_status linearise_gather_state(struct model *model, const struct sector *se
 
 /* Roughly what a base takes of each process. */
 double linearise_bytes(const struct model *model);
+
+/* Gives an orthonormal basis of the finite vectors, which are overwritten, and returns its size. It
+ * leaves out what is shorter than `least`. */
+int basis_of(int length, double *vectors, int count, double least, double *basis);
+
+/* Makes every row and every column a direction. */
+void variation_take_all(struct variation *variation, int rows, int columns);
+
+lbeig_status base_keep_row(struct base *base, const struct row *row, lbeig_error *error);
 
 /* For linearise(): a kernel at one node, with its inputs there. */
 struct evaluation {

@@ -348,6 +348,7 @@ static void release(void *context) {
 
 lbeig_status step_create(const struct sector *sector, const double wave[3], struct linop *op,
                          lbeig_error *error) {
+
     struct step *self = linop_create(op, sector->order, wave != NULL, sizeof *self, NULL);
     TRY_ALLOCATED(self, error);
     self->base.release = release;

@@ -169,7 +169,49 @@ lbeig_status stepper_agree(struct stepper *self, lbeig_error *error) {
     return LBEIG_OK;
 }
 
+/* ---- A caller's step ---- */
+
+/* A disturbance is the difference of two runs that lie one probe apart. */
+static lbeig_status carry_own(struct stepper *self, int copy, const double *before,
+                              const double *after, double *work, lbeig_error *error) {
+    const size_t order = self->sector.order;
+    stepper_read(self, copy, 1, work);
+    const double h = self->model->own->probe / fmax(vector_largest(order, work), DBL_MIN);
+    vector_scale(order, h, work);
+    vector_add(order, 1, before, work);
+    TRY(own_model_advance(&self->sector, work, work, error));
+    vector_add(order, -1, after, work);
+    vector_scale(order, 1 / h, work);
+    stepper_write(self, copy, 1, work);
+    return LBEIG_OK;
+}
+
+static lbeig_status advance_own(struct stepper *self, long steps, lbeig_error *error) {
+    const size_t order = self->sector.order;
+    SCOPED(free_at) double *before = allocate(3 * order, sizeof *before);
+    TRY_ALLOCATED(before, error);
+    double *after = before + order;
+    for (const long end = self->time + steps; self->time < end; self->time++) {
+        TRY(stepper_observe(self, &(struct observation){0}, error));
+        if (stepper_blew_up(self)) {
+            break;
+        }
+        stepper_read(self, 0, 1, before);
+        TRY(own_model_advance(&self->sector, before, after, error));
+        stepper_write(self, 0, 1, after);
+        for (int copy = 1; copy < self->copies; copy++) {
+            TRY(carry_own(self, copy, before, after, after + order, error));
+        }
+    }
+    return LBEIG_OK;
+}
+
+/* ---- Either ---- */
+
 lbeig_status stepper_advance(struct stepper *self, long steps, lbeig_error *error) {
+    if (self->model->own) {
+        return advance_own(self, steps, error);
+    }
     const long end = self->time + steps, longest = self->problem->clock ? 1 : LONGEST_RUN;
     TRY(self->renewed == self->time ? LBEIG_OK : follow_clock(self, error));
     while (self->time < end && !stepper_blew_up(self)) {
@@ -231,7 +273,7 @@ static lbeig_status allocate_slots(struct stepper *self, lbeig_error *error) {
     self->given = arena_allocate(&self->arena, LONGEST_RUN, sizeof *self->given);
     self->partial = arena_allocate(&self->arena, self->grid.span_count, sizeof *self->partial);
     TRY(arena_status(&self->arena, error));
-    self->slots[self->one] = 1;
+    self->slots[self->one] = !self->model->own;
     stepper_place_nodes(self);
     uint64_t seed = 1;
     for (int i = 0; i < WEIGHT_PERIOD + MAX_SPAN; i++) {
@@ -248,7 +290,8 @@ static lbeig_status build(struct stepper *self, const double wave[3], lbeig_erro
                       self->model->team ? "one process; start without mpirun"
                                         : "the Jacobian of the step, and this collision has none");
     }
-    if (!self->model->collision.is_marched) {
+    TRY(own_model_require_matrix(self->model, "a run", error));
+    if (!self->model->collision.is_marched && !self->model->own) {
         self->model->collision.is_marched = true;
         TRY(collision_compile(&self->model->collision, error));
     }
@@ -258,7 +301,7 @@ static lbeig_status build(struct stepper *self, const double wave[3], lbeig_erro
         problem->clock(problem->clock_context, GENERAL_TIME, self->force);
     }
     TRY(stepper_list(self, error));
-    TRY(list_passes(self, error));
+    TRY(self->model->own ? LBEIG_OK : list_passes(self, error));
     if (wave) {
         stepper_set_wave(self, wave);
     }

@@ -451,6 +451,9 @@ static lbeig_status compile_observer(struct stepper *self, lbeig_error *error) {
 }
 
 lbeig_status stepper_list(struct stepper *self, lbeig_error *error) {
+    if (self->model->own) {
+        return compile_observer(self, error);
+    }
     struct lists lists = {self,
                           {&self->early.gather, &self->grid, .arena = &self->arena},
                           {&self->rules.gather, &self->grid, .arena = &self->arena},

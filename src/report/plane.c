@@ -128,7 +128,8 @@ struct plane plane_across_wall(const lbeig_fields *fields, const struct domain *
 
 struct axis plane_axis(const struct plane *plane, int side) {
     const int axis = plane->axis[side];
-    const double low = plane->fields->origin[axis] - plane->domain->side_xi[axis][0];
+    const double low = plane->fields->origin[axis] + plane->domain->padding[axis][0] -
+                       plane->domain->side_xi[axis][0];
     return (struct axis){axis_name(axis), false, low, low + domain_extent(plane->domain, axis)};
 }
 

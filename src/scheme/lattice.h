@@ -34,6 +34,10 @@ struct lattice {
     double carrier[MAX_CONSERVED][MAX_Q]; /* populations with a unit of one, and none of the rest */
 };
 
+static inline bool moment_is_momentum(const struct lattice *lattice, int moment) {
+    return lattice->fluid_q > 0 && moment >= 1 && moment <= lattice->dimension;
+}
+
 /* The known names, from index 0; NULL past the end. */
 const char *lattice_name(int index);
 

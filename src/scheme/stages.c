@@ -252,6 +252,9 @@ bool collision_is_smooth_at(const struct collision *self, const double *inputs) 
 }
 
 bool collision_is_smooth(const struct collision *self) {
+    if (!self->collide) {
+        return true; /* It is known only by its Jacobian. */
+    }
     double inputs[GIVEN_COUNT + 2 * MAX_Q];
     gather_uniform(self, self->base, inputs);
     return collision_is_smooth_at(self, inputs);

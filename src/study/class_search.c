@@ -59,7 +59,7 @@ bool class_is_simple(const struct model *model, const struct symmetry_class *sym
     const int *parity = symmetry->parity;
     /* A user's geometry may repeat itself in ways that nothing here detects, and a flow may have
      * swaps. In 2D its mirrors part the modes that those would pair. */
-    if (!model->collision.is_fluid) {
+    if (!model->collision.is_fluid || model->own) {
         return false; /* Its sets may be alike, or mirror images of each other. */
     }
     if ((model->base && domain->dimension == 3) || model_period(model) ||
@@ -85,7 +85,9 @@ lbeig_status class_search_init(struct class_search *self, const struct model *mo
     self->routed.search = (struct search){
         .op = &self->step, .solver = solver, .is_simple = class_is_simple(model, symmetry)};
     lbeig_status status = sector_init(&self->sector, model, symmetry->parity, error);
-    if (status == LBEIG_OK) {
+    if (status == LBEIG_OK && model_is_opaque(model)) {
+        own_step_operator(model->own, &self->step);
+    } else if (status == LBEIG_OK) {
         status = (model_period(model) ? period_map_create : step_create)(&self->sector, wave,
                                                                          &self->step, error);
     }
@@ -143,7 +145,7 @@ static size_t count_spurious(const struct sector *sector) {
 struct subspace class_search_prepare(struct class_search *self, struct strategy strategy,
                                      bool may_invert) {
     const struct resolvent_request request = request_at(self, strategy.shift);
-    if (may_invert && !model_period(self->sector.model) &&
+    if (may_invert && !model_period(self->sector.model) && !model_is_opaque(self->sector.model) &&
         resolvent_method_for(&request)->suits(&request)) {
         strategy.inverter = (struct inverter){invert, cost_of_inverting, self};
     }

@@ -78,6 +78,7 @@ static lbeig_status assemble(const struct sector *sector, struct exported_step *
 static lbeig_status export_model(const struct model *model, struct exported_step *matrix,
                                  lbeig_error *error) {
     struct sector sector;
+    TRY(own_model_require_matrix(model, "a matrix", error));
     TRY(sector_init(&sector, model, NULL, error));
     const lbeig_status status = assemble(&sector, matrix, error);
     sector_release(&sector);
@@ -128,6 +129,7 @@ lbeig_status exported_operator_create(const lbeig_modes *modes, struct exported_
                                       lbeig_error *error) {
     *exported = NULL;
     TRY(check_real(modes, error));
+    TRY(own_model_require_matrix(modes->model, "an operator", error));
     struct exported_operator *made = allocate(1, sizeof *made);
     TRY_ALLOCATED(made, error);
     TRY_OR_UNDO(sector_init(&made->sector, modes->model, NULL, error), free(made));

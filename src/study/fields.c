@@ -28,9 +28,11 @@ static size_t array_count(const lbeig_fields *fields) {
     return ARRAYS + 2 * (size_t)fields->moment_count;
 }
 
-static void lay_out_moments(lbeig_fields *fields, const lbeig_scheme *scheme, double *storage) {
+static void lay_out_moments(lbeig_fields *fields, const struct model *model, double *storage) {
     for (int i = 0; i < fields->moment_count; i++) {
-        fields->moment_names[i] = scheme->slot[SLOT_CONSERVED + i].name;
+        fields->moment_names[i] =
+            model->own ? own_model_moment_name(model, i)
+                       : model->collision.moments->scheme->slot[SLOT_CONSERVED + i].name;
         fields->moment_re[i] = storage + (size_t)i * fields->cells;
         fields->moment_im[i] = fields->moment_re[i] + (size_t)fields->moment_count * fields->cells;
     }
@@ -38,9 +40,9 @@ static void lay_out_moments(lbeig_fields *fields, const lbeig_scheme *scheme, do
 
 static lbeig_status lay_out(lbeig_fields *fields, const struct model *model, lbeig_error *error) {
     const struct domain *domain = &model->domain;
-    const lbeig_scheme *scheme = model->collision.moments ? model->collision.moments->scheme : NULL;
+    const bool has_moments = model->collision.moments || (model->own && !model->collision.is_fluid);
     fields->has_flow = model->collision.is_fluid;
-    fields->moment_count = scheme ? scheme->conserved : 0;
+    fields->moment_count = has_moments ? model->lattice.conserved : 0;
     TRY(memory_check((double)(array_count(fields) * domain->cells * sizeof(double)), "fields",
                      "the fields", error));
     fields->dimension = domain->dimension;
@@ -51,7 +53,7 @@ static lbeig_status lay_out(lbeig_fields *fields, const struct model *model, lbe
     fields->amplitude = allocate(array_count(fields) * domain->cells, sizeof *fields->amplitude);
     TRY_ALLOCATED(fields->fluid && fields->amplitude, error);
     double *rest = lay_out_part(&fields->re, fields->amplitude + domain->cells, domain->cells);
-    lay_out_moments(fields, scheme, lay_out_part(&fields->im, rest, domain->cells));
+    lay_out_moments(fields, model, lay_out_part(&fields->im, rest, domain->cells));
     for (size_t cell = 0; cell < domain->cells; cell++) {
         fields->fluid[cell] = cell_is_fluid(domain->cell[cell]);
     }
@@ -308,12 +310,16 @@ lbeig_status base_hand_over(struct model *model, lbeig_state *state, lbeig_field
     const size_t q = (size_t)model->lattice.q;
     double *f = model->base->state;
     TRY(fields_of_base(model, fields, error));
+    SCOPED(free_at) double *array = NULL;
+    TRY(model->own ? own_model_array(model, &array, error) : LBEIG_OK);
     for (size_t cell = 0; cell < model->domain.cells; cell++) {
         short_add((int)q, model->domain.cell[cell] != CELL_SOLID, model->collision.base,
                   f + cell * q);
     }
     double *const *u = (*fields)->re.velocity;
-    *state = (lbeig_state){.velocity = {u[0], u[1], u[2]}, .populations = f, .q = (int)q};
+    *state = (lbeig_state){
+        .velocity = {u[0], u[1], u[2]}, .populations = f, .q = (int)q, .array = array};
+    array = NULL;
     memcpy(state->size, model->domain.size, sizeof state->size);
     model->base->state = NULL;
     model_drop_base(model);

@@ -300,7 +300,7 @@ static bool is_conserved(const struct analysis *self, double complex z) {
     const struct model *model = self->sector->model;
     if ((model->base || !model->collision.is_fluid) &&
         self->density > LEAST_FLUID_SHARE * self->energy &&
-        (cabs(z - 1) < NEUTRAL_BAND || is_drifting_mass(z, neutral_band(model)))) {
+        (cabs(z - 1) < neutral_band(model).width || is_drifting_mass(z, neutral_band(model)))) {
         return true;
     }
     if (model->collision.has_sources) {
@@ -399,6 +399,10 @@ static lbeig_status analyse(struct analysis *self, const struct eigenpair *pair,
 lbeig_status mode_classify(const struct sector *sector, const double wave[3],
                            const struct eigenpair *pair, bool with_place,
                            struct mode_labels *labels, lbeig_error *error) {
+    if (model_is_opaque(sector->model)) {
+        *labels = (struct mode_labels){.origin = LBEIG_ORIGIN_NONE};
+        return LBEIG_OK;
+    }
     struct analysis self = {sector, wave, .field = allocate(sector->nodes, sizeof *self.field),
                             .distance = allocate(sector->cells, sizeof *self.distance)};
     const lbeig_status status = self.field && self.distance

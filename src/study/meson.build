@@ -14,6 +14,7 @@ library_sources += files(
 )
 subdir('flow')
 subdir('march')
+subdir('own')
 subdir('stability')
 subdir('steady')
 subdir('transient')

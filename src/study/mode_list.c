@@ -24,6 +24,10 @@ static lbeig_status start(lbeig_modes *list, const lbeig_problem *problem,
     TRY((problem && problem->period != 0 ? model_create_periodic : model_create_steady)(
         problem, &list->solver, &list->model, error));
     const struct model *model = list->model;
+    if (model_is_opaque(model)) {
+        list->solver.tolerance = fmax(list->solver.tolerance, own_step_tolerance(model->own));
+    }
+    list->solver.left_vectors |= model->own && model->own->is_local;
     list->summary = (lbeig_summary){.lattice = model->lattice.name,
                                     .route = LBEIG_DENSE,
                                     .nodes = model->domain.nodes,
@@ -88,25 +92,74 @@ lbeig_mode mode_from_pair(const struct eigenpair *pair, double tolerance) {
                         .lambda_im = NAN};
 }
 
+/* r = J v - z v, with the caller's step itself. Its real part comes first, and then its imaginary
+ * one. */
+static lbeig_status find_own_residual(const struct sector *sector, const struct eigenpair *pair,
+                                      double *residual, lbeig_error *error) {
+    const struct own_step *own = sector->model->own;
+    const size_t order = sector->order;
+    SCOPED(free_at) double *array = allocate(own->given.size, sizeof *array);
+    TRY_ALLOCATED(array, error);
+    for (size_t part = 0; part < (pair->im ? 2 : 1); part++) {
+        own_model_write(sector, part ? pair->im : pair->re, false, array);
+        TRY(own_step_differentiate(own, array, array, error));
+        own_model_read(sector, array, false, residual + part * order);
+    }
+    for (size_t i = 0; i < order; i++) {
+        residual[i] -= creal(pair->z * eigenpair_entry(pair, i));
+        residual[order + i] -= cimag(pair->z * eigenpair_entry(pair, i));
+    }
+    return LBEIG_OK;
+}
+
+/* A probed matrix is not quite the step's Jacobian. To first order that moves z by w^H r / w^H v.
+ * Most of r is the rounding of the differences, which nearly cancels in that product. */
+static lbeig_status check_with_own_step(const struct sector *sector, struct eigenpair *pair,
+                                        double *tolerance, lbeig_error *error) {
+    const size_t order = sector->order;
+    SCOPED(free_at) double *r = allocate(2 * order, sizeof *r);
+    TRY_ALLOCATED(r, error);
+    TRY(find_own_residual(sector, pair, r, error));
+    const double residual = sqrt(vector_dot(2 * order, r, r));
+    double complex product = 0;
+    double peak = 0;
+    for (size_t i = 0; i < order; i++) {
+        product +=
+            pair->left ? conj(eigenpair_entry(pair->left, i)) * (r[i] + I * r[order + i]) : 0;
+        peak = fmax(peak, squared_modulus(eigenpair_entry(pair, i)));
+    }
+    const double noise = sector->model->own->accuracy * sqrt(peak);
+    const double reached =
+        fmax(own_step_tolerance(sector->model->own), noise * sqrt((double)order));
+    *tolerance = fmax(*tolerance, pair->residual <= *tolerance ? reached : 0);
+    pair->error_bound += pair->condition * (pair->left ? 2 * cabs(product) + noise : residual);
+    pair->residual = fmax(pair->residual, residual);
+    return LBEIG_OK;
+}
+
 lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, int copy,
                            const struct eigenpair *pair, lbeig_kind kind, lbeig_error *error) {
     struct eigenpair tidy = *pair;
     struct mode_labels labels = {.kind = kind};
+    double tolerance = list->solver.tolerance;
+    if (list->model->own && list->model->own->is_local) {
+        TRY(check_with_own_step(&from->sector, &tidy, &tolerance, error));
+    }
     if (kind == LBEIG_KIND_NONE) {
-        TRY(mode_classify(&from->sector, class_search_wave(from), pair, true, &labels, error));
+        TRY(mode_classify(&from->sector, class_search_wave(from), &tidy, true, &labels, error));
         tidy.z = fabs(cimag(pair->z)) < IMAGINARY_ROUNDING ? creal(pair->z) : pair->z;
     }
     TRY_ALLOCATED(reserve(&list->entries, &list->capacity, list->count + 1, sizeof *list->entries),
                   error);
     struct mode_entry *entry = &list->entries[list->count++];
-    *entry = (struct mode_entry){.mode = mode_from_pair(&tidy, list->solver.tolerance)};
+    *entry = (struct mode_entry){.mode = mode_from_pair(&tidy, tolerance)};
     entry->mode.kind = labels.kind;
     entry->mode.origin = labels.origin;
     memcpy(entry->mode.place, labels.place, sizeof labels.place);
     const struct base *base = list->model->base;
     entry->mode.gamma_r /= fmax(model_period(list->model), 1);
     entry->mode.gamma_i /= fmax(model_period(list->model), 1);
-    if (base && base->speed > 0) {
+    if (model_has_scales(list->model)) {
         entry->mode.lambda_re = 0 - entry->mode.gamma_r * base->length / base->speed;
         entry->mode.lambda_im = entry->mode.gamma_i * base->length / base->speed;
     }
@@ -184,6 +237,20 @@ void lbeig_modes_destroy(lbeig_modes *modes) {
 
 size_t lbeig_modes_order(const lbeig_modes *modes) {
     return modes ? modes->model->domain.nodes * (size_t)modes->model->lattice.q : 0;
+}
+
+void lbeig_modes_entries(const lbeig_modes *modes, ptrdiff_t *entries) {
+    const struct model *model = modes && entries ? modes->model : NULL;
+    const size_t q = model ? (size_t)model->lattice.q : 1;
+    const bool is_local = model && model->own && model->own->is_local;
+    for (size_t slot = 0; model && slot < model->domain.cells * q; slot++) {
+        if (model->domain.cell[slot / q] != CELL_SOLID) {
+            *entries++ = !is_local ? (ptrdiff_t)slot
+                         : own_step_is_live(model->own, slot)
+                             ? (ptrdiff_t)model->own->entry_of[slot]
+                             : -1;
+        }
+    }
 }
 
 /* What a vector of the sector gives population j of any fluid node x. On a mirror, the sector keeps

@@ -21,11 +21,11 @@ struct band {
 };
 
 static inline struct band neutral_band(const struct model *model) {
-    const bool is_forced = !is_zero_vector(model->collision.force) ||
+    const bool is_forced = model->own || !is_zero_vector(model->collision.force) ||
                            model->collision.has_sources || model->collision.has_force_field;
     const bool has_pockets = model->domain.pockets > 1;
     const bool has_sets = model->lattice.set[model->lattice.q - 1] > 0;
-    return (struct band){NEUTRAL_BAND,
+    return (struct band){fmax(NEUTRAL_BAND, model->own ? own_step_band(model->own) : 0),
                          model_mass_drift(model),
                          is_forced || has_pockets,
                          model_neutral_radius(model) - 1,

@@ -297,7 +297,7 @@ static lbeig_origin origin_unfed(const struct mode_shape *shape, bool grows) {
 
 lbeig_status mode_origin(const struct mode_shape *shape, lbeig_origin *origin, lbeig_error *error) {
     const double complex exponent = mode_exponent(shape);
-    const bool grows = creal(exponent) > NEUTRAL_BAND;
+    const bool grows = creal(exponent) > neutral_band(shape->sector->model).width;
     if (shape->nature == LBEIG_KIND_CONSERVED) {
         *origin = LBEIG_PHYSICAL;
     } else if (cabs(exponent) > RESOLVED_CHANGE) {

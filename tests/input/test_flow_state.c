@@ -211,7 +211,7 @@ TEST(an_array_has_its_axes_in_the_order_that_is_given) {
 TEST(a_saved_state_comes_back_to_the_last_bit) {
     const double ux[] = {1. / 3, -0.}, f[] = {M_PI, 5e-324, -1e300, 0.1, 0.2, 0.3};
     struct sample sample;
-    flow_state_write(&(lbeig_state){{2, 1, 1}, {ux}, NULL, f, 3, 0}, begin(&sample));
+    flow_state_write(&(lbeig_state){{2, 1, 1}, {ux}, NULL, f, 3, 0, NULL}, begin(&sample));
     fclose(sample.stream);
     assert_memory_equal(sample.bytes, "lbeig state 1 2 1 1 3\nUUUUUU\xD5?", 30);
     struct flow_state flow;

@@ -25,7 +25,7 @@ static lbeig_stability assess_about(struct ring ring, double level) {
     for (int i = 0; i < SIZE; i++) {
         uniform[i] = level;
     }
-    const lbeig_step step = {SIZE, advance, &ring, uniform};
+    const lbeig_step step = {SIZE, advance, &ring, .state = uniform};
     lbeig_stability stability;
     lbeig_error error;
     assert_ok(lbeig_step_assess(&step, NULL, &stability, NULL, &error), error);
@@ -33,7 +33,7 @@ static lbeig_stability assess_about(struct ring ring, double level) {
 }
 
 TEST(a_linear_step_gives_its_double_eigenvalues) {
-    const lbeig_step step = {SIZE, advance, &(struct ring){.diffusion = 0.3}, NULL};
+    const lbeig_step step = {SIZE, advance, &(struct ring){.diffusion = 0.3}, .state = NULL};
     lbeig_mode modes[6];
     double vectors[6][2][SIZE];
     lbeig_error error;
@@ -87,8 +87,8 @@ static int mix_scales(void *context, const double *u, double *next) {
 
 /* Both are unstable, and central differences would call them stable. */
 TEST(a_step_that_differences_cannot_linearise_is_refused) {
-    const lbeig_step steps[] = {{2, clip, NULL, (double[]){0, 0}},
-                                {2, mix_scales, NULL, (double[]){1e5, 0}}};
+    const lbeig_step steps[] = {{2, clip, NULL, .state = (double[]){0, 0}},
+                                {2, mix_scales, NULL, .state = (double[]){1e5, 0}}};
     for (size_t i = 0; i < COUNT(steps); i++) {
         lbeig_stability found;
         lbeig_error error;
@@ -100,7 +100,7 @@ TEST(a_step_that_differences_cannot_linearise_is_refused) {
 TEST(faults_of_the_step_are_reported) {
     lbeig_stability found;
     lbeig_error error;
-    lbeig_step step = {SIZE, advance, &(struct ring){0.3, 0.01, 0}, NULL};
+    lbeig_step step = {SIZE, advance, &(struct ring){0.3, 0.01, 0}, .state = NULL};
     assert_refused(lbeig_step_assess(&step, NULL, &found, NULL, &error), error, "not linear");
     assert_int_equal(found.verdict, LBEIG_UNKNOWN);
     assert_refused(lbeig_step_assess(NULL, NULL, &found, NULL, &error), error, "needs a function");
@@ -129,7 +129,7 @@ static int advect(void *context, const double *x, double *y) {
 
 /* The radius must lie within the error bound, whatever the verdict. */
 static lbeig_stability assess_advection(struct advection advection, lbeig_route route) {
-    const lbeig_step step = {advection.size, advect, &advection, NULL};
+    const lbeig_step step = {advection.size, advect, &advection, .state = NULL};
     const lbeig_solver solver = {.route = route, .tolerance = 1e-10};
     lbeig_stability found;
     lbeig_error error;

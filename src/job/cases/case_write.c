@@ -107,6 +107,9 @@ static lbeig_status put_scheme(const struct definitions *definitions, FILE *stre
 
 lbeig_status case_file_write(const struct settings *settings, const char *path, FILE *stream,
                              lbeig_error *error) {
+    if (settings->host->step.function) {
+        return REFUSE(error, NULL, "a case file cannot hold a step of your own");
+    }
     fprintf(stream,
             "# Saved by lbeig %s, for 'lbeig run'. The keys in comments were left at their "
             "defaults.\n\n[case]\nformat-version = %d\ncommand = %s\n",

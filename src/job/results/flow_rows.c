@@ -46,7 +46,8 @@ double flow_dynamic_force(const struct point *point, double speed, double length
 void flow_rows_show(const struct settings *settings, struct table *rows,
                     const char *const *displaced) {
     static const char *const own[] = {"lambda_re", "lambda_im", "origin", "place", NULL};
-    for (const char *const *name = flow_is_posed(settings) ? displaced : own; *name; name++) {
+    for (const char *const *name = flow_is_posed(settings) ? displaced : own;
+         !settings_take_step(settings) && *name; name++) {
         table_hide(rows, *name);
     }
 }
@@ -131,7 +132,7 @@ void flow_rows_explain(const struct settings *settings, struct results *results,
         -mode->gamma_r - log(model_neutral_radius(model)) / fmax(model_period(model), 1);
     const bool grows = rate > 0;
     char time[32] = "";
-    if (model->base && model->base->speed > 0) {
+    if (model_has_scales(model)) {
         snprintf(time, sizeof time, " (%.3g L/U)", log(2) / fabs(rate) / model_time_unit(model));
     }
     results_note(results, "%s is %s, lives %s, and %s every %.4g steps%s.", subject,

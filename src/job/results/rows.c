@@ -104,6 +104,9 @@ void rows_complete(struct table *rows, const struct settings *settings) {
     for (size_t i = 0; settings->definitions.mask && mask_columns[i].name[0]; i++) {
         table_add_column(rows, mask_columns[i]);
     }
+    if (settings->host->step.function) {
+        table_add_column(rows, (struct column){"calls", .role = COLUMN_CONTEXT});
+    }
     if (settings_ask_about_flow(settings)) {
         table_add_column(rows, (struct column){"equilibrium", .role = COLUMN_CONTEXT});
     }
@@ -172,6 +175,11 @@ size_t rows_add(struct table *rows, const struct point *point) {
         table_put(rows, row, table_find(rows, column.name),
                   (struct cell){(char *)text, point->values[i]});
     }
+    table_set(rows, row, "calls", (double)settings->host->calls);
+    table_set_text(rows, row, "status", "ok");
+    if (point->problem.step) {
+        return row;
+    }
     table_set_text(rows, row, "lattice", point->problem.lattice);
     if (point->problem.scheme) {
         table_set_text(rows, row, "scheme", point->problem.scheme->name);
@@ -187,7 +195,6 @@ size_t rows_add(struct table *rows, const struct point *point) {
     if (settings->definitions.mask) {
         set_mask(rows, row, settings->definitions.mask);
     }
-    table_set_text(rows, row, "status", "ok");
     return row;
 }
 

@@ -139,6 +139,15 @@ lbeig_problem point_boxed_problem(const struct point *point) {
     return problem;
 }
 
+/* The lattice only stands for the dimension. */
+static void read_step(struct point *point) {
+    static const int boxes[] = {DOMAIN_TUBE, DOMAIN_SQUARE, DOMAIN_CUBE};
+    const lbeig_step *step = &point->settings->host->step;
+    const char *axes = step->axes ? step->axes : "";
+    point->problem.step = step;
+    point->problem.lattice = domains_lattice(boxes[!!strpbrk(axes, "yY") + !!strpbrk(axes, "zZ")]);
+}
+
 static void read_problem(struct point *point) {
     point->problem = lbeig_problem_defaults();
     point->problem.wall = settings_wall(point->settings, point_number(point, OPT(wall), 0));
@@ -146,6 +155,9 @@ static void read_problem(struct point *point) {
     read_domain(point, &point->problem);
     if (point->settings->definitions.scheme) {
         point_read_scheme(point);
+    }
+    if (settings_take_step(point->settings)) {
+        read_step(point);
     }
     if (point_has_published_rates(point)) {
         take_published_rates(point);
@@ -239,6 +251,9 @@ bool point_has_rates(const struct point *point, unsigned needs) {
 double point_unknowns(const struct point *point) {
     const lbeig_domain *domain = &point->problem.domain;
     const lbeig_scheme *scheme = point->problem.scheme;
+    if (point->problem.step) {
+        return (double)point->problem.step->size;
+    }
     double unknowns = scheme ? scheme->q : strtod(point->problem.lattice + strlen("DdQ"), NULL);
     for (int axis = 0; axis < point_dimension(point); axis++) {
         const bool is_along = (domain->kind == LBEIG_CHANNEL && axis != 1) ||
@@ -251,5 +266,5 @@ double point_unknowns(const struct point *point) {
 }
 
 bool point_is_bulk(const struct point *point) {
-    return point_number(point, OPT(domain), 0) == DOMAIN_BULK;
+    return point_number(point, OPT(domain), 0) == DOMAIN_BULK && !point->problem.step;
 }

@@ -118,6 +118,11 @@ const struct setting *settings_rival_of(const struct settings *settings,
 /* Whether the value is the user's. */
 bool settings_given(const struct settings *settings, const struct option *option);
 
+/* Whether a caller's step is the problem. */
+static inline bool settings_take_step(const struct settings *settings) {
+    return settings->host->step.function && !settings->command->domains;
+}
+
 /* Whether a switch is on. */
 bool settings_on(const struct settings *settings, const struct option *option);
 

@@ -6,7 +6,7 @@ import weakref
 from ctypes import c_void_p
 from typing import Any
 
-from ._library import call, decode, lib
+from ._library import Step, call, decode, lib
 
 
 def encode(text: str | os.PathLike[str]) -> bytes:
@@ -20,9 +20,12 @@ def encode(text: str | os.PathLike[str]) -> bytes:
 class Job:
     """It is destroyed with the last object that refers to it."""
 
-    def __init__(self, command: str) -> None:
+    def __init__(self, command: str, step: Step | None = None) -> None:
         self.handle = c_void_p()
-        call(lib.lbeig_job_create, encode(command), self.handle)
+        if step is None:
+            call(lib.lbeig_job_create, encode(command), self.handle)
+        else:
+            call(lib.lbeig_job_create_for_step, encode(command), step, self.handle)
         # At exit a cancelled job may still be running, so it is then left to the system.
         weakref.finalize(self, lib.lbeig_job_destroy, self.handle).atexit = False
         self.lock = threading.RLock()  # A job serves one thread at a time.

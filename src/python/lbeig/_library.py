@@ -21,13 +21,6 @@ class Status(IntEnum):
     STOPPED = 5
 
 
-class Route(IntEnum):
-    AUTO = 0
-    ARNOLDI = 1
-    SHIFT_INVERT = 2
-    DENSE = 3
-
-
 class Side(IntEnum):
     RIGHT = 0
     LEFT = 1
@@ -51,6 +44,7 @@ class Document(IntEnum):
 
 Doubles = POINTER(c_double)
 StepFunction = CFUNCTYPE(c_int, c_void_p, Doubles, Doubles)
+StatusFunction = CFUNCTYPE(None, c_void_p, c_char_p)
 
 
 def _doubles(names: str) -> list[tuple[str, Any]]:
@@ -64,18 +58,12 @@ class Error(Structure):
 class Host(Structure):
     _fields_ = [("progress", c_void_p), ("message", c_void_p), ("context", c_void_p),
                 ("output", c_void_p), ("may_fork", c_bool), ("left_vectors", c_bool),
-                ("status", c_void_p)]
-
-
-class Solver(Structure):
-    _fields_ = [("route", c_int), ("tolerance", c_double), ("progress", c_void_p),
-                ("progress_context", c_void_p), ("left_vectors", c_bool), ("team", c_void_p),
-                ("outlook", c_void_p)]
+                ("status", StatusFunction)]
 
 
 class Step(Structure):
     _fields_ = [("size", c_size_t), ("function", StepFunction), ("context", c_void_p),
-                ("state", Doubles)]
+                ("state", Doubles), ("axes", c_char_p), ("shape", c_size_t * 4)]
 
 
 class Mode(Structure):
@@ -83,15 +71,6 @@ class Mode(Structure):
                 ("converged", c_bool), ("kind", c_int), ("symmetry", c_char * 4),
                 *_doubles("k c_rel a_rel gamma reference condition error_bound"),
                 *_doubles("lambda_re lambda_im"), ("origin", c_int), ("place", c_char * 60)]
-
-
-class Stability(Structure):
-    _fields_ = [("verdict", c_int), *_doubles("radius doubling_time"),
-                ("leading", Mode), ("slowest", Mode), ("wave", c_double * 3),
-                ("wave_vectors", c_size_t), ("neutral", c_char * 128), ("reason", c_char * 256),
-                ("mass_drift", c_double), ("velocity", c_double * 3), ("fold", c_double),
-                ("growth_bound", c_double), ("others_bound", c_double),
-                ("physical_rate", c_double), ("density_ratio", c_double)]
 
 
 class Matrix(Structure):
@@ -105,7 +84,7 @@ class Field(Structure):
 
 class State(Structure):
     _fields_ = [("size", c_int * 3), ("velocity", Doubles * 3), ("density", Doubles),
-                ("populations", Doubles), ("q", c_int), ("time", c_double)]
+                ("populations", Doubles), ("q", c_int), ("time", c_double), ("array", Doubles)]
 
 
 # It is only read through pointers, so its first members are enough.
@@ -120,6 +99,7 @@ _ARRAY = np.ctypeslib.ndpointer(np.float64, flags="C_CONTIGUOUS")
 # The type that each function returns, and then those of its arguments.
 PROTOTYPES: dict[str, list[Any]] = {
     "lbeig_job_create": [c_int, c_char_p, POINTER(c_void_p), _ERROR],
+    "lbeig_job_create_for_step": [c_int, c_char_p, POINTER(Step), POINTER(c_void_p), _ERROR],
     "lbeig_job_set": [c_int, c_void_p, c_char_p, c_char_p, _ERROR],
     "lbeig_job_provide": [c_int, c_void_p, c_char_p, c_char_p, c_size_t, _ERROR],
     "lbeig_job_run": [c_int, c_void_p, POINTER(Host), _ERROR],
@@ -148,17 +128,12 @@ PROTOTYPES: dict[str, list[Any]] = {
     "lbeig_table_placement": [c_int, c_void_p, c_char_p],
     "lbeig_modes_count": [c_int, c_void_p],
     "lbeig_modes_order": [c_size_t, c_void_p],
+    "lbeig_modes_entries": [None, c_void_p, c_void_p],
     "lbeig_modes_get": [POINTER(Mode), c_void_p, c_int],
     "lbeig_modes_vector": [c_int, c_void_p, c_int, c_int, _ARRAY, _ERROR],
     "lbeig_modes_fields": [c_int, c_void_p, c_int, POINTER(POINTER(Fields)), _ERROR],
     "lbeig_fields_column": [c_bool, POINTER(Fields), c_size_t, POINTER(Field)],
     "lbeig_fields_destroy": [None, POINTER(Fields)],
-    "lbeig_solver_defaults": [Solver],
-    "lbeig_step_modes": [c_int, POINTER(Step), POINTER(Solver), c_int, POINTER(Mode), _ARRAY,
-                         _ERROR],
-    "lbeig_step_assess": [c_int, POINTER(Step), POINTER(Solver), POINTER(Stability), _ARRAY,
-                          _ERROR],
-    "lbeig_verdict_name": [c_char_p, c_int],
 }
 
 lib = ctypes.CDLL(str(Path(__file__).with_name("liblbeig.so")))

@@ -1,6 +1,9 @@
 """Runs a command, and turns its outcome into a result, warnings and exceptions."""
+import contextvars
 import warnings
-from typing import Any, Mapping
+from typing import Any, Callable, Mapping, TypeVar
+
+import numpy as np
 
 from ._background import Task
 from ._job import Job
@@ -11,33 +14,44 @@ from .result import Result
 
 _WARNING = "warning: "
 
-# A warning points past _warn(), run_command() and the command's function, at the user's line.
-_USER_FRAME = 4
+# A warning points past _warn(), run_job(), its caller and the public function, at the user's line.
+_USER_FRAME = 5
+
+Outcome = TypeVar("Outcome", bound=Result)
 
 
 def _warn(text: str, category: type[Warning]) -> None:
     warnings.warn(text, category, stacklevel=_USER_FRAME)
 
 
-def _complete(job: Job) -> BaseException | None:
-    """Runs the job and returns its failure. An interruption is raised, with the finished rows."""
-    task = Task(lambda: attempt(lib.lbeig_job_run, job.handle, Host(may_fork=True)), job.cancel)
+def _complete(job: Job, host: Host, result_of: Callable[[], Result]) -> BaseException | None:
+    """Runs the job and returns its failure. An interruption is raised, with the finished rows.
+
+    A user's step runs in another thread, but with the caller's settings of NumPy.
+    """
+    handling, context = np.geterr(), contextvars.copy_context()
+
+    def work() -> Exception | None:
+        with np.errstate(**handling):
+            return attempt(lib.lbeig_job_run, job.handle, host)
+
+    task = Task(lambda: context.run(work), job.cancel)
     try:
         task.complete()
     except BaseException as interruption:
-        setattr(interruption, "result", Result(job) if task.finished.is_set() else None)
+        setattr(interruption, "result", result_of() if task.finished.is_set() else None)
         raise
     return task.failure
 
 
-def run_command(command: str, keywords: Mapping[str, Any]) -> Result:
-    """`keywords` are a function's arguments, with those that it does not name under "others"."""
-    named = dict(keywords)
-    others = named.pop("others")
-    job = Job(command)
-    Settings(job).put({**named, **others})
-    failure = _complete(job)
-    result = Result(job)
+def run_job(job: Job, keywords: Mapping[str, Any], host: Host, result_of: Callable[[], Outcome],
+            raised: Callable[[], BaseException | None] = lambda: None) -> Outcome:
+    """`raised` gives what a user's step has raised, which then comes back unchanged."""
+    Settings(job).put(keywords)
+    failure = _complete(job, host, result_of)
+    if (own := raised()) is not None:
+        raise own
+    result = result_of()
     for message in result.messages:
         if message.startswith(_WARNING):
             _warn(message.removeprefix(_WARNING), LbeigWarning)
@@ -51,3 +65,11 @@ def run_command(command: str, keywords: Mapping[str, Any]) -> Result:
         return result
     setattr(failure, "result", result)
     raise failure
+
+
+def run_command(command: str, keywords: Mapping[str, Any]) -> Result:
+    """`keywords` are a function's arguments, with those that it does not name under "others"."""
+    named = dict(keywords)
+    others = named.pop("others")
+    job = Job(command)
+    return run_job(job, {**named, **others}, Host(may_fork=True), lambda: Result(job))

@@ -16,7 +16,8 @@ python_package = [
 
 foreach name : ['__init__.py', '_background.py', '_copying.py', '_draft.py',
                 '_from_assignments.py', '_from_lbmpy.py', '_from_pylbm.py', '_job.py',
-                '_library.py', '_populations.py', '_printing.py', '_running.py', '_settings.py',
+                '_library.py', '_own_callback.py', '_populations.py', '_printing.py',
+                '_running.py', '_settings.py',
                 'errors.py', 'hints.py', 'own_step.py', 'py.typed', 'result.py', 'schemes.py',
                 'table.py']
   python_package += custom_target(name, command: ['cp', '@INPUT@', '@OUTPUT@'], input: name,

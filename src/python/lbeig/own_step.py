@@ -1,177 +1,186 @@
-"""The modes and the verdict of a time step that is written in NumPy, by <lbeig/callback.h>."""
-import contextvars
+"""The analysis of a time step that is written in Python, by <lbeig/callback.h>."""
 import math
-import warnings
-from typing import Any, Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._background import Task
-from ._library import (Doubles, Mode, Route, Solver, Stability, Step, StepFunction, attempt, decode,
-                       join_parts, lib)
-from .errors import ConvergenceWarning
-from .table import Table
+from ._job import Job
+from ._library import Host, copy_array, lib
+from ._own_callback import Callback, Progress, StepCallable
+from ._running import run_job
+from .result import Result
 
-Array = NDArray[np.float64]
-StepCallable = Callable[[Array], ArrayLike]
+if TYPE_CHECKING:
+    import scipy.sparse
 
-_MODE_COLUMNS = ("z_re", "z_im", "gamma_r", "gamma_i", "residual", "error_bound")
-
-# The library chooses its solver as if a step were a tuned kernel, and may iterate for 100,000 of
-# them. In Python that takes longer than LAPACK does for a matrix of this order.
+# The library chooses its solver as if a step were a tuned kernel, and without a matrix it may
+# iterate for 100,000 of them. In Python that takes longer than LAPACK does for this order.
 _LARGEST_DENSE = 1500
 
 _USUAL_MODES = 6
 
+Shape = int | Sequence[int] | None
 
-class StepResult(Table):
-    """A row for each mode of a step of your own, or one row with its verdict."""
 
-    def __init__(self, columns: Mapping[str, NDArray[Any]],
-                 vectors: NDArray[np.complex128]) -> None:
-        super().__init__(columns, shown=[name for name in columns if name != "message"])
-        self._vectors = vectors
+class StepResult(Result):
+    """The result of a command for a step of your own. Vectors have the layout of its array."""
+
+    def __init__(self, job: Job, callback: Callback) -> None:
+        super().__init__(job)
+        self._callback = callback
+        self._size = math.prod(callback.shape)
+
+    def _entries(self) -> NDArray[np.intp]:
+        """Where each of the library's unknowns lies in the flat array; -1 if nowhere."""
+        entries = np.empty(lib.lbeig_modes_order(self._modes()), np.intp)
+        lib.lbeig_modes_entries(self._modes(), entries.ctypes.data)
+        return entries
+
+    def _has_no_mode(self) -> bool:
+        return self.command == "stability" and not lib.lbeig_job_modes(self._job.handle)
 
     def eigenvalues(self) -> NDArray[np.complex128]:
         """The z of each row."""
-        return join_parts(self["z_re"], self["z_im"])
+        if self._has_no_mode():
+            return np.full(1, complex(math.nan, math.nan))
+        return super().eigenvalues()[:self.row_count]
 
-    def eigenvectors(self) -> NDArray[np.complex128]:
-        """Entry [..., i] is that of row i. It has the shape of a state, and the norm 1."""
-        return self._vectors
+    def eigenvectors(self, left: bool = False) -> NDArray[np.complex128]:
+        """Entry [..., i] is that of row i. It has the shape of a state, and the norm 1.
 
+        It is 0 in entries that have no effect on the fluid. Left eigenvectors need `axes`.
+        """
+        if self._has_no_mode():
+            return np.full((*self._callback.shape, 1), complex(math.nan, math.nan))
+        entries, unknowns = self._entries(), super().eigenvectors(left)[:, :self.row_count]
+        vectors = np.zeros((self._size, unknowns.shape[1]), complex)
+        vectors[entries[entries >= 0]] = unknowns[entries >= 0]
+        return vectors.reshape(*self._callback.shape, -1)
 
-class _Callback:
-    """A Python step behind a C function. It keeps whatever the step raises."""
+    def populations(self) -> NDArray[Any]:
+        """The state of step_steady() or step_march(), as an array for the step."""
+        state = lib.lbeig_job_state(self._job.handle)
+        if not state:
+            raise ValueError("there is no state to give: only step_steady and step_march keep one")
+        return copy_array(state.contents.array, self._callback.shape).astype(self._callback.dtype)
 
-    def __init__(self, step: StepCallable, state: ArrayLike | None,
-                 shape: int | Sequence[int] | None) -> None:
-        if not callable(step):
-            raise ValueError("the step must be a function from a state to the next")
-        if (state is None) == (shape is None):
-            raise ValueError("give either a steady `state` to linearise the step about, or the "
-                             "`shape` of the states of a linear step")
-        if isinstance(state, (int, tuple)):
-            raise ValueError(f"the state must be an array; for a linear step, give shape={state}")
-        if state is not None and np.iscomplexobj(state):
-            raise ValueError("the state must be real")
-        self._step = step
-        self._state = np.array(state if shape is None else np.zeros(shape), float, order="C")
-        self._raised: BaseException | None = None
-        self._is_cancelled = False
-        self.shape = self._state.shape
-        self.size = self._state.size
-        self.struct = Step(self.size, StepFunction(self._advance), None,
-                           None if state is None else self._state.ctypes.data_as(Doubles))
+    def matrix(self) -> "scipy.sparse.csr_matrix":
+        """The Jacobian that has eigenvalues(), between the entries of the flattened array."""
+        import scipy.sparse
+        entries, found = self._entries(), super().matrix().tocoo()
+        rows, columns = entries[found.row], entries[found.col]
+        kept = (rows >= 0) & (columns >= 0)
+        return scipy.sparse.csr_matrix((found.data[kept], (rows[kept], columns[kept])),
+                                       shape=(self._size, self._size))
 
-    def _advance(self, _context: object, before: Any, after: Any) -> int:
-        try:
-            # The step gets a copy, so it may work in place.
-            stepped = self._step(np.ctypeslib.as_array(before, self.shape).copy())
-            np.ctypeslib.as_array(after, self.shape)[...] = self._checked(stepped)
-        except BaseException as error:
-            self._raised = error
-        return self._is_cancelled or self._raised is not None
-
-    def _checked(self, stepped: ArrayLike | None) -> NDArray[Any]:
-        if stepped is None:
-            raise ValueError("the step returned None; it must return the next state")
-        array = np.asarray(stepped)
-        if array.shape != self.shape or array.dtype != np.float64:
-            raise ValueError(f"the step must return float64 of the shape {self.shape}, not "
-                             f"{array.dtype} of the shape {array.shape}")
-        return array
-
-    def _cancel(self) -> None:
-        self._is_cancelled = True
-
-    def analyse(self, function: Any, *arguments: object) -> None:
-        """Calls the library. The step runs with the caller's settings of NumPy."""
-        handling, context = np.geterr(), contextvars.copy_context()
-
-        def work() -> Exception | None:
-            with np.errstate(**handling):
-                return attempt(function, self.struct, *arguments)
-
-        task = Task(lambda: context.run(work), self._cancel)
-        task.complete()
-        failure = task.failure if self._raised is None else self._raised
-        if failure is not None:
-            raise failure
-
-    def vectors(self, parts: Array) -> NDArray[np.complex128]:
-        """From parts[mode, real or imaginary, entry]."""
-        return join_parts(parts[:, 0], parts[:, 1]).T.reshape(*self.shape, len(parts))
+    def operator(self) -> "scipy.sparse.linalg.LinearOperator":
+        """The same, as a LinearOperator."""
+        import scipy.sparse.linalg
+        return scipy.sparse.linalg.aslinearoperator(self.matrix())
 
 
-def _solver(name: str, tol: float | None, size: int) -> Solver:
-    routes = {route.name.lower().replace("_", "-"): route for route in Route}
-    if name not in routes:
-        raise ValueError(f"unknown solver '{name}'; choose one of {', '.join(routes)}")
-    solver: Solver = lib.lbeig_solver_defaults()
-    solver.route = Route.DENSE if name == "auto" and size <= _LARGEST_DENSE else routes[name]
-    solver.tolerance = solver.tolerance if tol is None else tol
-    return solver
+def _run(command: str, callback: Callback, options: Mapping[str, Any]) -> StepResult:
+    job = Job(command, callback.struct)
+    try:
+        return run_job(job, options, Host(status=callback.status),
+                       lambda: StepResult(job, callback), lambda: callback.raised)
+    finally:
+        callback.line.close()
 
 
-def _finish(columns: Mapping[str, Sequence[object]], doubts: Sequence[str],
-            vectors: NDArray[np.complex128]) -> StepResult:
-    """Adds `status` and `message`, from the doubt about each row or "", and warns of the first."""
-    if any(doubts):
-        warnings.warn(next(filter(None, doubts)), ConvergenceWarning, stacklevel=3)
-    statuses = ["not converged" if doubt else "ok" for doubt in doubts]
-    columns = {**columns, "status": statuses, "message": doubts}
-    return StepResult({name: np.array(cells) for name, cells in columns.items()}, vectors)
+def _solver(name: str, axes: str | None, callback: Callback) -> str:
+    is_small = axes is None and math.prod(callback.shape) <= _LARGEST_DENSE
+    return "dense" if name == "auto" and is_small else name
 
 
-def _mode_columns(modes: Sequence[Mode]) -> dict[str, list[float]]:
-    return {name: [getattr(mode, name) for mode in modes] for name in _MODE_COLUMNS}
-
-
-def step_modes(step: StepCallable, state: ArrayLike | None = None, *,
-               shape: int | Sequence[int] | None = None, modes: int | None = None,
-               solver: str = "auto", tol: float | None = None) -> StepResult:
-    """The modes of largest modulus of your own time step, each as often as it occurs.
-
-    step: takes a state, which is an array of any shape, and returns the next. It may change its
-        argument, and must give the same result whenever it gets the same state.
-    state: the state to linearise about, by central differences. Its entries should be of order 1.
-        Only step_stability() checks that it is steady.
-    shape: in place of `state`, the shape of the states of a step that is linear.
-    modes: how many modes to find; 6 by default.
-    solver: auto, arnoldi or dense.
-    tol: the largest residual |Av - zv|/|v| that counts as converged. It is 1e-10 by default, but
-        central differences raise it to 1e-8.
-    """
-    callback = _Callback(step, state, shape)
-    modes = min(_USUAL_MODES, callback.size) if modes is None else modes
-    if not isinstance(modes, (int, np.integer)) or not 1 <= modes <= callback.size:
-        raise ValueError(f"`modes` must be a whole number from 1 to the size of a state, which is "
-                         f"{callback.size}")
-    found, parts = (Mode * modes)(), np.empty((modes, 2, callback.size))
-    callback.analyse(lib.lbeig_step_modes, _solver(solver, tol, callback.size), modes, found, parts)
-    doubts = ["" if mode.converged else
-              f"a mode's residual is {mode.residual:.1e}; raise tol, or try solver='dense'"
-              for mode in found]
-    return _finish(_mode_columns(found[:]), doubts, callback.vectors(parts))
-
-
-def step_stability(step: StepCallable, state: ArrayLike | None = None, *,
-                   shape: int | Sequence[int] | None = None, solver: str = "auto",
-                   tol: float | None = None) -> StepResult:
+def step_stability(step: StepCallable, state: ArrayLike | None = None, *, axes: str | None = None,
+                   shape: Shape = None, solver: str = "auto", tol: float | None = None,
+                   progress: Progress = None, **options: Any) -> StepResult:
     """The verdict on your own time step (stable, unstable or unknown), and its leading mode.
 
-    The arguments are those of step_modes(). The verdict is unknown if `state` is not steady.
+    step: takes a state, which is an array, and returns the next. It may change its argument, and
+        must give the same result whenever it gets the same state.
+    state: the state to start from. Newton's method makes it steady, and if that fails it is marched
+        to see how it blows up. Without `axes` it must be steady already.
+    axes: a letter for each axis of the array: x, y, z, and j for the populations, as in "jxy". A
+        few hundred calls then give the Jacobian. Without it, a verdict may take 100,000.
+    shape: in place of `state`, the shape of the states of a step that is linear.
+    solver: auto, arnoldi, shift-invert or dense.
+    tol: the largest residual |Av - zv|/|v| that counts as converged. It is 1e-10 by default, but
+        central differences raise it to about 1e-8.
+    progress: whether to show a line of progress on standard error, or a function that gets it. By
+        default it is shown in a terminal or a notebook, after two seconds.
+    options: numerical, physical, time_limit, threads and those of output, as for stability().
     """
-    callback = _Callback(step, state, shape)
-    found, parts = Stability(), np.full((1, 2, callback.size), math.nan)
-    callback.analyse(lib.lbeig_step_assess, _solver(solver, tol, callback.size), found, parts)
-    columns: dict[str, Sequence[object]] = {
-        "verdict": [decode(lib.lbeig_verdict_name(found.verdict))],
-        "radius": [found.radius],
-        "doubling_time": [found.doubling_time],
-        **_mode_columns([found.leading]),
-        "neutral": [decode(found.neutral)],
-    }
-    return _finish(columns, [decode(found.reason)], callback.vectors(parts))
+    callback = Callback(step, state, shape, axes, progress)
+    return _run("stability", callback,
+                {**options, "solver": _solver(solver, axes, callback), "tol": tol})
+
+
+def step_modes(step: StepCallable, state: ArrayLike | None = None, *, axes: str | None = None,
+               shape: Shape = None, modes: int | None = None, solver: str = "auto",
+               tol: float | None = None, progress: Progress = None, **options: Any) -> StepResult:
+    """The modes of largest modulus of your own time step, each as often as it occurs.
+
+    modes: how many to find; 6 by default.
+    options: near, adjoint, pseudospectrum, threads and those of output, as for modes().
+    The rest is as for step_stability(), but without `axes` nothing checks that `state` is steady.
+    """
+    callback = Callback(step, state, shape, axes, progress)
+    size = math.prod(callback.shape)
+    modes = min(_USUAL_MODES, size) if modes is None else modes
+    if not isinstance(modes, (int, np.integer)) or not 1 <= modes <= size:
+        raise ValueError(f"`modes` must be a whole number from 1 to the size of a state, which is "
+                         f"{size}")
+    return _run("modes", callback,
+                {**options, "modes": modes, "solver": _solver(solver, axes, callback), "tol": tol})
+
+
+def step_growth(step: StepCallable, state: ArrayLike, *, axes: str, progress: Progress = None,
+                **options: Any) -> StepResult:
+    """How far a disturbance of your own step can grow in `time` steps, or at its peak.
+
+    The options are those of growth(), and the rest is as for step_stability().
+    """
+    return _run("growth", Callback(step, state, None, axes, progress), options)
+
+
+def step_steady(step: StepCallable, state: ArrayLike, *, axes: str, progress: Progress = None,
+                **options: Any) -> StepResult:
+    """The steady state of your own step, stable or not, which populations() then gives.
+
+    The arguments are as for step_stability().
+    """
+    return _run("steady", Callback(step, state, None, axes, progress), options)
+
+
+def step_march(step: StepCallable, state: ArrayLike, *, axes: str, progress: Progress = None,
+               **options: Any) -> StepResult:
+    """Runs your own step until it settles, and tells when and where it blows up if it does.
+
+    options: steps (20,000 by default), lyapunov, tol and those of output, as for march().
+    The rest is as for step_stability().
+    """
+    return _run("march", Callback(step, state, None, axes, progress), options)
+
+
+def step_inspect(step: StepCallable, state: ArrayLike, *, axes: str, progress: Progress = None,
+                 **options: Any) -> StepResult:
+    """Reads the scheme off your own step, and lists what it leaks and which symmetries it breaks.
+
+    Every row has the scheme: `velocities`, `conserves`, `rates`, `nu` and `sound_speed`. There is a
+    row for each `finding` and `place`, and all_rows() has one for each node and direction. The
+    arguments are as for step_stability(). The state need not be steady.
+    """
+    return _run("inspect", Callback(step, state, None, axes, progress), options)
+
+
+def step_compare(step: StepCallable, state: ArrayLike, *, axes: str, progress: Progress = None,
+                 **problem: Any) -> StepResult:
+    """Tells whether your own step is the same scheme as a problem, and if not, where it differs.
+
+    problem: the keywords that would pose it for stability(), such as flow="cavity", N=32, tau=0.6.
+    The `verdict` is "same" or "different". The rest is as for step_inspect().
+    """
+    return _run("compare", Callback(step, state, None, axes, progress), problem)

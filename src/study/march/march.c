@@ -278,6 +278,7 @@ void lbeig_marched_destroy(lbeig_marched *marched) {
     if (marched) {
         free(marched->history);
         free((double *)marched->state.populations);
+        free((double *)marched->state.array);
         lbeig_fields_destroy(marched->fields);
         lbeig_fields_destroy(marched->leading);
         lbeig_fields_destroy(marched->cause.fields);

@@ -38,6 +38,9 @@
 /* A sum of populations has so many roundings of the largest in it, after many steps. */
 #define SIGNAL_ROUNDINGS 1000
 
+/* A caller's step, which may be in floats, has so many of its own. */
+#define OWN_ROUNDINGS 30
+
 /* A staggered mode that a wall excites has less than this share of the scale. */
 #define LARGEST_FLIP 0.1
 
@@ -222,6 +225,7 @@ lbeig_status monitor_init(struct monitor *self, struct stepper *stepper, const l
     self->interval = even_within(crossing / SAMPLED_SHARE, 2, LONGEST_LEAST_INTERVAL);
     self->most_interval =
         even_within((double)run->steps / LEAST_WINDOW, self->interval, most_interval);
+    self->floor = stepper->model->own ? OWN_ROUNDINGS * stepper->model->own->rounding : 0;
     self->least_interval =
         model_depends_on_time(stepper->model, stepper->problem) ? 2 : self->interval;
     self->record = allocate(MOST_SAMPLES * (size_t)width_of(self), sizeof *self->record);

@@ -1,6 +1,7 @@
 #include "study/march/start.h"
 
 #include "operator/simulation.h"
+#include "study/steady/steady.h"
 
 /* The equilibrium is found for so many nodes at a time. */
 #define BLOCK_NODES 128
@@ -193,12 +194,27 @@ static void add_rounding(const struct stepper *stepper) {
     stepper_add_noise(stepper, 0, START_ROUNDINGS * DBL_EPSILON * speed, START_SEED);
 }
 
+static lbeig_status take_array(const struct stepper *stepper, const lbeig_run *run,
+                               lbeig_error *error) {
+    if (run->start || run->initial || run->ramp > 0) {
+        return REFUSE(error, NULL, "a step of your own starts from its own state, with no ramp");
+    }
+    SCOPED(free_at) double *state = allocate(stepper->sector.order, sizeof *state);
+    TRY_ALLOCATED(state, error);
+    own_model_read(&stepper->sector, stepper->model->own->state, true, state);
+    stepper_write(stepper, 0, 1, state);
+    return LBEIG_OK;
+}
+
 lbeig_status start_run(struct stepper *stepper, const lbeig_run *run, lbeig_error *error) {
     const lbeig_state *given = run->start;
     struct start self = {stepper, run, .count = 0};
     TRY(given ? check_grid(&self, error) : LBEIG_OK);
     stepper->ramp = run->ramp;
     stepper->time = given ? (long)given->time : 0;
+    if (stepper->model->own) {
+        return take_array(stepper, run, error);
+    }
     if (given && given->populations && given->q == stepper->model->lattice.q && self.is_padded) {
         return run->initial ? REFUSE(error, "base", "is a whole state, so give no other start")
                             : take_populations(&self, error);
@@ -282,5 +298,9 @@ lbeig_status base_from_stepper(const struct stepper *stepper, lbeig_error *error
         base->state[at.node.cell * q + (size_t)at.j] = *stepper_at(stepper, 0, at.node.cell, at.j);
     }
     TRY(team_sum(model->team, base->state, sector->cells * q, error));
+    if (model->own) {
+        TRY(base_largest_speed(sector, &base->speed, error));
+        own_model_name_sides(model);
+    }
     return linearise_forces(model, (double)stepper->time, stepper->given[0][GIVEN_STRENGTH], error);
 }

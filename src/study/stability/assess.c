@@ -50,6 +50,28 @@ static lbeig_status assess_physical(lbeig_modes *list, const struct request *req
     return LBEIG_OK;
 }
 
+/* A step without a matrix is linearised about the given state. That is not steady if one step
+ * changes it by the first share. Nor is it if it may lie the second share from the steady state,
+ * which in a lattice Boltzmann scheme is an error of about as much in the velocity. */
+#define MOST_DRIFT 1e-6
+#define MOST_DISTANCE 1e-4
+
+/* Growth or decay about a state that is not steady says nothing, so even "unstable" is undone. A
+ * weak force moves a state only slowly, but for the lifetime of the slowest mode. */
+static void doubt_given_state(const struct own_step *own, lbeig_stability *stability) {
+    const bool may_be_far = stability->verdict == LBEIG_STABLE &&
+                            own->drift > MOST_DISTANCE * stability->slowest.gamma_r;
+    if ((own->drift > MOST_DRIFT || may_be_far) && own->drift * own->scale > own->rounding) {
+        lbeig_error text;
+        error_record(&text, LBEIG_NOT_CONVERGED, NULL,
+                     "the state is not steady: one step changes it by %.1e of its size; march it "
+                     "further%s",
+                     own->drift, own->given.axes ? "" : ", or give its axes to have it solved for");
+        stability->verdict = LBEIG_STABLE;
+        verdict_doubt(stability, text.message);
+    }
+}
+
 static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *error) {
     const struct request *request = context;
     const lbeig_question *question = &request->question;
@@ -74,7 +96,14 @@ static lbeig_status study(lbeig_modes *list, const void *context, lbeig_error *e
     TRY(density_ratio(list->model, &request->stability->density_ratio, error));
     TRY(question->is_physical ? assess_physical(list, request, error)
                               : assess_all(list, request, error));
+    const struct own_step *own = list->model->own;
+    if (model_is_opaque(list->model)) {
+        doubt_given_state(own, request->stability);
+    }
     verdict_finish(request->stability);
+    if (own && own->is_single && request->stability->growth_bound >= 0) {
+        request->stability->growth_bound += own_step_band(own);
+    }
     request->stability->doubling_time *= fmax(period, 1);
     request->stability->physical_rate /= fmax(period, 1);
     return LBEIG_OK;

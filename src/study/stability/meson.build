@@ -1,6 +1,5 @@
 library_sources += files(
   'assess.c',
-  'callback.c',
   'growth.c',
   'listing.c',
   'physical.c',

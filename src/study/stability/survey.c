@@ -134,8 +134,10 @@ static lbeig_status assess_class(struct survey *self, struct surveyed *part, lbe
     const struct spectrum *spectrum = &part->class.routed.search.spectrum;
     const double radius = self->stability->radius;
     struct decision decision = {neutral_band(list->model), verdict_least_radius(self->stability),
-                                .with_bounds = true,       self->is_numerical,
-                                .may_clear = true,         &part->outermost};
+                                .with_bounds = true, self->is_numerical,
+                                .outermost = &part->outermost};
+    decision.may_clear =
+        !list->model->own || (list->model->own->is_local && !list->model->own->is_single);
     decision.may_slide = may_have_interface(list->model) && !class_search_wave(&part->class);
     TRY(find_decisive(&part->subspace, &decision, self->stability, error));
     mode_list_account(list, &part->class);

@@ -109,7 +109,9 @@ void verdict_doubt_mode(lbeig_stability *stability, const lbeig_mode *mode, stru
         return;
     }
     const char *cause = "lower the tolerance or use the dense solver";
-    if (mode->condition >= ILL_CONDITIONED) {
+    if (band.width > FLT_EPSILON) {
+        cause = "the step rounds as floats do, so run it in double precision";
+    } else if (mode->condition >= ILL_CONDITIONED) {
         cause =
             "the step is far from normal, so disturbances grow for a while; 'lbeig growth' tells "
             "how far, and 'lbeig modes --pseudospectrum' shows why";

@@ -86,7 +86,7 @@ static lbeig_status path_init(struct path *path, const lbeig_problem *problem, s
                               lbeig_error *error) {
     *path = (struct path){.problem = problem, .branch.newton = &path->newton};
     double imposed = 0;
-    TRY(openings_check(model, &imposed, error));
+    TRY(model->own ? LBEIG_OK : openings_check(model, &imposed, error));
     const double force = magnitude_of(problem->force), drive = fmax(force, imposed);
     if (drive > 0 && drive < LEAST_DRIVE) {
         return REFUSE(error, force > 0 ? "force" : NULL,
@@ -96,7 +96,7 @@ static lbeig_status path_init(struct path *path, const lbeig_problem *problem, s
     }
     path->speed = problem->speed > 0 ? problem->speed : imposed;
     path->reynolds = path->speed * length_of(path, model) / model->collision.viscosity;
-    const bool may_creep = !(path->reynolds >= CREEPING_REYNOLDS);
+    const bool may_creep = !(path->reynolds >= CREEPING_REYNOLDS) && !model->own;
     TRY(newton_init(&path->newton, problem, model, solver, may_creep, tally, error));
     if (imposed > 0 && !may_creep &&
         problem_scale_viscosity(problem, &model->collision, 1, &(struct scaled_problem){0})) {
@@ -336,12 +336,13 @@ static lbeig_status march(struct path *path, int steps, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-/* Where Newton's method diverges from the initial values, it is tried again after a march. */
-static lbeig_status enter_from_march(struct path *path, double *marched, lbeig_error *error) {
+/* Tries Newton's method after ever longer marches from a state, of which the first has so many
+ * steps. */
+static lbeig_status enter_from_march(struct path *path, double *marched, int first,
+                                     lbeig_error *error) {
     const size_t bytes = sector_of(path)->order * sizeof *marched;
     TRY(equations_set_strength(&path->newton.equations, 1, error));
-    guess_from_scheme(sector_of(path), marched);
-    for (int steps = 0; steps <= LONGEST_MARCH && !has_arrived(path);
+    for (int steps = first; steps <= LONGEST_MARCH && !has_arrived(path);
          steps = steps ? 2 * steps : FIRST_MARCH) {
         memcpy(state_of(path), marched, bytes);
         const lbeig_status status = march(path, steps, error);
@@ -357,11 +358,10 @@ static lbeig_status enter_from_march(struct path *path, double *marched, lbeig_e
 /* Initial values ask for one steady state among several, so no other will do in its place. */
 static lbeig_status start_from_scheme(struct path *path, lbeig_error *error) {
     TRY(newton_measure_rest(&path->newton, error));
-    double *marched = allocate(sector_of(path)->order, sizeof *marched);
-    const lbeig_status status =
-        marched ? enter_from_march(path, marched, error) : OUT_OF_MEMORY(error);
-    free(marched);
-    TRY(status);
+    SCOPED(free_at) double *marched = allocate(sector_of(path)->order, sizeof *marched);
+    TRY_ALLOCATED(marched, error);
+    guess_from_scheme(sector_of(path), marched);
+    TRY(enter_from_march(path, marched, 0, error));
     return has_arrived(path)
                ? LBEIG_OK
                : FAIL(error, LBEIG_NOT_CONVERGED,
@@ -369,8 +369,33 @@ static lbeig_status start_from_scheme(struct path *path, lbeig_error *error) {
                       "closer, or leave them out to start from the base state");
 }
 
+/* A caller's step has nothing to turn down but the defect of its state. From rest, taking that away
+ * by degrees is much like raising the speed. */
+static lbeig_status start_from_array(struct path *path, lbeig_error *error) {
+    const size_t order = sector_of(path)->order;
+    SCOPED(free_at) double *given = allocate(order, sizeof *given);
+    TRY_ALLOCATED(given, error);
+    memcpy(given, state_of(path), order * sizeof *given);
+    TRY(follow_from_here(path, error));
+    const double furthest = path->branch.furthest;
+    if (!has_arrived(path)) {
+        branch_reset(&path->branch);
+        TRY(enter_from_march(path, given, LONGEST_MARCH / 4, error));
+    }
+    return has_arrived(path)
+               ? LBEIG_OK
+               : FAIL(error, LBEIG_NOT_CONVERGED,
+                      "Newton's method found no steady state of the step, and took away only %.3g "
+                      "%% of the given state's change; hand in the steady state of a like flow, "
+                      "such as a more viscous one",
+                      100 * furthest);
+}
+
 /* From the first start that serves. */
 static lbeig_status find_state(struct path *path, lbeig_error *error) {
+    if (sector_of(path)->model->own) {
+        return start_from_array(path, error);
+    }
     if (guess_serves(path->problem->guess, sector_of(path)->model)) {
         TRY(start_from_guess(path, error));
     }
@@ -470,12 +495,17 @@ static lbeig_status check_steady(struct path *path, bool *is_steady, lbeig_error
     struct equations *equations = &path->newton.equations;
     const lbeig_state *guess = path->problem->guess;
     const bool is_saved = guess_has_populations(guess, equations->model);
+    const struct own_step *own = equations->model->own;
     *is_steady = false;
-    if (!is_saved &&
+    if (!is_saved && !own &&
         (model_is_driven(equations->model) || scheme_has_initial_values(path->problem->scheme))) {
         return LBEIG_OK;
     }
-    guess_apply(is_saved ? guess : NULL, sector_of(path), state_of(path));
+    if (own) {
+        own_model_read(sector_of(path), own->state, true, state_of(path));
+    } else {
+        guess_apply(is_saved ? guess : NULL, sector_of(path), state_of(path));
+    }
     TRY(equations_measure(equations, error));
     *is_steady = equations->residual <= equations->rounding && equations->has_density;
     return LBEIG_OK;
@@ -530,6 +560,7 @@ static lbeig_status give_base(struct path *path, lbeig_steady *described, lbeig_
 lbeig_status model_find_base(struct model *model, const lbeig_problem *problem,
                              const lbeig_solver *solver, lbeig_steady *described,
                              struct newton_tally *tally, lbeig_error *error) {
+    TRY(own_model_require_matrix(model, "a steady state", error));
     if (model_depends_on_time(model, problem) || problem->period != 0) {
         return REFUSE(error, NULL,
                       "a side, a force or the collision depends on t, so there is no steady state; "

@@ -11,6 +11,11 @@
 #define SHIFT_OFFSET 1e-11
 #define OFFSET_SHARE 1e-3
 
+/* A caller's step rounds whole populations, in doubles or in floats, and its Jacobian has errors.
+ * With smaller offsets, a neutral mode would amplify both. */
+#define OWN_OFFSET 1e-8
+#define SINGLE_OFFSET 1e-4
+
 /* The corrections of a typical solve, and the vectors that it needs besides their history. */
 #define TYPICAL_CORRECTIONS 6
 #define OTHER_VECTORS 4
@@ -138,6 +143,9 @@ static lbeig_status find_tangent(const struct direct *self, lbeig_error *error) 
 }
 
 static double shift_offset(const struct model *model) {
+    if (model->own) {
+        return model->own->is_single ? SINGLE_OFFSET : OWN_OFFSET;
+    }
     const double side = longest_side(&model->domain);
     return fmax(fmin(SHIFT_OFFSET, OFFSET_SHARE * model->collision.viscosity / (side * side)),
                 4 * DBL_EPSILON);
@@ -243,12 +251,13 @@ static lbeig_status find_correction(const struct direct *self, int index, lbeig_
     return LBEIG_OK;
 }
 
-/* A scheme that is no fluid, or a side that holds nothing, may mean to leave a moment free. */
+/* A caller's step, a scheme that is no fluid, or a side that holds nothing may mean to leave a
+ * moment free. */
 static lbeig_status check_noise(struct direct *self, double noise, lbeig_error *error) {
     const struct model *model = self->equations->model;
     double flow = 0;
     TRY(equations_flow_size(self->equations, &flow, error));
-    bool is_singular = model->collision.is_fluid &&
+    bool is_singular = model->collision.is_fluid && !model->own &&
                        noise > MOST_NOISE_SHARE * flow + MOST_NOISE * sqrt((double)self->order);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         is_singular = is_singular && boundary_hold(&model->boundary, side) != HOLDS_NOTHING;

@@ -132,6 +132,7 @@ lbeig_status equations_measure(struct equations *self, lbeig_error *error) {
     const double uniform =
         vector_largest((size_t)self->model->lattice.q, self->model->collision.base);
     self->rounding = ROUNDING_RESIDUAL * fmax(uniform + vector_largest(order, self->flow.state), 1);
+    self->rounding = fmax(self->rounding, self->model->own ? self->model->own->rounding : 0);
     double lacks_density = !has_density(self);
     TRY(team_largest(team, &self->residual, error));
     TRY(team_largest(team, &self->rounding, error));

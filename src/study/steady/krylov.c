@@ -109,7 +109,7 @@ static bool has_jacobian_at_rest(const struct model *model) {
             return false;
         }
     }
-    return model->collision.is_fluid;
+    return model->collision.is_fluid && !model->own;
 }
 
 /* The steps in which momentum diffuses across a pore. */

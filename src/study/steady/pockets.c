@@ -122,6 +122,13 @@ static void open_by_formulas(const struct pockets *pockets) {
 static void find_open_moments(struct pockets *pockets) {
     const struct model *model = pockets->sector->model;
     const struct domain *domain = &model->domain;
+    if (model->own) {
+        for (int p = 0; p < pockets->count; p++) {
+            pockets->pocket[p].open = model->own->open[p];
+            pockets->sealed |= ~model->own->open[p] & ((1U << model->lattice.conserved) - 1);
+        }
+        return;
+    }
     bool may_open = !is_all_posed(model);
     for (lbeig_side side = 0; side < LBEIG_SIDE_COUNT; side++) {
         may_open = may_open || boundary_is_open(&model->boundary, side);

@@ -112,6 +112,7 @@ lbeig_status lbeig_steady_solve(const lbeig_problem *problem, const lbeig_solver
 void lbeig_steady_destroy(lbeig_steady *steady) {
     if (steady) {
         free((double *)steady->state.populations);
+        free((double *)steady->state.array);
         lbeig_fields_destroy(steady->fields);
         free(steady);
     }
@@ -137,6 +138,7 @@ static lbeig_status march(struct simulation *flow, int steps, double *population
 lbeig_status lbeig_march(const lbeig_problem *problem, int steps, double *populations,
                          lbeig_error *error) {
     REQUIRE(error, populations);
+    TRY(problem_refuse_step(problem, error));
     SCOPED(model_destroy_at) struct model *model = NULL;
     TRY(create_with_flow(NULL, problem, &model, error));
     SCOPED(simulation_release) struct simulation flow = {0};

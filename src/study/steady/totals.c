@@ -74,8 +74,9 @@ lbeig_status totals_measure(const struct equations *equations, lbeig_steady *ste
     for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
         const unsigned char cell = model->domain.cell[at.cell];
         struct body_link links[MAX_Q];
-        const int count =
-            cell == CELL_EDGE ? boundary_body_links(&model->boundary, at.x, links) : 0;
+        const int count = cell == CELL_EDGE && !model->own
+                              ? boundary_body_links(&model->boundary, at.x, links)
+                              : 0;
         if (count > 0) {
             add_exchanged(&equations->flow, at.node, links, count, totals.force);
         }

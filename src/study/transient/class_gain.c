@@ -19,7 +19,7 @@ static void set_rows(const struct model *model, const struct program *equilibriu
         conserved[m] += short_dot(lattice->q, lattice->invariant[m],
                                   base_state(model, box_cell(model->domain.size, x)));
     }
-    const bool is_momentum = lattice->fluid_q > 0 && i <= lattice->dimension;
+    const bool is_momentum = moment_is_momentum(lattice, i);
     const double inertia = is_momentum ? collision_inertia(&model->collision, conserved[0]) : 1;
     const double velocity =
         is_momentum && !model->collision.is_incompressible ? conserved[i] / inertia : 0;

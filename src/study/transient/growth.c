@@ -247,6 +247,7 @@ static lbeig_status check_memory(const struct model *model, bool is_complex, lbe
 static lbeig_status open_classes(struct study *self, const double wave[3], lbeig_error *error) {
     const struct model *model = self->model;
     TRY(wave_check(model, wave, error));
+    TRY(own_model_require_matrix(model, "a gain", error));
     if (model->lattice.conserved == 0) {
         return REFUSE(error, "scheme", "conserves no moment, so there is no energy to measure");
     }

@@ -165,7 +165,7 @@ static lbeig_status check_plot(const struct settings *settings, lbeig_error *err
 
 static lbeig_status check(const struct point *point, lbeig_error *error) {
     const struct settings *settings = point->settings;
-    if (!flow_is_posed(settings) && !flow_may_drive_itself(settings)) {
+    if (!flow_is_posed(settings) && !flow_may_drive_itself(settings) && !point->problem.step) {
         return REFUSE(error, NULL,
                       "nothing drives the fluid; give --flow, as in 'lbeig steady --flow cavity "
                       "--Re 100', or a side's velocity or density, or --force");
@@ -285,7 +285,8 @@ static lbeig_status present(const struct settings *settings, struct results *res
     }
     flow_rows_explain_fold(results);
     if (table_count(&results->rows, "status", "ok") > 0) {
-        results_note(results, "A steady state need not be stable; 'lbeig stability' judges it.");
+        results_note(results, "A steady state need not be stable; %s judges it.",
+                     settings_take_step(settings) ? "a verdict" : "'lbeig stability'");
     }
     return LBEIG_OK;
 }
@@ -328,7 +329,7 @@ static void draw(const struct settings *settings, const struct results *results,
         results->steady && point_plan(&results->point, &domain, NULL) == LBEIG_OK;
     if (check_plot(settings, &figure->cause) != LBEIG_OK) {
         figure->failed = true;
-    } else if (has_state && settings->definitions.scheme) {
+    } else if (has_state && (settings->definitions.scheme || settings_take_step(settings))) {
         draw_scheme(figure, results->steady->fields, &domain);
     } else if (has_state) {
         char title[LABEL_SIZE];

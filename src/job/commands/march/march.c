@@ -19,6 +19,9 @@ double march_time_unit(const struct point *point) {
 }
 
 static double usual_steps(const struct point *point) {
+    if (point->problem.step) {
+        return OWN_STEP_RUN;
+    }
     const double unit = point->problem.speed > 0 ? march_time_unit(point) : STEPS_WITHOUT_SPEED;
     const double time = floor(USUAL_UPDATES / point_unknowns(point) / unit);
     return unit * (flow_is_a_start(flow_named(point->settings))
@@ -136,7 +139,7 @@ static lbeig_status compute(const struct point *point, struct results *results,
     lbeig_status status = lbeig_march_run(&point->problem, &solver, &run, &marched, error);
     results->marched = is_single ? marched : NULL;
     if (marched) {
-        const bool cures = explain == EXPLAIN_CURE && status == LBEIG_OK;
+        const bool cures = explain == EXPLAIN_CURE && status == LBEIG_OK && !point->problem.step;
         const lbeig_status reported = report(point, marched, cures, results, error);
         status = reported == LBEIG_OK ? status : reported;
     }

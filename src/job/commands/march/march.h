@@ -5,6 +5,9 @@
 #include "job/results/flow_rows.h"
 #include "job/settings/critical.h"
 
+/* The usual steps of a run of a caller's step, which may take milliseconds for each. */
+#define OWN_STEP_RUN 20000
+
 /* The steps in a unit of time: L / U, or 1 if the flow has no speed. */
 double march_time_unit(const struct point *point);
 

@@ -1,6 +1,7 @@
 /* What `lbeig stability --plot` draws. */
 #include "base/memory.h"
 #include "input/text.h"
+#include "job/commands/march/march.h"
 #include "job/commands/stability/stability.h"
 #include "job/settings/flow_settings.h"
 #include "study/waves/waves.h"
@@ -202,6 +203,10 @@ static void draw_sweep(const struct settings *settings, const struct results *re
 
 void picture_draw(const struct settings *settings, const struct results *results,
                   struct figure *figure) {
+    if (results->marched) {
+        march_draw(settings, results, figure);
+        return;
+    }
     struct point point;
     point_at(settings, 0, &point);
     if (sweep_picture_check(settings, &figure->cause) != LBEIG_OK ||

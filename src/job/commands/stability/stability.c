@@ -2,6 +2,7 @@
 #include "job/commands/stability/stability.h"
 
 #include "input/text.h"
+#include "job/commands/own/own_commands.h"
 #include "job/commands/tuning/advice.h"
 #include "job/settings/flow_settings.h"
 
@@ -166,7 +167,7 @@ static lbeig_status judge(const struct point *point, struct point *judged, struc
     lbeig_modes *modes = NULL;
     judged->solver.left_vectors |= advice_is_wanted(point->settings);
     const double start = advice_clock();
-    if (flow_is_posed(point->settings)) {
+    if (flow_is_posed(point->settings) || point->problem.step) {
         show_outlook(judged->solver.progress_context,
                      &(lbeig_outlook){"finding the steady state", NAN, NAN});
     }
@@ -195,6 +196,9 @@ static lbeig_status compute(const struct point *point, struct results *results,
     const struct trial trial =
         flow_is_posed(point->settings) && is_steady ? run_from_rest(&judged) : (struct trial){0};
     lbeig_status status = judge(point, &judged, results, error);
+    if (status == LBEIG_NOT_CONVERGED && point->problem.step) {
+        return own_verdict_from_march(point, error, results, error);
+    }
     if (status == LBEIG_NOT_CONVERGED && trial.steps > 0) {
         add_trial_alone(point, trial, error, rows);
         status = LBEIG_OK;
@@ -258,7 +262,11 @@ static lbeig_status present(const struct settings *settings, struct results *res
         char advice[sizeof results->notes];
         memcpy(advice, results->notes, sizeof advice);
         results->notes[0] = '\0';
-        verdict_rows_explain(settings, results);
+        if (settings_take_step(settings)) {
+            own_verdict_explain(results);
+        } else {
+            verdict_rows_explain(settings, results);
+        }
         text_append(results->notes, sizeof results->notes, "%s", advice);
         advice_present(results);
     }

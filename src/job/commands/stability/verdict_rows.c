@@ -45,6 +45,8 @@ const struct column verdict_columns[] = {
     {"others_bound", .role = COLUMN_DETAIL, OF(lbeig_stability, others_bound)},
     {"physical_rate", .role = COLUMN_DETAIL, OF(lbeig_stability, physical_rate)},
     {"density_ratio", SIGNIFICANT(5), OF(lbeig_stability, density_ratio)},
+    {"gamma_r", .role = COLUMN_DETAIL, OF(lbeig_stability, leading.gamma_r)},
+    {"gamma_i", .role = COLUMN_DETAIL, OF(lbeig_stability, leading.gamma_i)},
     {.name = ""},
 };
 

@@ -1,0 +1,6 @@
+library_sources += files(
+  'callback.c',
+  'compare.c',
+  'findings.c',
+  'inspect.c',
+)
