@@ -91,7 +91,12 @@ int main(void) {
     for (int i = 0; i < SIZE; i++) {
         rest[i] = weight[i % Q];
     }
-    const lbeig_step step = {.size = SIZE, .function = advance, .context = &tau, .state = rest};
+    const lbeig_step step = {.size = SIZE,
+                             .function = advance,
+                             .context = &tau,
+                             .state = rest,
+                             .axes = "yxj",
+                             .shape = {N, N, Q}};
 
     lbeig_error error;
     lbeig_stability stability;

@@ -33,14 +33,11 @@ def step(f: NDArray[np.float64]) -> NDArray[np.float64]:
     return streamed
 
 
-state = WEIGHT * np.ones((NY, NX))
-for _ in range(4000):
-    state = step(state)
-
-verdict = lbeig.step_stability(step, state)
+rest = WEIGHT * np.ones((NY, NX))
+verdict = lbeig.step_stability(step, rest, axes="jyx")
 print(verdict, end="\n\n")
 
-own = lbeig.step_modes(step, state, modes=6).eigenvalues()
+own = lbeig.step_modes(step, rest, axes="jyx", modes=6).eigenvalues()
 built_in = lbeig.modes(Nx=NX, Ny=NY, periodic="x", collision="bgk", tau=TAU, force=FORCE,
                        modes=12).eigenvalues()
 distances = [abs(built_in - z).min() for z in own]

@@ -33,6 +33,10 @@
 /* Finding so many candidates helps the bound about as much as doubling the march does. */
 #define CANDIDATES_PER_DOUBLING 6
 
+/* What has faded by more factors e than this is hidden by the errors of the neutral modes' vectors.
+ */
+#define MOST_FADING 20
+
 /* There are usually clusters at 1 and at -1, and the march costs as much as their discs. */
 #define USUAL_DISCS 2
 
@@ -327,12 +331,18 @@ static lbeig_status run_local_search(struct outermost *self, struct local_search
 
 /* ---- Both in turn ---- */
 
-/* A candidate is sought if it plainly lies outside the radius, where no march could rule it out, or
- * if that costs less than marching on. */
+/* By how many factors e the modes at the radius have faded beside the marched state, after so many
+ * steps. */
+static double fading_after(const struct outermost *self, double steps) {
+    return self->radius > 0 ? (self->record.rate - log(self->radius)) * steps : 0;
+}
+
+/* A candidate is sought if no march could rule it out, or if that costs less than marching on. */
 static lbeig_status search_or_march(struct outermost *self, lbeig_error *error) {
     const struct candidate candidate = self->candidate;
     const struct local_search local = plan_local_search(self);
-    const bool is_unavoidable = cabs(candidate.z) - candidate.error >= self->radius;
+    const bool is_unavoidable = cabs(candidate.z) - candidate.error >= self->radius ||
+                                fading_after(self, self->record.steps) > MOST_FADING;
     const bool pays =
         self->disc_seconds + local.seconds / 2 <= self->march_seconds &&
         CANDIDATES_PER_DOUBLING * local.seconds <= candidate.count * self->march_seconds;
@@ -344,8 +354,8 @@ static lbeig_status search_or_march(struct outermost *self, lbeig_error *error) 
 /* Modes at the radius have faded into the rounding of the neutral ones, and no march will show
  * them. */
 static bool has_lost_sight(const struct outermost *self) {
-    const double faded = (self->record.rate - log(self->radius)) * self->record.first;
-    return self->candidate.kind == UNPLACED && self->radius > 0 && faded > -log(DBL_EPSILON);
+    return self->candidate.kind == UNPLACED &&
+           fading_after(self, self->record.first) > -log(DBL_EPSILON);
 }
 
 static lbeig_status run(struct outermost *self, lbeig_error *error) {

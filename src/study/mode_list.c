@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "study/kind.h"
 #include "study/march/orbit.h"
+#include "study/own/residual.h"
 #include "study/steady/steady.h"
 
 #include <math.h>
@@ -92,58 +93,13 @@ lbeig_mode mode_from_pair(const struct eigenpair *pair, double tolerance) {
                         .lambda_im = NAN};
 }
 
-/* r = J v - z v, with the caller's step itself. Its real part comes first, and then its imaginary
- * one. */
-static lbeig_status find_own_residual(const struct sector *sector, const struct eigenpair *pair,
-                                      double *residual, lbeig_error *error) {
-    const struct own_step *own = sector->model->own;
-    const size_t order = sector->order;
-    SCOPED(free_at) double *array = allocate(own->given.size, sizeof *array);
-    TRY_ALLOCATED(array, error);
-    for (size_t part = 0; part < (pair->im ? 2 : 1); part++) {
-        own_model_write(sector, part ? pair->im : pair->re, false, array);
-        TRY(own_step_differentiate(own, array, array, error));
-        own_model_read(sector, array, false, residual + part * order);
-    }
-    for (size_t i = 0; i < order; i++) {
-        residual[i] -= creal(pair->z * eigenpair_entry(pair, i));
-        residual[order + i] -= cimag(pair->z * eigenpair_entry(pair, i));
-    }
-    return LBEIG_OK;
-}
-
-/* A probed matrix is not quite the step's Jacobian. To first order that moves z by w^H r / w^H v.
- * Most of r is the rounding of the differences, which nearly cancels in that product. */
-static lbeig_status check_with_own_step(const struct sector *sector, struct eigenpair *pair,
-                                        double *tolerance, lbeig_error *error) {
-    const size_t order = sector->order;
-    SCOPED(free_at) double *r = allocate(2 * order, sizeof *r);
-    TRY_ALLOCATED(r, error);
-    TRY(find_own_residual(sector, pair, r, error));
-    const double residual = sqrt(vector_dot(2 * order, r, r));
-    double complex product = 0;
-    double peak = 0;
-    for (size_t i = 0; i < order; i++) {
-        product +=
-            pair->left ? conj(eigenpair_entry(pair->left, i)) * (r[i] + I * r[order + i]) : 0;
-        peak = fmax(peak, squared_modulus(eigenpair_entry(pair, i)));
-    }
-    const double noise = sector->model->own->accuracy * sqrt(peak);
-    const double reached =
-        fmax(own_step_tolerance(sector->model->own), noise * sqrt((double)order));
-    *tolerance = fmax(*tolerance, pair->residual <= *tolerance ? reached : 0);
-    pair->error_bound += pair->condition * (pair->left ? 2 * cabs(product) + noise : residual);
-    pair->residual = fmax(pair->residual, residual);
-    return LBEIG_OK;
-}
-
 lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, int copy,
                            const struct eigenpair *pair, lbeig_kind kind, lbeig_error *error) {
     struct eigenpair tidy = *pair;
     struct mode_labels labels = {.kind = kind};
     double tolerance = list->solver.tolerance;
     if (list->model->own && list->model->own->is_local) {
-        TRY(check_with_own_step(&from->sector, &tidy, &tolerance, error));
+        TRY(own_pair_check(&from->sector, &tidy, &tolerance, error));
     }
     if (kind == LBEIG_KIND_NONE) {
         TRY(mode_classify(&from->sector, class_search_wave(from), &tidy, true, &labels, error));

@@ -12,3 +12,15 @@ test('peers-palabos', find_program('with_palabos.sh'),
   suite: 'slow',
   timeout: 300,
 )
+
+# A library that is built with sanitizers cannot be linked into a program that is not.
+if get_option('b_sanitize') == 'none'
+  example = meson.current_build_dir() / 'palabos-example'
+  test('peers-palabos_example', find_program('with_palabos.sh'),
+    args: [files('../../docs/examples/palabos.cpp'), example, example,
+      '-I' + meson.project_source_root() / 'include', shared,
+      '-Wl,-rpath,' + meson.project_build_root()],
+    suite: 'slow',
+    timeout: 300,
+  )
+endif

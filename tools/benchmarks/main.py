@@ -15,6 +15,7 @@ import growth
 import kernels
 import marches
 import outcomes
+import own_step
 import permeability
 import porous
 import schemes
@@ -59,6 +60,7 @@ BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "growth": (growth.gain_curve, []),
     "adjoint": (growth.adjoint, []),
     "permeability": (permeability.sphere_pack, []),
+    "own-step": (own_step.verdicts, []),
     "python": (binding.overhead, []),
 }
 

@@ -183,6 +183,12 @@ lbeig_status own_model_require_matrix(const struct model *model, const char *stu
 /* The name of a conserved moment, which is static. */
 const char *own_model_moment_name(const struct model *model, int moment);
 
+/* Gives the uniform state the masses of the given one, and its momentum where that is sealed in. */
+lbeig_status own_model_find_uniform(struct model *model, lbeig_error *error);
+
+/* What the entry of population j holds in that state. */
+double own_model_uniform_entry(const struct model *model, int j);
+
 /* Between a vector of the whole domain and the live entries of an array. A state departs from the
  * uniform one, and a disturbance is 0 in all other entries. */
 void own_model_read(const struct sector *sector, const double *array, bool is_state,

@@ -48,7 +48,7 @@ static void find_push(const struct model *model, const int x[3], const double *s
     for (int j = 0; j < model->lattice.fluid_q; j++) {
         const int *c = model->lattice.c[j];
         const double change =
-            stepped[own->entry_of[first + (size_t)j]] + own->shift[j] - model->collision.base[j];
+            stepped[own->entry_of[first + (size_t)j]] - own_model_uniform_entry(model, j);
         short_add(own_step_is_live(own, first + (size_t)j) ? 3 : 0, change,
                   (double[]){c[0], c[1], c[2]}, push);
     }

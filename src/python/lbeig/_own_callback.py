@@ -84,7 +84,7 @@ class Callback:
 
     def _note_phase(self, _context: object, text: bytes) -> None:
         try:
-            self.line.phase = decode(text)
+            self.line.phase = decode(text) or "finishing"
             self.line.update(self._calls)
         except BaseException as error:
             self.raised = self.raised or error

@@ -200,39 +200,35 @@ lbeig_status inquiry_add(struct inquiry *self, const char *what, const int x[3],
     return LBEIG_OK;
 }
 
-/* How a population's defect is spread over the nodes. */
-struct spread {
-    double count, sum;
-};
+/* Makes the defects of a population positive, or 0 below `least`. Returns their mean in the
+ * interior if it has them nearly everywhere, and otherwise 0. */
+static double find_usual_defect(const struct inquiry *self, int j, double least) {
+    const struct domain *domain = &self->model->domain;
+    double interior = 0, count = 0, sum = 0;
+    int x[3] = {0};
+    for (size_t cell = 0; cell < domain->cells; cell++, box_next(domain->size, x)) {
+        double *defect = &self->defect[own_step_entry(self->own, x, j)];
+        *defect = isnan(*defect) ? INFINITY : fabs(*defect) > least ? fabs(*defect) : 0;
+        if (domain->cell[cell] == CELL_INTERIOR) {
+            interior++;
+            count += *defect > 0;
+            sum += *defect;
+        }
+    }
+    return count > EVERYWHERE_SHARE * interior ? sum / count : 0;
+}
 
 lbeig_status inquiry_list(struct inquiry *self, const char *what, double least,
                           lbeig_error *error) {
     const struct own_step *own = self->own;
     const int q = self->model->lattice.q;
-    struct spread spreads[MAX_Q] = {{0}};
-    double usual = 0; /* the largest mean of a defect that is everywhere */
-    int x[3] = {0};
-    do {
-        for (int j = 0; j < q; j++) {
-            double *defect = &self->defect[own_step_entry(own, x, j)];
-            *defect = isnan(*defect) ? INFINITY : fabs(*defect) > least ? fabs(*defect) : 0;
-            spreads[j].count +=
-                *defect > 0 && self->model->domain.cell[box_cell(own->size, x)] == CELL_INTERIOR;
-            spreads[j].sum +=
-                self->model->domain.cell[box_cell(own->size, x)] == CELL_INTERIOR ? *defect : 0;
-        }
-    } while (box_next(own->size, x));
-    double interior = 0;
-    for (size_t cell = 0; cell < self->model->domain.cells; cell++) {
-        interior += self->model->domain.cell[cell] == CELL_INTERIOR;
-    }
+    double usual = 0;
     for (int j = 0; j < q; j++) {
-        if (spreads[j].count > EVERYWHERE_SHARE * interior) {
-            const double mean = spreads[j].sum / spreads[j].count;
-            usual = fmax(usual, mean);
-            TRY(inquiry_add(self, what, own->bulk.x, j, mean, true, error));
-        }
+        const double mean = find_usual_defect(self, j, least);
+        TRY(mean > 0 ? inquiry_add(self, what, own->bulk.x, j, mean, true, error) : LBEIG_OK);
+        usual = fmax(usual, mean);
     }
+    int x[3] = {0};
     do {
         for (int j = 0; j < q; j++) {
             double *defect = &self->defect[own_step_entry(own, x, j)];

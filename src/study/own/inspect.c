@@ -77,17 +77,16 @@ static bool map_node(const struct inquiry *self, const struct isometry *map, con
     return is_inside;
 }
 
-/* Wraps x, and gives its kind of cell. A side counts as solid. */
-static int kind_at(const struct inquiry *self, int x[3]) {
+/* Wraps x along the axes that are periodic, and tells whether it is then fluid. */
+static bool is_fluid_at(const struct inquiry *self, int x[3]) {
     const struct own_step *own = self->own;
     for (int axis = 0; axis < 3; axis++) {
         if (!own->periodic[axis] && (x[axis] < 0 || x[axis] >= own->size[axis])) {
-            return CELL_SOLID;
+            return false;
         }
         x[axis] = wrap(x[axis], own->size[axis]);
     }
-    const int kind = self->model->domain.cell[box_cell(own->size, x)];
-    return kind == CELL_INTERIOR ? CELL_EDGE : kind;
+    return cell_is_fluid(self->model->domain.cell[box_cell(own->size, x)]);
 }
 
 /* Whether the map takes the cells that the node x can read to like ones round its image. */
@@ -109,9 +108,9 @@ static bool maps_surroundings(const struct inquiry *self, const struct isometry 
             near[axis] = x[axis] + offset[axis];
             far[axis] = image[axis] + turned[axis];
         }
-        const int kind = kind_at(self, near);
-        maps = kind == kind_at(self, far) &&
-               (kind == CELL_SOLID ||
+        const bool is_fluid = is_fluid_at(self, near);
+        maps = is_fluid == is_fluid_at(self, far) &&
+               (!is_fluid ||
                 (map_node(self, map, near, mapped) && memcmp(mapped, far, sizeof far) == 0));
     } while (maps && box_next(size, at));
     return maps;
@@ -169,8 +168,9 @@ static lbeig_status check_symmetry(struct inquiry *self, const struct isometry *
     map_state(self, map, images);
     TRY(own_step_call(own, own->input, work[IMAGE], error));
     do {
-        const bool is_alike = map_node(self, map, x, y) && !is_driven(self, x) &&
-                              !is_driven(self, y) && maps_surroundings(self, map, x, y);
+        const bool is_alike = is_fluid_at(self, x) && map_node(self, map, x, y) &&
+                              !is_driven(self, x) && !is_driven(self, y) &&
+                              maps_surroundings(self, map, x, y);
         for (int j = 0; is_alike && j < self->model->lattice.q; j++) {
             const size_t from = own_step_entry(own, x, j), to = own_step_entry(own, y, images[j]);
             if (own->role[from] == ENTRY_LIVE && own->role[to] == ENTRY_LIVE) {
@@ -212,8 +212,8 @@ static bool is_far_from_walls(const struct inquiry *self, const int x[3]) {
     bool is_far = true;
     for (int i = 0; i < 2 * lattice->q && is_far; i++) {
         const int *c = lattice->c[i / 2], links = 1 + i % 2;
-        is_far = kind_at(self, (int[]){x[0] + links * c[0], x[1] + links * c[1],
-                                       x[2] + links * c[2]}) == CELL_EDGE;
+        is_far = is_fluid_at(
+            self, (int[]){x[0] + links * c[0], x[1] + links * c[1], x[2] + links * c[2]});
     }
     return is_far;
 }

@@ -3,4 +3,5 @@ library_sources += files(
   'compare.c',
   'findings.c',
   'inspect.c',
+  'residual.c',
 )

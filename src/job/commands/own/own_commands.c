@@ -4,6 +4,9 @@
 #include "job/commands/march/march.h"
 #include "study/mode_list.h"
 
+extern const struct command stability_command, modes_command, growth_command, steady_command,
+    march_command, inspect_command, compare_command;
+
 static bool poses_problem(enum option_group group) {
     static const enum option_group posing[] = {
         WALL_OPTIONS,      DOMAIN_OPTIONS, COLLISION_OPTIONS,    EQUILIBRIUM_OPTIONS,
@@ -25,31 +28,33 @@ static lbeig_status refuse_changes(struct settings *settings, lbeig_error *error
                     : LBEIG_OK;
 }
 
-lbeig_status own_command_find(const char *name, struct command *command, lbeig_error *error) {
-    static const char *const names[] = {"stability", "modes",   "growth", "steady",
-                                        "march",     "inspect", "compare"};
-    struct names known = {.typed = name};
-    bool is_known = false;
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-        names_add(&known, names[i], true);
-        is_known |= text_same_name(name, names[i]);
-    }
-    TRY(is_known ? LBEIG_OK : names_refuse(&known, NULL, "command for a step", error));
-    const struct command *found =
-        text_same_name(name, "inspect") ? &inspect_command : &compare_command;
-    if (command_find(name, &(const struct command *){0}, NULL) != LBEIG_OK) {
-        *command = *found;
-        return LBEIG_OK;
-    }
-    TRY(command_find(name, &found, error));
-    *command = *found;
+static void take_problem_out(const struct command *whole, struct command *command) {
+    *command = *whole;
     memset(command->groups, 0, sizeof command->groups);
     for (size_t i = 0, kept = 0; i < MAX_GROUPS; i++) {
-        command->groups[kept] = poses_problem(found->groups[i]) ? NO_OPTIONS : found->groups[i];
+        command->groups[kept] = poses_problem(whole->groups[i]) ? NO_OPTIONS : whole->groups[i];
         kept += command->groups[kept] != NO_OPTIONS;
     }
     command->domains = 0;
     command->prepare = refuse_changes;
+}
+
+lbeig_status own_command_find(const char *name, struct command *command, lbeig_error *error) {
+    static const struct command *const commands[] = {
+        &stability_command, &modes_command,   &growth_command,  &steady_command,
+        &march_command,     &inspect_command, &compare_command, NULL};
+    struct names known = {.typed = name};
+    const struct command *const *found = commands;
+    for (; *found && !text_same_name(name, (*found)->name); found++) {
+        names_add(&known, (*found)->name, true);
+    }
+    if (!*found) {
+        return names_refuse(&known, NULL, "command for a step", error);
+    }
+    *command = **found;
+    if (*found != &compare_command) {
+        take_problem_out(*found, command);
+    }
     return LBEIG_OK;
 }
 

@@ -4,9 +4,7 @@
 
 #include "job/results/results.h"
 
-extern const struct command inspect_command, compare_command;
-
-/* One of those two, or a command without the options that pose a problem. */
+/* `inspect`, `compare`, or a command without the options that pose a problem. */
 lbeig_status own_command_find(const char *name, struct command *command, lbeig_error *error);
 
 /* Says in words what the verdict on the step is. */
