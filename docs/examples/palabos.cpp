@@ -17,7 +17,7 @@ using descriptors::D2Q9Descriptor;
 using Lattice = BlockLattice2D<double, D2Q9Descriptor>;
 
 constexpr int N = 24, Q = 9;
-constexpr double TAU = 0.505, SPEED = 0.1;
+constexpr double TAU = 0.502, SPEED = 0.1;
 
 /* The function that lbeig calls, on f[x][y][j]. */
 static int advance(void *context, const double *before, double *after) {

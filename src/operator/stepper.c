@@ -198,6 +198,7 @@ static lbeig_status advance_own(struct stepper *self, long steps, lbeig_error *e
         }
         stepper_read(self, 0, 1, before);
         TRY(own_model_advance(&self->sector, before, after, error));
+        own_model_complete(&self->sector, after);
         stepper_write(self, 0, 1, after);
         for (int copy = 1; copy < self->copies; copy++) {
             TRY(carry_own(self, copy, before, after, after + order, error));

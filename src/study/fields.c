@@ -77,6 +77,21 @@ struct source {
     double complex unit; /* that the fields are divided by; chosen for them if it is 0 */
 };
 
+static void take_populations(const struct source *source, const double *state, const int x[3],
+                             double *f) {
+    const struct model *model = source->sector->model;
+    sector_populations(source->sector, state, x, f);
+    for (int j = 0; model->own && !source->is_adjoint && j < model->lattice.q; j++) {
+        int y[3];
+        own_model_stand_in(model, x, j, y);
+        if (memcmp(x, y, sizeof y) != 0) {
+            double there[MAX_Q];
+            sector_populations(source->sector, state, y, there);
+            f[j] = there[j];
+        }
+    }
+}
+
 /* Sets the moments of a part, and adds its energy to the amplitude. */
 static void take_moments(lbeig_fields *fields, const lbeig_field_part *part,
                          const struct source *source, const double *state) {
@@ -97,7 +112,7 @@ static void take_moments(lbeig_fields *fields, const lbeig_field_part *part,
             model_velocity_at(model, x, flow);
         }
         double f[MAX_Q];
-        sector_populations(sector, state, solved, f);
+        take_populations(source, state, solved, f);
         double *const *moments = part == &fields->re ? fields->moment_re : fields->moment_im;
         for (int j = 0; j < model->lattice.q; j++) {
             fields->amplitude[cell] += f[j] * f[j] / model->lattice.w[j];

@@ -18,8 +18,7 @@ if get_option('b_sanitize') == 'none'
   example = meson.current_build_dir() / 'palabos-example'
   test('peers-palabos_example', find_program('with_palabos.sh'),
     args: [files('../../docs/examples/palabos.cpp'), example, example,
-      '-I' + meson.project_source_root() / 'include', shared,
-      '-Wl,-rpath,' + meson.project_build_root()],
+      '-I' + meson.project_source_root() / 'include', shared],
     suite: 'slow',
     timeout: 300,
   )

@@ -4,7 +4,7 @@ import pytest
 
 import lbeig
 from numpy_codes import (C, OPPOSITE, W, Cavity, at_rest, collide, cylinder, disc, equilibrium,
-                         porous, stream)
+                         moments, porous, stream)
 
 
 def cavity(n, tau):
@@ -234,7 +234,7 @@ BUGS = {
                                    "does not keep rest", "right side", 7),
     "a stray assignment": (after(lambda g, f: g.__setitem__((3, 6, 5), f[3, 6, 5])),
                            "leaks mass", "interior", 3),
-    "a loop that stops short": (skip_collision, "breaks the mirror of x", "right side", 7),
+    "a loop that stops short": (skip_collision, "does not collide", "right side", 7),
 }
 
 
@@ -251,3 +251,37 @@ def test_a_planted_bug_is_found_at_its_place(bug):
     assert (place, direction) in zip(found["place"], found["direction"])
     words = place.split()[:-1]
     assert all(word in other for other in found["place"] for word in words)
+
+
+def test_an_eddy_viscosity_is_local_and_has_the_modes_of_the_built_in():
+    def eddy_collide(f):
+        rho, u = moments(f)
+        departure = f - equilibrium(rho, u)
+        stress = np.linalg.norm(np.einsum("ja,jb,jxy->abxy", C, C, departure), axis=(0, 1))
+        return f - 2 * departure / (0.6 + np.sqrt(0.6**2 + 18 * 2**0.5 * 0.17**2 * stress / rho))
+
+    code = Cavity(10, 0.6)
+    code.collide = eddy_collide
+    own = lbeig.step_modes(code, at_rest(10, 10), axes="jxy", near=1)
+    built_in = lbeig.modes(**cavity(10, 0.6), smagorinsky=0.17, near=1, modes=6)
+    np.testing.assert_allclose(own.eigenvalues(), built_in.eigenvalues(), atol=1e-6)
+
+
+def test_populations_that_a_rule_is_about_to_replace_spoil_no_moment():
+    def step(f):
+        f[:, 0] = equilibrium(f[:, 1].sum(axis=0), np.array([[0.05] * 5, [0] * 5]))
+        f[6:, -1] = f[6:, -2]
+        return 1.001 * stream(collide(f, 0.8))
+
+    run = lbeig.step_march(step, at_rest(12, 5), axes="jxy", steps=9000)
+    last = run.populations()
+    assert run["u_max"] == pytest.approx(moments(last)[1][0, 1:-1].max(), rel=0.01)
+    growth = step(last.copy())[:, 1:-1].sum() / last[:, 1:-1].sum() - 1
+    assert run["mass_drift"] == pytest.approx(growth, rel=1e-4) and growth > 1e-4
+
+
+def test_an_axis_too_short_to_show_velocities_gives_no_speed_and_no_finding():
+    step = porous(np.zeros((8, 1), bool), 0.8, 0)
+    assert np.isnan(lbeig.step_march(step, at_rest(8, 1), axes="jxy", steps=10)["u_max"])
+    found = lbeig.step_inspect(step, at_rest(8, 1), axes="jxy")
+    assert "streams like another population" not in found["finding"]

@@ -38,6 +38,40 @@ void own_model_write(const struct sector *sector, const double *vector, bool is_
     }
 }
 
+void own_model_stand_in(const struct model *model, const int x[3], int j, int y[3]) {
+    const struct own_step *own = model->own;
+    const int *c = model->lattice.c[j];
+    /* The node itself, the next along the link, and the next along each axis. */
+    static const unsigned moved_axes[] = {0, 7, 1, 2, 4};
+    for (size_t i = 0; own->is_local && i < sizeof moved_axes / sizeof *moved_axes; i++) {
+        bool is_inside = true;
+        for (int axis = 0; axis < 3; axis++) {
+            y[axis] = x[axis] + (moved_axes[i] >> axis & 1 ? c[axis] : 0);
+            is_inside = is_inside && y[axis] >= 0 && y[axis] < own->size[axis];
+        }
+        if (is_inside &&
+            own_step_is_live(own, box_cell(own->size, y) * (size_t)model->lattice.q + (size_t)j)) {
+            return;
+        }
+    }
+    memcpy(y, x, 3 * sizeof *y);
+}
+
+void own_model_complete(const struct sector *sector, double *vector) {
+    const struct model *model = sector->model;
+    const size_t q = (size_t)model->lattice.q;
+    for (struct walk at = sector_walk(sector); at.is_valid; sector_advance(sector, &at)) {
+        for (size_t j = 0; j < q; j++) {
+            if (!own_step_is_live(model->own, at.cell * q + j)) {
+                int y[3];
+                own_model_stand_in(model, at.x, (int)j, y);
+                vector[sector_node(sector, at.cell) * q + j] =
+                    vector[sector_node(sector, box_cell(model->own->size, y)) * q + j];
+            }
+        }
+    }
+}
+
 lbeig_status own_model_advance(const struct sector *sector, const double *before, double *after,
                                lbeig_error *error) {
     const struct own_step *own = sector->model->own;

@@ -75,6 +75,7 @@ struct own_step {
     uint32_t *slot_of, *entry_of; /* [given.size] each */
     double shift[MAX_Q];          /* a population less its entry: w, for a code that stores f - w */
     unsigned *open;               /* [pockets] as in a pocket of the steady equations */
+    bool leaks_mass;              /* through the sides or anywhere else */
     double pushes[LBEIG_SIDE_BODY][3]; /* the momentum that each side gives a node at rest */
     struct bulk bulk;
     struct arena arena;
@@ -195,6 +196,14 @@ void own_model_read(const struct sector *sector, const double *array, bool is_st
                     double *vector);
 void own_model_write(const struct sector *sector, const double *vector, bool is_state,
                      double *array);
+
+/* A step that starts with the rules of its sides leaves their populations idle. For the sake of
+ * moments, population j of the node y stands in for that of x. It is x itself where that is live.
+ */
+void own_model_stand_in(const struct model *model, const int x[3], int j, int y[3]);
+
+/* Gives the idle slots of a vector the values of those that stand in. */
+void own_model_complete(const struct sector *sector, double *vector);
 
 /* after = F(before), for such states. They may be one. */
 lbeig_status own_model_advance(const struct sector *sector, const double *before, double *after,

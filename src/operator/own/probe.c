@@ -7,9 +7,10 @@
 #define REACH_PROBE 0.01
 #define CHANGE_ROUNDINGS 8
 
-/* The matrix is whole if its product with a random vector has so many times the error of an entry.
- */
+/* The matrix is whole if its product with a random vector has so many times the error of an entry,
+ * or of the differences that it is compared with. */
 #define PRODUCT_ERRORS 300
+#define PRODUCT_SPREADS 10
 
 /* A matrix serves any state that lies within so many times its accuracy. */
 #define SAME_STATE_ERRORS 30
@@ -254,21 +255,39 @@ lbeig_status own_step_probe(struct own_step *self, lbeig_error *error) {
     return is_same ? LBEIG_OK : find_jacobian(self, error);
 }
 
+/* Sets `plus` to the product with a random vector, and `spread` to the most that halving the probe
+ * changes it by. That is far above rounding where a norm is near 0, as in an eddy viscosity. */
+static lbeig_status differentiate_twice(struct own_step *self, const double *random, double *spread,
+                                        lbeig_error *error) {
+    const size_t size = self->given.size;
+    SCOPED(free_at) double *finer = allocate(size, sizeof *finer);
+    TRY_ALLOCATED(finer, error);
+    struct own_step halved = *self;
+    halved.probe /= 2;
+    TRY(own_step_differentiate(&halved, random, finer, error));
+    TRY(own_step_differentiate(self, random, self->plus, error));
+    vector_add(size, -1, self->plus, finer);
+    *spread = vector_largest(size, finer);
+    return LBEIG_OK;
+}
+
 /* A far entry that a probe has taken for a near one shows in a product with a random vector. */
 static lbeig_status check_product(struct own_step *self, double *random, lbeig_error *error) {
     const size_t *start = self->jacobian.start;
+    double spread = 0;
     random_fill(&(uint64_t){2}, self->given.size, random);
-    TRY(own_step_differentiate(self, random, self->plus, error));
+    TRY(differentiate_twice(self, random, &spread, error));
     self->is_local = true;
     for (size_t row = 0; row < self->given.size && self->is_local; row++) {
-        double product = 0, size = 0;
+        double product = 0, size = 1;
         for (size_t i = start[row]; i < start[row + 1]; i++) {
             product += self->jacobian.value[i] * random[self->jacobian.column[i]];
             size = fmax(size, fabs(self->jacobian.value[i]));
         }
+        const double allowed =
+            fmax(PRODUCT_ERRORS * self->accuracy * size, PRODUCT_SPREADS * spread);
         self->is_local =
-            fabs(product - self->plus[row]) <= PRODUCT_ERRORS * self->accuracy * fmax(size, 1) &&
-            start[row + 1] - start[row] < MAX_TERMS;
+            fabs(product - self->plus[row]) <= allowed && start[row + 1] - start[row] < MAX_TERMS;
     }
     return LBEIG_OK;
 }

@@ -106,7 +106,7 @@ void own_model_name_sides(struct model *model) {
         most_in = fmax(most_in, -outflow[side]);
         most_out = fmax(most_out, outflow[side]);
     }
-    const bool has_stream = fmin(most_in, most_out) > least;
+    const bool has_stream = model->own->leaks_mass && fmin(most_in, most_out) > least;
     for (int side = 0; side < LBEIG_SIDE_BODY; side++) {
         double *u = memset(boundary->flow[side].velocity, 0, 3 * sizeof *u);
         const bool is_passed = has_stream && fabs(outflow[side]) > least;

@@ -43,13 +43,14 @@ static int pocket_of_slot(const struct model *model, size_t slot) {
 
 /* Opens a moment in each pocket where some population does not pass on all that it holds of it. */
 static void open_by_leaks(const struct model *model, int moment) {
-    const struct own_step *own = model->own;
+    struct own_step *own = model->own;
     const double *invariant = model->lattice.invariant[moment];
     own_model_leaks(model, invariant, own->plus);
     for (size_t slot = 0; slot < own->given.size; slot++) {
         const int pocket = pocket_of_slot(model, slot);
         if (pocket >= 0 && fabs(own->plus[slot]) > LEAK_ERRORS * own->accuracy) {
             own->open[pocket] |= 1U << moment;
+            own->leaks_mass |= moment == 0;
         }
     }
 }

@@ -113,8 +113,8 @@ static bool judge(struct march *self, bool is_last) {
     struct monitor *monitor = &self->monitor;
     const long time = self->stepper.time;
     if (self->last.time > self->before.time) {
-        self->marched->mass_drift =
-            (self->last.density / self->before.density - 1) / (self->last.time - self->before.time);
+        self->marched->mass_drift = expm1(log(self->last.density / self->before.density) /
+                                          (self->last.time - self->before.time));
     }
     self->before = self->last;
     monitor_judge(monitor, is_last);
@@ -165,7 +165,8 @@ static void summarise(struct march *self) {
     marched->outcome = blew_up ? LBEIG_BLOWS_UP : monitor->outcome;
     marched->steps =
         (size_t)((blew_up ? self->stepper.blew_up : self->stepper.time) - monitor->begin);
-    marched->u_max = blew_up || isinf(self->last.u_max) ? NAN : self->last.u_max;
+    const bool has_speed = !self->model->own || self->model->lattice.fluid_q > 0;
+    marched->u_max = blew_up || !has_speed || isinf(self->last.u_max) ? NAN : self->last.u_max;
     marched->period = blew_up ? NAN : monitor->period;
     marched->cycle = blew_up ? NAN : monitor->cycle;
     marched->mass_drift = blew_up || self->model->lattice.fluid_q == 0 ? NAN : marched->mass_drift;

@@ -202,6 +202,7 @@ static lbeig_status take_array(const struct stepper *stepper, const lbeig_run *r
     SCOPED(free_at) double *state = allocate(stepper->sector.order, sizeof *state);
     TRY_ALLOCATED(state, error);
     own_model_read(&stepper->sector, stepper->model->own->state, true, state);
+    own_model_complete(&stepper->sector, state);
     stepper_write(stepper, 0, 1, state);
     return LBEIG_OK;
 }

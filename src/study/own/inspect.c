@@ -19,8 +19,11 @@ enum {
 
 static lbeig_status check_velocities(struct inquiry *self, bool *are_sound, lbeig_error *error) {
     const struct lattice *lattice = &self->model->lattice;
-    const bool is_one_set = own_step_usual_lattice(lattice->dimension, lattice->q);
-    for (int j = 0; j < lattice->q && is_one_set; j++) {
+    bool must_differ = own_step_usual_lattice(lattice->dimension, lattice->q);
+    for (int axis = 0; axis < lattice->dimension; axis++) {
+        must_differ = must_differ && self->own->size[axis] > 2; /* Fewer nodes show no direction. */
+    }
+    for (int j = 0; j < lattice->q && must_differ; j++) {
         int twins = 0;
         for (int k = 0; k < lattice->q; k++) {
             twins += k != j && memcmp(lattice->c[j], lattice->c[k], sizeof *lattice->c) == 0;
@@ -44,6 +47,32 @@ static lbeig_status check_rest(struct inquiry *self, lbeig_error *error) {
             fmax(self->bulk_change, fabs(self->defect[own_step_entry(own, own->bulk.x, j)]));
     }
     return inquiry_list(self, "does not keep rest", RESULT_ROUNDINGS * own->rounding, error);
+}
+
+/* The slot that a live slot is a copy of; or itself, if it is none. */
+static size_t source_of(const struct own_step *own, size_t slot) {
+    const size_t *start = own->jacobian.start + own->entry_of[slot];
+    const bool is_copy = own_step_is_live(own, slot) && start[1] - start[0] == 1;
+    return is_copy ? own->slot_of[own->jacobian.column[start[0]]] : slot;
+}
+
+/* A solid node sends a population back at once. One that passes it on, or to another like it, is
+ * more likely to have been left out of a loop. */
+static lbeig_status check_collisions(struct inquiry *self, lbeig_error *error) {
+    const struct own_step *own = self->own;
+    const unsigned char *cell = self->model->domain.cell;
+    const size_t q = (size_t)self->model->lattice.q;
+    for (size_t slot = 0; slot < own->given.size; slot++) {
+        const size_t source = source_of(own, slot);
+        const bool goes_straight =
+            slot % q == source % q && source_of(own, source) % q == source % q;
+        if (source != slot && cell[source / q] == CELL_DELAY &&
+            (cell[slot / q] == CELL_DELAY || goes_straight)) {
+            self->defect[own->entry_of[source]] = 1;
+            self->defect[own->entry_of[slot]] = cell[slot / q] == CELL_DELAY;
+        }
+    }
+    return inquiry_list(self, "does not collide", 0, error);
 }
 
 static void draw_state(const struct inquiry *self) {
@@ -261,6 +290,7 @@ static lbeig_status inspect(struct inquiry *self, const lbeig_step *step, lbeig_
     bool has_images = false;
     TRY(inquiry_open(self, step, error));
     TRY(check_velocities(self, &has_images, error));
+    TRY(check_collisions(self, error));
     TRY(check_rest(self, error));
     draw_state(self);
     TRY(check_leaks(self, error));

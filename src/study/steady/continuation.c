@@ -377,7 +377,6 @@ static lbeig_status start_from_array(struct path *path, lbeig_error *error) {
     TRY_ALLOCATED(given, error);
     memcpy(given, state_of(path), order * sizeof *given);
     TRY(follow_from_here(path, error));
-    const double furthest = path->branch.furthest;
     if (!has_arrived(path)) {
         branch_reset(&path->branch);
         TRY(enter_from_march(path, given, LONGEST_MARCH / 4, error));
@@ -385,10 +384,8 @@ static lbeig_status start_from_array(struct path *path, lbeig_error *error) {
     return has_arrived(path)
                ? LBEIG_OK
                : FAIL(error, LBEIG_NOT_CONVERGED,
-                      "Newton's method found no steady state of the step, and took away only %.3g "
-                      "%% of the given state's change; hand in the steady state of a like flow, "
-                      "such as a more viscous one",
-                      100 * furthest);
+                      "Newton's method found no steady state of the step; hand in the steady state "
+                      "of a like flow, such as a more viscous one");
 }
 
 /* From the first start that serves. */

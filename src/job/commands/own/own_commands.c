@@ -78,7 +78,7 @@ static void explain_method(struct results *results, const struct own_step *own) 
                      MOST_OWN_REACH);
     }
     if (own->is_local && fabs(results->stability.mass_drift) > own_step_band(own)) {
-        results_note(results, "The sides leak mass, by a share of %+.3g a step.",
+        results_note(results, "The step leaks mass, by a share of %+.3g a step.",
                      results->stability.mass_drift);
     }
     if (own->is_single) {
@@ -90,7 +90,9 @@ static void explain_method(struct results *results, const struct own_step *own) 
 void own_verdict_explain(struct results *results) {
     static const char *const of_origin[] = {
         [LBEIG_PHYSICAL] = "The flow itself is unstable.",
-        [LBEIG_NUMERICAL] = "The scheme or the code is at fault. An inspection tells which.",
+        [LBEIG_NUMERICAL] =
+            "Unless the step has physics that explains this, such as a second phase, the "
+            "scheme or the code is at fault. An inspection tells which.",
         [LBEIG_UNRESOLVED] = "This grid cannot tell whether the flow itself is unstable."};
     const lbeig_stability *stability = &results->stability;
     if (stability->verdict == LBEIG_UNSTABLE) {
