@@ -1,5 +1,6 @@
-/* The verdict on a cavity in Palabos itself, with BGK and its finite-difference walls. It is shown
- * beside that on lbeig's own model of them, and the exit status is 0 if the two agree.
+/* The verdict on a cavity in Palabos itself, with BGK and its finite-difference walls.  lbeig's
+ * model of those has other corners. The exit status is 0 if the two steps differ nowhere else, and
+ * get the same verdict.
  *
  *     mpicxx -std=c++17 -DPLB_MPI_PARALLEL -DPLB_USE_POSIX -I/usr/include/palabos \
  *         -I/usr/include/eigen3 palabos.cpp -lplb -ltinyxml $(pkg-config --cflags --libs lbeig) */
@@ -9,6 +10,7 @@
 
 #include <cmath>
 #include <cstdio>
+#include <cstring>
 #include <memory>
 #include <vector>
 
@@ -37,16 +39,26 @@ static void move_lid(void *, const double point[3], double velocity[3], double *
     velocity[0] = std::fabs(point[0]) < 1 - 1. / N ? SPEED : 0;
 }
 
-static double judge(const char *name, const lbeig_problem &problem) {
+static lbeig_verdict judge(const char *name, const lbeig_problem &problem) {
     lbeig_stability found;
     lbeig_error error;
     if (lbeig_assess(&problem, nullptr, &found, nullptr, &error) != LBEIG_OK) {
         std::fprintf(stderr, "%s\n", error.message);
-        return NAN;
+        return LBEIG_UNKNOWN;
     }
     std::printf("%s: %s, radius %.8f, %s\n", name, lbeig_verdict_name(found.verdict), found.radius,
                 found.leading.place);
-    return found.radius;
+    return found.verdict;
+}
+
+static bool differs_only_in_corners(const lbeig_step &step, const lbeig_problem &model) {
+    lbeig_inspection *found = nullptr;
+    bool is_so = lbeig_step_compare(&step, &model, &found, nullptr) == LBEIG_OK;
+    for (size_t i = 0; is_so && i < found->finding_count; i++) {
+        is_so = std::strstr(found->findings[i].place, "corner") != nullptr;
+    }
+    lbeig_inspection_destroy(found);
+    return is_so;
 }
 
 int main() {
@@ -70,6 +82,7 @@ int main() {
     model.side_flow[LBEIG_SIDE_TOP].velocity[0] = SPEED;
     model.side_flow[LBEIG_SIDE_TOP].profile = move_lid;
 
-    const double radius = judge("Palabos", palabos);
-    return std::fabs(radius - judge("lbeig", model)) < 1e-7 ? 0 : 1;
+    const lbeig_verdict verdict = judge("Palabos", palabos);
+    const bool agree = verdict != LBEIG_UNKNOWN && verdict == judge("lbeig", model);
+    return agree && differs_only_in_corners(step, model) ? 0 : 1;
 }
