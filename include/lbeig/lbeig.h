@@ -21,6 +21,7 @@
 #include <lbeig/march.h>
 #include <lbeig/modes.h>
 #include <lbeig/problem.h>
+#include <lbeig/reflection.h>
 #include <lbeig/scheme.h>
 #include <lbeig/solver.h>
 #include <lbeig/stability.h>

@@ -57,6 +57,7 @@ typedef struct lbeig_mode {
     double lambda_re, lambda_im; /* (L / U) log z, in a flow */
     lbeig_origin origin;
     char place[60]; /* where it lives: "at the outlet", "in the lid's corner"; "" if not judged */
+    double depth;   /* in a half-space: the nodes over which it falls by a factor of e */
 } lbeig_mode;
 
 /* How a set of modes was obtained. */

@@ -87,30 +87,13 @@ typedef enum lbeig_domain_kind {
     LBEIG_BALL,      /* the nodes strictly inside `radius` */
     LBEIG_DUCT,      /* walls across y and z, periodic along x */
     LBEIG_SHAPE,     /* the part of a box where `level` is negative */
-    LBEIG_MASK       /* the cells of `mask` that are not 0, with walls half-way between nodes */
+    LBEIG_MASK,      /* the cells of `mask` that are not 0, with walls half-way between nodes */
+    LBEIG_HALF_SPACE /* all that lies within one flat `side`; for verdicts and reflections */
 } lbeig_domain_kind;
 
 /* Negative in the fluid. The point is scaled so that the box spans [-1, 1] along x, with the same
  * unit on the other axes and the origin at its centre. */
 typedef double (*lbeig_level_function)(void *context, const double point[3]);
-
-typedef struct lbeig_domain {
-    lbeig_domain_kind kind;
-    int n;                /* nodes from wall to wall, which are n - 1 + 2 xi apart */
-    int size[3];          /* nodes along x, y, z; 0 means n, or 1 along a channel or a duct */
-    double xi;            /* distance from the last node to a flat wall, in (0, 1] */
-    double side_xi[3][2]; /* the same for the low and the high side of each axis; 0 means xi */
-    bool periodic[3];     /* axes that wrap around instead of ending at walls */
-    bool is_centred;  /* a scheme counts positions from the centre, and not from the low walls */
-    double radius;    /* of a disk or a ball */
-    double offset[3]; /* of its centre from a node */
-    lbeig_level_function level;
-    void *level_context;
-    const unsigned char *mask; /* size[0] * size[1] cells (* size[2] in 3D), x fastest, y upwards */
-} lbeig_domain;
-
-/* A rule for the populations that enter the fluid from a wall. */
-typedef struct lbeig_closure lbeig_closure;
 
 /* The low and the high side of the box along x, y and z, and every wall that is none of those: the
  * rim of a disk, the notch of an L-shape, or the solid cells that a mask's fluid surrounds. A link
@@ -126,6 +109,25 @@ typedef enum lbeig_side {
     LBEIG_SIDE_BODY,
     LBEIG_SIDE_COUNT
 } lbeig_side;
+
+typedef struct lbeig_domain {
+    lbeig_domain_kind kind;
+    int n;                /* nodes from wall to wall, which are n - 1 + 2 xi apart */
+    int size[3];          /* nodes along x, y, z; 0 means n, or 1 along a channel or a duct */
+    double xi;            /* distance from the last node to a flat wall, in (0, 1] */
+    double side_xi[3][2]; /* the same for the low and the high side of each axis; 0 means xi */
+    bool periodic[3];     /* axes that wrap around instead of ending at walls */
+    bool is_centred;  /* a scheme counts positions from the centre, and not from the low walls */
+    double radius;    /* of a disk or a ball */
+    double offset[3]; /* of its centre from a node */
+    lbeig_level_function level;
+    void *level_context;
+    const unsigned char *mask; /* size[0] * size[1] cells (* size[2] in 3D), x fastest, y upwards */
+    lbeig_side side;           /* of a half-space */
+} lbeig_domain;
+
+/* A rule for the populations that enter the fluid from a wall. */
+typedef struct lbeig_closure lbeig_closure;
 
 /* Sets what a side imposes at a point of it, which is scaled as for a level function. Both start
  * as the side's constant values. It is called from the caller's thread alone. */
@@ -174,7 +176,8 @@ typedef struct lbeig_problem {
     /* "D1Q3", "D2Q9", "D3Q15", "D3Q19" or "D3Q27". NULL picks D1Q3, D2Q9 or D3Q19 by the domain. */
     const char *lattice;
     lbeig_collision collision;
-    double velocity[3]; /* the uniform flow to linearise about; it must run along periodic axes */
+    double velocity[3]; /* the uniform flow to linearise about: along periodic axes, or in a
+                           half-space */
     const lbeig_closure *wall;
     lbeig_domain domain;
     /* A side's own closure; NULL means `wall`. It has no effect on a domain that lacks the side. */

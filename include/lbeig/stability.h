@@ -46,10 +46,13 @@ typedef struct lbeig_stability {
      * interface that slides along a periodic axis. */
     double physical_rate;
     double density_ratio; /* largest over least, if formulas read other nodes; or NaN */
+    double side_modes;    /* how many grow at `wave`, in a half-space whose bulk is stable */
 } lbeig_stability;
 
 /* Finds the spectral radius of the step, over all wave vectors. LBEIG_BULK is unbounded along every
- * axis here, whatever its size. An unknown verdict is a result, not an error.
+ * axis here, whatever its size. For LBEIG_HALF_SPACE it is that of the bulk, unless the bulk is
+ * stable and a mode of the side grows by more than 1e-8 a step. An unknown verdict is a result, not
+ * an error.
  *
  * Unless `modes` is NULL, *modes is the caller's to destroy (NULL on failure). It holds the modes
  * that decided, with their eigenvectors, the leading one first. */

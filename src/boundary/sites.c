@@ -365,7 +365,10 @@ static void find_slopes(const struct site *site, const scalar *given, struct sid
 static double usual_characteristic_rate(const struct site *site) {
     const struct collision *collision = site->boundary->collision;
     const int axis = site->normal[0] ? 0 : site->normal[1] ? 1 : 2;
-    return collision->lattice->sound_speed / (4 * domain_extent(site->boundary->domain, axis));
+    const struct domain *domain = site->boundary->domain;
+    return domain->kind == LBEIG_HALF_SPACE
+               ? 0
+               : collision->lattice->sound_speed / (4 * domain_extent(domain, axis));
 }
 
 /* All of a node but its populations, from the conserved moments of its inner node. */

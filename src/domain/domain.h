@@ -10,6 +10,9 @@
 /* A few roundings of 1: how closely the position of a curved wall can be known. */
 #define WALL_ROUNDING 0x1p-50
 
+/* The depth of the strip that stands for a half-space. */
+#define STRIP_NODES 32
+
 enum cell_kind {
     CELL_SOLID,
     CELL_EDGE,     /* fluid, with a link to a solid cell or through a side of the box */
@@ -26,12 +29,14 @@ enum placement {
 
 struct domain {
     lbeig_domain_kind kind;
+
     int dimension;
     int size[3]; /* 1 past the dimension */
     bool periodic[3];
     double side_xi[3][2]; /* the walls of the box itself */
     int padding[3][2];    /* 1 where `size` includes a layer of cells past such a wall */
     enum placement placement[LBEIG_SIDE_COUNT];
+    lbeig_side side;  /* of a half-space, which is planned as a strip */
     double length;    /* the L that scales eigenvalues */
     double origin[3]; /* the position of the first cell, in fields and in a scheme's formulas */
     bool is_centred;  /* positions count from the centre of the box, and not from its low walls */

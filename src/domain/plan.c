@@ -112,6 +112,22 @@ static lbeig_status plan_shape(struct domain *domain, const lbeig_domain *settin
     return LBEIG_OK;
 }
 
+static lbeig_status plan_half_space(struct domain *domain, const lbeig_domain *settings,
+                                    lbeig_error *error) {
+    if ((unsigned)settings->side >= 2U * (unsigned)domain->dimension) {
+        return REFUSE(error, "side",
+                      "a half-space in %dD has a flat side across one of its axes, and no other",
+                      domain->dimension);
+    }
+    lbeig_domain strip = *settings;
+    domain->side = settings->side;
+    for (int axis = 0; axis < domain->dimension; axis++) {
+        domain->periodic[axis] = axis != (int)settings->side / 2;
+        strip.size[axis] = domain->periodic[axis] ? 1 : STRIP_NODES;
+    }
+    return plan_box(domain, &strip, error);
+}
+
 static lbeig_status plan_sphere(struct domain *domain, const lbeig_domain *settings,
                                 lbeig_error *error) {
     const double radius = settings->radius;
@@ -193,7 +209,7 @@ static const struct kind {
     [LBEIG_LSHAPE] = {2, "N", plan_shape},  [LBEIG_CUBE] = {3, "N", plan_box},
     [LBEIG_BOX] = {3, "N", plan_box},       [LBEIG_BALL] = {3, "radius", plan_sphere},
     [LBEIG_DUCT] = {3, "N", plan_box},      [LBEIG_SHAPE] = {0, "N", plan_shape},
-    [LBEIG_MASK] = {2, "mask", plan_mask},
+    [LBEIG_MASK] = {2, "mask", plan_mask},  [LBEIG_HALF_SPACE] = {0, "domain", plan_half_space},
 };
 
 int domain_dimension(const lbeig_domain *settings) {

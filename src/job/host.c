@@ -72,7 +72,8 @@ static int call_step(void *context, const double *before, double *after) {
     uselocale(ours);
     host->calls++;
     if (code) {
-        host->step_has_failed = host->is_cancelled = true;
+        host->step_has_failed = true;
+        host->is_cancelled = true;
     }
     return code;
 }

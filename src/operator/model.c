@@ -137,12 +137,26 @@ static lbeig_status build(const struct lbeig_team *team, const lbeig_problem *pr
     return LBEIG_OK;
 }
 
-lbeig_status model_create(const struct lbeig_team *team, const lbeig_problem *problem,
-                          struct model **model, lbeig_error *error) {
+static lbeig_status create(const struct lbeig_team *team, const lbeig_problem *problem,
+                           struct model **model, lbeig_error *error) {
     *model = allocate(1, sizeof **model);
     TRY_OR_UNDO(*model ? build(team, problem, *model, error) : OUT_OF_MEMORY(error),
                 (model_destroy(*model), *model = NULL));
     return LBEIG_OK;
+}
+
+lbeig_status model_create(const struct lbeig_team *team, const lbeig_problem *problem,
+                          struct model **model, lbeig_error *error) {
+    *model = NULL;
+    return problem && problem->domain.kind == LBEIG_HALF_SPACE
+               ? REFUSE(error, "domain",
+                        "a half-space has only its verdict and its reflection; take a channel")
+               : create(team, problem, model, error);
+}
+
+lbeig_status model_create_strip(const lbeig_problem *problem, struct model **model,
+                                lbeig_error *error) {
+    return create(NULL, problem, model, error);
 }
 
 lbeig_status model_check_smooth(const struct model *model, lbeig_error *error) {

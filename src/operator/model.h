@@ -107,6 +107,10 @@ void model_release(struct model *model);
 lbeig_status model_create(const struct lbeig_team *team, const lbeig_problem *problem,
                           struct model **model, lbeig_error *error);
 
+/* The same for a half-space, which that refuses, since a study would take its strip for it. */
+lbeig_status model_create_strip(const lbeig_problem *problem, struct model **model,
+                                lbeig_error *error);
+
 /* Fails unless the step has a Jacobian at the uniform state. The second always does. */
 lbeig_status model_check_smooth(const struct model *model, lbeig_error *error);
 lbeig_status model_refuse_kink(const char *where, lbeig_error *error);

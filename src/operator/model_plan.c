@@ -62,7 +62,7 @@ static lbeig_status check_velocity(const double velocity[3], const struct domain
             return REFUSE(error, setting, "a %dD lattice has no %c axis", domain->dimension,
                           'x' + axis);
         }
-        if (velocity[axis] != 0 && !domain->periodic[axis]) {
+        if (velocity[axis] != 0 && !domain->periodic[axis] && domain->kind != LBEIG_HALF_SPACE) {
             return REFUSE(error, setting,
                           "a uniform flow would cross the walls; it needs a periodic %c axis, as "
                           "the bulk has and a channel has along its walls",
@@ -115,6 +115,14 @@ static lbeig_status plan_collision(struct model *model, const lbeig_problem *pro
         extent[axis] = is_bounded ? domain_width(&model->domain, axis) : NAN;
     }
     TRY(collision_plan(&model->collision, &model->lattice, problem, low, extent, error));
+    if (model->domain.kind == LBEIG_HALF_SPACE &&
+        magnitude_of(problem->velocity) >= model->lattice.sound_speed &&
+        collision_has_fluid(&model->collision)) {
+        return REFUSE(error, NULL,
+                      "a half-space needs a flow that is slower than sound, %.4g, and this one has "
+                      "the speed %.4g",
+                      model->lattice.sound_speed, magnitude_of(problem->velocity));
+    }
     if (problem_poses_flow(problem) && !collision_has_fluid(&model->collision)) {
         return REFUSE(error, "scheme",
                       "a velocity, a force or a flow at a side needs a scheme whose first set is a "

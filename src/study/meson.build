@@ -15,6 +15,7 @@ library_sources += files(
 subdir('flow')
 subdir('march')
 subdir('own')
+subdir('side')
 subdir('stability')
 subdir('steady')
 subdir('transient')

@@ -15,15 +15,14 @@
 /* The step is rounded to about 1e-16, which leaves four digits of this decay rate. */
 #define LEAST_DECAY 1e-12
 
-static lbeig_status start(lbeig_modes *list, const lbeig_problem *problem,
+static lbeig_status start(lbeig_modes *list, model_creator *create, const lbeig_problem *problem,
                           const lbeig_solver *solver, lbeig_error *error) {
     TRY(solver_resolve(solver, &list->solver, error));
     if (list->solver.team && list->solver.route != LBEIG_AUTO &&
         list->solver.route != LBEIG_ARNOLDI) {
         return REFUSE(error, "solver", "only the arnoldi solver runs on several processes");
     }
-    TRY((problem && problem->period != 0 ? model_create_periodic : model_create_steady)(
-        problem, &list->solver, &list->model, error));
+    TRY(create(problem, &list->solver, &list->model, error));
     const struct model *model = list->model;
     if (model_is_opaque(model)) {
         list->solver.tolerance = fmax(list->solver.tolerance, own_step_tolerance(model->own));
@@ -45,10 +44,18 @@ static lbeig_status start(lbeig_modes *list, const lbeig_problem *problem,
 lbeig_status mode_list_run(const lbeig_problem *problem, const lbeig_solver *solver,
                            list_filler *study, const void *request, lbeig_modes **modes,
                            lbeig_error *error) {
+    return mode_list_run_on(problem && problem->period != 0 ? model_create_periodic
+                                                            : model_create_steady,
+                            problem, solver, study, request, modes, error);
+}
+
+lbeig_status mode_list_run_on(model_creator *create, const lbeig_problem *problem,
+                              const lbeig_solver *solver, list_filler *study, const void *request,
+                              lbeig_modes **modes, lbeig_error *error) {
     REQUIRE(error, modes);
     *modes = NULL;
     lbeig_modes *list = allocate(1, sizeof *list);
-    lbeig_status status = list ? start(list, problem, solver, error) : OUT_OF_MEMORY(error);
+    lbeig_status status = list ? start(list, create, problem, solver, error) : OUT_OF_MEMORY(error);
     if (status == LBEIG_OK) {
         status = study(list, request, error);
     }
@@ -90,7 +97,8 @@ lbeig_mode mode_from_pair(const struct eigenpair *pair, double tolerance) {
                         .condition = pair->condition,
                         .error_bound = pair->error_bound,
                         .lambda_re = NAN,
-                        .lambda_im = NAN};
+                        .lambda_im = NAN,
+                        .depth = NAN};
 }
 
 lbeig_status mode_list_add(lbeig_modes *list, const struct class_search *from, int copy,

@@ -29,6 +29,13 @@ lbeig_status mode_list_run(const lbeig_problem *problem, const lbeig_solver *sol
                            list_filler *study, const void *request, lbeig_modes **modes,
                            lbeig_error *error);
 
+/* The same, on a model that is made in another way than by finding its steady state. */
+typedef lbeig_status model_creator(const lbeig_problem *problem, const lbeig_solver *solver,
+                                   struct model **model, lbeig_error *error);
+lbeig_status mode_list_run_on(model_creator *create, const lbeig_problem *problem,
+                              const lbeig_solver *solver, list_filler *study, const void *request,
+                              lbeig_modes **modes, lbeig_error *error);
+
 /* A grid that is too small to give each process of a team a fair part of a search for `wanted`
  * modes is solved whole by each, unless they share its base. */
 void mode_list_share_out(lbeig_modes *list, int wanted);

@@ -43,7 +43,8 @@ def test_any_layout_and_a_stored_departure_give_one_spectrum(axes):
     order, step = ["jxy".index(axis) for axis in axes], Cavity(9, 0.55)
 
     def stored_step(g):
-        return (step(g.transpose(np.argsort(order)) + at_rest(9, 9)) - at_rest(9, 9)).transpose(order)
+        rest = at_rest(9, 9)
+        return (step(g.transpose(np.argsort(order)) + rest) - rest).transpose(order)
 
     own = lbeig.step_modes(stored_step, np.zeros((9, 9, 9)).transpose(order), axes=axes, near=1)
     built_in = lbeig.modes(**cavity(9, 0.55), near=1, modes=6)
@@ -59,7 +60,8 @@ def test_porous_boxes_have_the_modes_of_the_built_in_whatever_the_solid_does(see
     step = porous(solid, tau, 1e-5, ["collides", "stays", "resets"][seed % 3])
     problem = dict(mask=solid.T, periodic="x,y", force=1e-5, tau=tau, collision="bgk")
     own = lbeig.step_modes(step, at_rest(*shape), axes="jxy", modes=8)
-    np.testing.assert_allclose(own["modulus"], lbeig.modes(**problem, modes=8)["modulus"], atol=1e-8)
+    built_in = lbeig.modes(**problem, modes=8)
+    np.testing.assert_allclose(own["modulus"], built_in["modulus"], atol=1e-8)
     assert lbeig.step_inspect(step, at_rest(*shape), axes="jxy")["solid_nodes"][0] == solid.sum()
     assert lbeig.step_compare(step, at_rest(*shape), axes="jxy", **problem)["verdict"] == "same"
 
@@ -190,7 +192,8 @@ def test_rules_may_come_first_and_a_solid_frame_may_flip():
         return np.where(frame, f[OPPOSITE], collide(f, 0.6))
 
     solid, frame = disc(16, 9, 1.5), np.pad(np.zeros((6, 6), bool), 1, constant_values=True)
-    problem = dict(mask=solid.T, periodic="y", body="fullway", collision="bgk", tau=0.6, right="copy",
+    problem = dict(mask=solid.T, periodic="y", body="fullway", collision="bgk", tau=0.6,
+                   right="copy",
                    left="equilibrium", left_velocity=(0.05, 0), left_density=1)
     assert lbeig.step_compare(through, at_rest(16, 9), axes="jxy", **problem)["verdict"] == "same"
     problem = dict(N=6, wall="fullway", collision="bgk", tau=0.6)

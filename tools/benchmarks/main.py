@@ -15,7 +15,7 @@ import growth
 import kernels
 import marches
 import outcomes
-import own_step
+import own_code
 import permeability
 import porous
 import schemes
@@ -60,7 +60,7 @@ BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "growth": (growth.gain_curve, []),
     "adjoint": (growth.adjoint, []),
     "permeability": (permeability.sphere_pack, []),
-    "own-step": (own_step.verdicts, []),
+    "own-step": (own_code.verdicts, []),
     "python": (binding.overhead, []),
 }
 

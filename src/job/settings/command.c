@@ -5,15 +5,16 @@
 /* Each is defined in a file of its name under commands/. */
 extern const struct command acoustic_command, stokes_command, couette_command, poiseuille_command,
     fluxes_command, reproduce_command, steady_command, stability_command, march_command,
-    modes_command, growth_command, dispersion_command, tune_command, order_command, export_command,
-    run_command;
+    modes_command, growth_command, dispersion_command, reflection_command, tune_command,
+    order_command, export_command, run_command;
 
 const struct command *command_at(size_t index) {
     static const struct command *const commands[] = {
-        &acoustic_command,  &stokes_command,    &couette_command, &poiseuille_command,
-        &fluxes_command,    &reproduce_command, &steady_command,  &march_command,
-        &stability_command, &modes_command,     &growth_command,  &dispersion_command,
-        &tune_command,      &order_command,     &export_command,  &run_command};
+        &acoustic_command,   &stokes_command,    &couette_command, &poiseuille_command,
+        &fluxes_command,     &reproduce_command, &steady_command,  &march_command,
+        &stability_command,  &modes_command,     &growth_command,  &dispersion_command,
+        &reflection_command, &tune_command,      &order_command,   &export_command,
+        &run_command};
     return index < sizeof commands / sizeof(const struct command *) ? commands[index] : NULL;
 }
 

@@ -29,6 +29,7 @@ static const struct {
     [DOMAIN_SHAPE] = {LBEIG_SHAPE, 2, 3, PLANE_BOX | HAS_SIDES_Z | HAS_SIZES | HAS_SHAPE},
     [DOMAIN_MASK] = {LBEIG_MASK, 2, 3, HAS_WALLS | HAS_BOX | HAS_MASK},
     [DOMAIN_PIPE] = {LBEIG_SHAPE, 3, 3, HAS_WALLS | HAS_N},
+    [DOMAIN_HALF_SPACE] = {LBEIG_HALF_SPACE, 2, 3, HAS_WALLS | HAS_FLAT | HAS_ONE_SIDE},
 };
 
 lbeig_domain_kind domains_kind(int domain) {
@@ -132,7 +133,9 @@ lbeig_status domains_check(const struct settings *settings, int domain, lbeig_er
                       name);
     }
     TRY(settings->definitions.mask ? check_mask(settings, dimension, error) : LBEIG_OK);
-    const int fewest = domains[domain].kind == LBEIG_BULK ? 1 : domains[domain].dimension;
+    const int fewest = domains[domain].kind == LBEIG_BULK || domain == DOMAIN_HALF_SPACE
+                           ? 1
+                           : domains[domain].dimension;
     const bool is_suited = dimension >= fewest && dimension <= domains[domain].most_dimension;
     if (!is_suited && settings->definitions.scheme) {
         return REFUSE(error, "domain", "%s does not suit the scheme, which is %dD", name,

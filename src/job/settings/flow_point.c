@@ -1,6 +1,7 @@
 /* A point's flow, spelled out as the sides and the force of its problem. */
 #include "job/settings/domains.h"
 #include "job/settings/flow_settings.h"
+#include "job/settings/half_space.h"
 #include "job/settings/point.h"
 #include "operator/model.h"
 #include "scheme/methods.h"
@@ -236,6 +237,10 @@ void point_read_sides(struct point *point) {
     lbeig_problem *problem = &point->problem;
     read_geometry(point);
     read_rules(point);
+    if (problem->domain.kind == LBEIG_HALF_SPACE) {
+        half_space_read(point);
+    }
+
     struct domain box;
     if (problem->scheme && point_wave(point, (double[3]){0}) &&
         point_plan(point, &box, NULL) == LBEIG_OK) {

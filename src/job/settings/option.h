@@ -46,6 +46,7 @@ enum feature {
     HAS_RATES = HAS_ODD_RATE | HAS_EVEN_RATES | HAS_OMEGAS | HAS_M_RATE | HAS_PI_RATE,
     HAS_BLEND = 1 << 18,
     HAS_WEIGHTS = 1 << 19,
+    HAS_ONE_SIDE = 1 << 20,
     OF_COLLISION = HAS_RATES | HAS_BLEND | HAS_WEIGHTS
 };
 
@@ -101,6 +102,7 @@ enum option_group {
     GAIN_OPTIONS,
     GAIN_OUTPUT_OPTIONS,
     PLANE_WAVE_OPTIONS,
+    ECHO_OPTIONS,
     TUNING_OPTIONS,
     TUNING_OUTPUT_OPTIONS,
     SERIES_OPTIONS,
@@ -194,6 +196,7 @@ enum domain_choice {
     DOMAIN_SHAPE,
     DOMAIN_MASK,
     DOMAIN_PIPE,
+    DOMAIN_HALF_SPACE,
     DOMAIN_COUNT
 };
 
@@ -259,7 +262,7 @@ static inline int lattice_choice_dimension(double value) {
 
 /* Sets of domains. */
 #define DOMAIN(name) (1U << DOMAIN_##name)
-#define FLOW_DOMAINS (DOMAIN(COUNT) - 1)
+#define FLOW_DOMAINS (DOMAIN(HALF_SPACE) - 1)
 #define DOMAINS_AT_REST (FLOW_DOMAINS & ~DOMAIN(PIPE)) /* of a command that takes no flow */
 
 /* The first name with this value, or "". */

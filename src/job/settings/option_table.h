@@ -21,8 +21,14 @@ OPTION(domain, DOMAIN, "domain", "NAME", "the shape of the fluid", "square",
                {"circle", DOMAIN_DISK}, {"lshape", DOMAIN_LSHAPE}, {"l-shape", DOMAIN_LSHAPE},
                {"cube", DOMAIN_CUBE}, {"box", DOMAIN_BOX}, {"ball", DOMAIN_BALL},
                {"sphere", DOMAIN_BALL}, {"duct", DOMAIN_DUCT}, {"shape", DOMAIN_SHAPE},
-               {"mask", DOMAIN_MASK}, {"pipe", DOMAIN_PIPE}),
+               {"mask", DOMAIN_MASK}, {"pipe", DOMAIN_PIPE}, {"half-space", DOMAIN_HALF_SPACE}),
        .heading = "Problem")
+OPTION(side, DOMAIN, "side", "NAME",
+       "the side of a half-space (that whose rule is given, or else the bottom)",
+       CHOICES({"left", LBEIG_SIDE_LEFT}, {"right", LBEIG_SIDE_RIGHT},
+               {"bottom", LBEIG_SIDE_BOTTOM}, {"top", LBEIG_SIDE_TOP}, {"back", LBEIG_SIDE_BACK},
+               {"front", LBEIG_SIDE_FRONT}),
+       .needs = HAS_ONE_SIDE)
 OPTION(shape, DOMAIN, "shape", "FORMULA",
        "the fluid is where this formula in x, y and z is negative, in a box from x = -1 to 1",
        .type = OPTION_TEXT, .quantity = "the domain", .needs = HAS_SHAPE)
@@ -190,11 +196,11 @@ OPTION(flow, FLOW, "flow", "NAME",
                {"shear-layer", FLOW_SHEAR_LAYER}, {"taylor-green", FLOW_TAYLOR_GREEN}),
        .heading = "Flow")
 OPTION(inlet, FLOW, "inlet", "NAMES",
-       "the rule at the inlet of through or cylinder (bb, if not given)", .type = OPTION_WALL,
-       .arity = ARITY_SWEPT, .quantity = "the rule of the left side")
+       "the rule at the inlet of a half-space, through or cylinder (bb, if not given)",
+       .type = OPTION_WALL, .arity = ARITY_SWEPT, .quantity = "the rule of the left side")
 OPTION(outlet, FLOW, "outlet", "NAMES",
-       "the rule at the outlet of through or cylinder (anti-bounce-back, if not given)",
-       .type = OPTION_WALL, .arity = ARITY_SWEPT, .quantity = "the rule of the right side")
+       "the rule at the outlet of those (anti-bounce-back, if not given)", .type = OPTION_WALL,
+       .arity = ARITY_SWEPT, .quantity = "the rule of the right side")
 OPTION(diameter, FLOW, "diameter", "COUNTS",
        "diameter of the cylinder, in nodes (16, if not given)", .type = OPTION_INTEGER,
        .arity = ARITY_SWEPT, .allowed = {"[]", 2, 1e6})
@@ -441,6 +447,25 @@ OPTION(gain_fields, GAIN_OUTPUT, "fields", "FILE",
 
 /* ---- dispersion ---- */
 
+OPTION(echo_inlet, ECHO, "inlet", "NAMES", "the rule of a left side that holds the velocity",
+       .type = OPTION_WALL, .arity = ARITY_SWEPT, .quantity = "the rule of the left side",
+       .heading = "Sound")
+OPTION(echo_outlet, ECHO, "outlet", "NAMES", "or of a right side that holds the density, if it can",
+       .type = OPTION_WALL, .arity = ARITY_SWEPT, .quantity = "the rule of the right side")
+OPTION(echo_convective_speed, ECHO, "convective-speed", "VALUES",
+       "the speed at which the rule convective carries populations out (c_s if not given)",
+       FRACTION, AT(convective_speed))
+OPTION(echo_characteristic_rate, ECHO, "characteristic-rate", "VALUES",
+       "how fast the rule characteristic restores its density (not at all, if not given)",
+       .arity = ARITY_SWEPT, .allowed = {"(]", 0, 2}, AT(characteristic_rate))
+OPTION(echo_speed, ECHO, "speed", "VALUES",
+       "of a uniform flow along x: through those, or along a wall", .arity = ARITY_SWEPT,
+       .allowed = {"[)", 0, 1})
+OPTION(echo_angle, ECHO, "angle", "VALUES", "of the sound from the side's normal, in degrees", "0",
+       .arity = ARITY_SWEPT, .allowed = {"()", -90, 90}, .needs = HAS_Y)
+OPTION(frequency, ECHO, "frequency", "VALUES", "of the sound, in radians a step", "0.02:0.5:0.02",
+       .arity = ARITY_LIST, .allowed = {"()", 0, M_PI}, .picks_rows = true)
+
 OPTION(k, PLANE_WAVE, "k", "VALUES", "the wave numbers", "0.05:3.1:0.05", .arity = ARITY_LIST,
        .allowed = {"(]", 0, 2 * M_PI}, .picks_rows = true, .heading = "Waves")
 OPTION(wave_direction, PLANE_WAVE, "direction", "X,Y,Z", "of the wave vector (x, if not given)",
@@ -459,8 +484,11 @@ OPTION(series, PLANE_WAVE, "series", "ORDER",
 OPTION(vary, TUNING, "vary", "NAMES", "the settings to vary, each as NAME or NAME=LOW:HIGH",
        .type = OPTION_TEXT, .picks_rows = true, .heading = "Tuning")
 OPTION(goal, TUNING, "goal", "NAME",
-       "the largest stable speed, the least stable viscosity or the least error", "speed",
-       CHOICES({"speed", 0}, {"viscosity", 1}, {"accuracy", 2}))
+       "the largest stable speed, the least stable viscosity, the least error or reflection",
+       "speed", CHOICES({"speed", 0}, {"viscosity", 1}, {"accuracy", 2}, {"reflection", 3}))
+OPTION(tuned_frequency, TUNING, "frequency", "VALUES",
+       "those of which the largest reflection counts, in radians a step (0.1, if not given)",
+       .arity = ARITY_LIST, .allowed = {"()", 0, M_PI}, .needs = HAS_ONE_SIDE)
 OPTION(tuned_critical, TUNING, "critical", "NAME",
        "the setting that stands for the speed or the viscosity, as in a scheme",
        .type = OPTION_TEXT, .picks_rows = true)

@@ -62,7 +62,7 @@ class StepResult(Result):
         """The state of step_steady() or step_march(), as an array for the step."""
         state = lib.lbeig_job_state(self._job.handle)
         if not state:
-            raise ValueError("there is no state: it takes step_march, or step_steady that converged")
+            raise ValueError("only step_march, and step_steady if it converges, keep a state")
         return copy_array(state.contents.array, self._callback.shape).astype(self._callback.dtype)
 
     def matrix(self) -> "scipy.sparse.csr_matrix":

@@ -1,6 +1,7 @@
 #include "study/stability/stability.h"
 
 #include "study/interface.h"
+#include "study/side/side.h"
 #include "study/stability/verdict.h"
 #include "study/waves/waves.h"
 
@@ -131,6 +132,20 @@ static lbeig_status assess_any_direction(const lbeig_problem *problem, const lbe
     return mode_list_run(&turned, &solver, study, &request, list, error);
 }
 
+static lbeig_status assess_by_domain(const lbeig_problem *problem, const lbeig_solver *solver,
+                                     const lbeig_stability *hint, struct request request,
+                                     lbeig_modes **list, lbeig_error *error) {
+    if (problem && problem->domain.kind == LBEIG_HALF_SPACE) {
+        return half_space_assess(problem, solver, &request.question, request.stability, list,
+                                 error);
+    }
+    if (request.question.is_any_direction) {
+        return assess_any_direction(problem, solver, hint, request, list, error);
+    }
+    lbeig_problem cell;
+    return mode_list_run(unbounded_problem(problem, &cell), solver, study, &request, list, error);
+}
+
 lbeig_status assess_near(const lbeig_problem *problem, const lbeig_solver *solver,
                          const lbeig_question *question, const lbeig_stability *hint,
                          lbeig_stability *stability, lbeig_modes **modes, lbeig_error *error) {
@@ -141,13 +156,8 @@ lbeig_status assess_near(const lbeig_problem *problem, const lbeig_solver *solve
     *stability = verdict_start();
     const struct request request = {question ? *question : (lbeig_question){0},
                                     hint ? &hint->leading : NULL, stability, NULL};
-    lbeig_problem cell;
     lbeig_modes *list = NULL;
-    const lbeig_status status =
-        request.question.is_any_direction
-            ? assess_any_direction(problem, solver, hint, request, &list, error)
-            : mode_list_run(unbounded_problem(problem, &cell), solver, study, &request, &list,
-                            error);
+    const lbeig_status status = assess_by_domain(problem, solver, hint, request, &list, error);
     if (status != LBEIG_OK) {
         const double bound = status == LBEIG_STOPPED ? stability->growth_bound : NAN;
         *stability = verdict_start();

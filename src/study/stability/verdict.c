@@ -56,6 +56,7 @@ lbeig_stability verdict_start(void) {
                              .others_bound = NAN,
                              .physical_rate = NAN,
                              .density_ratio = NAN,
+                             .side_modes = NAN,
                              .leading = no_mode(),
                              .slowest = no_mode(),
                              .wave = {NAN, NAN, NAN},

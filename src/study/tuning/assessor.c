@@ -65,7 +65,10 @@ static lbeig_status search_all(struct assessor *assessor, struct member *member,
     assessor->work++;
     assessor->verdicts++;
     TRY(assess(assessor, *member, &stability, &modes, growth, error));
-    assessor_watch(assessor, &stability, modes);
+    /* A half-space has no shortcut, since its bulk or its side may be what grows. */
+    if (member->problem.domain.kind != LBEIG_HALF_SPACE) {
+        assessor_watch(assessor, &stability, modes);
+    }
     lbeig_modes_destroy(modes);
     return LBEIG_OK;
 }

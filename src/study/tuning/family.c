@@ -1,6 +1,7 @@
 #include "study/tuning/family.h"
 
 #include "base/vector.h"
+#include "study/side/side.h"
 #include "study/steady/steady.h"
 #include "study/waves/waves.h"
 
@@ -9,7 +10,9 @@
 lbeig_status member_model(const struct member *member, const lbeig_solver *solver,
                           struct model **model, lbeig_error *error) {
     lbeig_problem node;
-    return model_create_steady(unbounded_problem(&member->problem, &node), solver, model, error);
+    const bool is_half = member->problem.domain.kind == LBEIG_HALF_SPACE;
+    return (is_half ? strip_create_model : model_create_steady)(
+        unbounded_problem(&member->problem, &node), solver, model, error);
 }
 
 /* A real step takes the real and the imaginary part of v in turn. `x` has room for two states. */

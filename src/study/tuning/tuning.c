@@ -297,7 +297,7 @@ static lbeig_status limit_tune(struct tuner *tuner, lbeig_error *error) {
     return LBEIG_OK;
 }
 
-/* ---- Tuning for the least error of the Stokes modes ---- */
+/* ---- Tuning for the least error: of the Stokes modes, or a reflection ---- */
 
 /* A search ends when its errors agree to this share. */
 #define FLAT_ERROR 1e-4
@@ -327,12 +327,27 @@ static lbeig_status largest_error(const lbeig_modes *modes, double *largest, lbe
     return LBEIG_OK;
 }
 
-/* The largest relative error of the first modes. Refuses a domain that has no reference values. */
-static lbeig_status stokes_error(const struct tuning_request *request, const lbeig_solver *solver,
-                                 const double *values, double *largest, lbeig_error *error) {
+static lbeig_status largest_reflection(const struct tuning_request *request,
+                                       const lbeig_problem *problem, double *largest,
+                                       lbeig_error *error) {
+    lbeig_reflected reflected[MOST_TUNED_SOUNDS];
+    TRY(lbeig_reflection(problem, request->sounds, request->sound_count, reflected, error));
+    *largest = 0;
+    for (size_t i = 0; i < request->sound_count; i++) {
+        *largest = fmax(*largest, reflected[i].reflection);
+    }
+    return LBEIG_OK;
+}
+
+/* The largest reflection, or the largest relative error of the first Stokes modes. */
+static lbeig_status find_error(const struct tuning_request *request, const lbeig_solver *solver,
+                               const double *values, double *largest, lbeig_error *error) {
     struct member member;
     lbeig_modes *modes = NULL;
     TRY(request->family->member(request->family->context, values, &member, error));
+    if (request->sound_count > 0) {
+        return largest_reflection(request, &member.problem, largest, error);
+    }
     TRY(lbeig_stokes(&member.problem, solver, request->modes, &modes, error));
     const lbeig_status status = largest_error(modes, largest, error);
     lbeig_modes_destroy(modes);
@@ -348,7 +363,7 @@ static lbeig_status try_values(struct tuner *tuner, struct tuned *trial, double 
     tuner->assessor.work++;
     TRY(solver_report(&tuner->assessor.solver, 0, error));
     const lbeig_status status =
-        stokes_error(tuner->request, &tuner->assessor.solver, trial->values, &size, error);
+        find_error(tuner->request, &tuner->assessor.solver, trial->values, &size, error);
     if (ends_search(status)) {
         return status;
     }
@@ -398,6 +413,10 @@ static lbeig_status accuracy_tune(struct tuner *tuner, lbeig_error *error) {
 
 /* ---- Either search ---- */
 
+static bool has_load(const struct tuning_request *request) {
+    return request->modes == 0 && request->sound_count == 0;
+}
+
 static void start_values(const struct tuning_request *request, double *values) {
     for (int i = 0; i < request->family->count; i++) {
         values[i] = request->family->variables[i].start;
@@ -406,8 +425,8 @@ static void start_values(const struct tuning_request *request, double *values) {
 
 static lbeig_status measure(const struct tuning_request *request, const double *values,
                             double *size, lbeig_error *error) {
-    return request->modes > 0 ? stokes_error(request, request->family->solver, values, size, error)
-                              : family_fingerprint(request->family, values, size, error);
+    return has_load(request) ? family_fingerprint(request->family, values, size, error)
+                             : find_error(request, request->family->solver, values, size, error);
 }
 
 /* The variable is tried at a few shares of its range. A value that is refused or has no steady
@@ -418,7 +437,7 @@ lbeig_status tuning_has_effect(const struct tuning_request *request, int index, 
     const struct variable *variable = &request->family->variables[index];
     double values[MOST_VARIABLES] = {0}, first = 0, other = 0;
     start_values(request, values);
-    if (request->modes == 0) {
+    if (has_load(request)) {
         values[request->family->count - 1] = load_at(request, PROBED_LEVEL);
     }
     *has_effect = false;
@@ -436,15 +455,15 @@ lbeig_status tuning_has_effect(const struct tuning_request *request, int index, 
 
 lbeig_status tuning_run(const struct tuning_request *request, struct tuning *tuning,
                         lbeig_error *error) {
-    const bool has_load = request->modes == 0;
-    struct tuner tuner = {request, tuning, .count = request->family->count - has_load,
-                          .reserve = has_load ? LIMIT_WORK : ACCURACY_WORK,
+    const bool is_loaded = has_load(request);
+    struct tuner tuner = {request, tuning, .count = request->family->count - is_loaded,
+                          .reserve = is_loaded ? LIMIT_WORK : ACCURACY_WORK,
                           .random = request->seed};
     *tuning = (struct tuning){.start.critical = NAN};
     start_values(request, tuning->start.values);
     tuning->best = tuning->start;
     assessor_init(&tuner.assessor, request->family, request->budget);
-    const lbeig_status status = (has_load ? limit_tune : accuracy_tune)(&tuner, error);
+    const lbeig_status status = (is_loaded ? limit_tune : accuracy_tune)(&tuner, error);
     tuning->work = tuner.assessor.work;
     tuning->verdicts = tuner.assessor.verdicts;
     return status;

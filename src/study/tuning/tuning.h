@@ -13,6 +13,7 @@
 
 #include "study/tuning/family.h"
 
+#include <lbeig/reflection.h>
 #include <stdint.h>
 
 /* ---- What is asked of a tuning, and what comes of it ---- */
@@ -20,10 +21,15 @@
 /* The work of finding one limit, in full verdicts: a scan, a bisection and its checks. */
 #define LIMIT_WORK 25
 
+#define MOST_TUNED_SOUNDS 128
+
 struct tuning_request {
     const struct problem_family *family; /* a load, if there is one, is its last variable */
     /* For accuracy, the number of Stokes modes whose largest relative error counts; otherwise 0. */
     int modes;
+    /* For the least reflection, the sounds of which the largest counts; otherwise none. */
+    lbeig_sound sounds[MOST_TUNED_SOUNDS];
+    size_t sound_count;
     double easy, hard; /* the load runs from one to the other */
     /* It does so in equal ratios, and may be unstable at first. Such is a viscosity. */
     bool is_geometric;

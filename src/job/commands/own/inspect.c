@@ -70,13 +70,11 @@ static void describe(const lbeig_inspection *found, struct description *text) {
     }
     for (int j = 0; j < found->q; j++) {
         text_append(text->rates, LIST_SIZE, "%s%.*g", j ? ", " : "", digits, found->rates[j]);
-        for (int axis = 0; axis < found->dimension; axis++) {
-            text_append(text->velocities, LIST_SIZE, "%s%d%s",
-                        axis ? ","
-                        : j  ? " ("
-                             : "(",
-                        found->velocities[j][axis], axis + 1 < found->dimension ? "" : ")");
+        text_append(text->velocities, LIST_SIZE, "%s(%d", j ? " " : "", found->velocities[j][0]);
+        for (int axis = 1; axis < found->dimension; axis++) {
+            text_append(text->velocities, LIST_SIZE, ",%d", found->velocities[j][axis]);
         }
+        text_append(text->velocities, LIST_SIZE, ")");
     }
     for (int axis = 0; axis < 3; axis++) {
         if (found->periodic[axis]) {

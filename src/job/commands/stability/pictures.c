@@ -4,6 +4,7 @@
 #include "job/commands/march/march.h"
 #include "job/commands/stability/stability.h"
 #include "job/settings/flow_settings.h"
+#include "study/side/side.h"
 #include "study/waves/waves.h"
 
 #include <math.h>
@@ -133,6 +134,20 @@ lbeig_status bulk_picture(const lbeig_problem *problem, const lbeig_stability *s
 
 static const char *const wave_labels[] = {"k_{x}", "k_{y}", "k_{z}"};
 
+static lbeig_status radius_at(const lbeig_problem *problem, const lbeig_solver *solver,
+                              const lbeig_selection *selection, double *radius,
+                              lbeig_error *error) {
+    if (problem->domain.kind == LBEIG_HALF_SPACE) {
+        return half_space_radius(problem, selection->wave, radius, error);
+    }
+    lbeig_modes *modes = NULL;
+    TRY(lbeig_spectrum(problem, solver, selection, &modes, error));
+    const lbeig_mode *mode = lbeig_modes_get(modes, 0);
+    *radius = mode->converged ? exp(-mode->gamma_r) : NAN;
+    lbeig_modes_destroy(modes);
+    return LBEIG_OK;
+}
+
 /* The radius along one axis, through the wave vector of the leading mode. */
 static lbeig_status draw_curve(const struct point *point, const lbeig_stability *stability,
                                int axis, struct figure *figure, lbeig_error *error) {
@@ -151,12 +166,9 @@ static lbeig_status draw_curve(const struct point *point, const lbeig_stability 
         /* The nearest sample moves to the peak, which may be thinner than their spacing. */
         const bool is_at_peak = i == lround(peak / M_PI * CURVE_INTERVALS);
         selection.wave[axis] = is_at_peak ? stability->wave[axis] : M_PI * i / CURVE_INTERVALS;
-        lbeig_modes *modes = NULL;
-        TRY(lbeig_spectrum(problem, &point->solver, &selection, &modes, error));
-        const lbeig_mode *mode = lbeig_modes_get(modes, 0);
-        figure_point(figure, fabs(selection.wave[axis]),
-                     mode->converged ? exp(-mode->gamma_r) : NAN);
-        lbeig_modes_destroy(modes);
+        double radius = NAN;
+        TRY(radius_at(problem, &point->solver, &selection, &radius, error));
+        figure_point(figure, fabs(selection.wave[axis]), radius);
     }
     plot_level(figure, 1);
     figure_layer(figure, LAYER_POINTS, COLOUR_BLACK, NULL);
@@ -168,9 +180,14 @@ static lbeig_status draw_problem(const struct point *point, const struct results
                                  struct figure *figure, lbeig_error *error) {
     const lbeig_stability *stability = &results->stability;
     const double *wave = stability->wave;
-    if (point_is_bulk(point) && !isnan(wave[1])) {
-        const lbeig_problem problem = verdict_judged_problem(point, stability);
+    const bool is_half = point->problem.domain.kind == LBEIG_HALF_SPACE;
+    if ((point_is_bulk(point) || (is_half && isnan(stability->side_modes))) && !isnan(wave[1])) {
+        const lbeig_problem problem =
+            is_half ? half_space_bulk(&point->problem) : verdict_judged_problem(point, stability);
         return bulk_picture(&problem, stability, figure, error);
+    }
+    if (is_half && point_dimension(point) == 1 && !(stability->side_modes > 0)) {
+        return REFUSE(error, "plot", "has nothing to show, since this side has no mode that grows");
     }
     /* A curve over all waves would not answer a narrower question. */
     const lbeig_question question = verdict_question(point);

@@ -290,7 +290,7 @@ const struct command stability_command = {
                PHYSICAL_OPTIONS, SCALED_WAVE_OPTIONS, ORBIT_OPTIONS, VERDICT_OPTIONS,
                SOLVER_OPTIONS, THREAD_OPTIONS, OUTPUT_OPTIONS, SUMMARY_OPTIONS, PLOT_OPTIONS,
                VERDICT_OUTPUT_OPTIONS},
-    .domains = FLOW_DOMAINS,
+    .domains = FLOW_DOMAINS | DOMAIN(HALF_SPACE),
     .runs_on_ranks = true,
     .columns = verdict_columns,
     .add_columns = advice_add_columns,

@@ -1,6 +1,7 @@
 #include "job/commands/stability/verdict_rows.h"
 
 #include "job/settings/flow_settings.h"
+#include "job/settings/half_space.h"
 #include "study/mode_list.h"
 #include "study/neutral.h"
 #include "study/stability/stability.h"
@@ -47,6 +48,8 @@ const struct column verdict_columns[] = {
     {"density_ratio", SIGNIFICANT(5), OF(lbeig_stability, density_ratio)},
     {"gamma_r", .role = COLUMN_DETAIL, OF(lbeig_stability, leading.gamma_r)},
     {"gamma_i", .role = COLUMN_DETAIL, OF(lbeig_stability, leading.gamma_i)},
+    {"depth", SIGNIFICANT(3), OF(lbeig_stability, leading.depth)},
+    {"side_modes", .role = COLUMN_DETAIL, OF(lbeig_stability, side_modes)},
     {.name = ""},
 };
 
@@ -203,7 +206,32 @@ static bool is_fluid_at_rest(const struct point *point) {
     return !problem.scheme && is_zero_vector(problem.velocity);
 }
 
+static void explain_half_space(struct results *results) {
+    const lbeig_stability *stability = &results->stability;
+    if (stability->verdict == LBEIG_STABLE) {
+        results_note(results,
+                     "Stable: nothing grows in the bulk, and the side has no mode that grows.");
+    } else if (stability->verdict == LBEIG_UNSTABLE && isnan(stability->side_modes)) {
+        results_note(
+            results,
+            "The bulk itself is unstable, whatever its sides: a wave doubles every %.4g steps.",
+            stability->doubling_time);
+    }
+    for (int i = 0; stability->side_modes > 0 && i < lbeig_modes_count(results->modes); i++) {
+        const lbeig_mode *mode = lbeig_modes_get(results->modes, i);
+        results_note(
+            results,
+            "%s of the side, at z = %.5f%+.5fi, doubles every %.4g steps and has the depth %.3g.",
+            i == 0 ? "Unstable at every size: a mode" : "At that wave another mode", mode->z_re,
+            mode->z_im, -M_LN2 / mode->gamma_r, mode->depth);
+    }
+}
+
 void verdict_rows_explain(const struct settings *settings, struct results *results) {
+    if (half_space_is_named(settings)) {
+        explain_half_space(results);
+        return;
+    }
     const double blows_up_at = table_number(&results->rows, 0, "blows_up_at");
     if (!isnan(blows_up_at)) {
         results_note(results,

@@ -3,6 +3,7 @@
 #include "input/number.h"
 #include "input/text.h"
 #include "job/settings/flow_settings.h"
+#include "job/settings/half_space.h"
 #include "job/settings/scheme_settings.h"
 
 #include <math.h>
@@ -14,6 +15,10 @@
 static bool has_goal(const struct settings *settings, const char *goal) {
     const char *text = settings_text(settings, OPT(goal));
     return text_same_name(text ? text : "speed", goal);
+}
+
+static bool has_load(const struct settings *settings) {
+    return has_goal(settings, "speed") || has_goal(settings, "viscosity");
 }
 
 static bool is_driven(const struct settings *settings) {
@@ -32,7 +37,9 @@ static const char *load_name(const struct settings *settings) {
     if (has_goal(settings, "viscosity")) {
         return "nu";
     }
-    return is_driven(settings) || flow_speed_is_uniform(settings) ? "speed" : "ux";
+    const bool has_speed =
+        is_driven(settings) || flow_speed_is_uniform(settings) || half_space_is_named(settings);
+    return has_speed ? "speed" : "ux";
 }
 
 static bool read_ends(const char *text, double *first, double *second) {
@@ -50,7 +57,9 @@ static lbeig_status read_range(const struct settings *settings, double *easy, do
         return REFUSE(error, "critical", "needs --range EASY:HARD, which starts at the safe end");
     }
     if (!text) {
-        const char *speeds = is_driven(settings) ? "0.001:0.8" : "0:0.8";
+        const char *speeds = is_driven(settings)             ? "0.001:0.8"
+                             : half_space_is_named(settings) ? "0:0.56"
+                                                             : "0:0.8";
         text = has_goal(settings, "viscosity") ? "0.2:0.00001" : speeds;
     }
     if (!read_ends(text, easy, hard)) {
@@ -160,8 +169,17 @@ lbeig_status plan_prepare(struct settings *settings, lbeig_error *error) {
             TRY(settings_imply(settings, OPT(collision), "mrt", error));
         }
     }
-    const bool has_load = has_goal(settings, "speed") || has_goal(settings, "viscosity");
-    return has_load ? prepare_load(settings, error) : LBEIG_OK;
+    if (has_goal(settings, "reflection")) {
+        TRY(settings_imply(settings, OPT(domain), "half-space", error));
+        return settings_imply(settings, OPT(frequency), "0.1", error);
+    }
+    const struct setting *idle = settings_find_any(
+        settings, half_space_is_named(settings) ? OPTION_LIST(OPT(frequency), OPT(angle))
+                                                : OPTION_LIST(OPT(frequency)));
+    if (idle) {
+        return REFUSE(error, idle->option->name, "has no effect unless --goal is reflection");
+    }
+    return has_load(settings) ? prepare_load(settings, error) : LBEIG_OK;
 }
 
 static lbeig_status add_varied(struct plan *plan, const char *name, const char *range,
@@ -195,15 +213,31 @@ static lbeig_status add_load(struct plan *plan, lbeig_error *error) {
     return variant_add(&plan->variant, &load, "vary", error);
 }
 
-static lbeig_status read_accuracy(const struct point *point, struct plan *plan,
-                                  lbeig_error *error) {
+static lbeig_status read_sounds(const struct point *point, struct tuning_request *request,
+                                lbeig_error *error) {
+    const struct values *frequencies = &settings_find(point->settings, OPT(frequency))->values;
+    if (frequencies->count > MOST_TUNED_SOUNDS) {
+        return REFUSE(error, "frequency", "may have %d values here", MOST_TUNED_SOUNDS);
+    }
+    for (size_t i = 0; i < frequencies->count; i++) {
+        request->sounds[request->sound_count++] = half_space_sound(point, frequencies->items[i]);
+    }
+    return LBEIG_OK;
+}
+
+static lbeig_status read_error_goal(const struct point *point, struct plan *plan,
+                                    lbeig_error *error) {
     const struct settings *settings = point->settings;
     const struct setting *idle =
         settings_find_any(settings, OPTION_LIST(OPT(critical), OPT(range)));
     if (idle) {
-        return REFUSE(error, idle->option->name, "has no effect with --goal accuracy");
+        return REFUSE(error, idle->option->name, "has no effect with --goal %s",
+                      settings_text(settings, OPT(goal)));
     }
-    if (flow_is_posed(settings) || point_is_bulk(point)) {
+    if (has_goal(settings, "reflection")) {
+        return read_sounds(point, &plan->request, error);
+    }
+    if (flow_is_posed(settings) || point_is_bulk(point) || half_space_is_named(settings)) {
         return REFUSE(error, "goal",
                       "accuracy is that of Stokes modes, which need a fluid at rest "
                       "between walls");
@@ -226,8 +260,7 @@ lbeig_status plan_read(const struct point *point, struct results *results, struc
         const char *name = next_name(&list, &range);
         TRY(add_varied(plan, name, range, error));
     }
-    return has_goal(point->settings, "accuracy") ? read_accuracy(point, plan, error)
-                                                 : add_load(plan, error);
+    return has_load(point->settings) ? add_load(plan, error) : read_error_goal(point, plan, error);
 }
 
 lbeig_status plan_check_effects(const struct plan *plan, lbeig_error *error) {

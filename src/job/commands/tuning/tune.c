@@ -73,7 +73,9 @@ static size_t add_row(struct table *rows, struct plan *plan, const struct tuned 
     variant_move(&plan->variant, values);
     const size_t row = rows_add(rows, &plan->variant.point);
     table_set_text(rows, row, "parameter",
-                   has_load(plan) ? plan->variant.free[plan->varied].name : "rel_error");
+                   has_load(plan)                  ? plan->variant.free[plan->varied].name
+                   : plan->request.sound_count > 0 ? "reflection"
+                                                   : "rel_error");
     table_set(rows, row, "critical", tuned->critical);
     if (has_load(plan)) {
         table_set(rows, row, variant_column(&plan->variant, plan->varied).name, tuned->critical);
@@ -161,8 +163,9 @@ static void explain(struct results *results, const struct plan *plan, const stru
             results_note(results, "critical is %s stable %s, as a full search confirms.",
                          is_interrupted ? "a" : "the last", plan->variant.free[plan->varied].name);
         } else {
-            results_note(results, "critical is the largest relative error of the Stokes modes. A "
-                                  "full search confirms stability.");
+            results_note(results, "critical is the largest %s. A full search confirms stability.",
+                         plan->request.sound_count > 0 ? "reflection"
+                                                       : "relative error of the Stokes modes");
         }
         const bool is_better = tuning->best.critical != tuning->start.critical;
         results_note(results, is_better ? "Use%s" : "Nothing better was found than%s", flags);
@@ -231,7 +234,8 @@ const struct command tune_command = {
     .description =
         "Varies rates, wall distances, or the constants of a scheme or a closure, and gives the "
         "best values beside those it started from. critical is then the largest stable speed, the "
-        "least stable viscosity, or the least relative error of the first Stokes modes that is "
+        "least stable viscosity, or the least reflection or error of the first Stokes modes that "
+        "is "
         "still stable. In the bulk the speed is the limit over all directions. A full search of "
         "'stability' confirms the result, and the same seed repeats it. Ctrl-C keeps the best so "
         "far.",
@@ -240,7 +244,7 @@ const struct command tune_command = {
                UNIFORM_FLOW_OPTIONS, DIRECTION_OPTIONS, FLOW_OPTIONS, SIDE_OPTIONS,
                PHYSICAL_OPTIONS, SCALED_WAVE_OPTIONS, TUNING_OPTIONS, COUNT_OPTIONS, SOLVER_OPTIONS,
                THREAD_OPTIONS, OUTPUT_OPTIONS, TUNING_OUTPUT_OPTIONS},
-    .domains = FLOW_DOMAINS,
+    .domains = FLOW_DOMAINS | DOMAIN(HALF_SPACE),
     .columns = columns,
     .pick_columns = no_columns,
     .add_columns = add_columns,
