@@ -1,4 +1,5 @@
 library_sources += files(
+    'box_sides.c',
   'count.c',
   'reflection.c',
   'response.c',

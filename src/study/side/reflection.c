@@ -217,7 +217,9 @@ static lbeig_status reflect_one(struct strip *strip, lbeig_sound sound, lbeig_re
     wave[strip->tangents[0]] = -sound.frequency * sin(sound.angle) / lattice->sound_speed;
     strip_set_wave(strip, wave);
     struct scattering self = {strip, lattice, .in.is_incoming = true};
-    if (!find_travelling_sound(&self, sound.frequency)) {
+    /* Whatever travels with a wavelength below two nodes is no sound. */
+    if (sound.frequency >= M_PI * lattice->sound_speed ||
+        !find_travelling_sound(&self, sound.frequency)) {
         return REFUSE(error, "frequency",
                       "no sound travels to the side and back at %.6g and an angle of %.4g degrees, "
                       "since the lattice, the flow or the viscosity cuts it off; lower either",

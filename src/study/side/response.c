@@ -7,7 +7,8 @@
 /* A wave that outlasts 2^60 layers does not die within rounding. */
 #define MOST_DOUBLINGS 60
 
-static void scatter_in_layer(const struct strip *self, double complex z, struct response *found) {
+VECTORISED static void scatter_in_layer(const struct strip *self, double complex z,
+                                        struct response *found) {
     const int order = self->layer_rows.rows, inputs = self->ups + self->downs;
     found->inside = small_take(&found->room, order, inputs);
     for (int i = 0; i < inputs; i++) {
@@ -33,7 +34,7 @@ static struct scatterer scatterer_of(struct small all, int ups) {
 }
 
 /* Puts a stack on itself. `between` is the a that passes from the lower to the upper. */
-static void double_stack(struct small stack, int ups, double complex *room) {
+static inline void double_stack(struct small stack, int ups, double complex *room) {
     const struct scatterer half = scatterer_of(stack, ups);
     const int downs = stack.rows - ups;
     const struct small between = small_take(&room, ups, stack.rows);
@@ -52,6 +53,17 @@ static void double_stack(struct small stack, int ups, double complex *room) {
     small_set(stack, doubled);
 }
 
+/* D2Q9 and D3Q19 are twice as fast with loops whose lengths the compiler knows. */
+VECTORISED static void double_quickly(struct small stack, int ups, double complex *room) {
+    if (ups == 3 && stack.rows == 6) {
+        double_stack((struct small){6, 6, 6, stack.at}, 3, room);
+    } else if (ups == 5 && stack.rows == 10) {
+        double_stack((struct small){10, 10, 10, stack.at}, 5, room);
+    } else {
+        double_stack(stack, ups, room);
+    }
+}
+
 /* More layers change a reflection by what passes there and back. */
 static bool reflect_from_bulk(const struct strip *self, struct response *found) {
     const struct small stack = small_copy(&found->room, found->scattering);
@@ -64,7 +76,7 @@ static bool reflect_from_bulk(const struct strip *self, struct response *found) 
         if (!(passed > DBL_EPSILON * DBL_EPSILON)) {
             return isfinite(passed);
         }
-        double_stack(stack, self->ups, found->room);
+        double_quickly(stack, self->ups, found->room);
     }
     return false;
 }
@@ -78,7 +90,8 @@ static void find_tail(const struct strip *self, struct response *found) {
                       small_product(&found->room, found->above, found->onward));
 }
 
-static void close_head(const struct strip *self, double complex z, struct response *found) {
+VECTORISED static void close_head(const struct strip *self, double complex z,
+                                  struct response *found) {
     const int head = self->head_rows.rows, layer = self->layer_rows.rows;
     found->coupling = small_take(&found->room, head, self->ups);
     for (int i = self->layers_read - 1; i >= 0; i--) { /* Horner's rule in `onward` */
@@ -106,7 +119,12 @@ bool strip_respond(const struct strip *self, double complex z, struct response *
 }
 
 double complex response_determinant(const struct response *self, double complex z) {
-    return small_determinant(self->head) * cpow(z, -self->head.rows);
+    const double complex inverse = 1 / z;
+    double complex determinant = small_determinant(self->head);
+    for (int i = 0; i < self->head.rows; i++) {
+        determinant *= inverse;
+    }
+    return determinant;
 }
 
 struct small response_first_input(const struct strip *strip, struct response *self,

@@ -125,6 +125,10 @@ lbeig_problem half_space_bulk(const lbeig_problem *problem);
 lbeig_status half_space_radius(const lbeig_problem *problem, const double wave[3], double *radius,
                                lbeig_error *error);
 
+/* Seeks growth of the side on a coarse grid of waves, and takes the bulk to be stable. */
+lbeig_status half_space_try(const lbeig_problem *problem, lbeig_stability *stability,
+                            lbeig_error *error);
+
 /* lbeig_assess_with() for a half-space. */
 lbeig_status half_space_assess(const lbeig_problem *problem, const lbeig_solver *solver,
                                const lbeig_question *question, lbeig_stability *stability,

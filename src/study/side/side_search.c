@@ -11,12 +11,18 @@
 
 #include <stdio.h>
 
-/* The intervals of [0, pi], by the number of axes along the side. Those at the ends are halved so
- * many times, since growth often starts from a neutral mode there. */
-static const int intervals[] = {0, 24, 12}, end_halvings[] = {0, 4, 2};
+/* The intervals of [0, pi]. Those at the ends are halved so many times, since growth often starts
+ * from a neutral mode there. */
+struct division {
+    int intervals, end_halvings;
+};
+
+/* By the number of axes along the side: for a verdict, and for a quick trial. */
+static const struct division divisions[2][3] = {{{0}, {24, 4}, {12, 2}}, {{0}, {8, 0}, {3, 0}}};
 
 /* So many local maxima are climbed, until the step in the wave number is this short. */
 #define CLIMBS 4
+#define MOST_MOVES 24
 #define LAST_STEP 2e-4
 
 /* One that decays is given up when no growth is within so many times what the last step lost. */
@@ -31,6 +37,7 @@ struct wave_root {
 struct side_search {
     const lbeig_question *question;
     lbeig_stability *stability;
+    bool is_quick;
     const lbeig_solver *solver;
     struct strip strip;
     int size[3];            /* of the grid */
@@ -76,25 +83,24 @@ static lbeig_status count_at(struct side_search *self, struct wave_root *at, lbe
 
 /* ---- The grid ---- */
 
-static int half_grid_size(int axes) {
-    return intervals[axes] + 2 * end_halvings[axes] + 1;
+static int half_grid_size(struct division division) {
+    return division.intervals + 2 * division.end_halvings + 1;
 }
 
 /* Point i of [0, pi], and minus that for -i. */
-static double wave_number(int axes, int i) {
-    const int last = half_grid_size(axes) - 1, from_end = (int)fmin(abs(i), last - abs(i));
-    const int steps = from_end - end_halvings[axes];
-    const double near = M_PI / intervals[axes] *
-                        (from_end == 0 ? 0
-                         : steps > 0   ? steps
-                                       : ldexp(1, steps - 1));
+static double wave_number(struct division division, int i) {
+    const int last = half_grid_size(division) - 1, from_end = (int)fmin(abs(i), last - abs(i));
+    const int whole = from_end - division.end_halvings;
+    const double steps = from_end == 0 ? 0 : whole > 0 ? whole : ldexp(1, whole - 1);
+    const double near = steps * M_PI / division.intervals;
     return copysign(2 * abs(i) <= last ? near : M_PI - near, i);
 }
 
 /* The step is real, so -k has the conjugates of k. A mirror may halve the second axis too. */
 static lbeig_status lay_out_grid(struct side_search *self, lbeig_error *error) {
     struct strip *strip = &self->strip;
-    const int axes = strip->tangent_count, half = half_grid_size(axes);
+    const struct division division = divisions[self->is_quick][strip->tangent_count];
+    const int axes = strip->tangent_count, half = half_grid_size(division);
     double mirrored[3];
     memcpy(mirrored, strip->wave, sizeof mirrored);
     strip_set_wave(strip, mirrored);
@@ -108,9 +114,9 @@ static lbeig_status lay_out_grid(struct side_search *self, lbeig_error *error) {
         struct wave_root *at = &self->grid[box_cell(self->size, x)];
         for (int i = 0; i < axes; i++) {
             const int point = x[i] - i * negative, beside = point + (point > 0 ? -1 : 1);
-            at->wave[strip->tangents[i]] = wave_number(axes, point);
-            at->spacing =
-                fmax(at->spacing, fabs(wave_number(axes, point) - wave_number(axes, beside)));
+            at->wave[strip->tangents[i]] = wave_number(division, point);
+            at->spacing = fmax(at->spacing,
+                               fabs(wave_number(division, point) - wave_number(division, beside)));
         }
     } while (box_next(self->size, x));
     return LBEIG_OK;
@@ -153,7 +159,7 @@ static double try_steps(struct side_search *self, struct wave_root *at, double s
 static lbeig_status climb(struct side_search *self, struct wave_root at, lbeig_error *error) {
     const double goal = fmax(cabs(self->best.z), 1);
     double step = at.spacing / 2;
-    for (int moves = 0; step > LAST_STEP && moves < intervals[1];) {
+    for (int moves = 0; step > LAST_STEP && moves < MOST_MOVES;) {
         const double loss = try_steps(self, &at, step);
         moves += loss < 0;
         step = loss < 0 ? step : cabs(at.z) + HOPELESS_LOSSES * loss < goal ? 0 : step / 2;
@@ -246,6 +252,16 @@ lbeig_status half_space_assess(const lbeig_problem *problem, const lbeig_solver 
     lbeig_modes_destroy(replaces ? *modes : of_side);
     *modes = replaces ? of_side : *modes;
     return status;
+}
+
+lbeig_status half_space_try(const lbeig_problem *problem, lbeig_stability *stability,
+                            lbeig_error *error) {
+    const struct side_search search = {&(lbeig_question){0}, stability, .is_quick = true};
+    lbeig_modes *modes = NULL;
+    *stability = verdict_start();
+    TRY(mode_list_run_on(strip_create_model, problem, NULL, study, &search, &modes, error));
+    lbeig_modes_destroy(modes);
+    return LBEIG_OK;
 }
 
 lbeig_status half_space_radius(const lbeig_problem *problem, const double wave[3], double *radius,

@@ -38,8 +38,8 @@ static inline struct small small_take(double complex **room, int rows, int colum
 }
 
 /* y += factor x, without the checks for infinities that a complex product has in C. */
-static inline void small_add_row(int count, double complex factor, const double complex *x,
-                                 double complex *y) {
+static inline void small_add_row(int count, double complex factor, const double complex *restrict x,
+                                 double complex *restrict y) {
     const double re = creal(factor), im = cimag(factor);
     for (int i = 0; i < count; i++) {
         y[i] += CMPLX(re * creal(x[i]) - im * cimag(x[i]), re * cimag(x[i]) + im * creal(x[i]));
@@ -69,10 +69,7 @@ static inline void small_add_product(struct small sum, double sign, struct small
                                      struct small b) {
     for (int i = 0; i < a.rows; i++) {
         for (int k = 0; k < a.columns; k++) {
-            if (small_row(a, i)[k] != 0) {
-                small_add_row(b.columns, sign * small_row(a, i)[k], small_row(b, k),
-                              small_row(sum, i));
-            }
+            small_add_row(b.columns, sign * small_row(a, i)[k], small_row(b, k), small_row(sum, i));
         }
     }
 }

@@ -3,6 +3,7 @@
 #include "study/stability/stability.h"
 
 #include "eigen/march.h"
+#include "study/side/box_sides.h"
 #include "study/steady/steady.h"
 #include "study/waves/waves.h"
 
@@ -41,6 +42,16 @@
 /* Growth that comes from walls being close fades as they part. If the second box is still narrower
  * than the domain, growth must keep this share of its rate there. */
 #define LASTING_SHARE (1. / 3)
+
+/* The most nodes between the walls of the first box and of the second, by dimension. */
+#define FIRST_WIDTHS                                                                               \
+    { 0, 64, 12, 8 }
+#define SECOND_WIDTHS                                                                              \
+    { 0, 512, 40, 16 }
+
+/* A mode of a side is that of a box too, if that is so many depths and so many nodes wide. */
+#define WIDE_DEPTHS 4
+#define WIDE_NODES 17
 
 /* Nodes along an unbounded axis, by dimension: enough to hold the short waves that grow. */
 static const int periods[] = {0, 64, 16, 8};
@@ -167,19 +178,48 @@ static lbeig_status run_trial(const lbeig_problem *problem, struct trial *trial,
     return follow(&marched.class.step, trial, error);
 }
 
-lbeig_status growth_probe(const lbeig_problem *problem, double *growth_per_step,
-                          lbeig_error *error) {
-    *growth_per_step = 1;
-    TRY(lbeig_problem_check(problem, error));
-    struct trial first = {.widths = {0, 64, 12, 8}, .largest_whole = 4000};
+static lbeig_status probe_by_march(const lbeig_problem *problem, double *growth_per_step,
+                                   lbeig_error *error) {
+    struct trial first = {.widths = FIRST_WIDTHS, .largest_whole = 4000};
     TRY(run_trial(problem, &first, error));
     struct trial last = first;
     if (first.rate > 0 && first.is_narrowed) {
         last = (struct trial){
-            .widths = {0, 512, 40, 16}, .largest_whole = 20000, .suspected_rate = first.rate};
+            .widths = SECOND_WIDTHS, .largest_whole = 20000, .suspected_rate = first.rate};
         TRY(run_trial(problem, &last, error));
     }
     *growth_per_step =
         !last.is_narrowed || last.rate > LASTING_SHARE * first.rate ? exp(last.rate) : 1;
     return LBEIG_OK;
+}
+
+/* Where the other sides are near, a verdict at the side's wave tells whether the mode survives
+ * them. */
+static lbeig_status confirm_side(const lbeig_problem *problem, const struct side_finding *side,
+                                 double *growth_per_step, lbeig_error *error) {
+    if (side->room >= fmax(WIDE_DEPTHS * side->stability.leading.depth, WIDE_NODES)) {
+        *growth_per_step = side->stability.radius;
+        return LBEIG_OK;
+    }
+    lbeig_problem small = *problem;
+    TRY(shrink(&small, &(struct trial){.widths = SECOND_WIDTHS}, error));
+    lbeig_question question = {0};
+    for (int axis = 0; axis < 3; axis++) {
+        question.has_wave |= side->is_unbounded[axis];
+        question.wave[axis] = side->is_unbounded[axis] ? side->stability.wave[axis] : 0;
+        small.domain.size[axis] = side->is_unbounded[axis] ? 1 : small.domain.size[axis];
+    }
+    lbeig_stability stability;
+    TRY(lbeig_assess_with(&small, NULL, &question, &stability, NULL, error));
+    *growth_per_step = stability.verdict == LBEIG_UNSTABLE ? stability.radius : 1;
+    return LBEIG_OK;
+}
+
+lbeig_status growth_probe(const lbeig_problem *problem, double *growth_per_step,
+                          lbeig_error *error) {
+    *growth_per_step = 1;
+    struct side_finding side;
+    TRY(box_sides_try(problem, &side, error));
+    TRY(side.grows ? confirm_side(problem, &side, growth_per_step, error) : LBEIG_OK);
+    return *growth_per_step > 1 ? LBEIG_OK : probe_by_march(problem, growth_per_step, error);
 }

@@ -58,11 +58,11 @@ lbeig_status threshold_find(lbeig_family_function family, void *context, const l
 
 /* A test for instability that takes a few milliseconds, for studies of accuracy to warn with. */
 
-/* Marches a random state: in a small box with the same walls if the domain is a large box, in a
- * strip that holds waves along the walls if it is a channel or a duct, and otherwise in the domain
- * itself. *growth_per_step exceeds 1 only if the state grew a millionfold at a steady rate, and
- * goes on growing in a wider box. It is 1 if no growth was seen, which does not prove that there is
- * none. */
+/* Judges each flat side in its half-space. For corners, curved walls and sides that are close, it
+ * then marches a random state: in a small box with the same walls if the domain is a large box, and
+ * otherwise in the domain itself. That counts if the state grew a millionfold at a steady rate, and
+ * goes on growing in a wider box. *growth_per_step is 1 if no growth was seen, which does not prove
+ * that there is none. */
 lbeig_status growth_probe(const lbeig_problem *problem, double *growth_per_step,
                           lbeig_error *error);
 

@@ -29,9 +29,11 @@ static void put_first(struct assessor *assessor, size_t index, struct wave_sampl
     assessor->watched[0] = sample;
 }
 
-void assessor_watch(struct assessor *assessor, const lbeig_stability *stability,
-                    const lbeig_modes *modes) {
-    assessor->full_waves = (double)stability->wave_vectors;
+void assessor_watch(struct assessor *assessor, const lbeig_problem *problem,
+                    const lbeig_stability *stability, const lbeig_modes *modes) {
+    /* A half-space has no shortcut, since its bulk or its side may be what grows. */
+    assessor->full_waves =
+        problem->domain.kind == LBEIG_HALF_SPACE ? 0 : (double)stability->wave_vectors;
     assessor->is_bulk = wave_step_of(modes->model, NULL, NULL).is_bulk;
     if (stability->verdict != LBEIG_UNSTABLE || !assessor_has_shortcut(assessor)) {
         return;
@@ -65,10 +67,7 @@ static lbeig_status search_all(struct assessor *assessor, struct member *member,
     assessor->work++;
     assessor->verdicts++;
     TRY(assess(assessor, *member, &stability, &modes, growth, error));
-    /* A half-space has no shortcut, since its bulk or its side may be what grows. */
-    if (member->problem.domain.kind != LBEIG_HALF_SPACE) {
-        assessor_watch(assessor, &stability, modes);
-    }
+    assessor_watch(assessor, &member->problem, &stability, modes);
     lbeig_modes_destroy(modes);
     return LBEIG_OK;
 }

@@ -34,8 +34,8 @@ struct assessor {
 void assessor_init(struct assessor *assessor, const struct problem_family *family, double budget);
 
 /* Takes note of a verdict that the caller has found. */
-void assessor_watch(struct assessor *assessor, const lbeig_stability *stability,
-                    const lbeig_modes *modes);
+void assessor_watch(struct assessor *assessor, const lbeig_problem *problem,
+                    const lbeig_stability *stability, const lbeig_modes *modes);
 
 /* Whether assess_quickly() can miss growth. If not, it is assess_fully(). */
 static inline bool assessor_has_shortcut(const struct assessor *assessor) {

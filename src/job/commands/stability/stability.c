@@ -1,10 +1,12 @@
 /* lbeig stability: the spectral radius of the step, a verdict, and the mode behind it. */
 #include "job/commands/stability/stability.h"
 
+#include "domain/domain.h"
 #include "input/text.h"
 #include "job/commands/own/own_commands.h"
 #include "job/commands/tuning/advice.h"
 #include "job/settings/flow_settings.h"
+#include "study/side/box_sides.h"
 
 #include <math.h>
 #include <omp.h>
@@ -159,6 +161,26 @@ static void add_trial_alone(const struct point *point, struct trial trial, const
     rows_mark(rows, row, "not converged", message);
 }
 
+/* ---- The sides alone ---- */
+
+/* A verdict on more unknowns takes far longer than a trial of its sides. */
+#define LARGE_UNKNOWNS 3e4
+
+/* In a flow this is a hint, since the side is taken to lie in a uniform one. */
+static void try_sides(const struct point *point) {
+    struct side_finding found;
+    if (point->settings->points > 1 || point_unknowns(point) < LARGE_UNKNOWNS ||
+        point->problem.step || box_sides_try(&point->problem, &found, NULL) != LBEIG_OK ||
+        !found.grows) {
+        return;
+    }
+    host_warn(point->settings->host,
+              "on its own, at its speed, the %s side (%s) has a mode that doubles every %.4g steps "
+              "on any grid; try other rules or rates for it with --domain half-space",
+              side_name(found.side), lbeig_closure_name(point_rule(point, found.side)),
+              found.stability.doubling_time);
+}
+
 /* ---- The command ---- */
 
 static lbeig_status judge(const struct point *point, struct point *judged, struct results *results,
@@ -193,7 +215,9 @@ static lbeig_status compute(const struct point *point, struct results *results,
     struct watch watch;
     struct point judged = watched(point, &watch);
     point->settings->host->keeps_partial_results = true;
+    try_sides(point);
     const struct trial trial =
+
         flow_is_posed(point->settings) && is_steady ? run_from_rest(&judged) : (struct trial){0};
     lbeig_status status = judge(point, &judged, results, error);
     if (status == LBEIG_NOT_CONVERGED && point->problem.step) {
@@ -280,7 +304,8 @@ const struct command stability_command = {
         "Gives the spectral radius of one step, a verdict (stable, unstable or unknown) and the "
         "leading mode. The bulk, a channel and a duct are searched over all wave vectors; in the "
         "last two, --ux moves the fluid and the walls together. In the bulk, --speed is a uniform "
-        "flow in its worst direction. Neutral modes, such as mass at "
+        "flow in its worst direction. A half-space judges one side for every size of grid. Neutral "
+        "modes, such as mass at "
         "z = 1, are not growth. --plot shows where the mode lives, or a map if two numbers are "
         "swept. With --flow, or sides that drive one, the step is linearised about the steady "
         "state, and the mode is said to be physical, numerical or unresolved.",

@@ -153,7 +153,7 @@ static lbeig_status study(struct adviser *self, struct finding *finding, bool se
     smaller_family_init(&searched, &variant.family, self->smaller.share);
     struct assessor assessor;
     assessor_init(&assessor, &searched.family, WORK_PER_SETTING);
-    assessor_watch(&assessor, self->stability, self->modes);
+    assessor_watch(&assessor, &self->point->problem, self->stability, self->modes);
     if (!searches) {
         return slope_find(&assessor, self->stability, self->modes, &finding->slope, error);
     }
@@ -213,7 +213,7 @@ static lbeig_status study_all(struct adviser *self, bool may_search, lbeig_error
 
 /* Advice that was asked for has the time to search the whole problem. */
 static lbeig_status study_soon(struct adviser *self, double seconds, lbeig_error *error) {
-    if (!self->is_asked) {
+    if (!self->is_asked && self->point->problem.domain.kind != LBEIG_HALF_SPACE) {
         const struct member whole = {verdict_problem(self->point), verdict_question(self->point)};
         TRY(smaller_find(&self->smaller, &whole, self->stability, self->modes->model, &self->solver,
                          error));

@@ -1,5 +1,6 @@
 #include "job/commands/tuning/free_settings.h"
 
+#include "boundary/closure.h"
 #include "input/text.h"
 #include "input/user_closure.h"
 #include "job/cases/definitions.h"
@@ -33,7 +34,9 @@ static bool is_magnitude(const struct option *option) {
 static bool can_be_free(const struct option *option) {
     return option->type == OPTION_NUMBER &&
            (option->group == COLLISION_OPTIONS || is_magnitude(option) ||
-            starts_with(option->name, "xi") || option_is(option, OPT(Re)));
+            starts_with(option->name, "xi") || option_is(option, OPT(Re)) ||
+            option_is(option, OPT(convective_speed)) ||
+            option_is(option, OPT(characteristic_rate)));
 }
 
 /* So that an end of the range can be printed and typed again. */
@@ -68,12 +71,16 @@ static struct variable bounded_variable(struct interval allowed, double value) {
                              is_open ? fmin(below, above) : below};
 }
 
-/* What a setting of the collision comes to if it is not given; NaN for any other. */
+/* What a setting of the collision or of an outlet comes to if it is not given; NaN for any other.
+ */
 static double implied_value(const struct point *point, const struct option *option) {
     const lbeig_problem whole = {.collision = collision_rates(&point->problem.collision)};
     const lbeig_collision *s = &whole.collision;
     if (option == OPT(tau) || option == OPT(nu)) {
         return option == OPT(tau) ? 1 / s->s_nu : point_viscosity(point);
+    }
+    if (option == OPT(convective_speed)) {
+        return definitions_use(point->settings, &convective_closure) ? sqrt(1. / 3) : NAN;
     }
     if (option == OPT(magic)) {
         return sigma_of(s->s_nu) * sigma_of(s->s_q);
