@@ -13,8 +13,8 @@ failing_allocator = declare_dependency(
 # tools/test leaves these to `tools/test --slow`.
 slow_tests = [
   'core-dissection', 'flow-krylov', 'stability-assess', 'stability-hard_cases',
-  'stability-spectrum', 'cli-branches', 'cli-growth', 'cli-origins', 'cli-shipped_cases',
-  'cli-own_formulas', 'cli-two_phases', 'cli-verdicts',
+  'stability-random_sides', 'stability-spectrum', 'cli-branches', 'cli-growth', 'cli-origins',
+  'cli-shipped_cases', 'cli-own_formulas', 'cli-two_phases', 'cli-verdicts',
 ]
 
 # Tests run side by side, where a thread that waits by spinning would take the core of another.

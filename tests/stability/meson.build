@@ -1,4 +1,4 @@
-foreach name : ['against_dense', 'assess', 'callback', 'direction', 'faults', 'fullway', 'hard_cases', 'outermost', 'probe', 'series', 'spectrum', 'transient', 'waves']
+foreach name : ['against_dense', 'assess', 'callback', 'direction', 'faults', 'fullway', 'hard_cases', 'half_space', 'outermost', 'probe', 'random_sides', 'series', 'spectrum', 'transient', 'waves']
   test('stability-' + name,
     executable('test_' + name, 'test_' + name + '.c',
       dependencies: [test_support] + (name in ['faults', 'outermost'] ? [failing_allocator] : []),

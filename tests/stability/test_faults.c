@@ -5,6 +5,7 @@
 #include <lbeig/callback.h>
 #include <lbeig/dispersion.h>
 #include <lbeig/growth.h>
+#include <lbeig/reflection.h>
 
 static lbeig_status assess(const void *problem, lbeig_error *error) {
     lbeig_stability stability;
@@ -76,6 +77,45 @@ static lbeig_status call_back(const void *step, lbeig_error *error) {
     return status != LBEIG_OK ? status : lbeig_step_assess(step, NULL, &stability, NULL, error);
 }
 
+enum {
+    TUBE_NODES = 12
+};
+
+/* BGK on D1Q3 between two walls, on f[x][j] with the velocities 0, 1 and -1. */
+static int step_tube(void *context, const double *before, double *after) {
+    (void)context;
+    for (size_t x = 0; x < TUBE_NODES; x++) {
+        const double *f = before + 3 * x, rho = f[0] + f[1] + f[2], j = f[1] - f[2];
+        const double gain = 1.25 * (rho / 3 + j * j / rho - f[1] - f[2]);
+        after[3 * x] = f[0] - gain;
+        after[x + 1 < TUBE_NODES ? 3 * x + 4 : 3 * x + 2] = f[1] + gain / 2;
+        after[x > 0 ? 3 * x - 1 : 1] = f[2] + gain / 2;
+    }
+    return 0;
+}
+
+static lbeig_status study_own_step(const void *step, lbeig_error *error) {
+    const lbeig_problem own = {.step = step},
+                        model = with_bgk(problem_of(LBEIG_TUBE, TUBE_NODES, 0.5, "bb"), 0.8);
+    lbeig_inspection *found = NULL;
+    TRY(assess(&own, error));
+    TRY(lbeig_step_inspect(step, &found, error));
+    assert_near(found->nu, 0.1, 1e-8);
+    lbeig_inspection_destroy(found);
+    TRY(lbeig_step_compare(step, &model, &found, error));
+    assert_int_equal(found->finding_count, 0);
+    lbeig_inspection_destroy(found);
+    return LBEIG_OK;
+}
+
+static lbeig_status study_side(const void *problem, lbeig_error *error) {
+    lbeig_stability stability;
+    TRY(lbeig_assess_with(problem, NULL, &(lbeig_question){true, .wave = {0, 3}}, &stability, NULL,
+                          error));
+    assert_int_equal(stability.verdict, LBEIG_UNSTABLE);
+    return lbeig_reflection(problem, &(lbeig_sound){0.1, 0}, 1, &(lbeig_reflected){0}, error);
+}
+
 TEST(any_allocation_may_fail) {
     lbeig_problem line = bulk_bgk(0.7, 0.5);
     line.lattice = "D1Q3";
@@ -91,6 +131,14 @@ TEST(any_allocation_may_fail) {
     fail_each_allocation(disperse, &line);
     fail_each_allocation(expand, &line);
     fail_each_allocation(assess_any_direction, &line);
+    const lbeig_problem half = problem_of(LBEIG_HALF_SPACE, 0, 0.1, "dl");
+    fail_each_allocation(study_side, &half);
+    double rest[3 * TUBE_NODES];
+    for (size_t i = 0; i < COUNT(rest); i++) {
+        rest[i] = i % 3 ? 1. / 6 : 2. / 3;
+    }
+    fail_each_allocation(study_own_step,
+                         &(lbeig_step){COUNT(rest), step_tube, NULL, rest, "xj", {TUBE_NODES, 3}});
     fail_each_allocation(call_back, &(lbeig_step){.size = 2, .function = swap});
 }
 

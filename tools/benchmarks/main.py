@@ -19,6 +19,7 @@ import own_code
 import permeability
 import porous
 import schemes
+import sides
 import solvers
 import verdicts
 from harness import CORES, Bench
@@ -61,6 +62,8 @@ BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "adjoint": (growth.adjoint, []),
     "permeability": (permeability.sphere_pack, []),
     "own-step": (own_code.verdicts, []),
+        "half-space": (sides.verdicts, []),
+    "half-space-map": (sides.closure_map, []),
     "python": (binding.overhead, []),
 }
 

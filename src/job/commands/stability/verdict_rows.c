@@ -211,6 +211,8 @@ static void explain_half_space(struct results *results) {
     if (stability->verdict == LBEIG_STABLE) {
         results_note(results,
                      "Stable: nothing grows in the bulk, and the side has no mode that grows.");
+        results_note(results,
+                     "Corners are not judged, nor sound that two sides amplify between them.");
     } else if (stability->verdict == LBEIG_UNSTABLE && isnan(stability->side_modes)) {
         results_note(
             results,
