@@ -193,7 +193,8 @@ static inline double *base_core(const struct base *base, int stage, size_t cell)
 
 static inline bool model_has_role(const struct model *model, const int x[3], enum node_role role) {
     const struct base *base = model->base;
-    return base && (base->role[range_place(base->range, box_cell(model->domain.size, x))] & role);
+    return base && base->role &&
+           (base->role[range_place(base->range, box_cell(model->domain.size, x))] & role);
 }
 
 /* The derivatives of a FIELD or of a population AFTER_COLLISION at the node x, by the *columns of

@@ -96,7 +96,7 @@ TEST(the_columns_of_flows_follow_the_released_ones) {
     assert_contains(lbeig_csv("stability --N 4"),
                     "status,message,error_bound,lambda_re,lambda_im,mass_drift,origin,place,worst_"
                     "angle,worst_elevation,transition,fold,blows_up_at,growth_bound,others_bound,"
-                    "physical_rate,density_ratio\r\n");
+                    "physical_rate,density_ratio,gamma_r,gamma_i,depth,side_modes\r\n");
     assert_contains(lbeig_csv("modes --N 4 --modes 1"),
                     "status,message,error_bound,lambda_re,lambda_im,mass_drift,origin,place\r\n");
     assert_null(strstr(lbeig("stability --N 4").out, "origin"));

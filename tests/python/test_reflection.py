@@ -24,7 +24,8 @@ def returned_amplitude(rule):
 def test_a_pulse_comes_back_with_the_predicted_amplitude(rule):
     """zou-he reflects all, and so shows what the bulk has damped on the way."""
     predicted = lbeig.reflection(outlet=rule, frequency=FREQUENCY, **FLUID)["reflection"][0]
-    assert returned_amplitude(rule) / returned_amplitude("zou-he") == pytest.approx(predicted, rel=3e-3)
+    marched = returned_amplitude(rule) / returned_amplitude("zou-he")
+    assert marched == pytest.approx(predicted, rel=3e-3)
 
 
 def test_a_list_of_rules_is_drawn_and_those_that_amplify_are_named():
@@ -42,7 +43,8 @@ def test_a_convective_outlet_is_tuned_to_the_speed_of_sound_in_the_flow():
 
 def test_thresholds_and_advice_work_on_a_half_space():
     wall = dict(domain="half-space", wall="dl", nu=0.05)
-    assert lbeig.stability(**wall, critical="xi", xi="0.1:1")["critical"] == pytest.approx(0.15**0.5, abs=3e-4)
+    found = lbeig.stability(**wall, critical="xi", xi="0.1:1")
+    assert found["critical"] == pytest.approx(0.15**0.5, abs=3e-4)
     found = lbeig.stability(**wall, xi=0.3, advice=True)
     assert found["place"] == "at the bottom side" and found.plot().startswith(b"\x89PNG")
 
@@ -61,3 +63,16 @@ def test_slow_growth_is_warned_of_and_so_is_a_side_of_a_large_flow():
         lbeig.stokes(wall="dl", xi=0.53, modes=1)
     with pytest.warns(lbeig.LbeigWarning, match="the left side .dl. has a mode"):
         lbeig.stability(N=64, left="dl", xi=0.2)
+
+
+def test_a_flow_turns_the_sound_as_in_the_continuum():
+    found = lbeig.reflection(wall="slip", speed=0.1, angle=45, frequency=0.01, **FLUID)
+    sine = np.sin(np.radians(found["incidence"][0]))
+    assert sine / (SOUND_SPEED + 0.1 * sine) == pytest.approx(0.5**0.5 / SOUND_SPEED, rel=1e-4)
+
+
+def test_an_unstable_side_is_warned_of_and_a_thin_boundary_layer_has_no_amplitude():
+    with pytest.warns(lbeig.LbeigWarning, match="mr1 is unstable"):
+        found = lbeig.reflection(wall="mr1", xi=0.02, collision="bgk", tau=0.52, angle=45,
+                                 frequency=[0.01, 0.3])
+    assert found["shear"][0] > 0.3 and np.isnan(found["shear"][1])

@@ -123,7 +123,7 @@ TEST(dl_is_unstable_exactly_where_xi_squared_is_below_three_nu) {
         const double threshold = sqrt(3 * viscosities[i]), s_nu = 1 / (3 * viscosities[i] + 0.5);
         double roots[3];
         for (int k = 0; k < 3; k++) {
-            const double xi = threshold * (1 - 0.004 * (k + 1));
+            const double xi = threshold * (1 - 0.002 * (k + 1));
             roots[k] =
                 sqrt(log(verdict_on(with_trt(wall_of("dl", xi), s_nu, odd_rates[i])).radius));
         }

@@ -55,8 +55,9 @@ static lbeig_problem random_wall(uint64_t *seed) {
     return problem;
 }
 
-/* The far side moves a mode by about exp(-width / depth). Two stable sides may also pass sound back
- * and forth, which grows only if they amplify it. */
+/* The far side moves a mode by about exp(-width / depth). Two stable walls may also pass sound back
+ * and forth, which grows only if they amplify it. Between an inlet and an outlet that ends with
+ * length. */
 static void assert_agree(const lbeig_problem *side, const lbeig_stability *half,
                          lbeig_problem problem) {
     const lbeig_stability channel = verdict_on(&problem);
@@ -66,14 +67,20 @@ static void assert_agree(const lbeig_problem *side, const lbeig_stability *half,
         return;
     }
     assert_int_equal(half->verdict, LBEIG_STABLE);
-    if (channel.verdict != LBEIG_STABLE) {
-        assert_int_equal(channel.leading.kind, LBEIG_KIND_ACOUSTIC);
-        const double omega = channel.leading.gamma_i, k = channel.wave[side->domain.side / 2 == 0];
-        const lbeig_sound sound = {fabs(omega), asin(-k / sqrt(3) / omega)};
+    if (channel.verdict == LBEIG_STABLE) {
+        return;
+    }
+    assert_int_equal(channel.leading.kind, LBEIG_KIND_ACOUSTIC);
+    if (problem.domain.kind == LBEIG_CHANNEL) {
+        const double omega = channel.leading.gamma_i;
+        const lbeig_sound sound = {fabs(omega), asin(-channel.wave[0] / sqrt(3) / omega)};
         lbeig_reflected reflected;
         lbeig_error error;
         assert_ok(lbeig_reflection(side, &sound, 1, &reflected, &error), error);
         assert_true(reflected.reflection > 1);
+    } else {
+        problem.domain.size[0] *= 2;
+        assert_int_equal(verdict_on(&problem).verdict, LBEIG_STABLE);
     }
 }
 

@@ -461,7 +461,8 @@ OPTION(echo_characteristic_rate, ECHO, "characteristic-rate", "VALUES",
 OPTION(echo_speed, ECHO, "speed", "VALUES",
        "of a uniform flow along x: through those, or along a wall", .arity = ARITY_SWEPT,
        .allowed = {"[)", 0, 1})
-OPTION(echo_angle, ECHO, "angle", "VALUES", "of the sound from the side's normal, in degrees", "0",
+OPTION(echo_angle, ECHO, "angle", "VALUES",
+       "of the sound from the normal, in degrees, if the fluid were at rest", "0",
        .arity = ARITY_SWEPT, .allowed = {"()", -90, 90}, .needs = HAS_Y)
 OPTION(frequency, ECHO, "frequency", "VALUES", "of the sound, in radians a step", "0.02:0.5:0.02",
        .arity = ARITY_LIST, .allowed = {"()", 0, M_PI}, .picks_rows = true)

@@ -70,7 +70,8 @@ class Mode(Structure):
     _fields_ = [*_doubles("z_re z_im gamma_r gamma_i residual"),
                 ("converged", c_bool), ("kind", c_int), ("symmetry", c_char * 4),
                 *_doubles("k c_rel a_rel gamma reference condition error_bound"),
-                *_doubles("lambda_re lambda_im"), ("origin", c_int), ("place", c_char * 60)]
+                *_doubles("lambda_re lambda_im"), ("origin", c_int), ("place", c_char * 60),
+                *_doubles("depth")]
 
 
 class Matrix(Structure):

@@ -25,7 +25,8 @@ static lbeig_problem half_space_of(const lbeig_problem *problem, const struct mo
 static bool is_flat_side(const lbeig_problem *problem, const struct domain *domain,
                          lbeig_side side) {
     const bool is_filled = !domain->curved && !domain->mask;
-    return domain_has_side(domain, side) && (is_filled || problem->side_wall[side]);
+    return domain->kind != LBEIG_HALF_SPACE && domain_has_side(domain, side) &&
+           (is_filled || problem->side_wall[side]);
 }
 
 /* Like sides of a built-in fluid at rest have the same modes. */

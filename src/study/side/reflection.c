@@ -187,8 +187,10 @@ static lbeig_reflected reflect(struct scattering *self) {
                        shear = small_columns(parts, 2, 1);
     add_at_side(self, &self->in, self->in.sound, 1, in);
     add_at_side(self, &self->out, self->out.sound, amounts.at[self->out.sound], out);
+    int shear_waves = 0;
     for (int i = 0; i < amounts.rows; i++) {
         if (is_shear(self, i)) {
+            shear_waves++;
             add_at_side(self, &self->out, i, amounts.at[i], shear);
         }
     }
@@ -198,21 +200,17 @@ static lbeig_reflected reflect(struct scattering *self) {
     }
     const double complex ratio = moment_of(self->lattice, 0, out) / moment_of(self->lattice, 0, in);
     const double energy = energy_of(self->lattice, in);
+    const bool is_resolved = shear_waves >= self->strip->tangent_count;
+    const double across = fabs(carg(node_factor(self, &self->in, self->in.sound)));
     return (lbeig_reflected){cabs(ratio), carg(ratio),
-                             sqrt(energy_of(self->lattice, shear) / energy),
-                             sqrt(energy_of(self->lattice, rest) / energy)};
+                             is_resolved ? sqrt(energy_of(self->lattice, shear) / energy) : NAN,
+                             sqrt(energy_of(self->lattice, rest) / energy),
+                             atan2(0 - self->strip->wave[self->strip->tangents[0]], across)};
 }
 
 static lbeig_status reflect_one(struct strip *strip, lbeig_sound sound, lbeig_reflected *reflected,
                                 lbeig_error *error) {
     const struct lattice *lattice = &strip->sector.model->lattice;
-    if (!(sound.frequency > 0 && sound.frequency < M_PI)) {
-        return REFUSE(error, "frequency", "must lie in (0, pi), and %.10g does not",
-                      sound.frequency);
-    }
-    if (!(fabs(sound.angle) < M_PI / 2) || (sound.angle != 0 && strip->tangent_count == 0)) {
-        return REFUSE(error, "angle", "must be below a right angle, and 0 in one dimension");
-    }
     double wave[3] = {0};
     wave[strip->tangents[0]] = -sound.frequency * sin(sound.angle) / lattice->sound_speed;
     strip_set_wave(strip, wave);
@@ -220,12 +218,25 @@ static lbeig_status reflect_one(struct strip *strip, lbeig_sound sound, lbeig_re
     /* Whatever travels with a wavelength below two nodes is no sound. */
     if (sound.frequency >= M_PI * lattice->sound_speed ||
         !find_travelling_sound(&self, sound.frequency)) {
-        return REFUSE(error, "frequency",
-                      "no sound travels to the side and back at %.6g and an angle of %.4g degrees, "
-                      "since the lattice, the flow or the viscosity cuts it off; lower either",
-                      sound.frequency, sound.angle * 180 / M_PI);
+        *reflected = (lbeig_reflected){NAN, NAN, NAN, NAN, NAN};
+        return REFUSE(
+            error, NULL,
+            "no sound travels to the side and back at the frequency %.6g and the angle %.4g, "
+            "since the lattice, the flow or the viscosity cuts it off; lower either",
+            sound.frequency, sound.angle * 180 / M_PI);
     }
     *reflected = reflect(&self);
+    return LBEIG_OK;
+}
+
+static lbeig_status check_sound(lbeig_sound sound, int dimension, lbeig_error *error) {
+    if (!(sound.frequency > 0 && sound.frequency < M_PI)) {
+        return REFUSE(error, "frequency", "must lie in (0, pi), and %.10g does not",
+                      sound.frequency);
+    }
+    if (!(fabs(sound.angle) < M_PI / 2) || (sound.angle != 0 && dimension == 1)) {
+        return REFUSE(error, "angle", "must be below a right angle, and 0 in one dimension");
+    }
     return LBEIG_OK;
 }
 
@@ -253,11 +264,16 @@ lbeig_status lbeig_reflection(const lbeig_problem *problem, const lbeig_sound *s
     if (!collision_has_fluid(&model->collision)) {
         return REFUSE(error, "scheme", "a reflection needs sound, and this scheme is no fluid");
     }
+    for (size_t i = 0; i < count; i++) {
+        TRY(check_sound(sounds[i], model->lattice.dimension, error));
+    }
     TRY(check_bulk(problem, error));
     SCOPED(strip_release) struct strip strip = {0};
     TRY(strip_init(&strip, model, error));
+    bool all_travel = true;
     for (size_t i = 0; i < count; i++) {
-        TRY(reflect_one(&strip, sounds[i], &reflected[i], error));
+        all_travel &=
+            reflect_one(&strip, sounds[i], &reflected[i], all_travel ? error : NULL) == LBEIG_OK;
     }
-    return LBEIG_OK;
+    return all_travel ? LBEIG_OK : LBEIG_BAD_INPUT;
 }

@@ -51,11 +51,13 @@ static lbeig_status linearise_uniform(struct model *model, lbeig_error *error) {
     const double change = vector_largest(near, flow.change + first);
     if (!(change <= STEADY_CHANGE)) {
         return REFUSE(
-            error, "domain",
+            error, NULL,
             "a half-space needs a uniform state that is steady, and one step changes this "
-            "by %.1e; leave out any force or source, and let the side hold the values of "
-            "that state",
-            change);
+            "by %.1e; %s",
+            change,
+            model->boundary.flow[model->domain.side].density != 0 && !model_is_driven(model)
+                ? "a rule that holds the density may stop any flow along the side"
+                : "leave out any force or source, and let the side hold the values of that state");
     }
     return linearise(model, &flow, true, error);
 }

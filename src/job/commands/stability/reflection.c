@@ -3,6 +3,7 @@
 #include "input/text.h"
 #include "job/results/results.h"
 #include "job/settings/half_space.h"
+#include "study/side/side.h"
 
 #include <math.h>
 
@@ -15,6 +16,7 @@ static const struct column columns[] = {
     {"phase", DECIMALS(2)},
     {"shear", SCIENTIFIC(2), OF(lbeig_reflected, shear)},
     {"kinetic", SCIENTIFIC(2), OF(lbeig_reflected, kinetic)},
+    {"incidence", DECIMALS(1)},
     {"amplifies", .role = COLUMN_DETAIL},
     STATUS_COLUMNS,
     {.name = ""},
@@ -22,6 +24,38 @@ static const struct column columns[] = {
 
 static lbeig_status check(const struct point *point, lbeig_error *error) {
     return lbeig_problem_check(&point->problem, error);
+}
+
+static void add_row(struct table *rows, const struct point *point, double frequency,
+                    const lbeig_reflected *found) {
+    const size_t row = rows_add(rows, point);
+    table_set(rows, row, "frequency", frequency);
+    if (isnan(found->reflection)) {
+        rows_mark(rows, row, "refused",
+                  "no sound travels to the side and back at this frequency and angle");
+        return;
+    }
+    TABLE_FILL(rows, row, lbeig_reflected, found);
+    table_set(rows, row, "phase", found->phase * 180 / M_PI);
+    table_set(rows, row, "incidence", found->incidence * 180 / M_PI);
+    table_set_text(rows, row, "amplifies", found->reflection > 1 + AMPLIFYING ? "yes" : "no");
+}
+
+/* The side is the same at every angle, so only the first tries it. */
+static lbeig_status warn_of_growth(const struct point *point, lbeig_error *error) {
+    if (point_number(point, OPT(angle), 0) != settings_number(point->settings, OPT(angle), 0)) {
+        return LBEIG_OK;
+    }
+    lbeig_stability stability;
+    TRY(half_space_try(&point->problem, &stability, error));
+    if (stability.verdict == LBEIG_UNSTABLE) {
+        host_warn(point->settings->host,
+                  "%s is unstable here: a mode doubles every %.4g steps, and would drown any echo; "
+                  "see 'lbeig stability --domain half-space'",
+                  lbeig_closure_name(point_rule(point, point->problem.domain.side)),
+                  stability.doubling_time);
+    }
+    return LBEIG_OK;
 }
 
 static lbeig_status compute(const struct point *point, struct results *results,
@@ -33,16 +67,21 @@ static lbeig_status compute(const struct point *point, struct results *results,
     for (size_t i = 0; i < frequencies->count; i++) {
         sounds[i] = half_space_sound(point, frequencies->items[i]);
     }
-    TRY(lbeig_reflection(&point->problem, sounds, frequencies->count, found, error));
-    struct table *rows = &results->rows;
+    lbeig_error cause;
+    const lbeig_status status =
+        lbeig_reflection(&point->problem, sounds, frequencies->count, found, &cause);
+    bool has_any = false;
     for (size_t i = 0; i < frequencies->count; i++) {
-        const size_t row = rows_add(rows, point);
-        TABLE_FILL(rows, row, lbeig_reflected, &found[i]);
-        table_set(rows, row, "frequency", sounds[i].frequency);
-        table_set(rows, row, "phase", found[i].phase * 180 / M_PI);
-        table_set_text(rows, row, "amplifies", found[i].reflection > 1 + AMPLIFYING ? "yes" : "no");
+        has_any = has_any || found[i].reflection > 0;
     }
-    return LBEIG_OK;
+    if (status != LBEIG_OK && !has_any) {
+        error_record(error, status, cause.setting, "%s", cause.message);
+        return status;
+    }
+    for (size_t i = 0; i < frequencies->count; i++) {
+        add_row(&results->rows, point, sounds[i].frequency, &found[i]);
+    }
+    return warn_of_growth(point, error);
 }
 
 /* A curve runs over the frequencies, or over the angles if there is only one of those. */
@@ -66,7 +105,7 @@ static void note_amplification(struct results *results, struct group group, stru
     group_label(rows, group.rows[0], along, false, label);
     text_append(range, sizeof range, high > low ? "%g to %g" : "%g", low, high);
     if (most > 0) {
-        results_note(results, "%s amplifies sound by up to %.7g, at the %s %s.",
+        results_note(results, "%s amplifies sound by up to %.10g, at the %s %s.",
                      label[0] ? label : "The side", most, along.first, range);
     }
 }
@@ -96,7 +135,8 @@ static void add_curves(struct figure *figure, const struct table *rows, struct k
         double last = 0;
         for (size_t k = 0; k < group.count; k++) {
             const double value = table_number(rows, group.rows[k], column);
-            last += remainder(value - last, 360); /* A phase goes on past half a turn. */
+            /* A phase goes on past half a turn. */
+            last = isnan(last) ? value : last + remainder(value - last, 360);
             figure_point(figure, table_number(rows, group.rows[k], along.first), last);
         }
     }
