@@ -206,6 +206,7 @@ static int gather_converged(const struct iteration *self, int count) {
         schur_move(&self->schur, place, count);
         const double share = schur_modulus(&self->schur, count) / reference;
         count = count_converged(self, count, fmin(share, 1) * self->request->tolerance);
+        next = next > count ? next : count; /* Those that follow may have been counted with it. */
     }
     return count;
 }

@@ -76,3 +76,8 @@ def test_an_unstable_side_is_warned_of_and_a_thin_boundary_layer_has_no_amplitud
         found = lbeig.reflection(wall="mr1", xi=0.02, collision="bgk", tau=0.52, angle=45,
                                  frequency=[0.01, 0.3])
     assert found["shear"][0] > 0.3 and np.isnan(found["shear"][1])
+
+
+def test_lapack_prints_nothing_where_a_whole_krylov_space_converges(capfd):
+    assert lbeig.stability(domain="channel", N=96, tau=0.6)["verdict"] == "stable"
+    assert capfd.readouterr().out == ""
