@@ -148,7 +148,8 @@ static lbeig_status create(const struct lbeig_team *team, const lbeig_problem *p
 lbeig_status model_create(const struct lbeig_team *team, const lbeig_problem *problem,
                           struct model **model, lbeig_error *error) {
     *model = NULL;
-    return problem && problem->domain.kind == LBEIG_HALF_SPACE
+    REQUIRE(error, problem);
+    return problem->domain.kind == LBEIG_HALF_SPACE
                ? REFUSE(error, "domain",
                         "a half-space has only its verdict and its reflection; take a channel")
                : create(team, problem, model, error);

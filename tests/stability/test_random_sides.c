@@ -14,7 +14,11 @@ static double between(uint64_t *seed, double low, double high) {
     return low + (high - low) * (1 + random_uniform(seed)) / 2;
 }
 
-#define PICK(seed, list) (list)[(size_t)between(seed, 0, (double)COUNT(list))]
+static size_t index_below(uint64_t *seed, size_t count) {
+    return (size_t)between(seed, 0, (double)count);
+}
+
+#define PICK(seed, list) (list)[index_below(seed, COUNT(list))]
 
 static lbeig_stability verdict_on(const lbeig_problem *problem) {
     lbeig_stability stability;

@@ -62,7 +62,7 @@ BENCHMARKS: dict[str, tuple[Callable[[Bench], None], list[Work]]] = {
     "adjoint": (growth.adjoint, []),
     "permeability": (permeability.sphere_pack, []),
     "own-step": (own_code.verdicts, []),
-        "half-space": (sides.verdicts, []),
+    "half-space": (sides.verdicts, []),
     "half-space-map": (sides.closure_map, []),
     "python": (binding.overhead, []),
 }

@@ -109,7 +109,7 @@ static bool take_sample(struct contour *self, double angle, struct sample *sampl
 
 /* The logarithm of a number that is not far from 1, without the care that clog() takes there. */
 static double complex quick_log(double complex x) {
-    return CMPLX(log(small_square(x)) / 2, carg(x));
+    return log(small_square(x)) / 2 + I * carg(x);
 }
 
 /* The phase that the transport gains from one sample to the next, or NaN if they are too far apart.
@@ -269,8 +269,9 @@ static void find_decaying(const struct contour *self, struct side_count *count) 
     count->is_sure = cabs(count->leading) <= 1 + count->band + STALLED_STEP;
 }
 
-lbeig_status side_count(const struct strip *strip, struct side_count *count, lbeig_error *error) {
-    struct contour self = {strip, SIDE_BAND,
+lbeig_status side_count(const struct strip *strip, double band, struct side_count *count,
+                        lbeig_error *error) {
+    struct contour self = {strip, band,
                            .is_mirrored = are_equal(determinant_at(strip, GENERAL_Z),
                                                     conj(determinant_at(strip, conj(GENERAL_Z))))};
     const size_t size = 2 * (size_t)strip->ups * (size_t)strip->downs;

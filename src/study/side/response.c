@@ -53,12 +53,14 @@ static inline void double_stack(struct small stack, int ups, double complex *roo
     small_set(stack, doubled);
 }
 
-/* D2Q9 and D3Q19 are twice as fast with loops whose lengths the compiler knows. */
+/* The usual lattices are faster with loops whose lengths the compiler knows. */
 VECTORISED static void double_quickly(struct small stack, int ups, double complex *room) {
     if (ups == 3 && stack.rows == 6) {
         double_stack((struct small){6, 6, 6, stack.at}, 3, room);
     } else if (ups == 5 && stack.rows == 10) {
         double_stack((struct small){10, 10, 10, stack.at}, 5, room);
+    } else if (ups == 9 && stack.rows == 18) {
+        double_stack((struct small){18, 18, 18, stack.at}, 9, room);
     } else {
         double_stack(stack, ups, room);
     }

@@ -105,7 +105,9 @@ struct side_count {
     double complex leading;                /* the first; or one that decays; or 0 */
 };
 
-lbeig_status side_count(const struct strip *strip, struct side_count *count, lbeig_error *error);
+/* `band` is the least growth that counts. */
+lbeig_status side_count(const struct strip *strip, double band, struct side_count *count,
+                        lbeig_error *error);
 
 /* The zero of the determinant that lies near z, or 0. */
 double complex side_follow(const struct strip *strip, double complex z);

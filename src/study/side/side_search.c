@@ -18,7 +18,11 @@ struct division {
 };
 
 /* By the number of axes along the side: for a verdict, and for a quick trial. */
-static const struct division divisions[2][3] = {{{0}, {24, 4}, {12, 2}}, {{0}, {8, 0}, {3, 0}}};
+static const struct division divisions[2][3] = {{{0}, {24, 4}, {12, 2}}, {{0}, {4, 0}, {1, 0}}};
+
+/* Neutral roots lie on most of those few waves, and a count is the faster the wider it passes them.
+ */
+#define QUICK_BAND 1e-5
 
 /* So many local maxima are climbed, until the step in the wave number is this short. */
 #define CLIMBS 4
@@ -68,7 +72,7 @@ static void doubt_count(const struct side_search *self, const struct side_count 
 static lbeig_status count_at(struct side_search *self, struct wave_root *at, lbeig_error *error) {
     struct side_count count;
     strip_set_wave(&self->strip, at->wave);
-    TRY(side_count(&self->strip, &count, error));
+    TRY(side_count(&self->strip, self->is_quick ? QUICK_BAND : SIDE_BAND, &count, error));
     self->stability->wave_vectors++;
     at->z = count.leading;
     if (!count.is_sure || count.found < count.count) {
@@ -196,7 +200,7 @@ static lbeig_status search_waves(struct side_search *self, lbeig_error *error) {
         TRY(solver_report(self->solver, (double)cell / (double)cells, error));
         TRY(count_at(self, &self->grid[cell], error));
     }
-    return climb_peaks(self, error);
+    return self->is_quick && self->count.found == 0 ? LBEIG_OK : climb_peaks(self, error);
 }
 
 /* ---- The verdict ---- */
@@ -272,7 +276,7 @@ lbeig_status half_space_radius(const lbeig_problem *problem, const double wave[3
     TRY(strip_init(&strip, model, error));
     strip_set_wave(&strip, wave);
     struct side_count count;
-    TRY(side_count(&strip, &count, error));
+    TRY(side_count(&strip, SIDE_BAND, &count, error));
     *radius = count.is_sure && count.found == count.count ? fmax(cabs(count.leading), 1) : NAN;
     return LBEIG_OK;
 }

@@ -42,7 +42,8 @@ static inline void small_add_row(int count, double complex factor, const double 
                                  double complex *restrict y) {
     const double re = creal(factor), im = cimag(factor);
     for (int i = 0; i < count; i++) {
-        y[i] += CMPLX(re * creal(x[i]) - im * cimag(x[i]), re * cimag(x[i]) + im * creal(x[i]));
+        y[i] += __builtin_complex(re * creal(x[i]) - im * cimag(x[i]),
+                                  re * cimag(x[i]) + im * creal(x[i]));
     }
 }
 

@@ -221,5 +221,8 @@ lbeig_status growth_probe(const lbeig_problem *problem, double *growth_per_step,
     struct side_finding side;
     TRY(box_sides_try(problem, &side, error));
     TRY(side.grows ? confirm_side(problem, &side, growth_per_step, error) : LBEIG_OK);
-    return *growth_per_step > 1 ? LBEIG_OK : probe_by_march(problem, growth_per_step, error);
+    double marched = 1;
+    TRY(probe_by_march(problem, &marched, error));
+    *growth_per_step = fmax(*growth_per_step, marched);
+    return LBEIG_OK;
 }
