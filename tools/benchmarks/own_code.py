@@ -32,7 +32,7 @@ class Cavity:
         u = np.einsum("ja,jxy->axy", C, f) / rho
         cu = np.einsum("ja,axy->jxy", C, u)
         f = f + (W * rho * (1 + 3 * cu + 4.5 * cu**2 - 1.5 * (u**2).sum(axis=0)) - f) / self.tau
-        g = np.stack([np.roll(f[j], C[j], axis=(0, 1)) for j in range(9)])
+        g: Array = np.stack([np.roll(f[j], C[j], axis=(0, 1)) for j in range(9)])
         g[:3, 0], g[6:, -1] = f[:5:-1, 0], f[2::-1, -1]
         g[::3, :, 0] = f[::-3, :, 0]
         g[2::3, :, -1] = f[6::-3, :, -1] + 6 * SPEED * W[2::3, 0] * C[2::3, :1] * rho[:, -1]

@@ -3,8 +3,8 @@
 #include "base/memory.h"
 #include "input/number.h"
 #include "input/text.h"
+#include "job/settings/domains.h"
 #include "job/settings/flow_settings.h"
-#include "job/settings/half_space.h"
 #include "job/settings/scheme_settings.h"
 
 /* A range without a step is tried at the ends of so many intervals. */
@@ -137,7 +137,7 @@ lbeig_status critical_prepare(struct settings *settings, lbeig_error *error) {
     snprintf(text, sizeof text, "%.15g", values.items[values.count - 1]);
     const bool starts_at_rest = option_is(option, OPT(speed)) && values.items[0] == 0;
     free(values.items);
-    if (starts_at_rest && !is_uniform_speed(settings, option) && !half_space_is_named(settings)) {
+    if (starts_at_rest && !is_uniform_speed(settings, option) && !domains_is_half_space(settings)) {
         return REFUSE(error, "speed", NO_FLOW_AT_REST);
     }
     settings_remove(settings, option);

@@ -1,6 +1,7 @@
 #include "job/settings/domains.h"
 
 #include "input/shape.h"
+#include "input/text.h"
 
 enum {
     FLAT = HAS_WALLS | HAS_FLAT | HAS_N,
@@ -66,6 +67,12 @@ bool domains_can_use(const struct command *command, const struct option *option)
         can_use = offers(command, domain, option->needs);
     }
     return can_use;
+}
+
+bool domains_is_half_space(const struct settings *settings) {
+    const char *domain = settings_text(settings, OPT(domain));
+    return settings->command->domains == DOMAIN(HALF_SPACE) ||
+           (domain && text_same_name(domain, "half-space"));
 }
 
 bool domains_has_3d_mask(const struct settings *settings) {

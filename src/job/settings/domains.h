@@ -27,6 +27,9 @@ int domains_dimension(const struct settings *settings, int domain);
 /* Refuses a domain that does not suit the command, the lattice or the other options. */
 lbeig_status domains_check(const struct settings *settings, int domain, lbeig_error *error);
 
+/* It may be asked before the settings are resolved. */
+bool domains_is_half_space(const struct settings *settings);
+
 bool domains_has_3d_mask(const struct settings *settings);
 
 #endif

@@ -4,7 +4,7 @@
 #include "input/shape.h"
 #include "input/text.h"
 #include "job/settings/domains.h"
-#include "job/settings/half_space.h"
+
 #include "job/settings/relevance.h"
 
 #define FLOW(name) (1U << FLOW_##name)
@@ -62,7 +62,7 @@ bool flow_may_drive_itself(const struct settings *settings) {
 }
 
 bool flow_is_posed(const struct settings *settings) {
-    if (!command_has_group(settings->command, FLOW_OPTIONS) || half_space_is_named(settings)) {
+    if (!command_has_group(settings->command, FLOW_OPTIONS) || domains_is_half_space(settings)) {
         return false;
     }
     const bool drives_itself = flow_may_drive_itself(settings) &&
@@ -216,7 +216,7 @@ lbeig_status flow_settings_imply(struct settings *settings, lbeig_error *error) 
                                 "--force, or the --speed of a flow that the scheme drives itself"
                               : "has no effect on a fluid that nothing drives; give --flow, "
                                 "a side's velocity or density, or --force";
-    if (!command_has_group(settings->command, FLOW_OPTIONS) || half_space_is_named(settings)) {
+    if (!command_has_group(settings->command, FLOW_OPTIONS) || domains_is_half_space(settings)) {
         return LBEIG_OK;
     }
     const enum flow_choice flow = flow_named(settings);
@@ -303,7 +303,7 @@ static lbeig_status check_wall(const struct settings *settings, lbeig_error *err
 
 /* Whether every rule that is given for a side of the box puts it on its nodes. */
 static bool has_only_node_rules(const struct settings *settings) {
-    bool has_only = settings_find(settings, OPT(wall)) || half_space_is_named(settings);
+    bool has_only = settings_find(settings, OPT(wall)) || domains_is_half_space(settings);
     for (size_t i = 0; i < settings->count; i++) {
         const struct setting *setting = &settings->items[i];
         const bool is_rule = setting->option->type == OPTION_WALL &&
@@ -316,7 +316,7 @@ static bool has_only_node_rules(const struct settings *settings) {
 }
 
 lbeig_status flow_settings_check(struct settings *settings, lbeig_error *error) {
-    TRY(half_space_is_named(settings) ? half_space_check_settings(settings, error) : LBEIG_OK);
+
     TRY(check_wall(settings, error));
     if (has_only_node_rules(settings)) {
         TRY(refuse_idle(settings, OPT(xi), NO_XI_ON_NODES, error));

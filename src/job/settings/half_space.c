@@ -2,17 +2,11 @@
 
 #include "boundary/closure.h"
 #include "domain/domain.h"
-#include "input/text.h"
+
 #include "job/settings/flow_settings.h"
 #include "job/settings/relevance.h"
 
 #include <math.h>
-
-bool half_space_is_named(const struct settings *settings) {
-    const char *domain = settings_text(settings, OPT(domain));
-    return settings->command->domains == DOMAIN(HALF_SPACE) ||
-           (domain && text_same_name(domain, "half-space"));
-}
 
 /* The rule that is given for a side, or NULL. */
 static const struct setting *rule_of(const struct settings *settings, lbeig_side side) {

@@ -6,9 +6,6 @@
 
 #include <lbeig/reflection.h>
 
-/* It may be asked before the settings are resolved. */
-bool half_space_is_named(const struct settings *settings);
-
 /* Refuses a second side, and all that would drive a flow that is not uniform. */
 lbeig_status half_space_check_settings(struct settings *settings, lbeig_error *error);
 

@@ -250,7 +250,7 @@ OPTION(convective_speed, SIDE, "convective-speed", "VALUES",
        "the speed at which the rule convective carries populations out (c_s if not given)",
        FRACTION, AT(convective_speed))
 OPTION(characteristic_rate, SIDE, "characteristic-rate", "VALUES",
-       "how fast the rule characteristic restores its density (c_s over 4 lengths, if not given)",
+       "how fast characteristic restores its density (c_s over 4 lengths; 0 in a half-space)",
        .arity = ARITY_SWEPT, .allowed = {"(]", 0, 2}, AT(characteristic_rate))
 
 OPTION(physical, PHYSICAL, "physical", NULL, "count only the physical modes of the flow",

@@ -6,6 +6,7 @@
 #include "job/settings/domains.h"
 #include "job/settings/ends.h"
 #include "job/settings/flow_settings.h"
+#include "job/settings/half_space.h"
 #include "job/settings/point.h"
 #include "job/settings/relevance.h"
 #include "job/settings/scheme_settings.h"
@@ -181,6 +182,7 @@ lbeig_status settings_resolve(struct settings *settings, lbeig_error *error) {
     TRY(imply_product_lattice(settings, error));
     TRY(parse_new_values(settings, error));
     sort_as_declared(settings);
+    TRY(domains_is_half_space(settings) ? half_space_check_settings(settings, error) : LBEIG_OK);
     TRY(flow_settings_check(settings, error));
     TRY(relevance_check(settings, error));
     return count_points(settings, error);

@@ -20,14 +20,16 @@ struct division {
 /* By the number of axes along the side: for a verdict, and for a quick trial. */
 static const struct division divisions[2][3] = {{{0}, {24, 4}, {12, 2}}, {{0}, {4, 0}, {1, 0}}};
 
-/* Neutral roots lie on most of those few waves, and a count is the faster the wider it passes them.
- */
+/* Most of a trial's waves have neutral roots, which a wider circle passes faster. */
 #define QUICK_BAND 1e-5
 
 /* So many local maxima are climbed, until the step in the wave number is this short. */
 #define CLIMBS 4
 #define MOST_MOVES 24
 #define LAST_STEP 2e-4
+
+/* A step that gains less follows rounding. */
+#define LEAST_GAIN (SIDE_BAND / 4)
 
 /* One that decays is given up when no growth is within so many times what the last step lost. */
 #define HOPELESS_LOSSES 4
@@ -151,7 +153,7 @@ static double try_steps(struct side_search *self, struct wave_root *at, double s
         trial.wave[self->strip.tangents[i / 2]] += i % 2 ? -step : step;
         strip_set_wave(&self->strip, trial.wave);
         trial.z = side_follow(&self->strip, at->z);
-        if (cabs(trial.z) > cabs(at->z) + SIDE_BAND / CLIMBS) {
+        if (cabs(trial.z) > cabs(at->z) + LEAST_GAIN) {
             *at = trial;
             return -1;
         }
@@ -206,9 +208,9 @@ static lbeig_status search_waves(struct side_search *self, lbeig_error *error) {
 /* ---- The verdict ---- */
 
 static lbeig_status list_modes(struct side_search *self, lbeig_modes *list, lbeig_error *error) {
-    const size_t wave_vectors = self->stability->wave_vectors;
+    const lbeig_stability searched = *self->stability;
     *self->stability = verdict_start();
-    self->stability->wave_vectors = wave_vectors;
+    self->stability->wave_vectors = searched.wave_vectors;
     strip_set_wave(&self->strip, self->best.wave);
     for (int i = 0; i < self->count.found; i++) {
         TRY(side_mode_add(list, &self->strip, self->count.roots[i], error));
@@ -216,6 +218,9 @@ static lbeig_status list_modes(struct side_search *self, lbeig_modes *list, lbei
     }
     verdict_finish(self->stability);
     self->stability->side_modes = self->count.count;
+    if (searched.verdict == LBEIG_UNKNOWN) { /* Another wave may grow faster. */
+        memcpy(self->stability->reason, searched.reason, sizeof searched.reason);
+    }
     return LBEIG_OK;
 }
 

@@ -62,18 +62,21 @@ static lbeig_status linearise_uniform(struct model *model, lbeig_error *error) {
     return linearise(model, &flow, true, error);
 }
 
+static lbeig_status prepare(struct model *model, const lbeig_problem *problem, lbeig_error *error) {
+    if (model->own || problem->period != 0 || model_depends_on_time(model, problem)) {
+        return REFUSE(
+            error, NULL,
+            "a half-space needs a scheme that does not depend on time, and no step of your own");
+    }
+    TRY(model_check_smooth(model, error));
+    return model_needs_base(model) ? linearise_uniform(model, error) : LBEIG_OK;
+}
+
 lbeig_status strip_create_model(const lbeig_problem *problem, const lbeig_solver *solver,
                                 struct model **model, lbeig_error *error) {
     (void)solver;
-    if (problem->clock || problem->period != 0 || problem->step) {
-        return REFUSE(error, "domain", "a half-space needs a scheme that does not depend on time");
-    }
     TRY(model_create_strip(problem, model, error));
-    lbeig_status status = model_check_smooth(*model, error);
-    if (status == LBEIG_OK && model_needs_base(*model)) {
-        status = linearise_uniform(*model, error);
-    }
-    TRY_OR_UNDO(status, (model_destroy(*model), *model = NULL));
+    TRY_OR_UNDO(prepare(*model, problem, error), (model_destroy(*model), *model = NULL));
     return LBEIG_OK;
 }
 

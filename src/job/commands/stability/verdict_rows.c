@@ -1,7 +1,7 @@
 #include "job/commands/stability/verdict_rows.h"
 
+#include "job/settings/domains.h"
 #include "job/settings/flow_settings.h"
-#include "job/settings/half_space.h"
 #include "study/mode_list.h"
 #include "study/neutral.h"
 #include "study/stability/stability.h"
@@ -230,7 +230,7 @@ static void explain_half_space(struct results *results) {
 }
 
 void verdict_rows_explain(const struct settings *settings, struct results *results) {
-    if (half_space_is_named(settings)) {
+    if (domains_is_half_space(settings)) {
         explain_half_space(results);
         return;
     }

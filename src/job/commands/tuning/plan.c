@@ -2,6 +2,7 @@
 
 #include "input/number.h"
 #include "input/text.h"
+#include "job/settings/domains.h"
 #include "job/settings/flow_settings.h"
 #include "job/settings/half_space.h"
 #include "job/settings/scheme_settings.h"
@@ -38,7 +39,7 @@ static const char *load_name(const struct settings *settings) {
         return "nu";
     }
     const bool has_speed =
-        is_driven(settings) || flow_speed_is_uniform(settings) || half_space_is_named(settings);
+        is_driven(settings) || flow_speed_is_uniform(settings) || domains_is_half_space(settings);
     return has_speed ? "speed" : "ux";
 }
 
@@ -57,9 +58,9 @@ static lbeig_status read_range(const struct settings *settings, double *easy, do
         return REFUSE(error, "critical", "needs --range EASY:HARD, which starts at the safe end");
     }
     if (!text) {
-        const char *speeds = is_driven(settings)             ? "0.001:0.8"
-                             : half_space_is_named(settings) ? "0:0.56"
-                                                             : "0:0.8";
+        const char *speeds = is_driven(settings)               ? "0.001:0.8"
+                             : domains_is_half_space(settings) ? "0:0.56"
+                                                               : "0:0.8";
         text = has_goal(settings, "viscosity") ? "0.2:0.00001" : speeds;
     }
     if (!read_ends(text, easy, hard)) {
@@ -174,8 +175,8 @@ lbeig_status plan_prepare(struct settings *settings, lbeig_error *error) {
         return settings_imply(settings, OPT(frequency), "0.1", error);
     }
     const struct setting *idle = settings_find_any(
-        settings, half_space_is_named(settings) ? OPTION_LIST(OPT(frequency), OPT(angle))
-                                                : OPTION_LIST(OPT(frequency)));
+        settings, domains_is_half_space(settings) ? OPTION_LIST(OPT(frequency), OPT(angle))
+                                                  : OPTION_LIST(OPT(frequency)));
     if (idle) {
         return REFUSE(error, idle->option->name, "has no effect unless --goal is reflection");
     }
@@ -237,7 +238,7 @@ static lbeig_status read_error_goal(const struct point *point, struct plan *plan
     if (has_goal(settings, "reflection")) {
         return read_sounds(point, &plan->request, error);
     }
-    if (flow_is_posed(settings) || point_is_bulk(point) || half_space_is_named(settings)) {
+    if (flow_is_posed(settings) || point_is_bulk(point) || domains_is_half_space(settings)) {
         return REFUSE(error, "goal",
                       "accuracy is that of Stokes modes, which need a fluid at rest "
                       "between walls");
