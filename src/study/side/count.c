@@ -109,7 +109,7 @@ static bool take_sample(struct contour *self, double angle, struct sample *sampl
 
 /* The logarithm of a number that is not far from 1, without the care that clog() takes there. */
 static double complex quick_log(double complex x) {
-    return log(small_square(x)) / 2 + I * carg(x);
+    return log(squared_modulus(x)) / 2 + I * carg(x);
 }
 
 /* The phase that the transport gains from one sample to the next, or NaN if they are too far apart.

@@ -36,7 +36,7 @@ struct scattering {
 static double energy_of(const struct lattice *lattice, struct small f) {
     double energy = 0;
     for (int j = 0; j < lattice->q; j++) {
-        energy += small_square(*small_row(f, j)) / lattice->w[j];
+        energy += squared_modulus(*small_row(f, j)) / lattice->w[j];
     }
     return energy;
 }
@@ -96,7 +96,7 @@ static bool is_shear(const struct scattering *self, int i) {
     const struct small f = small_columns(self->out.populations, i, 1);
     double moving = 0;
     for (int axis = 0; axis < self->lattice->dimension; axis++) {
-        moving += small_square(moment_of(self->lattice, 1 + axis, f)) / self->lattice->cs2;
+        moving += squared_modulus(moment_of(self->lattice, 1 + axis, f)) / self->lattice->cs2;
     }
     return i != self->out.sound && cabs(node_factor(self, &self->out, i)) > LEAST_FACTOR &&
            moving > SHEAR_SHARE * energy_of(self->lattice, f);

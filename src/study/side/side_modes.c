@@ -115,8 +115,8 @@ static double residual_of(const struct strip *strip, double complex z, const dou
     double lack = 0, size = 0;
     for (size_t i = 0; i < strip->sector.order; i++) {
         if (2 * strip_depth(strip, (int)i / strip->q) < STRIP_NODES) {
-            lack += small_square(image[i] - z * vector[i]);
-            size += small_square(vector[i]);
+            lack += squared_modulus(image[i] - z * vector[i]);
+            size += squared_modulus(vector[i]);
         }
     }
     return sqrt(lack / size);

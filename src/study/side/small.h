@@ -3,6 +3,8 @@
 #ifndef SIDE_SMALL_H
 #define SIDE_SMALL_H
 
+#include "base/vector.h"
+
 #include <complex.h>
 #include <math.h>
 #include <string.h>
@@ -97,15 +99,11 @@ static inline struct small small_echo(double complex **room, struct small a, str
     return echo;
 }
 
-static inline double small_square(double complex x) {
-    return creal(x) * creal(x) + cimag(x) * cimag(x);
-}
-
 static inline double small_squared_norm(struct small a) {
     double sum = 0;
     for (int i = 0; i < a.rows; i++) {
         for (int k = 0; k < a.columns; k++) {
-            sum += small_square(small_row(a, i)[k]);
+            sum += squared_modulus(small_row(a, i)[k]);
         }
     }
     return sum;
@@ -126,8 +124,9 @@ static inline double complex small_eliminate(struct small a, struct small b) {
     for (int k = 0; k < a.rows; k++) {
         int pivot = k;
         for (int i = k + 1; i < a.rows; i++) {
-            pivot =
-                small_square(small_row(a, i)[k]) > small_square(small_row(a, pivot)[k]) ? i : pivot;
+            pivot = squared_modulus(small_row(a, i)[k]) > squared_modulus(small_row(a, pivot)[k])
+                        ? i
+                        : pivot;
         }
         if (pivot != k) {
             small_swap_rows(a, k, pivot);
@@ -135,7 +134,7 @@ static inline double complex small_eliminate(struct small a, struct small b) {
         }
         double complex *diagonal = small_row(a, k) + k;
         determinant *= pivot == k ? *diagonal : -*diagonal;
-        *diagonal = conj(*diagonal) / small_square(*diagonal);
+        *diagonal = conj(*diagonal) / squared_modulus(*diagonal);
         for (int i = k + 1; i < a.rows; i++) {
             if (small_row(a, i)[k] != 0) {
                 const double complex factor = -small_row(a, i)[k] * *diagonal;
